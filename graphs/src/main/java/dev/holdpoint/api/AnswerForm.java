@@ -1,0 +1,79 @@
+package dev.holdpoint.api;
+
+import com.fasterxml.jackson.annotation.JsonSubTypes;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import java.util.List;
+import java.util.Optional;
+
+/** What a question takes as its answer. Every protocol reads answers through this, so all read them alike. */
+@JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "kind")
+@JsonSubTypes({
+    @JsonSubTypes.Type(value = AnswerForm.FreeText.class, name = "text"),
+    @JsonSubTypes.Type(value = AnswerForm.YesNo.class, name = "yes_no"),
+    @JsonSubTypes.Type(value = AnswerForm.Choice.class, name = "choice")
+})
+public sealed interface AnswerForm {
+    /** The answer in its one stored form; empty if {@code given} does not fit, or leaves any doubt. */
+    Optional<JsonNode> read(JsonNode given);
+
+    List<String> options();
+
+    /** Tells a person how to answer. */
+    String hint();
+
+    record FreeText() implements AnswerForm {
+        @Override
+        public Optional<JsonNode> read(JsonNode given) {
+            if (!given.isTextual() || Text.isBlank(given.textValue())) return Optional.empty();
+            return Optional.of(TextNode.valueOf(Text.trim(given.textValue())));
+        }
+
+        @Override
+        public List<String> options() {
+            return List.of();
+        }
+
+        @Override
+        public String hint() {
+            return "Reply with text.";
+        }
+    }
+
+    record YesNo() implements AnswerForm {
+        @Override
+        public Optional<JsonNode> read(JsonNode given) {
+            return given.isValueNode() ? Wording.yesOrNo(given.asText()).map(BooleanNode::valueOf) : Optional.empty();
+        }
+
+        @Override
+        public List<String> options() {
+            return List.of("yes", "no");
+        }
+
+        @Override
+        public String hint() {
+            return "Reply yes or no (true or false).";
+        }
+    }
+
+    record Choice(List<String> options) implements AnswerForm {
+        public Choice {
+            if (options.isEmpty()) throw new IllegalArgumentException("A choice needs at least one option.");
+            options = List.copyOf(options);
+        }
+
+        @Override
+        public Optional<JsonNode> read(JsonNode given) {
+            if (!given.isTextual()) return Optional.empty();
+            return Wording.choice(given.textValue(), options).map(TextNode::valueOf);
+        }
+
+        @Override
+        public String hint() {
+            return "Reply with one of: " + String.join(", ", options);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+package dev.holdpoint.api;
+
+/** A chat model. Nodes reach it through {@link RunContext}, which records each call. */
+@FunctionalInterface
+public interface Model {
+    /**
+     * Blocks until the reply has ended, and gives up when its thread is interrupted.
+     *
+     * @param step the name that the node gave this call
+     * @throws ModelException if there is no reply
+     */
+    Reply call(String step, Prompt prompt, Listener listener) throws InterruptedException;
+
+    /** Hears a reply's text as it arrives. */
+    interface Listener {
+        void text(String piece);
+
+        /** The text so far is void; the reply starts again. */
+        void restart();
+    }
+
+    record Reply(Message.Assistant message, Finish finish, Usage usage) {}
+
+    enum Finish {
+        WHOLE,
+        LENGTH,
+        FILTERED
+    }
+}

@@ -1,0 +1,30 @@
+package dev.holdpoint.api;
+
+import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A model call that gave no reply. */
+public final class ModelException extends RunFailure {
+    private final @Nullable Duration retryAfter;
+
+    private ModelException(String code, String message, @Nullable Duration retryAfter) {
+        super(code, message);
+        this.retryAfter = retryAfter;
+    }
+
+    /** Trying again would not help. */
+    public static ModelException lasting(String code, String message) {
+        return new ModelException(code, message, null);
+    }
+
+    /** Another try may work, after at least this long. */
+    public static ModelException passing(String code, String message, Duration retryAfter) {
+        return new ModelException(code, message, retryAfter);
+    }
+
+    /** Empty for a lasting fault. */
+    public Optional<Duration> retryAfter() {
+        return Optional.ofNullable(retryAfter);
+    }
+}

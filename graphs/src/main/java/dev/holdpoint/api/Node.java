@@ -1,0 +1,18 @@
+package dev.holdpoint.api;
+
+import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
+
+/** The body of a graph's node. It runs on a virtual thread, so it may block. */
+@FunctionalInterface
+public interface Node {
+    Update run(State state, RunContext run) throws Exception;
+
+    /** The form that {@code StateGraph.addNode} takes. */
+    static AsyncNodeActionWithConfig<State> node(Node body) {
+        return AsyncNodeActionWithConfig.node_async((state, config) -> {
+            var run = (RunContext) config.metadata(RunContext.class.getName())
+                    .orElseThrow(() -> new IllegalStateException("Run this graph through Holdpoint or its test kit."));
+            return body.run(state, run).values();
+        });
+    }
+}

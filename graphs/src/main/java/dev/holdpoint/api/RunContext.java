@@ -1,0 +1,44 @@
+package dev.holdpoint.api;
+
+/**
+ * What a node may do durably.
+ *
+ * <p>After an answer or a crash, a node runs again from its first line, and each step that was recorded returns its
+ * stored result. So code between steps may run many times, and must take the same path each time. A step is known by
+ * its run, its visit to the node and its name: a loop through the graph asks afresh, and a name used twice in one
+ * visit is an error.
+ */
+public interface RunContext {
+    /** The options that the caller gave for this turn, for an agent that passes them on to its model. */
+    ModelOptions callerOptions();
+
+    /** Adds a message from the agent to the conversation, once. */
+    void say(String text);
+
+    /**
+     * Streams the model's reply to the user, and adds it to the conversation.
+     *
+     * @throws RunFailure if the model fails, or its reply is filtered, cut off or empty
+     */
+    Message.Assistant reply(String name, Prompt prompt);
+
+    /**
+     * Asks the model for a record, out of the user's sight. A reply that does not fit the record's schema, or that its
+     * constructor rejects, is asked for once more.
+     *
+     * @throws RunFailure if the model fails, or the second reply does not fit either
+     */
+    <T extends Record> T model(String name, Prompt prompt, Class<T> type);
+
+    /** Pauses the run until a person answers. The question's type is the step's name. */
+    <P extends Record, A> A ask(Question<P, A> question, P payload);
+
+    /**
+     * Does something to the world, once. If a crash or an exception leaves it unknown whether it happened, a person is
+     * asked before it runs again.
+     */
+    <T> T effect(String name, Class<T> type, Effect<T> effect);
+
+    /** Like {@link #effect}, for an action that is safe to repeat under the same key. Nobody is asked. */
+    <T> T idempotentEffect(String name, Class<T> type, Effect<T> effect);
+}

@@ -1,0 +1,18 @@
+package dev.holdpoint.api;
+
+/** Tokens spent. The cached ones are part of the input, and the reasoning ones of the output. */
+public record Usage(long inputTokens, long outputTokens, long cachedTokens, long reasoningTokens) {
+    public static final Usage NONE = new Usage(0, 0, 0, 0);
+
+    public Usage plus(Usage other) {
+        return new Usage(
+                inputTokens + other.inputTokens,
+                outputTokens + other.outputTokens,
+                cachedTokens + other.cachedTokens,
+                reasoningTokens + other.reasoningTokens);
+    }
+
+    public long totalTokens() {
+        return inputTokens + outputTokens;
+    }
+}

@@ -1,0 +1,73 @@
+package dev.holdpoint.api;
+
+import java.text.Normalizer;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/**
+ * Reads short answers in everyday words. An answer counts only if every word of it is known, so that a condition
+ * ("yes, but not today"), a question mark or a mixed signal never passes for consent.
+ */
+final class Wording {
+    private static final int LONGEST = 200;
+    private static final String YES =
+            "yes|y|yeah|yep|yup|true|sure|(?:i )?(?:approve|accept|agree|confirm)(?: it| this)?"
+                    + "|approved|accepted|agreed|confirmed|go ahead|do it|proceed|absolutely|of course";
+    private static final String NO = "no|n|nope|nah|false|(?:i )?(?:deny|reject|decline|refuse)(?: it| this)?"
+            + "|denied|rejected|declined|not approved|(?:i )?(?:do not|don't|dont)(?: approve| do it)?";
+    private static final String COURTESY = "please|pls|thanks|thank you";
+
+    /** "OK" consents when it stands alone. Beside "thanks" it may only acknowledge. */
+    private static final Set<String> YES_ALONE = Set.of("1", "ok", "okay");
+
+    private static final Pattern CONSENT = only(YES, COURTESY + "|ok|okay");
+    private static final Pattern REFUSAL = only(NO, COURTESY);
+    private static final Pattern DECORATION = Pattern.compile("^[\\s\"'`*“”‘’]+|[\\s\"'`*“”‘’.!。]+$");
+    private static final Pattern BREAKS = Pattern.compile("[\\s,.!;\\p{Pd}]+");
+    private static final Pattern COURTESIES = Pattern.compile("\\b(?:" + COURTESY + ")\\b");
+    private static final Pattern SPACING = Pattern.compile("[\\s,_\\p{Pd}]+");
+
+    private Wording() {}
+
+    static Optional<Boolean> yesOrNo(String given) {
+        String text = plain(given);
+        if (YES_ALONE.contains(text)) return Optional.of(true);
+        if (text.equals("0")) return Optional.of(false);
+        String words = BREAKS.matcher(text).replaceAll(" ") + " ";
+        if (CONSENT.matcher(words).matches()) return Optional.of(true);
+        return REFUSAL.matcher(words).matches() ? Optional.of(false) : Optional.empty();
+    }
+
+    static Optional<String> choice(String given, List<String> options) {
+        if (options.contains(given)) return Optional.of(given);
+        String text = plain(given);
+        return named(text, options).or(() -> named(COURTESIES.matcher(text).replaceAll(""), options));
+    }
+
+    private static Optional<String> named(String text, List<String> options) {
+        String wanted = squeezed(text);
+        List<String> matches = options.stream()
+                .filter(option -> squeezed(plain(option)).equals(wanted))
+                .toList();
+        return matches.size() == 1 ? Optional.of(matches.getFirst()) : Optional.empty();
+    }
+
+    private static String squeezed(String text) {
+        return SPACING.matcher(text).replaceAll("");
+    }
+
+    private static String plain(String given) {
+        String text = Text.trim(given);
+        if (text.length() > LONGEST) return "";
+        String lower = Normalizer.normalize(text, Normalizer.Form.NFKC).toLowerCase(Locale.ROOT);
+        return DECORATION.matcher(lower).replaceAll("").replace('’', '\'');
+    }
+
+    /** One or more of {@code phrases}, among any number of {@code fillers}, each followed by a space. */
+    private static Pattern only(String phrases, String fillers) {
+        return Pattern.compile("(?:(?:%2$s) )*(?:%1$s) (?:(?:%1$s|%2$s) )*".formatted(phrases, fillers));
+    }
+}

@@ -1,0 +1,42 @@
+package dev.holdpoint.runtime;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.bsc.langgraph4j.StateGraph;
+
+/**
+ * Where a run stands. Messages are kept outside it, so that a long conversation is not written again at every step.
+ *
+ * @param values the state as it was when node {@code next} began
+ * @param visit how many nodes have finished
+ * @param messagesSeen how many of the thread's messages that state held
+ * @param steps what {@code next} has recorded so far
+ */
+public record Checkpoint(ObjectNode values, String next, int visit, int messagesSeen, Map<String, Step> steps) {
+    public Checkpoint with(String name, Step step) {
+        var more = new LinkedHashMap<>(steps);
+        more.put(name, step);
+        return new Checkpoint(values, next, visit, messagesSeen, more);
+    }
+
+    public Checkpoint after(Fact fact) {
+        return switch (fact) {
+            case Fact.Said said -> with(said.name(), said.step());
+            case Fact.Recorded(String name, Step step) -> with(name, step);
+            case Fact.Performed performed -> with(performed.name(), new Step.Done(performed.result()));
+            case Fact.Finished finished -> finished.checkpoint();
+            case Fact.Streamed _, Fact.Restarted _, Fact.Spent _ -> this;
+        };
+    }
+
+    public Checkpoint withoutRejected() {
+        var kept = new LinkedHashMap<>(steps);
+        kept.values().removeIf(Step.Rejected.class::isInstance);
+        return new Checkpoint(values, next, visit, messagesSeen, kept);
+    }
+
+    public boolean atEnd() {
+        return next.equals(StateGraph.END);
+    }
+}

@@ -1,0 +1,121 @@
+package dev.holdpoint.runtime;
+
+import static org.bsc.langgraph4j.StateGraph.START;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Key;
+import dev.holdpoint.api.State;
+import dev.holdpoint.api.Update;
+import dev.holdpoint.json.Json;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import org.bsc.langgraph4j.CompileConfig;
+import org.bsc.langgraph4j.CompiledGraph;
+import org.bsc.langgraph4j.GraphStateException;
+import org.bsc.langgraph4j.StateGraph;
+
+/** An agent whose graph is ready to run. */
+public final class CompiledAgent {
+    private static final Pattern NAME = Pattern.compile("[a-z][a-z0-9_]{0,62}");
+
+    private final Agent agent;
+    private final Shape shape;
+    private final CompiledGraph<State> graph;
+    private final Map<String, Key<?>> keys = new HashMap<>();
+    private final Set<String> nodes = new HashSet<>();
+    private final String entry;
+
+    public CompiledAgent(Agent agent) {
+        if (!NAME.matcher(agent.name()).matches()) {
+            throw new IllegalArgumentException("The agent name \"" + agent.name() + "\" must match " + NAME + ".");
+        }
+        this.agent = agent;
+        try {
+            StateGraph<State> definition = agent.graph();
+            this.shape = Shape.of(definition, agent.name());
+            definition.addWrapCallNodeHook(
+                    (node, state, config, action) -> Pass.of(config).visit(node, state, config, action));
+            // langgraph4j's limit starts again at each resume, so Pass keeps one for the whole run.
+            this.graph = definition.compile(CompileConfig.builder()
+                    .checkpointSaver(new PassSaver())
+                    .recursionLimit(Integer.MAX_VALUE)
+                    .build());
+        } catch (GraphStateException e) {
+            throw new IllegalArgumentException("The graph of " + agent.name() + " is not valid: " + e.getMessage(), e);
+        }
+        agent.keys().forEach(key -> keys.put(key.name(), key));
+        nodes.addAll(graph.<List<String>>reduce(
+                (all, _) -> all.elements.stream().map(node -> node.id()).toList()));
+        List<Shape.Edge> first =
+                shape.edges().stream().filter(edge -> edge.from().equals(START)).toList();
+        this.entry = first.size() == 1
+                        && nodes.contains(first.getFirst().to())
+                        && first.getFirst().when() == null
+                ? first.getFirst().to()
+                : START;
+    }
+
+    public Agent agent() {
+        return agent;
+    }
+
+    public String name() {
+        return agent.name();
+    }
+
+    public Shape shape() {
+        return shape;
+    }
+
+    public Checkpoint start(Update initialState, int messagesSeen) {
+        return new Checkpoint(encode(initialState.values()), entry, 0, messagesSeen, Map.of());
+    }
+
+    /** Why this version of the graph cannot go on from a checkpoint; empty if it can. */
+    public Optional<String> misfit(Checkpoint checkpoint) {
+        // langgraph4j's own nodes (start, end, a parallel group) have names that begin with two underscores.
+        if (!nodes.contains(checkpoint.next()) && !checkpoint.next().startsWith("__")) {
+            return Optional.of("it has no node " + checkpoint.next());
+        }
+        for (var value : checkpoint.values().properties()) {
+            try {
+                var _ = decode(value.getKey(), value.getValue());
+            } catch (IllegalArgumentException e) {
+                return Optional.of("it cannot read the stored " + value.getKey());
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** Runs on the calling thread, from the checkpoint to the next pause or the end. */
+    public Outcome run(PassInput input, Journal journal) {
+        return new Pass(this, input, journal).run(graph);
+    }
+
+    Map<String, Object> decode(ObjectNode values) {
+        var state = new HashMap<String, Object>();
+        values.forEachEntry((name, value) -> state.put(name, decode(name, value)));
+        return state;
+    }
+
+    private Object decode(String name, JsonNode value) {
+        Key<?> key = keys.get(name);
+        return key == null ? Json.convert(value, Object.class) : key.read(value);
+    }
+
+    static ObjectNode encode(Map<String, Object> state) {
+        ObjectNode values = Json.object();
+        new TreeMap<>(state).forEach((name, value) -> {
+            if (!name.equals(State.MESSAGES)) values.set(name, Json.tree(value));
+        });
+        return values;
+    }
+}

@@ -1,0 +1,70 @@
+package dev.holdpoint.runtime;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Effect;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.json.Json;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The effects of one visit. An effect's start is stored before it runs, so a crash can never hide one. */
+final class EffectSteps {
+    private static final Logger LOG = LoggerFactory.getLogger(EffectSteps.class);
+    private static final Question<Unconfirmed, Boolean> RUN_AGAIN = Question.yesNo(
+            "effect_unconfirmed",
+            step -> "The step \"" + step.effect()
+                    + "\" was cut short, and may or may not have happened. Run it again?");
+
+    private final Map<String, Step> recorded;
+    private final Journal journal;
+
+    private record Unconfirmed(String effect, String key) {}
+
+    EffectSteps(Map<String, Step> recorded, Journal journal) {
+        this.recorded = recorded;
+        this.journal = journal;
+    }
+
+    JsonNode perform(String name, String key, Effect<?> effect, boolean idempotent) {
+        int attempts = recorded.get(name) instanceof Step.Begun begun ? begun.attempts() : 0;
+        if (attempts > 0 && !idempotent) requireConsent(name, key, attempts);
+        // Storing this also proves that the lease is still held, so it is done for a repeat too.
+        journal.add(new Fact.Recorded(name, new Step.Begun(attempts + 1)));
+        journal.commitBeforeEffect();
+        JsonNode result = Json.tree(attempt(name, key, effect));
+        journal.add(new Fact.Performed(name, key, result));
+        journal.commit();
+        return result;
+    }
+
+    /** Each attempt has a question of its own, so one yes allows one more try. */
+    private void requireConsent(String name, String key, int attempts) {
+        String question = name + "#again" + attempts;
+        Step answer = recorded.get(question);
+        if (answer == null) {
+            throw new Halt(new Outcome.Paused(Map.of(question, RUN_AGAIN.pose(new Unconfirmed(name, key)))));
+        }
+        if (answer instanceof Step.Done(JsonNode consent) && RUN_AGAIN.answer(consent)) return;
+        journal.add(new Fact.Recorded(question, new Step.Rejected("not to be run again")));
+        throw new RunFailure(
+                "effect_unconfirmed", "The step \"" + name + "\" may not have happened, and was not run again.");
+    }
+
+    private static @Nullable Object attempt(String name, String key, Effect<?> effect) {
+        try {
+            return effect.perform(key);
+        } catch (InterruptedException e) {
+            throw new Halt(new Outcome.Abandoned());
+        } catch (RunFailure e) {
+            throw e;
+        } catch (Exception e) {
+            LOG.warn("The effect {} failed: {}", name, Traces.withoutMessages(e));
+            throw new RunFailure(
+                    "effect_failed",
+                    "The step \"" + name + "\" failed (" + e.getClass().getSimpleName() + ").");
+        }
+    }
+}

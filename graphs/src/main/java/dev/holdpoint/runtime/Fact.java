@@ -1,0 +1,25 @@
+package dev.holdpoint.runtime;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Usage;
+
+/** Something that happened in a pass through a graph. */
+public sealed interface Fact {
+    /** A piece of the reply that is being streamed. */
+    record Streamed(String node, String text) implements Fact {}
+
+    /** The reply that was being streamed starts again. */
+    record Restarted() implements Fact {}
+
+    /** A whole message, with the step that keeps it from being said twice. It ends the streamed reply, if any. */
+    record Said(String node, Message.Assistant message, String name, Step step) implements Fact {}
+
+    record Recorded(String name, Step step) implements Fact {}
+
+    record Performed(String name, String key, JsonNode result) implements Fact {}
+
+    record Spent(Usage usage) implements Fact {}
+
+    record Finished(NodeReport report, Checkpoint checkpoint) implements Fact {}
+}

@@ -1,0 +1,19 @@
+package dev.holdpoint.runtime;
+
+/** Takes a pass's facts in order, from any thread. */
+public interface Journal {
+    /** The fact is stored soon, with whatever follows it. */
+    void add(Fact fact);
+
+    /**
+     * Returns once every fact so far is stored.
+     *
+     * @throws Halt if the pass may no longer write
+     */
+    void commit();
+
+    /** Like {@link #commit}, for a record that an effect is about to start: it must also outlive a failover. */
+    default void commitBeforeEffect() {
+        commit();
+    }
+}

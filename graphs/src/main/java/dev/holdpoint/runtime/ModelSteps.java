@@ -1,0 +1,124 @@
+package dev.holdpoint.runtime;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonMappingException;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.CutShortException;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Model;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Prompt;
+import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.json.Schemas;
+import java.util.ArrayList;
+import java.util.Map;
+
+/** The model calls of one visit. */
+final class ModelSteps {
+    private static final int ATTEMPTS_AT_JSON = 2;
+    private static final ObjectMapper STRICT = Json.dialect()
+            .enable(
+                    DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES,
+                    DeserializationFeature.FAIL_ON_NULL_CREATOR_PROPERTIES,
+                    DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES)
+            .build();
+
+    private final String node;
+    private final Map<String, Step> recorded;
+    private final Model model;
+    private final Journal journal;
+
+    ModelSteps(String node, Map<String, Step> recorded, Model model, Journal journal) {
+        this.node = node;
+        this.recorded = recorded;
+        this.model = model;
+        this.journal = journal;
+    }
+
+    Message.Assistant stream(String name, Prompt prompt) {
+        Message.Assistant message = call(name, prompt, true);
+        if (message.text().isBlank() && message.toolCalls().isEmpty()) {
+            throw new RunFailure("empty_reply", "The model's reply for " + name + " was empty.");
+        }
+        return message;
+    }
+
+    <T extends Record> T judge(String name, Prompt prompt, Class<T> type) {
+        ObjectNode schema = Schemas.of(type);
+        ModelOptions options =
+                prompt.options().withFormat(new ModelOptions.Format(type.getSimpleName(), null, schema, true));
+        var messages = new ArrayList<>(prompt.messages());
+        for (int attempt = 1; ; attempt++) {
+            String rejection = name + "#" + attempt;
+            String problem;
+            if (recorded.get(rejection) instanceof Step.Rejected earlier) {
+                problem = earlier.problem();
+            } else {
+                String text = call(name, new Prompt(messages, options), false).text();
+                try {
+                    T value = STRICT.readValue(jsonIn(text), type);
+                    record(name, new Step.Done(Json.tree(value)));
+                    return value;
+                } catch (JsonProcessingException e) {
+                    problem = describe(e);
+                    record(rejection, new Step.Rejected(problem));
+                }
+            }
+            if (attempt == ATTEMPTS_AT_JSON) {
+                throw new RunFailure(
+                        "invalid_model_reply",
+                        "The model's reply for " + name + " did not fit, twice: " + problem + ".");
+            }
+            messages.add(new Message.User("Your reply could not be used: " + problem
+                    + ". Reply with one JSON object and nothing else. It must fit this schema: " + schema));
+        }
+    }
+
+    private void record(String name, Step step) {
+        journal.add(new Fact.Recorded(name, step));
+        journal.commit();
+    }
+
+    private Message.Assistant call(String name, Prompt prompt, boolean shown) {
+        try {
+            Model.Reply reply = model.call(name, prompt, new Model.Listener() {
+                @Override
+                public void text(String piece) {
+                    if (shown && !piece.isEmpty()) journal.add(new Fact.Streamed(node, piece));
+                }
+
+                @Override
+                public void restart() {
+                    if (shown) journal.add(new Fact.Restarted());
+                }
+            });
+            journal.add(new Fact.Spent(reply.usage()));
+            if (reply.finish() != Model.Finish.WHOLE) throw new CutShortException(reply);
+            return reply.message();
+        } catch (InterruptedException e) {
+            throw new Halt(new Outcome.Abandoned());
+        }
+    }
+
+    /** Local models often think aloud first, or put a code fence around the object. */
+    private static String jsonIn(String reply) {
+        int start = reply.indexOf('{', Math.max(0, reply.lastIndexOf("</think>")));
+        int end = reply.lastIndexOf('}');
+        return start >= 0 && end > start ? reply.substring(start, end + 1) : "";
+    }
+
+    /** Names the property at fault, and leaves out the reply's own text, which is not for users. */
+    private static String describe(JsonProcessingException failure) {
+        if (failure.getCause() instanceof IllegalArgumentException rule && rule.getMessage() != null) {
+            return rule.getMessage();
+        }
+        if (failure instanceof JsonMappingException mapping
+                && !mapping.getPath().isEmpty()) {
+            return "its " + mapping.getPath().getFirst().getFieldName() + " was missing or not an allowed value";
+        }
+        return "it was not a JSON object";
+    }
+}

@@ -1,0 +1,143 @@
+package dev.holdpoint.runtime;
+
+import static org.bsc.langgraph4j.StateGraph.START;
+
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.State;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
+import org.bsc.async.AsyncGenerator;
+import org.bsc.langgraph4j.CompiledGraph;
+import org.bsc.langgraph4j.GraphInput;
+import org.bsc.langgraph4j.GraphRunnerException;
+import org.bsc.langgraph4j.RunnableConfig;
+import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
+import org.bsc.langgraph4j.action.InterruptionMetadata;
+import org.bsc.langgraph4j.state.AgentState;
+import org.jspecify.annotations.Nullable;
+
+/** One pass through a graph, from a checkpoint to a pause or an end. */
+final class Pass {
+    static final int MAX_VISITS = 1_000;
+
+    private final CompiledAgent agent;
+    private final PassInput input;
+    private final Journal journal;
+    private final List<Message> messages;
+    private Checkpoint checkpoint;
+    private @Nullable NodeReport finished;
+    private @Nullable Outcome stopped;
+
+    Pass(CompiledAgent agent, PassInput input, Journal journal) {
+        this.agent = agent;
+        this.input = input;
+        this.journal = journal;
+        this.messages = new ArrayList<>(input.messages());
+        this.checkpoint = input.checkpoint();
+    }
+
+    static Pass of(RunnableConfig config) {
+        return (Pass) config.metadata(Pass.class.getName()).orElseThrow();
+    }
+
+    Outcome run(CompiledGraph<State> graph) {
+        if (checkpoint.atEnd()) return new Outcome.Completed();
+        RunnableConfig config =
+                RunnableConfig.builder().addMetadata(Pass.class.getName(), this).build();
+        try {
+            graph.stream(nextNode().equals(START) ? GraphInput.noArgs() : GraphInput.resume(), config)
+                    .forEach(_ -> {});
+        } catch (RuntimeException e) {
+            return outcomeOf(e);
+        }
+        if (stopped != null) return stopped;
+        if (checkpoint.atEnd()) return new Outcome.Completed();
+        return new Outcome.Failed(new RunFailure(
+                "agent_error",
+                "The graph stopped before " + nextNode()
+                        + " with no question. To pause, a node calls RunContext.ask."));
+    }
+
+    String nextNode() {
+        return checkpoint.next();
+    }
+
+    Map<String, Object> restoredState() {
+        Map<String, Object> state = agent.decode(checkpoint.values());
+        state.put(State.MESSAGES, List.copyOf(messages.subList(0, checkpoint.messagesSeen())));
+        return state;
+    }
+
+    /** Wraps every node. */
+    CompletableFuture<Map<String, Object>> visit(
+            String node, State state, RunnableConfig config, AsyncNodeActionWithConfig<State> action) {
+        long began = System.nanoTime();
+        try {
+            if (checkpoint.visit() >= MAX_VISITS) {
+                throw new RunFailure("step_limit", "The run reached its limit of " + MAX_VISITS + " steps.");
+            }
+            var visit = new Visit(node, checkpoint, input, journal);
+            var written =
+                    new HashMap<>(action.apply(state, config.updateMetadata(Map.of(RunContext.class.getName(), visit)))
+                            .join());
+            messages.addAll(visit.said());
+            finished = new NodeReport(
+                    node,
+                    CompiledAgent.encode(withoutMarks(written)),
+                    List.copyOf(messages.subList(checkpoint.messagesSeen(), messages.size())),
+                    visit.effectKeys(),
+                    Duration.ofNanos(System.nanoTime() - began).toMillis());
+            written.put(State.MESSAGES, List.copyOf(messages));
+            return CompletableFuture.completedFuture(written);
+        } catch (RuntimeException | Halt e) {
+            stopped = outcomeOf(e);
+            return CompletableFuture.completedFuture(stopAt(node, state));
+        }
+    }
+
+    /** langgraph4j has applied a node's update and chosen the next node. */
+    void advance(Map<String, Object> state, String next) {
+        int visit = checkpoint.visit() + (finished == null ? 0 : 1);
+        checkpoint = new Checkpoint(CompiledAgent.encode(state), next, visit, messages.size(), Map.of());
+        if (finished != null) journal.add(new Fact.Finished(finished, checkpoint));
+        finished = null;
+    }
+
+    private static Map<String, Object> withoutMarks(Map<String, Object> written) {
+        var values = new HashMap<>(written);
+        values.values()
+                .removeIf(
+                        value -> AgentState.MARK_FOR_RESET.equals(value) || AgentState.MARK_FOR_REMOVAL.equals(value));
+        return values;
+    }
+
+    /** An update that makes langgraph4j end its stream at this node, with no checkpoint and no error log. */
+    private static Map<String, Object> stopAt(String node, State state) {
+        AsyncGenerator<Object> stop = new AsyncGenerator.Base<>() {
+            @Override
+            public Data<Object> next() {
+                return Data.done(InterruptionMetadata.builder(node, state).build());
+            }
+        };
+        return Map.of("stop", stop);
+    }
+
+    private static Outcome outcomeOf(Throwable thrown) {
+        Throwable cause = thrown;
+        while (cause.getCause() != null
+                && (cause instanceof CompletionException
+                        || cause instanceof ExecutionException
+                        || cause instanceof GraphRunnerException)) {
+            cause = cause.getCause();
+        }
+        return cause instanceof Halt halt ? halt.outcome() : new Outcome.Failed(cause);
+    }
+}

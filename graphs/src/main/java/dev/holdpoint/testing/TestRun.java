@@ -1,0 +1,140 @@
+package dev.holdpoint.testing;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.AnswerForm;
+import dev.holdpoint.api.Inputs;
+import dev.holdpoint.api.Key;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Model;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.runtime.Checkpoint;
+import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.runtime.Fact;
+import dev.holdpoint.runtime.Journal;
+import dev.holdpoint.runtime.OfflineModel;
+import dev.holdpoint.runtime.Outcome;
+import dev.holdpoint.runtime.PassInput;
+import dev.holdpoint.runtime.Step;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+
+/**
+ * One run of an agent, on the test's own thread. As in the server, a paused node runs again from its top, on state that
+ * has been through JSON.
+ */
+public final class TestRun {
+    private final CompiledAgent agent;
+    private final Model model;
+    private final String id = UUID.randomUUID().toString();
+    private final List<Message> messages = new ArrayList<>();
+    private final List<String> path = new ArrayList<>();
+    private Checkpoint checkpoint;
+    private Outcome outcome;
+
+    private TestRun(Agent definition, Model model, Inputs inputs, List<Message> opening) {
+        this.agent = new CompiledAgent(definition);
+        this.model = model;
+        this.messages.addAll(opening);
+        this.checkpoint = agent.start(definition.initialState(inputs), opening.size());
+        this.outcome = pass();
+    }
+
+    /** Starts as {@code POST /runs} does, and runs to the first pause or the end. */
+    public static TestRun start(Agent agent, Model model, Map<String, ?> input) {
+        Inputs inputs = Inputs.of(agent, Json.tree(input));
+        return new TestRun(agent, model, inputs, agent.toChat(inputs));
+    }
+
+    /** Starts as a chat message does. */
+    public static TestRun chat(Agent agent, Model model, String message) {
+        String text = agent.clean(message);
+        return new TestRun(
+                agent, model, agent.fromChat(text, Inputs.of(agent, Json.object())), List.of(new Message.User(text)));
+    }
+
+    /** The agent's own offline rules, as a model. */
+    public static Model offline(Agent agent) {
+        return new OfflineModel(agent);
+    }
+
+    /**
+     * Answers the open question as a caller would, and runs on.
+     *
+     * @throws IllegalArgumentException if the answer does not fit
+     */
+    public TestRun answer(Object value) {
+        Map.Entry<String, Question.Posed> open = open();
+        AnswerForm form = open.getValue().form();
+        JsonNode answer = form.read(Json.tree(value)).orElseThrow(() -> new IllegalArgumentException(form.hint()));
+        if (form instanceof AnswerForm.FreeText) messages.add(new Message.User(answer.asText()));
+        checkpoint = checkpoint.with(open.getKey(), new Step.Done(answer));
+        outcome = pass();
+        return this;
+    }
+
+    /** Goes on after a failure, from the last good step. */
+    public TestRun retry() {
+        if (!(outcome instanceof Outcome.Failed)) throw new IllegalStateException("The run has not failed: " + outcome);
+        checkpoint = checkpoint.withoutRejected();
+        outcome = pass();
+        return this;
+    }
+
+    public boolean isComplete() {
+        return outcome instanceof Outcome.Completed;
+    }
+
+    public Question.Posed question() {
+        return open().getValue();
+    }
+
+    public Throwable failure() {
+        if (outcome instanceof Outcome.Failed(Throwable cause)) return cause;
+        throw new IllegalStateException("The run has not failed: " + outcome);
+    }
+
+    public <T> Optional<T> value(Key<T> key) {
+        return Optional.ofNullable(checkpoint.values().get(key.name())).map(key::read);
+    }
+
+    /** The nodes that have finished, in order. */
+    public List<String> path() {
+        return List.copyOf(path);
+    }
+
+    /** What the agent has said, in order. */
+    public List<String> said() {
+        return messages.stream()
+                .filter(Message.Assistant.class::isInstance)
+                .map(Message::text)
+                .toList();
+    }
+
+    private Map.Entry<String, Question.Posed> open() {
+        if (outcome instanceof Outcome.Paused paused)
+            return paused.questions().entrySet().iterator().next();
+        throw new IllegalStateException("The run is not paused: " + outcome);
+    }
+
+    private Outcome pass() {
+        var input = new PassInput(id, checkpoint, List.copyOf(messages), ModelOptions.NONE, model);
+        return agent.run(input, new Journal() {
+            @Override
+            public synchronized void add(Fact fact) {
+                checkpoint = checkpoint.after(fact);
+                if (fact instanceof Fact.Said said) messages.add(said.message());
+                if (fact instanceof Fact.Finished finished)
+                    path.add(finished.report().node());
+            }
+
+            @Override
+            public void commit() {}
+        });
+    }
+}
