@@ -1,0 +1,91 @@
+package dev.holdpoint.azure;
+
+import com.azure.core.credential.AccessToken;
+import com.azure.core.credential.TokenCredential;
+import com.azure.core.credential.TokenRequestContext;
+import com.azure.identity.DefaultAzureCredentialBuilder;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Entra tokens by scope, each kept until it is close to expiring. azure-identity itself would fetch one per call. */
+public final class Tokens {
+    public static final String FOUNDRY_SCOPE = "https://ai.azure.com/.default";
+
+    private static final Duration RENEW_AHEAD = Duration.ofMinutes(5);
+    private static final Duration BETWEEN_TRIES = Duration.ofSeconds(10);
+
+    private final Supplier<TokenCredential> source;
+    private final InstantSource clock;
+    private final ReentrantLock fetching = new ReentrantLock();
+    private final Map<String, Kept> kept = new ConcurrentHashMap<>();
+    private @Nullable TokenCredential credential;
+
+    private record Kept(AccessToken token, Instant renewAt) {}
+
+    /** Entra gave no token. The message is ours, and holds no secret. */
+    public static final class SignInException extends RuntimeException {
+        SignInException(RuntimeException cause) {
+            super("Signing in to Entra failed (" + cause.getClass().getSimpleName()
+                    + "). Run `az login`, or give this server a managed identity.");
+        }
+    }
+
+    /** The credential is made when the first token is needed. */
+    public Tokens(Supplier<TokenCredential> source, InstantSource clock) {
+        this.source = source;
+        this.clock = clock;
+    }
+
+    public static Tokens fromDefaultCredential() {
+        return new Tokens(() -> new DefaultAzureCredentialBuilder().build(), InstantSource.system());
+    }
+
+    public String bearer(String scope) {
+        return fresh(scope).orElseGet(() -> renew(scope)).getToken();
+    }
+
+    private Optional<AccessToken> fresh(String scope) {
+        return Optional.ofNullable(kept.get(scope))
+                .filter(entry -> clock.instant().isBefore(entry.renewAt()))
+                .map(Kept::token);
+    }
+
+    private AccessToken renew(String scope) {
+        fetching.lock();
+        try {
+            return fresh(scope).orElseGet(() -> keep(scope, fetch(scope)));
+        } finally {
+            fetching.unlock();
+        }
+    }
+
+    /** If Entra fails, a token that has not expired yet goes on serving. */
+    private AccessToken fetch(String scope) {
+        try {
+            if (credential == null) credential = source.get();
+            return credential.getTokenSync(new TokenRequestContext().addScopes(scope));
+        } catch (RuntimeException e) {
+            Kept old = kept.get(scope);
+            if (old != null
+                    && clock.instant().isBefore(old.token().getExpiresAt().toInstant())) return old.token();
+            throw new SignInException(e);
+        }
+    }
+
+    private AccessToken keep(String scope, AccessToken token) {
+        Instant expiry = token.getExpiresAt().toInstant();
+        Instant later = Collections.max(
+                List.of(expiry.minus(RENEW_AHEAD), clock.instant().plus(BETWEEN_TRIES)));
+        kept.put(scope, new Kept(token, Collections.min(List.of(later, expiry))));
+        return token;
+    }
+}

@@ -1,0 +1,63 @@
+package dev.holdpoint.cli;
+
+import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.Environment;
+import dev.holdpoint.config.Settings;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.locks.LockSupport;
+import picocli.CommandLine;
+
+/** Serves until the process is told to stop. */
+@CommandLine.Command(
+        name = "serve",
+        description = "Start the server. This is the default command.",
+        footer = "%nSettings come from the environment and from .env in the working folder. It needs none to start;"
+                + " docs/settings.md lists them.")
+final class ServeCommand implements Runnable {
+    @Override
+    public void run() {
+        Environment environment = Environment.ofProcess();
+        environment
+                .unknownNames()
+                .forEach(name -> System.err.println("holdpoint: " + name + " is not a setting, and is ignored."));
+        Settings settings = Settings.read(environment);
+        Server server = startAndStopOnSignal(settings);
+        System.out.printf(
+                """
+                Holdpoint %s is listening on %s
+                  store   %s
+                  model   %s
+                  agents  %s
+                  API     %2$s/docs
+                """,
+                Version.number(),
+                server.url(),
+                server.storeDescription(),
+                settings.model().description(),
+                String.join(", ", server.agentNames()));
+        while (true) LockSupport.park();
+    }
+
+    /** The hook comes first, so that a signal which follows the first answer at once still finds it. */
+    private static Server startAndStopOnSignal(Settings settings) {
+        var started = new CompletableFuture<Optional<Server>>();
+        Runtime.getRuntime()
+                .addShutdownHook(new Thread(() -> started.join().ifPresent(ServeCommand::stop), "shutdown"));
+        try {
+            Server server =
+                    Server.start(settings, BuiltInAgents.all(settings.agents()), Tokens.fromDefaultCredential());
+            started.complete(Optional.of(server));
+            return server;
+        } finally {
+            started.complete(Optional.empty());
+        }
+    }
+
+    /** A JVM that a signal ends reports 143, which an orchestrator takes for a crash. Only halt can say otherwise. */
+    private static void stop(Server server) {
+        System.out.println("Holdpoint is stopping.");
+        server.close();
+        Runtime.getRuntime().halt(0);
+    }
+}

@@ -1,0 +1,151 @@
+package dev.holdpoint.cli;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.AgentSettings;
+import dev.holdpoint.config.HttpSettings;
+import dev.holdpoint.config.Setting;
+import dev.holdpoint.config.SettingException;
+import dev.holdpoint.config.Settings;
+import dev.holdpoint.config.StoreSetting;
+import dev.holdpoint.engine.Engine;
+import dev.holdpoint.engine.Pulse;
+import dev.holdpoint.engine.Tasks;
+import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.Route;
+import dev.holdpoint.http.WebServer;
+import dev.holdpoint.http.about.AgentsProtocol;
+import dev.holdpoint.http.about.DocsProtocol;
+import dev.holdpoint.http.about.HealthProtocol;
+import dev.holdpoint.http.runs.RunsProtocol;
+import dev.holdpoint.http.sessions.SessionsProtocol;
+import dev.holdpoint.model.Models;
+import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.Door;
+import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.Schedule;
+import dev.holdpoint.store.Store;
+import dev.holdpoint.store.redis.RedisOptions;
+import dev.holdpoint.store.redis.RedisStore;
+import dev.holdpoint.store.sqlite.SqliteStore;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** One running replica. */
+public final class Server implements AutoCloseable {
+    private final Settings settings;
+    private final Agents agents;
+    private final Store store;
+    private final List<Protocol> protocols;
+    private final WebServer web;
+    private final int port;
+    private final Pulse pulse;
+
+    private Server(Settings settings, Agents agents, Store store, Tokens tokens) {
+        this.settings = settings;
+        this.agents = agents;
+        this.store = store;
+        var ledger = new Ledger(store, new Schedule(settings.times().retention()), store.clock());
+        var models = new Models(settings.model(), settings.times().modelTimeout(), tokens);
+        var engine = new Engine(
+                ledger,
+                agents,
+                models,
+                new Tasks.OnVirtualThreads(),
+                settings.times().lease());
+        this.protocols = protocols(Door.of(ledger, agents, engine), settings);
+        this.web = new WebServer(settings.http(), protocols);
+        this.port = listen(web, settings.http());
+        this.pulse = new Pulse(engine, ledger);
+    }
+
+    public static Server start(Settings settings, List<? extends Agent> agents, Tokens tokens) {
+        Agents checked = check(new Agents(agents, settings.agents().aliases()), settings.agents());
+        Store store = switch (settings.store()) {
+            case StoreSetting.Embedded(Path folder) -> SqliteStore.open(folder);
+            case StoreSetting.Redis redis ->
+                RedisStore.open(RedisOptions.of(redis.url().reveal()));
+        };
+        try {
+            return new Server(settings, checked, store, tokens);
+        } catch (RuntimeException e) {
+            store.close();
+            throw e;
+        }
+    }
+
+    private static Agents check(Agents agents, AgentSettings settings) {
+        String known = ", which is not an agent. The agents are: " + String.join(", ", agents.names()) + ".";
+        settings.aliases().forEach((alias, name) -> {
+            if (agents.find(alias).isEmpty())
+                throw new SettingException(Setting.HOLDPOINT_AGENT_ALIASES, "names " + name + known);
+        });
+        settings.defaultAgent().filter(name -> agents.find(name).isEmpty()).ifPresent(name -> {
+            throw new SettingException(Setting.HOLDPOINT_DEFAULT_AGENT, "names " + name + known);
+        });
+        return agents;
+    }
+
+    private static List<Protocol> protocols(Door door, Settings settings) {
+        String store = settings.store() instanceof StoreSetting.Redis ? "redis" : "sqlite";
+        Optional<String> defaultAgent = settings.agents().defaultAgent();
+        return List.of(
+                new HealthProtocol(
+                        door,
+                        new HealthProtocol.About(
+                                Version.number(), store, settings.model().name())),
+                new AgentsProtocol(door.agents()),
+                new DocsProtocol(Version.number()),
+                new RunsProtocol(door),
+                new SessionsProtocol(door, defaultAgent.orElse("support_agent")));
+    }
+
+    private static int listen(WebServer web, HttpSettings http) {
+        try {
+            return web.start();
+        } catch (RuntimeException e) {
+            Throwable cause = Stream.<Throwable>iterate(e, Objects::nonNull, Throwable::getCause)
+                    .toList()
+                    .getLast();
+            if (!(cause instanceof IOException)) throw e;
+            throw new SettingException("Cannot listen on " + http.host().getHostAddress() + ":" + http.port()
+                    + " (HOLDPOINT_HOST and PORT): " + cause.getMessage() + ".");
+        }
+    }
+
+    public String url() {
+        String host = settings.http().host().getHostAddress();
+        return "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+    }
+
+    public List<Route> routes() {
+        return protocols.stream()
+                .flatMap(protocol -> protocol.routes().stream())
+                .toList();
+    }
+
+    String storeDescription() {
+        return store.description();
+    }
+
+    List<String> agentNames() {
+        return agents.names();
+    }
+
+    /** Stops taking turns, finishes what fits in the drain time, and hands the rest back. */
+    @Override
+    public void close() {
+        try {
+            pulse.drain(settings.times().drain());
+            web.stop();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        } finally {
+            store.close();
+        }
+    }
+}

@@ -1,0 +1,27 @@
+package dev.holdpoint.config;
+
+import java.net.URI;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+
+/** Which agent a request reaches, and what the built-in ones need. */
+public record AgentSettings(Optional<String> defaultAgent, Map<String, String> aliases, Optional<URI> ticketWebhook) {
+    static AgentSettings read(Environment env) {
+        var aliases = new HashMap<String, String>();
+        for (String entry : env.list(Setting.HOLDPOINT_AGENT_ALIASES)) {
+            String[] sides = entry.split("=", -1);
+            if (sides.length != 2 || sides[0].isBlank() || sides[1].isBlank()) {
+                throw env.wrong(Setting.HOLDPOINT_AGENT_ALIASES, "a list of name=agent");
+            }
+            aliases.put(sides[0].strip(), sides[1].strip());
+        }
+        return new AgentSettings(
+                env.text(Setting.HOLDPOINT_DEFAULT_AGENT), aliases, env.url(Setting.HOLDPOINT_TICKET_WEBHOOK));
+    }
+
+    @Override
+    public String toString() {
+        return "AgentSettings";
+    }
+}

@@ -1,0 +1,41 @@
+package dev.holdpoint.config;
+
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * How the server listens.
+ *
+ * @param origins those whose pages may call it, or "*"
+ */
+public record HttpSettings(InetAddress host, int port, int maxBody, Set<String> origins) {
+    static HttpSettings read(Environment env) {
+        return new HttpSettings(
+                host(env),
+                env.number(Setting.PORT, 8088, 0, 65_535),
+                env.size(Setting.HOLDPOINT_MAX_BODY).orElse(20 << 20),
+                env.list(Setting.HOLDPOINT_CORS_ORIGINS).stream()
+                        .map(origin -> origin(env, origin))
+                        .collect(Collectors.toUnmodifiableSet()));
+    }
+
+    @SuppressWarnings("AddressSelection") // The server listens on one address.
+    private static InetAddress host(Environment env) {
+        try {
+            return InetAddress.getByName(env.text(Setting.HOLDPOINT_HOST).orElse("127.0.0.1"));
+        } catch (UnknownHostException e) {
+            throw env.wrong(Setting.HOLDPOINT_HOST, "an address of this machine, such as 127.0.0.1 or 0.0.0.0");
+        }
+    }
+
+    private static String origin(Environment env, String written) {
+        if (written.equals("*")) return written;
+        return Environment.httpUrl(written)
+                .map(url -> (url.getScheme() + "://" + url.getRawAuthority()).toLowerCase(Locale.ROOT))
+                .orElseThrow(() ->
+                        env.wrong(Setting.HOLDPOINT_CORS_ORIGINS, "a list of origins such as https://app.example.com"));
+    }
+}

@@ -1,0 +1,107 @@
+package dev.holdpoint.config;
+
+import static dev.holdpoint.config.Setting.AZURE_OPENAI_API_KEY;
+import static dev.holdpoint.config.Setting.AZURE_OPENAI_API_VERSION;
+import static dev.holdpoint.config.Setting.AZURE_OPENAI_CHAT_DEPLOYMENT_NAME;
+import static dev.holdpoint.config.Setting.AZURE_OPENAI_DEPLOYMENT_NAME;
+import static dev.holdpoint.config.Setting.AZURE_OPENAI_ENDPOINT;
+import static dev.holdpoint.config.Setting.HOLDPOINT_MODEL;
+import static dev.holdpoint.config.Setting.OLLAMA_BASE_URL;
+import static dev.holdpoint.config.Setting.OPENAI_API_KEY;
+import static dev.holdpoint.config.Setting.OPENAI_BASE_URL;
+
+import java.net.URI;
+import java.util.Locale;
+import java.util.Optional;
+
+/** Which model answers. A provider that is half configured is an error, and never the offline model. */
+public sealed interface ModelSetting {
+    /** For the start-up lines. It holds no secret. */
+    String description();
+
+    String name();
+
+    record Offline(boolean askedFor) implements ModelSetting {
+        @Override
+        public String description() {
+            return "offline (answers by simple rules; docs/settings.md says how to use a real model)";
+        }
+
+        @Override
+        public String name() {
+            return "offline";
+        }
+    }
+
+    /**
+     * Azure OpenAI, by key or else by Entra.
+     *
+     * @param resource the endpoint, without {@code /openai}
+     * @param apiVersion selects the deployments path in place of v1
+     */
+    record Azure(String resource, String name, Optional<Secret> key, Optional<String> apiVersion)
+            implements ModelSetting {
+        @Override
+        public String description() {
+            return name + " on Azure OpenAI at " + resource + (key.isPresent() ? ", by key" : ", by Entra");
+        }
+    }
+
+    /** {@code baseUrl} is what comes before {@code /chat/completions}. */
+    record Compatible(String baseUrl, String name, Optional<Secret> key) implements ModelSetting {
+        @Override
+        public String description() {
+            return name + " at " + baseUrl;
+        }
+    }
+
+    static ModelSetting read(Environment env) {
+        Optional<String> name = env.text(HOLDPOINT_MODEL);
+        if (name.filter("offline"::equalsIgnoreCase).isPresent()) return new Offline(true);
+        Optional<String> deployment =
+                env.text(AZURE_OPENAI_DEPLOYMENT_NAME).or(() -> env.text(AZURE_OPENAI_CHAT_DEPLOYMENT_NAME));
+        Optional<URI> azure = env.url(AZURE_OPENAI_ENDPOINT);
+        if (azure.isPresent()) {
+            return new Azure(
+                    base(azure.get()).replaceFirst("(?<=[^/])/openai(/.*)?$", ""),
+                    deployment
+                            .or(() -> name)
+                            .orElseThrow(() -> new SettingException(
+                                    AZURE_OPENAI_DEPLOYMENT_NAME, "must be set with AZURE_OPENAI_ENDPOINT.")),
+                    env.secret(AZURE_OPENAI_API_KEY),
+                    env.text(AZURE_OPENAI_API_VERSION).filter(version -> !version.equalsIgnoreCase("v1")));
+        }
+        Optional<Secret> key = env.secret(OPENAI_API_KEY);
+        Optional<ModelSetting> compatible = env.url(OPENAI_BASE_URL)
+                .<ModelSetting>map(url -> new Compatible(
+                        base(url).replaceFirst("/chat/completions$", ""), named(name, OPENAI_BASE_URL), key))
+                .or(() -> env.url(OLLAMA_BASE_URL)
+                        .map(url -> new Compatible(
+                                base(url).replaceFirst("(?<=[^/])/(v1|api)$", "") + "/v1",
+                                named(name, OLLAMA_BASE_URL),
+                                Optional.empty())))
+                .or(() -> key.map(_ -> new Compatible("https://api.openai.com/v1", named(name, OPENAI_API_KEY), key)));
+        if (compatible.isPresent()) return compatible.get();
+        if (deployment.isPresent() || env.text(AZURE_OPENAI_API_KEY).isPresent()) {
+            throw new SettingException(
+                    AZURE_OPENAI_ENDPOINT,
+                    "must be set, since other AZURE_OPENAI settings are. Or set HOLDPOINT_MODEL=offline.");
+        }
+        if (name.isPresent()) {
+            throw new SettingException(
+                    HOLDPOINT_MODEL,
+                    "names a model, so set OPENAI_BASE_URL, OPENAI_API_KEY, OLLAMA_BASE_URL or AZURE_OPENAI_ENDPOINT too.");
+        }
+        return new Offline(false);
+    }
+
+    private static String named(Optional<String> name, Setting provider) {
+        return name.orElseThrow(() -> new SettingException(
+                HOLDPOINT_MODEL, "must be a model's name, or offline, since " + provider + " is set."));
+    }
+
+    private static String base(URI url) {
+        return url.getScheme().toLowerCase(Locale.ROOT) + "://" + url.getRawAuthority()
+                + url.getRawPath().replaceFirst("/+$", "");
+    }
+}

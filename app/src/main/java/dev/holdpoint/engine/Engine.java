@@ -1,0 +1,201 @@
+package dev.holdpoint.engine;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Model;
+import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.Workers;
+import dev.holdpoint.run.data.Lease;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.run.ledger.Index;
+import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.ThreadDraft;
+import dev.holdpoint.run.ledger.ThreadView;
+import dev.holdpoint.run.transition.Work;
+import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.runtime.PassInput;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentMap;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One replica's workers. It keeps no timers: whoever owns it calls {@link #tick} and {@link #poll}, which lets a test
+ * move the clock.
+ */
+public final class Engine implements Workers {
+    private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
+    private static final int DUE_PER_POLL = 256;
+    private static final Duration LEFT_FOR = Duration.ofMinutes(1);
+
+    private final Ledger ledger;
+    private final Agents agents;
+    private final Function<Agent, Model> models;
+    private final Tasks tasks;
+    private final Duration leaseTime;
+    private final String name = UUID.randomUUID().toString().substring(0, 13);
+    private final ConcurrentMap<ThreadId, Worker> workers = new ConcurrentHashMap<>();
+    private final Set<ThreadId> attending = ConcurrentHashMap.newKeySet();
+    /** Due threads that this replica cannot serve, with the time at which to look again. */
+    private final ConcurrentMap<ThreadId, Long> leftToOthers = new ConcurrentHashMap<>();
+
+    private volatile boolean draining;
+
+    public Engine(Ledger ledger, Agents agents, Function<Agent, Model> models, Tasks tasks, Duration leaseTime) {
+        this.ledger = ledger;
+        this.agents = agents;
+        this.models = models;
+        this.tasks = tasks;
+        this.leaseTime = leaseTime;
+    }
+
+    @Override
+    public void requireAccepting() {
+        if (draining)
+            throw Refusal.unavailable("shutting_down", "This server is shutting down. Send the request again.");
+    }
+
+    @Override
+    public Lease lease(long now) {
+        requireAccepting();
+        return Lease.heldBy(name, now + leaseTime.toMillis());
+    }
+
+    @Override
+    public void launch(ThreadView thread) {
+        Turn turn = thread.latestTurn().orElseThrow();
+        if (turn.lease() == null || !name.equals(turn.lease().holder())) return;
+        Run run = thread.runOf(turn);
+        CompiledAgent agent = agents.of(run).orElseThrow();
+        var batches = new Batches(ledger, thread, agent.agent().version(), leaseTime);
+        var worker = new Worker(ledger, tasks, thread.id().id(turn.number()), batches);
+        // One that is replaced has lost its claim, and stops at its next write or wake-up.
+        Worker replaced = workers.put(thread.id(), worker);
+        if (replaced != null) replaced.stop();
+        Function<ThreadView, Optional<PassInput>> input =
+                view -> batches.claim().isHeldIn(view)
+                        ? Optional.of(new PassInput(
+                                view.id().id(run.number()).toString(),
+                                run.checkpoint(),
+                                view.history(view.head().messages()),
+                                run.callerOptions(),
+                                models.apply(agent.agent())))
+                        : Optional.empty();
+        worker.start(agent, () -> ledger.readFrom(thread, input), () -> workers.remove(thread.id(), worker));
+    }
+
+    public int running() {
+        return workers.size();
+    }
+
+    public void tick() {
+        long now = ledger.now();
+        workers.values().forEach(worker -> worker.tick(now));
+    }
+
+    /** Attends to threads that are due. Returns true if there may be more. */
+    public boolean poll() {
+        if (draining) return false;
+        long now = ledger.now();
+        leftToOthers.values().removeIf(until -> until <= now);
+        int limit = DUE_PER_POLL + leftToOthers.size();
+        List<ThreadId> due = ledger.due(limit);
+        due.stream().filter(id -> !leftToOthers.containsKey(id)).forEach(this::attendInBackground);
+        return due.size() == limit;
+    }
+
+    /** On a store that no other process can have open, whatever is running was cut short. It goes on at once. */
+    public void recover() {
+        if (!ledger.exclusive()) return;
+        var running = new Index.Query(
+                Optional.empty(),
+                List.of(Optional.of(RunStatus.RUNNING.label()), Optional.empty()),
+                null,
+                false,
+                Integer.MAX_VALUE);
+        ledger.search(index -> index.runs(running)).forEach(run -> attendInBackground(run.thread()));
+    }
+
+    private void attendInBackground(ThreadId id) {
+        if (workers.containsKey(id) || !attending.add(id)) return;
+        var _ = tasks.start(() -> {
+            try {
+                Ledger.Changed<Boolean> changed = ledger.change(id, List.of(), this::attend);
+                if (changed.result()) launch(changed.thread());
+            } catch (Refusal unavailable) {
+                leftToOthers.put(id, ledger.now() + leaseTime.toMillis() / 10);
+            } catch (RuntimeException e) {
+                LOG.error("The thread {} is due and cannot be served", id, e);
+                leave(id);
+            } finally {
+                attending.remove(id);
+            }
+        });
+    }
+
+    /** Returns true if it claimed a turn. */
+    private boolean attend(ThreadDraft thread) {
+        if (!thread.exists()) {
+            // Only eviction or a hand's work leaves a due time without its thread.
+            thread.delete();
+            return false;
+        }
+        Optional<Turn> turn = thread.latestTurn();
+        Optional<Lease> lease = turn.map(Turn::lease);
+        if (lease.isPresent()) return isFree(lease.get(), thread.now()) && claim(thread);
+        if (turn.filter(latest -> latest.status() == RunStatus.INTERRUPTED).isPresent()) return false;
+        if (ledger.schedule().expiresAt(thread) <= thread.now()) thread.delete();
+        else thread.reschedule();
+        return false;
+    }
+
+    private boolean isFree(Lease lease, long now) {
+        return lease.until() <= now || (ledger.exclusive() && !name.equals(lease.holder()));
+    }
+
+    private boolean claim(ThreadDraft thread) {
+        Run run = thread.run();
+        Optional<String> obstacle =
+                agents.of(run).map(agent -> agent.misfit(run.checkpoint())).orElse(Optional.of("it is not installed"));
+        if (obstacle.isPresent()) {
+            LOG.warn(
+                    "Run {} is left to a server with version {} of {}. Here, {}.",
+                    thread.id().id(run.number()),
+                    run.position().agentVersion(),
+                    run.agent(),
+                    obstacle.get());
+            leave(thread.id());
+            return false;
+        }
+        return !draining && Work.takeOver(thread, name, leaseTime);
+    }
+
+    private void leave(ThreadId id) {
+        leftToOthers.put(id, ledger.now() + LEFT_FOR.toMillis());
+    }
+
+    /** From now on no turn is accepted or claimed. Those that are running go on. */
+    public void beginDrain() {
+        draining = true;
+    }
+
+    public boolean isDraining() {
+        return draining;
+    }
+
+    /** A way to hand back each turn that is still running. */
+    public List<Runnable> handBacks() {
+        return workers.values().stream()
+                .<Runnable>map(worker -> worker::handBack)
+                .toList();
+    }
+}

@@ -1,0 +1,5 @@
+/** Runs turns: workers, their leases, and the poll for threads that are due. */
+@NullMarked
+package dev.holdpoint.engine;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,172 @@
+package dev.holdpoint.http;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.Idempotency;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Page;
+import dev.holdpoint.run.data.Refusal;
+import io.javalin.http.Context;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** One request and its reply. */
+public final class Call {
+    private static final int DEFAULT_PAGE = 20;
+    private static final int LARGEST_PAGE = 100;
+    private static final int LONGEST_KEY = 255;
+
+    private final Context context;
+    private final Bodies bodies;
+    private final Map<String, String> sources = new HashMap<>();
+    private @Nullable JsonNode body;
+
+    Call(Context context, Bodies bodies) {
+        this.context = context;
+        this.bodies = bodies;
+    }
+
+    public Caller caller() {
+        return Caller.ANONYMOUS;
+    }
+
+    /** A JSON object, or a refusal. */
+    public Field body() {
+        var field = new Field("", json());
+        var _ = field.object();
+        return field;
+    }
+
+    /** Like {@link #body}, where no body stands for an empty one. */
+    public Field bodyOrEmpty() {
+        return json().isMissingNode() ? new Field("", Json.object()) : body();
+    }
+
+    private JsonNode json() {
+        if (body == null) body = bodies.read(context.req());
+        return body;
+    }
+
+    JsonNode bodySoFar() {
+        return requireNonNullElse(body, MissingNode.getInstance());
+    }
+
+    /** Which part of the request a field was read from. */
+    String sourceOf(String field) {
+        return sources.getOrDefault(field, "body");
+    }
+
+    public String path(String name) {
+        return context.pathParam(name);
+    }
+
+    public Id pathId(String name, String what) {
+        return Id.parse(path(name)).orElseThrow(() -> Refusal.notFound(what));
+    }
+
+    public Optional<String> query(String name) {
+        sources.put(name, "query");
+        return Optional.ofNullable(context.queryParam(name)).map(String::strip).filter(value -> !value.isEmpty());
+    }
+
+    public Optional<String> header(String name) {
+        sources.put(name, "header");
+        return Optional.ofNullable(context.header(name)).map(String::strip).filter(value -> !value.isEmpty());
+    }
+
+    public OptionalInt queryNumber(String name, int least, int most) {
+        return number(name, query(name), least, most);
+    }
+
+    public OptionalInt headerNumber(String name, int least, int most) {
+        return number(name, header(name), least, most);
+    }
+
+    private static OptionalInt number(String name, Optional<String> text, int least, int most) {
+        if (text.isEmpty()) return OptionalInt.empty();
+        JsonNode value = Json.parse(text.get()).orElse(NullNode.getInstance());
+        return OptionalInt.of((int) new Field(name, value).whole(least, most));
+    }
+
+    /** The enum's constant that the parameter names, in any letter case. */
+    public <E extends Enum<E>> Optional<E> queryChoice(String name, Class<E> type) {
+        return query(name)
+                .map(text -> Arrays.stream(type.getEnumConstants())
+                        .filter(value -> value.name().equalsIgnoreCase(text))
+                        .findFirst()
+                        .orElseThrow(() -> Refusal.invalid(
+                                name, name + " must be one of " + Json.text(type.getEnumConstants()) + ".")));
+    }
+
+    public int limit() {
+        return queryNumber("limit", 1, LARGEST_PAGE).orElse(DEFAULT_PAGE);
+    }
+
+    public @Nullable Id afterId() {
+        return query("after")
+                .map(text -> Id.parse(text)
+                        .orElseThrow(() -> Refusal.invalid("after", "after must be the last_id of the page before.")))
+                .orElse(null);
+    }
+
+    /** The order of a JSON object's members and its white space do not make a request a different one. */
+    public @Nullable Idempotency idempotency() {
+        return header("Idempotency-Key")
+                .map(key -> new Field("Idempotency-Key", TextNode.valueOf(key)).text(LONGEST_KEY))
+                .map(key -> new Idempotency(
+                        key,
+                        Digests.of(route(), Json.sorted(bodyOrEmpty().json())).substring(0, 32)))
+                .orElse(null);
+    }
+
+    private String route() {
+        return context.path().replaceFirst("^(/openai)?/v1(?=/)", "");
+    }
+
+    public void setHeader(String name, String value) {
+        context.header(name, value);
+    }
+
+    public void reply(Object json) throws IOException {
+        reply(200, "application/json", Json.bytes(json));
+    }
+
+    /** Replies with {@code {data, has_more, last_id}}. Each item has an {@code id}. */
+    public <T> void replyWithPage(Page<T> page, Function<T, ObjectNode> shape) throws IOException {
+        reply(pageOf(page, shape));
+    }
+
+    public static <T> ObjectNode pageOf(Page<T> page, Function<T, ObjectNode> shape) {
+        ObjectNode list = Json.object();
+        ArrayNode data =
+                list.putArray("data").addAll(page.items().stream().map(shape).toList());
+        return list.put("has_more", page.hasMore())
+                .set("last_id", data.path(data.size() - 1).get("id"));
+    }
+
+    public void reply(int status, String type, byte[] bytes) throws IOException {
+        context.res().setStatus(status);
+        context.res().setContentType(type);
+        context.res().setContentLength(bytes.length);
+        context.res().getOutputStream().write(bytes);
+    }
+
+    public EventStream stream() throws IOException {
+        return new EventStream(context.res());
+    }
+}

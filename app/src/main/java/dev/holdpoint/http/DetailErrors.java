@@ -1,0 +1,45 @@
+package dev.holdpoint.http;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.data.Refusal;
+
+/** {@code {"detail": text}}, or for a 422 a list that locates the fault, as FastAPI's clients expect. */
+final class DetailErrors implements ErrorShape {
+    private static final int LONGEST_ECHO = 200;
+
+    @Override
+    public int invalidStatus() {
+        return 422;
+    }
+
+    @Override
+    public JsonNode body(Call call, int status, Refusal refusal) {
+        ObjectNode body = Json.object();
+        if (status != invalidStatus())
+            return body.put("detail", refusal.getMessage()).put("code", refusal.code());
+        ObjectNode fault = body.putArray("detail").addObject().put("type", refusal.code());
+        ArrayNode location = fault.putArray("loc").add(call.sourceOf(refusal.field()));
+        JsonNode input = call.bodySoFar();
+        for (String part : refusal.field().split("[.\\[\\]]+", -1)) {
+            if (part.matches("\\d{1,9}")) {
+                location.add(Integer.parseInt(part));
+                input = input.path(Integer.parseInt(part));
+            } else if (!part.isEmpty()) {
+                location.add(part);
+                input = input.path(part);
+            }
+        }
+        fault.put("msg", refusal.getMessage());
+        fault.set(
+                "input",
+                input.isValueNode()
+                        ? Json.mapText(input, text -> Text.shorten(text, LONGEST_ECHO))
+                        : NullNode.getInstance());
+        return body;
+    }
+}

@@ -1,0 +1,61 @@
+package dev.holdpoint.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdpoint.json.Json;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.time.Duration;
+
+/**
+ * Server-sent events, straight to the socket. Lines end in LF alone and a frame is never split between writes, since some
+ * clients' parsers fail on either.
+ */
+public final class EventStream {
+    /** Well under the idle limits of common proxies. */
+    public static final Duration HEARTBEAT = Duration.ofSeconds(15);
+
+    private final OutputStream out;
+    private final ByteArrayOutputStream frames = new ByteArrayOutputStream(1024);
+
+    EventStream(HttpServletResponse response) throws IOException {
+        response.setStatus(200);
+        response.setContentType("text/event-stream; charset=utf-8");
+        response.setHeader("Cache-Control", "no-cache");
+        response.setHeader("X-Accel-Buffering", "no");
+        this.out = response.getOutputStream();
+    }
+
+    /** A line such as {@code id: 7}, for the frame that {@link #data} then ends. The value is ours, never a user's. */
+    public EventStream line(String name, Object value) {
+        frames.writeBytes((name + ": " + value + "\n").getBytes(UTF_8));
+        return this;
+    }
+
+    public void data(Object json) {
+        frames.writeBytes("data: ".getBytes(UTF_8));
+        frames.writeBytes(Json.bytes(json));
+        frames.write('\n');
+        endFrame();
+    }
+
+    public void endFrame() {
+        frames.write('\n');
+    }
+
+    /** Sends the frames so far, or just the headers. It throws if the client has gone. */
+    public void flush() throws IOException {
+        frames.writeTo(out);
+        frames.reset();
+        out.flush();
+    }
+
+    /** Sends the last frames together with the end of the reply. */
+    public void end() throws IOException {
+        frames.writeTo(out);
+        frames.reset();
+        out.close();
+    }
+}

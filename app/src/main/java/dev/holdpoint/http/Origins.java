@@ -1,0 +1,43 @@
+package dev.holdpoint.http;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.holdpoint.run.data.Refusal;
+import io.javalin.http.Context;
+import io.javalin.http.HandlerType;
+import java.util.Locale;
+import java.util.Set;
+
+/**
+ * Keeps other sites' pages out. A JSON body is read whatever its type, so a browser would send one without asking first:
+ * the request itself must be refused, and not only its reply withheld.
+ */
+record Origins(Set<String> allowed) {
+    /** Returns true if the request was a preflight, which is now answered. */
+    boolean check(Context context) {
+        String given = context.header("Origin");
+        if (given == null) return false;
+        String origin = given.toLowerCase(Locale.ROOT);
+        if (isOwn(origin, context)) return false;
+        if (!allowed.contains(origin) && !allowed.contains("*")) {
+            throw new Refusal(
+                    Refusal.Kind.FORBIDDEN, "origin_not_allowed", "", "This origin is not in HOLDPOINT_CORS_ORIGINS.");
+        }
+        context.header("Access-Control-Allow-Origin", given)
+                .header("Vary", "Origin")
+                .header("Access-Control-Expose-Headers", "*");
+        if (!context.method().equals(HandlerType.OPTIONS)) return false;
+        context.header("Access-Control-Allow-Methods", "GET, POST, DELETE")
+                .header(
+                        "Access-Control-Allow-Headers",
+                        requireNonNullElse(context.header("Access-Control-Request-Headers"), ""))
+                .header("Access-Control-Max-Age", "600")
+                .status(204);
+        return true;
+    }
+
+    /** The scheme is not compared, since a proxy in front may end TLS. */
+    private static boolean isOwn(String origin, Context context) {
+        return origin.replaceFirst("^https?://", "").equalsIgnoreCase(context.header("Host"));
+    }
+}

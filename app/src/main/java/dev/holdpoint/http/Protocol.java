@@ -1,0 +1,12 @@
+package dev.holdpoint.http;
+
+import java.util.List;
+
+/** Routes that share a shape of error. */
+public interface Protocol {
+    List<Route> routes();
+
+    default ErrorShape errors() {
+        return new DetailErrors();
+    }
+}

@@ -1,0 +1,58 @@
+package dev.holdpoint.http;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Usage;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.ThreadId;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+
+/** JSON that more than one protocol sends. */
+public final class Shapes {
+    private Shapes() {}
+
+    public static String time(long millis) {
+        return Instant.ofEpochMilli(millis).toString();
+    }
+
+    public static ObjectNode usage(Usage usage) {
+        return Json.object()
+                .put("input_tokens", usage.inputTokens())
+                .put("output_tokens", usage.outputTokens())
+                .put("total_tokens", usage.totalTokens());
+    }
+
+    /** The agent's own payload, with the question's type. */
+    public static ObjectNode payload(QuestionRecord question) {
+        ObjectNode payload = Json.object().put("type", question.posed().type());
+        question.posed().payload().forEachEntry(payload::putIfAbsent);
+        return payload;
+    }
+
+    public static ArrayNode questions(ThreadId thread, List<QuestionRecord> questions) {
+        return Json.array()
+                .addAll(questions.stream()
+                        .map(question -> question(thread, question))
+                        .toList());
+    }
+
+    public static ObjectNode question(ThreadId thread, QuestionRecord question) {
+        Optional<QuestionRecord.Settlement> settlement = Optional.ofNullable(question.settlement());
+        ObjectNode json = Json.object()
+                .put("id", thread.id(question.number()).toString())
+                .put("run_id", thread.id(question.run()).toString())
+                .put("agent", question.agent())
+                .put("type", question.posed().type())
+                .put("prompt", question.posed().prompt())
+                .put("status", question.status().label())
+                .put("created_at", time(question.askedAt()))
+                .put("settled_at", settlement.map(how -> time(how.at())).orElse(null));
+        json.set("options", Json.tree(question.posed().form().options()));
+        json.set("payload", payload(question));
+        json.set("answer", settlement.map(QuestionRecord.Settlement::answer).orElse(null));
+        return json;
+    }
+}

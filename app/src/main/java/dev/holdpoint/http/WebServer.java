@@ -1,0 +1,172 @@
+package dev.holdpoint.http;
+
+import dev.holdpoint.api.Text;
+import dev.holdpoint.config.HttpSettings;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.runtime.Traces;
+import io.javalin.Javalin;
+import io.javalin.compression.CompressionStrategy;
+import io.javalin.config.JavalinConfig;
+import io.javalin.http.Context;
+import io.javalin.http.HttpResponseException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.ServerConnector;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Serves the protocols' routes, each request on a virtual thread. */
+public final class WebServer {
+    private static final Logger LOG = LoggerFactory.getLogger(WebServer.class);
+    private static final Duration IDLE = Duration.ofSeconds(75);
+    private static final Duration LAST_WORDS = Duration.ofSeconds(1);
+    private static final int WAITING_CONNECTIONS = 8_192;
+
+    private final List<Protocol> protocols;
+    private final Bodies bodies;
+    private final Origins origins;
+    private final Set<Thread> serving = ConcurrentHashMap.newKeySet();
+    private final Javalin javalin;
+
+    public WebServer(HttpSettings settings, List<Protocol> protocols) {
+        this.protocols = protocols;
+        this.bodies = new Bodies(settings.maxBody());
+        this.origins = new Origins(settings.origins());
+        this.javalin = Javalin.create(config -> {
+            listen(config, settings);
+            route(config);
+        });
+    }
+
+    private static void listen(JavalinConfig config, HttpSettings settings) {
+        config.concurrency.useVirtualThreads = true;
+        config.startup.showJavalinBanner = false;
+        config.startup.showOldJavalinVersionWarning = false;
+        config.startup.startupWatcherEnabled = false;
+        config.http.compressionStrategy = CompressionStrategy.NONE;
+        config.http.prefer405over404 = true;
+        config.jetty.addConnector((server, http) -> {
+            var connector = new ServerConnector(server, new HttpConnectionFactory(http));
+            connector.setHost(settings.host().getHostAddress());
+            connector.setPort(settings.port());
+            connector.setIdleTimeout(IDLE.toMillis());
+            connector.setAcceptQueueSize(WAITING_CONNECTIONS);
+            return connector;
+        });
+    }
+
+    private void route(JavalinConfig config) {
+        config.routes.before(context -> {
+            context.header("X-Content-Type-Options", "nosniff");
+            if (origins.check(context)) context.skipRemainingHandlers();
+        });
+        for (Protocol protocol : protocols) {
+            for (Route route : protocol.routes()) {
+                config.routes.addHttpHandler(
+                        route.method(), route.path(), context -> serve(context, route, protocol.errors()));
+            }
+        }
+        config.routes.exception(
+                Refusal.class,
+                (refusal, context) -> refuse(context, new Call(context, bodies), errorsFor(context), refusal));
+        config.routes.exception(HttpResponseException.class, (unrouted, context) -> {
+            var refusal = new Refusal(
+                    Refusal.Kind.NOT_FOUND,
+                    "no_route",
+                    "",
+                    "There is no route " + context.method() + " " + Text.shorten(context.path(), 200)
+                            + ". /docs lists the routes.");
+            answer(context, new Call(context, bodies), errorsFor(context), unrouted.getStatus(), refusal);
+        });
+    }
+
+    private void serve(Context context, Route route, ErrorShape errors) {
+        var call = new Call(context, bodies);
+        serving.add(Thread.currentThread());
+        try {
+            route.action().serve(call);
+        } catch (Refusal refusal) {
+            refuse(context, call, errors, refusal);
+        } catch (InterruptedException e) {
+            refuse(
+                    context,
+                    call,
+                    errors,
+                    Refusal.unavailable("shutting_down", "This server is shutting down. The run goes on without it."));
+        } catch (IOException clientHasGone) {
+            // There is nobody to tell.
+        } catch (RuntimeException e) {
+            LOG.error("{} {} failed: {}", route.method(), route.path(), Traces.withoutMessages(e));
+            answer(
+                    context,
+                    call,
+                    errors,
+                    500,
+                    Refusal.unavailable("server_error", "The server failed. Its log has the cause."));
+        } finally {
+            serving.remove(Thread.currentThread());
+        }
+    }
+
+    /** For a request that reached no route: the shape of the protocol whose paths start as this one does. */
+    private ErrorShape errorsFor(Context context) {
+        String root = rootOf(context.path());
+        return protocols.stream()
+                .filter(protocol -> protocol.routes().stream()
+                        .anyMatch(route -> rootOf(route.path()).equals(root)))
+                .map(Protocol::errors)
+                .findFirst()
+                .orElseGet(DetailErrors::new);
+    }
+
+    private static String rootOf(String path) {
+        int end = path.indexOf('/', 1);
+        return end < 0 ? path : path.substring(0, end);
+    }
+
+    private static void refuse(Context context, Call call, ErrorShape errors, Refusal refusal) {
+        int status = switch (refusal.kind()) {
+            case INVALID -> errors.invalidStatus();
+            case UNSUPPORTED -> 400;
+            case FORBIDDEN -> 403;
+            case NOT_FOUND -> 404;
+            case CONFLICT -> 409;
+            case TOO_LARGE -> 413;
+            case UNAVAILABLE -> 503;
+        };
+        // OpenAI's SDKs would send a 409's request again, and its words could then answer a later question.
+        if (status == 409) call.setHeader("x-should-retry", "false");
+        if (status == 503) call.setHeader("Retry-After", "1");
+        answer(context, call, errors, status, refusal);
+    }
+
+    private static void answer(Context context, Call call, ErrorShape errors, int status, Refusal refusal) {
+        if (context.res().isCommitted()) return;
+        context.status(status).contentType("application/json").result(Json.bytes(errors.body(call, status, refusal)));
+    }
+
+    /** Returns the port. */
+    public int start() {
+        return javalin.start().port();
+    }
+
+    /** Gives requests a moment to end, then ends those that wait on a run. */
+    public void stop() throws InterruptedException {
+        awaitQuiet();
+        serving.forEach(Thread::interrupt);
+        awaitQuiet();
+        javalin.stop();
+    }
+
+    private void awaitQuiet() throws InterruptedException {
+        long deadline = System.nanoTime() + LAST_WORDS.toNanos();
+        do {
+            Thread.sleep(20);
+        } while (!serving.isEmpty() && System.nanoTime() - deadline < 0);
+    }
+}

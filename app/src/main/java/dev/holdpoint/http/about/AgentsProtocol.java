@@ -1,0 +1,64 @@
+package dev.holdpoint.http.about;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Input;
+import dev.holdpoint.http.Call;
+import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.Route;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.data.Page;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.runtime.CompiledAgent;
+import java.io.IOException;
+import java.util.List;
+
+/** The routes under {@code /agents}. */
+public final class AgentsProtocol implements Protocol {
+    private final Agents agents;
+
+    public AgentsProtocol(Agents agents) {
+        this.agents = agents;
+    }
+
+    @Override
+    public List<Route> routes() {
+        return List.of(Route.get("/agents", this::list), Route.get("/agents/{id}", this::describe));
+    }
+
+    private void list(Call call) throws IOException {
+        int first = call.query("after")
+                .map(name -> {
+                    if (!agents.names().contains(name))
+                        throw Refusal.invalid("after", "after must be the id of an agent.");
+                    return agents.names().indexOf(name) + 1;
+                })
+                .orElse(0);
+        call.replyWithPage(
+                Page.of(agents.all().stream().skip(first).toList(), call.limit()),
+                compiled -> summary(compiled.agent()));
+    }
+
+    private void describe(Call call) throws IOException {
+        CompiledAgent compiled = agents.find(call.path("id")).orElseThrow(() -> Refusal.notFound("agent"));
+        call.reply(summary(compiled.agent()).setAll((ObjectNode) Json.tree(compiled.shape())));
+    }
+
+    private static ObjectNode summary(Agent agent) {
+        ObjectNode json = Json.object()
+                .put("id", agent.name())
+                .put("version", agent.version())
+                .put("description", agent.description());
+        ObjectNode schema = json.putObject("input_schema").put("type", "object");
+        ObjectNode properties = schema.putObject("properties");
+        agent.inputs().forEach(input -> properties.set(input.name(), input.schema()));
+        schema.set(
+                "required",
+                Json.tree(agent.inputs().stream()
+                        .filter(Input::required)
+                        .map(Input::name)
+                        .toList()));
+        return json;
+    }
+}

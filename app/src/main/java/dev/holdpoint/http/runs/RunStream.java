@@ -1,0 +1,61 @@
+package dev.holdpoint.http.runs;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.http.EventStream;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.Feed;
+import dev.holdpoint.run.data.Event;
+import dev.holdpoint.run.data.Failure;
+import dev.holdpoint.run.data.Refusal;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+
+/** Sends one turn's events as this API's frames. */
+record RunStream(Feed feed, EventStream out, Duration heartbeat) {
+    private record Frame(String event, ObjectNode data) {}
+
+    void send() throws IOException, InterruptedException {
+        try {
+            add(feed.next(Duration.ZERO));
+            while (!feed.hasEnded()) {
+                out.flush();
+                List<Feed.Entry> entries = feed.next(heartbeat);
+                if (entries.isEmpty() && !feed.hasEnded())
+                    out.data(Json.object().put("event", "heartbeat"));
+                add(entries);
+            }
+        } catch (Refusal deleted) {
+            out.data(new Frame("error", RunShapes.failure(new Failure(deleted.code(), deleted.getMessage()))));
+        }
+        out.end();
+    }
+
+    private void add(List<Feed.Entry> entries) {
+        entries.forEach(entry -> out.line("id", entry.number()).data(frame(entry.event())));
+    }
+
+    private Frame frame(Event event) {
+        return switch (event) {
+            case Event.Token token ->
+                new Frame("token", Json.object().put("content", token.text()).put("node", token.node()));
+            case Event.Restarted(String node) ->
+                new Frame("restarted", Json.object().put("node", node));
+            case Event.ToolCalled(Message.ToolCall call) -> new Frame("tool_call", (ObjectNode) Json.tree(call));
+            case Event.NodeDone done ->
+                new Frame(
+                        "node_update",
+                        Json.object().put("node", done.report().node()).set("delta", RunShapes.delta(done.report())));
+            case Event.Ended ended -> last(ended);
+        };
+    }
+
+    private Frame last(Event.Ended ended) {
+        ObjectNode data = Json.object().put("run_id", feed.run().toString());
+        if (ended.ending().failure() != null)
+            data.setAll(RunShapes.failure(ended.ending().failure()));
+        if (!ended.questions().isEmpty()) RunShapes.addPause(data, feed.run().thread(), ended.questions());
+        return new Frame(ended.ending().status().label(), data);
+    }
+}

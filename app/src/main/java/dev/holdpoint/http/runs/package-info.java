@@ -1,0 +1,5 @@
+/** The runs API: start a graph, follow it, and answer its questions. */
+@NullMarked
+package dev.holdpoint.http.runs;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,163 @@
+package dev.holdpoint.http.sessions;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.http.Call;
+import dev.holdpoint.http.Field;
+import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.Route;
+import dev.holdpoint.http.Shapes;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.ChatReader;
+import dev.holdpoint.run.Chats;
+import dev.holdpoint.run.Door;
+import dev.holdpoint.run.Intake;
+import dev.holdpoint.run.data.Failure;
+import dev.holdpoint.run.data.Head;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.runtime.CompiledAgent;
+import java.io.IOException;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** The routes under {@code /sessions}. */
+public final class SessionsProtocol implements Protocol {
+    private static final Set<String> TEXT_PARTS = Set.of("text", "input_text");
+
+    private final Door door;
+    private final String defaultAgent;
+
+    public SessionsProtocol(Door door, String defaultAgent) {
+        this.door = door;
+        this.defaultAgent = defaultAgent;
+    }
+
+    @Override
+    public List<Route> routes() {
+        return List.of(
+                Route.post("/sessions", this::open),
+                Route.get("/sessions/{id}", this::session),
+                Route.delete("/sessions/{id}", this::delete),
+                Route.post("/sessions/{id}/turns", this::send),
+                Route.get("/sessions/{id}/turns/{turn_id}", this::turn));
+    }
+
+    private void open(Call call) throws IOException {
+        Field body = call.body();
+        CompiledAgent agent = door.agents()
+                .require(body.get("graph_id").optional().map(Field::text).orElse(defaultAgent));
+        Field metadata = body.get("metadata");
+        ThreadId id = door.chats()
+                .open(call.caller(), agent, metadata.json().isMissingNode() ? Json.object() : metadata.object());
+        call.reply(Json.object()
+                .put("id", id.toString())
+                .put("graph_id", agent.name())
+                .put("status", "created"));
+    }
+
+    private void session(Call call) throws IOException {
+        ThreadId id = id(call);
+        ChatReader.Chat chat = door.chatReader().chat(call.caller(), id, call.afterId(), call.limit());
+        Head head = chat.head();
+        ObjectNode json = Json.object()
+                .put("id", id.toString())
+                .put("graph_id", head.origin().agent())
+                .put(
+                        "status",
+                        head.turn() == null ? "created" : head.turn().status().label())
+                .put("created_at", Shapes.time(head.origin().createdAt()));
+        json.set("metadata", chat.metadata());
+        ObjectNode page = Call.pageOf(chat.turns(), exchange -> shape(exchange.id(), exchange));
+        json.set("turns", page.remove("data"));
+        call.reply(json.setAll(page));
+    }
+
+    private void delete(Call call) throws IOException {
+        door.chats().delete(call.caller(), id(call), "session");
+        call.reply(Json.object().put("deleted", true));
+    }
+
+    private void send(Call call) throws IOException {
+        ThreadId id = id(call);
+        Field body = call.body();
+        var said = new Chats.Said(
+                text(body.get("input")),
+                body.get("question_id").optionalId("question here").orElse(null));
+        Intake.Accepted accepted = door.chats().send(call.caller(), id, said, call.idempotency());
+        call.reply(brief(accepted.turn(), accepted.run(), "in_progress"));
+    }
+
+    private void turn(Call call) throws IOException {
+        ThreadId session = id(call);
+        Id asked = call.pathId("turn_id", "turn in this session");
+        call.reply(shape(asked, door.chatReader().latestOfRun(call.caller(), session, asked)));
+    }
+
+    /** The content of the first user item, or the input itself if that is text. */
+    private static String text(Field input) {
+        Field content = input.any().isTextual()
+                ? input
+                : input.items().stream()
+                        .filter(item -> item.get("role").keyword("user").equals("user"))
+                        .findFirst()
+                        .orElseThrow(() -> input.wrong("must be text, or a list with an item whose role is user"))
+                        .get("content");
+        String text = content.json().isArray()
+                ? content.items().stream().map(SessionsProtocol::partText).collect(Collectors.joining("\n"))
+                : content.text();
+        if (Text.isBlank(text)) throw content.wrong("must not be blank");
+        return text;
+    }
+
+    private static String partText(Field part) {
+        if (part.json().isTextual()) return part.text();
+        if (!TEXT_PARTS.contains(part.get("type").keyword("text")))
+            throw part.get("type").wrong("must be text: a session takes no other part");
+        return part.get("text").text();
+    }
+
+    private static ObjectNode brief(Id turn, Id run, String status) {
+        return Json.object()
+                .put("id", turn.toString())
+                .put("session_id", turn.thread().toString())
+                .put("run_id", run.toString())
+                .put("status", status);
+    }
+
+    private static ObjectNode shape(Id id, ChatReader.Exchange exchange) {
+        Turn turn = exchange.turn();
+        String status = switch (turn.status()) {
+            case RUNNING -> "in_progress";
+            case INTERRUPTED, COMPLETE -> "completed";
+            case ERROR, CANCELLED -> "failed";
+        };
+        ObjectNode json =
+                brief(id, id.thread().id(turn.run()), status).put("created_at", Shapes.time(turn.startedAt()));
+        ArrayNode input = json.putArray("input");
+        if (!exchange.heard().isEmpty()) input.addObject().put("role", "user").put("content", exchange.heard());
+        if (status.equals("failed"))
+            json.put("error", turn.failure().map(Failure::message).orElse("The run was cancelled."));
+        if (status.equals("completed")) {
+            json.putObject("output")
+                    .putArray("messages")
+                    .addObject()
+                    .put("role", "assistant")
+                    .put("content", exchange.reply());
+        }
+        exchange.asked().stream()
+                .findFirst()
+                .ifPresent(question -> json.put(
+                                "interrupt_type", question.posed().type())
+                        .put("question_id", id.thread().id(question.number()).toString()));
+        return json;
+    }
+
+    private static ThreadId id(Call call) {
+        return ThreadId.parse(call.path("id")).orElseThrow(() -> Refusal.notFound("session"));
+    }
+}

@@ -1,0 +1,59 @@
+package dev.holdpoint.model;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdpoint.api.ModelException;
+import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.ModelSetting;
+import dev.holdpoint.config.Secret;
+import java.net.URLEncoder;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/**
+ * Where chat completions are posted, and as whom.
+ *
+ * @param headers asked for at each call, since a token changes
+ */
+record Endpoint(
+        String baseUrl,
+        Map<String, String> query,
+        Supplier<Map<String, String>> headers,
+        String model,
+        Optional<Secret> key) {
+    private static final String DEPLOYMENTS_SCOPE = "https://cognitiveservices.azure.com/.default";
+
+    static Endpoint of(ModelSetting.Compatible setting) {
+        Map<String, String> headers =
+                setting.key().map(key -> bearer(key.reveal())).orElse(Map.of());
+        return new Endpoint(setting.baseUrl(), Map.of(), () -> headers, setting.name(), setting.key());
+    }
+
+    static Endpoint of(ModelSetting.Azure setting, Tokens tokens) {
+        boolean v1 = setting.apiVersion().isEmpty();
+        String path = v1
+                ? "/openai/v1"
+                : "/openai/deployments/"
+                        + URLEncoder.encode(setting.name(), UTF_8).replace("+", "%20");
+        Supplier<Map<String, String>> headers = () -> setting.key()
+                .map(key -> Map.of("api-key", key.reveal()))
+                .orElseGet(() -> signIn(tokens, v1 ? Tokens.FOUNDRY_SCOPE : DEPLOYMENTS_SCOPE));
+        Map<String, String> query = setting.apiVersion()
+                .map(version -> Map.of("api-version", version))
+                .orElse(Map.of());
+        return new Endpoint(setting.resource() + path, query, headers, setting.name(), setting.key());
+    }
+
+    private static Map<String, String> signIn(Tokens tokens, String scope) {
+        try {
+            return bearer(tokens.bearer(scope));
+        } catch (Tokens.SignInException e) {
+            throw ModelException.lasting("model_auth", e.getMessage() + " Or set AZURE_OPENAI_API_KEY.");
+        }
+    }
+
+    private static Map<String, String> bearer(String token) {
+        return Map.of("Authorization", "Bearer " + token);
+    }
+}

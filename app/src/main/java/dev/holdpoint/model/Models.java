@@ -1,0 +1,38 @@
+package dev.holdpoint.model;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Model;
+import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.ModelSetting;
+import dev.holdpoint.runtime.OfflineModel;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+
+/** Gives each agent its model: its own if it has one, or else the server's. */
+public final class Models implements Function<Agent, Model> {
+    private final Optional<Model> shared;
+    private final Map<String, Model> byAgent = new ConcurrentHashMap<>();
+
+    public Models(ModelSetting setting, Duration silence, Tokens tokens) {
+        Optional<Endpoint> endpoint = switch (setting) {
+            case ModelSetting.Offline _ -> Optional.empty();
+            case ModelSetting.Azure azure -> Optional.of(Endpoint.of(azure, tokens));
+            case ModelSetting.Compatible compatible -> Optional.of(Endpoint.of(compatible));
+        };
+        this.shared = endpoint.map(at -> guarded(new OpenAiModel(at, silence)));
+    }
+
+    @Override
+    public Model apply(Agent agent) {
+        return byAgent.computeIfAbsent(
+                agent.name(),
+                _ -> agent.model().map(Models::guarded).or(() -> shared).orElseGet(() -> new OfflineModel(agent)));
+    }
+
+    private static Model guarded(Model model) {
+        return new RetryingModel(model, Thread::sleep);
+    }
+}

@@ -1,0 +1,51 @@
+package dev.holdpoint.model;
+
+import dev.holdpoint.api.Model;
+import dev.holdpoint.api.ModelException;
+import dev.holdpoint.api.Prompt;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** Tries a call again after a passing fault. */
+final class RetryingModel implements Model {
+    static final int ATTEMPTS = 3;
+
+    private static final long FIRST_BACKOFF_MILLIS = 400;
+    /** Past this, failing with the cause serves a person better than waiting. The run can be retried. */
+    private static final Duration LONGEST_WAIT = Duration.ofSeconds(90);
+
+    private final Model model;
+    private final Sleeper sleeper;
+
+    interface Sleeper {
+        void sleep(Duration duration) throws InterruptedException;
+    }
+
+    RetryingModel(Model model, Sleeper sleeper) {
+        this.model = model;
+        this.sleeper = sleeper;
+    }
+
+    @Override
+    public Reply call(String step, Prompt prompt, Listener listener) throws InterruptedException {
+        for (int attempt = 1; ; attempt++) {
+            try {
+                return model.call(step, prompt, listener);
+            } catch (ModelException fault) {
+                if (Thread.interrupted()) throw new InterruptedException();
+                Optional<Duration> asked = fault.retryAfter().filter(wait -> wait.compareTo(LONGEST_WAIT) <= 0);
+                if (asked.isEmpty() || attempt == ATTEMPTS) throw fault;
+                sleeper.sleep(backoff(attempt, asked.get()));
+                listener.restart();
+            }
+        }
+    }
+
+    /** At least what the provider asked for. The jitter keeps calls that failed together from returning together. */
+    private static Duration backoff(int attempt, Duration asked) {
+        long half = (FIRST_BACKOFF_MILLIS << (attempt - 1)) / 2;
+        return Duration.ofMillis(
+                Math.max(asked.toMillis(), half) + ThreadLocalRandom.current().nextLong(half));
+    }
+}

@@ -1,0 +1,68 @@
+package dev.holdpoint.run;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.runtime.CompiledAgent;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+
+/** The agents that this server runs. */
+public final class Agents {
+    private final Map<String, CompiledAgent> byName = new LinkedHashMap<>();
+    private final Map<String, String> aliases = new HashMap<>();
+
+    /** {@code aliases} maps other names to those of agents. */
+    public Agents(List<? extends Agent> agents, Map<String, String> aliases) {
+        for (Agent agent : agents) {
+            if (byName.putIfAbsent(plain(agent.name()), new CompiledAgent(agent)) != null) {
+                throw new IllegalArgumentException("Two agents are named " + agent.name() + ".");
+            }
+        }
+        aliases.forEach((alias, name) -> this.aliases.put(plain(alias), plain(name)));
+    }
+
+    public Collection<CompiledAgent> all() {
+        return Collections.unmodifiableCollection(byName.values());
+    }
+
+    public List<String> names() {
+        return all().stream().map(CompiledAgent::name).toList();
+    }
+
+    /** Letter case, spaces, '-' and '_' do not matter. */
+    public Optional<CompiledAgent> find(String name) {
+        String wanted = plain(name);
+        return Optional.ofNullable(byName.get(aliases.getOrDefault(wanted, wanted)));
+    }
+
+    /** The agent that a stored run names, which no alias may change. */
+    public Optional<CompiledAgent> of(Run run) {
+        return Optional.ofNullable(byName.get(plain(run.agent())));
+    }
+
+    public CompiledAgent require(String name) {
+        return find(name)
+                .orElseThrow(() -> new Refusal(
+                        Refusal.Kind.UNSUPPORTED,
+                        "unknown_agent",
+                        "graph_id",
+                        "The graph_id \"" + Text.shorten(name, 80) + "\" names no agent. The agents are: "
+                                + String.join(", ", names()) + "."));
+    }
+
+    private static String plain(String name) {
+        return Text.trim(name)
+                .toLowerCase(Locale.ROOT)
+                .replace("-", "")
+                .replace("_", "")
+                .replace(" ", "");
+    }
+}

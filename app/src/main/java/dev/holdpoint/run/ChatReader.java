@@ -1,0 +1,86 @@
+package dev.holdpoint.run;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Head;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Page;
+import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.run.ledger.Doc;
+import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.ThreadView;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Views of threads as conversations. Reading changes nothing. */
+public final class ChatReader {
+    private final Ledger ledger;
+
+    /**
+     * One turn.
+     *
+     * @param heard what the caller said
+     * @param reply all that the agent said, and its question
+     * @param asked the questions that the turn left open, as they stand now
+     */
+    public record Exchange(Id id, Turn turn, String heard, String reply, List<QuestionRecord> asked) {}
+
+    public record Chat(Head head, ObjectNode metadata, Page<Exchange> turns) {}
+
+    public ChatReader(Ledger ledger) {
+        this.ledger = ledger;
+    }
+
+    /** The latest turn of the run that has this turn, for clients that keep polling an older id. */
+    public Exchange latestOfRun(Caller caller, ThreadId id, Id turn) {
+        return ledger.read(id, List.of(Doc.run(turn.number())), thread -> {
+            thread.requireVisible(caller, "session");
+            Run run = Optional.of(turn)
+                    .filter(given -> given.thread().equals(id))
+                    .flatMap(given -> thread.findRun(given.number()))
+                    .orElseThrow(() -> Refusal.notFound("turn in this session"));
+            return exchange(thread, thread.turn(run.lastTurn()));
+        });
+    }
+
+    /** Its turns are oldest first. */
+    public Chat chat(Caller caller, ThreadId id, @Nullable Id after, int limit) {
+        return ledger.read(id, List.of(Doc.METADATA), thread -> {
+            thread.requireVisible(caller, "session");
+            if (after != null
+                    && (!after.thread().equals(id)
+                            || thread.findTurn(after.number()).isEmpty())) {
+                throw Refusal.invalid("after", "after must be the id of a turn in this session.");
+            }
+            int first = after == null ? thread.origin().firstTurn() : after.number() + 1;
+            int latest = thread.latestTurn().map(Turn::number).orElse(0);
+            List<Turn> turns = thread.turns(first, Math.min(latest, first + limit - 1));
+            if (!turns.isEmpty()) {
+                var _ = thread.messages(turns.getFirst().firstMessage(), thread.messagesAfter(turns.getLast()));
+                thread.fetch(turns.stream()
+                        .flatMap(turn -> turn.questions().stream())
+                        .map(Doc::question)
+                        .toList());
+            }
+            var page = new Page<>(
+                    turns.stream().map(turn -> exchange(thread, turn)).toList(), first + limit <= latest);
+            return new Chat(thread.head(), thread.find(Doc.METADATA).orElseGet(Json::object), page);
+        });
+    }
+
+    private static Exchange exchange(ThreadView thread, Turn turn) {
+        var heard = new Transcript();
+        var reply = new Transcript();
+        for (StoredMessage stored : thread.messages(turn.firstMessage(), thread.messagesAfter(turn))) {
+            (stored.fromAgent() ? reply : heard).addWhole(stored.message().text());
+        }
+        return new Exchange(thread.id().id(turn.number()), turn, heard.text(), reply.text(), thread.questionsOf(turn));
+    }
+}

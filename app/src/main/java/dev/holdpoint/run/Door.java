@@ -1,0 +1,25 @@
+package dev.holdpoint.run;
+
+import dev.holdpoint.run.ledger.Ledger;
+
+/**
+ * All that a protocol may use.
+ *
+ * @param readiness throws a refusal if a turn would not be accepted now
+ */
+public record Door(
+        Agents agents, Runs runs, RunReader runReader, Chats chats, ChatReader chatReader, Runnable readiness) {
+    public static Door of(Ledger ledger, Agents agents, Workers workers) {
+        var intake = new Intake(ledger, agents, workers);
+        return new Door(
+                agents,
+                new Runs(ledger, agents, intake),
+                new RunReader(ledger),
+                new Chats(ledger, agents, intake),
+                new ChatReader(ledger),
+                () -> {
+                    workers.requireAccepting();
+                    ledger.check();
+                });
+    }
+}

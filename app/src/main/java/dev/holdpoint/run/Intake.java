@@ -1,0 +1,153 @@
+package dev.holdpoint.run;
+
+import dev.holdpoint.api.InvalidInputException;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Lease;
+import dev.holdpoint.run.data.Receipt;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.run.ledger.Doc;
+import dev.holdpoint.run.ledger.Index;
+import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.ThreadDraft;
+import dev.holdpoint.run.ledger.ThreadView;
+import dev.holdpoint.runtime.CompiledAgent;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** Accepts turns: checks the idempotency key, commits, and hands the turn to a worker with no queue between. */
+public final class Intake {
+    private static final String KEY = "idempotency-key";
+
+    private final Ledger ledger;
+    private final Agents agents;
+    private final Workers workers;
+
+    /** {@code repeated} is true if an earlier request with the same key began the turn. */
+    public record Accepted(Id run, Id turn, String agent, boolean repeated) {}
+
+    public Intake(Ledger ledger, Agents agents, Workers workers) {
+        this.ledger = ledger;
+        this.agents = agents;
+        this.workers = workers;
+    }
+
+    /** A thread for a new run. Requests with one key all choose the same, so that only one of them can make it. */
+    static ThreadId newThread(Caller caller, @Nullable Idempotency idempotency) {
+        return idempotency == null ? ThreadId.random() : ThreadId.named(caller.owner(), KEY, idempotency.key());
+    }
+
+    /** Runs a transition that begins a turn, on a thread that most likely exists. */
+    Accepted accept(
+            Caller caller,
+            @Nullable Idempotency idempotency,
+            ThreadId id,
+            List<? extends Doc<?>> likely,
+            Consumer<ThreadDraft> begin) {
+        return earlier(caller, idempotency)
+                .orElseGet(() -> launched(ledger.change(id, likely, once(caller, idempotency, begin))));
+    }
+
+    /** The same, on a thread that most likely does not. */
+    Accepted acceptNew(Caller caller, @Nullable Idempotency idempotency, ThreadId id, Consumer<ThreadDraft> begin) {
+        return earlier(caller, idempotency)
+                .orElseGet(() -> launched(ledger.create(id, once(caller, idempotency, begin))));
+    }
+
+    Lease leaseForNewRun(ThreadDraft thread) {
+        return workers.lease(thread.now());
+    }
+
+    /** Refuses to go on with a run that this version of its agent would misread. */
+    Lease leaseToContinue(ThreadDraft thread, Run run) {
+        Optional<CompiledAgent> agent = agents.of(run);
+        if (agent.isEmpty() && !ledger.exclusive()) return Lease.unclaimed(thread.now());
+        String version = run.position().agentVersion();
+        CompiledAgent ours = agent.orElseThrow(() -> Refusal.conflict(
+                "agent_missing",
+                "This run needs version " + version + " of " + run.agent()
+                        + ", which this server does not have. The run is unchanged."));
+        ours.misfit(run.checkpoint()).ifPresent(reason -> {
+            throw Refusal.conflict(
+                    "agent_changed",
+                    "This run was left by version " + version + " of " + run.agent()
+                            + ". Version " + ours.agent().version() + " cannot go on with it: " + reason
+                            + ". The run is unchanged, so roll back to finish it, or cancel it.");
+        });
+        return workers.lease(thread.now());
+    }
+
+    /** Finds a key's earlier use on any thread. Uses that race on one thread are caught by {@link #once}. */
+    private Optional<Accepted> earlier(Caller caller, @Nullable Idempotency idempotency) {
+        if (idempotency == null) return Optional.empty();
+        return ledger.search(index -> index.find(caller.owner(), KEY, idempotency.key()))
+                .flatMap(turn -> ledger.read(
+                        turn.thread(),
+                        List.of(receipt(caller, idempotency)),
+                        thread -> repeated(thread, caller, idempotency)));
+    }
+
+    private static Function<ThreadDraft, Accepted> once(
+            Caller caller, @Nullable Idempotency idempotency, Consumer<ThreadDraft> begin) {
+        return thread -> {
+            Optional<Accepted> repeated =
+                    idempotency == null ? Optional.empty() : repeated(thread, caller, idempotency);
+            if (repeated.isPresent()) return repeated.get();
+            begin.accept(thread);
+            thread.replicate();
+            Accepted accepted = accepted(thread, thread.turn(), false);
+            if (idempotency != null) {
+                thread.put(
+                        receipt(caller, idempotency),
+                        new Receipt(idempotency.fingerprint(), thread.turn().number()));
+                thread.index(Index.entries(caller.owner(), KEY, idempotency.key(), accepted.turn()));
+            }
+            return accepted;
+        };
+    }
+
+    private static Optional<Accepted> repeated(ThreadView thread, Caller caller, Idempotency idempotency) {
+        return thread.find(receipt(caller, idempotency)).map(receipt -> {
+            if (!receipt.fingerprint().equals(idempotency.fingerprint())) {
+                throw Refusal.conflict(
+                        "idempotency_key_reused", "This Idempotency-Key was used for a different request.");
+            }
+            return accepted(thread, thread.turn(receipt.turn()), true);
+        });
+    }
+
+    private static Doc<Receipt> receipt(Caller caller, Idempotency idempotency) {
+        return Doc.receipt(
+                ThreadId.named(caller.owner(), KEY, idempotency.key()).key());
+    }
+
+    private static Accepted accepted(ThreadView thread, Turn turn, boolean repeated) {
+        return new Accepted(
+                thread.id().id(turn.run()),
+                thread.id().id(turn.number()),
+                thread.runOf(turn).agent(),
+                repeated);
+    }
+
+    private Accepted launched(Ledger.Changed<Accepted> changed) {
+        if (!changed.result().repeated()) workers.launch(changed.thread());
+        return changed.result();
+    }
+
+    /** An agent's complaint about its input, as a refusal of the field that held it. */
+    static <T> T checkingInput(UnaryOperator<String> fieldOfInput, Supplier<T> read) {
+        try {
+            return read.get();
+        } catch (InvalidInputException e) {
+            throw Refusal.invalid(fieldOfInput.apply(e.input()), e.getMessage() + ".");
+        }
+    }
+}

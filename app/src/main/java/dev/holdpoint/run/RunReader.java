@@ -1,0 +1,158 @@
+package dev.holdpoint.run;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Event;
+import dev.holdpoint.run.data.Feedback;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Page;
+import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.run.ledger.Doc;
+import dev.holdpoint.run.ledger.Index;
+import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.ThreadView;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Views of runs. Reading changes nothing. */
+public final class RunReader {
+    private final Ledger ledger;
+
+    public record Summary(Id id, Run run, Turn latestTurn) {}
+
+    /**
+     * A run in full.
+     *
+     * @param messages the conversation as its graph sees it
+     * @param output what it has said, including text that a cancel cut off
+     */
+    public record Detail(Summary summary, List<QuestionRecord> open, List<Message> messages, String output) {}
+
+    /** One finished visit to a node, numbered from 1, with the results of its effects by key. */
+    public record Visited(int number, Event.NodeDone done, Map<String, JsonNode> effects) {}
+
+    public record Numbered<T>(int number, T value) {}
+
+    public record Filter(Optional<RunStatus> status, Optional<String> agent) {}
+
+    public RunReader(Ledger ledger) {
+        this.ledger = ledger;
+    }
+
+    public Detail detail(Caller caller, Id id) {
+        return read(caller, id, (thread, run) -> {
+            Turn turn = thread.turn(run.lastTurn());
+            int end = thread.messagesAfter(turn);
+            thread.fetchAround(turn);
+            var said = new Transcript();
+            thread.messages(run.start().firstMessage(), end).stream()
+                    .filter(stored -> stored.fromAgent() && stored.audience() == StoredMessage.Audience.ALL)
+                    .forEach(stored -> said.addWhole(stored.message().text()));
+            if (turn.status() == RunStatus.CANCELLED && turn.log().streaming() != null) {
+                said.addWhole(Transcript.of(thread.events(turn)).lastMessage());
+            }
+            return new Detail(summary(thread, run), thread.questionsOf(turn), thread.history(end), said.text());
+        });
+    }
+
+    /** Newest first. */
+    public Page<Summary> list(Caller caller, Filter filter, @Nullable Id after, int limit) {
+        String position = after == null
+                ? null
+                : find(caller, after)
+                        .map(last -> Index.position(last.run().start().at(), last.id()))
+                        .orElseThrow(
+                                () -> Refusal.invalid("after", "after must be the id of a run that still exists."));
+        var query = new Index.Query(
+                Optional.of(caller.owner()),
+                List.of(filter.status().map(RunStatus::label), filter.agent()),
+                position,
+                true,
+                limit + 1);
+        Page<Id> ids = Page.of(ledger.search(index -> index.runs(query)), limit);
+        return new Page<>(
+                ids.items().stream().flatMap(id -> find(caller, id).stream()).toList(), ids.hasMore());
+    }
+
+    public Page<Visited> history(Caller caller, Id id, int after, int limit) {
+        return read(caller, id, (thread, run) -> {
+            List<Event.NodeDone> visits = thread.turns(run.number(), run.lastTurn()).stream()
+                    .flatMap(turn -> thread.events(turn).stream())
+                    .flatMap(event -> event instanceof Event.NodeDone done ? Stream.of(done) : Stream.empty())
+                    .toList();
+            return Page.of(
+                    IntStream.range(after, visits.size())
+                            .limit(limit + 1L)
+                            .mapToObj(index ->
+                                    new Visited(index + 1, visits.get(index), effects(thread, visits.get(index))))
+                            .toList(),
+                    limit);
+        });
+    }
+
+    public Page<Numbered<Feedback>> feedback(Caller caller, Id id, int after, int limit) {
+        return read(caller, id, (thread, run) -> {
+            List<Feedback> found = thread.all(IntStream.range(after, run.feedback())
+                    .limit(limit + 1L)
+                    .mapToObj(index -> Doc.feedback(run.number(), index))
+                    .toList());
+            return Page.of(
+                    IntStream.range(0, found.size())
+                            .mapToObj(i -> new Numbered<>(after + i + 1, found.get(i)))
+                            .toList(),
+                    limit);
+        });
+    }
+
+    /** Follows the run's latest turn from its start, or the turn that goes on past the event {@code after}. */
+    public Feed follow(Caller caller, Id id, OptionalInt after) {
+        Turn turn = read(caller, id, (thread, run) -> {
+            Turn found = thread.turn(run.lastTurn());
+            while (after.isPresent() && found.log().firstEvent() - 1 > after.getAsInt())
+                found = thread.turn(found.number() - 1);
+            return found;
+        });
+        return new Feed(ledger, id.thread(), turn, after.orElse(0));
+    }
+
+    private static Map<String, JsonNode> effects(ThreadView thread, Event.NodeDone done) {
+        var results = new LinkedHashMap<String, JsonNode>();
+        done.report()
+                .effects()
+                .forEach(key -> thread.find(Doc.effect(key)).ifPresent(result -> results.put(key, result)));
+        return results;
+    }
+
+    private Optional<Summary> find(Caller caller, Id id) {
+        return ledger.read(
+                id.thread(),
+                List.of(Doc.run(id.number())),
+                thread -> thread.isVisibleTo(caller)
+                        ? thread.findRun(id.number()).map(run -> summary(thread, run))
+                        : Optional.empty());
+    }
+
+    private static Summary summary(ThreadView thread, Run run) {
+        return new Summary(thread.id().id(run.number()), run, thread.turn(run.lastTurn()));
+    }
+
+    private <T> T read(Caller caller, Id id, BiFunction<ThreadView, Run, T> reader) {
+        return ledger.read(
+                id.thread(),
+                List.of(Doc.run(id.number())),
+                thread -> reader.apply(thread, Runs.requireRun(thread, caller, id)));
+    }
+}

@@ -1,0 +1,107 @@
+package dev.holdpoint.run;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Inputs;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Feedback;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Origin;
+import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.ledger.Doc;
+import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.ThreadDraft;
+import dev.holdpoint.run.ledger.ThreadView;
+import dev.holdpoint.run.transition.Answer;
+import dev.holdpoint.run.transition.Turns;
+import dev.holdpoint.runtime.CompiledAgent;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** Commands on runs. Each returns once its change is stored. */
+public final class Runs {
+    private final Ledger ledger;
+    private final Agents agents;
+    private final Intake intake;
+
+    public Runs(Ledger ledger, Agents agents, Intake intake) {
+        this.ledger = ledger;
+        this.agents = agents;
+        this.intake = intake;
+    }
+
+    /** Starts a run on a thread of its own. */
+    public Intake.Accepted start(Caller caller, String agentName, ObjectNode input, @Nullable Idempotency idempotency) {
+        CompiledAgent compiled = agents.require(agentName);
+        Agent agent = compiled.agent();
+        Turns.Opening opening = Intake.checkingInput(name -> "input." + name, () -> {
+            Inputs inputs = Inputs.of(agent, input);
+            return new Turns.Opening(compiled, agent.initialState(inputs), agent.toChat(inputs), ModelOptions.NONE);
+        });
+        return intake.acceptNew(caller, idempotency, Intake.newThread(caller, idempotency), thread -> {
+            thread.create(Origin.Kind.IMPLIED, caller.owner(), agent.name(), null);
+            Turns.start(thread, opening, intake.leaseForNewRun(thread));
+        });
+    }
+
+    /** Answers a paused run. A value that does not fit is refused, and the question stays open. */
+    public Intake.Accepted answer(Caller caller, Id id, Answer answer, @Nullable Idempotency idempotency) {
+        var answering = new Answering(agents);
+        return intake.accept(caller, idempotency, id.thread(), List.of(Doc.run(id.number())), thread -> {
+            Run run = requireRun(thread, caller, id);
+            RunStatus status = thread.turn(run.lastTurn()).status();
+            if (status != RunStatus.INTERRUPTED) throw Turns.wrongStatus(status, "resumed");
+            answering.requireSameQuestions(thread);
+            thread.fetchAround(thread.turn());
+            QuestionRecord question = Turns.questionFor(thread, answer.question());
+            JsonNode value =
+                    answering.read(thread, question, answer.value()).orElseThrow(() -> Answering.misfit(question));
+            Turns.answer(thread, Map.of(question, value), ModelOptions.NONE, intake.leaseToContinue(thread, run));
+        });
+    }
+
+    public Intake.Accepted retry(Caller caller, Id id, @Nullable Idempotency idempotency) {
+        return intake.accept(caller, idempotency, id.thread(), List.of(Doc.run(id.number())), thread -> {
+            Run run = requireRun(thread, caller, id);
+            Turns.retry(thread, run, intake.leaseToContinue(thread, run));
+        });
+    }
+
+    /** Returns the run's own id. */
+    public Id cancel(Caller caller, Id id) {
+        return change(caller, id, Turns::cancel);
+    }
+
+    /** Returns the run's own id. */
+    public Id addFeedback(Caller caller, Id id, String key, double score, @Nullable String comment) {
+        return change(caller, id, (thread, run) -> {
+            String cleaned = comment == null
+                    ? null
+                    : agents.of(run).map(agent -> agent.agent().clean(comment)).orElse(comment);
+            thread.put(Doc.feedback(run.number(), run.feedback()), new Feedback(key, score, cleaned, thread.now()));
+            thread.update(run.withOneMoreFeedback());
+            thread.touch();
+        });
+    }
+
+    private Id change(Caller caller, Id id, BiConsumer<ThreadDraft, Run> transition) {
+        return ledger.change(id.thread(), List.of(Doc.run(id.number())), thread -> {
+                    Run run = requireRun(thread, caller, id);
+                    transition.accept(thread, run);
+                    return id.thread().id(run.number());
+                })
+                .result();
+    }
+
+    static Run requireRun(ThreadView thread, Caller caller, Id id) {
+        thread.requireVisible(caller, "run");
+        return thread.findRun(id.number()).orElseThrow(() -> Refusal.notFound("run"));
+    }
+}

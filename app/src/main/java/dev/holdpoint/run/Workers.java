@@ -1,0 +1,20 @@
+package dev.holdpoint.run;
+
+import dev.holdpoint.run.data.Lease;
+import dev.holdpoint.run.ledger.ThreadView;
+
+/** What accepting a turn needs of the engine. */
+public interface Workers {
+    /**
+     * The lease for a turn that is being accepted: this replica's own if it will run the turn at once.
+     *
+     * @throws Refusal if no turn can be accepted now
+     */
+    Lease lease(long now);
+
+    /** Refuses while this replica is shutting down. */
+    void requireAccepting();
+
+    /** Starts on the thread's latest turn, if its lease is this replica's. */
+    void launch(ThreadView thread);
+}

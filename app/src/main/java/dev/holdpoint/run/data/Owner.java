@@ -1,0 +1,11 @@
+package dev.holdpoint.run.data;
+
+/**
+ * Whose a thread is.
+ *
+ * @param principal who signed in
+ * @param user a subdivision of that principal's space, or nothing
+ */
+public record Owner(String principal, String user) {
+    public static final Owner ANONYMOUS = new Owner("", "");
+}

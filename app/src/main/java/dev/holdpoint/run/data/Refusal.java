@@ -1,0 +1,70 @@
+package dev.holdpoint.run.data;
+
+import static java.util.Objects.requireNonNull;
+
+/** A request that was not carried out. Each protocol shapes it as its own kind of error. */
+public final class Refusal extends RuntimeException {
+    public enum Kind {
+        /** A value is wrong. */
+        INVALID,
+        /** A name that the request chose is not served here. */
+        UNSUPPORTED,
+        FORBIDDEN,
+        NOT_FOUND,
+        /** The thread is not in a state to take the request. */
+        CONFLICT,
+        TOO_LARGE,
+        /** Try again. A change that met this may have been stored all the same. */
+        UNAVAILABLE
+    }
+
+    private final Kind kind;
+    private final String code;
+    private final String field;
+
+    /** {@code field} is a dotted path into the request, or nothing. */
+    public Refusal(Kind kind, String code, String field, String message) {
+        super(message, null, false, false);
+        this.kind = kind;
+        this.code = code;
+        this.field = field;
+    }
+
+    public static Refusal invalid(String field, String message) {
+        return new Refusal(Kind.INVALID, "invalid_value", field, message);
+    }
+
+    public static Refusal notFound(String what) {
+        return new Refusal(Kind.NOT_FOUND, "not_found", "", "There is no such " + what + ".");
+    }
+
+    public static Refusal conflict(String code, String message) {
+        return new Refusal(Kind.CONFLICT, code, "", message);
+    }
+
+    public static Refusal unavailable(String code, String message) {
+        return new Refusal(Kind.UNAVAILABLE, code, "", message);
+    }
+
+    /** The same refusal, with the field as one protocol names it. */
+    public Refusal at(String protocolField) {
+        return new Refusal(kind, code, protocolField, getMessage());
+    }
+
+    public Kind kind() {
+        return kind;
+    }
+
+    public String code() {
+        return code;
+    }
+
+    public String field() {
+        return field;
+    }
+
+    @Override
+    public String getMessage() {
+        return requireNonNull(super.getMessage());
+    }
+}

@@ -1,0 +1,46 @@
+package dev.holdpoint.run.data;
+
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Usage;
+import dev.holdpoint.runtime.Checkpoint;
+
+/** One pass of a graph from input to its end, across pauses. Its status is that of its latest turn. */
+public record Run(Start start, int lastTurn, ModelOptions callerOptions, Position position, int feedback) {
+    public record Start(int number, String agent, long at, int firstMessage) {}
+
+    /**
+     * How far the graph has come.
+     *
+     * @param agentVersion the version that wrote the checkpoint
+     * @param nodeUsage the part of {@code usage} that the node now running has spent
+     */
+    public record Position(String agentVersion, Checkpoint checkpoint, Usage usage, Usage nodeUsage) {}
+
+    public int number() {
+        return start.number();
+    }
+
+    public String agent() {
+        return start.agent();
+    }
+
+    public Checkpoint checkpoint() {
+        return position.checkpoint();
+    }
+
+    public Run inTurn(int turn, ModelOptions options) {
+        return new Run(start, turn, options, position, feedback);
+    }
+
+    public Run at(Position changed) {
+        return new Run(start, lastTurn, callerOptions, changed, feedback);
+    }
+
+    public Run at(Checkpoint changed) {
+        return at(new Position(position.agentVersion(), changed, position.usage(), position.nodeUsage()));
+    }
+
+    public Run withOneMoreFeedback() {
+        return new Run(start, lastTurn, callerOptions, position, feedback + 1);
+    }
+}

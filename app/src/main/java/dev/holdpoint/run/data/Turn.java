@@ -1,0 +1,74 @@
+package dev.holdpoint.run.data;
+
+import dev.holdpoint.api.Usage;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * From a caller's input to the next pause or the end. It has a lease until it has an ending.
+ *
+ * @param run the number of its run's first turn
+ */
+public record Turn(
+        int number,
+        int run,
+        long startedAt,
+        int firstMessage,
+        Log log,
+        Usage usage,
+        @Nullable Lease lease,
+        @Nullable Ending ending) {
+
+    /**
+     * How far the turn's events go. They are numbered from 1 through the whole run, and stored a page to a commit.
+     *
+     * @param streaming the node whose reply is half written, if any
+     */
+    public record Log(
+            int firstEvent,
+            int nextEvent,
+            int pages,
+            @Nullable String streaming) {}
+
+    /**
+     * How the turn ended.
+     *
+     * @param messages the thread's count of them at that time
+     * @param questions those that were left open
+     */
+    public record Ending(
+            RunStatus status,
+            long at,
+            int messages,
+            List<Integer> questions,
+            @Nullable Failure failure) {}
+
+    public RunStatus status() {
+        return ending == null ? RunStatus.RUNNING : ending.status();
+    }
+
+    public List<Integer> questions() {
+        return ending == null ? List.of() : ending.questions();
+    }
+
+    public Optional<Failure> failure() {
+        return Optional.ofNullable(ending).map(Ending::failure);
+    }
+
+    public Turn with(Log changed) {
+        return new Turn(number, run, startedAt, firstMessage, changed, usage, lease, ending);
+    }
+
+    public Turn with(Lease changed) {
+        return new Turn(number, run, startedAt, firstMessage, log, usage, changed, ending);
+    }
+
+    public Turn spending(Usage more) {
+        return new Turn(number, run, startedAt, firstMessage, log, usage.plus(more), lease, ending);
+    }
+
+    public Turn ended(Ending how) {
+        return new Turn(number, run, startedAt, firstMessage, log, usage, null, how);
+    }
+}

@@ -1,0 +1,51 @@
+package dev.holdpoint.run.ledger;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.run.data.Feedback;
+import dev.holdpoint.run.data.Head;
+import dev.holdpoint.run.data.LogPage;
+import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.Receipt;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.Turn;
+
+/** The name and type of one of a thread's documents. */
+public record Doc<T>(String name, Class<T> type) {
+    public static final Doc<Head> HEAD = new Doc<>("head", Head.class);
+    public static final Doc<ObjectNode> METADATA = new Doc<>("metadata", ObjectNode.class);
+
+    public static Doc<Run> run(int number) {
+        return new Doc<>("r" + number, Run.class);
+    }
+
+    public static Doc<Turn> turn(int number) {
+        return new Doc<>("t" + number, Turn.class);
+    }
+
+    public static Doc<QuestionRecord> question(int number) {
+        return new Doc<>("q" + number, QuestionRecord.class);
+    }
+
+    public static Doc<StoredMessage> message(int index) {
+        return new Doc<>("m" + index, StoredMessage.class);
+    }
+
+    public static Doc<LogPage> page(int turn, int index) {
+        return new Doc<>("l" + turn + "." + index, LogPage.class);
+    }
+
+    public static Doc<Feedback> feedback(int run, int index) {
+        return new Doc<>("f" + run + "." + index, Feedback.class);
+    }
+
+    /** The result of an effect, such as a ticket. */
+    public static Doc<JsonNode> effect(String key) {
+        return new Doc<>("e" + key, JsonNode.class);
+    }
+
+    public static Doc<Receipt> receipt(String keyDigest) {
+        return new Doc<>("k" + keyDigest, Receipt.class);
+    }
+}

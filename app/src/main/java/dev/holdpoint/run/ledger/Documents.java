@@ -1,0 +1,146 @@
+package dev.holdpoint.run.ledger;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.store.Commit;
+import dev.holdpoint.store.Snapshot;
+import dev.holdpoint.store.Store;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * A thread's documents at one version, fetched as they are first needed, with the changes that are to be committed.
+ */
+final class Documents {
+    private static final ObjectMapper MAPPER = Json.dialect()
+            .defaultPropertyInclusion(
+                    JsonInclude.Value.construct(JsonInclude.Include.NON_NULL, JsonInclude.Include.ALWAYS))
+            .build();
+
+    private final Store store;
+    private final String thread;
+    private final long version;
+    /** A value is decoded, or still bytes, or empty for a document that does not exist. */
+    private final Map<String, Optional<Object>> known;
+
+    private final Set<String> changed = new LinkedHashSet<>();
+
+    /** The thread changed between two fetches. The reading starts again. */
+    static final class Stale extends RuntimeException {
+        Stale() {
+            super(null, null, false, false);
+        }
+    }
+
+    private Documents(Store store, String thread, long version, Map<String, Optional<Object>> known) {
+        this.store = store;
+        this.thread = thread;
+        this.version = version;
+        this.known = known;
+    }
+
+    static Documents read(Store store, String thread, List<? extends Doc<?>> docs) {
+        List<String> names =
+                Stream.concat(Stream.of(Doc.HEAD), docs.stream()).map(Doc::name).toList();
+        Snapshot snapshot = store.read(thread, names);
+        var documents = new Documents(store, thread, snapshot.version(), new HashMap<>());
+        documents.keep(names, snapshot);
+        return documents;
+    }
+
+    static Documents absent(Store store, String thread) {
+        return new Documents(store, thread, Snapshot.ABSENT, new HashMap<>());
+    }
+
+    long version() {
+        return version;
+    }
+
+    /** The documents as they are once the changes are committed as {@code next}, keeping those that pass the test. */
+    Documents after(long next, Predicate<Object> worthKeeping) {
+        var kept = new HashMap<>(known);
+        kept.values().removeIf(value -> value.filter(worthKeeping).isEmpty());
+        return new Documents(store, thread, next, kept);
+    }
+
+    /** Fetches in one read those that are not known yet. */
+    void fetch(List<? extends Doc<?>> docs) {
+        List<String> names = docs.stream()
+                .map(Doc::name)
+                .filter(name -> !known.containsKey(name))
+                .toList();
+        if (names.isEmpty()) return;
+        Snapshot snapshot = version == Snapshot.ABSENT ? new Snapshot(version, Map.of()) : store.read(thread, names);
+        if (snapshot.version() != version) throw new Stale();
+        keep(names, snapshot);
+    }
+
+    private void keep(List<String> names, Snapshot snapshot) {
+        names.forEach(
+                name -> known.put(name, Optional.ofNullable(snapshot.documents().get(name))));
+    }
+
+    <T> Optional<T> find(Doc<T> doc) {
+        if (!known.containsKey(doc.name())) fetch(List.of(doc));
+        Optional<Object> value = requireNonNull(known.get(doc.name()));
+        if (value.orElse(null) instanceof byte[] bytes) {
+            value = Optional.of(decode(bytes, doc));
+            known.put(doc.name(), value);
+        }
+        return value.map(doc.type()::cast);
+    }
+
+    <T> void put(Doc<T> doc, T value) {
+        known.put(doc.name(), Optional.of(value));
+        changed.add(doc.name());
+    }
+
+    void remove(Doc<?> doc) {
+        known.put(doc.name(), Optional.empty());
+        changed.add(doc.name());
+    }
+
+    boolean hasChanges() {
+        return !changed.isEmpty();
+    }
+
+    Commit.Changes<Map<String, byte[]>> changes() {
+        var put = new HashMap<String, byte[]>();
+        var removed = new HashSet<String>();
+        for (String name : changed) {
+            requireNonNull(known.get(name))
+                    .ifPresentOrElse(value -> put.put(name, encode(value)), () -> removed.add(name));
+        }
+        return new Commit.Changes<>(put, removed);
+    }
+
+    private <T> T decode(byte[] bytes, Doc<T> doc) {
+        try {
+            return MAPPER.readValue(bytes, doc.type());
+        } catch (IOException e) {
+            // The parser's message may quote a user's text.
+            throw new IllegalStateException(
+                    "The document " + doc.name() + " of the thread " + thread + " cannot be read.");
+        }
+    }
+
+    private static byte[] encode(Object value) {
+        try {
+            return MAPPER.writeValueAsBytes(value);
+        } catch (JsonProcessingException e) {
+            throw new IllegalArgumentException("A " + value.getClass().getSimpleName() + " cannot be stored.", e);
+        }
+    }
+}

@@ -1,0 +1,138 @@
+package dev.holdpoint.run.ledger;
+
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Owner;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.store.IndexRange;
+import dev.holdpoint.store.Store;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The index entries. Each is a path that ends in a position (a time and an id), such as
+ * {@code r/<scope>/<status>/<agent>/<position>}. A filtered list is a merge of the groups that match, so that a record
+ * needs one entry for each scope and none for each combination of filters.
+ */
+public final class Index {
+    /** Holds every signed-in owner's records a second time. */
+    private static final String EVERYONE = "*";
+
+    private static final String ANONYMOUS = "-";
+    private static final int ID_LENGTH = 32;
+
+    private final Store store;
+
+    /**
+     * Which records to list.
+     *
+     * @param owner empty for everyone's
+     * @param facets a value or none for each part of the path between the scope and the position
+     * @param after a {@link #position}
+     */
+    public record Query(
+            Optional<Owner> owner,
+            List<Optional<String>> facets,
+            @Nullable String after,
+            boolean newestFirst,
+            int limit) {}
+
+    Index(Store store) {
+        this.store = store;
+    }
+
+    static List<String> entries(ThreadView thread, Run run, RunStatus status) {
+        String path = status.label() + "/" + run.agent() + "/"
+                + position(run.start().at(), thread.id().id(run.number()));
+        return scopesOf(thread.origin().owner()).stream()
+                .map(scope -> "r/" + scope + "/" + path)
+                .toList();
+    }
+
+    /** An entry by which {@link #find} gets from a name that a caller chose to a record. */
+    public static List<String> entries(Owner owner, String kind, String name, Id id) {
+        return List.of(namePrefix(owner, kind, name) + id.hex());
+    }
+
+    public static String position(long time, Id id) {
+        return HexFormat.of().toHexDigits(time).substring(5) + id.hex();
+    }
+
+    public Optional<Id> find(Owner owner, String kind, String name) {
+        return store.list(new IndexRange(namePrefix(owner, kind, name), null, false, 1)).stream()
+                .map(Index::idOf)
+                .findFirst();
+    }
+
+    /** The facets are the status and the agent. */
+    public List<Id> runs(Query query) {
+        return list("r/", query);
+    }
+
+    private List<Id> list(String kind, Query query) {
+        Comparator<String> byPosition = Comparator.comparing(entry -> entry.substring(entry.lastIndexOf('/')));
+        return groups(kind, query).stream()
+                .flatMap(group -> store
+                        .list(new IndexRange(
+                                group,
+                                query.after() == null ? null : group + query.after(),
+                                query.newestFirst(),
+                                query.limit()))
+                        .stream())
+                .sorted(query.newestFirst() ? byPosition.reversed() : byPosition)
+                .map(Index::idOf)
+                .distinct()
+                .limit(query.limit())
+                .toList();
+    }
+
+    /** Finds the groups that match by hopping from each to the next, so the cost does not grow with their size. */
+    private List<String> groups(String kind, Query query) {
+        var groups = new ArrayList<String>();
+        for (String scope : query.owner().map(owner -> List.of(scopeOf(owner))).orElse(List.of(EVERYONE, ANONYMOUS))) {
+            String prefix = kind + scope + "/"
+                    + query.facets().stream()
+                            .takeWhile(Optional::isPresent)
+                            .map(facet -> facet.orElseThrow() + "/")
+                            .collect(Collectors.joining());
+            List<String> next = store.list(new IndexRange(prefix, null, false, 1));
+            while (!next.isEmpty()) {
+                String group = next.getFirst().substring(0, next.getFirst().lastIndexOf('/') + 1);
+                if (matches(group, query.facets())) groups.add(group);
+                next = store.list(new IndexRange(prefix, group + IndexRange.TOP, false, 1));
+            }
+        }
+        return groups;
+    }
+
+    private static boolean matches(String group, List<Optional<String>> facets) {
+        String[] parts = group.split("/", -1);
+        return IntStream.range(0, facets.size())
+                .allMatch(i -> facets.get(i).map(parts[i + 2]::equals).orElse(true));
+    }
+
+    private static List<String> scopesOf(Owner owner) {
+        return owner.equals(Owner.ANONYMOUS) ? List.of(ANONYMOUS) : List.of(scopeOf(owner), EVERYONE);
+    }
+
+    private static String scopeOf(Owner owner) {
+        return owner.equals(Owner.ANONYMOUS)
+                ? ANONYMOUS
+                : Digests.of(owner.principal(), owner.user()).substring(0, 24);
+    }
+
+    private static String namePrefix(Owner owner, String kind, String name) {
+        return "n/" + Digests.of(owner.principal(), owner.user(), kind, name).substring(0, 32) + "/";
+    }
+
+    private static Id idOf(String entry) {
+        return Id.ofHex(entry.substring(entry.length() - ID_LENGTH));
+    }
+}

@@ -1,0 +1,151 @@
+package dev.holdpoint.run.ledger;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdpoint.run.data.Head;
+import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.store.Commit;
+import dev.holdpoint.store.Store;
+import dev.holdpoint.store.StoreException;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Function;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
+
+/** Every read and change of a thread goes through here. A store that cannot be reached becomes a {@link Refusal}. */
+public final class Ledger {
+    private final Store store;
+    private final Schedule schedule;
+    private final InstantSource clock;
+    private final Index index;
+
+    /** What a transition returned, and the thread as it left it. */
+    public record Changed<T>(T result, ThreadView thread) {}
+
+    public Ledger(Store store, Schedule schedule, InstantSource clock) {
+        this.store = store;
+        this.schedule = schedule;
+        this.clock = clock;
+        this.index = new Index(store);
+    }
+
+    public long now() {
+        return clock.millis();
+    }
+
+    public Schedule schedule() {
+        return schedule;
+    }
+
+    /** {@code reader} may run more than once. {@code likely} names documents to fetch along with the head. */
+    public <T> T read(ThreadId id, List<? extends Doc<?>> likely, Function<ThreadView, T> reader) {
+        return reaching(() -> {
+            while (true) {
+                try {
+                    return reader.apply(new ThreadView(id, Documents.read(store, id.key(), likely)));
+                } catch (Documents.Stale _) {
+                    // Read again.
+                }
+            }
+        });
+    }
+
+    /** The same, starting from what is known already. */
+    public <T> T readFrom(ThreadView known, Function<ThreadView, T> reader) {
+        try {
+            return reaching(() -> reader.apply(
+                    new ThreadView(known.id(), known.documents.after(known.documents.version(), _ -> true))));
+        } catch (Documents.Stale _) {
+            return read(known.id(), List.of(), reader);
+        }
+    }
+
+    /**
+     * Applies a transition and commits the result. If another commit came first, the transition runs again on what that
+     * one left, so it must do nothing but change its draft.
+     */
+    public <T> Changed<T> change(ThreadId id, List<? extends Doc<?>> likely, Function<ThreadDraft, T> transition) {
+        return reaching(() -> change(id, Documents.read(store, id.key(), likely), likely, transition));
+    }
+
+    /** The same for a thread that most likely does not exist, which saves the read. */
+    public <T> Changed<T> create(ThreadId id, Function<ThreadDraft, T> transition) {
+        return reaching(() -> change(id, Documents.absent(store, id.key()), List.of(), transition));
+    }
+
+    /** The same for a thread that is most likely as {@code known} shows it. The transition must change something. */
+    public <T> Changed<T> changeFrom(ThreadView known, Function<ThreadDraft, T> transition) {
+        // Messages and log pages are left behind, so that a long turn does not pile them up in memory.
+        Documents documents = known.documents.after(
+                known.documents.version(),
+                doc -> doc instanceof Head
+                        || doc instanceof Run
+                        || doc instanceof Turn
+                        || doc instanceof QuestionRecord);
+        return reaching(() -> change(known.id(), documents, List.of(), transition));
+    }
+
+    private <T> Changed<T> change(
+            ThreadId id, Documents first, List<? extends Doc<?>> likely, Function<ThreadDraft, T> transition) {
+        for (Documents documents = first; ; documents = Documents.read(store, id.key(), likely)) {
+            try {
+                var draft = new ThreadDraft(
+                        id, documents, now(), ThreadLocalRandom.current().nextLong() | 1);
+                T result = transition.apply(draft);
+                if (draft.isDeleted()) {
+                    if (!store.delete(id.key(), documents.version())) continue;
+                    return new Changed<>(result, new ThreadView(id, Documents.absent(store, id.key())));
+                }
+                Optional<Commit> commit = draft.toCommit(schedule);
+                if (commit.isEmpty()) return new Changed<>(result, draft);
+                if (store.commit(commit.get())) {
+                    return new Changed<>(result, new ThreadView(id, documents.after(draft.nextVersion(), _ -> true)));
+                }
+            } catch (Documents.Stale _) {
+                // Read again.
+            }
+        }
+    }
+
+    public <T> T search(Function<Index, T> search) {
+        return reaching(() -> search.apply(index));
+    }
+
+    public List<ThreadId> due(int limit) {
+        return reaching(() -> store.due(now(), limit)).stream()
+                .map(ThreadId::new)
+                .toList();
+    }
+
+    /** See {@link Store#watch}. The result ends the watch. */
+    public Runnable watch(ThreadId id, LongConsumer listener) {
+        return store.watch(id.key(), listener)::close;
+    }
+
+    public boolean exclusive() {
+        return store.exclusive();
+    }
+
+    /** Returns if the store can take writes now. */
+    public void check() {
+        var _ = reaching(() -> {
+            store.check();
+            return true;
+        });
+    }
+
+    private static <T> T reaching(Supplier<T> call) {
+        try {
+            return call.get();
+        } catch (StoreException e) {
+            throw Refusal.unavailable("store_unavailable", requireNonNull(e.getMessage()));
+        }
+    }
+}

@@ -1,0 +1,145 @@
+package dev.holdpoint.run.ledger;
+
+import dev.holdpoint.api.Message;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Event;
+import dev.holdpoint.run.data.Head;
+import dev.holdpoint.run.data.Origin;
+import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.store.Format;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** A thread as of one moment, however many reads that takes. */
+public class ThreadView {
+    final ThreadId id;
+    final Documents documents;
+
+    ThreadView(ThreadId id, Documents documents) {
+        this.id = id;
+        this.documents = documents;
+    }
+
+    public ThreadId id() {
+        return id;
+    }
+
+    public boolean exists() {
+        return documents.find(Doc.HEAD).isPresent();
+    }
+
+    public boolean isVisibleTo(Caller caller) {
+        return exists() && caller.sees(origin().owner());
+    }
+
+    /** Another caller's thread is refused in the same words as one that does not exist. */
+    public void requireVisible(Caller caller, String what) {
+        if (!isVisibleTo(caller)) throw Refusal.notFound(what);
+    }
+
+    public Head head() {
+        Head head = get(Doc.HEAD);
+        Format.requireReadable(head.format(), "This thread");
+        return head;
+    }
+
+    public Origin origin() {
+        return head().origin();
+    }
+
+    public Optional<Turn> latestTurn() {
+        return Optional.ofNullable(head().turn());
+    }
+
+    public Optional<Turn> findTurn(int number) {
+        return latestTurn().filter(turn -> turn.number() == number).or(() -> find(Doc.turn(number)));
+    }
+
+    public Turn turn(int number) {
+        return findTurn(number).orElseThrow();
+    }
+
+    /** The turns from {@code first} to {@code last}, both included. */
+    public List<Turn> turns(int first, int last) {
+        documents.fetch(IntStream.rangeClosed(first, last).mapToObj(Doc::turn).toList());
+        return IntStream.rangeClosed(first, last).mapToObj(this::turn).toList();
+    }
+
+    public Run runOf(Turn turn) {
+        return get(Doc.run(turn.run()));
+    }
+
+    /** The run that has a turn with this number. */
+    public Optional<Run> findRun(int turn) {
+        return find(Doc.run(turn)).or(() -> findTurn(turn).map(this::runOf));
+    }
+
+    /** The questions that the turn left open, as they stand now. */
+    public List<QuestionRecord> questionsOf(Turn turn) {
+        return all(turn.questions().stream().map(Doc::question).toList());
+    }
+
+    public List<QuestionRecord> openQuestions() {
+        return latestTurn().map(this::questionsOf).orElse(List.of());
+    }
+
+    public List<StoredMessage> messages(int from, int to) {
+        return all(IntStream.range(from, to).mapToObj(Doc::message).toList());
+    }
+
+    /** How many messages the thread had at the end of the turn, or has now. */
+    public int messagesAfter(Turn turn) {
+        return turn.ending() == null ? head().messages() : turn.ending().messages();
+    }
+
+    /** The conversation as a graph sees it, among the first {@code count} messages. */
+    public List<Message> history(int count) {
+        return messages(0, count).stream()
+                .filter(stored -> stored.audience() == StoredMessage.Audience.ALL)
+                .map(StoredMessage::message)
+                .toList();
+    }
+
+    public List<Event> events(Turn turn) {
+        return all(IntStream.range(0, turn.log().pages())
+                        .mapToObj(page -> Doc.page(turn.number(), page))
+                        .toList())
+                .stream()
+                .flatMap(page -> page.events().stream())
+                .toList();
+    }
+
+    public <T> Optional<T> find(Doc<T> doc) {
+        return documents.find(doc);
+    }
+
+    public <T> T get(Doc<T> doc) {
+        return find(doc)
+                .orElseThrow(() -> new IllegalStateException("The thread " + id + " lacks its " + doc.name() + "."));
+    }
+
+    public <T> List<T> all(List<Doc<T>> docs) {
+        documents.fetch(docs);
+        return docs.stream().map(this::get).toList();
+    }
+
+    /** Reads these together, now, to save a read for each later. */
+    public void fetch(List<? extends Doc<?>> docs) {
+        documents.fetch(docs);
+    }
+
+    /** Reads in one go the turn's run, its questions and the conversation up to its end. */
+    public void fetchAround(Turn turn) {
+        var docs = new ArrayList<Doc<?>>(List.of(Doc.run(turn.run())));
+        turn.questions().forEach(number -> docs.add(Doc.question(number)));
+        IntStream.range(0, messagesAfter(turn)).forEach(index -> docs.add(Doc.message(index)));
+        fetch(docs);
+    }
+}

@@ -1,0 +1,12 @@
+package dev.holdpoint.run.transition;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.run.data.Id;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A caller's answer.
+ *
+ * @param question the one that it is for; if null, exactly one must be open
+ */
+public record Answer(@Nullable Id question, JsonNode value) {}

@@ -1,0 +1,158 @@
+package dev.holdpoint.run.transition;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import dev.holdpoint.api.AnswerForm;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Update;
+import dev.holdpoint.api.Usage;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Lease;
+import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.run.ledger.Doc;
+import dev.holdpoint.run.ledger.ThreadDraft;
+import dev.holdpoint.run.ledger.ThreadView;
+import dev.holdpoint.runtime.Checkpoint;
+import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.runtime.Step;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The transitions that callers ask for. */
+public final class Turns {
+    private Turns() {}
+
+    /** What a new run starts from. */
+    public record Opening(CompiledAgent agent, Update state, List<Message> messages, ModelOptions options) {}
+
+    public static void requireIdle(ThreadView thread) {
+        RunStatus status = thread.latestTurn().map(Turn::status).orElse(RunStatus.COMPLETE);
+        if (status == RunStatus.RUNNING) throw busy();
+        if (status == RunStatus.INTERRUPTED) {
+            throw Refusal.conflict(
+                    "question_open", "This thread is waiting for an answer. Answer its question, or cancel the run.");
+        }
+    }
+
+    public static Refusal busy() {
+        return Refusal.conflict(
+                "thread_busy",
+                "This thread is running a turn. The message was not kept: send it again when that turn has ended.");
+    }
+
+    public static void start(ThreadDraft thread, Opening opening, Lease lease) {
+        requireIdle(thread);
+        int number = thread.nextTurnNumber();
+        int firstMessage = thread.head().messages();
+        Checkpoint checkpoint = opening.agent()
+                .start(
+                        opening.state(),
+                        thread.history(firstMessage).size() + opening.messages().size());
+        var start = new Run.Start(number, opening.agent().name(), thread.now(), firstMessage);
+        var position = new Run.Position(opening.agent().agent().version(), checkpoint, Usage.NONE, Usage.NONE);
+        thread.beginTurn(new Run(start, number, opening.options(), position, 0), lease);
+        opening.messages().forEach(message -> thread.append(new StoredMessage(message, 0, StoredMessage.Audience.ALL)));
+    }
+
+    /** The open question that an answer is for. */
+    public static QuestionRecord questionFor(ThreadView thread, @Nullable Id named) {
+        if (named == null) {
+            List<QuestionRecord> open = thread.openQuestions();
+            if (open.size() == 1) return open.getFirst();
+            throw Refusal.invalid("question_id", open.size() + " questions are open, so question_id must name one.");
+        }
+        QuestionRecord question = Optional.of(named)
+                .filter(id -> id.thread().equals(thread.id()))
+                .flatMap(id -> thread.find(Doc.question(id.number())))
+                .orElseThrow(() -> Refusal.notFound("question here"));
+        if (question.status() != QuestionRecord.Status.OPEN) throw settled(question);
+        if (thread.latestTurn().orElseThrow().status() == RunStatus.RUNNING) throw busy();
+        return question;
+    }
+
+    public static Refusal settled(QuestionRecord question) {
+        return Refusal.conflict(
+                "question_settled",
+                "That question is settled: it was " + question.status().label() + " already.");
+    }
+
+    /** Settles each question with its accepted value, and sets the run going again. */
+    public static void answer(
+            ThreadDraft thread, Map<QuestionRecord, JsonNode> answers, ModelOptions options, Lease lease) {
+        continueRun(thread, options, lease);
+        answers.forEach((question, value) -> {
+            thread.settle(question, new QuestionRecord.Settlement(QuestionRecord.Status.ANSWERED, thread.now(), value));
+            thread.update(thread.run().at(thread.run().checkpoint().with(question.step(), new Step.Done(value))));
+            boolean freeText = question.posed().form() instanceof AnswerForm.FreeText;
+            String words = value.isBoolean() ? (value.booleanValue() ? "yes" : "no") : value.asText();
+            thread.append(new StoredMessage(
+                    new Message.User(words), 0, freeText ? StoredMessage.Audience.ALL : StoredMessage.Audience.PEOPLE));
+        });
+    }
+
+    /** A turn that ends at once: the caller's words did not fit, and the questions stay open. */
+    public static void askAgain(ThreadDraft thread, String words) {
+        List<QuestionRecord> open = thread.openQuestions();
+        continueRun(thread, thread.run().callerOptions(), Lease.unclaimed(thread.now()));
+        thread.append(new StoredMessage(new Message.User(words), 0, StoredMessage.Audience.PEOPLE));
+        thread.endTurn(RunStatus.INTERRUPTED, open, PauseWording.again(thread.id(), open), null);
+    }
+
+    /** Cancelling twice is not an error. A paused run gets one more turn, to carry its last event. */
+    public static void cancel(ThreadDraft thread, Run run) {
+        RunStatus status = thread.turn(run.lastTurn()).status();
+        if (status == RunStatus.CANCELLED) return;
+        if (status.hasEnded()) throw wrongStatus(status, "cancelled");
+        if (status == RunStatus.INTERRUPTED) continueRun(thread, run.callerOptions(), Lease.unclaimed(thread.now()));
+        closeQuestions(thread);
+        thread.endTurn(RunStatus.CANCELLED, List.of(), "", null);
+    }
+
+    public static void retry(ThreadDraft thread, Run run, Lease lease) {
+        RunStatus status = thread.turn(run.lastTurn()).status();
+        if (status != RunStatus.ERROR) throw wrongStatus(status, "retried");
+        if (thread.turn().run() != run.number()) {
+            throw Refusal.conflict(
+                    "run_superseded", "A later run has begun on this thread, so this one cannot be retried.");
+        }
+        thread.update(run.at(run.checkpoint().withoutRejected()));
+        continueRun(thread, run.callerOptions(), lease);
+        Work.restartStream(thread);
+    }
+
+    public static Refusal wrongStatus(RunStatus status, String action) {
+        return Refusal.conflict(
+                "wrong_status", "The run's status is " + status.label() + ", so it cannot be " + action + ".");
+    }
+
+    private static void continueRun(ThreadDraft thread, ModelOptions options, Lease lease) {
+        thread.beginTurn(thread.run().inTurn(thread.nextTurnNumber(), options), lease);
+    }
+
+    /** Those that the latest turn began with and did not answer. */
+    static List<QuestionRecord> stillOpen(ThreadDraft thread) {
+        Turn turn = thread.turn();
+        if (turn.number() == turn.run()) return List.of();
+        return thread.questionsOf(thread.turn(turn.number() - 1)).stream()
+                .filter(question -> question.status() == QuestionRecord.Status.OPEN)
+                .toList();
+    }
+
+    static void closeQuestions(ThreadDraft thread) {
+        stillOpen(thread).forEach(question -> close(thread, question));
+    }
+
+    static void close(ThreadDraft thread, QuestionRecord question) {
+        thread.settle(
+                question,
+                new QuestionRecord.Settlement(QuestionRecord.Status.CANCELLED, thread.now(), NullNode.getInstance()));
+    }
+}

@@ -1,0 +1,26 @@
+package dev.holdpoint.store;
+
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.Set;
+
+/**
+ * One atomic change to a thread.
+ *
+ * @param version the version after it. Versions are random and not counted, so that one from before a deletion or a
+ *     failover never matches again.
+ * @param entries printable ASCII, and unique among all threads
+ * @param replicated whether to wait for the store's replicas, if it is set up to
+ */
+public record Commit(
+        String thread,
+        long expected,
+        long version,
+        Changes<Map<String, byte[]>> documents,
+        Changes<Set<String>> entries,
+        OptionalLong due,
+        boolean replicated) {
+
+    /** No name is in both. */
+    public record Changes<T>(T put, Set<String> removed) {}
+}

@@ -1,0 +1,56 @@
+package dev.holdpoint.store.redis;
+
+import io.lettuce.core.cluster.SlotHash;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Every key's name. A thread, its due time and its index entries share a partition's hash tag, so that a commit stays in
+ * one cluster slot. The partitions and their tags are part of the stored format.
+ */
+final class Keys {
+    static final String FORMAT = "holdpoint:format";
+    static final String CHANNEL_PREFIX = "holdpoint:changed:";
+
+    private static final int PARTITIONS = 16;
+    private static final List<String> PREFIXES =
+            IntStream.range(0, PARTITIONS).mapToObj(Keys::prefix).toList();
+
+    private Keys() {}
+
+    /** The first tag whose slot lies in the partition's sixteenth of all slots, so that shards get even shares. */
+    private static String prefix(int partition) {
+        int width = SlotHash.SLOT_COUNT / PARTITIONS;
+        return IntStream.iterate(0, n -> n + 1)
+                .mapToObj(n -> "holdpoint:{" + n + "}:")
+                .filter(prefix -> SlotHash.getSlot(prefix) / width == partition)
+                .findFirst()
+                .orElseThrow();
+    }
+
+    private static String prefixOf(String thread) {
+        return PREFIXES.get(Math.floorMod(thread.hashCode(), PARTITIONS));
+    }
+
+    /** A hash: the thread's documents, its versions and the names of its index entries. */
+    static String thread(String thread) {
+        return prefixOf(thread) + thread;
+    }
+
+    /** The KEYS of both scripts. */
+    static String[] forScript(String thread) {
+        String prefix = prefixOf(thread);
+        return new String[] {prefix + thread, prefix + "due", prefix + "index"};
+    }
+
+    /** Sorted sets of threads by due time. */
+    static Stream<String> everyDue() {
+        return PREFIXES.stream().map(prefix -> prefix + "due");
+    }
+
+    /** Sorted sets of index entries, all with the score 0, which orders them by their bytes. */
+    static Stream<String> everyIndex() {
+        return PREFIXES.stream().map(prefix -> prefix + "index");
+    }
+}

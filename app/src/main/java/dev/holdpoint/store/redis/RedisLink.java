@@ -1,0 +1,129 @@
+package dev.holdpoint.store.redis;
+
+import dev.holdpoint.store.StoreException;
+import io.lettuce.core.AbstractRedisClient;
+import io.lettuce.core.ClientOptions;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisURI;
+import io.lettuce.core.SocketOptions;
+import io.lettuce.core.TimeoutOptions;
+import io.lettuce.core.cluster.ClusterClientOptions;
+import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
+import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.cluster.SlotHash;
+import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.codec.RedisCodec;
+import io.lettuce.core.codec.StringCodec;
+import io.lettuce.core.output.ArrayOutput;
+import io.lettuce.core.protocol.CommandType;
+import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
+import io.lettuce.core.resource.ClientResources;
+import io.lettuce.core.resource.Delay;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+
+/** Connections to one Redis or to a cluster, behind one face. They reconnect by themselves. */
+final class RedisLink implements AutoCloseable {
+    /** Short enough that a request which meets a silent Redis is refused within three seconds. */
+    static final Duration TIMEOUT = Duration.ofSeconds(2);
+
+    private static final RedisCodec<String, byte[]> CODEC = RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE);
+
+    private final ClientResources resources;
+    private final AbstractRedisClient client;
+
+    /** One connection to each node. {@code nodeOf} gives that of a key's node, for commands that have no key. */
+    record Channel(
+            RedisClusterAsyncCommands<String, byte[]> commands,
+            Function<String, CompletionStage<RedisClusterAsyncCommands<String, byte[]>>> nodeOf) {}
+
+    private RedisLink(ClientResources resources, AbstractRedisClient client) {
+        this.resources = resources;
+        this.client = client;
+    }
+
+    static RedisLink open(RedisURI uri) {
+        uri.setTimeout(TIMEOUT);
+        ClientResources resources = ClientResources.builder()
+                .reconnectDelay(
+                        Delay.exponential(Duration.ofMillis(10), Duration.ofMillis(500), 2, TimeUnit.MILLISECONDS))
+                .build();
+        RedisClient single = RedisClient.create(resources, uri);
+        single.setOptions(options());
+        try {
+            if (!isCluster(single)) return new RedisLink(resources, single);
+        } catch (RuntimeException e) {
+            new RedisLink(resources, single).close();
+            throw e;
+        }
+        single.shutdown();
+        RedisClusterClient cluster = RedisClusterClient.create(resources, uri);
+        cluster.setOptions(ClusterClientOptions.builder(options())
+                .topologyRefreshOptions(ClusterTopologyRefreshOptions.builder()
+                        .enablePeriodicRefresh(Duration.ofSeconds(5))
+                        .adaptiveRefreshTriggersTimeout(Duration.ofSeconds(1))
+                        .build())
+                .nodeFilter(node -> !node.is(io.lettuce.core.cluster.models.partitions.RedisClusterNode.NodeFlag.FAIL))
+                .build());
+        return new RedisLink(resources, cluster);
+    }
+
+    private static ClientOptions options() {
+        // Without the user time-out, a peer that vanished in a failover would hold a connection for many minutes.
+        return ClientOptions.builder()
+                .timeoutOptions(TimeoutOptions.enabled(TIMEOUT))
+                .reauthenticateBehavior(ClientOptions.ReauthenticateBehavior.ON_NEW_CREDENTIALS)
+                .socketOptions(SocketOptions.builder()
+                        .connectTimeout(TIMEOUT)
+                        .keepAlive(true)
+                        .build())
+                .build();
+    }
+
+    /** HELLO is open to every user, which INFO is not. */
+    private static boolean isCluster(RedisClient client) {
+        try (var connection = client.connect()) {
+            List<Object> hello = connection.sync().dispatch(CommandType.HELLO, new ArrayOutput<>(StringCodec.UTF8));
+            return "cluster".equals(hello.get(hello.indexOf("mode") + 1));
+        }
+    }
+
+    boolean isCluster() {
+        return client instanceof RedisClusterClient;
+    }
+
+    Channel connect() {
+        if (client instanceof RedisClusterClient cluster) {
+            var connection = cluster.connect(CODEC);
+            return new Channel(connection.async(), key -> {
+                var node = connection.getPartitions().getMasterBySlot(SlotHash.getSlot(key));
+                if (node == null) throw new StoreException("No node of the Redis cluster serves one of our slots.");
+                // By host and port, which is the connection that the key's own commands take.
+                return connection
+                        .getConnectionAsync(
+                                node.getUri().getHost(), node.getUri().getPort())
+                        .thenApply(direct -> direct.async());
+            });
+        }
+        RedisClusterAsyncCommands<String, byte[]> commands =
+                ((RedisClient) client).connect(CODEC).async();
+        return new Channel(commands, _ -> CompletableFuture.completedFuture(commands));
+    }
+
+    StatefulRedisPubSubConnection<String, String> connectPubSub() {
+        return client instanceof RedisClusterClient cluster
+                ? cluster.connectPubSub()
+                : ((RedisClient) client).connectPubSub();
+    }
+
+    @Override
+    public void close() {
+        client.shutdown(Duration.ZERO, TIMEOUT);
+        var _ = resources.shutdown(0, TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
+    }
+}

@@ -1,0 +1,306 @@
+package dev.holdpoint.store.redis;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdpoint.store.Commit;
+import dev.holdpoint.store.Format;
+import dev.holdpoint.store.IndexRange;
+import dev.holdpoint.store.Snapshot;
+import dev.holdpoint.store.Store;
+import dev.holdpoint.store.StoreException;
+import dev.holdpoint.store.Watchers;
+import io.lettuce.core.KeyValue;
+import io.lettuce.core.Range;
+import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisException;
+import io.lettuce.core.RedisNoScriptException;
+import io.lettuce.core.RedisURI;
+import io.lettuce.core.ScoredValue;
+import io.lettuce.core.ScriptOutputType;
+import io.lettuce.core.SetArgs;
+import io.lettuce.core.ZRange;
+import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
+import java.util.function.LongConsumer;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A thread is one hash, changed by a script that checks its version. */
+public final class RedisStore implements Store {
+    private static final Logger LOG = LoggerFactory.getLogger(RedisStore.class);
+    private static final HexFormat HEX = HexFormat.of();
+    private static final long REPLICA_WAIT_MILLIS = 1_000;
+
+    private final RedisLink link;
+    private final String address;
+    private final RedisLink.Channel channel;
+    private final RedisClusterAsyncCommands<String, byte[]> redis;
+    /** WAIT holds up its whole connection, so commits that wait have one of their own. */
+    private final RedisLink.Channel waiting;
+
+    private final int waitReplicas;
+    private final Watchers watchers = new Watchers();
+    private final Subscriptions subscriptions;
+    private final RedisClock clock;
+
+    private RedisStore(RedisLink link, String address, int waitReplicas) {
+        this.link = link;
+        this.address = address;
+        this.waitReplicas = waitReplicas;
+        this.channel = link.connect();
+        this.redis = channel.commands();
+        this.waiting = waitReplicas == 0 ? channel : link.connect();
+        claimFormat();
+        warnOfEviction();
+        this.clock = new RedisClock(() -> channel.nodeOf().apply(Keys.FORMAT).thenCompose(node -> node.time()));
+        await(clock.synchronize());
+        this.subscriptions = new Subscriptions(link.connectPubSub(), watchers);
+    }
+
+    public static RedisStore open(RedisOptions options) {
+        RedisURI uri = parse(options.url());
+        options.credentials().ifPresent(uri::setCredentialsProvider);
+        String address = uri.getHost() == null ? "through Sentinel" : uri.getHost() + ":" + uri.getPort();
+        try {
+            RedisLink link = RedisLink.open(uri);
+            try {
+                return new RedisStore(link, address, options.waitReplicas());
+            } catch (RuntimeException e) {
+                link.close();
+                throw e;
+            }
+        } catch (RedisException e) {
+            throw new StoreException(
+                    "Cannot use Redis at " + address + " (REDIS_URL): "
+                            + rootOf(e).getMessage(),
+                    e);
+        }
+    }
+
+    private static RedisURI parse(String url) {
+        try {
+            return RedisURI.create(url);
+        } catch (IllegalArgumentException e) {
+            // The parser's message would quote the password.
+            throw new StoreException("REDIS_URL must look like redis://host:6379 or rediss://user:password@host:6380,"
+                    + " with special characters in the password percent-encoded.");
+        }
+    }
+
+    private void claimFormat() {
+        byte[] found = await(redis.get(Keys.FORMAT));
+        if (found == null) check();
+        else Format.requireReadable(Integer.parseInt(new String(found, UTF_8)), "The data in Redis at " + address);
+    }
+
+    /** Our keys have no expiry, so the volatile policies leave them alone. */
+    private void warnOfEviction() {
+        try {
+            await(redis.info("memory"))
+                    .lines()
+                    .filter(line -> line.startsWith("maxmemory_policy:allkeys"))
+                    .forEach(line -> LOG.warn(
+                            "Redis has the eviction policy {}, which can drop runs and open questions. Set maxmemory-policy to noeviction.",
+                            line.substring(line.indexOf(':') + 1)));
+        } catch (StoreException e) {
+            if (!(e.getCause() instanceof RedisCommandExecutionException)) throw e;
+            LOG.info("This Redis user may not run INFO, so check for yourself that maxmemory-policy is noeviction.");
+        }
+    }
+
+    @Override
+    public Snapshot read(String thread, Collection<String> names) {
+        String[] fields =
+                Stream.concat(Stream.of(Script.VERSIONS_FIELD), names.stream()).toArray(String[]::new);
+        var documents = new HashMap<String, byte[]>();
+        for (KeyValue<String, byte[]> field : await(redis.hmget(Keys.thread(thread), fields))) {
+            if (field.hasValue()) documents.put(field.getKey(), field.getValue());
+        }
+        byte[] versions = documents.remove(Script.VERSIONS_FIELD);
+        return new Snapshot(
+                versions == null ? Snapshot.ABSENT : HexFormat.fromHexDigitsToLong(new String(versions, 0, 16, UTF_8)),
+                documents);
+    }
+
+    @Override
+    public boolean commit(Commit commit) {
+        var arguments = new ArrayList<byte[]>();
+        Stream.of(
+                        HEX.toHexDigits(commit.expected()),
+                        HEX.toHexDigits(commit.version()),
+                        commit.thread(),
+                        Keys.CHANNEL_PREFIX + commit.thread(),
+                        subscriptions.notice(),
+                        commit.due().isPresent() ? Long.toString(commit.due().getAsLong()) : "",
+                        commit.documents().put().size(),
+                        commit.documents().removed().size(),
+                        commit.entries().put().size())
+                .forEach(argument -> arguments.add(bytes(argument)));
+        commit.documents().put().forEach((name, body) -> arguments.addAll(List.of(bytes(name), body)));
+        Stream.of(
+                        commit.documents().removed(),
+                        commit.entries().put(),
+                        commit.entries().removed())
+                .flatMap(Set::stream)
+                .forEach(name -> arguments.add(bytes(name)));
+
+        boolean waits = commit.replicated() && waitReplicas > 0;
+        if (!run(waits ? waiting : channel, Script.COMMIT, commit.thread(), arguments)) return false;
+        watchers.wake(commit.thread(), commit.version());
+        if (waits) awaitReplicas(commit.thread());
+        return true;
+    }
+
+    private void awaitReplicas(String thread) {
+        long copies = await(waiting.nodeOf()
+                .apply(Keys.thread(thread))
+                .thenCompose(node -> node.waitForReplication(waitReplicas, REPLICA_WAIT_MILLIS)));
+        if (copies < waitReplicas) {
+            throw new StoreException("Only " + copies + " of the " + waitReplicas
+                    + " Redis replicas that HOLDPOINT_REDIS_WAIT_REPLICAS asks for confirmed the write.");
+        }
+    }
+
+    @Override
+    public boolean delete(String thread, long version) {
+        List<byte[]> arguments = Stream.of(
+                        HEX.toHexDigits(version), thread, Keys.CHANNEL_PREFIX + thread, subscriptions.notice())
+                .map(RedisStore::bytes)
+                .toList();
+        boolean applied = run(channel, Script.DELETE, thread, arguments);
+        if (applied) watchers.wake(thread, Snapshot.ABSENT);
+        return applied;
+    }
+
+    private static boolean run(RedisLink.Channel on, Script script, String thread, List<byte[]> arguments) {
+        String[] keys = Keys.forScript(thread);
+        byte[][] values = arguments.toArray(byte[][]::new);
+        return await(on.commands()
+                .<Boolean>evalsha(script.sha(), ScriptOutputType.BOOLEAN, keys, values)
+                .exceptionallyCompose(failure -> rootOf(failure) instanceof RedisNoScriptException
+                        ? on.commands().<Boolean>eval(script.source(), ScriptOutputType.BOOLEAN, keys, values)
+                        : CompletableFuture.failedStage(failure)));
+    }
+
+    /** A shard that is down must not stop the work of the others, so this fails only if all are. */
+    @Override
+    public List<String> due(long now, int limit) {
+        var _ = clock.synchronizeIfStale();
+        var replies = Keys.everyDue()
+                .map(key -> redis.zrangeWithScores(
+                                key, ZRange.byScore(0, (double) now).limit(0, limit))
+                        .toCompletableFuture())
+                .toList();
+        await(CompletableFuture.allOf(replies.toArray(CompletableFuture[]::new)).exceptionally(_ -> null));
+        var answered = replies.stream()
+                .filter(reply -> !reply.isCompletedExceptionally())
+                .toList();
+        return (answered.isEmpty() ? replies : answered)
+                .stream()
+                        .flatMap(reply -> await(reply).stream())
+                        .sorted(Comparator.comparingDouble(ScoredValue::getScore))
+                        .limit(limit)
+                        .map(thread -> new String(thread.getValue(), UTF_8))
+                        .toList();
+    }
+
+    @Override
+    public List<String> list(IndexRange range) {
+        ZRange.ByLex<byte[]> ascending =
+                ZRange.byLex(between(range.lower(), range.upper())).limit(0, range.limit());
+        ZRange.ByLex<byte[]> wanted = range.descending() ? ascending.rev() : ascending;
+        return fromEveryIndex(key -> redis.zrange(key, wanted))
+                .flatMap(List::stream)
+                .map(entry -> new String(entry, UTF_8))
+                .sorted(range.descending() ? Comparator.reverseOrder() : Comparator.naturalOrder())
+                .limit(range.limit())
+                .toList();
+    }
+
+    @Override
+    public long count(String prefix) {
+        return fromEveryIndex(key -> redis.zlexcount(key, between(prefix, prefix + IndexRange.TOP)))
+                .mapToLong(Long::longValue)
+                .sum();
+    }
+
+    /** Sends all the commands before it waits for any. */
+    private static <T> Stream<T> fromEveryIndex(Function<String, CompletionStage<T>> command) {
+        return Keys.everyIndex().map(command).toList().stream().map(RedisStore::await);
+    }
+
+    private static Range<byte[]> between(String lower, String upper) {
+        return Range.from(Range.Boundary.excluding(bytes(lower)), Range.Boundary.excluding(bytes(upper)));
+    }
+
+    @Override
+    public Watch watch(String thread, LongConsumer listener) {
+        Watch watch = watchers.add(thread, listener);
+        subscriptions.watchAdded();
+        return watch;
+    }
+
+    @Override
+    public boolean exclusive() {
+        return false;
+    }
+
+    @Override
+    public InstantSource clock() {
+        return clock;
+    }
+
+    /** A write that changes nothing, which a Redis that is read-only, loading or full refuses all the same. */
+    @Override
+    public void check() {
+        await(redis.set(Keys.FORMAT, bytes(Format.CURRENT), SetArgs.Builder.nx()));
+    }
+
+    @Override
+    public String description() {
+        return (link.isCluster() ? "Redis cluster, " : "Redis, ") + address;
+    }
+
+    private static <T> T await(CompletionStage<T> reply) {
+        try {
+            // The client's own time-out comes first. This one covers a command that is sent in two steps.
+            return reply.toCompletableFuture().get(RedisLink.TIMEOUT.toMillis() + 500, TimeUnit.MILLISECONDS);
+        } catch (ExecutionException e) {
+            throw new StoreException("Redis is not available: " + rootOf(e).getMessage(), rootOf(e));
+        } catch (TimeoutException | CancellationException e) {
+            throw new StoreException("Redis did not answer in time.", e);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new StoreException("The wait for Redis was interrupted.", e);
+        }
+    }
+
+    private static Throwable rootOf(Throwable failure) {
+        return failure.getCause() == null ? failure : rootOf(failure.getCause());
+    }
+
+    private static byte[] bytes(Object value) {
+        return value.toString().getBytes(UTF_8);
+    }
+
+    @Override
+    public void close() {
+        subscriptions.close();
+        link.close();
+    }
+}

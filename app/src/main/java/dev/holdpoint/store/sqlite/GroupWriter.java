@@ -1,0 +1,109 @@
+package dev.holdpoint.store.sqlite;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.holdpoint.store.StoreException;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.LinkedBlockingQueue;
+
+/** The one thread that writes. All that queued up during a sync shares the next transaction, and so the next sync. */
+final class GroupWriter implements AutoCloseable {
+    private static final int LARGEST_GROUP = 512;
+
+    private final Database db;
+    private final BlockingQueue<Job> queue = new LinkedBlockingQueue<>();
+    private final Thread thread;
+    private boolean closed;
+    private volatile boolean failing;
+
+    interface Write {
+        boolean apply(Database db) throws SQLException;
+    }
+
+    private record Job(Write write, CompletableFuture<Boolean> result) {}
+
+    GroupWriter(Database db) {
+        this.db = db;
+        // A platform thread, since a sync would hold one of the few threads that carry the virtual ones.
+        this.thread = Thread.ofPlatform().name("sqlite-writer").daemon().start(this::writeUntilClosed);
+    }
+
+    /** Returns once the write is on disk. An interrupt does not end the wait, so the outcome is always known. */
+    boolean write(Write write) {
+        var job = new Job(write, new CompletableFuture<>());
+        synchronized (this) {
+            if (closed) throw new StoreException("The store is closed.");
+            queue.add(job);
+        }
+        try {
+            return job.result().join();
+        } catch (CompletionException e) {
+            Throwable cause = requireNonNullElse(e.getCause(), e);
+            throw new StoreException("SQLite could not write: " + cause.getMessage(), cause);
+        }
+    }
+
+    /** Whether the latest group failed. */
+    boolean failing() {
+        return failing;
+    }
+
+    private void writeUntilClosed() {
+        var group = new ArrayList<Job>();
+        try {
+            while (true) {
+                group.add(queue.take());
+                queue.drainTo(group, LARGEST_GROUP);
+                write(group);
+                group.clear();
+            }
+        } catch (InterruptedException closing) {
+            queue.drainTo(group);
+            if (!group.isEmpty()) write(group);
+        }
+    }
+
+    private void write(List<Job> group) {
+        var results = new boolean[group.size()];
+        try {
+            db.update("BEGIN IMMEDIATE");
+            for (int i = 0; i < results.length; i++)
+                results[i] = group.get(i).write().apply(db);
+            db.update("COMMIT");
+        } catch (SQLException | RuntimeException | OutOfMemoryError e) {
+            failing = true;
+            rollBack(e);
+            group.forEach(job -> job.result().completeExceptionally(e));
+            return;
+        }
+        failing = false;
+        for (int i = 0; i < results.length; i++) group.get(i).result().complete(results[i]);
+    }
+
+    private void rollBack(Throwable failure) {
+        try {
+            db.update("ROLLBACK");
+        } catch (SQLException alreadyRolledBack) {
+            failure.addSuppressed(alreadyRolledBack);
+        }
+    }
+
+    @Override
+    public void close() throws SQLException {
+        synchronized (this) {
+            closed = true;
+        }
+        thread.interrupt();
+        try {
+            thread.join();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        db.close();
+    }
+}

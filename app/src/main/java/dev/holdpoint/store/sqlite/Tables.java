@@ -1,0 +1,122 @@
+package dev.holdpoint.store.sqlite;
+
+import dev.holdpoint.json.Json;
+import dev.holdpoint.store.Commit;
+import dev.holdpoint.store.Format;
+import dev.holdpoint.store.IndexRange;
+import dev.holdpoint.store.Snapshot;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The SQL. Threads are numbered as they come, so that the rows of those in use share pages. */
+final class Tables {
+    private static final String SCHEMA = """
+            CREATE TABLE threads (number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, version INTEGER NOT NULL, due INTEGER);
+            CREATE INDEX threads_due ON threads (due) WHERE due IS NOT NULL;
+            CREATE TABLE documents (thread INTEGER NOT NULL, name TEXT NOT NULL, body BLOB NOT NULL, UNIQUE (thread, name));
+            CREATE TABLE entries (entry TEXT PRIMARY KEY, thread INTEGER NOT NULL) WITHOUT ROWID;
+            CREATE INDEX entries_thread ON entries (thread);
+            """;
+
+    @SuppressWarnings("ArrayRecordComponent") // Never compared, and not worth a copy.
+    private record Found(long version, @Nullable String name, byte[] body) {}
+
+    private Tables() {}
+
+    static void prepare(Database db, Path file) throws SQLException {
+        int format = db.query("PRAGMA user_version", row -> row.getInt(1)).getFirst();
+        Format.requireReadable(format, file.toString());
+        db.script("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 67108864");
+        if (format == 0) db.script("BEGIN; " + SCHEMA + "PRAGMA user_version = " + Format.CURRENT + "; COMMIT");
+    }
+
+    static Snapshot read(Database db, String thread, Collection<String> names) throws SQLException {
+        List<Found> rows = db.query(
+                """
+                SELECT version, name, body FROM threads
+                LEFT JOIN documents ON thread = number AND name IN (SELECT value FROM json_each(?))
+                WHERE id = ?""", row -> new Found(row.getLong(1), row.getString(2), row.getBytes(3)), Json.text(names), thread);
+        var documents = new HashMap<String, byte[]>();
+        for (Found row : rows) {
+            if (row.name() != null) documents.put(row.name(), row.body());
+        }
+        return new Snapshot(rows.isEmpty() ? Snapshot.ABSENT : rows.getFirst().version(), documents);
+    }
+
+    static boolean commit(Database db, Commit commit) throws SQLException {
+        Long due = commit.due().isPresent() ? commit.due().getAsLong() : null;
+        List<Long> matched = commit.expected() == Snapshot.ABSENT
+                ? db.query(
+                        "INSERT INTO threads (version, due, id) VALUES (?, ?, ?) ON CONFLICT DO NOTHING RETURNING number",
+                        row -> row.getLong(1),
+                        commit.version(),
+                        due,
+                        commit.thread())
+                : db.query(
+                        "UPDATE threads SET version = ?, due = ? WHERE id = ? AND version = ? RETURNING number",
+                        row -> row.getLong(1),
+                        commit.version(),
+                        due,
+                        commit.thread(),
+                        commit.expected());
+        if (matched.isEmpty()) return false;
+        long thread = matched.getFirst();
+        for (var document : commit.documents().put().entrySet()) {
+            db.update(
+                    "INSERT INTO documents VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET body = excluded.body",
+                    thread,
+                    document.getKey(),
+                    document.getValue());
+        }
+        for (String name : commit.documents().removed()) {
+            db.update("DELETE FROM documents WHERE thread = ? AND name = ?", thread, name);
+        }
+        for (String entry : commit.entries().put())
+            db.update("INSERT OR IGNORE INTO entries VALUES (?, ?)", entry, thread);
+        for (String entry : commit.entries().removed()) db.update("DELETE FROM entries WHERE entry = ?", entry);
+        return true;
+    }
+
+    static boolean delete(Database db, String thread, long version) throws SQLException {
+        List<Long> matched = db.query(
+                "DELETE FROM threads WHERE id = ? AND version = ? RETURNING number",
+                row -> row.getLong(1),
+                thread,
+                version);
+        if (matched.isEmpty()) return false;
+        db.update("DELETE FROM documents WHERE thread = ?", matched.getFirst());
+        db.update("DELETE FROM entries WHERE thread = ?", matched.getFirst());
+        return true;
+    }
+
+    static List<String> due(Database db, long now, int limit) throws SQLException {
+        return db.query(
+                "SELECT id FROM threads WHERE due <= ? ORDER BY due LIMIT ?", row -> row.getString(1), now, limit);
+    }
+
+    static List<String> list(Database db, IndexRange range) throws SQLException {
+        String sql = range.descending()
+                ? "SELECT entry FROM entries WHERE entry > ? AND entry < ? ORDER BY entry DESC LIMIT ?"
+                : "SELECT entry FROM entries WHERE entry > ? AND entry < ? ORDER BY entry LIMIT ?";
+        return db.query(sql, row -> row.getString(1), range.lower(), range.upper(), range.limit());
+    }
+
+    static long count(Database db, String prefix) throws SQLException {
+        return db.query(
+                        "SELECT count(*) FROM entries WHERE entry > ? AND entry < ?",
+                        row -> row.getLong(1),
+                        prefix,
+                        prefix + IndexRange.TOP)
+                .getFirst();
+    }
+
+    /** Rewrites the file's header as it is, which shows whether a write can be synced. */
+    static boolean touch(Database db) throws SQLException {
+        db.script("PRAGMA user_version = " + Format.CURRENT);
+        return true;
+    }
+}
