@@ -2,6 +2,7 @@ package dev.holdpoint.config;
 
 import java.net.InetAddress;
 import java.net.UnknownHostException;
+import java.time.Duration;
 import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -11,7 +12,7 @@ import java.util.stream.Collectors;
  *
  * @param origins those whose pages may call it, or "*"
  */
-public record HttpSettings(InetAddress host, int port, int maxBody, Set<String> origins) {
+public record HttpSettings(InetAddress host, int port, int maxBody, Set<String> origins, Duration heartbeat) {
     static HttpSettings read(Environment env) {
         return new HttpSettings(
                 host(env),
@@ -19,7 +20,19 @@ public record HttpSettings(InetAddress host, int port, int maxBody, Set<String> 
                 env.size(Setting.HOLDPOINT_MAX_BODY).orElse(20 << 20),
                 env.list(Setting.HOLDPOINT_CORS_ORIGINS).stream()
                         .map(origin -> origin(env, origin))
-                        .collect(Collectors.toUnmodifiableSet()));
+                        .collect(Collectors.toUnmodifiableSet()),
+                heartbeat(env));
+    }
+
+    /** Foundry's variable, so a bare number is seconds and 0 is off. The default is under common proxies' idle limits. */
+    private static Duration heartbeat(Environment env) {
+        Setting setting = Setting.SSE_KEEPALIVE_INTERVAL;
+        Duration given = env.text(setting)
+                .filter(text -> text.matches("\\d{1,6}"))
+                .map(text -> Duration.ofSeconds(Long.parseLong(text)))
+                .or(() -> env.duration(setting, Duration.ofMillis(10)))
+                .orElse(Duration.ofSeconds(15));
+        return given.isZero() ? Duration.ofDays(365) : given;
     }
 
     @SuppressWarnings("AddressSelection") // The server listens on one address.

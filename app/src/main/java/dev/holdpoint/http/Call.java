@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.Idempotency;
@@ -32,13 +33,13 @@ public final class Call {
     private static final int LONGEST_KEY = 255;
 
     private final Context context;
-    private final Bodies bodies;
+    private final HttpSettings settings;
     private final Map<String, String> sources = new HashMap<>();
     private @Nullable JsonNode body;
 
-    Call(Context context, Bodies bodies) {
+    Call(Context context, HttpSettings settings) {
         this.context = context;
-        this.bodies = bodies;
+        this.settings = settings;
     }
 
     public Caller caller() {
@@ -58,7 +59,7 @@ public final class Call {
     }
 
     private JsonNode json() {
-        if (body == null) body = bodies.read(context.req());
+        if (body == null) body = new Bodies(settings.maxBody()).read(context.req());
         return body;
     }
 
@@ -167,6 +168,6 @@ public final class Call {
     }
 
     public EventStream stream() throws IOException {
-        return new EventStream(context.res());
+        return new EventStream(context.res(), settings.heartbeat());
     }
 }

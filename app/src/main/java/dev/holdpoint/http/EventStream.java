@@ -14,18 +14,23 @@ import java.time.Duration;
  * clients' parsers fail on either.
  */
 public final class EventStream {
-    /** Well under the idle limits of common proxies. */
-    public static final Duration HEARTBEAT = Duration.ofSeconds(15);
+    private final Duration heartbeat;
 
     private final OutputStream out;
     private final ByteArrayOutputStream frames = new ByteArrayOutputStream(1024);
 
-    EventStream(HttpServletResponse response) throws IOException {
+    EventStream(HttpServletResponse response, Duration heartbeat) throws IOException {
+        this.heartbeat = heartbeat;
         response.setStatus(200);
         response.setContentType("text/event-stream; charset=utf-8");
         response.setHeader("Cache-Control", "no-cache");
         response.setHeader("X-Accel-Buffering", "no");
         this.out = response.getOutputStream();
+    }
+
+    /** The longest that the stream may stay silent. */
+    public Duration heartbeat() {
+        return heartbeat;
     }
 
     /** A line such as {@code id: 7}, for the frame that {@link #data} then ends. The value is ours, never a user's. */

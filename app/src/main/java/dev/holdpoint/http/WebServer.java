@@ -28,14 +28,14 @@ public final class WebServer {
     private static final int WAITING_CONNECTIONS = 8_192;
 
     private final List<Protocol> protocols;
-    private final Bodies bodies;
+    private final HttpSettings settings;
     private final Origins origins;
     private final Set<Thread> serving = ConcurrentHashMap.newKeySet();
     private final Javalin javalin;
 
     public WebServer(HttpSettings settings, List<Protocol> protocols) {
         this.protocols = protocols;
-        this.bodies = new Bodies(settings.maxBody());
+        this.settings = settings;
         this.origins = new Origins(settings.origins());
         this.javalin = Javalin.create(config -> {
             listen(config, settings);
@@ -73,7 +73,7 @@ public final class WebServer {
         }
         config.routes.exception(
                 Refusal.class,
-                (refusal, context) -> refuse(context, new Call(context, bodies), errorsFor(context), refusal));
+                (refusal, context) -> refuse(context, new Call(context, settings), errorsFor(context), refusal));
         config.routes.exception(HttpResponseException.class, (unrouted, context) -> {
             var refusal = new Refusal(
                     Refusal.Kind.NOT_FOUND,
@@ -81,12 +81,12 @@ public final class WebServer {
                     "",
                     "There is no route " + context.method() + " " + Text.shorten(context.path(), 200)
                             + ". /docs lists the routes.");
-            answer(context, new Call(context, bodies), errorsFor(context), unrouted.getStatus(), refusal);
+            answer(context, new Call(context, settings), errorsFor(context), unrouted.getStatus(), refusal);
         });
     }
 
     private void serve(Context context, Route route, ErrorShape errors) {
-        var call = new Call(context, bodies);
+        var call = new Call(context, settings);
         serving.add(Thread.currentThread());
         try {
             route.action().serve(call);

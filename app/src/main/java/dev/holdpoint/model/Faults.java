@@ -7,6 +7,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.config.Secret;
 import dev.holdpoint.json.Json;
 import java.io.IOException;
+import java.net.http.HttpConnectTimeoutException;
 import java.net.http.HttpHeaders;
 import java.net.http.HttpTimeoutException;
 import java.time.Duration;
@@ -64,8 +65,7 @@ record Faults(Optional<Secret> key) {
     }
 
     ModelException ofConnection(IOException failure, Duration silence) {
-        if (failure instanceof HttpTimeoutException
-                && !(failure instanceof java.net.http.HttpConnectTimeoutException)) {
+        if (failure instanceof HttpTimeoutException && !(failure instanceof HttpConnectTimeoutException)) {
             return ModelException.passing(
                     "model_timeout",
                     "The model was silent for " + silence.toMillis() + " ms (HOLDPOINT_MODEL_TIMEOUT).",

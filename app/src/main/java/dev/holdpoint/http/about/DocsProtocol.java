@@ -9,6 +9,7 @@ import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Refusal;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
@@ -63,7 +64,7 @@ public final class DocsProtocol implements Protocol {
 
     private static byte[] swagger(String file) throws IOException {
         var pom = new Properties();
-        pom.load(new java.io.ByteArrayInputStream(resource(SWAGGER_POM)));
+        pom.load(new ByteArrayInputStream(resource(SWAGGER_POM)));
         return resource("/META-INF/resources/webjars/swagger-ui/" + pom.getProperty("version") + "/" + file);
     }
 

@@ -13,7 +13,7 @@ import java.time.Duration;
 import java.util.List;
 
 /** Sends one turn's events as this API's frames. */
-record RunStream(Feed feed, EventStream out, Duration heartbeat) {
+record RunStream(Feed feed, EventStream out) {
     private record Frame(String event, ObjectNode data) {}
 
     void send() throws IOException, InterruptedException {
@@ -21,7 +21,7 @@ record RunStream(Feed feed, EventStream out, Duration heartbeat) {
             add(feed.next(Duration.ZERO));
             while (!feed.hasEnded()) {
                 out.flush();
-                List<Feed.Entry> entries = feed.next(heartbeat);
+                List<Feed.Entry> entries = feed.next(out.heartbeat());
                 if (entries.isEmpty() && !feed.hasEnded())
                     out.data(Json.object().put("event", "heartbeat"));
                 add(entries);

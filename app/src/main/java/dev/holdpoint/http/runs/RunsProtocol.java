@@ -1,7 +1,6 @@
 package dev.holdpoint.http.runs;
 
 import dev.holdpoint.http.Call;
-import dev.holdpoint.http.EventStream;
 import dev.holdpoint.http.Field;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.Route;
@@ -74,7 +73,7 @@ public final class RunsProtocol implements Protocol {
     private void stream(Call call) throws IOException, InterruptedException {
         OptionalInt after = call.headerNumber("Last-Event-ID", 0, Integer.MAX_VALUE);
         try (Feed feed = door.runReader().follow(call.caller(), id(call), after)) {
-            new RunStream(feed, call.stream(), EventStream.HEARTBEAT).send();
+            new RunStream(feed, call.stream()).send();
         }
     }
 

@@ -12,6 +12,7 @@ import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
 import io.lettuce.core.cluster.RedisClusterClient;
 import io.lettuce.core.cluster.SlotHash;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
+import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.codec.RedisCodec;
 import io.lettuce.core.codec.StringCodec;
@@ -68,7 +69,7 @@ final class RedisLink implements AutoCloseable {
                         .enablePeriodicRefresh(Duration.ofSeconds(5))
                         .adaptiveRefreshTriggersTimeout(Duration.ofSeconds(1))
                         .build())
-                .nodeFilter(node -> !node.is(io.lettuce.core.cluster.models.partitions.RedisClusterNode.NodeFlag.FAIL))
+                .nodeFilter(node -> !node.is(RedisClusterNode.NodeFlag.FAIL))
                 .build());
         return new RedisLink(resources, cluster);
     }

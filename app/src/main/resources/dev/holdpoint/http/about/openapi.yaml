@@ -1,0 +1,506 @@
+openapi: 3.1.0
+info:
+  title: Holdpoint
+  version: set by the server
+  description: >-
+    An agent server whose pauses outlive the process. Runs and sessions are views of the same threads, so a question
+    raised through one can be answered through the other.
+  license: {name: MIT, identifier: MIT}
+tags:
+  - {name: runs, description: "Start a graph, follow it, and answer its questions."}
+  - {name: sessions, description: "The AAAS protocol: a conversation in turns, where the answer to a question is the next turn."}
+  - {name: server, description: What this server is and runs.}
+
+paths:
+  /health:
+    get:
+      tags: [server]
+      operationId: health
+      summary: Whether the process is alive
+      responses:
+        "200":
+          description: It is, whatever the store's state.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /readiness:
+    get:
+      tags: [server]
+      operationId: readiness
+      summary: Whether a turn would be accepted
+      responses:
+        "200":
+          description: It would. The reply is a 503 while the store is down or the server is stopping.
+          content:
+            application/json:
+              schema: {type: object, required: [status], properties: {status: {const: ready}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /agents:
+    get:
+      tags: [server]
+      operationId: list_agents
+      summary: List the agents
+      parameters: [{$ref: "#/components/parameters/limit"}, {$ref: "#/components/parameters/after"}]
+      responses:
+        "200":
+          description: A page of agents.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Page"}]
+                required: [data]
+                properties: {data: {type: array, items: {$ref: "#/components/schemas/Agent"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /agents/{id}:
+    get:
+      tags: [server]
+      operationId: get_agent
+      summary: An agent's inputs and graph
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200":
+          description: The agent.
+          content: {application/json: {schema: {$ref: "#/components/schemas/AgentGraph"}}}
+        default: {$ref: "#/components/responses/Refused"}
+
+  /runs:
+    post:
+      tags: [runs]
+      operationId: start_run
+      summary: Start a run
+      parameters: [{$ref: "#/components/parameters/idempotencyKey"}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [graph_id, input]
+              properties:
+                graph_id: {type: string}
+                input: {type: object, description: "The agent's declared inputs. Other keys are dropped."}
+            example: {graph_id: support_agent, input: {user_name: Ada, message: Checkout is down for everyone}}
+      responses:
+        "200":
+          description: The run is stored, and goes on by itself.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Acknowledgement"}]
+                required: [thread_id, graph_id]
+                properties: {thread_id: {$ref: "#/components/schemas/Id"}, graph_id: {type: string}}
+        default: {$ref: "#/components/responses/Refused"}
+    get:
+      tags: [runs]
+      operationId: list_runs
+      summary: List runs, newest first
+      parameters:
+        - {name: status, in: query, schema: {$ref: "#/components/schemas/RunStatus"}}
+        - {name: graph_id, in: query, schema: {type: string}}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+      responses:
+        "200":
+          description: A page of runs.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Page"}]
+                required: [data]
+                properties: {data: {type: array, items: {$ref: "#/components/schemas/Run"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /runs/{id}/state:
+    get:
+      tags: [runs]
+      operationId: get_run_state
+      summary: A run's status, state and open questions
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200":
+          description: The run.
+          content: {application/json: {schema: {$ref: "#/components/schemas/RunState"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /runs/{id}/stream:
+    get:
+      tags: [runs]
+      operationId: stream_run
+      summary: Follow the current turn, from its start
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {name: Last-Event-ID, in: header, description: Go on after this frame., schema: {type: integer, minimum: 0}}
+      responses:
+        "200":
+          description: Server-sent events. The schema is that of each frame's data.
+          content: {text/event-stream: {schema: {$ref: "#/components/schemas/RunEvent"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /runs/{id}/resume:
+    post:
+      tags: [runs]
+      operationId: resume_run
+      summary: Answer a paused run
+      description: An answer that does not fit is a 422 and leaves the question open. A settled question is a 409.
+      parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/idempotencyKey"}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [resume_value]
+              properties:
+                resume_value: {description: "Text, one of the question's options, or a boolean."}
+                question_id: {$ref: "#/components/schemas/Id"}
+            example: {resume_value: "yes"}
+      responses:
+        "200": {$ref: "#/components/responses/Acknowledged"}
+        default: {$ref: "#/components/responses/Refused"}
+  /runs/{id}/cancel:
+    post:
+      tags: [runs]
+      operationId: cancel_run
+      summary: Cancel a running or paused run
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200": {$ref: "#/components/responses/Acknowledged"}
+        default: {$ref: "#/components/responses/Refused"}
+  /runs/{id}/retry:
+    post:
+      tags: [runs]
+      operationId: retry_run
+      summary: Continue a failed run from its last good step
+      parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/idempotencyKey"}]
+      responses:
+        "200": {$ref: "#/components/responses/Acknowledged"}
+        default: {$ref: "#/components/responses/Refused"}
+  /runs/{id}/history:
+    get:
+      tags: [runs]
+      operationId: get_run_history
+      summary: The steps that a run has finished, oldest first
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+      responses:
+        "200":
+          description: A page of steps.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Page"}]
+                required: [data]
+                properties: {data: {type: array, items: {$ref: "#/components/schemas/Step"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /runs/{id}/feedback:
+    post:
+      tags: [runs]
+      operationId: add_feedback
+      summary: Score a run
+      parameters: [{$ref: "#/components/parameters/id"}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [score]
+              properties:
+                score: {type: number, minimum: 0, maximum: 1}
+                comment: {type: string, maxLength: 10000}
+                key: {type: string, maxLength: 200, default: user_feedback}
+      responses:
+        "200": {$ref: "#/components/responses/Acknowledged"}
+        default: {$ref: "#/components/responses/Refused"}
+    get:
+      tags: [runs]
+      operationId: list_feedback
+      summary: A run's feedback, oldest first
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+      responses:
+        "200":
+          description: A page of feedback.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Page"}]
+                required: [data]
+                properties: {data: {type: array, items: {$ref: "#/components/schemas/Feedback"}}}
+        default: {$ref: "#/components/responses/Refused"}
+
+  /sessions:
+    post:
+      tags: [sessions]
+      operationId: create_session
+      summary: Open a session
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                graph_id: {type: string, default: support_agent}
+                metadata: {type: object, description: "Those of its keys that the agent declares are inputs of every run."}
+            example: {graph_id: support_agent, metadata: {user_name: Ada}}
+      responses:
+        "200":
+          description: The session.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Session"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /sessions/{id}:
+    get:
+      tags: [sessions]
+      operationId: get_session
+      summary: A session and its turns, oldest first
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+      responses:
+        "200":
+          description: The session, with a page of turns.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Session"}, {$ref: "#/components/schemas/Page"}]
+                required: [created_at, metadata, turns]
+                properties:
+                  created_at: {$ref: "#/components/schemas/Time"}
+                  metadata: {type: object, additionalProperties: true}
+                  turns: {type: array, items: {$ref: "#/components/schemas/Turn"}}
+        default: {$ref: "#/components/responses/Refused"}
+    delete:
+      tags: [sessions]
+      operationId: delete_session
+      summary: Delete a session and its runs
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200":
+          description: It is gone.
+          content:
+            application/json:
+              schema: {type: object, required: [deleted], properties: {deleted: {const: true}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /sessions/{id}/turns:
+    post:
+      tags: [sessions]
+      operationId: create_turn
+      summary: Send a message
+      description: It answers the open question if there is one, and starts a run if not. A busy session is a 409.
+      parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/idempotencyKey"}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [input]
+              properties:
+                input:
+                  description: The first user item's content is the message. Plain text works too.
+                  type: [array, string]
+                  items:
+                    type: object
+                    required: [content]
+                    properties: {role: {type: string}, content: {type: [string, array]}}
+                question_id: {$ref: "#/components/schemas/Id"}
+            example: {input: [{role: user, content: Checkout is down for everyone}]}
+      responses:
+        "200":
+          description: The turn is stored. Poll it until its status changes.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Turn"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /sessions/{id}/turns/{turn_id}:
+    get:
+      tags: [sessions]
+      operationId: get_turn
+      summary: Poll a turn
+      description: An older turn of a run shows that run's latest turn.
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {name: turn_id, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: The turn. A pause is `completed` with an `interrupt_type`.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Turn"}}}
+        default: {$ref: "#/components/responses/Refused"}
+
+components:
+  parameters:
+    id: {name: id, in: path, required: true, schema: {type: string}}
+    limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100, default: 20}}
+    after: {name: after, in: query, description: The last_id of the page before., schema: {type: string}}
+    idempotencyKey:
+      name: Idempotency-Key
+      in: header
+      description: The same key and body give the same result. Another body is a 409.
+      schema: {type: string, maxLength: 255}
+  responses:
+    Acknowledged:
+      description: The change is stored.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Acknowledgement"}}}
+    Refused:
+      description: >-
+        400 unknown agent, 403 not allowed, 404 not found, 409 wrong moment, 413 too large, 422 wrong value,
+        503 try again.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+  schemas:
+    Id: {type: string, format: uuid}
+    Time: {type: string, format: date-time}
+    RunStatus: {enum: [running, interrupted, complete, error, cancelled]}
+    Page:
+      type: object
+      required: [has_more, last_id]
+      properties: {has_more: {type: boolean}, last_id: {type: [string, "null"]}}
+    Error:
+      type: object
+      required: [detail]
+      properties:
+        code: {type: string}
+        detail:
+          description: Text, or for a 422 a list that locates the fault.
+          type: [string, array]
+          items:
+            type: object
+            required: [type, loc, msg, input]
+            properties: {type: {type: string}, loc: {type: array}, msg: {type: string}, input: {}}
+    Health:
+      type: object
+      required: [status, version, store, model, graphs]
+      properties:
+        status: {const: ok}
+        version: {type: string}
+        store: {enum: [sqlite, redis]}
+        model: {type: string, description: "The model's name, or offline."}
+        graphs: {type: array, items: {type: string}}
+    Agent:
+      type: object
+      required: [id, version, description, input_schema]
+      properties:
+        id: {type: string}
+        version: {type: string}
+        description: {type: string}
+        input_schema: {type: object, additionalProperties: true}
+    AgentGraph:
+      allOf: [{$ref: "#/components/schemas/Agent"}]
+      required: [nodes, edges, mermaid]
+      properties:
+        nodes: {type: array, items: {type: string}}
+        edges:
+          type: array
+          items:
+            type: object
+            required: [from, to, when]
+            properties: {from: {type: string}, to: {type: string}, when: {type: [string, "null"]}}
+        mermaid: {type: string}
+    Acknowledgement:
+      type: object
+      required: [run_id, status]
+      properties:
+        run_id: {$ref: "#/components/schemas/Id"}
+        status: {enum: [running, cancelled, feedback_recorded]}
+    Usage:
+      type: object
+      required: [input_tokens, output_tokens, total_tokens]
+      properties: {input_tokens: {type: integer}, output_tokens: {type: integer}, total_tokens: {type: integer}}
+    Run:
+      type: object
+      required: [id, run_id, thread_id, graph_id, agent_version, status, created_at, updated_at, usage, error]
+      properties:
+        id: {$ref: "#/components/schemas/Id"}
+        run_id: {$ref: "#/components/schemas/Id"}
+        thread_id: {$ref: "#/components/schemas/Id"}
+        graph_id: {type: string}
+        agent_version: {type: string}
+        status: {$ref: "#/components/schemas/RunStatus"}
+        created_at: {$ref: "#/components/schemas/Time"}
+        updated_at: {$ref: "#/components/schemas/Time"}
+        usage: {$ref: "#/components/schemas/Usage"}
+        error:
+          type: [object, "null"]
+          required: [code, message]
+          properties: {code: {type: string}, message: {type: string}}
+    RunState:
+      allOf: [{$ref: "#/components/schemas/Run"}]
+      required: [interrupt_payload, question_id, questions, state_values, next_nodes, output]
+      properties:
+        interrupt_payload: {type: [object, "null"], additionalProperties: true, description: Null unless paused.}
+        question_id: {type: [string, "null"], description: The first open question.}
+        questions: {type: array, items: {$ref: "#/components/schemas/Question"}}
+        state_values: {type: object, additionalProperties: true}
+        next_nodes: {type: array, items: {type: string}}
+        output: {type: string, description: What the run has said.}
+    Question:
+      type: object
+      required: [id, run_id, agent, type, prompt, options, payload, status, answer, created_at, settled_at]
+      properties:
+        id: {$ref: "#/components/schemas/Id"}
+        run_id: {$ref: "#/components/schemas/Id"}
+        agent: {type: string}
+        type: {type: string}
+        prompt: {type: string}
+        options: {type: array, items: {type: string}, description: Empty for free text.}
+        payload: {type: object, additionalProperties: true}
+        status: {enum: [open, answered, expired, cancelled]}
+        answer: {}
+        created_at: {$ref: "#/components/schemas/Time"}
+        settled_at: {type: [string, "null"], format: date-time}
+    RunEvent:
+      type: object
+      required: [event]
+      properties:
+        event: {enum: [token, node_update, tool_call, restarted, heartbeat, interrupted, complete, error, cancelled]}
+        data: {type: object, additionalProperties: true}
+    Step:
+      type: object
+      required: [id, node, next_node, finished_at, duration_ms, delta, usage, effects]
+      properties:
+        id: {type: string}
+        node: {type: string}
+        next_node: {type: [string, "null"]}
+        finished_at: {$ref: "#/components/schemas/Time"}
+        duration_ms: {type: integer}
+        delta: {type: object, additionalProperties: true}
+        usage: {$ref: "#/components/schemas/Usage"}
+        effects:
+          type: array
+          items: {type: object, required: [key, result], properties: {key: {type: string}, result: {}}}
+    Feedback:
+      type: object
+      required: [id, key, score, comment, created_at]
+      properties:
+        id: {type: string}
+        key: {type: string}
+        score: {type: number}
+        comment: {type: [string, "null"]}
+        created_at: {$ref: "#/components/schemas/Time"}
+    Session:
+      type: object
+      required: [id, graph_id, status]
+      properties:
+        id: {$ref: "#/components/schemas/Id"}
+        graph_id: {type: string}
+        status: {enum: [created, running, interrupted, complete, error, cancelled]}
+    TurnMessage:
+      type: object
+      required: [role, content]
+      properties: {role: {enum: [user, assistant]}, content: {type: string}}
+    Turn:
+      type: object
+      required: [id, session_id, run_id, status]
+      properties:
+        id: {$ref: "#/components/schemas/Id"}
+        session_id: {$ref: "#/components/schemas/Id"}
+        run_id: {$ref: "#/components/schemas/Id"}
+        status: {enum: [in_progress, completed, failed]}
+        created_at: {$ref: "#/components/schemas/Time"}
+        input: {type: array, items: {$ref: "#/components/schemas/TurnMessage"}}
+        output:
+          type: object
+          required: [messages]
+          properties: {messages: {type: array, items: {$ref: "#/components/schemas/TurnMessage"}}}
+        error: {type: string}
+        interrupt_type: {type: string}
+        question_id: {$ref: "#/components/schemas/Id"}

@@ -1,0 +1,66 @@
+package dev.holdpoint.cli;
+
+import static dev.holdpoint.rig.Api.textOf;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.Child;
+import dev.holdpoint.rig.Loopback;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+class CommandIT {
+    @AutoClose
+    private final Rig rig = new Rig(StoreKind.SQLITE);
+
+    private final Path home = rig.folder();
+
+    @Test
+    void theLauncherServesFromAnyFolderThroughALinkAndBecomesTheJvm() throws IOException {
+        int port = Loopback.freePort();
+        Files.writeString(home.resolve(".env"), "PORT=" + port);
+        Path link = Files.createSymbolicLink(
+                home.resolve("hp"), Path.of("../holdpoint").toAbsolutePath());
+        var environment = Map.of("HOME", home.toString(), "JAVA_HOME", System.getProperty("java.home"));
+        Child server = rig.own(new Child(List.of(link.toString(), "serve"), environment, home))
+                .awaitOutput("/docs");
+
+        assertThat(server.output())
+                .contains("http://127.0.0.1:" + port, "SQLite, " + home.resolve(".holdpoint"), "offline");
+        assertThat(server.handle().info().command().orElseThrow()).endsWith("/java");
+        var api = new Api("http://127.0.0.1:" + port);
+        String session = api.session("support_agent");
+        api.turn(session, "Checkout is down for everyone");
+        assertThat(textOf(api.turn(session, "yes"))).contains("TKT-");
+
+        server.signal("TERM");
+        assertThat(server.awaitExit()).isZero();
+    }
+
+    @Test
+    void helpAndVersionNeedNothing() {
+        assertThat(rig.jar(Map.of(), home, "--help").awaitOutput("serve").awaitExit())
+                .isZero();
+        Child version = rig.jar(Map.of(), home, "--version");
+        assertThat(version.awaitExit()).isZero();
+        assertThat(version.output()).matches("holdpoint \\d+\\.\\d+\\.\\d+\\s*");
+    }
+
+    @Test
+    void aMistakeAtStartUpIsOneLine() {
+        try (var taken = new Loopback(_ -> {})) {
+            for (String port : List.of("eighty", taken.url().replaceFirst(".*:", ""))) {
+                Child server = rig.jar(Map.of("HOME", home.toString(), "PORT", port), home, "serve");
+                assertThat(server.awaitExit()).isOne();
+                assertThat(server.output().lines()).singleElement().asString().contains("PORT", port);
+            }
+        }
+    }
+}

@@ -1,0 +1,63 @@
+package dev.holdpoint.cli;
+
+import static dev.holdpoint.rig.Api.textOf;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.rig.Act;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.FakeModel;
+import dev.holdpoint.rig.Frames;
+import dev.holdpoint.rig.Receiver;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class RestartIT {
+    @ParameterizedTest
+    @EnumSource
+    void aPauseAModelCallAndAnEffectAllOutliveKillNine(StoreKind store) throws Exception {
+        try (var rig = new Rig(store)) {
+            Receiver desk = rig.own(new Receiver()).answering(Receiver.SILENCE);
+            Rig.Forked first = rig.set("HOLDPOINT_LEASE", "2s")
+                    .set("HOLDPOINT_TICKET_WEBHOOK", desk.url())
+                    .fork();
+
+            FakeModel.Script triage = rig.model().script();
+            String session = first.api().session("support_agent");
+            first.api().turn(session, "An outage " + triage.tag());
+
+            FakeModel.Script slow = rig.model().script(Act.hold("half a rev", ""));
+            String review = first.api().review(slow.tag());
+            try (Frames stream = first.api().stream("/runs/" + review + "/stream")) {
+                stream.untilText("half a rev");
+            }
+
+            String escalation = first.api().report("An outage");
+            first.api().settled(escalation);
+            first.api().resume(escalation, "yes").expect(200);
+            desk.await(1);
+
+            first.process().kill();
+            Api api = rig.fork().api();
+
+            String ticket =
+                    api.settled(escalation).at("/state_values/ticket_id").asText();
+            List<Receiver.Received> sent = desk.received();
+            assertThat(sent).hasSize(2).allMatch(request -> request.text().contains(ticket));
+            assertThat(sent.getLast().headers().get("Idempotency-Key"))
+                    .isEqualTo(sent.getFirst().headers().get("Idempotency-Key"));
+
+            JsonNode reviewed = api.settled(review);
+            assertThat(reviewed.at("/interrupt_payload/review").asText()).isEqualTo(Act.USUAL_TEXT);
+            assertThat(reviewed.toString()).doesNotContain("half a rev");
+            assertThat(Frames.kinds(api.stream("/runs/" + review + "/stream").all()))
+                    .containsOnlyOnce("restarted");
+
+            assertThat(textOf(api.turn(session, "yes"))).contains("TKT-");
+            assertThat(triage.calls()).hasSize(3);
+        }
+    }
+}

@@ -1,0 +1,84 @@
+package dev.holdpoint.http.about;
+
+import static dev.holdpoint.rig.Api.each;
+import static dev.holdpoint.rig.Api.json;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.OpenApi;
+import dev.holdpoint.rig.Reply;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+class AboutTest {
+    @AutoClose
+    private final Rig rig = new Rig(StoreKind.SQLITE).set("HOLDPOINT_MODEL", "offline");
+
+    private final Rig.Local local = rig.serve();
+    private final Api api = local.api();
+
+    @Test
+    void healthNamesTheOfflineModel() {
+        assertThat(api.get("/health").get("model").asText()).isEqualTo("offline");
+        api.get("/readiness");
+    }
+
+    @Test
+    void anAgentShowsItsInputsAndGraph() {
+        assertThat(each(api.get("/agents").get("data"), "id")).contains("support_agent", "code_review");
+        JsonNode agent = api.get("/agents/code_review");
+        assertThat(agent.at("/input_schema/required")).isEqualTo(json("['code_snippet']"));
+        assertThat(agent.get("nodes")).hasSize(6);
+        assertThat(agent.get("edges"))
+                .contains(json("{'from': 'await_user_decision', 'to': 'notify_rejected', 'when': 'reject'}"));
+        assertThat(agent.get("mermaid").asText()).contains("flowchart TD", "generate_review");
+    }
+
+    @Test
+    void theDocumentListsExactlyTheRoutes() {
+        List<String> documented = api.get("/openapi.json")
+                .get("paths")
+                .propertyStream()
+                .flatMap(path -> path.getValue()
+                        .propertyStream()
+                        .map(method -> method.getKey().toUpperCase(Locale.ROOT) + " " + path.getKey()))
+                .toList();
+        List<String> served = local.server().routes().stream()
+                .filter(route -> !route.path().matches("/docs.*|/openapi.json"))
+                .map(route -> route.method().name() + " " + route.path().replaceFirst("^(/openai)?/v1", ""))
+                .distinct()
+                .toList();
+        assertThat(documented).containsExactlyInAnyOrderElementsOf(served);
+    }
+
+    @Test
+    void aReplyThatLeavesTheDocumentFailsAnyTest() {
+        Reply real = api.send("GET", "/readiness", null);
+        for (String wrong : List.of("{}", "{\"status\": \"ready\", \"more\": 1}")) {
+            assertThatThrownBy(() -> OpenApi.check("GET", "/readiness", new Reply(200, real.headers(), wrong)))
+                    .isInstanceOf(AssertionError.class);
+        }
+    }
+
+    @Test
+    void theDocsPageLoadsOnlyOurOwnFiles() {
+        List<String> files = Pattern.compile("(?:src|href)=\"(?!data:)([^\"]+)")
+                .matcher(api.send("GET", "/docs", null).text())
+                .results()
+                .map(found -> found.group(1))
+                .toList();
+        assertThat(files).hasSize(3).allSatisfy(file -> {
+            assertThat(file).startsWith("/docs/");
+            assertThat(api.send("GET", file, null).status()).isEqualTo(200);
+        });
+    }
+}

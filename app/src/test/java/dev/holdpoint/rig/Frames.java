@@ -1,0 +1,117 @@
+package dev.holdpoint.rig;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.json.Json;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpHeaders;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.function.Predicate;
+
+/** An open stream of server-sent events. */
+public final class Frames implements AutoCloseable {
+    private final HttpClient client =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private final HttpResponse<InputStream> response;
+    private final BufferedReader lines;
+    private final List<Frame> seen = new ArrayList<>();
+    private final String method;
+    private final String path;
+
+    /** The id and the name are null if the frame has no such line. */
+    public record Frame(String id, String name, JsonNode data) {
+        /** By whichever field the protocol has for it. */
+        public String kind() {
+            return data.has("event")
+                    ? data.get("event").asText()
+                    : data.path("type").asText();
+        }
+    }
+
+    Frames(Api api, String method, String path, Object body) {
+        this.method = method;
+        this.path = path;
+        var request = HttpRequest.newBuilder(URI.create(api.url() + path))
+                .method(
+                        method,
+                        body == null
+                                ? HttpRequest.BodyPublishers.noBody()
+                                : HttpRequest.BodyPublishers.ofByteArray(Api.bytes(body)));
+        api.headers().forEach(request::header);
+        response = client.sendAsync(request.build(), HttpResponse.BodyHandlers.ofInputStream())
+                .join();
+        lines = new BufferedReader(new InputStreamReader(response.body(), UTF_8));
+        assertThat(response.statusCode())
+                .as(() -> lines.lines().toList().toString())
+                .isEqualTo(200);
+        assertThat(headers().firstValue("Content-Type").orElseThrow()).startsWith("text/event-stream");
+    }
+
+    public HttpHeaders headers() {
+        return response.headers();
+    }
+
+    /** Reads up to the next frame that matches, and returns it. */
+    public Frame until(Predicate<Frame> wanted) {
+        while (next()) {
+            if (wanted.test(seen.getLast())) return seen.getLast();
+        }
+        throw new AssertionError("The stream ended first, after " + seen);
+    }
+
+    public Frame untilText(String text) {
+        return until(frame -> frame.data().toString().contains(text));
+    }
+
+    /** Reads to the end, and returns every frame from the first. */
+    public List<Frame> all() {
+        try (this) {
+            while (next()) {}
+        }
+        return seen();
+    }
+
+    public List<Frame> seen() {
+        return List.copyOf(seen);
+    }
+
+    public static List<String> kinds(List<Frame> frames) {
+        return frames.stream().map(Frame::kind).toList();
+    }
+
+    private boolean next() {
+        var fields = new HashMap<String, String>();
+        try {
+            for (String line = lines.readLine(); line != null; line = lines.readLine()) {
+                if (!line.isEmpty()) {
+                    fields.put(line.substring(0, line.indexOf(": ")), line.substring(line.indexOf(": ") + 2));
+                } else if (fields.containsKey("data")) {
+                    JsonNode data = Json.parse(fields.get("data")).orElse(TextNode.valueOf(fields.get("data")));
+                    OpenApi.checkFrame(method, path, data);
+                    return seen.add(new Frame(fields.get("id"), fields.get("event"), data));
+                }
+            }
+            return false;
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    @Override
+    public void close() {
+        client.shutdownNow();
+    }
+}

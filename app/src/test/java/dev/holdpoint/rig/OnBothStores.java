@@ -1,0 +1,37 @@
+package dev.holdpoint.rig;
+
+import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.params.AfterParameterizedClassInvocation;
+import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** A subclass's tests run twice, sharing one server on each store. */
+@ParameterizedClass
+@EnumSource(StoreKind.class)
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+public abstract class OnBothStores {
+    @Parameter
+    protected StoreKind store;
+
+    protected Rig rig;
+    protected FakeModel model;
+    protected Api api;
+
+    protected Api serve() {
+        return rig.serve().api();
+    }
+
+    @BeforeParameterizedClassInvocation
+    final void open(StoreKind kind) {
+        rig = new Rig(kind);
+        model = rig.model();
+        api = serve();
+    }
+
+    @AfterParameterizedClassInvocation
+    final void close() throws Exception {
+        rig.close();
+    }
+}

@@ -1,0 +1,133 @@
+package dev.holdpoint.rig;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.cli.BuiltInAgents;
+import dev.holdpoint.cli.Server;
+import dev.holdpoint.config.Environment;
+import dev.holdpoint.config.Settings;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** A store, a fake model, and the servers that a test starts on them. Closing it ends them all. */
+public final class Rig implements AutoCloseable {
+    public static final String MODEL_KEY = "model-key-0123456789";
+
+    private final Deque<AutoCloseable> parts = new ArrayDeque<>();
+    private final Path root;
+    private final FakeModel model;
+    private final Map<String, String> settings = new HashMap<>();
+    private RedisServer redis;
+
+    /** A server in this JVM. */
+    public record Local(Server server, Api api) {}
+
+    /** The packaged jar, as a process. */
+    public record Forked(Child process, Api api) {}
+
+    public Rig(StoreKind store) {
+        try {
+            root = Files.createTempDirectory("holdpoint-test");
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        parts.push(this::deleteFiles);
+        model = own(new FakeModel());
+        set("PORT", "0").set("HOLDPOINT_DATA_DIR", folder().toString()).set("HOLDPOINT_DRAIN", "0");
+        set("OPENAI_BASE_URL", model.url()).set("OPENAI_API_KEY", MODEL_KEY).set("HOLDPOINT_MODEL", "fake");
+        if (store == StoreKind.REDIS) {
+            redis = own(new RedisServer(folder()));
+            set("REDIS_URL", redis.url());
+        }
+    }
+
+    /** For the servers that start from now on. */
+    public Rig set(String name, String value) {
+        settings.put(name, value);
+        return this;
+    }
+
+    public <T extends AutoCloseable> T own(T part) {
+        parts.push(part);
+        return part;
+    }
+
+    public Path folder() {
+        try {
+            return Files.createTempDirectory(root, "part");
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    public Path dataFolder() {
+        return Path.of(settings.get("HOLDPOINT_DATA_DIR"));
+    }
+
+    public FakeModel model() {
+        return model;
+    }
+
+    public RedisServer redis() {
+        return redis;
+    }
+
+    /** With the built-in agents and these. */
+    public Local serve(Agent... more) {
+        return serve(
+                new Tokens(
+                        () -> {
+                            throw new AssertionError("This test has no Entra.");
+                        },
+                        InstantSource.system()),
+                more);
+    }
+
+    public Local serve(Tokens tokens, Agent... more) {
+        Settings read = Settings.read(new Environment(settings));
+        var agents = new ArrayList<>(BuiltInAgents.all(read.agents()));
+        agents.addAll(List.of(more));
+        Server server = own(Server.start(read, agents, tokens));
+        return new Local(server, new Api(server.url()));
+    }
+
+    public Forked fork() {
+        int port = Loopback.freePort();
+        var environment = new HashMap<>(settings);
+        environment.put("PORT", "" + port);
+        Child process = jar(environment, folder(), "serve").awaitOutput("is listening");
+        return new Forked(process, new Api("http://127.0.0.1:" + port));
+    }
+
+    public Child jar(Map<String, String> environment, Path folder, String... arguments) {
+        var command = new ArrayList<>(List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-XX:TieredStopAtLevel=1",
+                "-jar",
+                Path.of("target/holdpoint.jar").toAbsolutePath().toString()));
+        command.addAll(List.of(arguments));
+        return own(new Child(command, environment, folder));
+    }
+
+    private void deleteFiles() throws IOException {
+        try (Stream<Path> files = Files.walk(root)) {
+            for (Path file : files.sorted(Comparator.reverseOrder()).toList()) Files.delete(file);
+        }
+    }
+
+    @Override
+    public void close() throws Exception {
+        while (!parts.isEmpty()) parts.pop().close();
+    }
+}

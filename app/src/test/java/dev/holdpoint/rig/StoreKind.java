@@ -1,0 +1,6 @@
+package dev.holdpoint.rig;
+
+public enum StoreKind {
+    SQLITE,
+    REDIS
+}

@@ -1,0 +1,27 @@
+package dev.holdpoint.rig;
+
+import java.time.Duration;
+import java.util.concurrent.Callable;
+import java.util.function.Predicate;
+import org.awaitility.Awaitility;
+
+/** Waits for what another thread or process does. The limit only ends a test that has failed. */
+public final class Wait {
+    public static final Duration LIMIT = Duration.ofSeconds(60);
+
+    private Wait() {}
+
+    public static <T> T until(Callable<T> probe, Predicate<? super T> holds) {
+        return Awaitility.await()
+                .atMost(LIMIT)
+                .pollDelay(Duration.ZERO)
+                .pollInterval(Duration.ofMillis(10))
+                .pollInSameThread()
+                .dontCatchUncaughtExceptions()
+                .until(probe, holds);
+    }
+
+    public static void until(Callable<Boolean> holds) {
+        until(holds, Boolean::booleanValue);
+    }
+}
