@@ -14,7 +14,7 @@ class ArchitectureTest {
     private static final JavaClasses CODE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.holdpoint");
-    private static final String[] AGENTS = {"dev.holdpoint.support", "dev.holdpoint.review"};
+    private static final String[] AGENTS = {"dev.holdpoint.support", "dev.holdpoint.review", "dev.holdpoint.assistant"};
 
     @Test
     void importsPointOneWay() {
@@ -43,7 +43,7 @@ class ArchitectureTest {
                 .resideInAnyPackage(AGENTS)
                 .should()
                 .onlyHaveDependentClassesThat()
-                .resideInAnyPackage("dev.holdpoint.cli", "dev.holdpoint.tickets", AGENTS[0], AGENTS[1])
+                .resideInAnyPackage("dev.holdpoint.cli", "dev.holdpoint.tickets", AGENTS[0], AGENTS[1], AGENTS[2])
                 .check(CODE);
         noClasses()
                 .that()

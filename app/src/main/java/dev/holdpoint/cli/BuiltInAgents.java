@@ -1,6 +1,7 @@
 package dev.holdpoint.cli;
 
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.assistant.AssistantAgent;
 import dev.holdpoint.config.AgentSettings;
 import dev.holdpoint.review.CodeReviewAgent;
 import dev.holdpoint.support.SupportAgent;
@@ -15,6 +16,6 @@ public final class BuiltInAgents {
     public static List<Agent> all(AgentSettings settings) {
         TicketDesk desk =
                 settings.ticketWebhook().<TicketDesk>map(TicketWebhook::new).orElse(TicketDesk.NONE);
-        return List.of(new SupportAgent(desk), new CodeReviewAgent());
+        return List.of(new SupportAgent(desk), new CodeReviewAgent(), new AssistantAgent());
     }
 }

@@ -17,6 +17,10 @@ import dev.holdpoint.http.WebServer;
 import dev.holdpoint.http.about.AgentsProtocol;
 import dev.holdpoint.http.about.DocsProtocol;
 import dev.holdpoint.http.about.HealthProtocol;
+import dev.holdpoint.http.chat.ChatProtocol;
+import dev.holdpoint.http.openai.AgentChoice;
+import dev.holdpoint.http.responses.ConversationsProtocol;
+import dev.holdpoint.http.responses.ResponsesProtocol;
 import dev.holdpoint.http.runs.RunsProtocol;
 import dev.holdpoint.http.sessions.SessionsProtocol;
 import dev.holdpoint.model.Models;
@@ -58,7 +62,7 @@ public final class Server implements AutoCloseable {
                 new Tasks.OnVirtualThreads(),
                 settings.times().lease());
         this.protocols = protocols(Door.of(ledger, agents, engine), settings);
-        this.web = new WebServer(settings.http(), protocols);
+        this.web = new WebServer(settings.http(), Version.number(), protocols);
         this.port = listen(web, settings.http());
         this.pulse = new Pulse(engine, ledger);
     }
@@ -93,6 +97,7 @@ public final class Server implements AutoCloseable {
     private static List<Protocol> protocols(Door door, Settings settings) {
         String store = settings.store() instanceof StoreSetting.Redis ? "redis" : "sqlite";
         Optional<String> defaultAgent = settings.agents().defaultAgent();
+        var choice = new AgentChoice(door.agents(), defaultAgent.orElse("assistant"));
         return List.of(
                 new HealthProtocol(
                         door,
@@ -101,6 +106,9 @@ public final class Server implements AutoCloseable {
                 new AgentsProtocol(door.agents()),
                 new DocsProtocol(Version.number()),
                 new RunsProtocol(door),
+                new ResponsesProtocol(door, choice, settings.responses()),
+                new ConversationsProtocol(door),
+                new ChatProtocol(door, choice),
                 new SessionsProtocol(door, defaultAgent.orElse("support_agent")));
     }
 

@@ -3,7 +3,13 @@ package dev.holdpoint.config;
 import java.time.Duration;
 
 /** All settings, checked. */
-public record Settings(HttpSettings http, StoreSetting store, ModelSetting model, AgentSettings agents, Times times) {
+public record Settings(
+        HttpSettings http,
+        StoreSetting store,
+        ModelSetting model,
+        AgentSettings agents,
+        ResponsesSettings responses,
+        Times times) {
     public record Times(Duration modelTimeout, Duration lease, Duration drain, Duration retention) {
         static Times read(Environment env) {
             return new Times(
@@ -23,6 +29,7 @@ public record Settings(HttpSettings http, StoreSetting store, ModelSetting model
                 StoreSetting.read(env),
                 ModelSetting.read(env),
                 AgentSettings.read(env),
+                ResponsesSettings.read(env),
                 Times.read(env));
         if (!settings.http().host().isLoopbackAddress() && settings.model().equals(new ModelSetting.Offline(false))) {
             throw new SettingException("No model is configured, and HOLDPOINT_HOST reaches beyond this machine."

@@ -24,6 +24,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Function;
+import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
+import org.eclipse.jetty.util.BufferUtil;
 import org.jspecify.annotations.Nullable;
 
 /** One request and its reply. */
@@ -125,18 +127,39 @@ public final class Call {
                 .orElse(null);
     }
 
-    /** The order of a JSON object's members and its white space do not make a request a different one. */
     public @Nullable Idempotency idempotency() {
         return header("Idempotency-Key")
-                .map(key -> new Field("Idempotency-Key", TextNode.valueOf(key)).text(LONGEST_KEY))
-                .map(key -> new Idempotency(
-                        key,
-                        Digests.of(route(), Json.sorted(bodyOrEmpty().json())).substring(0, 32)))
+                .map(key -> idempotency(new Field("Idempotency-Key", TextNode.valueOf(key)).text(LONGEST_KEY)))
                 .orElse(null);
+    }
+
+    /** The order of a JSON object's members and its white space do not make a request a different one. */
+    public Idempotency idempotency(String key) {
+        return new Idempotency(
+                key, Digests.of(route(), Json.sorted(bodyOrEmpty().json())).substring(0, 32));
     }
 
     private String route() {
         return context.path().replaceFirst("^(/openai)?/v1(?=/)", "");
+    }
+
+    public String requestId() {
+        return requireNonNullElse(context.res().getHeader(RequestIds.HEADER), "");
+    }
+
+    /** Whether the client has closed its connection. Ask only once the body is read. */
+    public boolean clientHasGone() {
+        var connection = ServletContextRequest.getServletContextRequest(context.req())
+                .getConnectionMetaData()
+                .getConnection();
+        try {
+            // A read that finds a byte has taken it from a pipelined request, so that connection is given up too.
+            if (connection.getEndPoint().fill(BufferUtil.allocate(1)) == 0) return false;
+        } catch (IOException reset) {
+            // It has gone, and less politely.
+        }
+        connection.getEndPoint().close();
+        return true;
     }
 
     public void setHeader(String name, String value) {

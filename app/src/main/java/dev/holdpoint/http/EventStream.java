@@ -46,8 +46,17 @@ public final class EventStream {
         endFrame();
     }
 
+    /** A comment, which every parser passes over. */
+    public void keepAlive() {
+        line("", "keep-alive").endFrame();
+    }
+
     public void endFrame() {
         frames.write('\n');
+    }
+
+    public boolean hasFrames() {
+        return frames.size() > 0;
     }
 
     /** Sends the frames so far, or just the headers. It throws if the client has gone. */

@@ -60,6 +60,11 @@ public record Field(String path, JsonNode json) {
         return text;
     }
 
+    public String nonBlankText() {
+        if (Text.isBlank(text())) throw wrong("must not be blank");
+        return text();
+    }
+
     /** Empty if the field is not given, or is blank. */
     public Optional<String> optionalText() {
         return optional().map(Field::text).filter(text -> !Text.isBlank(text));

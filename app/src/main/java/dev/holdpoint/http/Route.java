@@ -21,4 +21,8 @@ public record Route(HandlerType method, String path, Action action) {
     public static Route delete(String path, Action action) {
         return new Route(HandlerType.DELETE, path, action);
     }
+
+    public Route under(String prefix) {
+        return new Route(method, prefix + path, action);
+    }
 }

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.run.data.Failure;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.ThreadId;
 import java.time.Instant;
@@ -16,6 +17,14 @@ public final class Shapes {
 
     public static String time(long millis) {
         return Instant.ofEpochMilli(millis).toString();
+    }
+
+    public static long seconds(long millis) {
+        return Instant.ofEpochMilli(millis).getEpochSecond();
+    }
+
+    public static ObjectNode failure(Failure failure) {
+        return Json.object().put("code", failure.code()).put("message", failure.message());
     }
 
     public static ObjectNode usage(Usage usage) {

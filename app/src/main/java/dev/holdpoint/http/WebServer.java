@@ -30,10 +30,12 @@ public final class WebServer {
     private final List<Protocol> protocols;
     private final HttpSettings settings;
     private final Origins origins;
+    private final String platform;
     private final Set<Thread> serving = ConcurrentHashMap.newKeySet();
     private final Javalin javalin;
 
-    public WebServer(HttpSettings settings, List<Protocol> protocols) {
+    public WebServer(HttpSettings settings, String version, List<Protocol> protocols) {
+        this.platform = "holdpoint/" + version + " (java/" + Runtime.version().feature() + ")";
         this.protocols = protocols;
         this.settings = settings;
         this.origins = new Origins(settings.origins());
@@ -62,7 +64,9 @@ public final class WebServer {
 
     private void route(JavalinConfig config) {
         config.routes.before(context -> {
-            context.header("X-Content-Type-Options", "nosniff");
+            context.header("X-Content-Type-Options", "nosniff")
+                    .header("x-platform-server", platform)
+                    .header(RequestIds.HEADER, RequestIds.of(context));
             if (origins.check(context)) context.skipRemainingHandlers();
         });
         for (Protocol protocol : protocols) {
@@ -93,11 +97,7 @@ public final class WebServer {
         } catch (Refusal refusal) {
             refuse(context, call, errors, refusal);
         } catch (InterruptedException e) {
-            refuse(
-                    context,
-                    call,
-                    errors,
-                    Refusal.unavailable("shutting_down", "This server is shutting down. The run goes on without it."));
+            refuse(context, call, errors, Refusal.leftRunning());
         } catch (IOException clientHasGone) {
             // There is nobody to tell.
         } catch (RuntimeException e) {
@@ -137,10 +137,11 @@ public final class WebServer {
             case NOT_FOUND -> 404;
             case CONFLICT -> 409;
             case TOO_LARGE -> 413;
+            case RUN_FAILED -> 502;
             case UNAVAILABLE -> 503;
         };
-        // OpenAI's SDKs would send a 409's request again, and its words could then answer a later question.
-        if (status == 409) call.setHeader("x-should-retry", "false");
+        // OpenAI's SDKs would send these again, and the same words could then answer a later question.
+        if (status == 409 || status == 502) call.setHeader("x-should-retry", "false");
         if (status == 503) call.setHeader("Retry-After", "1");
         answer(context, call, errors, status, refusal);
     }

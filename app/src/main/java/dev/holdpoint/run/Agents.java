@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /** The agents that this server runs. */
 public final class Agents {
@@ -46,6 +47,16 @@ public final class Agents {
     /** The agent that a stored run names, which no alias may change. */
     public Optional<CompiledAgent> of(Run run) {
         return Optional.ofNullable(byName.get(plain(run.agent())));
+    }
+
+    /** The hook that a caller's text must pass before it is stored with this run. */
+    UnaryOperator<String> cleanerOf(Run run) {
+        return text -> of(run).map(agent -> agent.agent().clean(text)).orElse(text);
+    }
+
+    /** The agent whose name this one is a slip of the fingers away from. */
+    public Optional<CompiledAgent> nearMiss(String name) {
+        return Spelling.nearest(plain(name), byName.keySet()).map(byName::get);
     }
 
     public CompiledAgent require(String name) {

@@ -2,12 +2,14 @@ package dev.holdpoint.run;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Inputs;
+import dev.holdpoint.api.Text;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.ledger.ThreadView;
+import dev.holdpoint.run.transition.Turns;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -35,16 +37,20 @@ final class Answering {
     }
 
     /** Empty if the value does not fit. */
-    Optional<JsonNode> read(ThreadDraft thread, QuestionRecord question, JsonNode value) {
+    Optional<Turns.Fitting> read(ThreadDraft thread, QuestionRecord question, JsonNode value) {
         if (value.asText().length() > Inputs.MAX_TEXT) {
             throw Refusal.invalid(
                     "value", "The answer is over the message length limit of " + Inputs.MAX_TEXT + " characters.");
         }
-        return question.posed().form().read(Json.mapText(value, text -> clean(thread, text)));
+        JsonNode given = Json.mapText(value, text -> clean(thread, text));
+        return question.posed()
+                .form()
+                .read(given)
+                .map(accepted -> new Turns.Fitting(question, accepted, Text.trim(given.asText())));
     }
 
     String clean(ThreadDraft thread, String text) {
-        return agents.of(thread.run()).map(agent -> agent.agent().clean(text)).orElse(text);
+        return agents.cleanerOf(thread.run()).apply(text);
     }
 
     static Refusal misfit(QuestionRecord question) {

@@ -1,32 +1,25 @@
 package dev.holdpoint.run;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
-import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.AnswerForm;
-import dev.holdpoint.api.Inputs;
-import dev.holdpoint.api.Message;
-import dev.holdpoint.api.ModelOptions;
-import dev.holdpoint.api.Update;
-import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Envelope;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Origin;
 import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
 import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.Name;
 import dev.holdpoint.run.ledger.ThreadDraft;
+import dev.holdpoint.run.transition.Answer;
 import dev.holdpoint.run.transition.Turns;
-import dev.holdpoint.runtime.CompiledAgent;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -38,72 +31,134 @@ public final class Chats {
     private final Ledger ledger;
     private final Agents agents;
     private final Intake intake;
+    private final Openings openings;
 
-    /** {@code question} names the one that the text answers. */
-    public record Said(String text, @Nullable Id question) {}
+    /** The message belongs on a new thread. Thrown from a transition, so that the choice and its reason are of one moment. */
+    private static final class Branch extends RuntimeException {
+        private final transient Openings.Past past;
+
+        Branch(Openings.Past past) {
+            super(null, null, false, false);
+            this.past = past;
+        }
+    }
 
     public Chats(Ledger ledger, Agents agents, Intake intake) {
         this.ledger = ledger;
         this.agents = agents;
         this.intake = intake;
+        this.openings = new Openings(agents);
     }
 
-    /** The metadata's declared inputs apply to every run on the thread. */
-    public ThreadId open(Caller caller, CompiledAgent compiled, ObjectNode metadata) {
-        Agent agent = compiled.agent();
-        // Tried now, so that metadata of the wrong type is refused here and not at every turn.
-        var _ = Intake.checkingInput(
-                name -> "metadata." + name,
-                () -> agent.initialState(agent.fromChat("Hello", Inputs.of(agent, metadata))));
-        return ledger.create(ThreadId.random(), thread -> {
-                    thread.create(Origin.Kind.OPENED, caller.owner(), agent.name(), null);
-                    thread.put(Doc.METADATA, (ObjectNode) Json.mapText(metadata, agent::clean));
-                    thread.replicate();
-                    return thread.id();
-                })
-                .result();
-    }
-
-    public Intake.Accepted send(Caller caller, ThreadId id, Said said, @Nullable Idempotency idempotency) {
+    public Intake.Accepted send(Caller caller, Place place, Said said, @Nullable Idempotency idempotency) {
+        ThreadId id = switch (place) {
+            case Place.Fresh _ -> null;
+            case Place.Session(ThreadId thread) -> thread;
+            case Place.Conversation(ThreadId thread) ->
+                pausedBranchOf(caller, thread, said).orElse(thread);
+            case Place.After after -> after.turn().thread();
+            case Place.AtQuestion(Id question) -> question.thread();
+        };
+        if (id == null) return startThread(caller, null, Openings.Past.none(), said, idempotency);
         var answering = new Answering(agents);
-        return intake.accept(caller, idempotency, id, List.of(Doc.METADATA), thread -> {
-            thread.requireVisible(caller, "session");
-            RunStatus status = thread.latestTurn().map(Turn::status).orElse(RunStatus.COMPLETE);
-            if (status == RunStatus.RUNNING) throw Turns.busy();
-            answering.requireSameQuestions(thread);
-            thread.latestTurn().ifPresent(thread::fetchAround);
-            if (status == RunStatus.INTERRUPTED || said.question() != null) answer(thread, said, answering);
-            else start(thread, said.text());
+        try {
+            return intake.accept(caller, idempotency, id, List.of(Doc.METADATA), thread -> {
+                arrive(thread, caller, place, said);
+                goOn(thread, said, answering);
+                enclose(thread, said);
+            });
+        } catch (Branch branch) {
+            return startThread(caller, id, branch.past, said, idempotency);
+        }
+    }
+
+    /** A run that was not to write to its conversation has its question on a thread of its own. */
+    private Optional<ThreadId> pausedBranchOf(Caller caller, ThreadId conversation, Said said) {
+        if (said.keeping() != Origin.Kind.UNKEPT) return Optional.empty();
+        return ledger.search(index -> index.find(unkeptBranch(caller, conversation))).stream()
+                .map(Id::thread)
+                .filter(id -> ledger.read(
+                        id, List.of(), thread -> thread.exists() && thread.status() == RunStatus.INTERRUPTED))
+                .findFirst();
+    }
+
+    private static Name unkeptBranch(Caller caller, ThreadId parent) {
+        return new Name(caller.owner(), Name.Kind.UNKEPT_BRANCH, parent.key());
+    }
+
+    private Intake.Accepted startThread(
+            Caller caller,
+            @Nullable ThreadId parent,
+            Openings.Past past,
+            Said said,
+            @Nullable Idempotency idempotency) {
+        Turns.Opening opening = openings.of(said, past);
+        return intake.acceptNew(caller, idempotency, Intake.newThread(caller, idempotency), thread -> {
+            thread.create(said.keeping(), caller.owner(), opening.agent().name(), parent);
+            past.messages().forEach(thread::append);
+            Turns.start(thread, opening, intake.leaseForNewRun(thread));
+            enclose(thread, said);
+            if (parent != null && said.keeping() == Origin.Kind.UNKEPT) {
+                thread.index(unkeptBranch(caller, parent)
+                        .entries(thread.id().id(thread.turn().number())));
+            }
         });
     }
 
-    private void answer(ThreadDraft thread, Said said, Answering answering) {
-        if (said.question() != null || thread.openQuestions().size() == 1) {
-            QuestionRecord question = Turns.questionFor(thread, said.question());
-            Optional<JsonNode> value = answering.read(thread, question, TextNode.valueOf(said.text()));
-            if (value.isPresent()) {
-                Turns.answer(
-                        thread,
-                        Map.of(question, value.get()),
-                        ModelOptions.NONE,
-                        intake.leaseToContinue(thread, thread.run()));
-                return;
+    /** Returns if the message belongs at the end of this thread. */
+    private static void arrive(ThreadDraft thread, Caller caller, Place place, Said said) {
+        if (place instanceof Place.Conversation && !thread.exists()) {
+            if (said.keeping() == Origin.Kind.UNKEPT) throw new Branch(Openings.Past.none());
+            thread.create(Origin.Kind.OPENED, caller.owner(), null, null);
+        }
+        thread.requireVisible(caller, place instanceof Place.Session ? "session" : "conversation");
+        if (place instanceof Place.AtQuestion(Id question)) {
+            var _ = Turns.questionFor(thread, question);
+        }
+        if (place instanceof Place.After(Id id, boolean mayBranch)) {
+            Turn turn = thread.findTurn(id.number()).orElseThrow(() -> Refusal.notFound("response"));
+            List<QuestionRecord> asked = thread.questionsOf(turn);
+            if (!asked.isEmpty() && asked.stream().noneMatch(QuestionRecord::isOpen))
+                throw Turns.settled(asked.getFirst());
+            int count = thread.messagesAfter(turn);
+            boolean passed = turn.number() != thread.turn().number()
+                    || count != thread.head().messages();
+            if (mayBranch
+                    && passed
+                    && turn.status().hasEnded()
+                    && said.answers().isEmpty()) {
+                throw new Branch(Openings.Past.upTo(thread, Optional.of(turn), count));
             }
         }
-        Turns.askAgain(thread, answering.clean(thread, said.text()));
     }
 
-    private void start(ThreadDraft thread, String given) {
-        refuseDoubleSend(thread, given);
-        CompiledAgent compiled = agents.require(requireNonNull(thread.origin().agent()));
-        Agent agent = compiled.agent();
-        String text = agent.clean(given);
-        Inputs metadata = Inputs.of(agent, thread.find(Doc.METADATA).orElseGet(Json::object));
-        Update state = Intake.checkingInput(_ -> "input", () -> agent.initialState(agent.fromChat(text, metadata)));
-        Turns.start(
-                thread,
-                new Turns.Opening(compiled, state, List.of(new Message.User(text)), ModelOptions.NONE),
-                intake.leaseForNewRun(thread));
+    private void goOn(ThreadDraft thread, Said said, Answering answering) {
+        if (thread.status() == RunStatus.RUNNING) throw Turns.busy();
+        answering.requireSameQuestions(thread);
+        thread.latestTurn().ifPresent(thread::fetchAround);
+        Openings.Past past = Openings.Past.of(thread);
+        if (thread.status() == RunStatus.INTERRUPTED || !said.answers().isEmpty()) {
+            answer(thread, said, past.heard(said), answering);
+            return;
+        }
+        refuseDoubleSend(thread, past.heard(said));
+        if (said.keeping() == Origin.Kind.UNKEPT) throw new Branch(past);
+        Turns.start(thread, openings.of(said, past), intake.leaseForNewRun(thread));
+    }
+
+    /** If any answer does not fit, none is taken. */
+    private void answer(ThreadDraft thread, Said said, String heard, Answering answering) {
+        boolean unnamed = said.answers().isEmpty() && thread.openQuestions().size() == 1;
+        List<Answer> answers = unnamed ? List.of(new Answer(null, TextNode.valueOf(heard))) : said.answers();
+        List<Turns.Fitting> fitting = answers.stream()
+                .flatMap(answer ->
+                        answering.read(thread, Turns.questionFor(thread, answer.question()), answer.value()).stream())
+                .toList();
+        if (fitting.isEmpty() || fitting.size() < answers.size()) {
+            Turns.askAgain(thread, answering.clean(thread, Said.trailingText(said.messages())));
+        } else {
+            Turns.answer(thread, fitting, thread.run().callerOptions(), intake.leaseToContinue(thread, thread.run()));
+        }
     }
 
     /** The loser of two simultaneous answers can arrive after the winner's run has ended. It must not start a new one. */
@@ -122,12 +177,13 @@ public final class Chats {
         }
     }
 
-    /** Removes the thread with all its runs. A worker on one of them loses its lease and stops. */
-    public void delete(Caller caller, ThreadId id, String what) {
-        var _ = ledger.change(id, List.of(), thread -> {
-            thread.requireVisible(caller, what);
-            thread.delete();
-            return true;
-        });
+    private void enclose(ThreadDraft thread, Said said) {
+        Envelope envelope = said.envelope();
+        if (envelope == null) return;
+        if (envelope.stored()) thread.keep();
+        Id turn = thread.id().id(thread.turn().number());
+        thread.put(Doc.envelope(turn.number()), envelope.mapText(agents.cleanerOf(thread.run())));
+        if (envelope.name() != null)
+            thread.index(new Name(thread.origin().owner(), Name.Kind.RESPONSE, envelope.name()).entries(turn));
     }
 }

@@ -8,7 +8,14 @@ import dev.holdpoint.run.ledger.Ledger;
  * @param readiness throws a refusal if a turn would not be accepted now
  */
 public record Door(
-        Agents agents, Runs runs, RunReader runReader, Chats chats, ChatReader chatReader, Runnable readiness) {
+        Agents agents,
+        Runs runs,
+        RunReader runReader,
+        Chats chats,
+        ChatReader chatReader,
+        Threads threads,
+        ThreadReader threadReader,
+        Runnable readiness) {
     public static Door of(Ledger ledger, Agents agents, Workers workers) {
         var intake = new Intake(ledger, agents, workers);
         return new Door(
@@ -17,6 +24,8 @@ public record Door(
                 new RunReader(ledger),
                 new Chats(ledger, agents, intake),
                 new ChatReader(ledger),
+                new Threads(ledger, agents),
+                new ThreadReader(ledger),
                 () -> {
                     workers.requireAccepting();
                     ledger.check();

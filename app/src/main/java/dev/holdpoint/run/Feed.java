@@ -4,9 +4,6 @@ import dev.holdpoint.run.data.Event;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.LogPage;
 import dev.holdpoint.run.data.Refusal;
-import dev.holdpoint.run.data.RunStatus;
-import dev.holdpoint.run.data.ThreadId;
-import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
 import dev.holdpoint.run.ledger.Ledger;
 import java.time.Duration;
@@ -24,26 +21,27 @@ public final class Feed implements AutoCloseable {
     private static final int PAGES_PER_READ = 8;
 
     private final Ledger ledger;
-    private final ThreadId thread;
-    private final Turn turn;
+    private final Id run;
+    private final int turn;
     private final int after;
     private final Semaphore wakeUps = new Semaphore(1);
     private final Runnable unwatch;
     private int nextPage;
+    private long readAt = System.nanoTime();
     private boolean ended;
 
     public record Entry(int number, Event event) {}
 
-    Feed(Ledger ledger, ThreadId thread, Turn turn, int after) {
+    Feed(Ledger ledger, Id run, int turn, int after, boolean mayBeRunning) {
         this.ledger = ledger;
-        this.thread = thread;
+        this.run = run;
         this.turn = turn;
         this.after = after;
-        this.unwatch = turn.status() == RunStatus.RUNNING ? ledger.watch(thread, _ -> wakeUps.release()) : () -> {};
+        this.unwatch = mayBeRunning ? ledger.watch(run.thread(), _ -> wakeUps.release()) : () -> {};
     }
 
     public Id run() {
-        return thread.id(turn.run());
+        return run;
     }
 
     /** True once the turn's last event has been given out, or passed over. */
@@ -59,17 +57,30 @@ public final class Feed implements AutoCloseable {
     public List<Entry> next(Duration patience) throws InterruptedException {
         long deadline = System.nanoTime() + patience.toNanos();
         while (!ended) {
-            var _ = wakeUps.tryAcquire(Math.min(deadline - System.nanoTime(), POLL.toNanos()), TimeUnit.NANOSECONDS);
-            wakeUps.drainPermits();
-            List<Entry> entries = read();
+            long pollAt = readAt + POLL.toNanos();
+            boolean woken = wakeUps.tryAcquire(
+                    Math.min(deadline - System.nanoTime(), pollAt - System.nanoTime()), TimeUnit.NANOSECONDS);
+            List<Entry> entries = woken || System.nanoTime() - pollAt >= 0 ? read(true) : List.of();
             if (!entries.isEmpty() || System.nanoTime() - deadline >= 0) return entries;
         }
         return List.of();
     }
 
-    private List<Entry> read() {
+    /** The events that are stored now, with no wait for more. */
+    public List<Entry> soFar() {
         var entries = new ArrayList<Entry>();
-        List<LogPage> pages = readPages();
+        for (int before = -1; !ended && before != nextPage; ) {
+            before = nextPage;
+            entries.addAll(read(false));
+        }
+        return entries;
+    }
+
+    private List<Entry> read(boolean patient) {
+        wakeUps.drainPermits();
+        readAt = System.nanoTime();
+        var entries = new ArrayList<Entry>();
+        List<LogPage> pages = readPages(patient);
         for (LogPage page : pages) {
             int number = page.first();
             for (Event event : page.events()) {
@@ -83,22 +94,21 @@ public final class Feed implements AutoCloseable {
         return entries;
     }
 
-    private List<LogPage> readPages() {
+    private List<LogPage> readPages(boolean patient) {
         List<Doc<LogPage>> docs = IntStream.range(nextPage, nextPage + PAGES_PER_READ)
-                .mapToObj(page -> Doc.page(turn.number(), page))
+                .mapToObj(page -> Doc.page(turn, page))
                 .toList();
         try {
-            return ledger.read(thread, docs, view -> {
+            return ledger.read(run.thread(), docs, view -> {
                 List<LogPage> pages =
                         docs.stream().flatMap(doc -> view.find(doc).stream()).toList();
-                if (pages.isEmpty()
-                        && (!view.exists() || view.findTurn(turn.number()).isEmpty())) {
+                if (pages.isEmpty() && (!view.exists() || view.findTurn(turn).isEmpty())) {
                     throw new Refusal(Refusal.Kind.NOT_FOUND, "deleted", "", "The run was deleted.");
                 }
                 return pages;
             });
         } catch (Refusal refusal) {
-            if (refusal.kind() == Refusal.Kind.UNAVAILABLE) return List.of();
+            if (refusal.kind() == Refusal.Kind.UNAVAILABLE && patient) return List.of();
             throw refusal;
         }
     }

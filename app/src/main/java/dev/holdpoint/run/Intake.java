@@ -10,8 +10,8 @@ import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
-import dev.holdpoint.run.ledger.Index;
 import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.Name;
 import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.runtime.CompiledAgent;
@@ -25,14 +25,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Accepts turns: checks the idempotency key, commits, and hands the turn to a worker with no queue between. */
 public final class Intake {
-    private static final String KEY = "idempotency-key";
 
     private final Ledger ledger;
     private final Agents agents;
     private final Workers workers;
 
     /** {@code repeated} is true if an earlier request with the same key began the turn. */
-    public record Accepted(Id run, Id turn, String agent, boolean repeated) {}
+    public record Accepted(Id run, Id turn, String agent, long at, boolean repeated) {}
 
     public Intake(Ledger ledger, Agents agents, Workers workers) {
         this.ledger = ledger;
@@ -42,7 +41,9 @@ public final class Intake {
 
     /** A thread for a new run. Requests with one key all choose the same, so that only one of them can make it. */
     static ThreadId newThread(Caller caller, @Nullable Idempotency idempotency) {
-        return idempotency == null ? ThreadId.random() : ThreadId.named(caller.owner(), KEY, idempotency.key());
+        return idempotency == null
+                ? ThreadId.random()
+                : name(caller, idempotency).thread();
     }
 
     /** Runs a transition that begins a turn, on a thread that most likely exists. */
@@ -88,7 +89,8 @@ public final class Intake {
     /** Finds a key's earlier use on any thread. Uses that race on one thread are caught by {@link #once}. */
     private Optional<Accepted> earlier(Caller caller, @Nullable Idempotency idempotency) {
         if (idempotency == null) return Optional.empty();
-        return ledger.search(index -> index.find(caller.owner(), KEY, idempotency.key()))
+        return ledger.search(
+                        index -> index.find(name(caller, idempotency)).stream().findFirst())
                 .flatMap(turn -> ledger.read(
                         turn.thread(),
                         List.of(receipt(caller, idempotency)),
@@ -108,7 +110,7 @@ public final class Intake {
                 thread.put(
                         receipt(caller, idempotency),
                         new Receipt(idempotency.fingerprint(), thread.turn().number()));
-                thread.index(Index.entries(caller.owner(), KEY, idempotency.key(), accepted.turn()));
+                thread.index(name(caller, idempotency).entries(accepted.turn()));
             }
             return accepted;
         };
@@ -118,15 +120,19 @@ public final class Intake {
         return thread.find(receipt(caller, idempotency)).map(receipt -> {
             if (!receipt.fingerprint().equals(idempotency.fingerprint())) {
                 throw Refusal.conflict(
-                        "idempotency_key_reused", "This Idempotency-Key was used for a different request.");
+                        "idempotency_key_reused",
+                        "This Idempotency-Key or response id was used for a different request.");
             }
             return accepted(thread, thread.turn(receipt.turn()), true);
         });
     }
 
     private static Doc<Receipt> receipt(Caller caller, Idempotency idempotency) {
-        return Doc.receipt(
-                ThreadId.named(caller.owner(), KEY, idempotency.key()).key());
+        return Doc.receipt(name(caller, idempotency).thread().key());
+    }
+
+    private static Name name(Caller caller, Idempotency idempotency) {
+        return new Name(caller.owner(), Name.Kind.IDEMPOTENCY_KEY, idempotency.key());
     }
 
     private static Accepted accepted(ThreadView thread, Turn turn, boolean repeated) {
@@ -134,6 +140,7 @@ public final class Intake {
                 thread.id().id(turn.run()),
                 thread.id().id(turn.number()),
                 thread.runOf(turn).agent(),
+                turn.startedAt(),
                 repeated);
     }
 

@@ -36,7 +36,7 @@ public final class RunReader {
     /**
      * A run in full.
      *
-     * @param messages the conversation as its graph sees it
+     * @param messages the conversation, without the wording of pauses
      * @param output what it has said, including text that a cancel cut off
      */
     public record Detail(Summary summary, List<QuestionRecord> open, List<Message> messages, String output) {}
@@ -64,7 +64,12 @@ public final class RunReader {
             if (turn.status() == RunStatus.CANCELLED && turn.log().streaming() != null) {
                 said.addWhole(Transcript.of(thread.events(turn)).lastMessage());
             }
-            return new Detail(summary(thread, run), thread.questionsOf(turn), thread.history(end), said.text());
+            List<Message> conversation = thread.messages(0, end).stream()
+                    .filter(stored -> stored.audience() == StoredMessage.Audience.ALL
+                            || stored.audience() == StoredMessage.Audience.BLOCKED)
+                    .map(StoredMessage::message)
+                    .toList();
+            return new Detail(summary(thread, run), thread.questionsOf(turn), conversation, said.text());
         });
     }
 
@@ -125,7 +130,8 @@ public final class RunReader {
                 found = thread.turn(found.number() - 1);
             return found;
         });
-        return new Feed(ledger, id.thread(), turn, after.orElse(0));
+        return new Feed(
+                ledger, id.thread().id(turn.run()), turn.number(), after.orElse(0), turn.status() == RunStatus.RUNNING);
     }
 
     private static Map<String, JsonNode> effects(ThreadView thread, Event.NodeDone done) {

@@ -1,6 +1,5 @@
 package dev.holdpoint.run;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Inputs;
@@ -21,7 +20,6 @@ import dev.holdpoint.run.transition.Answer;
 import dev.holdpoint.run.transition.Turns;
 import dev.holdpoint.runtime.CompiledAgent;
 import java.util.List;
-import java.util.Map;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -61,9 +59,9 @@ public final class Runs {
             answering.requireSameQuestions(thread);
             thread.fetchAround(thread.turn());
             QuestionRecord question = Turns.questionFor(thread, answer.question());
-            JsonNode value =
+            Turns.Fitting fitting =
                     answering.read(thread, question, answer.value()).orElseThrow(() -> Answering.misfit(question));
-            Turns.answer(thread, Map.of(question, value), ModelOptions.NONE, intake.leaseToContinue(thread, run));
+            Turns.answer(thread, List.of(fitting), ModelOptions.NONE, intake.leaseToContinue(thread, run));
         });
     }
 
@@ -79,12 +77,17 @@ public final class Runs {
         return change(caller, id, Turns::cancel);
     }
 
+    /** Cancels the run only if this turn of it is still running, so that a question is never closed by a late cancel. */
+    public void cancelTurn(Caller caller, Id turn) {
+        var _ = change(caller, turn, (thread, run) -> {
+            if (thread.turn(turn.number()).status() == RunStatus.RUNNING) Turns.cancel(thread, run);
+        });
+    }
+
     /** Returns the run's own id. */
     public Id addFeedback(Caller caller, Id id, String key, double score, @Nullable String comment) {
         return change(caller, id, (thread, run) -> {
-            String cleaned = comment == null
-                    ? null
-                    : agents.of(run).map(agent -> agent.agent().clean(comment)).orElse(comment);
+            String cleaned = comment == null ? null : agents.cleanerOf(run).apply(comment);
             thread.put(Doc.feedback(run.number(), run.feedback()), new Feedback(key, score, cleaned, thread.now()));
             thread.update(run.withOneMoreFeedback());
             thread.touch();

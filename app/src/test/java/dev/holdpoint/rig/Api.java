@@ -3,6 +3,8 @@ package dev.holdpoint.rig;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.openai.client.OpenAIClient;
+import com.openai.client.okhttp.OpenAIOkHttpClient;
 import dev.holdpoint.json.Json;
 import io.restassured.RestAssured;
 import io.restassured.config.EncoderConfig;
@@ -19,6 +21,7 @@ import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.IntFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** A client that holds every reply to the OpenAPI document. */
@@ -165,7 +168,33 @@ public record Api(String url, Map<String, String> headers) {
         return Wait.until(() -> get(path), turn -> !turn.get("status").asText().equals("in_progress"));
     }
 
+    /** Of a session's turn, or of a response. */
     public static String textOf(JsonNode turn) {
-        return turn.at("/output/messages/0/content").asText();
+        if (turn.has("session_id")) return turn.at("/output/messages/0/content").asText();
+        return turn.get("output")
+                .valueStream()
+                .map(item -> item.at("/content/0/text").asText())
+                .collect(Collectors.joining());
+    }
+
+    /** A response to a request in the form that {@link #json} takes. */
+    @SuppressWarnings("AnnotateFormatMethod")
+    public JsonNode respond(String request, Object... values) {
+        return post("/responses", json(request, values));
+    }
+
+    @SuppressWarnings("AnnotateFormatMethod")
+    public Reply tryToRespond(String request, Object... values) {
+        return send("POST", "/responses", json(request, values));
+    }
+
+    /** The official client. It checks each reply against its own types, and retries nothing. */
+    public OpenAIClient openAi(String prefix) {
+        return OpenAIOkHttpClient.builder()
+                .baseUrl(url + prefix)
+                .apiKey("unused")
+                .maxRetries(0)
+                .responseValidation(true)
+                .build();
     }
 }

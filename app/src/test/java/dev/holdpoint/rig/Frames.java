@@ -76,6 +76,12 @@ public final class Frames implements AutoCloseable {
         return until(frame -> frame.data().toString().contains(text));
     }
 
+    /** Reads past this many keep-alives, and drops the frames among them. */
+    public void untilComments(int count) {
+        assertThat(lines.lines().filter(line -> line.equals(": keep-alive")).limit(count))
+                .hasSize(count);
+    }
+
     /** Reads to the end, and returns every frame from the first. */
     public List<Frame> all() {
         try (this) {
@@ -113,5 +119,35 @@ public final class Frames implements AutoCloseable {
     @Override
     public void close() {
         client.shutdownNow();
+    }
+
+    /** Holds a Responses stream to the protocol's order and numbering, and returns its final response. */
+    public static JsonNode finalResponse(List<Frame> frames) {
+        var done = Json.array();
+        var text = new StringBuilder();
+        for (int i = 0; i < frames.size(); i++) {
+            Frame frame = frames.get(i);
+            assertThat(frame.data().get("sequence_number").asInt()).isEqualTo(i);
+            assertThat(frame).isEqualTo(new Frame(null, frame.kind(), frame.data()));
+            if (frame.data().has("output_index"))
+                assertThat(frame.data().get("output_index").asInt()).isEqualTo(done.size());
+            switch (frame.kind()) {
+                case "response.output_item.added" -> text.setLength(0);
+                case "response.output_text.delta" ->
+                    text.append(frame.data().get("delta").asText());
+                case "response.output_text.done" ->
+                    assertThat(text).hasToString(frame.data().get("text").asText());
+                case "response.output_item.done" -> done.add(frame.data().get("item"));
+                default -> {}
+            }
+        }
+        String message = "content_part.added (output_text.delta )+output_text.done content_part.done";
+        String call = "function_call_arguments.delta function_call_arguments.done";
+        assertThat(String.join(" ", kinds(frames)).replace("response.", ""))
+                .matches("created in_progress (output_item.added (" + message + "|" + call
+                        + ") output_item.done )*(completed|incomplete|failed)");
+        JsonNode response = frames.getLast().data().get("response");
+        assertThat(response.get("output")).isEqualTo(done);
+        return response;
     }
 }

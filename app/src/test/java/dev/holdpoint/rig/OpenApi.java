@@ -44,7 +44,10 @@ public final class OpenApi {
     }
 
     static void checkFrame(String method, String path, JsonNode data) {
-        validate(operation(method, path).orElseThrow().at("/responses/200/content/text~1event-stream/schema"), data);
+        validate(
+                resolved(operation(method, path).orElseThrow().at("/responses/200"))
+                        .at("/content/text~1event-stream/schema"),
+                data);
     }
 
     private static Optional<JsonNode> operation(String method, String path) {
@@ -66,9 +69,10 @@ public final class OpenApi {
                 _ -> SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12)
                         .getSchema(strict(schema, true)));
         assertThat(compiled.validate(value)).as(value::toString).isEmpty();
+        OpenResponses.check(value);
     }
 
-    /** Inlines references and closes objects. A part of an allOf stays open, as its siblings add fields. */
+    /** Inlines references and closes objects. A part of an object stays open, as the other parts add fields. */
     private static JsonNode strict(JsonNode given, boolean close) {
         ObjectNode schema = resolved(given).deepCopy();
         schema.path("properties")
@@ -77,7 +81,7 @@ public final class OpenApi {
         if (schema.has("items")) schema.set("items", strict(schema.get("items"), true));
         for (String group : new String[] {"allOf", "anyOf"}) {
             for (int i = 0; i < schema.path(group).size(); i++) {
-                schema.withArrayProperty(group).set(i, strict(schema.get(group).get(i), group.equals("anyOf")));
+                schema.withArrayProperty(group).set(i, strict(schema.get(group).get(i), !schema.has("properties")));
             }
         }
         return close && schema.has("properties") ? schema.put("unevaluatedProperties", false) : schema;

@@ -88,4 +88,9 @@ public final class Inputs {
         }
         return value.textValue();
     }
+
+    /** These values, except where {@code others} has its own. */
+    public Inputs overriddenBy(Inputs others) {
+        return new Inputs(Json.object().<ObjectNode>setAll(values).setAll(others.values));
+    }
 }

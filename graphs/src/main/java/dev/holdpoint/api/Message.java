@@ -16,6 +16,11 @@ import java.util.function.UnaryOperator;
 public sealed interface Message {
     String text();
 
+    /** Only an assistant's message has any. */
+    default List<ToolCall> toolCalls() {
+        return List.of();
+    }
+
     /** The same message with its text passed through {@code change}. */
     Message mapText(UnaryOperator<String> change);
 

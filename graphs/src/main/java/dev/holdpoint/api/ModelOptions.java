@@ -16,6 +16,10 @@ public record ModelOptions(
         return new ModelOptions(instructions, sampling, format, tools);
     }
 
+    public ModelOptions withInstructions(@Nullable String instructions) {
+        return new ModelOptions(instructions, sampling, format, tools);
+    }
+
     public record Sampling(
             @Nullable Double temperature,
             @Nullable Double topP,

@@ -72,8 +72,13 @@ final class Pass {
 
     Map<String, Object> restoredState() {
         Map<String, Object> state = agent.decode(checkpoint.values());
-        state.put(State.MESSAGES, List.copyOf(messages.subList(0, checkpoint.messagesSeen())));
+        state.put(State.MESSAGES, List.copyOf(messages.subList(0, messagesSeen())));
         return state;
+    }
+
+    /** A caller may have deleted some since the checkpoint. */
+    private int messagesSeen() {
+        return Math.min(checkpoint.messagesSeen(), messages.size());
     }
 
     /** Wraps every node. */
@@ -92,7 +97,7 @@ final class Pass {
             finished = new NodeReport(
                     node,
                     CompiledAgent.encode(withoutMarks(written)),
-                    List.copyOf(messages.subList(checkpoint.messagesSeen(), messages.size())),
+                    List.copyOf(messages.subList(messagesSeen(), messages.size())),
                     visit.effectKeys(),
                     Duration.ofNanos(System.nanoTime() - began).toMillis());
             written.put(State.MESSAGES, List.copyOf(messages));

@@ -8,7 +8,6 @@ import dev.holdpoint.http.Shapes;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.RunReader;
 import dev.holdpoint.run.data.Event;
-import dev.holdpoint.run.data.Failure;
 import dev.holdpoint.run.data.Feedback;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.QuestionRecord;
@@ -46,11 +45,7 @@ final class RunShapes {
                                         ? turn.startedAt()
                                         : turn.ending().at()));
         json.set("usage", Shapes.usage(run.position().usage()));
-        return json.set("error", turn.failure().map(RunShapes::failure).orElse(null));
-    }
-
-    static ObjectNode failure(Failure failure) {
-        return Json.object().put("code", failure.code()).put("message", failure.message());
+        return json.set("error", turn.failure().map(Shapes::failure).orElse(null));
     }
 
     static ObjectNode state(RunReader.Detail detail) {

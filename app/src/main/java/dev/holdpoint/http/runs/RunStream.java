@@ -3,6 +3,7 @@ package dev.holdpoint.http.runs;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.http.EventStream;
+import dev.holdpoint.http.Shapes;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.Feed;
 import dev.holdpoint.run.data.Event;
@@ -27,7 +28,7 @@ record RunStream(Feed feed, EventStream out) {
                 add(entries);
             }
         } catch (Refusal deleted) {
-            out.data(new Frame("error", RunShapes.failure(new Failure(deleted.code(), deleted.getMessage()))));
+            out.data(new Frame("error", Shapes.failure(new Failure(deleted.code(), deleted.getMessage()))));
         }
         out.end();
     }
@@ -54,7 +55,7 @@ record RunStream(Feed feed, EventStream out) {
     private Frame last(Event.Ended ended) {
         ObjectNode data = Json.object().put("run_id", feed.run().toString());
         if (ended.ending().failure() != null)
-            data.setAll(RunShapes.failure(ended.ending().failure()));
+            data.setAll(Shapes.failure(ended.ending().failure()));
         if (!ended.questions().isEmpty()) RunShapes.addPause(data, feed.run().thread(), ended.questions());
         return new Frame(ended.ending().status().label(), data);
     }

@@ -1,5 +1,7 @@
 package dev.holdpoint.http.sessions;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
@@ -10,9 +12,10 @@ import dev.holdpoint.http.Route;
 import dev.holdpoint.http.Shapes;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.ChatReader;
-import dev.holdpoint.run.Chats;
 import dev.holdpoint.run.Door;
 import dev.holdpoint.run.Intake;
+import dev.holdpoint.run.Place;
+import dev.holdpoint.run.Said;
 import dev.holdpoint.run.data.Failure;
 import dev.holdpoint.run.data.Head;
 import dev.holdpoint.run.data.Id;
@@ -52,8 +55,8 @@ public final class SessionsProtocol implements Protocol {
         CompiledAgent agent = door.agents()
                 .require(body.get("graph_id").optional().map(Field::text).orElse(defaultAgent));
         Field metadata = body.get("metadata");
-        ThreadId id = door.chats()
-                .open(call.caller(), agent, metadata.json().isMissingNode() ? Json.object() : metadata.object());
+        ThreadId id = door.threads()
+                .openSession(call.caller(), agent, metadata.json().isMissingNode() ? Json.object() : metadata.object());
         call.reply(Json.object()
                 .put("id", id.toString())
                 .put("graph_id", agent.name())
@@ -66,7 +69,7 @@ public final class SessionsProtocol implements Protocol {
         Head head = chat.head();
         ObjectNode json = Json.object()
                 .put("id", id.toString())
-                .put("graph_id", head.origin().agent())
+                .put("graph_id", requireNonNullElse(head.origin().agent(), defaultAgent))
                 .put(
                         "status",
                         head.turn() == null ? "created" : head.turn().status().label())
@@ -78,17 +81,18 @@ public final class SessionsProtocol implements Protocol {
     }
 
     private void delete(Call call) throws IOException {
-        door.chats().delete(call.caller(), id(call), "session");
+        door.threads().delete(call.caller(), id(call), "session");
         call.reply(Json.object().put("deleted", true));
     }
 
     private void send(Call call) throws IOException {
         ThreadId id = id(call);
         Field body = call.body();
-        var said = new Chats.Said(
+        Said said = Said.text(
                 text(body.get("input")),
-                body.get("question_id").optionalId("question here").orElse(null));
-        Intake.Accepted accepted = door.chats().send(call.caller(), id, said, call.idempotency());
+                body.get("question_id").optionalId("question here").orElse(null),
+                defaultAgent);
+        Intake.Accepted accepted = door.chats().send(call.caller(), new Place.Session(id), said, call.idempotency());
         call.reply(brief(accepted.turn(), accepted.run(), "in_progress"));
     }
 

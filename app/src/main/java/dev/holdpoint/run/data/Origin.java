@@ -27,11 +27,17 @@ public record Origin(
         /** Made to hold a run. */
         IMPLIED,
         /** Made to hold a run whose caller wants nothing kept. It goes as soon as that run has ended. */
-        UNKEPT
+        UNKEPT,
+        /** Made for a caller who holds the history. It goes like an unkept one, unless it has asked a question. */
+        PASSING
     }
 
     public static int drawFirstTurn(RandomGenerator random) {
         return random.nextInt(1, QUESTION_OFFSET / 2);
+    }
+
+    public Origin as(Kind changed) {
+        return new Origin(changed, owner, agent, createdAt, firstTurn, parent);
     }
 
     public int firstQuestion() {

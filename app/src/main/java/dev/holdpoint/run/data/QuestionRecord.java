@@ -2,6 +2,8 @@ package dev.holdpoint.run.data;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Question;
+import java.math.BigInteger;
+import java.security.SecureRandom;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
@@ -9,15 +11,24 @@ import org.jspecify.annotations.Nullable;
  * A question that was put to a person. It is open until it has a settlement.
  *
  * @param step the name that its answer is recorded under
+ * @param reference names it in a chat's text, and cannot be guessed
  */
 public record QuestionRecord(
         int number,
         int run,
         String agent,
         String step,
+        String reference,
         Question.Posed posed,
         long askedAt,
         @Nullable Settlement settlement) {
+
+    private static final SecureRandom RANDOM = new SecureRandom();
+
+    /** 80 bits, as 16 letters and digits. */
+    public static String newReference() {
+        return "%16s".formatted(new BigInteger(80, RANDOM).toString(32)).replace(' ', '0');
+    }
 
     public enum Status {
         OPEN,
@@ -37,7 +48,11 @@ public record QuestionRecord(
         return settlement == null ? Status.OPEN : settlement.status();
     }
 
+    public boolean isOpen() {
+        return settlement == null;
+    }
+
     public QuestionRecord settled(Settlement how) {
-        return new QuestionRecord(number, run, agent, step, posed, askedAt, how);
+        return new QuestionRecord(number, run, agent, step, reference, posed, askedAt, how);
     }
 }

@@ -14,6 +14,8 @@ public final class Refusal extends RuntimeException {
         /** The thread is not in a state to take the request. */
         CONFLICT,
         TOO_LARGE,
+        /** The run failed, on a route whose reply cannot show a failed run. */
+        RUN_FAILED,
         /** Try again. A change that met this may have been stored all the same. */
         UNAVAILABLE
     }
@@ -44,6 +46,11 @@ public final class Refusal extends RuntimeException {
 
     public static Refusal unavailable(String code, String message) {
         return new Refusal(Kind.UNAVAILABLE, code, "", message);
+    }
+
+    /** For a request that was waiting on its turn when the server stopped. */
+    public static Refusal leftRunning() {
+        return unavailable("shutting_down", "This server is shutting down. The run goes on without it.");
     }
 
     /** The same refusal, with the field as one protocol names it. */

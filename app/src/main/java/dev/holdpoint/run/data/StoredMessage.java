@@ -1,18 +1,34 @@
 package dev.holdpoint.run.data;
 
 import dev.holdpoint.api.Message;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A message in a thread.
  *
  * @param turn the turn in which the agent said it; 0 for a message from a caller
+ * @param reference that of the question which this message puts in words
  */
-public record StoredMessage(Message message, int turn, Audience audience) {
+public record StoredMessage(
+        Message message,
+        int turn,
+        Audience audience,
+        @Nullable String reference) {
+    /** Keeps the place of a deleted message, since the others are known by theirs. */
+    public static final StoredMessage DELETED = new StoredMessage(new Message.User(""), 0, Audience.NONE);
+
     public enum Audience {
         /** People, and the graph's state. */
         ALL,
         /** People alone: the wording of a pause, and an answer that is not free text. */
-        PEOPLE
+        PEOPLE,
+        /** Part of a prompt that a content filter blocked. In a later prompt it would block that one too. */
+        BLOCKED,
+        NONE
+    }
+
+    public StoredMessage(Message message, int turn, Audience audience) {
+        this(message, turn, audience, null);
     }
 
     public boolean fromAgent() {

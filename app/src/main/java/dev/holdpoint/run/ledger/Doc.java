@@ -2,6 +2,7 @@ package dev.holdpoint.run.ledger;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.run.data.Envelope;
 import dev.holdpoint.run.data.Feedback;
 import dev.holdpoint.run.data.Head;
 import dev.holdpoint.run.data.LogPage;
@@ -22,6 +23,10 @@ public record Doc<T>(String name, Class<T> type) {
 
     public static Doc<Turn> turn(int number) {
         return new Doc<>("t" + number, Turn.class);
+    }
+
+    public static Doc<Envelope> envelope(int turn) {
+        return new Doc<>("v" + turn, Envelope.class);
     }
 
     public static Doc<QuestionRecord> question(int number) {

@@ -27,6 +27,7 @@ public final class Index {
 
     private static final String ANONYMOUS = "-";
     private static final int ID_LENGTH = 32;
+    private static final int RECORDS_PER_NAME = 16;
 
     private final Store store;
 
@@ -56,19 +57,15 @@ public final class Index {
                 .toList();
     }
 
-    /** An entry by which {@link #find} gets from a name that a caller chose to a record. */
-    public static List<String> entries(Owner owner, String kind, String name, Id id) {
-        return List.of(namePrefix(owner, kind, name) + id.hex());
-    }
-
     public static String position(long time, Id id) {
         return HexFormat.of().toHexDigits(time).substring(5) + id.hex();
     }
 
-    public Optional<Id> find(Owner owner, String kind, String name) {
-        return store.list(new IndexRange(namePrefix(owner, kind, name), null, false, 1)).stream()
+    /** Most names have one record at most. */
+    public List<Id> find(Name name) {
+        return store.list(new IndexRange(name.prefix(), null, false, RECORDS_PER_NAME)).stream()
                 .map(Index::idOf)
-                .findFirst();
+                .toList();
     }
 
     /** The facets are the status and the agent. */
@@ -126,10 +123,6 @@ public final class Index {
         return owner.equals(Owner.ANONYMOUS)
                 ? ANONYMOUS
                 : Digests.of(owner.principal(), owner.user()).substring(0, 24);
-    }
-
-    private static String namePrefix(Owner owner, String kind, String name) {
-        return "n/" + Digests.of(owner.principal(), owner.user(), kind, name).substring(0, 32) + "/";
     }
 
     private static Id idOf(String entry) {

@@ -1,6 +1,5 @@
 package dev.holdpoint.run.ledger;
 
-import dev.holdpoint.run.data.Origin;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.Turn;
 import java.time.Duration;
@@ -21,7 +20,7 @@ public record Schedule(Duration retention) {
 
     /** When the thread is deleted, if it stays idle with no open question. */
     public long expiresAt(ThreadView thread) {
-        Duration kept = thread.origin().kind() == Origin.Kind.UNKEPT ? UNKEPT_GRACE : retention;
+        Duration kept = thread.isUnkept() ? UNKEPT_GRACE : retention;
         return thread.head().touchedAt() + kept.toMillis();
     }
 }

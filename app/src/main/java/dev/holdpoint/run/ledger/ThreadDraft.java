@@ -60,6 +60,21 @@ public final class ThreadDraft extends ThreadView {
         put(Doc.HEAD, new Head(Format.CURRENT, origin, 0, 0, null, now));
     }
 
+    /** The thread is kept from now on, whatever its first caller asked. */
+    public void keep() {
+        Head head = head();
+        if (head.origin().kind() != Origin.Kind.UNKEPT) return;
+        put(
+                Doc.HEAD,
+                new Head(
+                        head.format(),
+                        head.origin().as(Origin.Kind.IMPLIED),
+                        head.messages(),
+                        head.questions(),
+                        head.turn(),
+                        now));
+    }
+
     public void delete() {
         deleted = true;
     }
@@ -134,8 +149,12 @@ public final class ThreadDraft extends ThreadView {
     }
 
     public void endTurn(RunStatus status, List<QuestionRecord> open, String wording, @Nullable Failure failure) {
-        if (!wording.isEmpty()) {
-            append(new StoredMessage(new Message.Assistant(wording), turn().number(), StoredMessage.Audience.PEOPLE));
+        if (!open.isEmpty()) {
+            append(new StoredMessage(
+                    new Message.Assistant(wording),
+                    turn().number(),
+                    StoredMessage.Audience.PEOPLE,
+                    open.getFirst().reference()));
         }
         var ending = new Turn.Ending(
                 status,
@@ -153,7 +172,15 @@ public final class ThreadDraft extends ThreadView {
         Head head = head();
         Run run = run();
         var question = new QuestionRecord(
-                origin().firstQuestion() + head.questions(), run.number(), run.agent(), step, posed, now, null);
+                origin().firstQuestion() + head.questions(),
+                run.number(),
+                run.agent(),
+                step,
+                QuestionRecord.newReference(),
+                posed,
+                now,
+                null);
+        index(new Name(origin().owner(), Name.Kind.REFERENCE, question.reference()).entries(id.id(question.number())));
         put(Doc.question(question.number()), question);
         put(Doc.HEAD, new Head(head.format(), head.origin(), head.messages(), head.questions() + 1, head.turn(), now));
         return question;

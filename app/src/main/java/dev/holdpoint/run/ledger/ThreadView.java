@@ -8,6 +8,7 @@ import dev.holdpoint.run.data.Origin;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.StoredMessage;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
@@ -52,6 +53,17 @@ public class ThreadView {
 
     public Origin origin() {
         return head().origin();
+    }
+
+    /** Whether the thread is to go as soon as its run has ended. */
+    public boolean isUnkept() {
+        return origin().kind() == Origin.Kind.UNKEPT
+                || (origin().kind() == Origin.Kind.PASSING && head().questions() == 0);
+    }
+
+    /** That of its latest turn. A thread with none is as free as one whose run is complete. */
+    public RunStatus status() {
+        return latestTurn().map(Turn::status).orElse(RunStatus.COMPLETE);
     }
 
     public Optional<Turn> latestTurn() {

@@ -3,10 +3,12 @@ package dev.holdpoint.run.transition;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import dev.holdpoint.api.AnswerForm;
+import dev.holdpoint.api.CutShortException;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.run.data.Failure;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Lease;
 import dev.holdpoint.run.data.QuestionRecord;
@@ -22,7 +24,6 @@ import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.Step;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -33,8 +34,11 @@ public final class Turns {
     /** What a new run starts from. */
     public record Opening(CompiledAgent agent, Update state, List<Message> messages, ModelOptions options) {}
 
+    /** An answer that its question's form accepted: {@code value} in its stored form, and the caller's own words. */
+    public record Fitting(QuestionRecord question, JsonNode value, String words) {}
+
     public static void requireIdle(ThreadView thread) {
-        RunStatus status = thread.latestTurn().map(Turn::status).orElse(RunStatus.COMPLETE);
+        RunStatus status = thread.status();
         if (status == RunStatus.RUNNING) throw busy();
         if (status == RunStatus.INTERRUPTED) {
             throw Refusal.conflict(
@@ -50,6 +54,7 @@ public final class Turns {
 
     public static void start(ThreadDraft thread, Opening opening, Lease lease) {
         requireIdle(thread);
+        withdrawBlockedPrompt(thread);
         int number = thread.nextTurnNumber();
         int firstMessage = thread.head().messages();
         Checkpoint checkpoint = opening.agent()
@@ -60,6 +65,17 @@ public final class Turns {
         var position = new Run.Position(opening.agent().agent().version(), checkpoint, Usage.NONE, Usage.NONE);
         thread.beginTurn(new Run(start, number, opening.options(), position, 0), lease);
         opening.messages().forEach(message -> thread.append(new StoredMessage(message, 0, StoredMessage.Audience.ALL)));
+    }
+
+    private static void withdrawBlockedPrompt(ThreadDraft thread) {
+        Optional<Failure> failure = thread.latestTurn().flatMap(Turn::failure);
+        if (failure.filter(cause -> cause.code().equals(CutShortException.FILTERED) && !cause.cutShort())
+                .isEmpty()) return;
+        List<StoredMessage> messages = thread.messages(0, thread.messagesAfter(thread.turn()));
+        for (int i = messages.size() - 1; i >= 0 && messages.get(i).message() instanceof Message.User said; i--) {
+            if (messages.get(i).audience() != StoredMessage.Audience.ALL) continue;
+            thread.put(Doc.message(i), new StoredMessage(said, 0, StoredMessage.Audience.BLOCKED));
+        }
     }
 
     /** The open question that an answer is for. */
@@ -73,7 +89,7 @@ public final class Turns {
                 .filter(id -> id.thread().equals(thread.id()))
                 .flatMap(id -> thread.find(Doc.question(id.number())))
                 .orElseThrow(() -> Refusal.notFound("question here"));
-        if (question.status() != QuestionRecord.Status.OPEN) throw settled(question);
+        if (!question.isOpen()) throw settled(question);
         if (thread.latestTurn().orElseThrow().status() == RunStatus.RUNNING) throw busy();
         return question;
     }
@@ -85,24 +101,29 @@ public final class Turns {
     }
 
     /** Settles each question with its accepted value, and sets the run going again. */
-    public static void answer(
-            ThreadDraft thread, Map<QuestionRecord, JsonNode> answers, ModelOptions options, Lease lease) {
+    public static void answer(ThreadDraft thread, List<Fitting> answers, ModelOptions options, Lease lease) {
         continueRun(thread, options, lease);
-        answers.forEach((question, value) -> {
-            thread.settle(question, new QuestionRecord.Settlement(QuestionRecord.Status.ANSWERED, thread.now(), value));
-            thread.update(thread.run().at(thread.run().checkpoint().with(question.step(), new Step.Done(value))));
+        for (Fitting answer : answers) {
+            QuestionRecord question = answer.question();
+            thread.settle(
+                    question,
+                    new QuestionRecord.Settlement(QuestionRecord.Status.ANSWERED, thread.now(), answer.value()));
+            thread.update(
+                    thread.run().at(thread.run().checkpoint().with(question.step(), new Step.Done(answer.value()))));
             boolean freeText = question.posed().form() instanceof AnswerForm.FreeText;
-            String words = value.isBoolean() ? (value.booleanValue() ? "yes" : "no") : value.asText();
             thread.append(new StoredMessage(
-                    new Message.User(words), 0, freeText ? StoredMessage.Audience.ALL : StoredMessage.Audience.PEOPLE));
-        });
+                    new Message.User(answer.words()),
+                    0,
+                    freeText ? StoredMessage.Audience.ALL : StoredMessage.Audience.PEOPLE));
+        }
     }
 
     /** A turn that ends at once: the caller's words did not fit, and the questions stay open. */
     public static void askAgain(ThreadDraft thread, String words) {
         List<QuestionRecord> open = thread.openQuestions();
         continueRun(thread, thread.run().callerOptions(), Lease.unclaimed(thread.now()));
-        thread.append(new StoredMessage(new Message.User(words), 0, StoredMessage.Audience.PEOPLE));
+        if (!words.isEmpty())
+            thread.append(new StoredMessage(new Message.User(words), 0, StoredMessage.Audience.PEOPLE));
         thread.endTurn(RunStatus.INTERRUPTED, open, PauseWording.again(thread.id(), open), null);
     }
 
@@ -142,7 +163,7 @@ public final class Turns {
         Turn turn = thread.turn();
         if (turn.number() == turn.run()) return List.of();
         return thread.questionsOf(thread.turn(turn.number() - 1)).stream()
-                .filter(question -> question.status() == QuestionRecord.Status.OPEN)
+                .filter(QuestionRecord::isOpen)
                 .toList();
     }
 

@@ -3,12 +3,14 @@ info:
   title: Holdpoint
   version: set by the server
   description: >-
-    An agent server whose pauses outlive the process. Runs and sessions are views of the same threads, so a question
-    raised through one can be answered through the other.
+    An agent server whose pauses outlive the process. Every protocol is a view of the same threads, so a question
+    raised through one can be answered through any.
   license: {name: MIT, identifier: MIT}
 tags:
   - {name: runs, description: "Start a graph, follow it, and answer its questions."}
   - {name: sessions, description: "The AAAS protocol: a conversation in turns, where the answer to a question is the next turn."}
+  - {name: responses, description: "OpenAI's Responses protocol. Each route is also under /v1 and /openai/v1."}
+  - {name: chat, description: "OpenAI's chat completions. Each route is also under /v1 and /openai/v1."}
   - {name: server, description: What this server is and runs.}
 
 paths:
@@ -327,11 +329,228 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/Turn"}}}
         default: {$ref: "#/components/responses/Refused"}
 
+  /responses:
+    post:
+      tags: [responses]
+      operationId: create_response
+      summary: Start a turn, or answer a question
+      parameters:
+        - {$ref: "#/components/parameters/idempotencyKey"}
+        - {name: x-agent-response-id, in: header, description: The id to give the response., schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              description: OpenAI's request, with Foundry's fields. Unknown ones are ignored.
+              properties:
+                model: {type: string, description: "An agent's name. Any other name gets the default agent."}
+                agent_reference: {type: object, properties: {name: {type: string}}}
+                input: {type: [string, array]}
+                structured_inputs: {type: object}
+                instructions: {type: string}
+                conversation: {type: [string, object]}
+                previous_response_id: {type: string}
+                stream: {type: boolean, default: false}
+                background: {type: boolean, default: false}
+                store: {type: boolean, default: true}
+                tools: {type: array}
+                metadata: {type: object}
+            example: {model: support_agent, input: Checkout is down for everyone}
+      responses:
+        "200": {$ref: "#/components/responses/ResponseOrEvents"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+  /responses/{id}:
+    get:
+      tags: [responses]
+      operationId: get_response
+      summary: Read a response, or replay a background stream
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {name: stream, in: query, schema: {type: boolean}}
+        - {name: starting_after, in: query, schema: {type: integer}}
+      responses:
+        "200": {$ref: "#/components/responses/ResponseOrEvents"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+    delete:
+      tags: [responses]
+      operationId: delete_response
+      summary: Delete a response that has ended
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200": {$ref: "#/components/responses/Deleted"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+  /responses/{id}/cancel:
+    post:
+      tags: [responses]
+      operationId: cancel_response
+      summary: Cancel a background response
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200":
+          description: The response, with the text that it had written.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Response"}}}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+  /responses/{id}/input_items:
+    get:
+      tags: [responses]
+      operationId: list_input_items
+      summary: What a response was given, history included
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+        - {$ref: "#/components/parameters/before"}
+        - {$ref: "#/components/parameters/order"}
+      responses:
+        "200": {$ref: "#/components/responses/Items"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+  /conversations:
+    post:
+      tags: [responses]
+      operationId: create_conversation
+      summary: Open a conversation
+      requestBody:
+        content: {application/json: {schema: {type: object, properties: {metadata: {type: object}, items: {type: array}}}}}
+      responses:
+        "200": {$ref: "#/components/responses/Conversation"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+  /conversations/{id}:
+    get:
+      tags: [responses]
+      operationId: get_conversation
+      summary: Read a conversation
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200": {$ref: "#/components/responses/Conversation"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+    post:
+      tags: [responses]
+      operationId: update_conversation
+      summary: Replace a conversation's metadata
+      parameters: [{$ref: "#/components/parameters/id"}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, properties: {metadata: {type: object}}}}}
+      responses:
+        "200": {$ref: "#/components/responses/Conversation"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+    delete:
+      tags: [responses]
+      operationId: delete_conversation
+      summary: Delete a conversation with its responses
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200": {$ref: "#/components/responses/Deleted"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+  /conversations/{id}/items:
+    get:
+      tags: [responses]
+      operationId: list_items
+      summary: A conversation's items
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+        - {$ref: "#/components/parameters/before"}
+        - {$ref: "#/components/parameters/order"}
+      responses:
+        "200": {$ref: "#/components/responses/Items"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+    post:
+      tags: [responses]
+      operationId: add_items
+      summary: Add items without starting a turn
+      parameters: [{$ref: "#/components/parameters/id"}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, required: [items], properties: {items: {type: array}}}}}
+      responses:
+        "200": {$ref: "#/components/responses/Items"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+  /conversations/{id}/items/{item_id}:
+    get:
+      tags: [responses]
+      operationId: get_item
+      summary: Read an item
+      parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/itemId"}]
+      responses:
+        "200":
+          description: The item.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Item"}}}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+    delete:
+      tags: [responses]
+      operationId: delete_item
+      summary: Take an item out of an idle conversation
+      parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/itemId"}]
+      responses:
+        "200": {$ref: "#/components/responses/Conversation"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+
+  /chat/completions:
+    post:
+      tags: [chat]
+      operationId: create_chat_completion
+      summary: Send a whole history, and get the agent's next message
+      parameters: [{$ref: "#/components/parameters/idempotencyKey"}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [messages]
+              properties: {model: {type: string}, messages: {type: array}, stream: {type: boolean}, tools: {type: array}}
+            example: {model: support_agent, messages: [{role: user, content: Checkout is down for everyone}]}
+      responses:
+        "200":
+          description: The completion, or its chunks and then `[DONE]`.
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Completion"}}
+            text/event-stream:
+              schema:
+                anyOf:
+                  - {$ref: "#/components/schemas/Completion"}
+                  - {$ref: "#/components/schemas/OpenAiError"}
+                  - {const: "[DONE]"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+  /models:
+    get:
+      tags: [chat]
+      operationId: list_models
+      summary: The agents, as models
+      responses:
+        "200":
+          description: All of them.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [object, data]
+                properties: {object: {const: list}, data: {type: array, items: {$ref: "#/components/schemas/Model"}}}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+  /models/{id}:
+    get:
+      tags: [chat]
+      operationId: get_model
+      summary: One agent, as a model
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200":
+          description: The agent.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Model"}}}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+
 components:
   parameters:
     id: {name: id, in: path, required: true, schema: {type: string}}
     limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100, default: 20}}
     after: {name: after, in: query, description: The last_id of the page before., schema: {type: string}}
+    before: {name: before, in: query, schema: {type: string}}
+    order: {name: order, in: query, schema: {enum: [asc, desc], default: desc}}
+    itemId: {name: item_id, in: path, required: true, schema: {type: string}}
     idempotencyKey:
       name: Idempotency-Key
       in: header
@@ -346,6 +565,43 @@ components:
         400 unknown agent, 403 not allowed, 404 not found, 409 wrong moment, 413 too large, 422 wrong value,
         503 try again.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+    ResponseOrEvents:
+      description: The response, or its events if `stream` is true. A pause is `completed`, with `pending_questions`.
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Response"}}
+        text/event-stream: {schema: {$ref: "#/components/schemas/ResponseEvent"}}
+    Items:
+      description: A page of items.
+      content:
+        application/json:
+          schema:
+            allOf: [{$ref: "#/components/schemas/Page"}]
+            required: [object, data, first_id]
+            properties:
+              object: {const: list}
+              data: {type: array, items: {$ref: "#/components/schemas/Item"}}
+              first_id: {type: [string, "null"]}
+    Conversation:
+      description: The conversation.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [id, object, created_at, metadata]
+            properties: {id: {type: string}, object: {const: conversation}, created_at: {type: integer}, metadata: {type: object}}
+    Deleted:
+      description: It is gone.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [id, object, deleted]
+            properties: {id: {type: string}, object: {enum: [response.deleted, conversation.deleted]}, deleted: {const: true}}
+    OpenAiRefused:
+      description: >-
+        400 wrong or unsupported value, 403 not allowed, 404 not found, 409 wrong moment, 413 too large,
+        502 the run failed (chat completions), 503 try again.
+      content: {application/json: {schema: {$ref: "#/components/schemas/OpenAiError"}}}
   schemas:
     Id: {type: string, format: uuid}
     Time: {type: string, format: date-time}
@@ -504,3 +760,165 @@ components:
         error: {type: string}
         interrupt_type: {type: string}
         question_id: {$ref: "#/components/schemas/Id"}
+    OpenAiError:
+      type: object
+      required: [error]
+      properties:
+        error:
+          type: object
+          required: [message, type, param, code]
+          properties:
+            message: {type: string}
+            type: {type: string}
+            param: {type: [string, "null"]}
+            code: {type: string}
+            details: {type: array}
+            additionalInfo: {type: object, properties: {request_id: {type: string}}}
+    Response:
+      type: object
+      description: An Open Responses `ResponseResource`. The fields from `run_id` on are Foundry's and ours.
+      required: [id, object, created_at, completed_at, status, incomplete_details, model, previous_response_id,
+                 instructions, output, error, tools, tool_choice, truncation, parallel_tool_calls, text, top_p,
+                 presence_penalty, frequency_penalty, top_logprobs, temperature, reasoning, usage, max_output_tokens,
+                 max_tool_calls, store, background, service_tier, metadata, safety_identifier, prompt_cache_key,
+                 run_id, pending_questions, agent_session_id]
+      properties:
+        id: {type: string}
+        object: {const: response}
+        created_at: {type: integer}
+        completed_at: {type: [integer, "null"]}
+        status: {enum: [in_progress, completed, incomplete, failed, cancelled]}
+        incomplete_details:
+          type: [object, "null"]
+          required: [reason]
+          properties: {reason: {enum: [content_filter, max_output_tokens]}}
+        error: {type: [object, "null"], required: [code, message], properties: {code: {type: string}, message: {type: string}}}
+        model: {type: string}
+        previous_response_id: {type: [string, "null"]}
+        instructions: {type: [string, "null"]}
+        output: {type: array, items: {$ref: "#/components/schemas/Item"}}
+        usage:
+          type: [object, "null"]
+          required: [input_tokens, output_tokens, total_tokens, input_tokens_details, output_tokens_details]
+          properties:
+            input_tokens: {type: integer}
+            output_tokens: {type: integer}
+            total_tokens: {type: integer}
+            input_tokens_details: {type: object, required: [cached_tokens]}
+            output_tokens_details: {type: object, required: [reasoning_tokens]}
+        tools: {type: array, items: {type: object, required: [type, name, description, parameters, strict]}}
+        tool_choice: {type: [string, object]}
+        parallel_tool_calls: {type: boolean}
+        text: {type: object, required: [format]}
+        reasoning: {type: [object, "null"], required: [effort, summary]}
+        truncation: {enum: [auto, disabled]}
+        temperature: {type: number}
+        top_p: {type: number}
+        presence_penalty: {type: number}
+        frequency_penalty: {type: number}
+        top_logprobs: {type: integer}
+        max_output_tokens: {type: [integer, "null"]}
+        max_tool_calls: {type: [integer, "null"]}
+        store: {type: boolean}
+        background: {type: boolean}
+        service_tier: {type: string}
+        metadata: {type: object, additionalProperties: {type: string}}
+        safety_identifier: {type: [string, "null"]}
+        prompt_cache_key: {type: [string, "null"]}
+        user: {type: string}
+        conversation: {type: object, required: [id]}
+        run_id: {$ref: "#/components/schemas/Id"}
+        pending_questions: {type: array, items: {$ref: "#/components/schemas/Question"}}
+        agent_reference: {type: object, required: [type, name]}
+        agent_session_id: {type: string}
+    Item:
+      type: object
+      required: [type, id, status]
+      anyOf:
+        - {required: [role, content], properties: {type: {const: message}}}
+        - {required: [call_id, name, arguments], properties: {type: {const: function_call}}}
+        - {required: [call_id, output], properties: {type: {const: function_call_output}}}
+      properties:
+        type: {type: string}
+        id: {type: string, pattern: "^[a-z]+_[A-Za-z0-9]{50}$"}
+        status: {enum: [in_progress, completed, incomplete]}
+        role: {enum: [user, assistant, system]}
+        content: {type: array, items: {$ref: "#/components/schemas/Part"}}
+        call_id: {type: string}
+        name: {type: string}
+        arguments: {type: string}
+        output: {type: string}
+        response_id: {type: string}
+        agent_reference: {type: object}
+    Part:
+      type: object
+      required: [type]
+      anyOf:
+        - {required: [text, annotations, logprobs], properties: {type: {const: output_text}}}
+        - {required: [text], properties: {type: {const: input_text}}}
+        - {required: [image_url, detail], properties: {type: {const: input_image}}}
+      properties:
+        type: {type: string}
+        text: {type: string}
+        annotations: {type: array}
+        logprobs: {type: array}
+        image_url: {type: string}
+        detail: {enum: [auto, low, high]}
+    ResponseEvent:
+      type: object
+      required: [type, sequence_number]
+      anyOf:
+        - required: [response]
+          properties: {type: {pattern: "^response\\.(created|in_progress|completed|incomplete|failed)$"}}
+        - required: [output_index, item]
+          properties: {type: {pattern: "^response\\.output_item\\.(added|done)$"}}
+        - required: [item_id, output_index, content_index, part]
+          properties: {type: {pattern: "^response\\.content_part\\.(added|done)$"}}
+        - required: [item_id, output_index, content_index, delta, logprobs]
+          properties: {type: {const: response.output_text.delta}}
+        - required: [item_id, output_index, content_index, text, logprobs]
+          properties: {type: {const: response.output_text.done}}
+        - required: [item_id, output_index, delta]
+          properties: {type: {const: response.function_call_arguments.delta}}
+        - required: [item_id, output_index, name, arguments]
+          properties: {type: {const: response.function_call_arguments.done}}
+        - required: [error, code, message, param]
+          properties: {type: {const: error}}
+      properties:
+        type: {type: string}
+        sequence_number: {type: integer}
+        response: {$ref: "#/components/schemas/Response"}
+        item: {$ref: "#/components/schemas/Item"}
+        part: {$ref: "#/components/schemas/Part"}
+        item_id: {type: string}
+        output_index: {type: integer}
+        content_index: {type: integer}
+        delta: {type: string}
+        text: {type: string}
+        logprobs: {type: array}
+        name: {type: string}
+        arguments: {type: string}
+        error: {type: object, required: [type, code, message, param]}
+        code: {type: string}
+        message: {type: string}
+        param: {type: [string, "null"]}
+    Completion:
+      type: object
+      description: A whole one, whose choice has a `message`, or a chunk, whose choice has a `delta`.
+      required: [id, object, created, model, choices]
+      properties:
+        id: {type: string}
+        object: {enum: [chat.completion, chat.completion.chunk]}
+        created: {type: integer}
+        model: {type: string}
+        choices: {type: array, items: {type: object, required: [index, finish_reason]}}
+        usage: {type: object, required: [prompt_tokens, completion_tokens, total_tokens]}
+    Model:
+      type: object
+      required: [id, object, created, owned_by, description]
+      properties:
+        id: {type: string}
+        object: {const: model}
+        created: {type: integer}
+        owned_by: {type: string}
+        description: {type: string}

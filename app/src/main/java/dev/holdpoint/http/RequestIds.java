@@ -1,0 +1,33 @@
+package dev.holdpoint.http;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.javalin.http.Context;
+import java.util.UUID;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** The id that ties a reply to its request and to the log. */
+final class RequestIds {
+    static final String HEADER = "x-request-id";
+
+    private static final Pattern TRACEPARENT =
+            Pattern.compile("\\p{XDigit}{2}-(?!0{32})(\\p{XDigit}{32})-\\p{XDigit}{16}-\\p{XDigit}{2}.*");
+    /** It goes into headers and log lines, so it is held to plain characters. */
+    private static final Pattern PLAIN = Pattern.compile("[\\w.:/=+|-]{1,200}");
+
+    private RequestIds() {}
+
+    /** The trace id, else the caller's own, else a new one. */
+    static String of(Context context) {
+        Matcher traced = TRACEPARENT.matcher(requireNonNullElse(context.header("traceparent"), ""));
+        if (traced.matches()) return traced.group(1);
+        String given = context.header(HEADER);
+        if (given != null && PLAIN.matcher(given).matches()) return given;
+        return new UUID(
+                        ThreadLocalRandom.current().nextLong(),
+                        ThreadLocalRandom.current().nextLong())
+                .toString();
+    }
+}

@@ -1,0 +1,110 @@
+package dev.holdpoint.http.openai;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.http.Field;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.Door;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.transition.Answer;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Gathers a request's messages in order, and notes the pause that they lead up to. */
+public final class Dialogue {
+    /** An item's id has one byte for a call's place in its message. */
+    private static final int MOST_CALLS = 255;
+
+    private final List<Message> messages = new ArrayList<>();
+    private final Map<Id, Answer> answers = new LinkedHashMap<>();
+    private Optional<String> reference = Optional.empty();
+
+    /** An object with a role and content. */
+    public void addMessage(Field message) {
+        Field content = message.get("content");
+        String role = message.get("role").keyword("user");
+        switch (role) {
+            case "user" -> {
+                Content read = Content.of(content);
+                add(new Message.User(read.text(), read.images()));
+            }
+            case "system", "developer" -> add(new Message.Instruction(Content.textOf(content)));
+            case "assistant" -> add(new Message.Assistant(Content.textOf(content)));
+            default -> throw message.get("role").wrong("must be user, assistant, system or developer");
+        }
+    }
+
+    public void add(Message message) {
+        if (message instanceof Message.Assistant assistant) {
+            if (!Text.isBlank(assistant.text())) {
+                agentSpoke(References.in(assistant.text()));
+                messages.add(new Message.Assistant(References.without(assistant.text())));
+            }
+            assistant.toolCalls().forEach(this::addCall);
+        } else if (message instanceof Message.ToolResult
+                || !Text.isBlank(message.text())
+                || (message instanceof Message.User user && !user.images().isEmpty())) {
+            messages.add(message);
+        }
+    }
+
+    /** Calls that follow each other, or the agent's text, were one reply. */
+    private void addCall(Message.ToolCall call) {
+        agentSpoke(Optional.empty());
+        boolean joins = !messages.isEmpty()
+                && messages.getLast() instanceof Message.Assistant
+                && messages.getLast().toolCalls().size() < MOST_CALLS;
+        Message reply = joins ? messages.removeLast() : new Message.Assistant("");
+        messages.add(new Message.Assistant(
+                reply.text(),
+                Stream.concat(reply.toolCalls().stream(), Stream.of(call)).toList()));
+    }
+
+    /** An object with a function's name and arguments. */
+    public void addCall(Field id, Field function) {
+        Field arguments = function.get("arguments");
+        addCall(new Message.ToolCall(
+                id.nonBlankText(),
+                function.get("name").nonBlankText(),
+                arguments.json().isObject()
+                        ? Json.text(arguments.json())
+                        : arguments.optionalText().orElse("{}")));
+    }
+
+    /** Answers from before this are history. */
+    private void agentSpoke(Optional<String> held) {
+        reference = held;
+        answers.clear();
+    }
+
+    public boolean hasAnswerTo(Id question) {
+        return answers.containsKey(question);
+    }
+
+    public void answer(Id question, JsonNode value) {
+        answers.put(question, new Answer(question, value));
+    }
+
+    public List<Message> messages() {
+        return List.copyOf(messages);
+    }
+
+    public List<Answer> answers() {
+        return List.copyOf(answers.values());
+    }
+
+    /** The question that an answer names, or else the one whose reference the agent's last message holds. */
+    public Optional<Id> question(Door door, Caller caller) {
+        Optional<Id> named = answers.keySet().stream().findFirst();
+        if (named.isPresent()
+                && door.threadReader().question(caller, named.get()).isEmpty()) throw References.unknown();
+        return named.or(() -> reference.map(
+                held -> door.threadReader().questionWithReference(caller, held).orElseThrow(References::unknown)));
+    }
+}

@@ -1,0 +1,38 @@
+package dev.holdpoint.http.openai;
+
+import dev.holdpoint.run.data.Refusal;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** The mark that ends a pause's text. It is all that ties the next message to the question when a client keeps the history. */
+public final class References {
+    private static final Pattern MARK = Pattern.compile("(?i)\\(question ref: ?([\\w-]{1,64})\\)");
+
+    private References() {}
+
+    public static String mark(String reference) {
+        return "(question ref: " + reference + ")";
+    }
+
+    /** The last one, since the text before it may quote a user. */
+    static Optional<String> in(String text) {
+        return MARK.matcher(text)
+                .results()
+                .reduce((_, later) -> later)
+                .map(found -> found.group(1).toLowerCase(Locale.ROOT));
+    }
+
+    /** A model that saw marks would learn to write them. */
+    static String without(String text) {
+        Matcher marks = MARK.matcher(text);
+        return marks.find() ? marks.replaceAll("").stripTrailing() : text;
+    }
+
+    public static Refusal unknown() {
+        return Refusal.conflict(
+                "question_unknown",
+                "That question is not known here: it was settled and forgotten, or was never yours.");
+    }
+}

@@ -1,0 +1,151 @@
+package dev.holdpoint.http.responses;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.config.ResponsesSettings;
+import dev.holdpoint.http.Call;
+import dev.holdpoint.http.Field;
+import dev.holdpoint.http.openai.AgentChoice;
+import dev.holdpoint.http.openai.Dialogue;
+import dev.holdpoint.http.openai.Options;
+import dev.holdpoint.http.openai.Unsupported;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.run.Door;
+import dev.holdpoint.run.Idempotency;
+import dev.holdpoint.run.Intake;
+import dev.holdpoint.run.Place;
+import dev.holdpoint.run.Said;
+import dev.holdpoint.run.ThreadReader;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Envelope;
+import dev.holdpoint.run.data.Origin;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.ThreadId;
+import java.util.HexFormat;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the body of {@code POST /responses} into a turn. */
+record Creation(Door door, AgentChoice choice, ResponsesSettings settings) {
+    private static final String PREVIOUS = "previous_response_id";
+    private static final String ID_HEADER = "x-agent-response-id";
+    private static final int SESSION_ID_LENGTH = 63;
+
+    /** The fields that say what the input follows, and what the response is to be called. */
+    private record Links(Optional<String> name, Optional<String> previous, Optional<String> conversation) {
+        static Links of(Call call, Field body) {
+            Field conversation = body.get("conversation");
+            return new Links(
+                    call.header(ID_HEADER)
+                            .flatMap(id -> Ids.given(new Field(ID_HEADER, TextNode.valueOf(id))))
+                            .or(() -> Ids.given(body.get("response_id"))),
+                    body.get(PREVIOUS).optionalText().map(Text::trim),
+                    Ids.given(conversation.json().isTextual() ? conversation : conversation.get("id")));
+        }
+
+        String partition() {
+            return name.or(this::previous)
+                    .or(this::conversation)
+                    .map(Ids::partitionOf)
+                    .orElseGet(Ids::newPartition);
+        }
+    }
+
+    Intake.Accepted accept(Call call) {
+        Field body = call.body();
+        Links links = Links.of(call, body);
+        ObjectNode metadata = Options.metadata(body.get("metadata"));
+        ModelOptions options = Options.of(body);
+        Said.Start start = choice.start(body, metadata);
+        Envelope envelope = envelope(body, links, Echo.of(body, options, metadata));
+        Dialogue dialogue = InputItems.read(door, call.caller(), body.get("input"));
+        Place place = place(call.caller(), links, dialogue);
+        if (place instanceof Place.Fresh
+                && !body.get("input").isGiven()
+                && start.inputs().isEmpty()
+                && options.instructions() == null) {
+            throw body.get("input").wrong("is required");
+        }
+        var said = new Said(
+                dialogue.messages(),
+                dialogue.answers(),
+                start,
+                options,
+                envelope.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT,
+                envelope);
+        return door.chats().send(call.caller(), place, said, idempotency(call, links));
+    }
+
+    /** An id that the caller chose can name only one response, so it serves as a key. */
+    private static @Nullable Idempotency idempotency(Call call, Links links) {
+        Idempotency given = call.idempotency();
+        return given != null
+                ? given
+                : links.name()
+                        .map(name -> call.idempotency(ID_HEADER + " " + name))
+                        .orElse(null);
+    }
+
+    private Place place(Caller caller, Links links, Dialogue dialogue) {
+        Optional<ThreadId> conversation =
+                links.conversation().map(name -> door.threadReader().conversationNamed(caller, name));
+        if (links.previous().isEmpty()) {
+            return dialogue.question(door, caller)
+                    .<Place>map(Place.AtQuestion::new)
+                    .or(() -> conversation.map(Place.Conversation::new))
+                    .orElseGet(Place.Fresh::new);
+        }
+        ThreadReader.Enclosed previous = new Responses(door.threadReader())
+                .require(caller, links.previous().get(), PREVIOUS);
+        boolean paused = previous.turn().status() == RunStatus.INTERRUPTED;
+        if (!previous.envelope().stored() && !paused)
+            throw Responses.notFound(links.previous().get(), PREVIOUS);
+        if (previous.envelope().stored()
+                && conversation
+                        .filter(thread -> !thread.equals(previous.id().thread()))
+                        .isPresent()) {
+            throw Refusal.invalid(PREVIOUS, PREVIOUS + " is not a response of this conversation. Give one of the two.");
+        }
+        return new Place.After(previous.id(), conversation.isEmpty());
+    }
+
+    private Envelope envelope(Field body, Links links, ObjectNode echo) {
+        boolean stored = body.get("store").flag(true);
+        var delivery = new Envelope.Delivery(
+                body.get("background").flag(false), body.get("stream").flag(false), pausesAsCall(body));
+        if (delivery.background() && !stored)
+            throw Unsupported.at(body.get("background"), "A background response with store=false");
+        String partition = links.partition();
+        links.conversation().ifPresent(id -> echo.putObject("conversation").put("id", id));
+        echo.put(
+                "agent_session_id",
+                Ids.given(body.get("agent_session_id"))
+                        .or(settings::sessionId)
+                        .orElseGet(() -> sessionId(echo.path("agent_reference"), partition)));
+        return new Envelope(links.name().orElse(null), partition, stored, delivery, echo);
+    }
+
+    /** As Microsoft's adapters derive it, so that one conversation keeps one id. */
+    private static String sessionId(JsonNode agent, String partition) {
+        String seed = agent.path("name").asText() + ":" + agent.path("version").asText() + ":" + partition;
+        return HexFormat.of()
+                .formatHex(Digests.sha256().digest(seed.getBytes(UTF_8)))
+                .substring(0, SESSION_ID_LENGTH);
+    }
+
+    private boolean pausesAsCall(Field body) {
+        Field style = body.get("metadata").get("pause_style");
+        return switch (style.keyword("").replace('-', '_')) {
+            case "" -> settings.pauseStyle() == ResponsesSettings.PauseStyle.FUNCTION_CALL;
+            case "message" -> false;
+            case "function_call" -> true;
+            default -> throw style.wrong("must be message or function_call");
+        };
+    }
+}

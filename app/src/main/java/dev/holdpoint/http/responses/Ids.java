@@ -1,0 +1,104 @@
+package dev.holdpoint.http.responses;
+
+import dev.holdpoint.api.Text;
+import dev.holdpoint.http.Field;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.run.ThreadReader;
+import dev.holdpoint.run.data.Envelope;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.ThreadId;
+import java.math.BigInteger;
+import java.util.HexFormat;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Ids in Foundry's form: a prefix, an 18-character partition and 32 letters or digits. Ours hold their record's place. */
+final class Ids {
+    private static final int BODY = 32;
+    private static final int PARTITION = 18;
+    private static final int LEGACY_PARTITION = 16;
+    private static final Pattern FOUNDRY = Pattern.compile("[a-z]+_([A-Za-z0-9]{50}|[A-Za-z0-9]{48})");
+    private static final Pattern OUR_RESPONSE = Pattern.compile("caresp_[A-Za-z0-9]{18}([0-9a-f]{32})");
+    private static final Pattern OUR_ITEM = Pattern.compile("([a-z]+)_[A-Za-z0-9]{18}([0-9a-z]{32})");
+    /** A caller's own id is repeated in paths and headers. */
+    private static final Pattern GIVEN = Pattern.compile("[\\w.:@=+|~-]{1,256}");
+
+    private Ids() {}
+
+    /**
+     * Where an item is.
+     *
+     * @param source the turn that said it, the question that it puts, or 0 for an item from a caller
+     * @param ordinal its place among that source's items of its prefix; for a caller's, 256 to each message
+     */
+    record Item(String prefix, ThreadId thread, int source, int ordinal) {
+        private static final int HEX_DIGITS = 40;
+
+        static Optional<Item> parse(String id) {
+            Matcher shape = OUR_ITEM.matcher(id);
+            if (!shape.matches()) return Optional.empty();
+            String hex = padded(new BigInteger(shape.group(2), Character.MAX_RADIX).toString(16), HEX_DIGITS);
+            if (hex.length() > HEX_DIGITS) return Optional.empty();
+            Id source = Id.ofHex(hex);
+            return Optional.of(new Item(
+                    shape.group(1), source.thread(), source.number(), HexFormat.fromHexDigits(hex, BODY, HEX_DIGITS)));
+        }
+
+        String in(String partition) {
+            String hex = thread.id(source).hex() + HexFormat.of().toHexDigits(ordinal);
+            return prefix + "_" + partition + padded(new BigInteger(hex, 16).toString(Character.MAX_RADIX), BODY);
+        }
+
+        /** A turn's text is one item of the conversation, however many times a stream had to start it. */
+        Item inConversation() {
+            return source != 0 && prefix.equals("msg") ? new Item(prefix, thread, source, 0) : this;
+        }
+
+        private static String padded(String digits, int length) {
+            return "0".repeat(Math.max(0, length - digits.length())) + digits;
+        }
+    }
+
+    static String of(ThreadReader.Enclosed response) {
+        Envelope envelope = response.envelope();
+        return envelope.name() != null
+                ? envelope.name()
+                : "caresp_" + envelope.partition() + response.id().hex();
+    }
+
+    static Optional<Id> turnIn(String responseId) {
+        Matcher shape = OUR_RESPONSE.matcher(responseId);
+        return shape.matches() ? Optional.of(Id.ofHex(shape.group(1))) : Optional.empty();
+    }
+
+    static boolean isWellFormedResponse(String id) {
+        return id.startsWith("caresp_") && FOUNDRY.matcher(id).matches();
+    }
+
+    static String newConversation() {
+        return "conv_" + newPartition() + UUID.randomUUID().toString().replace("-", "");
+    }
+
+    static String newPartition() {
+        return HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong()) + "00";
+    }
+
+    /** An id of another form gets one made from its digest. */
+    static String partitionOf(String id) {
+        Matcher shape = FOUNDRY.matcher(id);
+        if (!shape.matches()) return Digests.of(id).substring(0, LEGACY_PARTITION) + "00";
+        String body = shape.group(1);
+        return body.length() == PARTITION + BODY ? body.substring(0, PARTITION) : body.substring(BODY) + "00";
+    }
+
+    static Optional<String> given(Field field) {
+        return field.optionalText().map(Text::trim).map(id -> {
+            if (!GIVEN.matcher(id).matches())
+                throw field.wrong("must be up to 256 letters, digits and marks such as - and _");
+            return id;
+        });
+    }
+}

@@ -1,0 +1,136 @@
+package dev.holdpoint.http.responses;
+
+import dev.holdpoint.api.AnswerForm;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.http.Field;
+import dev.holdpoint.http.openai.Content;
+import dev.holdpoint.http.openai.Dialogue;
+import dev.holdpoint.http.openai.Unsupported;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.Door;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.ThreadId;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Reads one request's input items. */
+final class InputItems {
+    private final Door door;
+    private final Caller caller;
+    private final Dialogue dialogue = new Dialogue();
+    /** The function that each call in the input named, by the call's id. */
+    private final Map<String, String> called = new HashMap<>();
+
+    private final Map<ThreadId, List<Items.Item>> referred = new HashMap<>();
+    private final Set<Ids.Item> seen = new HashSet<>();
+
+    private InputItems(Door door, Caller caller) {
+        this.door = door;
+        this.caller = caller;
+    }
+
+    static Dialogue read(Door door, Caller caller, Field input) {
+        var reader = new InputItems(door, caller);
+        (input.json().isTextual() || input.json().isObject() ? List.of(input) : input.items()).forEach(reader::add);
+        return reader.dialogue;
+    }
+
+    private void add(Field item) {
+        if (item.json().isTextual()) {
+            dialogue.add(new Message.User(item.text()));
+            return;
+        }
+        String type = item.get("type").keyword(impliedType(item));
+        switch (type) {
+            case "message" -> dialogue.addMessage(item);
+            case "function_call" -> addCall(item);
+            case "function_call_output" -> addOutput(item);
+            case "mcp_approval_response" -> addApproval(item);
+            case "item_reference" -> addReferred(item.get("id"));
+            // Replayed output that holds nothing for a model of ours.
+            case "reasoning", "mcp_approval_request" -> {}
+            default -> throw Unsupported.at(item.get("type"), "The item type " + type);
+        }
+    }
+
+    private static String impliedType(Field item) {
+        if (item.get("call_id").isGiven())
+            return item.get("name").isGiven() && !item.get("output").isGiven()
+                    ? "function_call"
+                    : "function_call_output";
+        if (item.get("approval_request_id").isGiven()) return "mcp_approval_response";
+        return item.get("id").isGiven()
+                        && !item.get("role").isGiven()
+                        && !item.get("content").isGiven()
+                ? "item_reference"
+                : "message";
+    }
+
+    private void addCall(Field item) {
+        String name = item.get("name").text();
+        called.put(item.get("call_id").text(), name);
+        if (!name.equals(Interrupts.FUNCTION)) dialogue.addCall(item.get("call_id"), item);
+    }
+
+    private void addOutput(Field item) {
+        String callId = item.get("call_id").nonBlankText();
+        String function = called.get(callId);
+        Field output = item.get("output");
+        // Some models give their calls UUIDs too, so the id's shape alone does not make it a question's.
+        Optional<Id> question = Interrupts.questionNamed(callId)
+                .filter(id -> function == null
+                        ? door.threadReader().question(caller, id).isPresent()
+                        : function.equals(Interrupts.FUNCTION));
+        if (question.isPresent()) {
+            dialogue.answer(question.get(), Interrupts.resumeValue(output, question.get()));
+        } else {
+            boolean asText = output.json().isTextual()
+                    || !output.isGiven()
+                    || output.json().path(0).has("type");
+            dialogue.add(new Message.ToolResult(callId, asText ? Content.textOf(output) : Json.text(output.json())));
+        }
+    }
+
+    /** A function's output for the same question outranks it, as in Microsoft's adapter. */
+    private void addApproval(Field item) {
+        Field request = item.get("approval_request_id");
+        Id question = Interrupts.questionNamed(request.text())
+                .orElseThrow(() -> request.wrong("must be the id of a pending question"));
+        Field approve = item.get("approve");
+        if (!approve.any().isBoolean()) throw approve.wrong("must be true or false");
+        door.threadReader()
+                .question(caller, question)
+                .map(asked -> asked.posed().form())
+                .filter(form -> !(form instanceof AnswerForm.YesNo))
+                .ifPresent(form -> {
+                    throw Refusal.invalid(
+                            item.path(), "An mcp_approval_response answers only a yes/no question. " + form.hint());
+                });
+        if (!dialogue.hasAnswerTo(question)) dialogue.answer(question, approve.json());
+    }
+
+    private void addReferred(Field id) {
+        Refusal missing = new Refusal(
+                Refusal.Kind.NOT_FOUND,
+                "not_found",
+                id.path(),
+                "There is no item " + Text.shorten(id.text(), 80) + ".");
+        Ids.Item place = Ids.Item.parse(id.text()).orElseThrow(() -> missing).inConversation();
+        if (!seen.add(place)) return;
+        List<Items.Item> items = referred.computeIfAbsent(
+                place.thread(),
+                thread -> Items.of(
+                        thread, door.threadReader().messages(caller, thread).orElse(List.of())));
+        Optional<Items.Item> found = Items.find(items, id.text());
+        found.ifPresent(item -> dialogue.add(item.message()));
+        // An interrupt's call, and text that was cut short, were output and never joined the conversation.
+        if (found.isEmpty() && (items.isEmpty() || place.source() == 0)) throw missing;
+    }
+}

@@ -1,0 +1,75 @@
+package dev.holdpoint.http.responses;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.json.Json;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Items as JSON. */
+final class ItemShapes {
+    static final String IN_PROGRESS = "in_progress";
+    static final String COMPLETED = "completed";
+    static final String INCOMPLETE = "incomplete";
+
+    private ItemShapes() {}
+
+    static ObjectNode of(String id, Message message) {
+        return switch (message) {
+            case Message.Assistant said
+            when !said.toolCalls().isEmpty() -> call(id, said.toolCalls().getFirst(), COMPLETED);
+            case Message.Assistant said -> message(id, "assistant", COMPLETED, List.of(outputText(said.text())));
+            case Message.Instruction(String text) -> message(id, "system", COMPLETED, List.of(inputText(text)));
+            case Message.User user ->
+                message(
+                        id,
+                        "user",
+                        COMPLETED,
+                        Stream.concat(
+                                        Stream.of(user.text())
+                                                .filter(text -> !text.isEmpty())
+                                                .map(ItemShapes::inputText),
+                                        user.images().stream().map(ItemShapes::image))
+                                .toList());
+            case Message.ToolResult(String callId, String text) ->
+                item("function_call_output", id, COMPLETED)
+                        .put("call_id", callId)
+                        .put("output", text);
+        };
+    }
+
+    static ObjectNode message(String id, String role, String status, List<ObjectNode> parts) {
+        return item("message", id, status)
+                .put("role", role)
+                .set("content", Json.array().addAll(parts));
+    }
+
+    static ObjectNode call(String id, Message.ToolCall call, String status) {
+        return item("function_call", id, status)
+                .put("call_id", call.id())
+                .put("name", call.name())
+                .put("arguments", status.equals(IN_PROGRESS) ? "" : call.arguments());
+    }
+
+    static ObjectNode outputText(String text) {
+        ObjectNode part = Json.object().put("type", "output_text").put("text", text);
+        part.putArray("annotations");
+        part.putArray("logprobs");
+        return part;
+    }
+
+    private static ObjectNode inputText(String text) {
+        return Json.object().put("type", "input_text").put("text", text);
+    }
+
+    private static ObjectNode image(Message.Image image) {
+        return Json.object()
+                .put("type", "input_image")
+                .put("image_url", image.url())
+                .set("detail", Json.tree(image.detail()));
+    }
+
+    private static ObjectNode item(String type, String id, String status) {
+        return Json.object().put("type", type).put("id", id).put("status", status);
+    }
+}

@@ -1,0 +1,126 @@
+package dev.holdpoint.http.responses;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.http.Call;
+import dev.holdpoint.http.openai.References;
+import dev.holdpoint.run.Transcript;
+import dev.holdpoint.run.data.Page;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.ThreadId;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** A thread's messages as items. All that the agent said in one turn is one message item. */
+final class Items {
+    private static final int PER_MESSAGE = 256;
+
+    private Items() {}
+
+    /**
+     * One item.
+     *
+     * @param message holds text, or one call, or a result
+     * @param positions those of the stored messages that it comes from
+     */
+    record Item(Ids.Item id, Message message, List<Integer> positions) {}
+
+    static List<Item> of(ThreadId thread, List<StoredMessage> messages) {
+        var groups = new LinkedHashMap<Integer, List<Integer>>();
+        for (int i = 0; i < messages.size(); i++) {
+            StoredMessage stored = messages.get(i);
+            if (stored.audience() == StoredMessage.Audience.NONE) continue;
+            groups.computeIfAbsent(stored.fromAgent() ? stored.turn() : -i, _ -> new ArrayList<>())
+                    .add(i);
+        }
+        return groups.values().stream()
+                .flatMap(positions -> ofGroup(thread, messages, positions).stream())
+                .toList();
+    }
+
+    private static List<Item> ofGroup(ThreadId thread, List<StoredMessage> messages, List<Integer> positions) {
+        StoredMessage first = messages.get(positions.getFirst());
+        int base = first.fromAgent() ? 0 : positions.getFirst() * PER_MESSAGE;
+        if (!(first.message() instanceof Message.Assistant)) {
+            String prefix = first.message() instanceof Message.ToolResult ? "fco" : "msg";
+            return List.of(new Item(new Ids.Item(prefix, thread, 0, base), first.message(), positions));
+        }
+        var text = new Transcript();
+        var items = new ArrayList<Item>();
+        for (int position : positions) {
+            StoredMessage stored = messages.get(position);
+            text.addWhole(stored.message().text());
+            if (stored.reference() != null) text.addWhole(References.mark(stored.reference()));
+            for (Message.ToolCall call : stored.message().toolCalls()) {
+                items.add(new Item(
+                        new Ids.Item("fc", thread, first.turn(), base + items.size()),
+                        new Message.Assistant("", List.of(call)),
+                        List.of(position)));
+            }
+        }
+        if (!text.text().isEmpty())
+            items.addFirst(new Item(
+                    new Ids.Item("msg", thread, first.turn(), base), new Message.Assistant(text.text()), positions));
+        return items;
+    }
+
+    static Optional<Item> find(List<Item> items, String id) {
+        return Ids.Item.parse(id)
+                .map(Ids.Item::inConversation)
+                .flatMap(wanted ->
+                        items.stream().filter(item -> item.id().equals(wanted)).findFirst());
+    }
+
+    /** What is left of the item's stored messages without it. */
+    static Map<Integer, StoredMessage> without(Item item, List<StoredMessage> messages) {
+        var left = new HashMap<Integer, StoredMessage>();
+        for (int position : item.positions()) {
+            StoredMessage stored = messages.get(position);
+            List<Message.ToolCall> calls = stored.message().toolCalls().stream()
+                    .filter(call -> !item.message().toolCalls().contains(call))
+                    .toList();
+            String text =
+                    item.message().toolCalls().isEmpty() ? "" : stored.message().text();
+            left.put(
+                    position,
+                    text.isEmpty() && calls.isEmpty()
+                            ? StoredMessage.DELETED
+                            : new StoredMessage(new Message.Assistant(text, calls), stored.turn(), stored.audience()));
+        }
+        return left;
+    }
+
+    /** The page that the request's {@code order}, {@code after}, {@code before} and {@code limit} select. */
+    static ObjectNode page(Call call, List<Item> oldestFirst, String partition) {
+        List<Item> items = call.queryChoice("order", Order.class).orElse(Order.DESC) == Order.ASC
+                ? oldestFirst
+                : oldestFirst.reversed();
+        int from = position(call, "after", items).map(at -> at + 1).orElse(0);
+        int to = Math.max(from, position(call, "before", items).orElse(items.size()));
+        return list(Page.of(items.subList(from, to), call.limit()), partition);
+    }
+
+    static ObjectNode list(Page<Item> page, String partition) {
+        ObjectNode list = Call.pageOf(page, item -> ItemShapes.of(item.id().in(partition), item.message()));
+        return list.put("object", "list")
+                .set("first_id", list.path("data").path(0).get("id"));
+    }
+
+    private enum Order {
+        ASC,
+        DESC
+    }
+
+    private static Optional<Integer> position(Call call, String parameter, List<Item> items) {
+        return call.query(parameter)
+                .map(id -> find(items, id)
+                        .map(items::indexOf)
+                        .orElseThrow(() ->
+                                Refusal.invalid(parameter, parameter + " must be the id of an item in this list.")));
+    }
+}

@@ -1,0 +1,211 @@
+package dev.holdpoint.http.responses;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.http.Shapes;
+import dev.holdpoint.http.openai.References;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.ThreadReader;
+import dev.holdpoint.run.Transcript;
+import dev.holdpoint.run.data.Envelope;
+import dev.holdpoint.run.data.Event;
+import dev.holdpoint.run.data.Failure;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Turn;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** One response, built up from its turn's events. The same events always give the same frames, so a stream can be replayed. */
+final class Lifecycle {
+    private final ThreadReader.Enclosed response;
+    private final String id;
+    private final Consumer<ObjectNode> frames;
+    private final ArrayNode output = Json.array();
+    private int sequence;
+    private int messages;
+    private int calls;
+    private Transcript text = new Transcript();
+    private @Nullable String openMessage;
+    private Event.@Nullable Ended ended;
+
+    Lifecycle(ThreadReader.Enclosed response, Consumer<ObjectNode> frames) {
+        this.response = response;
+        this.id = Ids.of(response);
+        this.frames = frames;
+        ObjectNode begun = snapshot();
+        send(frame("response.created").set("response", begun));
+        send(frame("response.in_progress").set("response", begun));
+    }
+
+    void add(Event event) {
+        switch (event) {
+            case Event.Token token -> write(text.add(token));
+            case Event.Restarted restarted -> restart(restarted);
+            case Event.ToolCalled(Message.ToolCall call) ->
+                addCall(itemId("fc", response.id().number(), calls++), call);
+            case Event.Ended last -> end(last);
+            case Event.NodeDone _ -> {}
+        }
+    }
+
+    /** For a stream that must stop before its turn has ended. It has the fields of both OpenAI's form and Open Responses'. */
+    void breakOff(Refusal cause) {
+        ObjectNode error = Json.object()
+                .put("code", cause.code())
+                .put("message", cause.getMessage())
+                .putNull("param");
+        ObjectNode frame = frame("error").setAll(error);
+        send(frame.set("error", error.put("type", "server_error")));
+    }
+
+    /** Streamed text cannot be taken back, so its item ends as incomplete, and a new one holds the whole reply. */
+    private void restart(Event.Restarted restarted) {
+        Transcript kept = text;
+        if (response.envelope().delivery().streamed()) closeMessage(ItemShapes.INCOMPLETE);
+        else openMessage = null;
+        text = kept;
+        var _ = text.add(restarted);
+        write(text.text());
+    }
+
+    private void end(Event.Ended last) {
+        write(text.add(last));
+        last.questions().stream()
+                .findFirst()
+                .ifPresent(question -> write(text.addWhole(References.mark(question.reference()))));
+        String status = status(last.ending());
+        closeMessage(status.equals(ItemShapes.COMPLETED) ? ItemShapes.COMPLETED : ItemShapes.INCOMPLETE);
+        if (response.envelope().delivery().pauseAsCall()) {
+            last.questions()
+                    .forEach(question -> addCall(
+                            itemId("fc", question.number(), 0),
+                            Interrupts.call(response.id().thread(), question)));
+        }
+        ended = last;
+        send(frame("response." + (status.equals("cancelled") ? "failed" : status))
+                .set("response", snapshot()));
+    }
+
+    private void write(String piece) {
+        if (piece.isEmpty()) return;
+        if (openMessage == null) {
+            openMessage = itemId("msg", response.id().number(), messages++);
+            send(itemFrame("added", ItemShapes.message(openMessage, "assistant", ItemShapes.IN_PROGRESS, List.of())));
+            send(partFrame("content_part.added").set("part", ItemShapes.outputText("")));
+        }
+        send(partFrame("output_text.delta").put("delta", piece).set("logprobs", Json.array()));
+    }
+
+    private void closeMessage(String status) {
+        if (openMessage == null) return;
+        ObjectNode part = ItemShapes.outputText(text.text());
+        send(partFrame("output_text.done").put("text", text.text()).set("logprobs", Json.array()));
+        send(partFrame("content_part.done").set("part", part));
+        finishItem(ItemShapes.message(openMessage, "assistant", status, List.of(part)));
+        openMessage = null;
+        text = new Transcript();
+    }
+
+    private void addCall(String item, Message.ToolCall call) {
+        closeMessage(ItemShapes.COMPLETED);
+        send(itemFrame("added", ItemShapes.call(item, call, ItemShapes.IN_PROGRESS)));
+        send(frameIn(item, "function_call_arguments.delta").put("delta", call.arguments()));
+        send(frameIn(item, "function_call_arguments.done")
+                .put("name", call.name())
+                .put("arguments", call.arguments()));
+        finishItem(ItemShapes.call(item, call, ItemShapes.COMPLETED));
+    }
+
+    private void finishItem(ObjectNode item) {
+        send(itemFrame("done", item));
+        output.add(item);
+    }
+
+    /** The response as it stands. */
+    ObjectNode snapshot() {
+        Envelope envelope = response.envelope();
+        ObjectNode json = Json.object()
+                .put("id", id)
+                .put("object", "response")
+                .put("created_at", Shapes.seconds(response.turn().startedAt()))
+                .put("status", ended == null ? ItemShapes.IN_PROGRESS : status(ended.ending()))
+                .put("model", response.agent())
+                .put("run_id", response.id().thread().id(response.turn().run()).toString())
+                .put("store", envelope.stored())
+                .put("background", envelope.delivery().background());
+        ArrayNode items = json.putArray("output").addAll(output);
+        if (openMessage != null)
+            items.add(stamped(ItemShapes.message(
+                    openMessage, "assistant", ItemShapes.IN_PROGRESS, List.of(ItemShapes.outputText(text.text())))));
+        json.set(
+                "pending_questions",
+                Shapes.questions(response.id().thread(), ended == null ? List.of() : ended.questions()));
+        json.<ObjectNode>setAll(Echo.defaults()).setAll(envelope.echo());
+        if (ended != null) addEnding(json, ended);
+        return json;
+    }
+
+    private static void addEnding(ObjectNode json, Event.Ended ended) {
+        ObjectNode usage = Shapes.usage(ended.usage());
+        usage.putObject("input_tokens_details")
+                .put("cached_tokens", ended.usage().cachedTokens())
+                .put("cache_write_tokens", 0);
+        usage.putObject("output_tokens_details")
+                .put("reasoning_tokens", ended.usage().reasoningTokens());
+        json.set("usage", usage);
+        Failure failure = ended.ending().failure();
+        if (status(ended.ending()).equals(ItemShapes.COMPLETED))
+            json.put("completed_at", Shapes.seconds(ended.ending().at()));
+        else if (failure != null && failure.cutShort())
+            json.putObject("incomplete_details").put("reason", failure.code());
+        else if (failure != null) json.set("error", Shapes.failure(failure));
+    }
+
+    static String status(Turn.Ending ending) {
+        return switch (ending.status()) {
+            case RUNNING -> ItemShapes.IN_PROGRESS;
+            case INTERRUPTED, COMPLETE -> ItemShapes.COMPLETED;
+            case CANCELLED -> "cancelled";
+            case ERROR -> ending.failure() != null && ending.failure().cutShort() ? ItemShapes.INCOMPLETE : "failed";
+        };
+    }
+
+    private String itemId(String prefix, int source, int ordinal) {
+        return new Ids.Item(prefix, response.id().thread(), source, ordinal)
+                .in(response.envelope().partition());
+    }
+
+    private ObjectNode stamped(ObjectNode item) {
+        response.envelope()
+                .echo()
+                .optional("agent_reference")
+                .ifPresent(reference -> item.set("agent_reference", reference));
+        return item.put("response_id", id);
+    }
+
+    private ObjectNode itemFrame(String stage, ObjectNode item) {
+        return frame("response.output_item." + stage)
+                .put("output_index", output.size())
+                .set("item", stamped(item));
+    }
+
+    private ObjectNode partFrame(String type) {
+        return frameIn(requireNonNull(openMessage), type).put("content_index", 0);
+    }
+
+    private ObjectNode frameIn(String item, String type) {
+        return frame("response." + type).put("item_id", item).put("output_index", output.size());
+    }
+
+    private static ObjectNode frame(String type) {
+        return Json.object().put("type", type);
+    }
+
+    private void send(ObjectNode frame) {
+        frames.accept(frame.put("sequence_number", sequence++));
+    }
+}

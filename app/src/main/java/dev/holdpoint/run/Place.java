@@ -1,0 +1,22 @@
+package dev.holdpoint.run;
+
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.ThreadId;
+
+/** Where a message goes. */
+public sealed interface Place {
+    /** A new thread. */
+    record Fresh() implements Place {}
+
+    /** The end of a thread that must exist. */
+    record Session(ThreadId thread) implements Place {}
+
+    /** The end of a thread that is opened if it does not exist. */
+    record Conversation(ThreadId thread) implements Place {}
+
+    /** Straight after a turn. If the thread has gone past it, the message starts a branch or goes to the end. */
+    record After(Id turn, boolean mayBranch) implements Place {}
+
+    /** The pause that holds this question, which must still be open. */
+    record AtQuestion(Id question) implements Place {}
+}

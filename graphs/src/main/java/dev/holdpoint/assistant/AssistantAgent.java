@@ -1,0 +1,70 @@
+package dev.holdpoint.assistant;
+
+import static dev.holdpoint.api.Node.node;
+import static org.bsc.langgraph4j.StateGraph.END;
+import static org.bsc.langgraph4j.StateGraph.START;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.CutShortException;
+import dev.holdpoint.api.History;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Prompt;
+import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.State;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.api.Update;
+import java.util.List;
+import org.bsc.langgraph4j.GraphStateException;
+import org.bsc.langgraph4j.StateGraph;
+
+/** Passes the conversation and the caller's options to the model. The caller runs any function that the model calls. */
+public final class AssistantAgent implements Agent {
+    private static final int QUOTED = 200;
+
+    @Override
+    public String name() {
+        return "assistant";
+    }
+
+    @Override
+    public String description() {
+        return "A general chat, with the caller's instructions, images and functions.";
+    }
+
+    @Override
+    public StateGraph<State> graph() throws GraphStateException {
+        return State.graph()
+                .addNode("respond", node(AssistantAgent::respond))
+                .addEdge(START, "respond")
+                .addEdge("respond", END);
+    }
+
+    private static Update respond(State state, RunContext run) {
+        List<Message> messages = History.forModel(state.messages());
+        if (messages.isEmpty() && run.callerOptions().instructions() == null) {
+            run.say("Your message was empty. How can I help?");
+            return Update.none();
+        }
+        try {
+            run.reply("reply", new Prompt(messages, run.callerOptions()));
+        } catch (CutShortException e) {
+            // Kept, so that "go on" has something to go on from. What a filter stopped must not return in a prompt.
+            if (e.code().equals(CutShortException.LENGTH)) run.say(e.partialText());
+            throw e;
+        }
+        return Update.none();
+    }
+
+    @Override
+    public String offlineReply(String step, Prompt prompt) {
+        if (prompt.options().format() != null || prompt.options().tools().use() == ModelOptions.Tools.Use.REQUIRED) {
+            throw new RunFailure(
+                    "no_model", "The offline model cannot fill a schema or call a function. Configure a model.");
+        }
+        return "No model is configured, so this is the offline one, which can only repeat you: \""
+                + Text.shorten(prompt.userText(), QUOTED)
+                + "\". The agents support_agent and code_review work offline.";
+    }
+}

@@ -1,0 +1,5 @@
+/** The general chat agent. */
+@NullMarked
+package dev.holdpoint.assistant;
+
+import org.jspecify.annotations.NullMarked;
