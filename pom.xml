@@ -118,7 +118,11 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <argLine>--enable-native-access=ALL-UNNAMED</argLine>
+            <argLine>--enable-native-access=ALL-UNNAMED -Dsun.net.httpserver.nodelay=true</argLine>
+            <systemPropertyVariables>
+              <!-- The simulation makes hand-backs fail by the thousand. -->
+              <org.slf4j.simpleLogger.log.dev.holdpoint.engine.Worker>error</org.slf4j.simpleLogger.log.dev.holdpoint.engine.Worker>
+            </systemPropertyVariables>
           </configuration>
         </plugin>
       </plugins>

@@ -161,7 +161,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <argLine>--enable-native-access=ALL-UNNAMED</argLine>
+          <argLine>--enable-native-access=ALL-UNNAMED -Dsun.net.httpserver.nodelay=true</argLine>
         </configuration>
         <executions>
           <execution>

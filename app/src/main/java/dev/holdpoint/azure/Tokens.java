@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
 public final class Tokens {
     public static final String FOUNDRY_SCOPE = "https://ai.azure.com/.default";
 
+    public static final String REDIS_SCOPE = "https://redis.azure.com/.default";
+
     private static final Duration RENEW_AHEAD = Duration.ofMinutes(5);
     private static final Duration BETWEEN_TRIES = Duration.ofSeconds(10);
 

@@ -1,5 +1,6 @@
 package dev.holdpoint.cli;
 
+import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.store.StoreException;
 import picocli.CommandLine;
@@ -30,7 +31,9 @@ public final class Main implements Runnable {
     /** A mistake that the user can mend gets one line, and no stack trace. */
     private static int explain(Exception failure, CommandLine command, CommandLine.ParseResult parsed)
             throws Exception {
-        if (!(failure instanceof SettingException || failure instanceof StoreException)) throw failure;
+        if (!(failure instanceof SettingException
+                || failure instanceof StoreException
+                || failure instanceof Tokens.SignInException)) throw failure;
         command.getErr().println("holdpoint: " + failure.getMessage());
         return 1;
     }

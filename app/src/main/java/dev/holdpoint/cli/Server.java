@@ -37,6 +37,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 
 /** One running replica. */
@@ -48,6 +49,7 @@ public final class Server implements AutoCloseable {
     private final WebServer web;
     private final int port;
     private final Pulse pulse;
+    private final AtomicBoolean closed = new AtomicBoolean();
 
     private Server(Settings settings, Agents agents, Store store, Tokens tokens) {
         this.settings = settings;
@@ -72,7 +74,12 @@ public final class Server implements AutoCloseable {
         Store store = switch (settings.store()) {
             case StoreSetting.Embedded(Path folder) -> SqliteStore.open(folder);
             case StoreSetting.Redis redis ->
-                RedisStore.open(RedisOptions.of(redis.url().reveal()));
+                RedisStore.open(new RedisOptions(
+                        redis.url().reveal(),
+                        redis.waitReplicas(),
+                        redis.auth() == StoreSetting.Redis.Auth.ENTRA
+                                ? Optional.of(() -> tokens.bearer(Tokens.REDIS_SCOPE))
+                                : Optional.empty()));
         };
         try {
             return new Server(settings, checked, store, tokens);
@@ -147,6 +154,7 @@ public final class Server implements AutoCloseable {
     /** Stops taking turns, finishes what fits in the drain time, and hands the rest back. */
     @Override
     public void close() {
+        if (closed.getAndSet(true)) return;
         try {
             pulse.drain(settings.times().drain());
             web.stop();

@@ -7,7 +7,7 @@ import dev.holdpoint.runtime.Fact;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.locks.Lock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,7 +19,7 @@ final class Batches {
     private final Work.Claim claim;
     private final String agentVersion;
     private final Duration leaseTime;
-    private final ReentrantLock sending = new ReentrantLock();
+    private final Lock sending;
     private final List<Fact> pending = new ArrayList<>();
 
     private ThreadView thread;
@@ -29,7 +29,8 @@ final class Batches {
     private volatile long storedAt;
     private long pendingSince;
 
-    Batches(Ledger ledger, ThreadView thread, String agentVersion, Duration leaseTime) {
+    Batches(Ledger ledger, ThreadView thread, String agentVersion, Duration leaseTime, Lock sending) {
+        this.sending = sending;
         this.ledger = ledger;
         this.thread = thread;
         this.claim = Work.Claim.of(thread.latestTurn().orElseThrow());

@@ -76,7 +76,7 @@ public final class Engine implements Workers {
         if (turn.lease() == null || !name.equals(turn.lease().holder())) return;
         Run run = thread.runOf(turn);
         CompiledAgent agent = agents.of(run).orElseThrow();
-        var batches = new Batches(ledger, thread, agent.agent().version(), leaseTime);
+        var batches = new Batches(ledger, thread, agent.agent().version(), leaseTime, tasks.newLock());
         var worker = new Worker(ledger, tasks, thread.id().id(turn.number()), batches);
         // One that is replaced has lost its claim, and stops at its next write or wake-up.
         Worker replaced = workers.put(thread.id(), worker);

@@ -1,6 +1,8 @@
 package dev.holdpoint.engine;
 
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 
 /** Where the engine's work runs. */
 public interface Tasks {
@@ -9,6 +11,11 @@ public interface Tasks {
 
     /** Waits a moment before another try at a store that is down. Returns false if the task was interrupted. */
     boolean backOff();
+
+    /** For a lock that is held while a task waits on the store. */
+    default Lock newLock() {
+        return new ReentrantLock();
+    }
 
     final class OnVirtualThreads implements Tasks {
         @Override

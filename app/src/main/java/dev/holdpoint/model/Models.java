@@ -6,6 +6,7 @@ import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.ModelSetting;
 import dev.holdpoint.runtime.OfflineModel;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -33,6 +34,6 @@ public final class Models implements Function<Agent, Model> {
     }
 
     private static Model guarded(Model model) {
-        return new RetryingModel(model, Thread::sleep);
+        return new CircuitBreaker(new RetryingModel(model, Thread::sleep), InstantSource.system());
     }
 }

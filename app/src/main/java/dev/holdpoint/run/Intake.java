@@ -91,10 +91,11 @@ public final class Intake {
         if (idempotency == null) return Optional.empty();
         return ledger.search(
                         index -> index.find(name(caller, idempotency)).stream().findFirst())
-                .flatMap(turn -> ledger.read(
-                        turn.thread(),
-                        List.of(receipt(caller, idempotency)),
-                        thread -> repeated(thread, caller, idempotency)));
+                .flatMap(turn -> ledger.change(
+                                turn.thread(),
+                                List.of(receipt(caller, idempotency)),
+                                thread -> repeated(thread, caller, idempotency))
+                        .result());
     }
 
     private static Function<ThreadDraft, Accepted> once(
@@ -116,13 +117,16 @@ public final class Intake {
         };
     }
 
-    private static Optional<Accepted> repeated(ThreadView thread, Caller caller, Idempotency idempotency) {
+    private static Optional<Accepted> repeated(ThreadDraft thread, Caller caller, Idempotency idempotency) {
         return thread.find(receipt(caller, idempotency)).map(receipt -> {
             if (!receipt.fingerprint().equals(idempotency.fingerprint())) {
                 throw Refusal.conflict(
                         "idempotency_key_reused",
                         "This Idempotency-Key or response id was used for a different request.");
             }
+            // The first request may have failed for want of replicas, and this one is acknowledged in its place.
+            thread.reschedule();
+            thread.replicate();
             return accepted(thread, thread.turn(receipt.turn()), true);
         });
     }

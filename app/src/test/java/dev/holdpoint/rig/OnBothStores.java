@@ -9,7 +9,9 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** A subclass's tests run twice, sharing one server on each store. */
 @ParameterizedClass
-@EnumSource(StoreKind.class)
+@EnumSource(
+        value = StoreKind.class,
+        names = {"SQLITE", "REDIS"})
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 public abstract class OnBothStores {
     @Parameter

@@ -19,6 +19,7 @@ public final class RedisServer implements AutoCloseable {
         this.folder = folder;
         command.addAll(
                 List.of(PROGRAM, "--port", "" + port, "--bind", "127.0.0.1", "--save", "", "--appendonly", "yes"));
+        command.addAll(List.of("--repl-diskless-sync-delay", "0"));
         command.addAll(List.of(options));
         start();
     }
@@ -38,6 +39,20 @@ public final class RedisServer implements AutoCloseable {
 
     public Child process() {
         return process;
+    }
+
+    /** For a replica: waits until it has its primary's data. */
+    public void awaitInStep() {
+        Wait.until(() -> cli("INFO", "replication").contains("master_link_status:up"));
+    }
+
+    public void awaitCopyOf(RedisServer primary) {
+        long written = primary.offset();
+        Wait.until(() -> offset() >= written);
+    }
+
+    private long offset() {
+        return Long.parseLong(cli("INFO", "replication").replaceFirst("(?s).*master_repl_offset:(\\d+).*", "$1"));
     }
 
     public String cli(String... arguments) {

@@ -50,6 +50,8 @@ public final class Rig implements AutoCloseable {
             redis = own(new RedisServer(folder()));
             set("REDIS_URL", redis.url());
         }
+        if (store == StoreKind.CLUSTER)
+            set("REDIS_URL", own(new RedisCluster(folder())).url());
     }
 
     /** For the servers that start from now on. */

@@ -2,5 +2,6 @@ package dev.holdpoint.rig;
 
 public enum StoreKind {
     SQLITE,
-    REDIS
+    REDIS,
+    CLUSTER
 }

@@ -36,6 +36,7 @@ final class RedisLink implements AutoCloseable {
     private static final RedisCodec<String, byte[]> CODEC = RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE);
 
     private final ClientResources resources;
+    private final Sockets sockets;
     private final AbstractRedisClient client;
 
     /** One connection to each node. {@code nodeOf} gives that of a key's node, for commands that have no key. */
@@ -43,23 +44,26 @@ final class RedisLink implements AutoCloseable {
             RedisClusterAsyncCommands<String, byte[]> commands,
             Function<String, CompletionStage<RedisClusterAsyncCommands<String, byte[]>>> nodeOf) {}
 
-    private RedisLink(ClientResources resources, AbstractRedisClient client) {
+    private RedisLink(ClientResources resources, Sockets sockets, AbstractRedisClient client) {
+        this.sockets = sockets;
         this.resources = resources;
         this.client = client;
     }
 
     static RedisLink open(RedisURI uri) {
         uri.setTimeout(TIMEOUT);
+        var sockets = new Sockets();
         ClientResources resources = ClientResources.builder()
+                .nettyCustomizer(sockets)
                 .reconnectDelay(
                         Delay.exponential(Duration.ofMillis(10), Duration.ofMillis(500), 2, TimeUnit.MILLISECONDS))
                 .build();
         RedisClient single = RedisClient.create(resources, uri);
         single.setOptions(options());
         try {
-            if (!isCluster(single)) return new RedisLink(resources, single);
+            if (!isCluster(single)) return new RedisLink(resources, sockets, single);
         } catch (RuntimeException e) {
-            new RedisLink(resources, single).close();
+            new RedisLink(resources, sockets, single).close();
             throw e;
         }
         single.shutdown();
@@ -71,11 +75,11 @@ final class RedisLink implements AutoCloseable {
                         .build())
                 .nodeFilter(node -> !node.is(RedisClusterNode.NodeFlag.FAIL))
                 .build());
-        return new RedisLink(resources, cluster);
+        return new RedisLink(resources, sockets, cluster);
     }
 
     private static ClientOptions options() {
-        // Without the user time-out, a peer that vanished in a failover would hold a connection for many minutes.
+
         return ClientOptions.builder()
                 .timeoutOptions(TimeoutOptions.enabled(TIMEOUT))
                 .reauthenticateBehavior(ClientOptions.ReauthenticateBehavior.ON_NEW_CREDENTIALS)
@@ -92,6 +96,10 @@ final class RedisLink implements AutoCloseable {
             List<Object> hello = connection.sync().dispatch(CommandType.HELLO, new ArrayOutput<>(StringCodec.UTF8));
             return "cluster".equals(hello.get(hello.indexOf("mode") + 1));
         }
+    }
+
+    void redial() {
+        sockets.redial();
     }
 
     boolean isCluster() {

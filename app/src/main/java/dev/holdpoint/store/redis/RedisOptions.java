@@ -1,16 +1,16 @@
 package dev.holdpoint.store.redis;
 
-import io.lettuce.core.CredentialsProvider;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /**
  * How to reach Redis.
  *
  * @param url may hold a password
  * @param waitReplicas how many copies must have a commit that asks to be replicated
- * @param credentials replace those in the URL
+ * @param entraToken gives a token that is good for some minutes yet, in place of the URL's credentials
  */
-public record RedisOptions(String url, int waitReplicas, Optional<CredentialsProvider> credentials) {
+public record RedisOptions(String url, int waitReplicas, Optional<Supplier<String>> entraToken) {
     public static RedisOptions of(String url) {
         return new RedisOptions(url, 0, Optional.empty());
     }

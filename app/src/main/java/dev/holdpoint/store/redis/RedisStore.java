@@ -14,7 +14,7 @@ import io.lettuce.core.Range;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisException;
 import io.lettuce.core.RedisNoScriptException;
-import io.lettuce.core.RedisURI;
+import io.lettuce.core.RedisReadOnlyException;
 import io.lettuce.core.ScoredValue;
 import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.SetArgs;
@@ -47,7 +47,7 @@ public final class RedisStore implements Store {
     private static final long REPLICA_WAIT_MILLIS = 1_000;
 
     private final RedisLink link;
-    private final String address;
+    private final Address address;
     private final RedisLink.Channel channel;
     private final RedisClusterAsyncCommands<String, byte[]> redis;
     /** WAIT holds up its whole connection, so commits that wait have one of their own. */
@@ -58,7 +58,7 @@ public final class RedisStore implements Store {
     private final Subscriptions subscriptions;
     private final RedisClock clock;
 
-    private RedisStore(RedisLink link, String address, int waitReplicas) {
+    private RedisStore(RedisLink link, Address address, int waitReplicas) {
         this.link = link;
         this.address = address;
         this.waitReplicas = waitReplicas;
@@ -73,32 +73,25 @@ public final class RedisStore implements Store {
     }
 
     public static RedisStore open(RedisOptions options) {
-        RedisURI uri = parse(options.url());
-        options.credentials().ifPresent(uri::setCredentialsProvider);
-        String address = uri.getHost() == null ? "through Sentinel" : uri.getHost() + ":" + uri.getPort();
+        return open(Address.of(options), options.waitReplicas());
+    }
+
+    static RedisStore open(Address address, int waitReplicas) {
         try {
-            RedisLink link = RedisLink.open(uri);
+            RedisLink link = RedisLink.open(address.uri());
             try {
-                return new RedisStore(link, address, options.waitReplicas());
+                return new RedisStore(link, address, waitReplicas);
             } catch (RuntimeException e) {
                 link.close();
                 throw e;
             }
-        } catch (RedisException e) {
+        } catch (RuntimeException e) {
+            address.close();
+            if (!(e instanceof RedisException)) throw e;
             throw new StoreException(
                     "Cannot use Redis at " + address + " (REDIS_URL): "
                             + rootOf(e).getMessage(),
                     e);
-        }
-    }
-
-    private static RedisURI parse(String url) {
-        try {
-            return RedisURI.create(url);
-        } catch (IllegalArgumentException e) {
-            // The parser's message would quote the password.
-            throw new StoreException("REDIS_URL must look like redis://host:6379 or rediss://user:password@host:6380,"
-                    + " with special characters in the password percent-encoded.");
         }
     }
 
@@ -187,7 +180,7 @@ public final class RedisStore implements Store {
         return applied;
     }
 
-    private static boolean run(RedisLink.Channel on, Script script, String thread, List<byte[]> arguments) {
+    private boolean run(RedisLink.Channel on, Script script, String thread, List<byte[]> arguments) {
         String[] keys = Keys.forScript(thread);
         byte[][] values = arguments.toArray(byte[][]::new);
         return await(on.commands()
@@ -240,8 +233,8 @@ public final class RedisStore implements Store {
     }
 
     /** Sends all the commands before it waits for any. */
-    private static <T> Stream<T> fromEveryIndex(Function<String, CompletionStage<T>> command) {
-        return Keys.everyIndex().map(command).toList().stream().map(RedisStore::await);
+    private <T> Stream<T> fromEveryIndex(Function<String, CompletionStage<T>> command) {
+        return Keys.everyIndex().map(command).toList().stream().map(this::await);
     }
 
     private static Range<byte[]> between(String lower, String upper) {
@@ -276,11 +269,12 @@ public final class RedisStore implements Store {
         return (link.isCluster() ? "Redis cluster, " : "Redis, ") + address;
     }
 
-    private static <T> T await(CompletionStage<T> reply) {
+    private <T> T await(CompletionStage<T> reply) {
         try {
             // The client's own time-out comes first. This one covers a command that is sent in two steps.
             return reply.toCompletableFuture().get(RedisLink.TIMEOUT.toMillis() + 500, TimeUnit.MILLISECONDS);
         } catch (ExecutionException e) {
+            if (rootOf(e) instanceof RedisReadOnlyException) link.redial();
             throw new StoreException("Redis is not available: " + rootOf(e).getMessage(), rootOf(e));
         } catch (TimeoutException | CancellationException e) {
             throw new StoreException("Redis did not answer in time.", e);
@@ -301,6 +295,7 @@ public final class RedisStore implements Store {
     @Override
     public void close() {
         subscriptions.close();
+        address.close();
         link.close();
     }
 }

@@ -17,7 +17,10 @@ record Script(String source, String sha) {
     static final Script COMMIT = of("""
             local versions = redis.call('HGET', KEYS[1], '~v') or '0000000000000000'
             if versions:sub(1, 16) ~= ARGV[1] then
-              return versions:find(ARGV[2], 1, true) and 1 or 0
+              for at = 1, #versions, 16 do
+                if versions:sub(at, at + 15) == ARGV[2] then return 1 end
+              end
+              return 0
             end
             local fields = {'~v', (ARGV[2] .. versions):sub(1, 128)}
             local function put(name, value)

@@ -1,0 +1,74 @@
+package dev.holdpoint.rig;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Three shards, and whatever replicas a test adds. */
+public final class RedisCluster implements AutoCloseable {
+    private final Path folder;
+    private final List<RedisServer> nodes = new ArrayList<>();
+    private final Map<RedisServer, Integer> busPorts = new HashMap<>();
+
+    public RedisCluster(Path folder) {
+        this.folder = folder;
+        for (int shard = 0; shard < 3; shard++) {
+            join().cli("CLUSTER", "ADDSLOTSRANGE", "" + 16_384 * shard / 3, "" + (16_384 * (shard + 1) / 3 - 1));
+        }
+        nodes.forEach(RedisCluster::awaitWhole);
+    }
+
+    private RedisServer join() {
+        int bus = Loopback.freePort();
+        RedisServer node;
+        try {
+            node = new RedisServer(
+                    Files.createTempDirectory(folder, "node"),
+                    "--cluster-enabled",
+                    "yes",
+                    "--cluster-port",
+                    "" + bus,
+                    "--cluster-node-timeout",
+                    "1500");
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        nodes.forEach(other -> node.cli("CLUSTER", "MEET", "127.0.0.1", "" + other.port(), "" + busPorts.get(other)));
+        nodes.add(node);
+        busPorts.put(node, bus);
+        return node;
+    }
+
+    private static void awaitWhole(RedisServer node) {
+        Wait.until(() -> node.cli("CLUSTER", "INFO").contains("cluster_state:ok"));
+    }
+
+    public RedisServer shard(int number) {
+        return nodes.get(number);
+    }
+
+    public RedisServer addReplicaOf(RedisServer primary) {
+        RedisServer replica = join();
+        Wait.until(() -> replica.cli("CLUSTER", "REPLICATE", primary.cli("CLUSTER", "MYID"))
+                .equals("OK"));
+        replica.awaitInStep();
+        nodes.forEach(node -> Wait.until(() -> node.cli("CLUSTER", "NODES")
+                .lines()
+                .anyMatch(line -> line.contains(":" + replica.port() + "@") && line.contains("slave"))));
+        return replica;
+    }
+
+    public String url() {
+        return nodes.getFirst().url();
+    }
+
+    @Override
+    public void close() {
+        nodes.forEach(RedisServer::close);
+    }
+}

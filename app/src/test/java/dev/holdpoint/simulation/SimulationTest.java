@@ -1,0 +1,56 @@
+package dev.holdpoint.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Gatherers;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+
+/** {@code -Dsimulation.seed=N} starts from another seed, and {@code -Dsimulation.histories=N} plays more or fewer. */
+class SimulationTest {
+    private static final long FIRST_SEED = Long.getLong("simulation.seed", 0);
+    private static final int HISTORIES = Integer.getInteger("simulation.histories", 2_000);
+
+    /** On virtual threads, between which a history's many hand-overs are cheap. */
+    private static Map<Long, World.Result> play(long firstSeed, int count, boolean fenced) {
+        return LongStream.range(firstSeed, firstSeed + count)
+                .boxed()
+                .gather(Gatherers.mapConcurrent(8, seed -> Map.entry(seed, new World(seed, fenced).play())))
+                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue, (first, _) -> first, TreeMap::new));
+    }
+
+    @Test
+    void theGuaranteesHoldInEveryHistory() {
+        var tally = new TreeMap<String, Integer>();
+        play(FIRST_SEED, HISTORIES, true).forEach((seed, result) -> {
+            assertThat(result.breaches()).as("-Dsimulation.seed=%d", seed).isEmpty();
+            result.tally().forEach((what, count) -> tally.merge(what, count, Integer::sum));
+        });
+        System.out.println(HISTORIES + " histories: " + tally);
+        assertThat(tally)
+                .containsKeys(
+                        "crash",
+                        "stall",
+                        "hand-back",
+                        "lost reply",
+                        "late commit",
+                        "duplicate answer",
+                        "unconfirmed effect",
+                        "complete",
+                        "cancelled");
+    }
+
+    @Test
+    void withoutFencingAWorkerThatLostItsLeaseIsCaughtWriting() {
+        assertThat(play(0, 50, false).values().stream().flatMap(result -> result.breaches().stream()))
+                .contains("5: a worker wrote without the lease");
+    }
+
+    @Test
+    void aSeedAlwaysGivesTheSameHistory() {
+        assertThat(play(0, 50, true)).isEqualTo(play(0, 50, true));
+    }
+}

@@ -1,0 +1,267 @@
+package dev.holdpoint.simulation;
+
+import dev.holdpoint.engine.Engine;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.rig.MovedClock;
+import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.Door;
+import dev.holdpoint.run.Feed;
+import dev.holdpoint.run.Idempotency;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.Schedule;
+import dev.holdpoint.run.transition.Answer;
+import dev.holdpoint.store.Commit;
+import dev.holdpoint.store.ForwardingStore;
+import dev.holdpoint.store.MemoryStore;
+import dev.holdpoint.store.Snapshot;
+import dev.holdpoint.store.Store;
+import dev.holdpoint.store.StoreException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
+
+/** One history: three replicas on one store, callers who repeat themselves, and the faults that the seed chooses. */
+final class World {
+    private static final Duration LEASE = Duration.ofSeconds(3);
+    private static final Schedule KEEP = new Schedule(Duration.ofDays(30));
+    private static final int STEPS = 700;
+    private static final List<String> RUNS = List.of("first", "second");
+
+    private final Random random;
+    private final boolean fenced;
+    private final MovedClock clock = new MovedClock();
+    private final Store store = new MemoryStore(clock);
+    private final Scheduler scheduler;
+    private final Referee referee;
+    private final Payout agent;
+    private final Agents agents;
+    private final List<Replica> replicas = new ArrayList<>();
+    private final Map<String, Id> acknowledged = new TreeMap<>();
+    /** How often each kind of fault and ending occurred, which shows that the histories are not trivial. */
+    private final Map<String, Integer> tally = new TreeMap<>();
+
+    private boolean faulty = true;
+
+    private record Replica(Scheduler.Host host, Engine engine, Door door) {}
+
+    record Result(List<String> breaches, Map<String, Integer> tally) {}
+
+    /** Without fencing, a worker's commit is applied whatever has happened to its thread since it last looked. */
+    World(long seed, boolean fenced) {
+        this.random = new Random(new SplittableRandom(seed).nextLong());
+        this.fenced = fenced;
+        this.scheduler = new Scheduler(random);
+        this.referee = new Referee(store, new Ledger(store, KEEP, clock), scheduler);
+        this.agent = new Payout(scheduler, referee);
+        this.agents = new Agents(List.of(agent), Map.of());
+        for (int i = 0; i < 3; i++) replicas.add(boot());
+    }
+
+    Result play() {
+        try {
+            for (int i = 0; i < STEPS && referee.breaches().isEmpty(); i++) act();
+            if (referee.breaches().isEmpty()) heal();
+            if (referee.breaches().isEmpty()) referee.judgeEnd().forEach(this::count);
+        } catch (RuntimeException | AssertionError e) {
+            referee.breaches().add(e + ", from " + e.getCause());
+        }
+        replicas.forEach(World::kill);
+        if (referee.breaches().isEmpty()) while (scheduler.step()) {}
+        return new Result(referee.breaches(), tally);
+    }
+
+    private void act() {
+        int dice = random.nextInt(1_000);
+        int which = random.nextInt(replicas.size());
+        Replica replica = replicas.get(which);
+        if (dice < 720) scheduler.step();
+        else if (dice < 850) beat(replica, Duration.ofMillis(random.nextInt(dice < 835 ? 200 : 4_000)));
+        else if (dice < 860 || (dice < 940 && acknowledged.isEmpty()))
+            request(replica, Scheduler.Role.COMMAND, this::start);
+        else if (dice < 940) onRun(replica, this::answer);
+        else if (dice < 955) read(replica);
+        else if (dice < 956) onRun(replica, (door, run) -> door.runs().cancel(Caller.ANONYMOUS, run));
+        else if (dice < 962) onRun(replica, (door, run) -> door.runs().retry(Caller.ANONYMOUS, run, null));
+        else if (dice < 980) replica.host().frozen = false;
+        else if (dice < 992) freeze(replica);
+        else replace(which, dice < 997);
+    }
+
+    private void beat(Replica replica, Duration time) {
+        clock.advance(time);
+        if (replica.host().frozen) return;
+        replica.engine().tick();
+        request(replica, Scheduler.Role.READ, _ -> replica.engine().poll());
+    }
+
+    private void freeze(Replica replica) {
+        count("stall");
+        replica.host().frozen = true;
+    }
+
+    private void replace(int which, boolean crash) {
+        Replica old = replicas.set(which, boot());
+        count(crash ? "crash" : "hand-back");
+        old.host().frozen = false;
+        old.engine().beginDrain();
+        if (crash) kill(old);
+        else old.engine().handBacks().forEach(handBack -> scheduler.start(old.host(), Scheduler.Role.ENGINE, handBack));
+    }
+
+    private static void kill(Replica replica) {
+        replica.host().dead = true;
+        replica.host().frozen = false;
+    }
+
+    private void heal() {
+        faulty = false;
+        replicas.forEach(replica -> replica.host().frozen = false);
+        for (int round = 0; round < 10 && (round == 0 || referee.anyRunning()); round++) {
+            replicas.forEach(replica -> beat(replica, LEASE));
+            while (referee.breaches().isEmpty() && scheduler.step()) {}
+        }
+    }
+
+    private void start(Door door) {
+        String name = RUNS.get(random.nextInt(RUNS.size()));
+        Id run = door.runs()
+                .start(Caller.ANONYMOUS, agent.name(), Json.object().put("message", name), new Idempotency(name, ""))
+                .run();
+        referee.started(name, run);
+        acknowledged.put(name, run);
+    }
+
+    /** Several callers often read the same question before one of them has answered it. */
+    private void answer(Door door, Id run) {
+        for (QuestionRecord open :
+                door.runReader().detail(Caller.ANONYMOUS, run).open()) {
+            Id question = run.thread().id(open.number());
+            String words = List.of("yes", "yes", "yes", "no", "perhaps").get(random.nextInt(5));
+            if (open.posed().type().equals("effect_unconfirmed")) count("unconfirmed effect");
+            door.runs().answer(Caller.ANONYMOUS, run, new Answer(question, Json.tree(words)), null);
+            if (words.equals("perhaps")) referee.acceptedNonsense();
+            else referee.answered(question, words.equals("yes"));
+        }
+    }
+
+    private void read(Replica replica) {
+        acknowledged
+                .values()
+                .forEach(run -> request(replica, Scheduler.Role.READ, door -> {
+                    Id turn = run.thread()
+                            .id(door.runReader()
+                                    .detail(Caller.ANONYMOUS, run)
+                                    .summary()
+                                    .latestTurn()
+                                    .number());
+                    try (Feed feed = door.threadReader().follow(run, turn)) {
+                        referee.saw(
+                                turn,
+                                feed.soFar().stream().map(Feed.Entry::event).toList());
+                    }
+                }));
+    }
+
+    private void onRun(Replica replica, BiConsumer<Door, Id> command) {
+        if (acknowledged.isEmpty()) return;
+        Id run = List.copyOf(acknowledged.values()).get(random.nextInt(acknowledged.size()));
+        request(replica, Scheduler.Role.COMMAND, door -> command.accept(door, run));
+    }
+
+    private void request(Replica replica, Scheduler.Role role, Consumer<Door> body) {
+        if (replica.host().frozen) return;
+        scheduler.start(replica.host(), role, () -> {
+            try {
+                body.accept(replica.door());
+            } catch (Refusal refusal) {
+                if (refusal.kind() == Refusal.Kind.NOT_FOUND) throw refusal;
+                if (refusal.code().equals("question_settled")) count("duplicate answer");
+            }
+        });
+    }
+
+    private void count(String what) {
+        tally.merge(what, 1, Integer::sum);
+    }
+
+    private Replica boot() {
+        var host = new Scheduler.Host();
+        var ledger = new Ledger(new Network(), KEEP, clock);
+        var engine = new Engine(ledger, agents, _ -> agent, scheduler.tasksOn(host), LEASE);
+        referee.joined(host, engine.lease(0).holder());
+        return new Replica(host, engine, Door.of(ledger, agents, engine));
+    }
+
+    /** The store as a replica reaches it. A request or its reply may be lost, or a commit arrive after its sender gave up. */
+    private final class Network extends ForwardingStore {
+        Network() {
+            super(store);
+        }
+
+        private boolean loses() {
+            return faulty && random.nextInt(25) == 0;
+        }
+
+        private <T> T call(Supplier<T> operation) {
+            if (!scheduler.pause() || loses()) throw new StoreException("The request was lost.");
+            T result = operation.get();
+            if (!scheduler.pause() || loses()) {
+                if (Boolean.TRUE.equals(result)) count("lost reply");
+                throw new StoreException("The reply was lost.");
+            }
+            return result;
+        }
+
+        @Override
+        public Snapshot read(String thread, Collection<String> names) {
+            return call(() -> store.read(thread, names));
+        }
+
+        @Override
+        public List<String> due(long now, int limit) {
+            return call(() -> store.due(now, limit));
+        }
+
+        @Override
+        public boolean commit(Commit commit) {
+            Scheduler.Task by = scheduler.current();
+            if (!by.host.dead && loses()) {
+                count("late commit");
+                scheduler.start(new Scheduler.Host(), by.role, () -> referee.commit(by, commit));
+                throw new StoreException("The store did not answer in time.");
+            }
+            return call(
+                    () -> referee.commit(by, fenced || by.role != Scheduler.Role.ENGINE ? commit : unfenced(commit)));
+        }
+
+        private Commit unfenced(Commit commit) {
+            return new Commit(
+                    commit.thread(),
+                    store.read(commit.thread(), List.of()).version(),
+                    commit.version(),
+                    commit.documents(),
+                    commit.entries(),
+                    commit.due(),
+                    false);
+        }
+
+        /** Half of all watchers hear nothing. */
+        @Override
+        public Watch watch(String thread, LongConsumer listener) {
+            return store.watch(thread, random.nextBoolean() ? listener : _ -> {});
+        }
+    }
+}

@@ -1,0 +1,78 @@
+package dev.holdpoint.store;
+
+import static dev.holdpoint.rig.Api.json;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.rig.Act;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.FakeModel;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/**
+ * Writes samples of the current format for {@link StoredDataTest}. Run it by name, once, when the format's version rises.
+ * The samples of a released format are never written again.
+ */
+class StoredDataSample {
+    @ParameterizedTest
+    @EnumSource(names = {"SQLITE", "REDIS"})
+    void write(StoreKind store) throws Exception {
+        Path target = Files.createDirectories(StoredDataTest.SAMPLES.resolve("format-" + Format.CURRENT));
+        try (var rig = new Rig(store).set("HOLDPOINT_RETENTION", "36500d")) {
+            Rig.Local local = rig.serve();
+            Files.writeString(
+                    target.resolve(StoredDataTest.manifest(store)),
+                    fill(local.api(), rig.model()).toPrettyString() + "\n");
+            local.server().close();
+            if (store == StoreKind.SQLITE) {
+                Files.copy(rig.dataFolder().resolve("holdpoint.db"), target.resolve("holdpoint.db"));
+            } else {
+                rig.redis()
+                        .cli(
+                                "--rdb",
+                                target.resolve("dump.rdb").toAbsolutePath().toString());
+            }
+        }
+    }
+
+    private static ObjectNode fill(Api api, FakeModel model) {
+        String finished = api.report("An outage");
+        api.answer(finished, "yes");
+        api.post("/runs/" + finished + "/feedback", json("{'score': 1, 'comment': 'quick'}"));
+        String session = api.session("code_review");
+        String review = api.turn(session, "x = 1").get("id").asText();
+        String clarification = api.report("Something vague");
+        String failed = api.review(model.script(Act.refuse(400, "", "no")).tag());
+        List.of(clarification, failed).forEach(api::settled);
+        JsonNode response = api.with("Idempotency-Key", "sample").respond(StoredDataTest.REQUEST);
+        FakeModel.Script held = model.script(Act.hold("half", ""));
+        String running = api.review(held.tag());
+        held.call(0);
+
+        ObjectNode manifest = Json.object()
+                .put("session", session)
+                .put("clarification", clarification)
+                .put("failed", failed)
+                .put("running", running)
+                .set("response", response);
+        Stream.concat(
+                        Stream.of(finished, review, clarification, failed)
+                                .flatMap(run -> Stream.of("state", "history", "feedback")
+                                        .map(view -> "/runs/" + run + "/" + view)),
+                        Stream.of(
+                                "/sessions/" + session,
+                                "/responses/" + response.get("id").asText(),
+                                "/conversations/sample/items",
+                                "/runs?status=complete"))
+                .forEach(path -> manifest.withObjectProperty("reads").set(path, api.get(path)));
+        return manifest;
+    }
+}

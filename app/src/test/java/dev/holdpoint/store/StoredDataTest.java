@@ -1,0 +1,93 @@
+package dev.holdpoint.store;
+
+import static dev.holdpoint.rig.Api.textOf;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.rig.Act;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.RedisServer;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** What each released format stored must open whole, and its runs go on. */
+class StoredDataTest {
+    static final Path SAMPLES = Path.of("src/test/stored");
+    static final String REQUEST = "{'model': 'support_agent', 'conversation': 'sample', 'input': 'An outage'}";
+
+    static String manifest(StoreKind store) {
+        return store.name().toLowerCase(Locale.ROOT) + ".json";
+    }
+
+    static Stream<Arguments> samples() {
+        return IntStream.rangeClosed(1, Format.CURRENT)
+                .boxed()
+                .flatMap(format ->
+                        Stream.of(Arguments.of(format, StoreKind.SQLITE), Arguments.of(format, StoreKind.REDIS)));
+    }
+
+    @ParameterizedTest
+    @MethodSource("samples")
+    void aSampleReadsAsItDidAndItsRunsGoOn(int format, StoreKind store) throws Exception {
+        Path sample = SAMPLES.resolve("format-" + format);
+        JsonNode manifest =
+                Json.parse(Files.readString(sample.resolve(manifest(store)))).orElseThrow();
+        try (var rig = new Rig(StoreKind.SQLITE)) {
+            String file = store == StoreKind.SQLITE ? "holdpoint.db" : "dump.rdb";
+            Files.copy(sample.resolve(file), rig.dataFolder().resolve(file));
+            if (store == StoreKind.REDIS)
+                rig.set(
+                        "REDIS_URL",
+                        rig.own(new RedisServer(rig.dataFolder(), "--appendonly", "no"))
+                                .url());
+            Api api = rig.serve().api();
+
+            assertThat(manifest.get("reads")).isNotEmpty();
+            manifest.get("reads").forEachEntry((path, then) -> assertStillHolds(api.get(path), then, path));
+            assertStillHolds(
+                    api.with("Idempotency-Key", "sample").respond(REQUEST),
+                    manifest.get("response"),
+                    "the repeated request");
+
+            assertThat(textOf(api.turn(manifest.get("session").asText(), "accept")))
+                    .contains("accepted");
+            assertThat(api.answer(manifest.get("clarification").asText(), "a detail")
+                            .get("status")
+                            .asText())
+                    .isEqualTo("complete");
+            assertThat(textOf(
+                            api.post("/responses", Map.of("input", List.of(manifest.at("/response/output/0"), "yes")))))
+                    .contains("TKT-");
+            api.post("/runs/" + manifest.get("failed").asText() + "/retry", null);
+            for (String run : List.of("failed", "running")) {
+                assertThat(api.settled(manifest.get(run).asText())
+                                .at("/interrupt_payload/review")
+                                .asText())
+                        .isEqualTo(Act.USUAL_TEXT);
+            }
+        }
+    }
+
+    /** A later release may add fields. */
+    private static void assertStillHolds(JsonNode now, JsonNode then, String where) {
+        if (then.isObject()) {
+            then.forEachEntry((name, value) -> assertStillHolds(now.path(name), value, where + "." + name));
+        } else if (then.isArray()) {
+            assertThat(now).as(where).hasSameSizeAs(then);
+            for (int i = 0; i < then.size(); i++) assertStillHolds(now.get(i), then.get(i), where + "." + i);
+        } else {
+            assertThat(now).as(where).isEqualTo(then);
+        }
+    }
+}
