@@ -1,6 +1,8 @@
 package dev.holdpoint.run;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.json.Json;
@@ -10,12 +12,16 @@ import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.run.transition.Turns;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one request's answers against a thread's open questions. */
 final class Answering {
+    /** A repeat of an answer that arrives this soon is a double send. Nobody has read the reply yet. */
+    private static final Duration DOUBLE_SEND = Duration.ofSeconds(3);
+
     private final Agents agents;
     private @Nullable List<Integer> firstSeen;
 
@@ -34,6 +40,38 @@ final class Answering {
             throw Refusal.conflict(
                     "question_settled", "Another request reached this thread first. This one was not kept.");
         }
+    }
+
+    /** "Yes" may well answer a request for detail. Sent twice, it must not go on to approve what is asked next. */
+    static void refuseRepeatedText(ThreadDraft thread, Turns.Fitting unnamed) {
+        if (unnamed.question().posed().form() instanceof AnswerForm.FreeText) return;
+        for (QuestionRecord question : justAnswered(thread)) {
+            if (isRepeatedText(question, unnamed.words())) throw Turns.settled(question);
+        }
+    }
+
+    /** The loser of two simultaneous answers can arrive after the winner's run has ended. It must not start a new one. */
+    static void refuseLateAnswer(ThreadDraft thread, String text) {
+        for (QuestionRecord question : justAnswered(thread)) {
+            AnswerForm form = question.posed().form();
+            boolean repeats = form instanceof AnswerForm.FreeText
+                    ? isRepeatedText(question, text)
+                    : form.read(TextNode.valueOf(text)).isPresent();
+            if (repeats) throw Turns.settled(question);
+        }
+    }
+
+    private static List<QuestionRecord> justAnswered(ThreadDraft thread) {
+        Turn turn = thread.head().turn();
+        if (turn == null || turn.number() == turn.run() || thread.now() - turn.startedAt() > DOUBLE_SEND.toMillis())
+            return List.of();
+        return thread.questionsOf(thread.turn(turn.number() - 1));
+    }
+
+    private static boolean isRepeatedText(QuestionRecord question, String text) {
+        return question.posed().form() instanceof AnswerForm.FreeText
+                && question.settlement() != null
+                && question.settlement().answer().asText().equals(Text.trim(text));
     }
 
     /** Empty if the value does not fit. */

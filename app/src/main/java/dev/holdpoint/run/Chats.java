@@ -1,8 +1,6 @@
 package dev.holdpoint.run;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
-import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Envelope;
 import dev.holdpoint.run.data.Id;
@@ -18,15 +16,12 @@ import dev.holdpoint.run.ledger.Name;
 import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.transition.Answer;
 import dev.holdpoint.run.transition.Turns;
-import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Threads as conversations: a message answers the open question if there is one, and starts a run if not. */
 public final class Chats {
-    /** A repeat of an answer that arrives this soon is a double send. Nobody has read the reply yet. */
-    private static final Duration DOUBLE_SEND = Duration.ofSeconds(3);
 
     private final Ledger ledger;
     private final Agents agents;
@@ -35,9 +30,9 @@ public final class Chats {
 
     /** The message belongs on a new thread. Thrown from a transition, so that the choice and its reason are of one moment. */
     private static final class Branch extends RuntimeException {
-        private final transient Openings.Past past;
+        private final transient Past past;
 
-        Branch(Openings.Past past) {
+        Branch(Past past) {
             super(null, null, false, false);
             this.past = past;
         }
@@ -59,12 +54,12 @@ public final class Chats {
             case Place.After after -> after.turn().thread();
             case Place.AtQuestion(Id question) -> question.thread();
         };
-        if (id == null) return startThread(caller, null, Openings.Past.none(), said, idempotency);
+        if (id == null) return startThread(caller, null, Past.none(), said, idempotency);
         var answering = new Answering(agents);
         try {
             return intake.accept(caller, idempotency, id, List.of(Doc.METADATA), thread -> {
                 arrive(thread, caller, place, said);
-                goOn(thread, said, answering);
+                goOn(thread, place, said, answering);
                 enclose(thread, said);
             });
         } catch (Branch branch) {
@@ -87,11 +82,7 @@ public final class Chats {
     }
 
     private Intake.Accepted startThread(
-            Caller caller,
-            @Nullable ThreadId parent,
-            Openings.Past past,
-            Said said,
-            @Nullable Idempotency idempotency) {
+            Caller caller, @Nullable ThreadId parent, Past past, Said said, @Nullable Idempotency idempotency) {
         Turns.Opening opening = openings.of(said, past);
         return intake.acceptNew(caller, idempotency, Intake.newThread(caller, idempotency), thread -> {
             thread.create(said.keeping(), caller.owner(), opening.agent().name(), parent);
@@ -108,7 +99,7 @@ public final class Chats {
     /** Returns if the message belongs at the end of this thread. */
     private static void arrive(ThreadDraft thread, Caller caller, Place place, Said said) {
         if (place instanceof Place.Conversation && !thread.exists()) {
-            if (said.keeping() == Origin.Kind.UNKEPT) throw new Branch(Openings.Past.none());
+            if (said.keeping() == Origin.Kind.UNKEPT) throw new Branch(Past.none());
             thread.create(Origin.Kind.OPENED, caller.owner(), null, null);
         }
         thread.requireVisible(caller, place instanceof Place.Session ? "session" : "conversation");
@@ -127,27 +118,36 @@ public final class Chats {
                     && passed
                     && turn.status().hasEnded()
                     && said.answers().isEmpty()) {
-                throw new Branch(Openings.Past.upTo(thread, Optional.of(turn), count));
+                throw new Branch(Past.upTo(thread, Optional.of(turn), count));
             }
         }
     }
 
-    private void goOn(ThreadDraft thread, Said said, Answering answering) {
+    private void goOn(ThreadDraft thread, Place place, Said said, Answering answering) {
         if (thread.status() == RunStatus.RUNNING) throw Turns.busy();
         answering.requireSameQuestions(thread);
         thread.latestTurn().ifPresent(thread::fetchAround);
-        Openings.Past past = Openings.Past.of(thread);
+        Past past = Past.of(thread);
         if (thread.status() == RunStatus.INTERRUPTED || !said.answers().isEmpty()) {
-            answer(thread, said, past.heard(said), answering);
+            answer(thread, place, said, past, answering);
             return;
         }
-        refuseDoubleSend(thread, past.heard(said));
+        // A caller who names the last turn has seen it.
+        if (!(place instanceof Place.After)) Answering.refuseLateAnswer(thread, past.heard(said));
         if (said.keeping() == Origin.Kind.UNKEPT) throw new Branch(past);
         Turns.start(thread, openings.of(said, past), intake.leaseForNewRun(thread));
     }
 
     /** If any answer does not fit, none is taken. */
-    private void answer(ThreadDraft thread, Said said, String heard, Answering answering) {
+    private void answer(ThreadDraft thread, Place place, Said said, Past past, Answering answering) {
+        boolean atTheEnd =
+                said.answers().isEmpty() && (place instanceof Place.Session || place instanceof Place.Conversation);
+        if (atTheEnd
+                && said.start()
+                        .agent()
+                        .filter(named -> !named.equals(thread.run().agent()))
+                        .isPresent()) Turns.requireIdle(thread);
+        String heard = place instanceof Place.AtQuestion ? Said.trailingText(said.messages()) : past.allHeard(said);
         boolean unnamed = said.answers().isEmpty() && thread.openQuestions().size() == 1;
         List<Answer> answers = unnamed ? List.of(new Answer(null, TextNode.valueOf(heard))) : said.answers();
         List<Turns.Fitting> fitting = answers.stream()
@@ -157,23 +157,8 @@ public final class Chats {
         if (fitting.isEmpty() || fitting.size() < answers.size()) {
             Turns.askAgain(thread, answering.clean(thread, Said.trailingText(said.messages())));
         } else {
+            if (atTheEnd) Answering.refuseRepeatedText(thread, fitting.getFirst());
             Turns.answer(thread, fitting, thread.run().callerOptions(), intake.leaseToContinue(thread, thread.run()));
-        }
-    }
-
-    /** The loser of two simultaneous answers can arrive after the winner's run has ended. It must not start a new one. */
-    private static void refuseDoubleSend(ThreadDraft thread, String text) {
-        Turn turn = thread.head().turn();
-        if (turn == null || turn.number() == turn.run() || thread.now() - turn.startedAt() > DOUBLE_SEND.toMillis())
-            return;
-        for (QuestionRecord question : thread.questionsOf(thread.turn(turn.number() - 1))) {
-            AnswerForm form = question.posed().form();
-            Optional<JsonNode> value = form.read(TextNode.valueOf(text));
-            boolean repeats = form instanceof AnswerForm.FreeText
-                    ? question.settlement() != null
-                            && value.equals(Optional.of(question.settlement().answer()))
-                    : value.isPresent();
-            if (repeats) throw Turns.settled(question);
         }
     }
 

@@ -10,78 +10,14 @@ import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Refusal;
-import dev.holdpoint.run.data.StoredMessage;
-import dev.holdpoint.run.data.Turn;
-import dev.holdpoint.run.ledger.Doc;
-import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.run.transition.Turns;
 import dev.holdpoint.runtime.CompiledAgent;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 
 /** Works out the run that a chat message starts. */
 record Openings(Agents agents) {
-    /**
-     * The thread up to the point that a message follows.
-     *
-     * @param ended how many of the messages were there when the last turn ended
-     */
-    record Past(List<StoredMessage> messages, int ended, Optional<String> agent, ObjectNode metadata) {
-        static Past none() {
-            return new Past(List.of(), 0, Optional.empty(), Json.object());
-        }
-
-        static Past of(ThreadView thread) {
-            return upTo(thread, thread.latestTurn(), thread.head().messages());
-        }
-
-        static Past upTo(ThreadView thread, Optional<Turn> last, int count) {
-            return new Past(
-                    thread.messages(0, count),
-                    last.map(thread::messagesAfter).orElse(0),
-                    last.map(turn -> thread.runOf(turn).agent())
-                            .or(() -> Optional.ofNullable(thread.origin().agent())),
-                    thread.find(Doc.METADATA).orElseGet(Json::object));
-        }
-
-        /** The user's new words. Foundry's clients add them to the conversation, and then send no input. */
-        String heard(Said said) {
-            String sent = Said.trailingText(said.messages());
-            if (!Text.isBlank(sent)) return sent;
-            return Said.trailingText(messages.subList(ended, messages.size()).stream()
-                    .filter(stored -> stored.audience() != StoredMessage.Audience.NONE)
-                    .map(StoredMessage::message)
-                    .toList());
-        }
-
-        /** Leaves out the history of a caller who replays what the thread has already. */
-        List<Message> notYetHeld(List<Message> sent) {
-            int turn = messages.reversed().stream()
-                    .mapToInt(StoredMessage::turn)
-                    .filter(number -> number != 0)
-                    .findFirst()
-                    .orElse(-1);
-            var reply = new Transcript();
-            var calls = new ArrayList<Message.ToolCall>();
-            messages.stream()
-                    .filter(stored -> stored.turn() == turn)
-                    .map(StoredMessage::message)
-                    .forEach(message -> {
-                        reply.addWhole(message.text());
-                        calls.addAll(message.toolCalls());
-                    });
-            for (int i = sent.size() - 1; i >= 0; i--) {
-                if (sent.get(i) instanceof Message.Assistant said
-                        && Text.trim(said.text()).equals(Text.trim(reply.text()))
-                        && said.toolCalls().equals(calls)) {
-                    return sent.subList(i + 1, sent.size());
-                }
-            }
-            return sent;
-        }
-    }
 
     Turns.Opening of(Said said, Past past) {
         CompiledAgent compiled = agents.require(

@@ -61,6 +61,7 @@ public final class Runs {
             QuestionRecord question = Turns.questionFor(thread, answer.question());
             Turns.Fitting fitting =
                     answering.read(thread, question, answer.value()).orElseThrow(() -> Answering.misfit(question));
+            if (answer.question() == null) Answering.refuseRepeatedText(thread, fitting);
             Turns.answer(thread, List.of(fitting), ModelOptions.NONE, intake.leaseToContinue(thread, run));
         });
     }

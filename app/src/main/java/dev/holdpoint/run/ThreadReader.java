@@ -47,6 +47,17 @@ public final class ThreadReader {
                         thread.origin().createdAt(), thread.find(Doc.METADATA).orElseGet(Json::object))));
     }
 
+    /** Whether the thread is the conversation, or a branch of it. */
+    public boolean belongsTo(Caller caller, ThreadId id, ThreadId conversation) {
+        return id.equals(conversation)
+                || read(
+                                caller,
+                                id,
+                                List.of(),
+                                thread -> Optional.ofNullable(thread.origin().parent()))
+                        .equals(Optional.of(conversation.key()));
+    }
+
     public Optional<List<StoredMessage>> messages(Caller caller, ThreadId id) {
         return read(
                 caller,

@@ -74,7 +74,7 @@ final class World {
         try {
             for (int i = 0; i < STEPS && referee.breaches().isEmpty(); i++) act();
             if (referee.breaches().isEmpty()) heal();
-            if (referee.breaches().isEmpty()) referee.judgeEnd().forEach(this::count);
+            if (referee.breaches().isEmpty()) referee.judgeEnd().forEach(this::note);
         } catch (RuntimeException | AssertionError e) {
             referee.breaches().add(e + ", from " + e.getCause());
         }
@@ -108,13 +108,13 @@ final class World {
     }
 
     private void freeze(Replica replica) {
-        count("stall");
+        note("stall");
         replica.host().frozen = true;
     }
 
     private void replace(int which, boolean crash) {
         Replica old = replicas.set(which, boot());
-        count(crash ? "crash" : "hand-back");
+        note(crash ? "crash" : "hand-back");
         old.host().frozen = false;
         old.engine().beginDrain();
         if (crash) kill(old);
@@ -150,8 +150,13 @@ final class World {
                 door.runReader().detail(Caller.ANONYMOUS, run).open()) {
             Id question = run.thread().id(open.number());
             String words = List.of("yes", "yes", "yes", "no", "perhaps").get(random.nextInt(5));
-            if (open.posed().type().equals("effect_unconfirmed")) count("unconfirmed effect");
-            door.runs().answer(Caller.ANONYMOUS, run, new Answer(question, Json.tree(words)), null);
+            if (open.posed().type().equals("effect_unconfirmed")) note("unconfirmed effect");
+            try {
+                door.runs().answer(Caller.ANONYMOUS, run, new Answer(question, Json.tree(words)), null);
+            } catch (Refusal refusal) {
+                if (refusal.kind() == Refusal.Kind.CONFLICT) note("duplicate answer");
+                throw refusal;
+            }
             if (words.equals("perhaps")) referee.acceptedNonsense();
             else referee.answered(question, words.equals("yes"));
         }
@@ -188,12 +193,11 @@ final class World {
                 body.accept(replica.door());
             } catch (Refusal refusal) {
                 if (refusal.kind() == Refusal.Kind.NOT_FOUND) throw refusal;
-                if (refusal.code().equals("question_settled")) count("duplicate answer");
             }
         });
     }
 
-    private void count(String what) {
+    private void note(String what) {
         tally.merge(what, 1, Integer::sum);
     }
 
@@ -219,7 +223,7 @@ final class World {
             if (!scheduler.pause() || loses()) throw new StoreException("The request was lost.");
             T result = operation.get();
             if (!scheduler.pause() || loses()) {
-                if (Boolean.TRUE.equals(result)) count("lost reply");
+                if (Boolean.TRUE.equals(result)) note("lost reply");
                 throw new StoreException("The reply was lost.");
             }
             return result;
@@ -239,7 +243,7 @@ final class World {
         public boolean commit(Commit commit) {
             Scheduler.Task by = scheduler.current();
             if (!by.host.dead && loses()) {
-                count("late commit");
+                note("late commit");
                 scheduler.start(new Scheduler.Host(), by.role, () -> referee.commit(by, commit));
                 throw new StoreException("The store did not answer in time.");
             }

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.BooleanNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** What a question takes as its answer. Every protocol reads answers through this, so all read them alike. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "kind")
@@ -42,10 +43,13 @@ public sealed interface AnswerForm {
         }
     }
 
-    record YesNo() implements AnswerForm {
+    /** {@code verb} names the action in lower case, so that "yes, escalate it" and "don't escalate" are understood. */
+    record YesNo(@Nullable String verb) implements AnswerForm {
         @Override
         public Optional<JsonNode> read(JsonNode given) {
-            return given.isValueNode() ? Wording.yesOrNo(given.asText()).map(BooleanNode::valueOf) : Optional.empty();
+            return given.isValueNode()
+                    ? Wording.yesOrNo(given.asText(), verb).map(BooleanNode::valueOf)
+                    : Optional.empty();
         }
 
         @Override

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
 import java.util.List;
+import java.util.Locale;
 import java.util.function.Function;
 
 /**
@@ -30,7 +31,12 @@ public final class Question<P extends Record, A> {
     }
 
     public static <P extends Record> Question<P, Boolean> yesNo(String type, Function<P, String> wording) {
-        return new Question<>(type, wording, _ -> new AnswerForm.YesNo(), Boolean.class);
+        return new Question<>(type, wording, _ -> new AnswerForm.YesNo(null), Boolean.class);
+    }
+
+    /** The same, for an action whose verb, such as "escalate", people will use in their answers. */
+    public static <P extends Record> Question<P, Boolean> yesNo(String type, String verb, Function<P, String> wording) {
+        return new Question<>(type, wording, _ -> new AnswerForm.YesNo(verb.toLowerCase(Locale.ROOT)), Boolean.class);
     }
 
     /** A choice among the constants that {@code offered} gives, which callers see in lower case. */

@@ -6,6 +6,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads short answers in everyday words. An answer counts only if every word of it is known, so that a condition
@@ -14,14 +15,14 @@ import java.util.regex.Pattern;
 final class Wording {
     private static final int LONGEST = 200;
     private static final String YES =
-            "yes|y|yeah|yep|yup|true|sure|(?:i )?(?:approve|accept|agree|confirm)(?: it| this)?"
+            "yes|y|yeah|yep|yup|true|sure|(?:i )?(?:approve|accept|agree)(?: it| this)?|i confirm"
                     + "|approved|accepted|agreed|confirmed|go ahead|do it|proceed|absolutely|of course";
     private static final String NO = "no|n|nope|nah|false|(?:i )?(?:deny|reject|decline|refuse)(?: it| this)?"
-            + "|denied|rejected|declined|not approved|(?:i )?(?:do not|don't|dont)(?: approve| do it)?";
+            + "|denied|rejected|declined|not approved|(?:i )?(?:do not|don't|dont)(?: approve(?: it| this)?| do it)?";
     private static final String COURTESY = "please|pls|thanks|thank you";
 
-    /** "OK" consents when it stands alone. Beside "thanks" it may only acknowledge. */
-    private static final Set<String> YES_ALONE = Set.of("1", "ok", "okay");
+    /** These consent only alone: "OK, thanks" may just acknowledge, and "please confirm" asks for something. */
+    private static final Set<String> YES_ALONE = Set.of("1", "ok", "okay", "confirm");
 
     private static final Pattern CONSENT = only(YES, COURTESY + "|ok|okay");
     private static final Pattern REFUSAL = only(NO, COURTESY);
@@ -32,8 +33,15 @@ final class Wording {
 
     private Wording() {}
 
-    static Optional<Boolean> yesOrNo(String given) {
-        String text = plain(given);
+    /** {@code verb}, if there is one, is read as "approve". */
+    static Optional<Boolean> yesOrNo(String given, @Nullable String verb) {
+        String text =
+                verb == null ? plain(given) : plain(given).replaceAll("\\b" + Pattern.quote(verb) + "\\b", "approve");
+        boolean trailsOff = given.contains("..") || given.contains("…");
+        return meaning(text).filter(consents -> !(consents && trailsOff));
+    }
+
+    private static Optional<Boolean> meaning(String text) {
         if (YES_ALONE.contains(text)) return Optional.of(true);
         if (text.equals("0")) return Optional.of(false);
         String words = BREAKS.matcher(text).replaceAll(" ") + " ";

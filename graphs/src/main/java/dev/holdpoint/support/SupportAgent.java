@@ -45,7 +45,7 @@ public final class SupportAgent implements Agent {
     private static final Question<Clarification, String> CLARIFICATION =
             Question.text("clarification_needed", Clarification::question);
     private static final Question<Escalation, Boolean> ESCALATION =
-            Question.yesNo("escalation_approval", Escalation::summary);
+            Question.yesNo("escalation_approval", "escalate", Escalation::summary);
 
     private final TicketDesk desk;
 

@@ -12,7 +12,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class AnswerFormTest {
-    private static final AnswerForm YES_NO = new AnswerForm.YesNo();
+    private static final AnswerForm YES_NO = new AnswerForm.YesNo("escalate");
     private static final AnswerForm CHOICE = new AnswerForm.Choice(List.of("accept", "reject", "re_review"));
 
     private static Optional<JsonNode> read(AnswerForm form, Object value) {
@@ -35,6 +35,9 @@ class AnswerFormTest {
                 "Yes, go ahead!",
                 "**yes**",
                 "I approve",
+                "Yes, escalate it",
+                "Confirm",
+                "I confirm",
                 "ｙｅｓ"
             })
     void everydayConsentApproves(String answer) {
@@ -42,7 +45,20 @@ class AnswerFormTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"No.", "n", "deny", "false", "0", "no thanks", "Don’t approve", "not approved", "Rejected"})
+    @ValueSource(
+            strings = {
+                "No.",
+                "n",
+                "deny",
+                "false",
+                "0",
+                "no thanks",
+                "Don’t approve",
+                "not approved",
+                "No, don't escalate it",
+                "no...",
+                "Rejected"
+            })
     void everydayRefusalDeclines(String answer) {
         assertThat(read(YES_NO, answer)).contains(Json.tree(false));
     }
@@ -66,6 +82,11 @@ class AnswerFormTest {
                 "2",
                 "yes if it is cheap",
                 "who is on call?",
+                "Please confirm",
+                "ok...",
+                "sure…",
+                "escalate later",
+                "de-escalate",
                 "null"
             })
     void doubtIsNoAnswer(String answer) {

@@ -1,6 +1,7 @@
 package dev.holdpoint.http.openai;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.http.Field;
@@ -8,6 +9,7 @@ import dev.holdpoint.json.Json;
 import dev.holdpoint.run.Door;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.transition.Answer;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -44,13 +46,17 @@ public final class Dialogue {
         if (message instanceof Message.Assistant assistant) {
             if (!Text.isBlank(assistant.text())) {
                 agentSpoke(References.in(assistant.text()));
-                messages.add(new Message.Assistant(References.without(assistant.text())));
+                messages.add(new Message.Assistant(assistant.text()));
             }
             assistant.toolCalls().forEach(this::addCall);
         } else if (message instanceof Message.ToolResult
                 || !Text.isBlank(message.text())
                 || (message instanceof Message.User user && !user.images().isEmpty())) {
             messages.add(message);
+            // What a person adds after an answer is part of it, and may take it back.
+            if (message instanceof Message.User)
+                answers.replaceAll((question, answer) ->
+                        new Answer(question, TextNode.valueOf(answer.value().asText() + "\n\n" + message.text())));
         }
     }
 
@@ -83,15 +89,24 @@ public final class Dialogue {
         answers.clear();
     }
 
-    public boolean hasAnswerTo(Id question) {
-        return answers.containsKey(question);
+    public void forgetAnswerTo(Id question) {
+        answers.remove(question);
     }
 
     public void answer(Id question, JsonNode value) {
-        answers.put(question, new Answer(question, value));
+        Answer earlier = answers.put(question, new Answer(question, value));
+        if (earlier != null && !earlier.value().equals(value))
+            throw Refusal.invalid("input", "input has two different answers to the question " + question + ".");
     }
 
+    /** Without the marks of references. */
     public List<Message> messages() {
+        return messages.stream()
+                .map(message -> message instanceof Message.Assistant ? message.mapText(References::without) : message)
+                .toList();
+    }
+
+    public List<Message> messagesAsSent() {
         return List.copyOf(messages);
     }
 

@@ -6,6 +6,7 @@ import dev.holdpoint.api.Tool;
 import dev.holdpoint.http.Field;
 import dev.holdpoint.json.Json;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a caller's options for the model. Chat completions nests a level deeper than Responses, and either form is taken. */
@@ -19,6 +20,14 @@ public final class Options {
     public static ModelOptions of(Field body) {
         Unsupported.refuseIfAsked(
                 body, "top_logprobs", "logprobs", "logit_bias", "prompt", "functions", "audio", "web_search_options");
+        Stream.of("include", "modalities")
+                .flatMap(name -> body.get(name).items().stream())
+                .filter(item ->
+                        item.keyword("").equals("audio") || item.keyword("").endsWith("logprobs"))
+                .findFirst()
+                .ifPresent(item -> {
+                    throw Unsupported.at(item, "The output " + item.text());
+                });
         return new ModelOptions(
                 body.get("instructions").optionalText().orElse(null),
                 sampling(body),

@@ -111,7 +111,7 @@ public final class ConversationsProtocol extends OpenAiProtocol {
         Dialogue dialogue = InputItems.read(door, call.caller(), items);
         if (!dialogue.answers().isEmpty())
             throw items.wrong("holds an answer to a question. Send that as the input of a response");
-        return dialogue.messages();
+        return dialogue.messagesAsSent();
     }
 
     private List<Items.Item> items(Call call) {

@@ -23,6 +23,7 @@ import dev.holdpoint.run.Said;
 import dev.holdpoint.run.ThreadReader;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Envelope;
+import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Origin;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.RunStatus;
@@ -96,8 +97,9 @@ record Creation(Door door, AgentChoice choice, ResponsesSettings settings) {
         Optional<ThreadId> conversation =
                 links.conversation().map(name -> door.threadReader().conversationNamed(caller, name));
         if (links.previous().isEmpty()) {
-            return dialogue.question(door, caller)
-                    .<Place>map(Place.AtQuestion::new)
+            Optional<Id> question = dialogue.question(door, caller);
+            question.ifPresent(id -> requireIn(conversation, caller, id, "input"));
+            return question.<Place>map(Place.AtQuestion::new)
                     .or(() -> conversation.map(Place.Conversation::new))
                     .orElseGet(Place.Fresh::new);
         }
@@ -106,13 +108,16 @@ record Creation(Door door, AgentChoice choice, ResponsesSettings settings) {
         boolean paused = previous.turn().status() == RunStatus.INTERRUPTED;
         if (!previous.envelope().stored() && !paused)
             throw Responses.notFound(links.previous().get(), PREVIOUS);
-        if (previous.envelope().stored()
-                && conversation
-                        .filter(thread -> !thread.equals(previous.id().thread()))
-                        .isPresent()) {
-            throw Refusal.invalid(PREVIOUS, PREVIOUS + " is not a response of this conversation. Give one of the two.");
-        }
+        requireIn(conversation, caller, previous.id(), PREVIOUS);
         return new Place.After(previous.id(), conversation.isEmpty());
+    }
+
+    private void requireIn(Optional<ThreadId> conversation, Caller caller, Id followed, String field) {
+        if (conversation
+                .filter(thread -> !door.threadReader().belongsTo(caller, followed.thread(), thread))
+                .isPresent()) {
+            throw Refusal.invalid(field, field + " follows a response that is not of this conversation.");
+        }
     }
 
     private Envelope envelope(Field body, Links links, ObjectNode echo) {

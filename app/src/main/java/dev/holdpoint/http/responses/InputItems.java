@@ -29,6 +29,7 @@ final class InputItems {
     private final Map<String, String> called = new HashMap<>();
 
     private final Map<ThreadId, List<Items.Item>> referred = new HashMap<>();
+    private final Set<Id> answeredByOutput = new HashSet<>();
     private final Set<Ids.Item> seen = new HashSet<>();
 
     private InputItems(Door door, Caller caller) {
@@ -89,6 +90,7 @@ final class InputItems {
                         ? door.threadReader().question(caller, id).isPresent()
                         : function.equals(Interrupts.FUNCTION));
         if (question.isPresent()) {
+            if (answeredByOutput.add(question.get())) dialogue.forgetAnswerTo(question.get());
             dialogue.answer(question.get(), Interrupts.resumeValue(output, question.get()));
         } else {
             boolean asText = output.json().isTextual()
@@ -98,7 +100,6 @@ final class InputItems {
         }
     }
 
-    /** A function's output for the same question outranks it, as in Microsoft's adapter. */
     private void addApproval(Field item) {
         Field request = item.get("approval_request_id");
         Id question = Interrupts.questionNamed(request.text())
@@ -113,7 +114,8 @@ final class InputItems {
                     throw Refusal.invalid(
                             item.path(), "An mcp_approval_response answers only a yes/no question. " + form.hint());
                 });
-        if (!dialogue.hasAnswerTo(question)) dialogue.answer(question, approve.json());
+        // A function's output for the same question outranks an approval, as in Microsoft's adapter.
+        if (!answeredByOutput.contains(question)) dialogue.answer(question, approve.json());
     }
 
     private void addReferred(Field id) {

@@ -162,7 +162,7 @@ final class Lifecycle {
             json.put("completed_at", Shapes.seconds(ended.ending().at()));
         else if (failure != null && failure.cutShort())
             json.putObject("incomplete_details").put("reason", failure.code());
-        else if (failure != null) json.set("error", Shapes.failure(failure));
+        else if (failure != null) json.set("error", Shapes.failure(failure).put("type", "server_error"));
     }
 
     static String status(Turn.Ending ending) {

@@ -5,6 +5,7 @@ import dev.holdpoint.api.Question;
 import java.math.BigInteger;
 import java.security.SecureRandom;
 import java.util.Locale;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,7 +43,12 @@ public record QuestionRecord(
     }
 
     /** The answer is JSON null if there is none. */
-    public record Settlement(Status status, long at, JsonNode answer) {}
+    public record Settlement(Status status, long at, JsonNode answer) {
+        public Optional<String> words() {
+            if (answer.isBoolean()) return Optional.of(answer.booleanValue() ? "yes" : "no");
+            return answer.isNull() ? Optional.empty() : Optional.of(answer.asText());
+        }
+    }
 
     public Status status() {
         return settlement == null ? Status.OPEN : settlement.status();

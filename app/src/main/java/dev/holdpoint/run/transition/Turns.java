@@ -1,11 +1,14 @@
 package dev.holdpoint.run.transition;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.CutShortException;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Text;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.run.data.Failure;
@@ -72,8 +75,11 @@ public final class Turns {
         if (failure.filter(cause -> cause.code().equals(CutShortException.FILTERED) && !cause.cutShort())
                 .isEmpty()) return;
         List<StoredMessage> messages = thread.messages(0, thread.messagesAfter(thread.turn()));
-        for (int i = messages.size() - 1; i >= 0 && messages.get(i).message() instanceof Message.User said; i--) {
-            if (messages.get(i).audience() != StoredMessage.Audience.ALL) continue;
+        for (int i = messages.size() - 1; i >= 0 && !(messages.get(i).message() instanceof Message.Assistant); i--) {
+            Message said = messages.get(i).message();
+            // Instructions are the application's own, and dropping them in silence would be worse than failing again.
+            if (messages.get(i).audience() != StoredMessage.Audience.ALL || said instanceof Message.Instruction)
+                continue;
             thread.put(Doc.message(i), new StoredMessage(said, 0, StoredMessage.Audience.BLOCKED));
         }
     }
@@ -95,9 +101,13 @@ public final class Turns {
     }
 
     public static Refusal settled(QuestionRecord question) {
+        String answer = requireNonNull(question.settlement())
+                .words()
+                .map(words -> ", with \"" + Text.shorten(words, 80) + "\"")
+                .orElse("");
         return Refusal.conflict(
                 "question_settled",
-                "That question is settled: it was " + question.status().label() + " already.");
+                "That question is settled: it was " + question.status().label() + " already" + answer + ".");
     }
 
     /** Settles each question with its accepted value, and sets the run going again. */

@@ -39,8 +39,10 @@ final class Sockets implements NettyCustomizer {
     void redial() {
         long last = redialledAt.get();
         long now = System.nanoTime();
-        if (now - last > TimeUnit.SECONDS.toNanos(1) && redialledAt.compareAndSet(last, now))
-            open.forEach(Channel::close);
+        if (now - last < TimeUnit.SECONDS.toNanos(1) || !redialledAt.compareAndSet(last, now)) return;
+        for (Channel channel : open) {
+            var _ = channel.close();
+        }
     }
 
     /** It counts looks and not time, so that a pause of our own process is not held against Redis. */

@@ -792,7 +792,10 @@ components:
           type: [object, "null"]
           required: [reason]
           properties: {reason: {enum: [content_filter, max_output_tokens]}}
-        error: {type: [object, "null"], required: [code, message], properties: {code: {type: string}, message: {type: string}}}
+        error:
+          type: [object, "null"]
+          required: [code, message]
+          properties: {code: {type: string}, message: {type: string}, type: {type: string}}
         model: {type: string}
         previous_response_id: {type: [string, "null"]}
         instructions: {type: [string, "null"]}

@@ -94,7 +94,7 @@ class ChatTest extends OnBothStores {
         assertThat(reply(approval, streamed)).contains("TKT-");
 
         List<String> before = runs();
-        assertThat(reply(approval, streamed)).contains("settled");
+        assertThat(reply(approval, streamed)).contains("settled", "with \"yes\"");
         assertThat(reply(
                         chat("support_agent", "x")
                                 .addAssistantMessage("(question ref: 0000000000000000)")

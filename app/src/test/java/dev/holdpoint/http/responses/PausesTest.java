@@ -14,6 +14,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class PausesTest extends OnBothStores {
     private static final String IN_CALL_STYLE =
@@ -182,5 +184,40 @@ class PausesTest extends OnBothStores {
         runOf(done).expect(200);
         api.send("DELETE", "/responses/" + done.get("id").asText(), null).expect(200);
         runOf(done).expect(404);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
+            'input': [{'call_id': %1$s, 'output': 'no'}, {'call_id': %1$s, 'output': 'yes'}] | 400
+            'input': [{'call_id': %s, 'output': 'yes'}, 'Wait, no']                           | 200
+            'input': ['no', {'role': 'assistant', 'content': 'Close it instead?'}, 'yes']     | 200
+            'input': 'accept', 'model': 'code_review'                                         | 409
+            """)
+    void mixedSignalsApproveNothing(String fields, int status) {
+        String conversation = newConversation();
+        JsonNode asked =
+                api.respond("{'conversation': '%s', 'model': 'support_agent', 'input': 'An outage'}", conversation);
+        api.tryToRespond(
+                        "{'conversation': '" + conversation + "', " + fields + "}", asked.at("/pending_questions/0/id"))
+                .expect(status);
+        api.tryToRespond(
+                        "{'conversation': 'another', 'input': [{'call_id': %s, 'output': 'yes'}]}",
+                        asked.at("/pending_questions/0/id"))
+                .expect(400);
+        api.post("/conversations/" + conversation + "/items", json("{'items': ['Do not escalate this']}"));
+        api.respond("{'conversation': '%s', 'input': 'ok'}", conversation);
+        assertThat(runOf(asked).json().get("question_id")).isEqualTo(asked.at("/pending_questions/0/id"));
+    }
+
+    @Test
+    void aClientThatKeepsItsHistoryInAConversationGetsTheReferenceBack() {
+        JsonNode asked = api.respond("{'model': 'support_agent', 'input': 'An outage'}");
+        String notebook = api.post("/conversations", Map.of("items", asked.get("output")))
+                .get("id")
+                .asText();
+        JsonNode kept = api.get("/conversations/" + notebook + "/items").at("/data/0");
+        JsonNode done = api.post("/responses", Map.of("input", List.of(kept, "yes")));
+        assertThat(textOf(done)).contains("TKT-");
+        api.respond("{'previous_response_id': %s, 'input': 'ok'}", done.get("id"));
     }
 }

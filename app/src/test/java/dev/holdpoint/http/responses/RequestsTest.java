@@ -45,6 +45,7 @@ class RequestsTest extends OnBothStores {
             {'input': [{'call_id': 'nobody', 'output': 'x'}]}                      | input
             {'input': 'x', 'tools': [{'type': 'code_interpreter'}]}                | tools[0].type
             {'input': 'x', 'tool_choice': {'type': 'function', 'name': 'absent'}}  | tool_choice.name
+            {'input': 'x', 'include': ['message.output_text.logprobs']}            | include[0]
             {'input': 'x', 'temperature': 9}                                       | temperature
             {'input': 'x', 'prompt': {'id': 'p'}}                                  | prompt
             {'input': 'x', 'metadata': {'a': {}}}                                  | metadata.a
@@ -142,6 +143,18 @@ class RequestsTest extends OnBothStores {
     }
 
     @Test
+    void aBlockedToolResultDoesNotBlockTheNextPromptEither() {
+        FakeModel.Script script = model.script(Act.callFunctions("look"), Act.refuse(400, "content_filter", ""));
+        api.respond("{'conversation': '%1$s', 'input': '%1$s'}", script.tag());
+        api.respond(
+                "{'conversation': '%s', 'input': [{'call_id': 'call_look', 'output': 'forbidden'}, {'role': 'developer', 'content': 'rule'}]}",
+                script.tag());
+        api.respond("{'conversation': '%s', 'input': 'harmless'}", script.tag());
+        assertThat(script.call(2).messages())
+                .endsWith("tool: No result was given for this call.", "system: rule", "user: harmless");
+    }
+
+    @Test
     void aCallThatWasNeverAnsweredStillHasAResult() {
         FakeModel.Script script = model.script(Act.callFunctions("weather", "time"));
         JsonNode calls = api.respond("{'input': '%s'}", script.tag());
@@ -160,5 +173,12 @@ class RequestsTest extends OnBothStores {
                 "{'previous_response_id': %s, 'input': ['%s', %s, 'next']}",
                 first.get("id"), script.tag(), first.at("/output/0"));
         assertThat(script.call(1).messages()).hasSize(3);
+
+        api.respond("{'conversation': '%1$s', 'input': 'one %1$s'}", script.tag());
+        api.respond("{'conversation': '%s', 'input': 'two'}", script.tag());
+        api.respond(
+                "{'conversation': '%1$s', 'input': [{'role': 'developer', 'content': 'rule'}, 'one %1$s', %2$s, 'edited']}",
+                script.tag(), first.at("/output/0"));
+        assertThat(script.call(4).messages()).hasSize(6).endsWith("system: rule", "user: edited");
     }
 }

@@ -129,4 +129,18 @@ class SessionsTest extends OnBothStores {
         api.send("GET", "/runs/" + turn + "/state", null).expect(404);
         assertThat(each(api.get("/runs").get("data"), "id")).doesNotContain(turn);
     }
+
+    @Test
+    void aRepeatedTextAnswerDoesNotApproveWhatIsAskedNext() {
+        String session = api.session("support_agent");
+        api.turn(session, "A vague outage");
+        api.turn(session, "yes");
+        api.turn(session, "yes");
+        JsonNode approval = api.turn(session, "yes");
+        assertThat(approval.get("interrupt_type").asText()).isEqualTo("escalation_approval");
+
+        api.say(session, "yes").expect(409);
+        api.resume(approval.get("id").asText(), "yes").expect(409);
+        assertThat(textOf(api.turn(session, "approve"))).contains("TKT-");
+    }
 }
