@@ -13,11 +13,9 @@ import java.time.Duration;
 import org.junit.jupiter.api.Test;
 
 class CircuitBreakerTest {
-    private static final ModelException DOWN =
-            ModelException.passing("model_timeout", "quotes a prompt", Duration.ZERO);
 
     private final MovedClock clock = new MovedClock();
-    private ModelException fault = DOWN;
+    private ModelException fault = ModelException.passing("model_timeout", "quotes a prompt", Duration.ZERO);
     private int calls;
 
     private final Model breaker = new CircuitBreaker(
