@@ -26,6 +26,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <langchain4j.version>1.24.0</langchain4j.version>
     <slf4j.version>2.0.20</slf4j.version>
+    <argLine>--enable-native-access=ALL-UNNAMED -Dsun.net.httpserver.nodelay=true -Djava.util.logging.config.file=src/test/resources/logging.properties</argLine>
   </properties>
 
   <dependencyManagement>
@@ -64,6 +65,13 @@
         <groupId>com.azure</groupId>
         <artifactId>azure-sdk-bom</artifactId>
         <version>1.3.8</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.opentelemetry</groupId>
+        <artifactId>opentelemetry-bom</artifactId>
+        <version>1.68.0</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -117,13 +125,6 @@
         <plugin>
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
-          <configuration>
-            <argLine>--enable-native-access=ALL-UNNAMED -Dsun.net.httpserver.nodelay=true</argLine>
-            <systemPropertyVariables>
-              <!-- The simulation makes hand-backs fail by the thousand. -->
-              <org.slf4j.simpleLogger.log.dev.holdpoint.engine.Worker>error</org.slf4j.simpleLogger.log.dev.holdpoint.engine.Worker>
-            </systemPropertyVariables>
-          </configuration>
         </plugin>
       </plugins>
     </pluginManagement>

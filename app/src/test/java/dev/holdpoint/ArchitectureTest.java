@@ -43,7 +43,7 @@ class ArchitectureTest {
                 .resideInAnyPackage(AGENTS)
                 .should()
                 .onlyHaveDependentClassesThat()
-                .resideInAnyPackage("dev.holdpoint.cli", "dev.holdpoint.tickets", AGENTS[0], AGENTS[1], AGENTS[2])
+                .resideInAnyPackage("dev.holdpoint.cli", "dev.holdpoint.webhooks", AGENTS[0], AGENTS[1], AGENTS[2])
                 .check(CODE);
         noClasses()
                 .that()

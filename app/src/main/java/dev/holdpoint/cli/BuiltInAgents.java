@@ -6,7 +6,7 @@ import dev.holdpoint.config.AgentSettings;
 import dev.holdpoint.review.CodeReviewAgent;
 import dev.holdpoint.support.SupportAgent;
 import dev.holdpoint.support.TicketDesk;
-import dev.holdpoint.tickets.TicketWebhook;
+import dev.holdpoint.webhooks.TicketWebhook;
 import java.util.List;
 
 /** The agents that every server has. */

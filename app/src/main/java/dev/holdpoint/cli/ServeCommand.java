@@ -3,6 +3,7 @@ package dev.holdpoint.cli;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Settings;
+import dev.holdpoint.telemetry.Logs;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
@@ -22,6 +23,7 @@ final class ServeCommand implements Runnable {
                 .unknownNames()
                 .forEach(name -> System.err.println("holdpoint: " + name + " is not a setting, and is ignored."));
         Settings settings = Settings.read(environment);
+        Logs.configure(settings.telemetry().logFormat());
         Server server = startAndStopOnSignal(settings);
         System.out.printf(
                 """
@@ -29,13 +31,15 @@ final class ServeCommand implements Runnable {
                   store   %s
                   model   %s
                   agents  %s
+                  access  %s
                   API     %2$s/docs
                 """,
                 Version.number(),
                 server.url(),
                 server.storeDescription(),
                 settings.model().description(),
-                String.join(", ", server.agentNames()));
+                String.join(", ", server.agentNames()),
+                settings.signIn().description());
         while (true) LockSupport.park();
     }
 

@@ -1,13 +1,17 @@
 package dev.holdpoint.cli;
 
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.AgentSettings;
 import dev.holdpoint.config.HttpSettings;
+import dev.holdpoint.config.QuestionSettings;
 import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.Settings;
 import dev.holdpoint.config.StoreSetting;
+import dev.holdpoint.engine.Capacity;
+import dev.holdpoint.engine.Courier;
 import dev.holdpoint.engine.Engine;
 import dev.holdpoint.engine.Pulse;
 import dev.holdpoint.engine.Tasks;
@@ -17,8 +21,10 @@ import dev.holdpoint.http.WebServer;
 import dev.holdpoint.http.about.AgentsProtocol;
 import dev.holdpoint.http.about.DocsProtocol;
 import dev.holdpoint.http.about.HealthProtocol;
+import dev.holdpoint.http.about.MetricsProtocol;
 import dev.holdpoint.http.chat.ChatProtocol;
 import dev.holdpoint.http.openai.AgentChoice;
+import dev.holdpoint.http.questions.QuestionsProtocol;
 import dev.holdpoint.http.responses.ConversationsProtocol;
 import dev.holdpoint.http.responses.ResponsesProtocol;
 import dev.holdpoint.http.runs.RunsProtocol;
@@ -26,18 +32,22 @@ import dev.holdpoint.http.sessions.SessionsProtocol;
 import dev.holdpoint.model.Models;
 import dev.holdpoint.run.Agents;
 import dev.holdpoint.run.Door;
+import dev.holdpoint.run.Spendings;
 import dev.holdpoint.run.ledger.Ledger;
-import dev.holdpoint.run.ledger.Schedule;
+import dev.holdpoint.run.ledger.Policy;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.redis.RedisOptions;
 import dev.holdpoint.store.redis.RedisStore;
 import dev.holdpoint.store.sqlite.SqliteStore;
+import dev.holdpoint.telemetry.Telemetry;
+import dev.holdpoint.webhooks.NoticeWebhook;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** One running replica. */
@@ -49,24 +59,42 @@ public final class Server implements AutoCloseable {
     private final WebServer web;
     private final int port;
     private final Pulse pulse;
+    private final Telemetry telemetry;
     private final AtomicBoolean closed = new AtomicBoolean();
 
     private Server(Settings settings, Agents agents, Store store, Tokens tokens) {
         this.settings = settings;
         this.agents = agents;
         this.store = store;
-        var ledger = new Ledger(store, new Schedule(settings.times().retention()), store.clock());
-        var models = new Models(settings.model(), settings.times().modelTimeout(), tokens);
+        this.telemetry = new Telemetry(
+                settings.telemetry(), Version.number(), settings.model().name(), store.clock());
+        var spendings = new Spendings();
+        QuestionSettings questions = settings.questions();
+        var policy = new Policy(
+                settings.times().retention(),
+                questions.deadline(),
+                questions.needsApprover(),
+                questions.webhook().isPresent());
+        var ledger = new Ledger(telemetry.timing(store), policy, store.clock(), turn -> {
+            telemetry.finished(turn);
+            spendings.add(turn);
+        });
+        var outside = new Engine.Outside(
+                new Models(settings.model(), settings.times().modelTimeout(), tokens),
+                questions.webhook().<Courier>map(NoticeWebhook::new).orElse(Courier.NONE),
+                telemetry);
         var engine = new Engine(
                 ledger,
                 agents,
-                models,
+                outside,
                 new Tasks.OnVirtualThreads(),
-                settings.times().lease());
-        this.protocols = protocols(Door.of(ledger, agents, engine), settings);
-        this.web = new WebServer(settings.http(), Version.number(), protocols);
+                settings.times().lease(),
+                new Capacity(settings.limits().running(), settings.limits().queued()));
+        Door door = Door.of(ledger, agents, engine, settings.limits().rate());
+        this.protocols = protocols(door, settings, () -> telemetry.scrape(door.questions(), engine.running()));
+        this.web = new WebServer(settings.http(), new SignIn(settings.signIn()), Version.number(), protocols);
         this.port = listen(web, settings.http());
-        this.pulse = new Pulse(engine, ledger);
+        this.pulse = new Pulse(engine, ledger, spendings);
     }
 
     public static Server start(Settings settings, List<? extends Agent> agents, Tokens tokens) {
@@ -101,7 +129,7 @@ public final class Server implements AutoCloseable {
         return agents;
     }
 
-    private static List<Protocol> protocols(Door door, Settings settings) {
+    private static List<Protocol> protocols(Door door, Settings settings, Supplier<byte[]> metrics) {
         String store = settings.store() instanceof StoreSetting.Redis ? "redis" : "sqlite";
         Optional<String> defaultAgent = settings.agents().defaultAgent();
         var choice = new AgentChoice(door.agents(), defaultAgent.orElse("assistant"));
@@ -112,7 +140,9 @@ public final class Server implements AutoCloseable {
                                 Version.number(), store, settings.model().name())),
                 new AgentsProtocol(door.agents()),
                 new DocsProtocol(Version.number()),
+                new MetricsProtocol(metrics),
                 new RunsProtocol(door),
+                new QuestionsProtocol(door),
                 new ResponsesProtocol(door, choice, settings.responses()),
                 new ConversationsProtocol(door),
                 new ChatProtocol(door, choice),
@@ -161,6 +191,7 @@ public final class Server implements AutoCloseable {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         } finally {
+            telemetry.close();
             store.close();
         }
     }

@@ -135,6 +135,30 @@ public final class Environment {
         }
     }
 
+    /** Whether nobody on the network can read or change what goes there. */
+    public static boolean isProtected(URI url) {
+        return "https".equalsIgnoreCase(url.getScheme())
+                || String.valueOf(url.getHost()).matches("localhost|127\\.0\\.0\\.1|\\[::1]");
+    }
+
+    static boolean isGuid(String text) {
+        return text.matches("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
+    }
+
+    /** Entra writes them so, and its portal and people often do not. */
+    static String guidInLowerCase(String text) {
+        return isGuid(text) ? text.toLowerCase(Locale.ROOT) : text;
+    }
+
+    boolean flag(Setting setting) {
+        return choice(setting, Flag.class).orElse(Flag.FALSE) == Flag.TRUE;
+    }
+
+    private enum Flag {
+        TRUE,
+        FALSE
+    }
+
     Optional<Path> path(Setting setting) {
         return text(setting)
                 .map(text -> text.equals("~") || text.startsWith("~/")

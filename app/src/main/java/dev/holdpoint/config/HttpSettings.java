@@ -1,9 +1,11 @@
 package dev.holdpoint.config;
 
 import java.net.InetAddress;
+import java.net.URI;
 import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
@@ -12,7 +14,8 @@ import java.util.stream.Collectors;
  *
  * @param origins those whose pages may call it, or "*"
  */
-public record HttpSettings(InetAddress host, int port, int maxBody, Set<String> origins, Duration heartbeat) {
+public record HttpSettings(
+        InetAddress host, int port, int maxBody, Set<String> origins, Duration heartbeat, Optional<URI> publicUrl) {
     static HttpSettings read(Environment env) {
         return new HttpSettings(
                 host(env),
@@ -21,7 +24,8 @@ public record HttpSettings(InetAddress host, int port, int maxBody, Set<String> 
                 env.list(Setting.HOLDPOINT_CORS_ORIGINS).stream()
                         .map(origin -> origin(env, origin))
                         .collect(Collectors.toUnmodifiableSet()),
-                heartbeat(env));
+                heartbeat(env),
+                env.url(Setting.HOLDPOINT_PUBLIC_URL));
     }
 
     /** Foundry's variable, so a bare number is seconds and 0 is off. The default is under common proxies' idle limits. */

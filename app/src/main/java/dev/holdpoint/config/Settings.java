@@ -9,7 +9,11 @@ public record Settings(
         ModelSetting model,
         AgentSettings agents,
         ResponsesSettings responses,
-        Times times) {
+        Times times,
+        SignInSettings signIn,
+        QuestionSettings questions,
+        Limits limits,
+        TelemetrySettings telemetry) {
     public record Times(Duration modelTimeout, Duration lease, Duration drain, Duration retention) {
         static Times read(Environment env) {
             return new Times(
@@ -30,11 +34,30 @@ public record Settings(
                 ModelSetting.read(env),
                 AgentSettings.read(env),
                 ResponsesSettings.read(env),
-                Times.read(env));
-        if (!settings.http().host().isLoopbackAddress() && settings.model().equals(new ModelSetting.Offline(false))) {
+                Times.read(env),
+                SignInSettings.read(env),
+                QuestionSettings.read(env),
+                Limits.read(env),
+                TelemetrySettings.read(env));
+        settings.requireSafe();
+        return settings;
+    }
+
+    private void requireSafe() {
+        boolean exposed = !http.host().isLoopbackAddress();
+        if (exposed && !signIn.isRequired() && !signIn.hosted() && !signIn.openOnPurpose()) {
+            throw new SettingException(
+                    "HOLDPOINT_HOST reaches beyond this machine, and there is no sign-in. Set HOLDPOINT_API_KEYS or"
+                            + " HOLDPOINT_JWT_ISSUER, or HOLDPOINT_AUTH=none to let anyone in on purpose.");
+        }
+        if (exposed && model.equals(new ModelSetting.Offline(false))) {
             throw new SettingException("No model is configured, and HOLDPOINT_HOST reaches beyond this machine."
                     + " Configure one, or set HOLDPOINT_MODEL=offline to serve rule-based answers on purpose.");
         }
-        return settings;
+        if (!questions.needsApprover().isEmpty() && !signIn.canHaveAnApprover()) {
+            throw new SettingException(
+                    Setting.HOLDPOINT_NEEDS_APPROVER,
+                    "is set, and nobody could be an approver. Add a key with that role to HOLDPOINT_API_KEYS, or set HOLDPOINT_JWT_ISSUER.");
+        }
     }
 }

@@ -1,6 +1,7 @@
 package dev.holdpoint.engine;
 
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
 import dev.holdpoint.run.Agents;
 import dev.holdpoint.run.Workers;
@@ -14,9 +15,11 @@ import dev.holdpoint.run.ledger.Index;
 import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.ledger.ThreadView;
+import dev.holdpoint.run.transition.Turns;
 import dev.holdpoint.run.transition.Work;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.PassInput;
+import dev.holdpoint.runtime.Traces;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -25,6 +28,7 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -43,6 +47,9 @@ public final class Engine implements Workers {
     private final Tasks tasks;
     private final Duration leaseTime;
     private final String name = UUID.randomUUID().toString().substring(0, 13);
+    private final Capacity capacity;
+    private final Outbox outbox;
+    private final Observer observer;
     private final ConcurrentMap<ThreadId, Worker> workers = new ConcurrentHashMap<>();
     private final Set<ThreadId> attending = ConcurrentHashMap.newKeySet();
     /** Due threads that this replica cannot serve, with the time at which to look again. */
@@ -50,12 +57,23 @@ public final class Engine implements Workers {
 
     private volatile boolean draining;
 
-    public Engine(Ledger ledger, Agents agents, Function<Agent, Model> models, Tasks tasks, Duration leaseTime) {
+    /** What the engine reaches the world through. */
+    public record Outside(Function<Agent, Model> models, Courier courier, Observer observer) {}
+
+    public Engine(Ledger ledger, Agents agents, Outside outside, Tasks tasks, Duration leaseTime, Capacity capacity) {
         this.ledger = ledger;
         this.agents = agents;
-        this.models = models;
+        this.models = outside.models();
+        this.observer = outside.observer();
+        this.outbox = new Outbox(ledger, outside.courier());
         this.tasks = tasks;
         this.leaseTime = leaseTime;
+        this.capacity = capacity;
+    }
+
+    @Override
+    public <T> T withRoom(Supplier<T> accept) {
+        return capacity.whileAccepting(accept);
     }
 
     @Override
@@ -81,16 +99,27 @@ public final class Engine implements Workers {
         // One that is replaced has lost its claim, and stops at its next write or wake-up.
         Worker replaced = workers.put(thread.id(), worker);
         if (replaced != null) replaced.stop();
-        Function<ThreadView, Optional<PassInput>> input =
-                view -> batches.claim().isHeldIn(view)
-                        ? Optional.of(new PassInput(
-                                view.id().id(run.number()).toString(),
-                                run.checkpoint(),
-                                view.history(view.head().messages()),
-                                run.callerOptions(),
-                                models.apply(agent.agent())))
-                        : Optional.empty();
-        worker.start(agent, () -> ledger.readFrom(thread, input), () -> workers.remove(thread.id(), worker));
+        Function<ThreadView, Optional<Worker.Job>> job =
+                view -> batches.claim().isHeldIn(view) ? Optional.of(job(view, run, agent)) : Optional.empty();
+        capacity.join();
+        worker.start(() -> ledger.readFrom(thread, job), capacity, () -> {
+            workers.remove(thread.id(), worker);
+            capacity.leave();
+        });
+    }
+
+    private Worker.Job job(ThreadView thread, Run run, CompiledAgent agent) {
+        List<Message> history = thread.history(thread.head().messages());
+        Observer.Pass observed = observer.begin(thread, agent.agent());
+        return new Worker.Job(
+                agent,
+                observed,
+                new PassInput(
+                        thread.id().id(run.number()).toString(),
+                        run.checkpoint(),
+                        history,
+                        run.callerOptions(),
+                        observed.around(models.apply(agent.agent()))));
     }
 
     public int running() {
@@ -110,7 +139,7 @@ public final class Engine implements Workers {
         int limit = DUE_PER_POLL + leftToOthers.size();
         List<ThreadId> due = ledger.due(limit);
         due.stream().filter(id -> !leftToOthers.containsKey(id)).forEach(this::attendInBackground);
-        return due.size() == limit;
+        return due.size() == limit && !capacity.isFull();
     }
 
     /** On a store that no other process can have open, whatever is running was cut short. It goes on at once. */
@@ -126,36 +155,50 @@ public final class Engine implements Workers {
     }
 
     private void attendInBackground(ThreadId id) {
-        if (workers.containsKey(id) || !attending.add(id)) return;
+        if (!attending.add(id)) return;
         var _ = tasks.start(() -> {
             try {
-                Ledger.Changed<Boolean> changed = ledger.change(id, List.of(), this::attend);
-                if (changed.result()) launch(changed.thread());
-            } catch (Refusal unavailable) {
+                ThreadView thread = attend(id);
+                if (thread.exists() && thread.head().noticesAt() != null) outbox.deliver(id);
+            } catch (Refusal | InterruptedException unavailable) {
                 leftToOthers.put(id, ledger.now() + leaseTime.toMillis() / 10);
             } catch (RuntimeException e) {
-                LOG.error("The thread {} is due and cannot be served", id, e);
+                LOG.error("The thread {} is due and cannot be served: {}", id, Traces.withoutMessages(e));
                 leave(id);
-            } finally {
-                attending.remove(id);
             }
         });
     }
 
-    /** Returns true if it claimed a turn. */
-    private boolean attend(ThreadDraft thread) {
-        if (!thread.exists()) {
-            // Only eviction or a hand's work leaves a due time without its thread.
-            thread.delete();
-            return false;
+    private ThreadView attend(ThreadId id) {
+        try {
+            Ledger.Changed<Claimed> changed = ledger.change(id, List.of(), this::attend);
+            if (changed.result() == Claimed.FROM_THE_DEAD) observer.tookOver();
+            if (changed.result() != Claimed.NOTHING) launch(changed.thread());
+            return changed.thread();
+        } finally {
+            attending.remove(id);
         }
-        Optional<Turn> turn = thread.latestTurn();
-        Optional<Lease> lease = turn.map(Turn::lease);
-        if (lease.isPresent()) return isFree(lease.get(), thread.now()) && claim(thread);
-        if (turn.filter(latest -> latest.status() == RunStatus.INTERRUPTED).isPresent()) return false;
-        if (ledger.schedule().expiresAt(thread) <= thread.now()) thread.delete();
-        else thread.reschedule();
-        return false;
+    }
+
+    private enum Claimed {
+        NOTHING,
+        UNHELD,
+        FROM_THE_DEAD
+    }
+
+    private Claimed attend(ThreadDraft thread) {
+        boolean idle =
+                !thread.exists() || (thread.status().hasEnded() && thread.head().noticesAt() == null);
+        if (idle) {
+            if (ledger.policy().expiresAt(thread) <= thread.now()) thread.delete();
+            else if (thread.exists()) thread.reschedule();
+            return Claimed.NOTHING;
+        }
+        if (thread.status() == RunStatus.INTERRUPTED) Turns.expire(thread);
+        Lease lease = thread.turn().lease();
+        if (lease == null || !isFree(lease, thread.now()) || workers.containsKey(thread.id()) || !claim(thread))
+            return Claimed.NOTHING;
+        return lease.holder() == null ? Claimed.UNHELD : Claimed.FROM_THE_DEAD;
     }
 
     private boolean isFree(Lease lease, long now) {
@@ -176,7 +219,7 @@ public final class Engine implements Workers {
             leave(thread.id());
             return false;
         }
-        return !draining && Work.takeOver(thread, name, leaseTime);
+        return !draining && !capacity.isFull() && Work.takeOver(thread, name, leaseTime);
     }
 
     private void leave(ThreadId id) {

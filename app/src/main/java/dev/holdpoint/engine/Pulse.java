@@ -1,5 +1,6 @@
 package dev.holdpoint.engine;
 
+import dev.holdpoint.run.Spendings;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.ledger.Ledger;
 import java.time.Duration;
@@ -20,10 +21,12 @@ public final class Pulse {
 
     private final Engine engine;
     private final Ledger ledger;
+    private final Spendings spendings;
     private final List<Thread> loops;
     private boolean storeDown;
 
-    public Pulse(Engine engine, Ledger ledger) {
+    public Pulse(Engine engine, Ledger ledger, Spendings spendings) {
+        this.spendings = spendings;
         this.engine = engine;
         this.ledger = ledger;
         engine.recover();
@@ -40,7 +43,10 @@ public final class Pulse {
 
     private Duration poll() {
         try {
-            if (!storeDown) return engine.poll() ? TICK : POLL;
+            if (!storeDown) {
+                spendings.store(ledger);
+                return engine.poll() ? TICK : POLL;
+            }
             var _ = ledger.due(1);
             storeDown = false;
             LOG.info("The store is back.");
@@ -76,6 +82,11 @@ public final class Pulse {
         while (engine.running() > 0 && System.nanoTime() - deadline < 0) Thread.sleep(TICK);
         try (ExecutorService together = Executors.newVirtualThreadPerTaskExecutor()) {
             engine.handBacks().forEach(together::execute);
+        }
+        try {
+            spendings.store(ledger);
+        } catch (Refusal unavailable) {
+            LOG.warn("The last token totals could not be stored.");
         }
         loops.forEach(Thread::interrupt);
     }

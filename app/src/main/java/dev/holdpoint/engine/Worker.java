@@ -3,6 +3,7 @@ package dev.holdpoint.engine;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.holdpoint.api.CutShortException;
+import dev.holdpoint.api.Message;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.run.data.Failure;
 import dev.holdpoint.run.data.Id;
@@ -15,9 +16,11 @@ import dev.holdpoint.runtime.Halt;
 import dev.holdpoint.runtime.Journal;
 import dev.holdpoint.runtime.Outcome;
 import dev.holdpoint.runtime.PassInput;
+import dev.holdpoint.runtime.Spans;
 import dev.holdpoint.runtime.Traces;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
@@ -37,7 +40,8 @@ final class Worker implements Journal {
     private volatile boolean stopped;
     private volatile boolean changedByOthers;
     private volatile boolean streaming;
-    private volatile String lastSaid = "";
+    private final List<Message> said = new CopyOnWriteArrayList<>();
+    private volatile Observer.Pass observer = Observer.Pass.NONE;
     private volatile Runnable interrupt = () -> {};
 
     Worker(Ledger ledger, Tasks tasks, Id turn, Batches batches) {
@@ -47,13 +51,15 @@ final class Worker implements Journal {
         this.batches = batches;
     }
 
-    void start(CompiledAgent agent, Supplier<Optional<PassInput>> input, Runnable whenDone) {
+    record Job(CompiledAgent agent, Observer.Pass observer, PassInput input) {}
+
+    void start(Supplier<Optional<Job>> job, Capacity capacity, Runnable whenDone) {
         Runnable unwatch = ledger.watch(turn.thread(), version -> {
             if (!batches.wrote(version)) changedByOthers = true;
         });
         interrupt = tasks.start(() -> {
             try {
-                patiently(input).flatMap(given -> then(agent.run(given, this))).ifPresent(then -> store(then, false));
+                capacity.inTurn(() -> patiently(job).ifPresent(this::run));
             } catch (Halt lost) {
                 // The run is somebody else's now.
             } catch (RuntimeException e) {
@@ -67,12 +73,27 @@ final class Worker implements Journal {
         });
     }
 
+    private void run(Job job) {
+        observer = job.observer();
+        Outcome outcome = job.agent().run(job.input(), this);
+        // Before the last commit, so that a trace is whole by the time a caller sees the turn's end.
+        observer.end(stopped ? new Outcome.Abandoned() : outcome, List.copyOf(said));
+        then(outcome).ifPresent(then -> store(then, false));
+    }
+
+    @Override
+    public Spans spans() {
+        return observer;
+    }
+
     private Optional<Work.Then> then(Outcome outcome) {
         if (stopped) return Optional.empty();
         return switch (outcome) {
             case Outcome.Abandoned _ -> Optional.empty();
             case Outcome.Completed _ -> Optional.of(new Work.Then.Complete());
-            case Outcome.Paused paused -> Optional.of(new Work.Then.Pause(paused.questions(), lastSaid));
+            case Outcome.Paused paused ->
+                Optional.of(new Work.Then.Pause(
+                        paused.questions(), said.isEmpty() ? "" : said.getLast().text()));
             case Outcome.Failed(Throwable cause) -> Optional.of(new Work.Then.Fail(failure(cause)));
         };
     }
@@ -94,10 +115,12 @@ final class Worker implements Journal {
     public void add(Fact fact) {
         if (stopped) return;
         batches.add(fact);
-        if (fact instanceof Fact.Said said) lastSaid = said.message().text();
+        if (fact instanceof Fact.Said whole) said.add(whole.message());
         boolean firstToken = fact instanceof Fact.Streamed && !streaming;
         streaming = fact instanceof Fact.Streamed;
-        if (firstToken) tendInBackground();
+        if (!firstToken) return;
+        observer.spoke();
+        tendInBackground();
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.holdpoint.http;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -8,6 +9,7 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
@@ -16,6 +18,7 @@ import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Page;
 import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Trace;
 import io.javalin.http.Context;
 import java.io.IOException;
 import java.util.Arrays;
@@ -38,14 +41,22 @@ public final class Call {
     private final HttpSettings settings;
     private final Map<String, String> sources = new HashMap<>();
     private @Nullable JsonNode body;
+    private @Nullable Caller caller;
 
     Call(Context context, HttpSettings settings) {
         this.context = context;
         this.settings = settings;
     }
 
+    void signIn(SignIn signIn) {
+        caller = signIn.callerOf(
+                this::header,
+                new Trace(requestId(), RequestIds.traceparent(context).orElse(null)));
+    }
+
+    /** An open route has none. */
     public Caller caller() {
-        return Caller.ANONYMOUS;
+        return requireNonNull(caller);
     }
 
     /** A JSON object, or a refusal. */
@@ -114,6 +125,16 @@ public final class Call {
                         .findFirst()
                         .orElseThrow(() -> Refusal.invalid(
                                 name, name + " must be one of " + Json.text(type.getEnumConstants()) + ".")));
+    }
+
+    /** By the parameter {@code order}. */
+    public boolean descending(boolean fallback) {
+        return queryChoice("order", Order.class).map(Order.DESC::equals).orElse(fallback);
+    }
+
+    private enum Order {
+        ASC,
+        DESC
     }
 
     public int limit() {

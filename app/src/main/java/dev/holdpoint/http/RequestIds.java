@@ -3,6 +3,7 @@ package dev.holdpoint.http;
 import static java.util.Objects.requireNonNullElse;
 
 import io.javalin.http.Context;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Matcher;
@@ -17,7 +18,15 @@ final class RequestIds {
     /** It goes into headers and log lines, so it is held to plain characters. */
     private static final Pattern PLAIN = Pattern.compile("[\\w.:/=+|-]{1,200}");
 
+    private static final int TRACEPARENT_LENGTH = 55;
+
     private RequestIds() {}
+
+    static Optional<String> traceparent(Context context) {
+        return Optional.ofNullable(context.header("traceparent"))
+                .filter(TRACEPARENT.asMatchPredicate())
+                .map(value -> value.substring(0, TRACEPARENT_LENGTH));
+    }
 
     /** The trace id, else the caller's own, else a new one. */
     static String of(Context context) {

@@ -5,11 +5,13 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Failure;
+import dev.holdpoint.run.data.Owner;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.ThreadId;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** JSON that more than one protocol sends. */
 public final class Shapes {
@@ -21,6 +23,11 @@ public final class Shapes {
 
     public static long seconds(long millis) {
         return Instant.ofEpochMilli(millis).getEpochSecond();
+    }
+
+    /** Null for an anonymous one. */
+    public static @Nullable String owner(Owner owner) {
+        return owner.principal().isEmpty() ? null : owner.principal();
     }
 
     public static ObjectNode failure(Failure failure) {
@@ -59,6 +66,22 @@ public final class Shapes {
                 .put("status", question.status().label())
                 .put("created_at", time(question.askedAt()))
                 .put("settled_at", settlement.map(how -> time(how.at())).orElse(null));
+        Long deadline = question.conditions().deadline();
+        Optional<QuestionRecord.Person> by = settlement
+                .filter(how -> how.status() == QuestionRecord.Status.ANSWERED)
+                .map(QuestionRecord.Settlement::by);
+        json.put("expires_at", deadline == null ? null : time(deadline))
+                .put("needs_approver", question.conditions().needsApprover())
+                .put("answered_at", by.isPresent() ? json.path("settled_at").asText() : null)
+                .put("answered_by", by.map(QuestionRecord.Person::name).orElse(null))
+                .put(
+                        "answered_by_id",
+                        by.map(QuestionRecord.Person::principal)
+                                .filter(principal -> !principal.isEmpty())
+                                .orElse(null))
+                .put(
+                        "comment",
+                        settlement.map(QuestionRecord.Settlement::comment).orElse(null));
         json.set("options", Json.tree(question.posed().form().options()));
         json.set("payload", payload(question));
         json.set("answer", settlement.map(QuestionRecord.Settlement::answer).orElse(null));

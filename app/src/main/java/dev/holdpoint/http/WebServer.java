@@ -1,6 +1,7 @@
 package dev.holdpoint.http;
 
 import dev.holdpoint.api.Text;
+import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Refusal;
@@ -13,6 +14,7 @@ import io.javalin.http.HttpResponseException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.eclipse.jetty.server.HttpConnectionFactory;
@@ -30,11 +32,17 @@ public final class WebServer {
     private final List<Protocol> protocols;
     private final HttpSettings settings;
     private final Origins origins;
+    private final Optional<Hosts> hosts;
+    private final SignIn signIn;
     private final String platform;
     private final Set<Thread> serving = ConcurrentHashMap.newKeySet();
     private final Javalin javalin;
 
-    public WebServer(HttpSettings settings, String version, List<Protocol> protocols) {
+    public WebServer(HttpSettings settings, SignIn signIn, String version, List<Protocol> protocols) {
+        this.signIn = signIn;
+        this.hosts = signIn.isOpen() && settings.host().isLoopbackAddress()
+                ? Optional.of(new Hosts(settings.publicUrl()))
+                : Optional.empty();
         this.platform = "holdpoint/" + version + " (java/" + Runtime.version().feature() + ")";
         this.protocols = protocols;
         this.settings = settings;
@@ -67,6 +75,7 @@ public final class WebServer {
             context.header("X-Content-Type-Options", "nosniff")
                     .header("x-platform-server", platform)
                     .header(RequestIds.HEADER, RequestIds.of(context));
+            hosts.ifPresent(allowed -> allowed.check(context));
             if (origins.check(context)) context.skipRemainingHandlers();
         });
         for (Protocol protocol : protocols) {
@@ -93,6 +102,7 @@ public final class WebServer {
         var call = new Call(context, settings);
         serving.add(Thread.currentThread());
         try {
+            if (!route.open()) call.signIn(signIn);
             route.action().serve(call);
         } catch (Refusal refusal) {
             refuse(context, call, errors, refusal);
@@ -133,16 +143,20 @@ public final class WebServer {
         int status = switch (refusal.kind()) {
             case INVALID -> errors.invalidStatus();
             case UNSUPPORTED -> 400;
+            case UNAUTHENTICATED -> 401;
             case FORBIDDEN -> 403;
             case NOT_FOUND -> 404;
             case CONFLICT -> 409;
             case TOO_LARGE -> 413;
+            case TOO_OFTEN -> 429;
             case RUN_FAILED -> 502;
             case UNAVAILABLE -> 503;
         };
         // OpenAI's SDKs would send these again, and the same words could then answer a later question.
         if (status == 409 || status == 502) call.setHeader("x-should-retry", "false");
-        if (status == 503) call.setHeader("Retry-After", "1");
+        if (status == 429 || status == 503)
+            call.setHeader("Retry-After", Long.toString(refusal.retryAfter().toSeconds() + 1));
+        if (status == 401) call.setHeader("WWW-Authenticate", "Bearer");
         answer(context, call, errors, status, refusal);
     }
 

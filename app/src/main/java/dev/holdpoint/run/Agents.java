@@ -44,6 +44,11 @@ public final class Agents {
         return Optional.ofNullable(byName.get(aliases.getOrDefault(wanted, wanted)));
     }
 
+    /** The name as runs record it. One that is not ours stays as it is, since its runs may still be stored. */
+    public String spelt(String name) {
+        return find(name).map(CompiledAgent::name).orElse(name);
+    }
+
     /** The agent that a stored run names, which no alias may change. */
     public Optional<CompiledAgent> of(Run run) {
         return Optional.ofNullable(byName.get(plain(run.agent())));

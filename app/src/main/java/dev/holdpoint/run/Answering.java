@@ -11,6 +11,8 @@ import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.ledger.ThreadView;
+import dev.holdpoint.run.transition.Answer;
+import dev.holdpoint.run.transition.Approvals;
 import dev.holdpoint.run.transition.Turns;
 import java.time.Duration;
 import java.util.List;
@@ -75,7 +77,8 @@ final class Answering {
     }
 
     /** Empty if the value does not fit. */
-    Optional<Turns.Fitting> read(ThreadDraft thread, QuestionRecord question, JsonNode value) {
+    Optional<Turns.Fitting> read(ThreadDraft thread, QuestionRecord question, Answer answer) {
+        JsonNode value = answer.value();
         if (value.asText().length() > Inputs.MAX_TEXT) {
             throw Refusal.invalid(
                     "value", "The answer is over the message length limit of " + Inputs.MAX_TEXT + " characters.");
@@ -84,14 +87,30 @@ final class Answering {
         return question.posed()
                 .form()
                 .read(given)
-                .map(accepted -> new Turns.Fitting(question, accepted, Text.trim(given.asText())));
+                .map(accepted -> new Turns.Fitting(
+                        question,
+                        accepted,
+                        Text.trim(given.asText()),
+                        answer.comment() == null ? null : clean(thread, answer.comment())));
     }
 
     String clean(ThreadDraft thread, String text) {
         return agents.cleanerOf(thread.run()).apply(text);
     }
 
-    static Refusal misfit(QuestionRecord question) {
+    /** For callers that can be told that their answer was refused. The thread is paused. */
+    void take(ThreadDraft thread, Answer answer, Intake intake) {
+        requireSameQuestions(thread);
+        thread.fetchAround(thread.turn());
+        QuestionRecord question = Turns.questionFor(thread, answer.question());
+        Approvals.require(thread, question);
+        Turns.Fitting fitting = read(thread, question, answer).orElseThrow(() -> misfit(question));
+        if (answer.question() == null) refuseRepeatedText(thread, fitting);
+        Turns.answer(
+                thread, List.of(fitting), thread.run().callerOptions(), intake.leaseToContinue(thread, thread.run()));
+    }
+
+    private static Refusal misfit(QuestionRecord question) {
         return new Refusal(
                 Refusal.Kind.INVALID,
                 "answer_does_not_fit",

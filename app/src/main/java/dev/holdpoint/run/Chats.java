@@ -15,9 +15,11 @@ import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Name;
 import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.transition.Answer;
+import dev.holdpoint.run.transition.Approvals;
 import dev.holdpoint.run.transition.Turns;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Threads as conversations: a message answers the open question if there is one, and starts a run if not. */
@@ -54,16 +56,24 @@ public final class Chats {
             case Place.After after -> after.turn().thread();
             case Place.AtQuestion(Id question) -> question.thread();
         };
-        if (id == null) return startThread(caller, null, Past.none(), said, idempotency);
+        if (id == null) {
+            return intake.acceptNew(caller, idempotency, newThread(caller, null, Past.none(), said));
+        }
         var answering = new Answering(agents);
         try {
             return intake.accept(caller, idempotency, id, List.of(Doc.METADATA), thread -> {
-                arrive(thread, caller, place, said);
-                goOn(thread, place, said, answering);
+                if (place instanceof Place.Conversation && !thread.exists()) open(thread, caller, said);
+                thread.requireVisible(caller, place instanceof Place.Session ? "session" : "conversation");
+                if (missedSomething(thread, caller, place, said)) {
+                    Turns.tellOutcome(thread, answering.clean(thread, Said.trailingText(said.messages())));
+                } else {
+                    arrive(thread, place, said);
+                    goOn(thread, place, said, answering);
+                }
                 enclose(thread, said);
             });
         } catch (Branch branch) {
-            return startThread(caller, id, branch.past, said, idempotency);
+            return intake.acceptInstead(caller, idempotency, newThread(caller, id, branch.past, said));
         }
     }
 
@@ -81,10 +91,9 @@ public final class Chats {
         return new Name(caller.owner(), Name.Kind.UNKEPT_BRANCH, parent.key());
     }
 
-    private Intake.Accepted startThread(
-            Caller caller, @Nullable ThreadId parent, Past past, Said said, @Nullable Idempotency idempotency) {
+    private Consumer<ThreadDraft> newThread(Caller caller, @Nullable ThreadId parent, Past past, Said said) {
         Turns.Opening opening = openings.of(said, past);
-        return intake.acceptNew(caller, idempotency, Intake.newThread(caller, idempotency), thread -> {
+        return thread -> {
             thread.create(said.keeping(), caller.owner(), opening.agent().name(), parent);
             past.messages().forEach(thread::append);
             Turns.start(thread, opening, intake.leaseForNewRun(thread));
@@ -93,16 +102,31 @@ public final class Chats {
                 thread.index(unkeptBranch(caller, parent)
                         .entries(thread.id().id(thread.turn().number())));
             }
-        });
+        };
+    }
+
+    private static void open(ThreadDraft thread, Caller caller, Said said) {
+        if (said.keeping() == Origin.Kind.UNKEPT) throw new Branch(Past.none());
+        thread.create(Origin.Kind.OPENED, caller.owner(), null, null);
+    }
+
+    /** An owner who names a question that is still open, or branches from an older response, needs no news. */
+    private static boolean missedSomething(ThreadDraft thread, Caller caller, Place place, Said said) {
+        if (!thread.hasUnseenTurn() || !caller.owner().equals(thread.origin().owner())) return false;
+        if (place instanceof Place.After after
+                && thread.findTurn(after.turn().number())
+                        .filter(turn -> turn.status().hasEnded())
+                        .isPresent()) return false;
+        if (thread.status() == RunStatus.RUNNING) throw Turns.busy();
+        List<Id> open = thread.openQuestions().stream()
+                .map(question -> thread.id().id(question.number()))
+                .toList();
+        if (place instanceof Place.AtQuestion(Id question) && open.contains(question)) return false;
+        return said.answers().stream().noneMatch(answer -> open.contains(answer.question()));
     }
 
     /** Returns if the message belongs at the end of this thread. */
-    private static void arrive(ThreadDraft thread, Caller caller, Place place, Said said) {
-        if (place instanceof Place.Conversation && !thread.exists()) {
-            if (said.keeping() == Origin.Kind.UNKEPT) throw new Branch(Past.none());
-            thread.create(Origin.Kind.OPENED, caller.owner(), null, null);
-        }
-        thread.requireVisible(caller, place instanceof Place.Session ? "session" : "conversation");
+    private static void arrive(ThreadDraft thread, Place place, Said said) {
         if (place instanceof Place.AtQuestion(Id question)) {
             var _ = Turns.questionFor(thread, question);
         }
@@ -151,8 +175,9 @@ public final class Chats {
         boolean unnamed = said.answers().isEmpty() && thread.openQuestions().size() == 1;
         List<Answer> answers = unnamed ? List.of(new Answer(null, TextNode.valueOf(heard))) : said.answers();
         List<Turns.Fitting> fitting = answers.stream()
-                .flatMap(answer ->
-                        answering.read(thread, Turns.questionFor(thread, answer.question()), answer.value()).stream())
+                .flatMap(
+                        answer -> answering.read(thread, Turns.questionFor(thread, answer.question()), answer).stream())
+                .filter(fit -> Approvals.mayAnswer(thread, fit.question()))
                 .toList();
         if (fitting.isEmpty() || fitting.size() < answers.size()) {
             Turns.askAgain(thread, answering.clean(thread, Said.trailingText(said.messages())));

@@ -1,6 +1,7 @@
 package dev.holdpoint.run;
 
 import dev.holdpoint.run.ledger.Ledger;
+import java.util.Optional;
 
 /**
  * All that a protocol may use.
@@ -15,9 +16,10 @@ public record Door(
         ChatReader chatReader,
         Threads threads,
         ThreadReader threadReader,
+        Questions questions,
         Runnable readiness) {
-    public static Door of(Ledger ledger, Agents agents, Workers workers) {
-        var intake = new Intake(ledger, agents, workers);
+    public static Door of(Ledger ledger, Agents agents, Workers workers, Optional<RateLimit> rate) {
+        var intake = new Intake(ledger, agents, workers, rate);
         return new Door(
                 agents,
                 new Runs(ledger, agents, intake),
@@ -26,6 +28,7 @@ public record Door(
                 new ChatReader(ledger),
                 new Threads(ledger, agents),
                 new ThreadReader(ledger),
+                new Questions(ledger, agents, intake),
                 () -> {
                     workers.requireAccepting();
                     ledger.check();

@@ -29,21 +29,16 @@ public final class Intake {
     private final Ledger ledger;
     private final Agents agents;
     private final Workers workers;
+    private final Optional<RateLimit> rate;
 
     /** {@code repeated} is true if an earlier request with the same key began the turn. */
     public record Accepted(Id run, Id turn, String agent, long at, boolean repeated) {}
 
-    public Intake(Ledger ledger, Agents agents, Workers workers) {
+    public Intake(Ledger ledger, Agents agents, Workers workers, Optional<RateLimit> rate) {
+        this.rate = rate;
         this.ledger = ledger;
         this.agents = agents;
         this.workers = workers;
-    }
-
-    /** A thread for a new run. Requests with one key all choose the same, so that only one of them can make it. */
-    static ThreadId newThread(Caller caller, @Nullable Idempotency idempotency) {
-        return idempotency == null
-                ? ThreadId.random()
-                : name(caller, idempotency).thread();
     }
 
     /** Runs a transition that begins a turn, on a thread that most likely exists. */
@@ -54,13 +49,34 @@ public final class Intake {
             List<? extends Doc<?>> likely,
             Consumer<ThreadDraft> begin) {
         return earlier(caller, idempotency)
-                .orElseGet(() -> launched(ledger.change(id, likely, once(caller, idempotency, begin))));
+                .orElseGet(() -> admitted(caller, () -> ledger.change(id, likely, once(caller, idempotency, begin))));
     }
 
-    /** The same, on a thread that most likely does not. */
-    Accepted acceptNew(Caller caller, @Nullable Idempotency idempotency, ThreadId id, Consumer<ThreadDraft> begin) {
-        return earlier(caller, idempotency)
-                .orElseGet(() -> launched(ledger.create(id, once(caller, idempotency, begin))));
+    /** The same, on a new thread. */
+    Accepted acceptNew(Caller caller, @Nullable Idempotency idempotency, Consumer<ThreadDraft> begin) {
+        return earlier(caller, idempotency).orElseGet(() -> admitted(caller, () -> create(caller, idempotency, begin)));
+    }
+
+    /** On a new thread, for a request that {@link #accept} has counted already. */
+    Accepted acceptInstead(Caller caller, @Nullable Idempotency idempotency, Consumer<ThreadDraft> begin) {
+        return workers.withRoom(() -> launched(create(caller, idempotency, begin)));
+    }
+
+    /** Requests with one key all choose the same thread, so that only one of them can make it. */
+    private Ledger.Changed<Accepted> create(
+            Caller caller, @Nullable Idempotency idempotency, Consumer<ThreadDraft> begin) {
+        return ledger.create(
+                idempotency == null
+                        ? ThreadId.random()
+                        : name(caller, idempotency).thread(),
+                once(caller, idempotency, begin));
+    }
+
+    private Accepted admitted(Caller caller, Supplier<Ledger.Changed<Accepted>> commit) {
+        return workers.withRoom(() -> {
+            rate.ifPresent(limit -> limit.charge(ledger, caller));
+            return launched(commit.get());
+        });
     }
 
     Lease leaseForNewRun(ThreadDraft thread) {
@@ -104,6 +120,7 @@ public final class Intake {
             Optional<Accepted> repeated =
                     idempotency == null ? Optional.empty() : repeated(thread, caller, idempotency);
             if (repeated.isPresent()) return repeated.get();
+            thread.actFor(caller);
             begin.accept(thread);
             thread.replicate();
             Accepted accepted = accepted(thread, thread.turn(), false);

@@ -6,12 +6,14 @@ import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Event;
 import dev.holdpoint.run.data.Feedback;
 import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Owner;
 import dev.holdpoint.run.data.Page;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
 import dev.holdpoint.run.ledger.Index;
@@ -31,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 public final class RunReader {
     private final Ledger ledger;
 
-    public record Summary(Id id, Run run, Turn latestTurn) {}
+    public record Summary(Id id, Owner owner, Run run, Turn latestTurn) {}
 
     /**
      * A run in full.
@@ -82,14 +84,16 @@ public final class RunReader {
                         .orElseThrow(
                                 () -> Refusal.invalid("after", "after must be the id of a run that still exists."));
         var query = new Index.Query(
-                Optional.of(caller.owner()),
+                caller.isAdmin() ? Optional.empty() : Optional.of(caller.owner()),
                 List.of(filter.status().map(RunStatus::label), filter.agent()),
                 position,
                 true,
                 limit + 1);
-        Page<Id> ids = Page.of(ledger.search(index -> index.runs(query)), limit);
-        return new Page<>(
-                ids.items().stream().flatMap(id -> find(caller, id).stream()).toList(), ids.hasMore());
+        return Page.of(ledger.search(index -> index.runs(query)), limit).flatMap(id -> find(caller, id));
+    }
+
+    public Page<Spendings.Entry> spendings(Caller caller, @Nullable ThreadId after, int limit) {
+        return Spendings.list(ledger, caller, after, limit);
     }
 
     public Page<Visited> history(Caller caller, Id id, int after, int limit) {
@@ -152,7 +156,7 @@ public final class RunReader {
     }
 
     private static Summary summary(ThreadView thread, Run run) {
-        return new Summary(thread.id().id(run.number()), run, thread.turn(run.lastTurn()));
+        return new Summary(thread.id().id(run.number()), thread.origin().owner(), run, thread.turn(run.lastTurn()));
     }
 
     private <T> T read(Caller caller, Id id, BiFunction<ThreadView, Run, T> reader) {

@@ -8,7 +8,6 @@ import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Feedback;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Origin;
-import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
@@ -43,7 +42,7 @@ public final class Runs {
             Inputs inputs = Inputs.of(agent, input);
             return new Turns.Opening(compiled, agent.initialState(inputs), agent.toChat(inputs), ModelOptions.NONE);
         });
-        return intake.acceptNew(caller, idempotency, Intake.newThread(caller, idempotency), thread -> {
+        return intake.acceptNew(caller, idempotency, thread -> {
             thread.create(Origin.Kind.IMPLIED, caller.owner(), agent.name(), null);
             Turns.start(thread, opening, intake.leaseForNewRun(thread));
         });
@@ -56,13 +55,7 @@ public final class Runs {
             Run run = requireRun(thread, caller, id);
             RunStatus status = thread.turn(run.lastTurn()).status();
             if (status != RunStatus.INTERRUPTED) throw Turns.wrongStatus(status, "resumed");
-            answering.requireSameQuestions(thread);
-            thread.fetchAround(thread.turn());
-            QuestionRecord question = Turns.questionFor(thread, answer.question());
-            Turns.Fitting fitting =
-                    answering.read(thread, question, answer.value()).orElseThrow(() -> Answering.misfit(question));
-            if (answer.question() == null) Answering.refuseRepeatedText(thread, fitting);
-            Turns.answer(thread, List.of(fitting), ModelOptions.NONE, intake.leaseToContinue(thread, run));
+            answering.take(thread, answer, intake);
         });
     }
 
@@ -98,6 +91,7 @@ public final class Runs {
     private Id change(Caller caller, Id id, BiConsumer<ThreadDraft, Run> transition) {
         return ledger.change(id.thread(), List.of(Doc.run(id.number())), thread -> {
                     Run run = requireRun(thread, caller, id);
+                    thread.actFor(caller);
                     transition.accept(thread, run);
                     return id.thread().id(run.number());
                 })

@@ -30,10 +30,9 @@ public final class ThreadReader {
         this.ledger = ledger;
     }
 
-    /** A session's id names that session. Any other text names a thread of the caller's own, which may not exist yet. */
-    public ThreadId conversationNamed(Caller caller, String name) {
-        return ThreadId.parse(name)
-                .filter(id ->
+    /** The thread that the name holds, if the caller can see it. Otherwise one of the caller's own, which may not exist yet. */
+    public ThreadId conversationNamed(Caller caller, String name, Optional<ThreadId> held) {
+        return held.filter(id ->
                         read(caller, id, List.of(), _ -> Optional.of(true)).isPresent())
                 .orElseGet(() -> new Name(caller.owner(), Name.Kind.CONVERSATION, name).thread());
     }

@@ -129,6 +129,7 @@ public final class Threads {
             if (thread.exists()
                     && thread.isUnkept()
                     && thread.status().hasEnded()
+                    && thread.notices().isEmpty()
                     && thread.turn().number() == turn.number()) thread.delete();
             return true;
         });

@@ -2,6 +2,7 @@ package dev.holdpoint.run;
 
 import dev.holdpoint.run.data.Lease;
 import dev.holdpoint.run.ledger.ThreadView;
+import java.util.function.Supplier;
 
 /** What accepting a turn needs of the engine. */
 public interface Workers {
@@ -11,6 +12,13 @@ public interface Workers {
      * @throws Refusal if no turn can be accepted now
      */
     Lease lease(long now);
+
+    /**
+     * Holds a place for one more turn while {@code accept} runs.
+     *
+     * @throws Refusal if the workers and their queue are full
+     */
+    <T> T withRoom(Supplier<T> accept);
 
     /** Refuses while this replica is shutting down. */
     void requireAccepting();

@@ -3,6 +3,7 @@ package dev.holdpoint.cli;
 import static dev.holdpoint.rig.Api.textOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.Child;
 import dev.holdpoint.rig.Loopback;
@@ -15,6 +16,8 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class CommandIT {
     @AutoClose
@@ -62,5 +65,21 @@ class CommandIT {
                 assertThat(server.output().lines()).singleElement().asString().contains("PORT", port);
             }
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            quoteCharacter = '`',
+            value = {"``, \"request_id\":\"mine\"", "text, request_id=mine"})
+    void eachTurnLogsOneLineWithItsIdsAndNoTextOrSecret(String format, String request) {
+        Rig.Forked server = rig.withTeam().set("HOLDPOINT_LOG_FORMAT", format).fork();
+        String run = server.api().as("alice").with("x-request-id", "mine").report("A private typo");
+        String output = server.process().awaitOutput("Turn finished").output();
+        assertThat(output).doesNotContain("private", "secret-of", Rig.MODEL_KEY);
+        assertThat(output.lines().filter(line -> line.contains(run)))
+                .singleElement()
+                .asString()
+                .contains(request, "complete")
+                .matches(line -> Json.parse(line).isPresent() == format.isEmpty());
     }
 }

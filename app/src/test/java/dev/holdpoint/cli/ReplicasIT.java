@@ -42,6 +42,8 @@ class ReplicasIT {
                     .as("only the call that was cut short ran again")
                     .hasSize(4);
 
+            assertThat(other.send("GET", "/metrics", null).text()).contains("holdpoint_takeovers_total 1.0");
+
             frozen.process().signal("CONT");
             script.call(2).awaitHangUp();
             assertThat(frozen.api().state(run)).isEqualTo(done);

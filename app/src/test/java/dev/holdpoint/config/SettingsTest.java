@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
@@ -78,13 +79,60 @@ class SettingsTest {
         "OLLAMA_BASE_URL, http://localhost, HOLDPOINT_MODEL",
         "AZURE_OPENAI_API_KEY, hunter2, AZURE_OPENAI_ENDPOINT",
         "AZURE_OPENAI_ENDPOINT, https://a.example, AZURE_OPENAI_DEPLOYMENT_NAME",
-        "HOLDPOINT_HOST, 0.0.0.0, HOLDPOINT_MODEL=offline"
+        "HOLDPOINT_HOST, 0.0.0.0, HOLDPOINT_AUTH=none",
+        "HOLDPOINT_API_KEYS, hunter2, entry 1",
+        "HOLDPOINT_API_KEYS, a:b:hunter2, HOLDPOINT_API_KEYS",
+        "HOLDPOINT_API_KEYS, 'a:hunter2,b:hunter2', twice",
+        "HOLDPOINT_API_KEYS, ',', holds no key",
+        "HOLDPOINT_NEEDS_APPROVER, x, nobody could be an approver",
+        "HOLDPOINT_JWT_ISSUER, https://a.example, HOLDPOINT_JWT_AUDIENCE",
+        "HOLDPOINT_JWT_ISSUER, http://a.example, https",
+        "HOLDPOINT_JWT_ISSUER, https://login.microsoftonline.com/common/v2.0, one Entra tenant",
+        "HOLDPOINT_WEBHOOK_URL, https://a.example/hunter2, HOLDPOINT_WEBHOOK_SECRET",
+        "HOLDPOINT_RATE_LIMIT, 60, 60/m",
+        "APPLICATIONINSIGHTS_CONNECTION_STRING, hunter2, InstrumentationKey"
     })
     void aWrongValueNamesTheSettingToMend(String name, String value, String named) {
         assertThatThrownBy(() -> Settings.read(new Environment(Map.of(name, value))))
                 .isInstanceOf(SettingException.class)
                 .hasMessageContaining(named)
                 .hasMessageNotContaining("hunter2");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"HOLDPOINT_AUTH, None", "HOLDPOINT_API_KEYS, a:b", "FOUNDRY_HOSTING_ENVIRONMENT, 1"})
+    void beyondLoopbackTheOfflineModelMustBeAskedFor(String name, String value) {
+        assertThatThrownBy(() -> Settings.read(new Environment(Map.of("HOLDPOINT_HOST", "0.0.0.0", name, value))))
+                .hasMessageContaining("HOLDPOINT_MODEL=offline");
+        assertThat(Settings.read(new Environment(
+                                Map.of("HOLDPOINT_HOST", "0.0.0.0", name, value, "HOLDPOINT_MODEL", "Offline")))
+                        .model()
+                        .name())
+                .isEqualTo("offline");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "https://login.microsoftonline.com/%s/v2.0",
+                "https://sts.windows.net/%s/",
+                "https://login.microsoftonline.com/%s"
+            })
+    void eitherIssuerOfAnEntraTenantStandsForBoth(String issuer) {
+        String tenant = "aaaabbbb-0000-cccc-1111-dddd2222eeee";
+        var variables = Map.of(
+                "HOLDPOINT_JWT_ISSUER",
+                issuer.formatted(tenant.toUpperCase(Locale.ROOT)),
+                "HOLDPOINT_JWT_AUDIENCE",
+                "api://a");
+        assertThat(Settings.read(new Environment(variables))
+                        .signIn()
+                        .jwt()
+                        .orElseThrow()
+                        .issuers())
+                .containsExactly(
+                        "https://login.microsoftonline.com/" + tenant + "/v2.0",
+                        "https://sts.windows.net/" + tenant + "/");
     }
 
     @Test

@@ -16,7 +16,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -108,11 +107,6 @@ public record Api(String url, Map<String, String> headers) {
                 .toList();
     }
 
-    public CompletableFuture<Reply> sendInBackground(String method, String path, Object body) {
-        return CompletableFuture.supplyAsync(
-                () -> send(method, path, body), Thread.ofPlatform().daemon()::start);
-    }
-
     public String start(String agent, Map<String, ?> input) {
         return post("/runs", Map.of("graph_id", agent, "input", input))
                 .get("run_id")
@@ -196,5 +190,10 @@ public record Api(String url, Map<String, String> headers) {
                 .maxRetries(0)
                 .responseValidation(true)
                 .build();
+    }
+
+    /** Signed in with the key that {@link Rig#withTeam} gives this name. */
+    public Api as(String name) {
+        return with("Authorization", "Bearer secret-of-" + name);
     }
 }

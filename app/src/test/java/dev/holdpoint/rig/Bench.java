@@ -1,17 +1,24 @@
 package dev.holdpoint.rig;
 
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.engine.Capacity;
+import dev.holdpoint.engine.Courier;
 import dev.holdpoint.engine.Engine;
+import dev.holdpoint.engine.Observer;
 import dev.holdpoint.engine.Tasks;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.Agents;
 import dev.holdpoint.run.Door;
+import dev.holdpoint.run.RateLimit;
 import dev.holdpoint.run.RunReader;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.ledger.Ledger;
-import dev.holdpoint.run.ledger.Schedule;
+import dev.holdpoint.run.ledger.Policy;
+import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.run.transition.Answer;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.redis.RedisOptions;
@@ -21,6 +28,7 @@ import dev.holdpoint.testing.TestRun;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** Engines on a rig's real store, under a clock that the test moves. Nothing happens until the test asks for a poll. */
 public final class Bench {
@@ -30,6 +38,12 @@ public final class Bench {
     private final MovedClock clock = new MovedClock();
     private final Rig rig;
     private final Store store;
+
+    /** These apply to the replicas that are made from now on. */
+    public Policy policy = Policy.keeping(RETENTION);
+
+    public Courier courier = Courier.NONE;
+    public Optional<RateLimit> rate = Optional.empty();
 
     public record Replica(Engine engine, Door door) {
         public Id start(String agent, String message) {
@@ -65,21 +79,26 @@ public final class Bench {
                         : RedisStore.open(RedisOptions.of(rig.redis().url())));
     }
 
+    public List<Notice> notices(ThreadId thread) {
+        return new Ledger(store, policy, clock, _ -> {}).read(thread, List.of(), ThreadView::notices);
+    }
+
     public MovedClock clock() {
         return clock;
     }
 
-    /** Its agents use their own model, or else their offline rules. */
+    /** Its agents answer by their offline rules. */
     public Replica replica(Agent... agents) {
-        var ledger = new Ledger(store, new Schedule(RETENTION), clock);
+        var ledger = new Ledger(store, policy, clock, _ -> {});
         var known = new Agents(List.of(agents), Map.of());
         var engine = new Engine(
                 ledger,
                 known,
-                agent -> agent.model().orElseGet(() -> TestRun.offline(agent)),
+                new Engine.Outside(TestRun::offline, courier, Observer.NONE),
                 new Tasks.OnVirtualThreads(),
-                LEASE);
+                LEASE,
+                new Capacity(100, 0));
         rig.own(() -> engine.handBacks().forEach(Runnable::run));
-        return new Replica(engine, Door.of(ledger, known, engine));
+        return new Replica(engine, Door.of(ledger, known, engine, rate));
     }
 }

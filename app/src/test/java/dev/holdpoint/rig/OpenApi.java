@@ -11,6 +11,7 @@ import com.networknt.schema.SpecificationVersion;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -78,7 +79,9 @@ public final class OpenApi {
         schema.path("properties")
                 .forEachEntry((name, property) ->
                         schema.withObjectProperty("properties").set(name, strict(property, true)));
-        if (schema.has("items")) schema.set("items", strict(schema.get("items"), true));
+        for (String each : List.of("items", "additionalProperties")) {
+            if (schema.path(each).isObject()) schema.set(each, strict(schema.get(each), true));
+        }
         for (String group : new String[] {"allOf", "anyOf"}) {
             for (int i = 0; i < schema.path(group).size(); i++) {
                 schema.withArrayProperty(group).set(i, strict(schema.get(group).get(i), !schema.has("properties")));

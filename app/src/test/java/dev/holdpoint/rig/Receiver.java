@@ -7,6 +7,7 @@ import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
 import dev.holdpoint.json.Json;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -21,7 +22,7 @@ public final class Receiver implements AutoCloseable {
     private final List<Received> received = new CopyOnWriteArrayList<>();
     private final Loopback server = new Loopback(this::serve);
 
-    public record Received(String path, Headers headers, String text) {
+    public record Received(String path, Headers headers, String text, ByteBuffer bytes) {
         public JsonNode json() {
             return Json.parse(text).orElseThrow();
         }
@@ -47,10 +48,12 @@ public final class Receiver implements AutoCloseable {
 
     private void serve(HttpExchange exchange) throws IOException {
         Integer status = statuses.poll();
+        byte[] body = exchange.getRequestBody().readAllBytes();
         received.add(new Received(
                 exchange.getRequestURI().getPath(),
                 exchange.getRequestHeaders(),
-                new String(exchange.getRequestBody().readAllBytes(), UTF_8)));
+                new String(body, UTF_8),
+                ByteBuffer.wrap(body)));
         if (status != null && status == SILENCE) return;
         exchange.sendResponseHeaders(status == null ? 200 : status, -1);
         exchange.close();

@@ -60,6 +60,13 @@ public final class Rig implements AutoCloseable {
         return this;
     }
 
+    /** Keys for alice and bob, for carol the approver, and for root the admin. */
+    public Rig withTeam() {
+        return set(
+                "HOLDPOINT_API_KEYS",
+                "alice:secret-of-alice, bob:secret-of-bob,carol:secret-of-carol:Approver,root:secret-of-root:admin");
+    }
+
     public <T extends AutoCloseable> T own(T part) {
         parts.push(part);
         return part;

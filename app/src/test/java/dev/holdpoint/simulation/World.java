@@ -1,6 +1,9 @@
 package dev.holdpoint.simulation;
 
+import dev.holdpoint.engine.Capacity;
+import dev.holdpoint.engine.Courier;
 import dev.holdpoint.engine.Engine;
+import dev.holdpoint.engine.Observer;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.MovedClock;
 import dev.holdpoint.run.Agents;
@@ -12,7 +15,7 @@ import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.ledger.Ledger;
-import dev.holdpoint.run.ledger.Schedule;
+import dev.holdpoint.run.ledger.Policy;
 import dev.holdpoint.run.transition.Answer;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.ForwardingStore;
@@ -25,6 +28,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
@@ -36,7 +40,7 @@ import java.util.function.Supplier;
 /** One history: three replicas on one store, callers who repeat themselves, and the faults that the seed chooses. */
 final class World {
     private static final Duration LEASE = Duration.ofSeconds(3);
-    private static final Schedule KEEP = new Schedule(Duration.ofDays(30));
+    private static final Policy KEEP = Policy.keeping(Duration.ofDays(30));
     private static final int STEPS = 700;
     private static final List<String> RUNS = List.of("first", "second");
 
@@ -64,7 +68,7 @@ final class World {
         this.random = new Random(new SplittableRandom(seed).nextLong());
         this.fenced = fenced;
         this.scheduler = new Scheduler(random);
-        this.referee = new Referee(store, new Ledger(store, KEEP, clock), scheduler);
+        this.referee = new Referee(store, new Ledger(store, KEEP, clock, _ -> {}), scheduler);
         this.agent = new Payout(scheduler, referee);
         this.agents = new Agents(List.of(agent), Map.of());
         for (int i = 0; i < 3; i++) replicas.add(boot());
@@ -203,10 +207,16 @@ final class World {
 
     private Replica boot() {
         var host = new Scheduler.Host();
-        var ledger = new Ledger(new Network(), KEEP, clock);
-        var engine = new Engine(ledger, agents, _ -> agent, scheduler.tasksOn(host), LEASE);
+        var ledger = new Ledger(new Network(), KEEP, clock, _ -> {});
+        var engine = new Engine(
+                ledger,
+                agents,
+                new Engine.Outside(_ -> agent, Courier.NONE, Observer.NONE),
+                scheduler.tasksOn(host),
+                LEASE,
+                new Capacity(100, 0));
         referee.joined(host, engine.lease(0).holder());
-        return new Replica(host, engine, Door.of(ledger, agents, engine));
+        return new Replica(host, engine, Door.of(ledger, agents, engine, Optional.empty()));
     }
 
     /** The store as a replica reaches it. A request or its reply may be lost, or a commit arrive after its sender gave up. */

@@ -49,6 +49,12 @@ final class Wording {
         return REFUSAL.matcher(words).matches() ? Optional.of(false) : Optional.empty();
     }
 
+    /** Whether the first word consents, as in {@code approve_all}. */
+    static boolean leansToYes(String given) {
+        String text = plain(given).replace('_', ' ');
+        return meaning(text).or(() -> meaning(text.split(" ", 2)[0])).orElse(text.matches("(allow|grant|permit)\\b.*"));
+    }
+
     static Optional<String> choice(String given, List<String> options) {
         if (options.contains(given)) return Optional.of(given);
         String text = plain(given);

@@ -53,9 +53,21 @@ final class EffectSteps {
                 "effect_unconfirmed", "The step \"" + name + "\" may not have happened, and was not run again.");
     }
 
-    private static @Nullable Object attempt(String name, String key, Effect<?> effect) {
+    private @Nullable Object traced(String name, String key, Effect<?> effect) throws Exception {
+        Spans.Ending span = journal.spans().effect(name, key);
         try {
-            return effect.perform(key);
+            Object result = effect.perform(key);
+            span.end(null);
+            return result;
+        } catch (Exception e) {
+            span.end(e);
+            throw e;
+        }
+    }
+
+    private @Nullable Object attempt(String name, String key, Effect<?> effect) {
+        try {
+            return traced(name, key, effect);
         } catch (InterruptedException e) {
             throw new Halt(new Outcome.Abandoned());
         } catch (RunFailure e) {

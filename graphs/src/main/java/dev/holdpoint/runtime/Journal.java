@@ -16,4 +16,8 @@ public interface Journal {
     default void commitBeforeEffect() {
         commit();
     }
+
+    default Spans spans() {
+        return Spans.NONE;
+    }
 }

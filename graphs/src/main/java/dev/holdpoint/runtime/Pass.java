@@ -85,6 +85,7 @@ final class Pass {
     CompletableFuture<Map<String, Object>> visit(
             String node, State state, RunnableConfig config, AsyncNodeActionWithConfig<State> action) {
         long began = System.nanoTime();
+        Spans.Ending span = journal.spans().node(node);
         try {
             if (checkpoint.visit() >= MAX_VISITS) {
                 throw new RunFailure("step_limit", "The run reached its limit of " + MAX_VISITS + " steps.");
@@ -101,9 +102,11 @@ final class Pass {
                     visit.effectKeys(),
                     Duration.ofNanos(System.nanoTime() - began).toMillis());
             written.put(State.MESSAGES, List.copyOf(messages));
+            span.end(null);
             return CompletableFuture.completedFuture(written);
         } catch (RuntimeException | Halt e) {
             stopped = outcomeOf(e);
+            span.end(stopped instanceof Outcome.Failed(Throwable cause) ? cause : null);
             return CompletableFuture.completedFuture(stopAt(node, state));
         }
     }

@@ -44,8 +44,9 @@ public final class SupportAgent implements Agent {
 
     private static final Question<Clarification, String> CLARIFICATION =
             Question.text("clarification_needed", Clarification::question);
-    private static final Question<Escalation, Boolean> ESCALATION =
-            Question.yesNo("escalation_approval", "escalate", Escalation::summary);
+    private static final Question<Escalation, Boolean> ESCALATION = Question.yesNo(
+                    "escalation_approval", "escalate", Escalation::summary)
+            .orElse(false);
 
     private final TicketDesk desk;
 

@@ -31,9 +31,10 @@ public final class DocsProtocol implements Protocol {
     @Override
     public List<Route> routes() {
         return List.of(
-                Route.get("/openapi.json", call -> call.reply(200, "application/json", document())),
-                Route.get("/docs", this::page),
-                Route.get("/docs/{file}", this::asset));
+                Route.get("/openapi.json", call -> call.reply(200, "application/json", document()))
+                        .openToAll(),
+                Route.get("/docs", this::page).openToAll(),
+                Route.get("/docs/{file}", this::asset).openToAll());
     }
 
     /** Made at the first request, which keeps the YAML parser out of start-up. */

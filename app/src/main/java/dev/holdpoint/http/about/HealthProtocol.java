@@ -23,7 +23,9 @@ public final class HealthProtocol implements Protocol {
 
     @Override
     public List<Route> routes() {
-        return List.of(Route.get("/health", this::health), Route.get("/readiness", this::readiness));
+        return List.of(
+                Route.get("/health", this::health).openToAll(),
+                Route.get("/readiness", this::readiness).openToAll());
     }
 
     private void health(Call call) throws IOException {

@@ -51,7 +51,7 @@ final class Completion {
                 write(text.text().isEmpty() ? STARTING_AGAIN + "\n\n" : STARTING_AGAIN);
             }
             case Event.ToolCalled(Message.ToolCall call) -> addCall(call);
-            case Event.Ended ended -> end(ended);
+            case Event.Ended ended -> end(ended.inChat());
             case Event.NodeDone _ -> {}
         }
     }

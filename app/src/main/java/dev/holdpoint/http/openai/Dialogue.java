@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Gathers a request's messages in order, and notes the pause that they lead up to. */
 public final class Dialogue {
@@ -55,8 +56,10 @@ public final class Dialogue {
             messages.add(message);
             // What a person adds after an answer is part of it, and may take it back.
             if (message instanceof Message.User)
-                answers.replaceAll((question, answer) ->
-                        new Answer(question, TextNode.valueOf(answer.value().asText() + "\n\n" + message.text())));
+                answers.replaceAll((question, answer) -> new Answer(
+                        question,
+                        TextNode.valueOf(answer.value().asText() + "\n\n" + message.text()),
+                        answer.comment()));
         }
     }
 
@@ -93,8 +96,8 @@ public final class Dialogue {
         answers.remove(question);
     }
 
-    public void answer(Id question, JsonNode value) {
-        Answer earlier = answers.put(question, new Answer(question, value));
+    public void answer(Id question, JsonNode value, @Nullable String comment) {
+        Answer earlier = answers.put(question, new Answer(question, value, comment));
         if (earlier != null && !earlier.value().equals(value))
             throw Refusal.invalid("input", "input has two different answers to the question " + question + ".");
     }

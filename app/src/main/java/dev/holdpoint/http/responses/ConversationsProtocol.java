@@ -44,14 +44,14 @@ public final class ConversationsProtocol extends OpenAiProtocol {
 
     private void create(Call call) throws IOException {
         Field body = call.bodyOrEmpty();
-        String id = Ids.newConversation();
+        ThreadId thread = ThreadId.random();
         door.threads()
                 .openConversation(
                         call.caller(),
-                        thread(call, id),
+                        thread,
                         Options.metadata(body.get("metadata")),
                         messages(call, body.get("items")));
-        show(call, id);
+        show(call, Ids.ofConversation(thread));
     }
 
     private void show(Call call, String id) throws IOException {
@@ -129,7 +129,7 @@ public final class ConversationsProtocol extends OpenAiProtocol {
     }
 
     private ThreadId thread(Call call, String id) {
-        return door.threadReader().conversationNamed(call.caller(), id);
+        return door.threadReader().conversationNamed(call.caller(), id, Ids.threadIn(id));
     }
 
     private static String partition(Call call) {

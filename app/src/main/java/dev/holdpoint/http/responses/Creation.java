@@ -94,8 +94,8 @@ record Creation(Door door, AgentChoice choice, ResponsesSettings settings) {
     }
 
     private Place place(Caller caller, Links links, Dialogue dialogue) {
-        Optional<ThreadId> conversation =
-                links.conversation().map(name -> door.threadReader().conversationNamed(caller, name));
+        Optional<ThreadId> conversation = links.conversation()
+                .map(name -> door.threadReader().conversationNamed(caller, name, Ids.threadIn(name)));
         if (links.previous().isEmpty()) {
             Optional<Id> question = dialogue.question(door, caller);
             question.ifPresent(id -> requireIn(conversation, caller, id, "input"));

@@ -4,13 +4,11 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.http.Field;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.run.ThreadReader;
-import dev.holdpoint.run.data.Envelope;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.ThreadId;
 import java.math.BigInteger;
 import java.util.HexFormat;
 import java.util.Optional;
-import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -22,6 +20,7 @@ final class Ids {
     private static final int LEGACY_PARTITION = 16;
     private static final Pattern FOUNDRY = Pattern.compile("[a-z]+_([A-Za-z0-9]{50}|[A-Za-z0-9]{48})");
     private static final Pattern OUR_RESPONSE = Pattern.compile("caresp_[A-Za-z0-9]{18}([0-9a-f]{32})");
+    private static final Pattern OUR_CONVERSATION = Pattern.compile("conv_[0-9a-f]{18}([0-9a-f]{24})0{8}");
     private static final Pattern OUR_ITEM = Pattern.compile("([a-z]+)_[A-Za-z0-9]{18}([0-9a-z]{32})");
     /** A caller's own id is repeated in paths and headers. */
     private static final Pattern GIVEN = Pattern.compile("[\\w.:@=+|~-]{1,256}");
@@ -63,10 +62,7 @@ final class Ids {
     }
 
     static String of(ThreadReader.Enclosed response) {
-        Envelope envelope = response.envelope();
-        return envelope.name() != null
-                ? envelope.name()
-                : "caresp_" + envelope.partition() + response.id().hex();
+        return response.envelope().responseId(response.id());
     }
 
     static Optional<Id> turnIn(String responseId) {
@@ -78,8 +74,14 @@ final class Ids {
         return id.startsWith("caresp_") && FOUNDRY.matcher(id).matches();
     }
 
-    static String newConversation() {
-        return "conv_" + newPartition() + UUID.randomUUID().toString().replace("-", "");
+    static String ofConversation(ThreadId thread) {
+        return "conv_" + newPartition() + thread.id(0).hex();
+    }
+
+    /** The thread that a session's id, or a conversation id of our making, stands for. */
+    static Optional<ThreadId> threadIn(String conversationId) {
+        Matcher shape = OUR_CONVERSATION.matcher(conversationId);
+        return shape.matches() ? Optional.of(new ThreadId(shape.group(1))) : ThreadId.parse(conversationId);
     }
 
     static String newPartition() {

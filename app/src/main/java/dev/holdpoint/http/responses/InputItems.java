@@ -91,7 +91,7 @@ final class InputItems {
                         : function.equals(Interrupts.FUNCTION));
         if (question.isPresent()) {
             if (answeredByOutput.add(question.get())) dialogue.forgetAnswerTo(question.get());
-            dialogue.answer(question.get(), Interrupts.resumeValue(output, question.get()));
+            dialogue.answer(question.get(), Interrupts.resumeValue(output, question.get()), null);
         } else {
             boolean asText = output.json().isTextual()
                     || !output.isGiven()
@@ -115,7 +115,9 @@ final class InputItems {
                             item.path(), "An mcp_approval_response answers only a yes/no question. " + form.hint());
                 });
         // A function's output for the same question outranks an approval, as in Microsoft's adapter.
-        if (!answeredByOutput.contains(question)) dialogue.answer(question, approve.json());
+        if (!answeredByOutput.contains(question))
+            dialogue.answer(
+                    question, approve.json(), item.get("reason").optionalText().orElse(null));
     }
 
     private void addReferred(Field id) {

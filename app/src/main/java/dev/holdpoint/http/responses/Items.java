@@ -97,9 +97,7 @@ final class Items {
 
     /** The page that the request's {@code order}, {@code after}, {@code before} and {@code limit} select. */
     static ObjectNode page(Call call, List<Item> oldestFirst, String partition) {
-        List<Item> items = call.queryChoice("order", Order.class).orElse(Order.DESC) == Order.ASC
-                ? oldestFirst
-                : oldestFirst.reversed();
+        List<Item> items = call.descending(true) ? oldestFirst.reversed() : oldestFirst;
         int from = position(call, "after", items).map(at -> at + 1).orElse(0);
         int to = Math.max(from, position(call, "before", items).orElse(items.size()));
         return list(Page.of(items.subList(from, to), call.limit()), partition);
@@ -109,11 +107,6 @@ final class Items {
         ObjectNode list = Call.pageOf(page, item -> ItemShapes.of(item.id().in(partition), item.message()));
         return list.put("object", "list")
                 .set("first_id", list.path("data").path(0).get("id"));
-    }
-
-    private enum Order {
-        ASC,
-        DESC
     }
 
     private static Optional<Integer> position(Call call, String parameter, List<Item> items) {

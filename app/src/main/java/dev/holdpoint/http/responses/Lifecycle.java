@@ -47,7 +47,7 @@ final class Lifecycle {
             case Event.Restarted restarted -> restart(restarted);
             case Event.ToolCalled(Message.ToolCall call) ->
                 addCall(itemId("fc", response.id().number(), calls++), call);
-            case Event.Ended last -> end(last);
+            case Event.Ended last -> end(last.inChat());
             case Event.NodeDone _ -> {}
         }
     }

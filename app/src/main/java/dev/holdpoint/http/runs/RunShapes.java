@@ -7,12 +7,14 @@ import dev.holdpoint.api.State;
 import dev.holdpoint.http.Shapes;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.RunReader;
+import dev.holdpoint.run.Spendings;
 import dev.holdpoint.run.data.Event;
 import dev.holdpoint.run.data.Feedback;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.Spending;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.runtime.Checkpoint;
@@ -36,6 +38,7 @@ final class RunShapes {
                 .put("id", summary.id().toString())
                 .put("thread_id", summary.id().thread().toString())
                 .put("graph_id", run.agent())
+                .put("owner", Shapes.owner(summary.owner()))
                 .put("agent_version", run.position().agentVersion())
                 .put("created_at", Shapes.time(run.start().at()))
                 .put(
@@ -102,6 +105,18 @@ final class RunShapes {
         ArrayNode effects = json.putArray("effects");
         visited.effects()
                 .forEach((key, result) -> effects.addObject().put("key", key).set("result", result));
+        return json;
+    }
+
+    static ObjectNode spending(Spendings.Entry entry) {
+        Spending spending = entry.spending();
+        ObjectNode json = Json.object()
+                .put("id", entry.id().toString())
+                .put("owner", spending.principal())
+                .put("since", Shapes.time(spending.since()));
+        json.set("usage", Shapes.usage(spending.total()));
+        spending.byAgent()
+                .forEach((agent, usage) -> json.withObjectProperty("by_agent").set(agent, Shapes.usage(usage)));
         return json;
     }
 

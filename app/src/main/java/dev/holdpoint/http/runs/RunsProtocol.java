@@ -12,7 +12,6 @@ import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.transition.Answer;
-import dev.holdpoint.runtime.CompiledAgent;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -41,7 +40,8 @@ public final class RunsProtocol implements Protocol {
                 Route.post("/runs/{id}/retry", this::retry),
                 Route.get("/runs/{id}/history", this::history),
                 Route.post("/runs/{id}/feedback", this::addFeedback),
-                Route.get("/runs/{id}/feedback", this::feedback));
+                Route.get("/runs/{id}/feedback", this::feedback),
+                Route.get("/usage", this::usage));
     }
 
     private void start(Call call) throws IOException {
@@ -58,9 +58,8 @@ public final class RunsProtocol implements Protocol {
     }
 
     private void list(Call call) throws IOException {
-        Optional<String> agent = call.query("graph_id")
-                .or(() -> call.query("agent"))
-                .map(name -> door.agents().find(name).map(CompiledAgent::name).orElse(name));
+        Optional<String> agent =
+                call.query("graph_id").or(() -> call.query("agent")).map(door.agents()::spelt);
         var filter = new RunReader.Filter(call.queryChoice("status", RunStatus.class), agent);
         call.replyWithPage(
                 door.runReader().list(call.caller(), filter, call.afterId(), call.limit()), RunShapes::summary);
@@ -131,6 +130,13 @@ public final class RunsProtocol implements Protocol {
         call.replyWithPage(
                 door.runReader().feedback(call.caller(), id(call), afterNumber(call), call.limit()),
                 RunShapes::feedback);
+    }
+
+    private void usage(Call call) throws IOException {
+        Id after = call.afterId();
+        call.replyWithPage(
+                door.runReader().spendings(call.caller(), after == null ? null : after.thread(), call.limit()),
+                RunShapes::spending);
     }
 
     private static Id id(Call call) {

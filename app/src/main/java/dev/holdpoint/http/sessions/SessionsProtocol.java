@@ -135,7 +135,7 @@ public final class SessionsProtocol implements Protocol {
 
     private static ObjectNode shape(Id id, ChatReader.Exchange exchange) {
         Turn turn = exchange.turn();
-        String status = switch (turn.status()) {
+        String status = switch (turn.statusInChat()) {
             case RUNNING -> "in_progress";
             case INTERRUPTED, COMPLETE -> "completed";
             case ERROR, CANCELLED -> "failed";

@@ -1,10 +1,33 @@
 package dev.holdpoint.run.data;
 
-/** Who is asking. */
-public record Caller(Owner owner) {
-    public static final Caller ANONYMOUS = new Caller(Owner.ANONYMOUS);
+/**
+ * Who is asking, and in which request.
+ *
+ * @param name for people to read in the record of an answer
+ */
+public record Caller(Owner owner, String name, Role role, Trace trace) {
+    public static final Caller ANONYMOUS = new Caller(Owner.ANONYMOUS, "anonymous", Role.USER, Trace.NONE);
+
+    /** Each may do all that the one before it may. */
+    public enum Role {
+        USER,
+        APPROVER,
+        ADMIN
+    }
+
+    public boolean isAdmin() {
+        return role == Role.ADMIN;
+    }
+
+    public boolean isApprover() {
+        return role != Role.USER;
+    }
 
     public boolean sees(Owner other) {
-        return owner.equals(other);
+        return isAdmin() || owner.equals(other);
+    }
+
+    public boolean seesQuestionsOf(Owner other) {
+        return isApprover() || owner.equals(other);
     }
 }

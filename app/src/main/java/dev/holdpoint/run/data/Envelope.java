@@ -16,6 +16,10 @@ import org.jspecify.annotations.Nullable;
 public record Envelope(@Nullable String name, String partition, boolean stored, Delivery delivery, ObjectNode echo) {
     public record Delivery(boolean background, boolean streamed, boolean pauseAsCall) {}
 
+    public String responseId(Id turn) {
+        return name != null ? name : "caresp_" + partition + turn.hex();
+    }
+
     public Envelope mapText(UnaryOperator<String> change) {
         return new Envelope(name, partition, stored, delivery, (ObjectNode) Json.mapText(echo, change));
     }

@@ -33,5 +33,9 @@ public sealed interface Event {
      *
      * @param wording puts the open questions to a person in a chat
      */
-    record Ended(Turn.Ending ending, Usage usage, List<QuestionRecord> questions, String wording) implements Event {}
+    record Ended(Turn.Ending ending, Usage usage, List<QuestionRecord> questions, String wording) implements Event {
+        public Ended inChat() {
+            return new Ended(ending.inChat(), usage, questions, wording);
+        }
+    }
 }

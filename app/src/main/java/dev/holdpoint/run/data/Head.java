@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param turn the latest one; earlier turns have documents of their own
  * @param touchedAt when a caller or a run last changed the thread
+ * @param noticesAt when the first of its undelivered notices is due
  */
 public record Head(
         int format,
@@ -14,4 +15,29 @@ public record Head(
         int messages,
         int questions,
         @Nullable Turn turn,
-        long touchedAt) {}
+        long touchedAt,
+        @Nullable Long noticesAt) {
+    public Head with(Origin changed) {
+        return new Head(format, changed, messages, questions, turn, touchedAt, noticesAt);
+    }
+
+    public Head with(Turn changed) {
+        return new Head(format, origin, messages, questions, changed, touchedAt, noticesAt);
+    }
+
+    public Head withOneMoreMessage() {
+        return new Head(format, origin, messages + 1, questions, turn, touchedAt, noticesAt);
+    }
+
+    public Head withOneMoreQuestion() {
+        return new Head(format, origin, messages, questions + 1, turn, touchedAt, noticesAt);
+    }
+
+    public Head touched(long now) {
+        return new Head(format, origin, messages, questions, turn, now, noticesAt);
+    }
+
+    public Head withNoticesAt(@Nullable Long time) {
+        return new Head(format, origin, messages, questions, turn, touchedAt, time);
+    }
+}

@@ -2,6 +2,7 @@ package dev.holdpoint.run.data;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Question;
+import dev.holdpoint.api.Text;
 import java.math.BigInteger;
 import java.security.SecureRandom;
 import java.util.Locale;
@@ -22,6 +23,7 @@ public record QuestionRecord(
         String reference,
         Question.Posed posed,
         long askedAt,
+        Conditions conditions,
         @Nullable Settlement settlement) {
 
     private static final SecureRandom RANDOM = new SecureRandom();
@@ -42,9 +44,28 @@ public record QuestionRecord(
         }
     }
 
-    /** The answer is JSON null if there is none. */
-    public record Settlement(Status status, long at, JsonNode answer) {
-        public Optional<String> words() {
+    /** The agent's terms together with the server's, as they were when it was asked. */
+    public record Conditions(@Nullable Long deadline, boolean needsApprover) {}
+
+    /** Who answered or cancelled: a name for people, and the principal, which never changes. */
+    public record Person(String name, String principal) {}
+
+    /** The answer is JSON null if there is none. A deadline is no person. */
+    public record Settlement(
+            Status status,
+            long at,
+            JsonNode answer,
+            @Nullable Person by,
+            @Nullable String comment) {
+        /** Completes "It was ...". */
+        public String describe() {
+            return (status == Status.EXPIRED ? "left to expire" : status.label())
+                    + (by == null || by.principal().isEmpty() ? "" : " by " + by.name())
+                    + words().map(words -> ", with \"" + Text.shorten(words, 80) + "\"")
+                            .orElse("");
+        }
+
+        private Optional<String> words() {
             if (answer.isBoolean()) return Optional.of(answer.booleanValue() ? "yes" : "no");
             return answer.isNull() ? Optional.empty() : Optional.of(answer.asText());
         }
@@ -54,11 +75,15 @@ public record QuestionRecord(
         return settlement == null ? Status.OPEN : settlement.status();
     }
 
+    public boolean isOverdue(long now) {
+        return conditions.deadline() != null && conditions.deadline() <= now;
+    }
+
     public boolean isOpen() {
         return settlement == null;
     }
 
     public QuestionRecord settled(Settlement how) {
-        return new QuestionRecord(number, run, agent, step, reference, posed, askedAt, how);
+        return new QuestionRecord(number, run, agent, step, reference, posed, askedAt, conditions, how);
     }
 }

@@ -2,6 +2,8 @@ package dev.holdpoint.run.data;
 
 import static java.util.Objects.requireNonNull;
 
+import java.time.Duration;
+
 /** A request that was not carried out. Each protocol shapes it as its own kind of error. */
 public final class Refusal extends RuntimeException {
     public enum Kind {
@@ -9,11 +11,13 @@ public final class Refusal extends RuntimeException {
         INVALID,
         /** A name that the request chose is not served here. */
         UNSUPPORTED,
+        UNAUTHENTICATED,
         FORBIDDEN,
         NOT_FOUND,
         /** The thread is not in a state to take the request. */
         CONFLICT,
         TOO_LARGE,
+        TOO_OFTEN,
         /** The run failed, on a route whose reply cannot show a failed run. */
         RUN_FAILED,
         /** Try again. A change that met this may have been stored all the same. */
@@ -23,10 +27,16 @@ public final class Refusal extends RuntimeException {
     private final Kind kind;
     private final String code;
     private final String field;
+    private final Duration retryAfter;
 
     /** {@code field} is a dotted path into the request, or nothing. */
     public Refusal(Kind kind, String code, String field, String message) {
+        this(kind, code, field, message, Duration.ZERO);
+    }
+
+    private Refusal(Kind kind, String code, String field, String message, Duration retryAfter) {
         super(message, null, false, false);
+        this.retryAfter = retryAfter;
         this.kind = kind;
         this.code = code;
         this.field = field;
@@ -38,6 +48,10 @@ public final class Refusal extends RuntimeException {
 
     public static Refusal notFound(String what) {
         return new Refusal(Kind.NOT_FOUND, "not_found", "", "There is no such " + what + ".");
+    }
+
+    public static Refusal tooOften(String message, Duration retryAfter) {
+        return new Refusal(Kind.TOO_OFTEN, "rate_limit_exceeded", "", message, retryAfter);
     }
 
     public static Refusal conflict(String code, String message) {
@@ -56,6 +70,10 @@ public final class Refusal extends RuntimeException {
     /** The same refusal, with the field as one protocol names it. */
     public Refusal at(String protocolField) {
         return new Refusal(kind, code, protocolField, getMessage());
+    }
+
+    public Duration retryAfter() {
+        return retryAfter;
     }
 
     public Kind kind() {

@@ -15,10 +15,19 @@ public record Turn(
         int run,
         long startedAt,
         int firstMessage,
+        Source source,
         Log log,
         Usage usage,
         @Nullable Lease lease,
         @Nullable Ending ending) {
+
+    /**
+     * Who began the turn.
+     *
+     * @param principal nothing for an anonymous caller or a deadline
+     * @param unseen it was not the thread's owner, who has yet to be told of it
+     */
+    public record Source(String principal, boolean unseen, Trace trace) {}
 
     /**
      * How far the turn's events go. They are numbered from 1 through the whole run, and stored a page to a commit.
@@ -36,16 +45,28 @@ public record Turn(
      *
      * @param messages the thread's count of them at that time
      * @param questions those that were left open
-     */
+     * @param told the turn only told the owner how the run stands, so it succeeded whatever the run did */
     public record Ending(
             RunStatus status,
             long at,
             int messages,
             List<Integer> questions,
-            @Nullable Failure failure) {}
+            @Nullable Failure failure,
+            boolean told) {
+        /** As a chat shows it. */
+        public Ending inChat() {
+            return told && status.hasEnded()
+                    ? new Ending(RunStatus.COMPLETE, at, messages, questions, null, true)
+                    : this;
+        }
+    }
 
     public RunStatus status() {
         return ending == null ? RunStatus.RUNNING : ending.status();
+    }
+
+    public RunStatus statusInChat() {
+        return ending == null ? RunStatus.RUNNING : ending.inChat().status();
     }
 
     public List<Integer> questions() {
@@ -57,18 +78,18 @@ public record Turn(
     }
 
     public Turn with(Log changed) {
-        return new Turn(number, run, startedAt, firstMessage, changed, usage, lease, ending);
+        return new Turn(number, run, startedAt, firstMessage, source, changed, usage, lease, ending);
     }
 
     public Turn with(Lease changed) {
-        return new Turn(number, run, startedAt, firstMessage, log, usage, changed, ending);
+        return new Turn(number, run, startedAt, firstMessage, source, log, usage, changed, ending);
     }
 
     public Turn spending(Usage more) {
-        return new Turn(number, run, startedAt, firstMessage, log, usage.plus(more), lease, ending);
+        return new Turn(number, run, startedAt, firstMessage, source, log, usage.plus(more), lease, ending);
     }
 
     public Turn ended(Ending how) {
-        return new Turn(number, run, startedAt, firstMessage, log, usage, null, how);
+        return new Turn(number, run, startedAt, firstMessage, source, log, usage, null, how);
     }
 }

@@ -6,9 +6,11 @@ import dev.holdpoint.run.data.Envelope;
 import dev.holdpoint.run.data.Feedback;
 import dev.holdpoint.run.data.Head;
 import dev.holdpoint.run.data.LogPage;
+import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Receipt;
 import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.Spending;
 import dev.holdpoint.run.data.StoredMessage;
 import dev.holdpoint.run.data.Turn;
 
@@ -16,6 +18,13 @@ import dev.holdpoint.run.data.Turn;
 public record Doc<T>(String name, Class<T> type) {
     public static final Doc<Head> HEAD = new Doc<>("head", Head.class);
     public static final Doc<ObjectNode> METADATA = new Doc<>("metadata", ObjectNode.class);
+
+    public static final Doc<Notice.Outbox> OUTBOX = new Doc<>("outbox", Notice.Outbox.class);
+
+    /** A tally is kept like a thread, with this in place of a head. */
+    public static final Doc<Long> TALLY_EXPIRY = new Doc<>("expiry", Long.class);
+
+    public static final Doc<Spending> SPENDING = new Doc<>("spending", Spending.class);
 
     public static Doc<Run> run(int number) {
         return new Doc<>("r" + number, Run.class);

@@ -3,8 +3,10 @@ package dev.holdpoint.run.ledger;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Owner;
+import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.store.IndexRange;
 import dev.holdpoint.store.Store;
 import java.util.ArrayList;
@@ -14,6 +16,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -57,6 +60,22 @@ public final class Index {
                 .toList();
     }
 
+    static List<String> entries(ThreadView thread, QuestionRecord question) {
+        String path = String.join(
+                "/",
+                question.status().label(),
+                question.agent(),
+                question.posed().type(),
+                position(question.askedAt(), thread.id().id(question.number())));
+        return scopesOf(thread.origin().owner()).stream()
+                .map(scope -> "q/" + scope + "/" + path)
+                .toList();
+    }
+
+    public static List<String> entriesOfSpending(ThreadId tally) {
+        return List.of("s/" + tally.id(0).hex());
+    }
+
     public static String position(long time, Id id) {
         return HexFormat.of().toHexDigits(time).substring(5) + id.hex();
     }
@@ -71,6 +90,26 @@ public final class Index {
     /** The facets are the status and the agent. */
     public List<Id> runs(Query query) {
         return list("r/", query);
+    }
+
+    /** The facets are the status, the agent and the type. */
+    public List<Id> questions(Query query) {
+        return list("q/", query);
+    }
+
+    public long openQuestions() {
+        return Stream.of(EVERYONE, ANONYMOUS)
+                .mapToLong(scope -> store.count("q/" + scope + "/open/"))
+                .sum();
+    }
+
+    public List<ThreadId> spendings(@Nullable ThreadId after, int limit) {
+        return store
+                .list(new IndexRange(
+                        "s/", after == null ? null : entriesOfSpending(after).getFirst(), false, limit))
+                .stream()
+                .map(entry -> idOf(entry).thread())
+                .toList();
     }
 
     private List<Id> list(String kind, Query query) {

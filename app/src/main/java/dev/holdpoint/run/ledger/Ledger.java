@@ -2,6 +2,7 @@ package dev.holdpoint.run.ledger;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.holdpoint.run.data.FinishedTurn;
 import dev.holdpoint.run.data.Head;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
@@ -15,6 +16,7 @@ import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
@@ -22,16 +24,19 @@ import java.util.function.Supplier;
 /** Every read and change of a thread goes through here. A store that cannot be reached becomes a {@link Refusal}. */
 public final class Ledger {
     private final Store store;
-    private final Schedule schedule;
+    private final Policy policy;
+    private final Consumer<FinishedTurn> finished;
     private final InstantSource clock;
     private final Index index;
 
     /** What a transition returned, and the thread as it left it. */
     public record Changed<T>(T result, ThreadView thread) {}
 
-    public Ledger(Store store, Schedule schedule, InstantSource clock) {
+    /** {@code finished} hears of each turn that this replica has ended. */
+    public Ledger(Store store, Policy policy, InstantSource clock, Consumer<FinishedTurn> finished) {
+        this.finished = finished;
         this.store = store;
-        this.schedule = schedule;
+        this.policy = policy;
         this.clock = clock;
         this.index = new Index(store);
     }
@@ -40,8 +45,8 @@ public final class Ledger {
         return clock.millis();
     }
 
-    public Schedule schedule() {
-        return schedule;
+    public Policy policy() {
+        return policy;
     }
 
     /** {@code reader} may run more than once. {@code likely} names documents to fetch along with the head. */
@@ -97,15 +102,25 @@ public final class Ledger {
         for (Documents documents = first; ; documents = Documents.read(store, id.key(), likely)) {
             try {
                 var draft = new ThreadDraft(
-                        id, documents, now(), ThreadLocalRandom.current().nextLong() | 1);
+                        id,
+                        documents,
+                        policy,
+                        now(),
+                        ThreadLocalRandom.current().nextLong() | 1);
                 T result = transition.apply(draft);
                 if (draft.isDeleted()) {
                     if (!store.delete(id.key(), documents.version())) continue;
                     return new Changed<>(result, new ThreadView(id, Documents.absent(store, id.key())));
                 }
-                Optional<Commit> commit = draft.toCommit(schedule);
+                Optional<Commit> commit = draft.toCommit();
                 if (commit.isEmpty()) return new Changed<>(result, draft);
                 if (store.commit(commit.get())) {
+                    draft.endedTurn()
+                            .ifPresent(turn -> finished.accept(new FinishedTurn(
+                                    id,
+                                    draft.origin().owner(),
+                                    draft.runOf(turn).agent(),
+                                    turn)));
                     return new Changed<>(result, new ThreadView(id, documents.after(draft.nextVersion(), _ -> true)));
                 }
             } catch (Documents.Stale _) {

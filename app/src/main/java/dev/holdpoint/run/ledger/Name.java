@@ -14,7 +14,10 @@ public record Name(Owner owner, Kind kind, String text) {
         RESPONSE,
         REFERENCE,
         /** The text is a thread's key, and the record a run that read that thread and must not write to it. */
-        UNKEPT_BRANCH
+        UNKEPT_BRANCH,
+        /** The tallies of a principal. They have no text. */
+        RATE,
+        SPENDING
     }
 
     /** The thread that this name always leads to. */

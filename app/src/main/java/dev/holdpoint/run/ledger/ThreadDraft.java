@@ -1,13 +1,17 @@
 package dev.holdpoint.run.ledger;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Event;
 import dev.holdpoint.run.data.Failure;
 import dev.holdpoint.run.data.Head;
 import dev.holdpoint.run.data.Lease;
 import dev.holdpoint.run.data.LogPage;
+import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.Origin;
 import dev.holdpoint.run.data.Owner;
 import dev.holdpoint.run.data.QuestionRecord;
@@ -15,15 +19,18 @@ import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.StoredMessage;
 import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.data.Trace;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Format;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,18 +38,35 @@ import org.jspecify.annotations.Nullable;
  * records, and has no opinion on which changes are allowed.
  */
 public final class ThreadDraft extends ThreadView {
+    private final Policy policy;
     private final long now;
     private final long nextVersion;
     private final List<Event> events = new ArrayList<>();
     private final Set<String> entriesPut = new HashSet<>();
     private final Set<String> entriesRemoved = new HashSet<>();
+    private Optional<Caller> caller = Optional.empty();
+    private @Nullable Turn ended;
     private boolean replicated;
     private boolean deleted;
 
-    ThreadDraft(ThreadId id, Documents documents, long now, long nextVersion) {
+    ThreadDraft(ThreadId id, Documents documents, Policy policy, long now, long nextVersion) {
         super(id, documents);
+        this.policy = policy;
         this.now = now;
         this.nextVersion = nextVersion;
+    }
+
+    public Policy policy() {
+        return policy;
+    }
+
+    /** Names whose request this is. Without it, the changes are the server's own. */
+    public void actFor(Caller asking) {
+        caller = Optional.of(asking);
+    }
+
+    public Optional<Caller> caller() {
+        return caller;
     }
 
     public long now() {
@@ -57,22 +81,12 @@ public final class ThreadDraft extends ThreadView {
     public void create(Origin.Kind kind, Owner owner, @Nullable String agent, @Nullable ThreadId parent) {
         int firstTurn = Origin.drawFirstTurn(new SplittableRandom(nextVersion));
         var origin = new Origin(kind, owner, agent, now, firstTurn, parent == null ? null : parent.key());
-        put(Doc.HEAD, new Head(Format.CURRENT, origin, 0, 0, null, now));
+        put(Doc.HEAD, new Head(Format.CURRENT, origin, 0, 0, null, now, null));
     }
 
     /** The thread is kept from now on, whatever its first caller asked. */
     public void keep() {
-        Head head = head();
-        if (head.origin().kind() != Origin.Kind.UNKEPT) return;
-        put(
-                Doc.HEAD,
-                new Head(
-                        head.format(),
-                        head.origin().as(Origin.Kind.IMPLIED),
-                        head.messages(),
-                        head.questions(),
-                        head.turn(),
-                        now));
+        if (origin().kind() == Origin.Kind.UNKEPT) use(head().with(origin().as(Origin.Kind.IMPLIED)));
     }
 
     public void delete() {
@@ -94,8 +108,11 @@ public final class ThreadDraft extends ThreadView {
 
     /** Counts as use of the thread, which puts off its deletion. */
     public void touch() {
-        Head head = head();
-        put(Doc.HEAD, new Head(head.format(), head.origin(), head.messages(), head.questions(), head.turn(), now));
+        use(head());
+    }
+
+    private void use(Head changed) {
+        put(Doc.HEAD, changed.touched(now));
     }
 
     /** Has the due time worked out again. */
@@ -104,9 +121,8 @@ public final class ThreadDraft extends ThreadView {
     }
 
     public void append(StoredMessage message) {
-        Head head = head();
-        put(Doc.message(head.messages()), message);
-        put(Doc.HEAD, new Head(head.format(), head.origin(), head.messages() + 1, head.questions(), head.turn(), now));
+        put(Doc.message(head().messages()), message);
+        use(head().withOneMoreMessage());
     }
 
     public Turn turn() {
@@ -118,8 +134,7 @@ public final class ThreadDraft extends ThreadView {
     }
 
     public void update(Turn turn) {
-        Head head = head();
-        put(Doc.HEAD, new Head(head.format(), head.origin(), head.messages(), head.questions(), turn, now));
+        use(head().with(turn));
     }
 
     public void update(Run run) {
@@ -145,49 +160,100 @@ public final class ThreadDraft extends ThreadView {
                 0,
                 sameRun.map(turn -> turn.log().streaming()).orElse(null));
         update(run);
-        update(new Turn(run.lastTurn(), run.number(), now, head().messages(), log, Usage.NONE, lease, null));
+        var source = caller.map(by ->
+                        new Turn.Source(by.owner().principal(), !by.owner().equals(origin().owner()), by.trace()))
+                .orElse(new Turn.Source("", true, Trace.NONE));
+        update(new Turn(run.lastTurn(), run.number(), now, head().messages(), source, log, Usage.NONE, lease, null));
     }
 
+    /** {@code wording} is said to people and not to the graph. */
     public void endTurn(RunStatus status, List<QuestionRecord> open, String wording, @Nullable Failure failure) {
-        if (!open.isEmpty()) {
+        Turn.Ending ending = end(status, open, wording, failure, false);
+        if (status == RunStatus.COMPLETE || status == RunStatus.ERROR) announce(null, ending);
+    }
+
+    /** Ends a turn that did nothing but speak, leaving the run as the turn before it did. */
+    public void endTurnAsBefore(String wording) {
+        Turn before = turn(turn().number() - 1);
+        var _ = end(
+                before.status(), questionsOf(before), wording, before.failure().orElse(null), true);
+    }
+
+    private Turn.Ending end(
+            RunStatus status, List<QuestionRecord> open, String wording, @Nullable Failure failure, boolean told) {
+        if (!open.isEmpty() || !wording.isEmpty()) {
             append(new StoredMessage(
                     new Message.Assistant(wording),
                     turn().number(),
                     StoredMessage.Audience.PEOPLE,
-                    open.getFirst().reference()));
+                    open.isEmpty() ? null : open.getFirst().reference()));
         }
         var ending = new Turn.Ending(
                 status,
                 now,
                 head().messages(),
                 open.stream().map(QuestionRecord::number).toList(),
-                failure);
+                failure,
+                told);
         update(turn().ended(ending));
+        ended = turn();
         emit(new Event.Ended(ending, turn().usage(), open, wording));
         unindex(Index.entries(this, run(), RunStatus.RUNNING));
         index(Index.entries(this, run(), status));
+        return ending;
     }
 
     public QuestionRecord ask(String step, Question.Posed posed) {
-        Head head = head();
         Run run = run();
         var question = new QuestionRecord(
-                origin().firstQuestion() + head.questions(),
+                origin().firstQuestion() + head().questions(),
                 run.number(),
                 run.agent(),
                 step,
                 QuestionRecord.newReference(),
                 posed,
                 now,
+                policy.conditions(posed, now),
                 null);
         index(new Name(origin().owner(), Name.Kind.REFERENCE, question.reference()).entries(id.id(question.number())));
         put(Doc.question(question.number()), question);
-        put(Doc.HEAD, new Head(head.format(), head.origin(), head.messages(), head.questions() + 1, head.turn(), now));
+        use(head().withOneMoreQuestion());
+        index(Index.entries(this, question));
+        announce(question, null);
         return question;
     }
 
-    public void settle(QuestionRecord question, QuestionRecord.Settlement how) {
-        put(Doc.question(question.number()), question.settled(how));
+    /** {@code answer} is JSON null for none. */
+    public void settle(
+            QuestionRecord question, QuestionRecord.Status status, JsonNode answer, @Nullable String comment) {
+        var by = caller.map(person ->
+                        new QuestionRecord.Person(person.name(), person.owner().principal()))
+                .orElse(null);
+        QuestionRecord settled = question.settled(new QuestionRecord.Settlement(status, now, answer, by, comment));
+        put(Doc.question(question.number()), settled);
+        unindex(Index.entries(this, question));
+        index(Index.entries(this, settled));
+        announce(settled, null);
+    }
+
+    private void announce(@Nullable QuestionRecord question, Turn.@Nullable Ending ending) {
+        if (!policy.notices()) return;
+        var news = new Notice.News(run().number(), run().agent(), question, ending);
+        String subject =
+                id.id(question == null ? turn().number() : question.number()).hex();
+        var notice = new Notice("msg_" + Digests.of(subject, news.type()).substring(0, 32), now, news, 0, now);
+        setNotices(Stream.concat(notices().stream(), Stream.of(notice)).toList());
+    }
+
+    public void setNotices(List<Notice> notices) {
+        if (notices.isEmpty()) remove(Doc.OUTBOX);
+        else put(Doc.OUTBOX, new Notice.Outbox(notices));
+        put(
+                Doc.HEAD,
+                head().withNoticesAt(notices.stream()
+                        .map(Notice::dueAt)
+                        .min(Comparator.naturalOrder())
+                        .orElse(null)));
     }
 
     /** Adds to the latest turn's log. */
@@ -222,12 +288,16 @@ public final class ThreadDraft extends ThreadView {
         events.clear();
     }
 
+    Optional<Turn> endedTurn() {
+        return Optional.ofNullable(ended);
+    }
+
     boolean isDeleted() {
         return deleted;
     }
 
     /** Empty if nothing changed. */
-    Optional<Commit> toCommit(Schedule schedule) {
+    Optional<Commit> toCommit() {
         sealEvents();
         if (!documents.hasChanges()) return Optional.empty();
         return Optional.of(new Commit(
@@ -236,7 +306,7 @@ public final class ThreadDraft extends ThreadView {
                 nextVersion,
                 documents.changes(),
                 new Commit.Changes<>(entriesPut, entriesRemoved),
-                schedule.dueAt(this),
+                policy.dueAt(this),
                 replicated));
     }
 }

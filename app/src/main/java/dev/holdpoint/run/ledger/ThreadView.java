@@ -4,6 +4,7 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Event;
 import dev.holdpoint.run.data.Head;
+import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.Origin;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
@@ -57,8 +58,18 @@ public class ThreadView {
 
     /** Whether the thread is to go as soon as its run has ended. */
     public boolean isUnkept() {
+        if (hasUnseenTurn()) return false;
         return origin().kind() == Origin.Kind.UNKEPT
                 || (origin().kind() == Origin.Kind.PASSING && head().questions() == 0);
+    }
+
+    /** Whether somebody else, or a deadline, has moved the run on since its owner last spoke. */
+    public boolean hasUnseenTurn() {
+        return latestTurn().filter(turn -> turn.source().unseen()).isPresent();
+    }
+
+    public List<Notice> notices() {
+        return head().noticesAt() == null ? List.of() : get(Doc.OUTBOX).notices();
     }
 
     /** That of its latest turn. A thread with none is as free as one whose run is complete. */

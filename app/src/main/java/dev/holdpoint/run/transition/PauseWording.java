@@ -1,36 +1,78 @@
 package dev.holdpoint.run.transition;
 
 import dev.holdpoint.api.AnswerForm;
-import dev.holdpoint.api.Question;
 import dev.holdpoint.run.data.QuestionRecord;
-import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.run.ledger.ThreadDraft;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 
-/** Puts open questions in words, for a person in a chat. */
+/** Puts open questions, and what became of settled ones, in words for a person in a chat. */
 final class PauseWording {
+    private static final String FOR_AN_APPROVER =
+            "This is waiting for an approver. Write again later to hear the outcome.";
+
     private PauseWording() {}
 
     /** Leaves out a prompt that the agent has just said itself. */
-    static String of(ThreadId thread, List<QuestionRecord> open, String justSaid) {
+    static String of(ThreadDraft thread, List<QuestionRecord> open, String justSaid) {
         if (open.size() > 1) {
             return open.stream()
-                            .map(question -> thread.id(question.number()) + ": " + withHint(question.posed()))
+                            .map(question -> thread.id().id(question.number()) + ": " + withHint(thread, question))
                             .collect(Collectors.joining("\n\n"))
                     + "\n\nSeveral questions are open, so name the one that you answer by its id.";
         }
-        Question.Posed posed = open.getFirst().posed();
-        if (!posed.prompt().equals(justSaid)) return withHint(posed);
-        return posed.form() instanceof AnswerForm.FreeText ? "" : posed.form().hint();
+        QuestionRecord question = open.getFirst();
+        return question.posed().prompt().equals(justSaid) ? hint(thread, question) : withHint(thread, question);
     }
 
-    static String again(ThreadId thread, List<QuestionRecord> open) {
+    static String again(ThreadDraft thread) {
+        List<QuestionRecord> open = thread.openQuestions();
+        if (open.stream().noneMatch(question -> Approvals.mayAnswer(thread, question))) return FOR_AN_APPROVER;
         return "I could not take that as an answer.\n\n" + of(thread, open, "");
     }
 
-    private static String withHint(Question.Posed posed) {
-        return posed.form() instanceof AnswerForm.FreeText
-                ? posed.prompt()
-                : posed.prompt() + " " + posed.form().hint();
+    /** All that has happened since the owner's last turn. */
+    static String outcome(ThreadDraft thread) {
+        Turn latest = thread.turn();
+        int first = latest.number();
+        while (first > latest.run() && thread.turn(first - 1).source().unseen()) first--;
+        var parts = new ArrayList<String>();
+        for (Turn turn : thread.turns(first, latest.number())) {
+            if (turn.number() > latest.run())
+                thread.questionsOf(thread.turn(turn.number() - 1)).stream()
+                        .flatMap(question -> settlement(question).stream())
+                        .forEach(parts::add);
+            thread.messages(turn.firstMessage(), thread.messagesAfter(turn)).stream()
+                    .filter(StoredMessage::fromAgent)
+                    .map(stored -> stored.message().text())
+                    .forEach(parts::add);
+        }
+        if (latest.status() == RunStatus.CANCELLED) parts.add("The run was cancelled.");
+        latest.failure().ifPresent(failure -> parts.add("The run failed. " + failure.message()));
+        parts.add("I have not acted on your last message. Send it again if it still applies.");
+        return parts.stream().filter(part -> !part.isEmpty()).collect(Collectors.joining("\n\n"));
+    }
+
+    private static Optional<String> settlement(QuestionRecord question) {
+        return Optional.ofNullable(question.settlement())
+                .map(how -> "The question was " + how.describe() + "."
+                        + (how.comment() == null ? "" : " Their comment: " + how.comment()));
+    }
+
+    private static String withHint(ThreadDraft thread, QuestionRecord question) {
+        String hint = hint(thread, question);
+        return hint.isEmpty() ? question.posed().prompt() : question.posed().prompt() + " " + hint;
+    }
+
+    private static String hint(ThreadDraft thread, QuestionRecord question) {
+        if (thread.policy().needsApprover(question)) return FOR_AN_APPROVER;
+        return question.posed().form() instanceof AnswerForm.FreeText
+                ? ""
+                : question.posed().form().hint();
     }
 }

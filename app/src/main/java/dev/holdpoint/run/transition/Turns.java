@@ -8,7 +8,6 @@ import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.CutShortException;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
-import dev.holdpoint.api.Text;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.run.data.Failure;
@@ -38,7 +37,11 @@ public final class Turns {
     public record Opening(CompiledAgent agent, Update state, List<Message> messages, ModelOptions options) {}
 
     /** An answer that its question's form accepted: {@code value} in its stored form, and the caller's own words. */
-    public record Fitting(QuestionRecord question, JsonNode value, String words) {}
+    public record Fitting(
+            QuestionRecord question,
+            JsonNode value,
+            String words,
+            @Nullable String comment) {}
 
     public static void requireIdle(ThreadView thread) {
         RunStatus status = thread.status();
@@ -85,7 +88,14 @@ public final class Turns {
     }
 
     /** The open question that an answer is for. */
-    public static QuestionRecord questionFor(ThreadView thread, @Nullable Id named) {
+    public static QuestionRecord questionFor(ThreadDraft thread, @Nullable Id named) {
+        QuestionRecord question = openQuestion(thread, named);
+        if (question.isOverdue(thread.now()))
+            throw Refusal.conflict("question_settled", "That question is settled: its deadline has passed.");
+        return question;
+    }
+
+    private static QuestionRecord openQuestion(ThreadView thread, @Nullable Id named) {
         if (named == null) {
             List<QuestionRecord> open = thread.openQuestions();
             if (open.size() == 1) return open.getFirst();
@@ -101,13 +111,10 @@ public final class Turns {
     }
 
     public static Refusal settled(QuestionRecord question) {
-        String answer = requireNonNull(question.settlement())
-                .words()
-                .map(words -> ", with \"" + Text.shorten(words, 80) + "\"")
-                .orElse("");
         return Refusal.conflict(
                 "question_settled",
-                "That question is settled: it was " + question.status().label() + " already" + answer + ".");
+                "That question is settled: it was "
+                        + requireNonNull(question.settlement()).describe() + ".");
     }
 
     /** Settles each question with its accepted value, and sets the run going again. */
@@ -115,11 +122,8 @@ public final class Turns {
         continueRun(thread, options, lease);
         for (Fitting answer : answers) {
             QuestionRecord question = answer.question();
-            thread.settle(
-                    question,
-                    new QuestionRecord.Settlement(QuestionRecord.Status.ANSWERED, thread.now(), answer.value()));
-            thread.update(
-                    thread.run().at(thread.run().checkpoint().with(question.step(), new Step.Done(answer.value()))));
+            Approvals.require(thread, question);
+            take(thread, question, QuestionRecord.Status.ANSWERED, answer.value(), answer.comment());
             boolean freeText = question.posed().form() instanceof AnswerForm.FreeText;
             thread.append(new StoredMessage(
                     new Message.User(answer.words()),
@@ -128,13 +132,53 @@ public final class Turns {
         }
     }
 
-    /** A turn that ends at once: the caller's words did not fit, and the questions stay open. */
-    public static void askAgain(ThreadDraft thread, String words) {
-        List<QuestionRecord> open = thread.openQuestions();
+    private static void take(
+            ThreadDraft thread,
+            QuestionRecord question,
+            QuestionRecord.Status status,
+            JsonNode value,
+            @Nullable String comment) {
+        thread.settle(question, status, value, comment);
+        thread.update(thread.run().at(thread.run().checkpoint().with(question.step(), new Step.Done(value))));
+    }
+
+    /** Overdue questions take their defaults, and the run waits for a worker. If one has none, the run is cancelled. */
+    public static void expire(ThreadDraft thread) {
+        List<QuestionRecord> overdue = thread.openQuestions().stream()
+                .filter(question -> question.isOverdue(thread.now()))
+                .toList();
+        if (overdue.isEmpty()) return;
         continueRun(thread, thread.run().callerOptions(), Lease.unclaimed(thread.now()));
-        if (!words.isEmpty())
-            thread.append(new StoredMessage(new Message.User(words), 0, StoredMessage.Audience.PEOPLE));
-        thread.endTurn(RunStatus.INTERRUPTED, open, PauseWording.again(thread.id(), open), null);
+        boolean goesOn = overdue.stream()
+                .allMatch(question -> question.posed().fallback().isPresent());
+        for (QuestionRecord question : overdue) {
+            if (goesOn)
+                take(
+                        thread,
+                        question,
+                        QuestionRecord.Status.EXPIRED,
+                        question.posed().fallback().orElseThrow(),
+                        null);
+            else thread.settle(question, QuestionRecord.Status.EXPIRED, NullNode.getInstance(), null);
+        }
+        if (!goesOn) cancel(thread, thread.run());
+    }
+
+    /** The caller's words did not fit, or it is not for them to answer. The questions stay open. */
+    public static void askAgain(ThreadDraft thread, String words) {
+        onlySpeak(thread, words, PauseWording.again(thread));
+    }
+
+    /** The owner wrote without knowing that the run has moved on, so the words are not acted on. */
+    public static void tellOutcome(ThreadDraft thread, String words) {
+        onlySpeak(thread, words, PauseWording.outcome(thread));
+    }
+
+    private static void onlySpeak(ThreadDraft thread, String heard, String reply) {
+        continueRun(thread, thread.run().callerOptions(), Lease.unclaimed(thread.now()));
+        if (!heard.isEmpty())
+            thread.append(new StoredMessage(new Message.User(heard), 0, StoredMessage.Audience.PEOPLE));
+        thread.endTurnAsBefore(reply);
     }
 
     /** Cancelling twice is not an error. A paused run gets one more turn, to carry its last event. */
@@ -182,8 +226,6 @@ public final class Turns {
     }
 
     static void close(ThreadDraft thread, QuestionRecord question) {
-        thread.settle(
-                question,
-                new QuestionRecord.Settlement(QuestionRecord.Status.CANCELLED, thread.now(), NullNode.getInstance()));
+        thread.settle(question, QuestionRecord.Status.CANCELLED, NullNode.getInstance(), null);
     }
 }

@@ -172,7 +172,7 @@ public final class Work {
             open.add(unchanged ? requireNonNull(earlier.remove(step)) : thread.ask(step, posed));
         });
         earlier.values().forEach(question -> Turns.close(thread, question));
-        thread.endTurn(RunStatus.INTERRUPTED, open, PauseWording.of(thread.id(), open, pause.justSaid()), null);
+        thread.endTurn(RunStatus.INTERRUPTED, open, PauseWording.of(thread, open, pause.justSaid()), null);
     }
 
     private static void end(ThreadDraft thread, RunStatus status, @Nullable Failure failure) {

@@ -6,9 +6,11 @@ info:
     An agent server whose pauses outlive the process. Every protocol is a view of the same threads, so a question
     raised through one can be answered through any.
   license: {name: MIT, identifier: MIT}
+security: [{bearer: []}, {apiKey: []}, {}]
 tags:
   - {name: runs, description: "Start a graph, follow it, and answer its questions."}
   - {name: sessions, description: "The AAAS protocol: a conversation in turns, where the answer to a question is the next turn."}
+  - {name: questions, description: "The inbox, and its audit trail."}
   - {name: responses, description: "OpenAI's Responses protocol. Each route is also under /v1 and /openai/v1."}
   - {name: chat, description: "OpenAI's chat completions. Each route is also under /v1 and /openai/v1."}
   - {name: server, description: What this server is and runs.}
@@ -18,6 +20,7 @@ paths:
     get:
       tags: [server]
       operationId: health
+      security: []
       summary: Whether the process is alive
       responses:
         "200":
@@ -28,6 +31,7 @@ paths:
     get:
       tags: [server]
       operationId: readiness
+      security: []
       summary: Whether a turn would be accepted
       responses:
         "200":
@@ -35,6 +39,41 @@ paths:
           content:
             application/json:
               schema: {type: object, required: [status], properties: {status: {const: ready}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /metrics:
+    get:
+      tags: [server]
+      operationId: metrics
+      summary: This replica's metrics, for Prometheus
+      responses:
+        "200": {description: The metrics., content: {text/plain: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /usage:
+    get:
+      tags: [server]
+      operationId: list_usage
+      summary: The caller's token totals, or for an admin every owner's
+      parameters: [{$ref: "#/components/parameters/limit"}, {$ref: "#/components/parameters/after"}]
+      responses:
+        "200":
+          description: A page of owners.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Page"}]
+                required: [data]
+                properties:
+                  data:
+                    type: array
+                    items:
+                      type: object
+                      required: [id, owner, since, usage, by_agent]
+                      properties:
+                        id: {$ref: "#/components/schemas/Id"}
+                        owner: {type: string}
+                        since: {$ref: "#/components/schemas/Time"}
+                        usage: {$ref: "#/components/schemas/Usage"}
+                        by_agent: {type: object, additionalProperties: {$ref: "#/components/schemas/Usage"}}
         default: {$ref: "#/components/responses/Refused"}
   /agents:
     get:
@@ -329,6 +368,53 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/Turn"}}}
         default: {$ref: "#/components/responses/Refused"}
 
+  /questions:
+    get:
+      tags: [questions]
+      operationId: list_questions
+      summary: List the caller's questions, or for an approver everyone's
+      parameters:
+        - {name: status, in: query, schema: {enum: [open, answered, expired, cancelled]}}
+        - {name: agent, in: query, schema: {type: string}}
+        - {name: type, in: query, schema: {type: string}}
+        - {name: order, in: query, schema: {enum: [asc, desc], default: asc}}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+      responses:
+        "200":
+          description: A page of questions.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Page"}]
+                required: [data]
+                properties: {data: {type: array, items: {$ref: "#/components/schemas/Question"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /questions/{id}:
+    get:
+      tags: [questions]
+      operationId: get_question
+      summary: Read a question
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200": {$ref: "#/components/responses/Question"}
+        default: {$ref: "#/components/responses/Refused"}
+  /questions/{id}/answer:
+    post:
+      tags: [questions]
+      operationId: answer_question
+      summary: Answer a question
+      parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/idempotencyKey"}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, required: [value], properties: {value: {}, comment: {type: string, maxLength: 10000}}}
+            example: {value: "yes", comment: Checked with the on-call engineer}
+      responses:
+        "200": {$ref: "#/components/responses/Question"}
+        default: {$ref: "#/components/responses/Refused"}
+
   /responses:
     post:
       tags: [responses]
@@ -544,6 +630,9 @@ paths:
         default: {$ref: "#/components/responses/OpenAiRefused"}
 
 components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer, description: An API key or a JWT.}
+    apiKey: {type: apiKey, in: header, name: api-key}
   parameters:
     id: {name: id, in: path, required: true, schema: {type: string}}
     limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100, default: 20}}
@@ -557,13 +646,16 @@ components:
       description: The same key and body give the same result. Another body is a 409.
       schema: {type: string, maxLength: 255}
   responses:
+    Question:
+      description: The question.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Question"}}}
     Acknowledged:
       description: The change is stored.
       content: {application/json: {schema: {$ref: "#/components/schemas/Acknowledgement"}}}
     Refused:
       description: >-
-        400 unknown agent, 403 not allowed, 404 not found, 409 wrong moment, 413 too large, 422 wrong value,
-        503 try again.
+        400 unknown agent, 401 not signed in, 403 not allowed, 404 not found, 409 wrong moment, 413 too large,
+        422 wrong value, 429 too many turns, 503 try again.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
     ResponseOrEvents:
       description: The response, or its events if `stream` is true. A pause is `completed`, with `pending_questions`.
@@ -599,8 +691,8 @@ components:
             properties: {id: {type: string}, object: {enum: [response.deleted, conversation.deleted]}, deleted: {const: true}}
     OpenAiRefused:
       description: >-
-        400 wrong or unsupported value, 403 not allowed, 404 not found, 409 wrong moment, 413 too large,
-        502 the run failed (chat completions), 503 try again.
+        400 wrong or unsupported value, 401 not signed in, 403 not allowed, 404 not found, 409 wrong moment,
+        413 too large, 429 too many turns, 502 the run failed (chat completions), 503 try again.
       content: {application/json: {schema: {$ref: "#/components/schemas/OpenAiError"}}}
   schemas:
     Id: {type: string, format: uuid}
@@ -663,12 +755,13 @@ components:
       properties: {input_tokens: {type: integer}, output_tokens: {type: integer}, total_tokens: {type: integer}}
     Run:
       type: object
-      required: [id, run_id, thread_id, graph_id, agent_version, status, created_at, updated_at, usage, error]
+      required: [id, run_id, thread_id, graph_id, owner, agent_version, status, created_at, updated_at, usage, error]
       properties:
         id: {$ref: "#/components/schemas/Id"}
         run_id: {$ref: "#/components/schemas/Id"}
         thread_id: {$ref: "#/components/schemas/Id"}
         graph_id: {type: string}
+        owner: {type: [string, "null"]}
         agent_version: {type: string}
         status: {$ref: "#/components/schemas/RunStatus"}
         created_at: {$ref: "#/components/schemas/Time"}
@@ -690,7 +783,8 @@ components:
         output: {type: string, description: What the run has said.}
     Question:
       type: object
-      required: [id, run_id, agent, type, prompt, options, payload, status, answer, created_at, settled_at]
+      required: [id, run_id, agent, type, prompt, options, payload, status, needs_approver, answer, answered_by,
+                 answered_by_id, comment, created_at, expires_at, answered_at, settled_at]
       properties:
         id: {$ref: "#/components/schemas/Id"}
         run_id: {$ref: "#/components/schemas/Id"}
@@ -700,7 +794,14 @@ components:
         options: {type: array, items: {type: string}, description: Empty for free text.}
         payload: {type: object, additionalProperties: true}
         status: {enum: [open, answered, expired, cancelled]}
+        needs_approver: {type: boolean}
+        owner: {type: [string, "null"], description: Only under /questions.}
         answer: {}
+        answered_by: {type: [string, "null"], description: A name for people.}
+        answered_by_id: {type: [string, "null"], description: "The principal, which never changes."}
+        comment: {type: [string, "null"]}
+        expires_at: {type: [string, "null"], format: date-time}
+        answered_at: {type: [string, "null"], format: date-time}
         created_at: {$ref: "#/components/schemas/Time"}
         settled_at: {type: [string, "null"], format: date-time}
     RunEvent:

@@ -1,4 +1,4 @@
-package dev.holdpoint.tickets;
+package dev.holdpoint.webhooks;
 
 import static dev.holdpoint.rig.Api.json;
 import static org.assertj.core.api.Assertions.assertThat;

@@ -5,7 +5,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.function.LongConsumer;
 
-/** A store that passes everything on, for a test to override a part. */
+/** A store that passes everything on, for a subclass to override a part. */
 public class ForwardingStore implements Store {
     private final Store store;
 

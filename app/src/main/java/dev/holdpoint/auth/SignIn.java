@@ -1,0 +1,60 @@
+package dev.holdpoint.auth;
+
+import dev.holdpoint.config.SignInSettings;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Owner;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Trace;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Turns a request's headers into its caller. */
+public final class SignIn {
+    private static final Pattern BEARER = Pattern.compile("(?i)bearer\\s+(.*)");
+    private static final int LONGEST_USER = 512;
+
+    private final SignInSettings settings;
+    private final ApiKeys keys;
+    private final Optional<Jwts> tokens;
+
+    public SignIn(SignInSettings settings) {
+        this.settings = settings;
+        this.keys = new ApiKeys(settings.keys());
+        this.tokens = settings.jwt().map(Jwts::new);
+    }
+
+    /** Whether whoever can reach the port is let in. */
+    public boolean isOpen() {
+        return !settings.isRequired() && !settings.hosted();
+    }
+
+    public Caller callerOf(Function<String, Optional<String>> headers, Trace trace) {
+        Identity identity = settings.isRequired() ? identify(headers) : Identity.ANONYMOUS;
+        String user = headers.apply("x-agent-user-id")
+                .or(() -> headers.apply("x-agent-user-isolation-key"))
+                .orElse("");
+        if (user.length() > LONGEST_USER)
+            throw Refusal.invalid(
+                    "x-agent-user-id", "x-agent-user-id is over its length limit of " + LONGEST_USER + " characters.");
+        // Only Foundry's gateway can vouch for that header. Anywhere else the caller wrote it.
+        if (settings.hosted() && !user.isEmpty())
+            return new Caller(new Owner("foundry:" + user, ""), user, identity.role(), trace);
+        return new Caller(new Owner(identity.principal(), user), identity.name(), identity.role(), trace);
+    }
+
+    private Identity identify(Function<String, Optional<String>> headers) {
+        Optional<String> bearer = headers.apply("Authorization")
+                .map(BEARER::matcher)
+                .filter(Matcher::matches)
+                .map(found -> found.group(1));
+        Optional<String> key = headers.apply("api-key");
+        if (bearer.isEmpty() && key.isEmpty())
+            throw Identity.refused("Sign in: send a key or token as Authorization: Bearer, or a key as api-key.");
+        return key.flatMap(keys::find)
+                .or(() -> bearer.flatMap(keys::find))
+                .or(() -> bearer.flatMap(token -> tokens.flatMap(issued -> issued.find(token))))
+                .orElseThrow(() -> Identity.refused("That key or token is not known here."));
+    }
+}

@@ -1,0 +1,33 @@
+package dev.holdpoint.config;
+
+import dev.holdpoint.run.RateLimit;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** How much work callers may bring. */
+public record Limits(Optional<RateLimit> rate, int running, int queued) {
+    private static final Pattern RATE =
+            Pattern.compile("(?i)([1-9]\\d{0,6})\\s*/\\s*(s|sec|second|m|min|minute|h|hour|d|day)");
+
+    static Limits read(Environment env) {
+        return new Limits(
+                env.text(Setting.HOLDPOINT_RATE_LIMIT).map(text -> rate(env, text)),
+                env.number(Setting.HOLDPOINT_MAX_RUNS, 6_000, 1, 1_000_000),
+                env.number(Setting.HOLDPOINT_MAX_QUEUED, 2_000, 0, 1_000_000));
+    }
+
+    private static RateLimit rate(Environment env, String text) {
+        Matcher rate = RATE.matcher(text);
+        if (!rate.matches())
+            throw env.wrong(Setting.HOLDPOINT_RATE_LIMIT, "turns in a second, minute, hour or day, such as 60/m");
+        Duration period = switch (Character.toLowerCase(rate.group(2).charAt(0))) {
+            case 's' -> Duration.ofSeconds(1);
+            case 'm' -> Duration.ofMinutes(1);
+            case 'h' -> Duration.ofHours(1);
+            default -> Duration.ofDays(1);
+        };
+        return new RateLimit(Integer.parseInt(rate.group(1)), period);
+    }
+}

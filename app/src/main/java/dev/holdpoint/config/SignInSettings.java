@@ -1,0 +1,131 @@
+package dev.holdpoint.config;
+
+import dev.holdpoint.api.Text;
+import dev.holdpoint.run.data.Caller;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * How callers prove who they are.
+ *
+ * @param hosted Foundry runs this server, and its gateway has signed the user in
+ * @param openOnPurpose the operator allows a server with no sign-in beyond loopback
+ */
+public record SignInSettings(List<Key> keys, Optional<Jwt> jwt, boolean hosted, boolean openOnPurpose) {
+    private static final Pattern ENTRA =
+            Pattern.compile("(?i)https://(?:login\\.microsoftonline\\.com|sts\\.windows\\.net)/([^/]+)(?:/v2\\.0)?/?");
+    private static final Pattern NAME = Pattern.compile("[\\p{L}\\p{N}_.@+ -]{1,100}");
+
+    public record Key(String name, Secret secret, Caller.Role role) {}
+
+    /** With no {@code clients}, any application may call. */
+    public record Jwt(List<String> issuers, Set<String> audiences, Set<String> clients) {}
+
+    private enum Auth {
+        NONE
+    }
+
+    public boolean isRequired() {
+        return !keys.isEmpty() || jwt.isPresent();
+    }
+
+    /** For the start-up lines. */
+    public String description() {
+        if (!isRequired()) return hosted ? "by Foundry's gateway" : "open, with no sign-in";
+        return Stream.concat(
+                        keys.isEmpty() ? Stream.empty() : Stream.of("API keys"),
+                        jwt.stream()
+                                .map(tokens -> "tokens from " + tokens.issuers().getFirst()))
+                .collect(Collectors.joining(" and "));
+    }
+
+    boolean canHaveAnApprover() {
+        return jwt.isPresent() || keys.stream().anyMatch(key -> key.role() != Caller.Role.USER);
+    }
+
+    static SignInSettings read(Environment env) {
+        var settings = new SignInSettings(
+                keys(env),
+                jwt(env),
+                env.text(Setting.FOUNDRY_HOSTING_ENVIRONMENT).isPresent(),
+                env.choice(Setting.HOLDPOINT_AUTH, Auth.class).isPresent());
+        if (settings.openOnPurpose() && settings.isRequired()) {
+            throw new SettingException(
+                    Setting.HOLDPOINT_AUTH,
+                    "is none, and HOLDPOINT_API_KEYS or HOLDPOINT_JWT_ISSUER is set. Remove one of them.");
+        }
+        return settings;
+    }
+
+    /** A faulty entry is named by its place, since any part of it may be the secret. */
+    private static List<Key> keys(Environment env) {
+        var keys = new ArrayList<Key>();
+        for (String entry : env.list(Setting.HOLDPOINT_API_KEYS)) {
+            List<String> parts =
+                    Arrays.stream(entry.split(":", -1)).map(Text::trim).toList();
+            Optional<Caller.Role> role = parts.size() == 2
+                    ? Optional.of(Caller.Role.USER)
+                    : Arrays.stream(Caller.Role.values())
+                            .filter(known -> parts.size() == 3 && known.name().equalsIgnoreCase(parts.get(2)))
+                            .findFirst();
+            String where = "entry " + (keys.size() + 1);
+            if (role.isEmpty()
+                    || !NAME.matcher(parts.get(0)).matches()
+                    || !parts.get(1).matches("[!-~]+")) {
+                throw new SettingException(
+                        Setting.HOLDPOINT_API_KEYS,
+                        "must be a list of name:secret, name:secret:approver or name:secret:admin, and " + where
+                                + " is not.");
+            }
+            var secret = new Secret(parts.get(1));
+            if (keys.stream().anyMatch(key -> key.secret().equals(secret)))
+                throw new SettingException(Setting.HOLDPOINT_API_KEYS, "has the secret of " + where + " twice.");
+            keys.add(new Key(parts.get(0), secret, role.get()));
+        }
+        if (keys.isEmpty() && env.text(Setting.HOLDPOINT_API_KEYS).isPresent())
+            throw new SettingException(Setting.HOLDPOINT_API_KEYS, "is set, and holds no key.");
+        return keys;
+    }
+
+    private static Optional<Jwt> jwt(Environment env) {
+        List<String> issuers = env.list(Setting.HOLDPOINT_JWT_ISSUER).stream()
+                .flatMap(issuer -> forms(env, issuer))
+                .distinct()
+                .toList();
+        Set<String> audiences = env.list(Setting.HOLDPOINT_JWT_AUDIENCE).stream()
+                .map(Environment::guidInLowerCase)
+                .collect(Collectors.toUnmodifiableSet());
+        List<String> clients = env.list(Setting.HOLDPOINT_JWT_CLIENTS);
+        if (issuers.isEmpty() && audiences.isEmpty() && clients.isEmpty()) return Optional.empty();
+        if (issuers.isEmpty())
+            throw new SettingException(
+                    Setting.HOLDPOINT_JWT_ISSUER, "must be set, since other HOLDPOINT_JWT settings are.");
+        if (audiences.isEmpty())
+            throw new SettingException(Setting.HOLDPOINT_JWT_AUDIENCE, "must be set with HOLDPOINT_JWT_ISSUER.");
+        return Optional.of(new Jwt(
+                issuers,
+                audiences,
+                clients.stream().map(Environment::guidInLowerCase).collect(Collectors.toUnmodifiableSet())));
+    }
+
+    /** An Entra tenant has one issuer for v1 tokens and one for v2, and the caller does not choose which it gets. */
+    private static Stream<String> forms(Environment env, String issuer) {
+        if (Environment.httpUrl(issuer).filter(Environment::isProtected).isEmpty())
+            throw env.wrong(Setting.HOLDPOINT_JWT_ISSUER, "an https address");
+        Matcher entra = ENTRA.matcher(issuer);
+        if (!entra.matches()) return Stream.of(issuer);
+        if (!Environment.isGuid(entra.group(1)))
+            throw env.wrong(Setting.HOLDPOINT_JWT_ISSUER, "the address of one Entra tenant, with its id");
+        String tenant = entra.group(1).toLowerCase(Locale.ROOT);
+        return Stream.of(
+                "https://login.microsoftonline.com/" + tenant + "/v2.0", "https://sts.windows.net/" + tenant + "/");
+    }
+}

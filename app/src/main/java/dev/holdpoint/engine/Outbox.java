@@ -1,0 +1,63 @@
+package dev.holdpoint.engine;
+
+import dev.holdpoint.run.data.Notice;
+import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.ledger.Doc;
+import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.transition.Deliveries;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Delivers the notices of threads that are due. */
+final class Outbox {
+    private static final Logger LOG = LoggerFactory.getLogger(Outbox.class);
+    private static final int MOST_AT_ONCE = 256;
+    private static final Duration WHEN_BUSY = Duration.ofSeconds(2);
+
+    private final Ledger ledger;
+    private final Courier courier;
+    private final Semaphore slots = new Semaphore(MOST_AT_ONCE);
+
+    Outbox(Ledger ledger, Courier courier) {
+        this.ledger = ledger;
+        this.courier = courier;
+    }
+
+    /** Returns when none of the thread's notices is due. */
+    void deliver(ThreadId id) throws InterruptedException {
+        if (!slots.tryAcquire()) {
+            // Left due, a backlog of these would hide the leases that have run out.
+            var _ = ledger.change(id, List.of(Doc.OUTBOX), thread -> {
+                if (thread.exists()) Deliveries.putOff(thread, WHEN_BUSY);
+                return true;
+            });
+            return;
+        }
+        try {
+            while (deliverOne(id)) {}
+        } finally {
+            slots.release();
+        }
+    }
+
+    private boolean deliverOne(ThreadId id) throws InterruptedException {
+        Ledger.Changed<Optional<Notice>> claimed = ledger.change(
+                id, List.of(Doc.OUTBOX), thread -> thread.exists() ? Deliveries.claim(thread) : Optional.empty());
+        if (claimed.result().isEmpty()) return false;
+        Notice notice = claimed.result().get();
+        boolean delivered = courier.deliver(id, claimed.thread().origin().owner(), notice);
+        if (ledger.change(id, List.of(Doc.OUTBOX), thread -> Deliveries.attempted(thread, notice, delivered))
+                .result()) {
+            LOG.warn(
+                    "The notice {} ({}) was given up after {} attempts.",
+                    notice.id(),
+                    notice.news().type(),
+                    notice.attempts() + 1);
+        }
+        return true;
+    }
+}

@@ -1,0 +1,26 @@
+package dev.holdpoint.http;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.holdpoint.run.data.Refusal;
+import io.javalin.http.Context;
+import java.net.URI;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** Guards an open server on loopback against a web page whose own name has been pointed at this machine. */
+record Hosts(Optional<URI> publicUrl) {
+    private static final Pattern LOCAL =
+            Pattern.compile("(?i)([\\w-]+\\.)*localhost\\.?|127(\\.\\d{1,3}){3}|\\[(::1|0:0:0:0:0:0:0:1)]");
+
+    void check(Context context) {
+        String name = requireNonNullElse(context.header("Host"), "localhost").replaceFirst(":\\d*$", "");
+        if (LOCAL.matcher(name).matches()
+                || publicUrl.filter(url -> name.equalsIgnoreCase(url.getHost())).isPresent()) return;
+        throw new Refusal(
+                Refusal.Kind.FORBIDDEN,
+                "host_not_allowed",
+                "",
+                "A server with no sign-in answers only to localhost, or to the name in HOLDPOINT_PUBLIC_URL.");
+    }
+}

@@ -1,0 +1,113 @@
+package dev.holdpoint.telemetry;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Model;
+import dev.holdpoint.config.TelemetrySettings;
+import dev.holdpoint.engine.Observer;
+import dev.holdpoint.run.Questions;
+import dev.holdpoint.run.data.FinishedTurn;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.ledger.ThreadView;
+import dev.holdpoint.runtime.Outcome;
+import dev.holdpoint.store.Store;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** Passes what the server does on to the log, the metrics and, if it is set up, tracing. */
+public final class Telemetry implements Observer, AutoCloseable {
+    private final Metrics metrics = new Metrics();
+    /** Empty unless traces go somewhere, and then none of OpenTelemetry is even loaded. */
+    private final Optional<Tracing> tracing;
+
+    private final String serversModel;
+    private final InstantSource clock;
+
+    public Telemetry(TelemetrySettings settings, String version, String serversModel, InstantSource clock) {
+        this.tracing = settings.traces() ? Optional.of(new Tracing(settings, version)) : Optional.empty();
+        this.serversModel = serversModel;
+        this.clock = clock;
+    }
+
+    public Store timing(Store store) {
+        return new TimedStore(store, metrics);
+    }
+
+    public void finished(FinishedTurn turn) {
+        metrics.finished(turn);
+        Logs.turn(turn);
+    }
+
+    public byte[] scrape(Questions questions, int inFlight) {
+        try {
+            return metrics.scrape(Optional.of(questions.backlog()), inFlight);
+        } catch (Refusal unavailable) {
+            return metrics.scrape(Optional.empty(), inFlight);
+        }
+    }
+
+    @Override
+    public void tookOver() {
+        metrics.tookOver();
+    }
+
+    @Override
+    public Pass begin(ThreadView thread, Agent agent) {
+        String model = agent.model().isPresent() ? "own" : serversModel;
+        Pass traced = tracing.isPresent() ? tracing.get().begin(thread, agent, model) : Pass.NONE;
+        return new Measured(
+                traced, agent.name(), model, thread.latestTurn().orElseThrow().startedAt());
+    }
+
+    private final class Measured implements Pass {
+        private final Pass traced;
+        private final String agent;
+        private final String modelName;
+        private final long startedAt;
+        private final AtomicBoolean spoken = new AtomicBoolean();
+
+        Measured(Pass traced, String agent, String modelName, long startedAt) {
+            this.traced = traced;
+            this.agent = agent;
+            this.modelName = modelName;
+            this.startedAt = startedAt;
+        }
+
+        @Override
+        public Model around(Model model) {
+            return traced.around((step, prompt, listener) -> {
+                Model.Reply reply = model.call(step, prompt, listener);
+                metrics.spent(agent, modelName, reply.usage());
+                return reply;
+            });
+        }
+
+        @Override
+        public void spoke() {
+            if (!spoken.getAndSet(true)) metrics.firstToken(agent, Duration.ofMillis(clock.millis() - startedAt));
+        }
+
+        @Override
+        public Ending node(String name) {
+            return traced.node(name);
+        }
+
+        @Override
+        public Ending effect(String name, String key) {
+            return traced.effect(name, key);
+        }
+
+        @Override
+        public void end(Outcome outcome, List<Message> said) {
+            traced.end(outcome, said);
+        }
+    }
+
+    @Override
+    public void close() {
+        if (tracing.isPresent()) tracing.get().close();
+    }
+}

@@ -1,0 +1,5 @@
+/** Logs, metrics and traces. */
+@NullMarked
+package dev.holdpoint.telemetry;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,85 @@
+package dev.holdpoint.webhooks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.config.QuestionSettings;
+import dev.holdpoint.engine.Courier;
+import dev.holdpoint.http.Shapes;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.data.Notice;
+import dev.holdpoint.run.data.Owner;
+import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.data.Turn;
+import java.security.GeneralSecurityException;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.Map;
+import javax.crypto.Mac;
+import javax.crypto.spec.SecretKeySpec;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Posts notices in the Standard Webhooks format. */
+public final class NoticeWebhook implements Courier {
+    private static final Logger LOG = LoggerFactory.getLogger(NoticeWebhook.class);
+    private static final String HMAC = "HmacSHA256";
+
+    private final Poster poster;
+    private final SecretKeySpec key;
+
+    public NoticeWebhook(QuestionSettings.Webhook settings) {
+        this.poster = new Poster(settings.url());
+        this.key =
+                new SecretKeySpec(Base64.getDecoder().decode(settings.secret().reveal()), HMAC);
+    }
+
+    @Override
+    public boolean deliver(ThreadId thread, Owner owner, Notice notice) throws InterruptedException {
+        byte[] body = Json.bytes(Json.object()
+                .put("type", notice.news().type())
+                .put("timestamp", Shapes.time(notice.at()))
+                .set("data", data(thread, notice.news()).put("owner", Shapes.owner(owner))));
+        String now = Long.toString(Instant.now().getEpochSecond());
+        int status = poster.post(
+                body,
+                Map.of(
+                        "webhook-id",
+                        notice.id(),
+                        "webhook-timestamp",
+                        now,
+                        "webhook-signature",
+                        "v1," + sign(notice.id() + "." + now + ".", body)));
+        if (status / 100 == 2) return true;
+        if (notice.attempts() == 0)
+            LOG.warn(
+                    "The webhook (HOLDPOINT_WEBHOOK_URL) {}. The notice {} will be sent again.",
+                    Poster.describe(status),
+                    notice.id());
+        return false;
+    }
+
+    private static ObjectNode data(ThreadId thread, Notice.News news) {
+        if (news.question() != null) return Shapes.question(thread, news.question());
+        Turn.Ending ending = requireNonNull(news.ending());
+        String run = thread.id(news.run()).toString();
+        return Json.object()
+                .put("id", run)
+                .put("run_id", run)
+                .put("agent", news.agent())
+                .put("status", ending.status().label())
+                .set("error", ending.failure() == null ? null : Shapes.failure(ending.failure()));
+    }
+
+    private String sign(String prefix, byte[] body) {
+        try {
+            Mac mac = Mac.getInstance(HMAC);
+            mac.init(key);
+            mac.update(prefix.getBytes(UTF_8));
+            return Base64.getEncoder().encodeToString(mac.doFinal(body));
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException("Every JDK has " + HMAC, e);
+        }
+    }
+}

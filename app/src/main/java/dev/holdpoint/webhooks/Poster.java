@@ -1,0 +1,48 @@
+package dev.holdpoint.webhooks;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.Map;
+
+/** Posts JSON to one address, which may hold a token and so is never shown. Redirects are not followed. */
+final class Poster {
+    static final int NO_ANSWER = 0;
+
+    private static final Duration TIMEOUT = Duration.ofSeconds(10);
+
+    private final URI url;
+    private final HttpClient client = HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .connectTimeout(TIMEOUT)
+            .build();
+
+    Poster(URI url) {
+        this.url = url;
+    }
+
+    /** Returns the status. The reply's body is not read, so one that never ends holds nothing up. */
+    int post(byte[] json, Map<String, String> headers) throws InterruptedException {
+        HttpRequest.Builder request = HttpRequest.newBuilder(url)
+                .timeout(TIMEOUT)
+                .header("Content-Type", "application/json")
+                .POST(HttpRequest.BodyPublishers.ofByteArray(json));
+        headers.forEach(request::header);
+        try {
+            HttpResponse<InputStream> response =
+                    client.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+            response.body().close();
+            return response.statusCode();
+        } catch (IOException e) {
+            return NO_ANSWER;
+        }
+    }
+
+    static String describe(int status) {
+        return status == NO_ANSWER ? "did not answer" : "answered " + status;
+    }
+}

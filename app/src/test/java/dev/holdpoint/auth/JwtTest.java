@@ -1,0 +1,172 @@
+package dev.holdpoint.auth;
+
+import static dev.holdpoint.rig.Api.json;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jose.JWSHeader;
+import com.nimbusds.jose.crypto.MACSigner;
+import com.nimbusds.jose.crypto.RSASSASigner;
+import com.nimbusds.jose.jwk.JWKSet;
+import com.nimbusds.jose.jwk.RSAKey;
+import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
+import com.nimbusds.jwt.JWTClaimsSet;
+import com.nimbusds.jwt.PlainJWT;
+import com.nimbusds.jwt.SignedJWT;
+import com.sun.net.httpserver.HttpExchange;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.Loopback;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.rig.Wait;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Date;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.UUID;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+/** Against a loopback issuer that, like Entra, has one address for v1 tokens and one for v2. */
+class JwtTest {
+    private static final String CLIENT = "11112222-bbbb-3333-cccc-4444dddd5555";
+
+    @AutoClose
+    private final Rig rig = new Rig(StoreKind.SQLITE);
+
+    private final Loopback issuer = rig.own(new Loopback(this::serve));
+    private volatile RSAKey key = newKey("first");
+    private volatile boolean down;
+
+    private final Api api = rig.set("HOLDPOINT_JWT_ISSUER", issuer.url() + "/v2.0, " + issuer.url() + "/v1")
+            .set("HOLDPOINT_JWT_AUDIENCE", "our-id, api://holdpoint")
+            .set("HOLDPOINT_JWT_CLIENTS", CLIENT.toUpperCase(Locale.ROOT))
+            .set("HOLDPOINT_NEEDS_APPROVER", "escalation_approval")
+            .serve()
+            .api();
+
+    private static RSAKey newKey(String id) {
+        try {
+            return new RSAKeyGenerator(2_048).keyID(id).generate();
+        } catch (JOSEException e) {
+            throw new AssertionError(e);
+        }
+    }
+
+    private void serve(HttpExchange exchange) throws IOException {
+        String path = exchange.getRequestURI().getPath();
+        String body = path.equals("/keys")
+                ? new JWKSet(key).toString()
+                : Json.text(Map.of(
+                        "issuer",
+                        issuer.url() + (path.startsWith("/v1") ? "/v1/" : "/v2.0"),
+                        "jwks_uri",
+                        issuer.url() + "/keys"));
+        exchange.sendResponseHeaders(down ? 503 : 200, 0);
+        exchange.getResponseBody().write(body.getBytes(UTF_8));
+        exchange.close();
+    }
+
+    @SuppressWarnings("JavaUtilDate")
+    private static Date in(Duration time) {
+        return Date.from(Instant.now().plus(time));
+    }
+
+    private JWTClaimsSet.Builder v2(String person) {
+        return new JWTClaimsSet.Builder()
+                .issuer(issuer.url() + "/v2.0")
+                .audience("our-id")
+                .expirationTime(in(Duration.ofHours(1)))
+                .subject("pairwise-" + UUID.randomUUID())
+                .claim("oid", "oid-" + person)
+                .claim("azp", CLIENT)
+                .claim("preferred_username", person + "@example.com");
+    }
+
+    private JWTClaimsSet.Builder v1(String person) {
+        return v2(person)
+                .issuer(issuer.url() + "/v1/")
+                .audience("api://holdpoint")
+                .claim("azp", null)
+                .claim("appid", CLIENT)
+                .claim("preferred_username", null)
+                .claim("upn", person + "@example.com");
+    }
+
+    private Api signed(JWTClaimsSet.Builder claims, RSAKey by) throws JOSEException {
+        var token = new SignedJWT(
+                new JWSHeader.Builder(JWSAlgorithm.RS256).keyID(by.getKeyID()).build(), claims.build());
+        token.sign(new RSASSASigner(by));
+        return api.with("Authorization", "Bearer " + token.serialize());
+    }
+
+    private Api signed(JWTClaimsSet.Builder claims) throws JOSEException {
+        return signed(claims, key);
+    }
+
+    private static int status(Api caller) {
+        return caller.send("GET", "/runs", null).status();
+    }
+
+    @Test
+    void onePersonIsOneOwnerInEitherVersionAndCannotApproveThemselves() throws JOSEException {
+        String run = signed(v2("ada")).report("An outage");
+        String answer = "/questions/"
+                + signed(v1("ada")).settled(run).get("question_id").asText() + "/answer";
+        JsonNode yes = json("{'value': true}");
+        signed(v2("bob")).send("POST", answer, yes).expect(404);
+        signed(v1("ada").claim("roles", List.of("Admin")))
+                .send("POST", answer, yes)
+                .expect(403);
+
+        JsonNode answered =
+                signed(v1("bob").claim("roles", List.of("other", "Approver"))).post(answer, yes);
+        assertThat(answered.get("answered_by").asText()).isEqualTo("bob@example.com");
+        assertThat(answered.get("answered_by_id").asText()).isEqualTo("jwt:oid-bob");
+    }
+
+    @Test
+    void aTokenThatIsWrongInAnyWayIsRefused() throws JOSEException {
+        assertThat(status(signed(v2("ada").claim("oid", null)))).isEqualTo(200);
+        for (JWTClaimsSet.Builder claims : List.of(
+                v2("ada").audience("another"),
+                v2("ada").audience(List.of()),
+                v2("ada").issuer(issuer.url() + "/other"),
+                v2("ada").expirationTime(in(Duration.ofMinutes(-1))),
+                v2("ada").expirationTime(null),
+                v2("ada").notBeforeTime(in(Duration.ofHours(1))),
+                v2("ada").subject(null).claim("oid", null))) {
+            assertThat(status(signed(claims))).as(claims.build().toString()).isEqualTo(401);
+        }
+        assertThat(status(signed(v2("ada").claim("azp", "another")))).isEqualTo(403);
+        assertThat(status(signed(v2("ada"), newKey("first")))).isEqualTo(401);
+
+        var keyedByThePublicKey =
+                new SignedJWT(new JWSHeader(JWSAlgorithm.HS256), v2("ada").build());
+        keyedByThePublicKey.sign(new MACSigner(key.toPublicKey().getEncoded()));
+        for (String token :
+                List.of(keyedByThePublicKey.serialize(), new PlainJWT(v2("ada").build()).serialize(), "a.b.c")) {
+            assertThat(status(api.with("Authorization", "Bearer " + token))).isEqualTo(401);
+        }
+    }
+
+    @Test
+    void anIssuerThatIsDownIsTriedAgainAndItsNewKeyIsFound() throws JOSEException {
+        down = true;
+        Api old = signed(v2("ada"));
+        assertThat(status(old)).isEqualTo(503);
+        down = false;
+        Wait.until(() -> status(old) == 200);
+
+        key = newKey("second");
+        assertThat(status(signed(v2("ada")))).isEqualTo(200);
+        assertThat(status(old)).isEqualTo(401);
+    }
+}

@@ -1,0 +1,118 @@
+package dev.holdpoint.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Key;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.api.Update;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.Bench;
+import dev.holdpoint.rig.OneNode;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.run.ChatReader;
+import dev.holdpoint.run.Place;
+import dev.holdpoint.run.Said;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.ledger.Policy;
+import dev.holdpoint.support.SupportAgent;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class DeadlinesTest {
+    private static final Duration DEADLINE = Duration.ofDays(1);
+
+    record Asked() {}
+
+    private static Bench.Replica replica(Bench bench, Agent agent) {
+        bench.policy = new Policy(Bench.RETENTION, Optional.of(DEADLINE), Set.of(), false);
+        return bench.replica(agent);
+    }
+
+    private static QuestionRecord.Status status(Bench.Replica replica, Id run, QuestionRecord question) {
+        return replica.door()
+                .questions()
+                .get(Caller.ANONYMOUS, run.thread().id(question.number()))
+                .question()
+                .status();
+    }
+
+    private static String nextReply(Bench.Replica replica, Id run) {
+        Id turn = replica.door()
+                .chats()
+                .send(Caller.ANONYMOUS, new Place.Session(run.thread()), Said.text("yes", null, ""), null)
+                .turn();
+        ChatReader.Exchange told = replica.door().chatReader().latestOfRun(Caller.ANONYMOUS, run.thread(), turn);
+        assertThat(told.turn().statusInChat()).isEqualTo(RunStatus.COMPLETE);
+        return told.reply();
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"SQLITE", "REDIS"})
+    void anEscalationExpiresToNoEvenIfAYesComesBeforeTheServerHasNoticed(StoreKind store) throws Exception {
+        try (var rig = new Rig(store)) {
+            var bench = new Bench(rig);
+            var agent = new SupportAgent((_, _) -> {
+                throw new AssertionError("A ticket was opened.");
+            });
+            Bench.Replica before = replica(bench, agent);
+            Id run = before.start("support_agent", "An outage");
+            QuestionRecord question =
+                    before.await(run, RunStatus.INTERRUPTED).open().getFirst();
+
+            bench.clock().advance(DEADLINE);
+            Bench.Replica after = replica(bench, agent);
+            assertThatThrownBy(() -> after.answer(run, "yes")).hasMessageContaining("deadline");
+            after.await(run, RunStatus.COMPLETE);
+            assertThat(status(after, run, question)).isEqualTo(QuestionRecord.Status.EXPIRED);
+            assertThat(nextReply(after, run)).contains("expire", "no ticket");
+        }
+    }
+
+    @Test
+    void aQuestionsOwnDeadlineOutranksTheServersAndWithNoDefaultItCancels() throws Exception {
+        Question<Asked, String> soon =
+                Question.<Asked>text("soon", _ -> "Well?").within(Duration.ofMinutes(5));
+        try (var rig = new Rig(StoreKind.SQLITE)) {
+            var bench = new Bench(rig);
+            Bench.Replica replica = replica(
+                    bench,
+                    new OneNode((_, run) -> Update.of(Key.of("said", String.class), run.ask(soon, new Asked()))));
+            Id run = replica.start("custom", "go");
+            QuestionRecord question =
+                    replica.await(run, RunStatus.INTERRUPTED).open().getFirst();
+
+            bench.clock().advance(Duration.ofMinutes(5));
+            replica.await(run, RunStatus.CANCELLED);
+            assertThat(status(replica, run, question)).isEqualTo(QuestionRecord.Status.EXPIRED);
+            assertThat(nextReply(replica, run)).contains("The run was cancelled.");
+        }
+    }
+
+    @Test
+    void anAgentCanReserveItsOwnQuestion() throws Exception {
+        Question<Asked, Boolean> reserved =
+                Question.<Asked>yesNo("reserved", _ -> "Well?").needingApprover();
+        try (var rig = new Rig(StoreKind.SQLITE)) {
+            Api api = rig.withTeam()
+                    .serve(new OneNode(
+                            (_, run) -> Update.of(Key.of("said", Boolean.class), run.ask(reserved, new Asked()))))
+                    .api();
+            String run = api.as("alice").start("custom", Map.of("message", "go"));
+            api.as("alice").settled(run);
+            api.as("alice").resume(run, true).expect(403);
+            assertThat(api.as("root").answer(run, true).at("/state_values/said").asBoolean())
+                    .isTrue();
+        }
+    }
+}

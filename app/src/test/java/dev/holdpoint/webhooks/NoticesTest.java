@@ -1,0 +1,104 @@
+package dev.holdpoint.webhooks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.standardwebhooks.Webhook;
+import dev.holdpoint.assistant.AssistantAgent;
+import dev.holdpoint.rig.Act;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.Bench;
+import dev.holdpoint.rig.Receiver;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.rig.Wait;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Notice;
+import dev.holdpoint.run.ledger.Policy;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class NoticesTest {
+    private static final String SECRET =
+            "whsec_" + Base64.getEncoder().encodeToString("0123456789abcdef01234567".getBytes(UTF_8));
+
+    @ParameterizedTest
+    @EnumSource(names = {"SQLITE", "REDIS"})
+    void eachChangeIsAnnouncedOnceInOrderAndTheStandardLibraryVerifiesIt(StoreKind store) throws Exception {
+        try (var rig = new Rig(store)) {
+            Receiver hook = rig.own(new Receiver());
+            Api api = rig.set("HOLDPOINT_WEBHOOK_URL", hook.url())
+                    .set("HOLDPOINT_WEBHOOK_SECRET", SECRET)
+                    .serve()
+                    .api();
+            String session = api.session("support_agent");
+            JsonNode asked = api.turn(session, "An outage, déjà");
+            api.turn(session, "hm");
+            api.turn(session, "yes");
+            hook.await(3);
+            api.respond(
+                    "{'input': '%s', 'store': false}",
+                    rig.model().script(Act.refuse(401, "", "")).tag());
+
+            List<Receiver.Received> notices = hook.await(4);
+            assertThat(notices)
+                    .extracting(notice -> notice.json().get("type").asText())
+                    .containsExactly("question.opened", "question.closed", "run.completed", "run.failed");
+            assertThat(notices.getFirst().json().at("/data/id")).isEqualTo(asked.get("question_id"));
+            assertThat(notices.get(1).json().at("/data/answer").asBoolean()).isTrue();
+            assertThat(notices.getLast().json().at("/data/error/code").asText()).isEqualTo("model_auth");
+            for (Receiver.Received notice : notices) {
+                new Webhook(SECRET)
+                        .verify(
+                                notice.text(),
+                                Stream.of("webhook-id", "webhook-timestamp", "webhook-signature")
+                                        .collect(Collectors.toMap(name -> name, notice.headers()::get)));
+            }
+        }
+    }
+
+    @Test
+    void aNoticeOutlivesItsReplicaBacksOffAndIsGivenUpAfterThreeDays() throws Exception {
+        try (var rig = new Rig(StoreKind.REDIS)) {
+            var attempts = new CopyOnWriteArrayList<Notice>();
+            var bench = new Bench(rig);
+            bench.policy = new Policy(Duration.ofSeconds(1), Optional.empty(), Set.of(), true);
+            bench.courier = (_, _, notice) -> !attempts.add(notice);
+            Id run = bench.replica(new AssistantAgent()).start("assistant", "hi");
+
+            Bench.Replica later = bench.replica(new AssistantAgent());
+            var waits = new ArrayList<Long>();
+            for (int made = 1; made <= 4; made++) {
+                int count = made;
+                Notice waiting = Wait.until(
+                                () -> {
+                                    later.engine().poll();
+                                    return bench.notices(run.thread());
+                                },
+                                notices ->
+                                        !notices.isEmpty() && notices.getFirst().attempts() == count)
+                        .getFirst();
+                waits.add(waiting.dueAt() - bench.clock().millis());
+                bench.clock().advance(made < 4 ? Duration.ofMillis(waits.getLast()) : Duration.ofDays(3));
+            }
+            assertThat(waits).containsExactly(1_000L, 2_000L, 4_000L, 8_000L);
+
+            Wait.until(() -> !later.engine().poll() && rig.redis().cli("DBSIZE").equals("1"));
+            assertThat(attempts)
+                    .hasSize(5)
+                    .extracting(Notice::id)
+                    .containsOnly(attempts.getFirst().id());
+        }
+    }
+}
