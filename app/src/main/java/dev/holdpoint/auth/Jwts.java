@@ -58,6 +58,7 @@ final class Jwts {
         // Entra gives one person a different sub in each application, and they could approve their own request through
         // another.
         String id = first(claims, "oid")
+                .map(object -> first(claims, "tid").orElse(claims.getIssuer()) + "#" + object)
                 .or(() -> first(claims, "sub").map(subject -> claims.getIssuer() + "#" + subject))
                 .orElseThrow(() -> Identity.refused("The token names no subject."));
         return new Identity(

@@ -38,9 +38,9 @@ public final class SignIn {
         if (user.length() > LONGEST_USER)
             throw Refusal.invalid(
                     "x-agent-user-id", "x-agent-user-id is over its length limit of " + LONGEST_USER + " characters.");
-        // Only Foundry's gateway can vouch for that header. Anywhere else the caller wrote it.
-        if (settings.hosted() && !user.isEmpty())
-            return new Caller(new Owner("foundry:" + user, ""), user, identity.role(), trace);
+        // Only Foundry's gateway can vouch for that header. A caller with a key of their own could have written it.
+        if (settings.hosted() && !settings.isRequired() && !user.isEmpty())
+            return new Caller(new Owner("foundry:" + user, ""), user, Caller.Role.USER, trace);
         return new Caller(new Owner(identity.principal(), user), identity.name(), identity.role(), trace);
     }
 

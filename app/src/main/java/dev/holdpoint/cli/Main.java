@@ -1,8 +1,13 @@
 package dev.holdpoint.cli;
 
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
+import dev.holdpoint.foundry.FoundryException;
 import dev.holdpoint.store.StoreException;
+import dev.holdpoint.telemetry.Logs;
+import java.io.PrintWriter;
+import java.nio.charset.Charset;
 import picocli.CommandLine;
 
 /** The {@code holdpoint} command. */
@@ -11,29 +16,53 @@ import picocli.CommandLine;
         description = "An agent server whose pauses outlive the process.",
         mixinStandardHelpOptions = true,
         versionProvider = Version.class,
-        scope = CommandLine.ScopeType.INHERIT,
-        subcommands = {ServeCommand.class})
+        scope = CommandLine.ScopeType.INHERIT)
 public final class Main implements Runnable {
-    private Main() {}
+    private final ServeCommand serve;
+
+    private Main(ServeCommand serve) {
+        this.serve = serve;
+    }
 
     public static void main(String[] arguments) {
-        System.exit(new CommandLine(new Main())
+        Charset charset = System.out.charset();
+        System.exit(execute(
+                new Terminal(
+                        Environment::ofProcess,
+                        new PrintWriter(System.out, true, charset),
+                        new PrintWriter(System.err, true, charset),
+                        Logs::configure),
+                arguments));
+    }
+
+    static int execute(Terminal terminal, String... arguments) {
+        var serve = new ServeCommand(terminal);
+        return new CommandLine(new Main(serve))
+                .addSubcommand(serve)
+                .addSubcommand(new RegisterCommand(terminal))
+                .addSubcommand(new UnregisterCommand(terminal))
+                .addSubcommand(new DoctorCommand(terminal))
+                .registerConverter(Kind.class, Kind::parse)
+                .setInterpolateVariables(false)
+                .setOut(terminal.out())
+                .setErr(terminal.err())
                 .setExecutionExceptionHandler(Main::explain)
-                .execute(arguments));
+                .execute(arguments);
     }
 
     /** With no command, it serves. */
     @Override
     public void run() {
-        new ServeCommand().run();
+        serve.run();
     }
 
-    /** A mistake that the user can mend gets one line, and no stack trace. */
+    /** A mistake that the user can mend gets its message, and no stack trace. */
     private static int explain(Exception failure, CommandLine command, CommandLine.ParseResult parsed)
             throws Exception {
         if (!(failure instanceof SettingException
                 || failure instanceof StoreException
-                || failure instanceof Tokens.SignInException)) throw failure;
+                || failure instanceof Tokens.SignInException
+                || failure instanceof FoundryException)) throw failure;
         command.getErr().println("holdpoint: " + failure.getMessage());
         return 1;
     }

@@ -1,9 +1,7 @@
 package dev.holdpoint.cli;
 
-import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Settings;
-import dev.holdpoint.telemetry.Logs;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
@@ -16,17 +14,24 @@ import picocli.CommandLine;
         footer = "%nSettings come from the environment and from .env in the working folder. It needs none to start;"
                 + " docs/settings.md lists them.")
 final class ServeCommand implements Runnable {
+    private final Terminal terminal;
+
+    ServeCommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
     @Override
     public void run() {
-        Environment environment = Environment.ofProcess();
+        Environment environment = terminal.environment();
         environment
                 .unknownNames()
-                .forEach(name -> System.err.println("holdpoint: " + name + " is not a setting, and is ignored."));
+                .forEach(name -> terminal.err().println("holdpoint: " + name + " is not a setting, and is ignored."));
         Settings settings = Settings.read(environment);
-        Logs.configure(settings.telemetry().logFormat());
-        Server server = startAndStopOnSignal(settings);
-        System.out.printf(
-                """
+        terminal.logs().accept(settings.telemetry().logFormat());
+        Server server = startAndStopOnSignal(settings, Access.of(environment));
+        terminal.out()
+                .printf(
+                        """
                 Holdpoint %s is listening on %s
                   store   %s
                   model   %s
@@ -34,23 +39,22 @@ final class ServeCommand implements Runnable {
                   access  %s
                   API     %2$s/docs
                 """,
-                Version.number(),
-                server.url(),
-                server.storeDescription(),
-                settings.model().description(),
-                String.join(", ", server.agentNames()),
-                settings.signIn().description());
+                        Version.number(),
+                        server.url(),
+                        server.storeDescription(),
+                        settings.model().description(),
+                        String.join(", ", server.agentNames()),
+                        settings.signIn().description());
         while (true) LockSupport.park();
     }
 
     /** The hook comes first, so that a signal which follows the first answer at once still finds it. */
-    private static Server startAndStopOnSignal(Settings settings) {
+    private static Server startAndStopOnSignal(Settings settings, Access access) {
         var started = new CompletableFuture<Optional<Server>>();
         Runtime.getRuntime()
                 .addShutdownHook(new Thread(() -> started.join().ifPresent(ServeCommand::stop), "shutdown"));
         try {
-            Server server =
-                    Server.start(settings, BuiltInAgents.all(settings.agents()), Tokens.fromDefaultCredential());
+            Server server = Server.start(settings, BuiltInAgents.all(settings.agents()), access);
             started.complete(Optional.of(server));
             return server;
         } finally {

@@ -1,6 +1,7 @@
 package dev.holdpoint.cli;
 
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Question;
 import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.AgentSettings;
@@ -18,8 +19,10 @@ import dev.holdpoint.engine.Tasks;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.http.WebServer;
+import dev.holdpoint.http.a2a.A2aProtocol;
 import dev.holdpoint.http.about.AgentsProtocol;
 import dev.holdpoint.http.about.DocsProtocol;
+import dev.holdpoint.http.about.FoundryToolProtocol;
 import dev.holdpoint.http.about.HealthProtocol;
 import dev.holdpoint.http.about.MetricsProtocol;
 import dev.holdpoint.http.chat.ChatProtocol;
@@ -36,22 +39,22 @@ import dev.holdpoint.run.Spendings;
 import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
 import dev.holdpoint.store.Store;
-import dev.holdpoint.store.redis.RedisOptions;
-import dev.holdpoint.store.redis.RedisStore;
-import dev.holdpoint.store.sqlite.SqliteStore;
 import dev.holdpoint.telemetry.Telemetry;
 import dev.holdpoint.webhooks.NoticeWebhook;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** One running replica. */
 public final class Server implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+
     private final Settings settings;
     private final Agents agents;
     private final Store store;
@@ -92,32 +95,44 @@ public final class Server implements AutoCloseable {
                 new Capacity(settings.limits().running(), settings.limits().queued()));
         Door door = Door.of(ledger, agents, engine, settings.limits().rate());
         this.protocols = protocols(door, settings, () -> telemetry.scrape(door.questions(), engine.running()));
-        this.web = new WebServer(settings.http(), new SignIn(settings.signIn()), Version.number(), protocols);
+        // A sandbox may be frozen as soon as a reply has ended.
+        Runnable beforeReplyEnds = settings.signIn().hosted()
+                ? () -> {
+                    spendings.store(ledger);
+                    telemetry.flush();
+                }
+                : () -> {};
+        this.web = new WebServer(
+                settings.http(), new SignIn(settings.signIn()), Version.number(), protocols, beforeReplyEnds);
         this.port = listen(web, settings.http());
         this.pulse = new Pulse(engine, ledger, spendings);
     }
 
-    public static Server start(Settings settings, List<? extends Agent> agents, Tokens tokens) {
-        Agents checked = check(new Agents(agents, settings.agents().aliases()), settings.agents());
-        Store store = switch (settings.store()) {
-            case StoreSetting.Embedded(Path folder) -> SqliteStore.open(folder);
-            case StoreSetting.Redis redis ->
-                RedisStore.open(new RedisOptions(
-                        redis.url().reveal(),
-                        redis.waitReplicas(),
-                        redis.auth() == StoreSetting.Redis.Auth.ENTRA
-                                ? Optional.of(() -> tokens.bearer(Tokens.REDIS_SCOPE))
-                                : Optional.empty()));
-        };
+    public static Server start(Settings settings, List<? extends Agent> agents, Access access) {
+        Agents checked = checked(agents, settings);
+        Store store = access.open(settings.store());
         try {
-            return new Server(settings, checked, store, tokens);
+            return new Server(settings, checked, store, access.tokens());
         } catch (RuntimeException e) {
             store.close();
             throw e;
         }
     }
 
-    private static Agents check(Agents agents, AgentSettings settings) {
+    static Agents checked(List<? extends Agent> given, Settings all) {
+        AgentSettings settings = all.agents();
+        var agents = new Agents(given, settings.aliases());
+        List<String> types = agents.all().stream()
+                .flatMap(agent -> agent.questionTypes().stream())
+                .map(Question::plainType)
+                .distinct()
+                .toList();
+        all.questions().needsApprover().stream()
+                .filter(type -> !types.contains(Question.plainType(type)))
+                .forEach(type -> LOG.warn(
+                        "HOLDPOINT_NEEDS_APPROVER names {}, which no agent declares. The declared types are: {}.",
+                        type,
+                        String.join(", ", types)));
         String known = ", which is not an agent. The agents are: " + String.join(", ", agents.names()) + ".";
         settings.aliases().forEach((alias, name) -> {
             if (agents.find(alias).isEmpty())
@@ -146,6 +161,8 @@ public final class Server implements AutoCloseable {
                 new ResponsesProtocol(door, choice, settings.responses()),
                 new ConversationsProtocol(door),
                 new ChatProtocol(door, choice),
+                new A2aProtocol(door, choice.fallback(), settings.signIn().isRequired()),
+                new FoundryToolProtocol(door.agents(), !settings.signIn().keys().isEmpty()),
                 new SessionsProtocol(door, defaultAgent.orElse("support_agent")));
     }
 

@@ -7,7 +7,7 @@ import java.util.Optional;
 
 /** Which agent a request reaches, and what the built-in ones need. */
 public record AgentSettings(Optional<String> defaultAgent, Map<String, String> aliases, Optional<URI> ticketWebhook) {
-    static AgentSettings read(Environment env) {
+    public static AgentSettings read(Environment env) {
         var aliases = new HashMap<String, String>();
         for (String entry : env.list(Setting.HOLDPOINT_AGENT_ALIASES)) {
             String[] sides = entry.split("=", -1);

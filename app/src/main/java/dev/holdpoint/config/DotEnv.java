@@ -1,10 +1,7 @@
 package dev.holdpoint.config;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.holdpoint.api.Text;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -27,16 +24,10 @@ final class DotEnv {
     static Map<String, String> read(Path file) {
         if (!Files.isRegularFile(file)) return Map.of();
         try {
-            return parse(decode(Files.readAllBytes(file)), file);
+            return parse(TextFiles.read(file), file);
         } catch (IOException e) {
             throw new SettingException("Cannot read " + file + ": " + e);
         }
-    }
-
-    /** Windows PowerShell writes UTF-16. */
-    private static String decode(byte[] bytes) {
-        boolean utf16 = bytes.length >= 2 && (bytes[0] & 0xFE) == 0xFE && (bytes[1] & 0xFE) == 0xFE;
-        return new String(bytes, utf16 ? StandardCharsets.UTF_16 : UTF_8);
     }
 
     private static Map<String, String> parse(String text, Path file) {

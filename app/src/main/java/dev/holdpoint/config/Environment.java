@@ -116,7 +116,7 @@ public final class Environment {
     }
 
     /** The value is left out of the complaint, since an address can hold a secret. */
-    Optional<URI> url(Setting setting) {
+    public Optional<URI> url(Setting setting) {
         return text(setting)
                 .map(text -> httpUrl(text)
                         .orElseThrow(() -> new SettingException(
@@ -124,7 +124,7 @@ public final class Environment {
                                 "must be an address that starts with http:// or https://, with no user name in it.")));
     }
 
-    static Optional<URI> httpUrl(String text) {
+    public static Optional<URI> httpUrl(String text) {
         try {
             return Optional.of(new URI(text))
                     .filter(url -> url.getHost() != null && url.getUserInfo() == null)
@@ -159,7 +159,7 @@ public final class Environment {
         FALSE
     }
 
-    Optional<Path> path(Setting setting) {
+    public Optional<Path> path(Setting setting) {
         return text(setting)
                 .map(text -> text.equals("~") || text.startsWith("~/")
                         ? Path.of(home().toString(), text.substring(1))

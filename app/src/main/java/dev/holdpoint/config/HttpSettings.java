@@ -42,7 +42,8 @@ public record HttpSettings(
     @SuppressWarnings("AddressSelection") // The server listens on one address.
     private static InetAddress host(Environment env) {
         try {
-            return InetAddress.getByName(env.text(Setting.HOLDPOINT_HOST).orElse("127.0.0.1"));
+            return InetAddress.getByName(env.text(Setting.HOLDPOINT_HOST)
+                    .orElse(env.text(Setting.FOUNDRY_HOSTING_ENVIRONMENT).isPresent() ? "0.0.0.0" : "127.0.0.1"));
         } catch (UnknownHostException e) {
             throw env.wrong(Setting.HOLDPOINT_HOST, "an address of this machine, such as 127.0.0.1 or 0.0.0.0");
         }

@@ -39,8 +39,13 @@ public sealed interface ModelSetting {
      * @param resource the endpoint, without {@code /openai}
      * @param apiVersion selects the deployments path in place of v1
      */
-    record Azure(String resource, String name, Optional<Secret> key, Optional<String> apiVersion)
+    record Azure(String resource, String name, Optional<Secret> key, Optional<String> apiVersion, Client client)
             implements ModelSetting {
+        public enum Client {
+            OPENAI,
+            SDK
+        }
+
         @Override
         public String description() {
             return name + " on Azure OpenAI at " + resource + (key.isPresent() ? ", by key" : ", by Entra");
@@ -60,8 +65,16 @@ public sealed interface ModelSetting {
         if (name.filter("offline"::equalsIgnoreCase).isPresent()) return new Offline(true);
         Optional<String> deployment =
                 env.text(AZURE_OPENAI_DEPLOYMENT_NAME).or(() -> env.text(AZURE_OPENAI_CHAT_DEPLOYMENT_NAME));
+        Azure.Client client =
+                env.choice(Setting.HOLDPOINT_AZURE_CLIENT, Azure.Client.class).orElse(Azure.Client.OPENAI);
         Optional<URI> azure = env.url(AZURE_OPENAI_ENDPOINT);
         if (azure.isPresent()) {
+            if (client == Azure.Client.SDK
+                    && !"https".equalsIgnoreCase(azure.get().getScheme())) {
+                throw new SettingException(
+                        Setting.HOLDPOINT_AZURE_CLIENT,
+                        "is sdk, and Azure's SDK needs an AZURE_OPENAI_ENDPOINT that starts with https://.");
+            }
             return new Azure(
                     base(azure.get()).replaceFirst("(?<=[^/])/openai(/.*)?$", ""),
                     deployment
@@ -69,7 +82,8 @@ public sealed interface ModelSetting {
                             .orElseThrow(() -> new SettingException(
                                     AZURE_OPENAI_DEPLOYMENT_NAME, "must be set with AZURE_OPENAI_ENDPOINT.")),
                     env.secret(AZURE_OPENAI_API_KEY),
-                    env.text(AZURE_OPENAI_API_VERSION).filter(version -> !version.equalsIgnoreCase("v1")));
+                    env.text(AZURE_OPENAI_API_VERSION).filter(version -> !version.equalsIgnoreCase("v1")),
+                    client);
         }
         Optional<Secret> key = env.secret(OPENAI_API_KEY);
         Optional<ModelSetting> compatible = env.url(OPENAI_BASE_URL)
@@ -82,6 +96,21 @@ public sealed interface ModelSetting {
                                 Optional.empty())))
                 .or(() -> key.map(_ -> new Compatible("https://api.openai.com/v1", named(name, OPENAI_API_KEY), key)));
         if (compatible.isPresent()) return compatible.get();
+        Optional<String> inProject =
+                deployment.or(() -> name).or(() -> env.text(Setting.AZURE_AI_MODEL_DEPLOYMENT_NAME));
+        Optional<URI> project = env.url(Setting.FOUNDRY_PROJECT_ENDPOINT);
+        if (project.isPresent() && inProject.isPresent()) {
+            return new Azure(
+                    base(project.get()),
+                    inProject.get(),
+                    env.secret(AZURE_OPENAI_API_KEY),
+                    Optional.empty(),
+                    Azure.Client.OPENAI);
+        }
+        if (project.isPresent() && env.text(Setting.FOUNDRY_HOSTING_ENVIRONMENT).isPresent()) {
+            throw new SettingException(
+                    HOLDPOINT_MODEL, "must name a model deployment of the Foundry project, or be offline.");
+        }
         if (deployment.isPresent() || env.text(AZURE_OPENAI_API_KEY).isPresent()) {
             throw new SettingException(
                     AZURE_OPENAI_ENDPOINT,

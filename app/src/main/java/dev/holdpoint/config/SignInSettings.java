@@ -22,6 +22,8 @@ import java.util.stream.Stream;
 public record SignInSettings(List<Key> keys, Optional<Jwt> jwt, boolean hosted, boolean openOnPurpose) {
     private static final Pattern ENTRA =
             Pattern.compile("(?i)https://(?:login\\.microsoftonline\\.com|sts\\.windows\\.net)/([^/]+)(?:/v2\\.0)?/?");
+    private static final Pattern SHARED_AUDIENCE =
+            Pattern.compile("(?i)https://((containeragents\\.)?ai|management|cognitiveservices)\\.azure\\.com/?");
     private static final Pattern NAME = Pattern.compile("[\\p{L}\\p{N}_.@+ -]{1,100}");
 
     public record Key(String name, Secret secret, Caller.Role role) {}
@@ -110,6 +112,11 @@ public record SignInSettings(List<Key> keys, Optional<Jwt> jwt, boolean hosted, 
                     Setting.HOLDPOINT_JWT_ISSUER, "must be set, since other HOLDPOINT_JWT settings are.");
         if (audiences.isEmpty())
             throw new SettingException(Setting.HOLDPOINT_JWT_AUDIENCE, "must be set with HOLDPOINT_JWT_ISSUER.");
+        if (clients.isEmpty() && audiences.stream().anyMatch(SHARED_AUDIENCE.asMatchPredicate())) {
+            throw new SettingException(
+                    Setting.HOLDPOINT_JWT_CLIENTS,
+                    "must name the calling application, since anyone in the tenant can get a token for one of the audiences.");
+        }
         return Optional.of(new Jwt(
                 issuers,
                 audiences,

@@ -41,6 +41,8 @@ public final class Engine implements Workers {
     private static final int DUE_PER_POLL = 256;
     private static final Duration LEFT_FOR = Duration.ofMinutes(1);
 
+    private static final Duration WHEN_FULL = Duration.ofSeconds(2);
+
     private final Ledger ledger;
     private final Agents agents;
     private final Function<Agent, Model> models;
@@ -139,7 +141,7 @@ public final class Engine implements Workers {
         int limit = DUE_PER_POLL + leftToOthers.size();
         List<ThreadId> due = ledger.due(limit);
         due.stream().filter(id -> !leftToOthers.containsKey(id)).forEach(this::attendInBackground);
-        return due.size() == limit && !capacity.isFull();
+        return due.size() == limit;
     }
 
     /** On a store that no other process can have open, whatever is running was cut short. It goes on at once. */
@@ -195,7 +197,7 @@ public final class Engine implements Workers {
             return Claimed.NOTHING;
         }
         if (thread.status() == RunStatus.INTERRUPTED) Turns.expire(thread);
-        Lease lease = thread.turn().lease();
+        Lease lease = thread.latestTurn().map(Turn::lease).orElse(null);
         if (lease == null || !isFree(lease, thread.now()) || workers.containsKey(thread.id()) || !claim(thread))
             return Claimed.NOTHING;
         return lease.holder() == null ? Claimed.UNHELD : Claimed.FROM_THE_DEAD;
@@ -219,7 +221,13 @@ public final class Engine implements Workers {
             leave(thread.id());
             return false;
         }
-        return !draining && !capacity.isFull() && Work.takeOver(thread, name, leaseTime);
+        if (capacity.isFull()) {
+            // Passed over for a moment, so that turns which must wait do not hide the deadlines and notices behind
+            // them.
+            leftToOthers.put(thread.id(), thread.now() + WHEN_FULL.toMillis());
+            return false;
+        }
+        return !draining && Work.takeOver(thread, name, leaseTime);
     }
 
     private void leave(ThreadId id) {

@@ -1,6 +1,9 @@
 package dev.holdpoint.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.holdpoint.run.data.Notice;
+import dev.holdpoint.run.data.Origin;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.ledger.Doc;
 import dev.holdpoint.run.ledger.Ledger;
@@ -49,7 +52,10 @@ final class Outbox {
                 id, List.of(Doc.OUTBOX), thread -> thread.exists() ? Deliveries.claim(thread) : Optional.empty());
         if (claimed.result().isEmpty()) return false;
         Notice notice = claimed.result().get();
-        boolean delivered = courier.deliver(id, claimed.thread().origin().owner(), notice);
+        Origin origin = claimed.thread().origin();
+        // A thread with no turn only carries the notices of one that was deleted.
+        ThreadId subject = claimed.thread().latestTurn().isEmpty() ? new ThreadId(requireNonNull(origin.parent())) : id;
+        boolean delivered = courier.deliver(subject, origin.owner(), notice);
         if (ledger.change(id, List.of(Doc.OUTBOX), thread -> Deliveries.attempted(thread, notice, delivered))
                 .result()) {
             LOG.warn(

@@ -83,11 +83,7 @@ public final class Pulse {
         try (ExecutorService together = Executors.newVirtualThreadPerTaskExecutor()) {
             engine.handBacks().forEach(together::execute);
         }
-        try {
-            spendings.store(ledger);
-        } catch (Refusal unavailable) {
-            LOG.warn("The last token totals could not be stored.");
-        }
+        spendings.store(ledger);
         loops.forEach(Thread::interrupt);
     }
 }

@@ -42,6 +42,7 @@ public final class Call {
     private final Map<String, String> sources = new HashMap<>();
     private @Nullable JsonNode body;
     private @Nullable Caller caller;
+    private Runnable lastly = () -> {};
 
     Call(Context context, HttpSettings settings) {
         this.context = context;
@@ -52,6 +53,10 @@ public final class Call {
         caller = signIn.callerOf(
                 this::header,
                 new Trace(requestId(), RequestIds.traceparent(context).orElse(null)));
+    }
+
+    void beforeReplyEnds(Runnable action) {
+        lastly = action;
     }
 
     /** An open route has none. */
@@ -76,7 +81,8 @@ public final class Call {
         return body;
     }
 
-    JsonNode bodySoFar() {
+    /** A missing node if the body has not been read, or could not be. */
+    public JsonNode bodySoFar() {
         return requireNonNullElse(body, MissingNode.getInstance());
     }
 
@@ -160,8 +166,21 @@ public final class Call {
                 key, Digests.of(route(), Json.sorted(bodyOrEmpty().json())).substring(0, 32));
     }
 
-    private String route() {
+    /** The path, without a prefix that only names the API's version. */
+    public String route() {
         return context.path().replaceFirst("^(/openai)?/v1(?=/)", "");
+    }
+
+    /** Where others reach this server, with no slash at its end. */
+    public String baseUrl() {
+        return settings.publicUrl()
+                .map(url -> url.toString().replaceFirst("/+$", ""))
+                .orElseGet(() -> {
+                    boolean secure = header("X-Forwarded-Proto")
+                            .filter(scheme -> scheme.regionMatches(true, 0, "https", 0, 5))
+                            .isPresent();
+                    return (secure ? "https://" : "http://") + header("Host").orElse("localhost");
+                });
     }
 
     public String requestId() {
@@ -205,6 +224,7 @@ public final class Call {
     }
 
     public void reply(int status, String type, byte[] bytes) throws IOException {
+        lastly.run();
         context.res().setStatus(status);
         context.res().setContentType(type);
         context.res().setContentLength(bytes.length);
@@ -212,6 +232,6 @@ public final class Call {
     }
 
     public EventStream stream() throws IOException {
-        return new EventStream(context.res(), settings.heartbeat());
+        return new EventStream(context.res(), settings.heartbeat(), lastly);
     }
 }

@@ -15,11 +15,13 @@ import java.time.Duration;
  */
 public final class EventStream {
     private final Duration heartbeat;
+    private final Runnable beforeEnd;
 
     private final OutputStream out;
     private final ByteArrayOutputStream frames = new ByteArrayOutputStream(1024);
 
-    EventStream(HttpServletResponse response, Duration heartbeat) throws IOException {
+    EventStream(HttpServletResponse response, Duration heartbeat, Runnable beforeEnd) throws IOException {
+        this.beforeEnd = beforeEnd;
         this.heartbeat = heartbeat;
         response.setStatus(200);
         response.setContentType("text/event-stream; charset=utf-8");
@@ -68,6 +70,7 @@ public final class EventStream {
 
     /** Sends the last frames together with the end of the reply. */
     public void end() throws IOException {
+        beforeEnd.run();
         frames.writeTo(out);
         frames.reset();
         out.close();

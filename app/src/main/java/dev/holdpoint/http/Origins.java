@@ -5,14 +5,16 @@ import static java.util.Objects.requireNonNullElse;
 import dev.holdpoint.run.data.Refusal;
 import io.javalin.http.Context;
 import io.javalin.http.HandlerType;
+import java.net.URI;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 
 /**
  * Keeps other sites' pages out. A JSON body is read whatever its type, so a browser would send one without asking first:
  * the request itself must be refused, and not only its reply withheld.
  */
-record Origins(Set<String> allowed) {
+record Origins(Set<String> allowed, Optional<URI> publicUrl) {
     /** Returns true if the request was a preflight, which is now answered. */
     boolean check(Context context) {
         String given = context.header("Origin");
@@ -37,7 +39,11 @@ record Origins(Set<String> allowed) {
     }
 
     /** The scheme is not compared, since a proxy in front may end TLS. */
-    private static boolean isOwn(String origin, Context context) {
-        return origin.replaceFirst("^https?://", "").equalsIgnoreCase(context.header("Host"));
+    private boolean isOwn(String origin, Context context) {
+        String authority = origin.replaceFirst("^https?://", "");
+        return authority.equalsIgnoreCase(context.header("Host"))
+                || publicUrl
+                        .filter(url -> authority.equalsIgnoreCase(url.getRawAuthority()))
+                        .isPresent();
     }
 }

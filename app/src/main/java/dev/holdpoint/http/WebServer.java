@@ -34,11 +34,14 @@ public final class WebServer {
     private final Origins origins;
     private final Optional<Hosts> hosts;
     private final SignIn signIn;
+    private final Runnable beforeReplyEnds;
     private final String platform;
     private final Set<Thread> serving = ConcurrentHashMap.newKeySet();
     private final Javalin javalin;
 
-    public WebServer(HttpSettings settings, SignIn signIn, String version, List<Protocol> protocols) {
+    public WebServer(
+            HttpSettings settings, SignIn signIn, String version, List<Protocol> protocols, Runnable beforeReplyEnds) {
+        this.beforeReplyEnds = beforeReplyEnds;
         this.signIn = signIn;
         this.hosts = signIn.isOpen() && settings.host().isLoopbackAddress()
                 ? Optional.of(new Hosts(settings.publicUrl()))
@@ -46,7 +49,7 @@ public final class WebServer {
         this.platform = "holdpoint/" + version + " (java/" + Runtime.version().feature() + ")";
         this.protocols = protocols;
         this.settings = settings;
-        this.origins = new Origins(settings.origins());
+        this.origins = new Origins(settings.origins(), settings.publicUrl());
         this.javalin = Javalin.create(config -> {
             listen(config, settings);
             route(config);
@@ -102,7 +105,10 @@ public final class WebServer {
         var call = new Call(context, settings);
         serving.add(Thread.currentThread());
         try {
-            if (!route.open()) call.signIn(signIn);
+            if (!route.open()) {
+                call.signIn(signIn);
+                call.beforeReplyEnds(beforeReplyEnds);
+            }
             route.action().serve(call);
         } catch (Refusal refusal) {
             refuse(context, call, errors, refusal);

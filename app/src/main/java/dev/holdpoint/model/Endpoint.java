@@ -31,7 +31,7 @@ record Endpoint(
     }
 
     static Endpoint of(ModelSetting.Azure setting, Tokens tokens) {
-        boolean v1 = setting.apiVersion().isEmpty();
+        boolean v1 = setting.apiVersion().isEmpty() && setting.client() == ModelSetting.Azure.Client.OPENAI;
         String path = v1
                 ? "/openai/v1"
                 : "/openai/deployments/"

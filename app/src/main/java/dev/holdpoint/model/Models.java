@@ -18,12 +18,15 @@ public final class Models implements Function<Agent, Model> {
     private final Map<String, Model> byAgent = new ConcurrentHashMap<>();
 
     public Models(ModelSetting setting, Duration silence, Tokens tokens) {
-        Optional<Endpoint> endpoint = switch (setting) {
+        Optional<Model> provider = switch (setting) {
             case ModelSetting.Offline _ -> Optional.empty();
-            case ModelSetting.Azure azure -> Optional.of(Endpoint.of(azure, tokens));
-            case ModelSetting.Compatible compatible -> Optional.of(Endpoint.of(compatible));
+            case ModelSetting.Azure azure
+            when azure.client() == ModelSetting.Azure.Client.SDK ->
+                Optional.of(AzureSdkModel.of(azure, Endpoint.of(azure, tokens), silence));
+            case ModelSetting.Azure azure -> Optional.of(new OpenAiModel(Endpoint.of(azure, tokens), silence));
+            case ModelSetting.Compatible compatible -> Optional.of(new OpenAiModel(Endpoint.of(compatible), silence));
         };
-        this.shared = endpoint.map(at -> guarded(new OpenAiModel(at, silence)));
+        this.shared = provider.map(Models::guarded);
     }
 
     @Override

@@ -34,6 +34,9 @@ public final class ChatReader {
 
     public record Chat(Head head, ObjectNode metadata, Page<Exchange> turns) {}
 
+    /** One run's turns. {@code conversation} is its thread, by the name that its caller knows. */
+    public record Talk(Id run, String conversation, List<Exchange> turns) {}
+
     public ChatReader(Ledger ledger) {
         this.ledger = ledger;
     }
@@ -47,6 +50,19 @@ public final class ChatReader {
                     .flatMap(given -> thread.findRun(given.number()))
                     .orElseThrow(() -> Refusal.notFound("turn in this session"));
             return exchange(thread, thread.turn(run.lastTurn()));
+        });
+    }
+
+    public Talk talk(Caller caller, Id id) {
+        return ledger.read(id.thread(), List.of(Doc.run(id.number()), Doc.NAME), thread -> {
+            Run run = Runs.requireRun(thread, caller, id);
+            thread.fetchAround(thread.turn(run.lastTurn()));
+            return new Talk(
+                    thread.id().id(run.number()),
+                    thread.find(Doc.NAME).orElse(thread.id().toString()),
+                    thread.turns(run.number(), run.lastTurn()).stream()
+                            .map(turn -> exchange(thread, turn))
+                            .toList());
         });
     }
 

@@ -51,8 +51,9 @@ public final class Chats {
         ThreadId id = switch (place) {
             case Place.Fresh _ -> null;
             case Place.Session(ThreadId thread) -> thread;
-            case Place.Conversation(ThreadId thread) ->
-                pausedBranchOf(caller, thread, said).orElse(thread);
+            case Place.Conversation named ->
+                pausedBranchOf(caller, named.thread(), said).orElse(named.thread());
+            case Place.InRun(Id run) -> run.thread();
             case Place.After after -> after.turn().thread();
             case Place.AtQuestion(Id question) -> question.thread();
         };
@@ -62,7 +63,8 @@ public final class Chats {
         var answering = new Answering(agents);
         try {
             return intake.accept(caller, idempotency, id, List.of(Doc.METADATA), thread -> {
-                if (place instanceof Place.Conversation && !thread.exists()) open(thread, caller, said);
+                if (place instanceof Place.Conversation named && !thread.exists())
+                    open(thread, caller, named.name(), said);
                 thread.requireVisible(caller, place instanceof Place.Session ? "session" : "conversation");
                 if (missedSomething(thread, caller, place, said)) {
                     Turns.tellOutcome(thread, answering.clean(thread, Said.trailingText(said.messages())));
@@ -83,7 +85,10 @@ public final class Chats {
         return ledger.search(index -> index.find(unkeptBranch(caller, conversation))).stream()
                 .map(Id::thread)
                 .filter(id -> ledger.read(
-                        id, List.of(), thread -> thread.exists() && thread.status() == RunStatus.INTERRUPTED))
+                        id,
+                        List.of(),
+                        thread -> thread.exists()
+                                && (thread.status() == RunStatus.INTERRUPTED || thread.hasUnseenTurn())))
                 .findFirst();
     }
 
@@ -105,9 +110,10 @@ public final class Chats {
         };
     }
 
-    private static void open(ThreadDraft thread, Caller caller, Said said) {
+    private static void open(ThreadDraft thread, Caller caller, String name, Said said) {
         if (said.keeping() == Origin.Kind.UNKEPT) throw new Branch(Past.none());
         thread.create(Origin.Kind.OPENED, caller.owner(), null, null);
+        thread.put(Doc.NAME, name);
     }
 
     /** An owner who names a question that is still open, or branches from an older response, needs no news. */
@@ -127,6 +133,13 @@ public final class Chats {
 
     /** Returns if the message belongs at the end of this thread. */
     private static void arrive(ThreadDraft thread, Place place, Said said) {
+        if (place instanceof Place.InRun(Id run)) {
+            RunStatus status = thread.turn(
+                            Runs.requireRun(thread, thread.caller().orElseThrow(), run)
+                                    .lastTurn())
+                    .status();
+            if (status.hasEnded()) throw Turns.wrongStatus(status, "continued");
+        }
         if (place instanceof Place.AtQuestion(Id question)) {
             var _ = Turns.questionFor(thread, question);
         }
@@ -165,7 +178,7 @@ public final class Chats {
     /** If any answer does not fit, none is taken. */
     private void answer(ThreadDraft thread, Place place, Said said, Past past, Answering answering) {
         boolean atTheEnd =
-                said.answers().isEmpty() && (place instanceof Place.Session || place instanceof Place.Conversation);
+                said.answers().isEmpty() && !(place instanceof Place.After || place instanceof Place.AtQuestion);
         if (atTheEnd
                 && said.start()
                         .agent()

@@ -73,10 +73,8 @@ public final class Intake {
     }
 
     private Accepted admitted(Caller caller, Supplier<Ledger.Changed<Accepted>> commit) {
-        return workers.withRoom(() -> {
-            rate.ifPresent(limit -> limit.charge(ledger, caller));
-            return launched(commit.get());
-        });
+        return workers.withRoom(() ->
+                launched(rate.map(limit -> limit.within(ledger, caller, commit)).orElseGet(commit)));
     }
 
     Lease leaseForNewRun(ThreadDraft thread) {

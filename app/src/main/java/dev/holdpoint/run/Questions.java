@@ -1,6 +1,7 @@
 package dev.holdpoint.run;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Question;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Owner;
@@ -54,7 +55,10 @@ public final class Questions {
                                 Refusal.invalid("after", "after must be the id of a question that still exists."));
         var query = new Index.Query(
                 caller.isApprover() ? Optional.empty() : Optional.of(caller.owner()),
-                List.of(filter.status().map(QuestionRecord.Status::label), filter.agent(), filter.type()),
+                List.of(
+                        filter.status().map(QuestionRecord.Status::label),
+                        filter.agent(),
+                        filter.type().map(Question::plainType)),
                 position,
                 filter.newestFirst(),
                 limit + 1);

@@ -96,6 +96,25 @@ public final class RunReader {
         return Spendings.list(ledger, caller, after, limit);
     }
 
+    /** Newest first. A thread that is absent, or another's, has none. */
+    public List<Summary> ofThread(Caller caller, ThreadId id) {
+        return ledger.read(id, List.of(), thread -> {
+            if (!thread.isVisibleTo(caller) || thread.latestTurn().isEmpty()) return List.<Summary>of();
+            List<Doc<Run>> runs =
+                    thread
+                            .turns(
+                                    thread.origin().firstTurn(),
+                                    thread.latestTurn().get().number())
+                            .reversed()
+                            .stream()
+                            .map(Turn::run)
+                            .distinct()
+                            .map(Doc::run)
+                            .toList();
+            return thread.all(runs).stream().map(run -> summary(thread, run)).toList();
+        });
+    }
+
     public Page<Visited> history(Caller caller, Id id, int after, int limit) {
         return read(caller, id, (thread, run) -> {
             List<Event.NodeDone> visits = thread.turns(run.number(), run.lastTurn()).stream()

@@ -5,6 +5,7 @@ import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.FinishedTurn;
 import dev.holdpoint.run.data.Owner;
 import dev.holdpoint.run.data.Page;
+import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.Spending;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.ledger.Doc;
@@ -36,7 +37,16 @@ public final class Spendings {
                 (old, more) -> new Spending(principal, 0, old).plus(more).byAgent());
     }
 
+    /** What the store refuses is dropped, since it may have been added all the same. */
     public void store(Ledger ledger) {
+        try {
+            storeEach(ledger);
+        } catch (Refusal unavailable) {
+            // The engine's poll reports a store that is down.
+        }
+    }
+
+    private void storeEach(Ledger ledger) {
         for (String principal : unstored.keySet()) {
             Map<String, Usage> more = unstored.remove(principal);
             if (more == null) continue;

@@ -8,7 +8,9 @@ import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Envelope;
 import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.Origin;
+import dev.holdpoint.run.data.Owner;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.StoredMessage;
@@ -21,8 +23,10 @@ import dev.holdpoint.run.transition.Turns;
 import dev.holdpoint.runtime.CompiledAgent;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +35,8 @@ import org.jspecify.annotations.Nullable;
 public final class Threads {
     private final Ledger ledger;
     private final Agents agents;
+
+    private record Remains(Owner owner, List<Notice> notices) {}
 
     public Threads(Ledger ledger, Agents agents) {
         this.ledger = ledger;
@@ -102,12 +108,31 @@ public final class Threads {
 
     /** Removes the thread with all its runs. A worker on one of them loses its lease and stops. */
     public void delete(Caller caller, ThreadId id, String what) {
-        change(caller, id, what, ThreadDraft::delete);
+        deleteIf(caller, id, what, _ -> true);
+    }
+
+    /** Notices outlive the thread on one of their own, so that a webhook never shows a deleted question as open. */
+    private void deleteIf(Caller caller, ThreadId id, String what, Predicate<ThreadDraft> goes) {
+        Optional<Remains> remains = ledger.change(id, List.of(), thread -> {
+                    thread.requireVisible(caller, what);
+                    if (!goes.test(thread)) return Optional.<Remains>empty();
+                    thread.actFor(caller);
+                    if (ledger.policy().notices() && !thread.status().hasEnded()) Turns.cancel(thread, thread.run());
+                    thread.delete();
+                    return Optional.of(new Remains(thread.origin().owner(), thread.notices()));
+                })
+                .result();
+        remains.filter(left -> !left.notices().isEmpty())
+                .ifPresent(left -> ledger.create(ThreadId.random(), carrier -> {
+                    carrier.create(Origin.Kind.UNKEPT, left.owner(), null, id);
+                    carrier.setNotices(left.notices());
+                    return true;
+                }));
     }
 
     /** A thread that was only a chain of responses goes with the last of them. Until then it keeps their messages. */
     public void deleteResponse(Caller caller, Id turn) {
-        change(caller, turn.thread(), "response", thread -> {
+        deleteIf(caller, turn.thread(), "response", thread -> {
             Envelope envelope =
                     thread.find(Doc.envelope(turn.number())).orElseThrow(() -> Refusal.notFound("response"));
             thread.remove(Doc.envelope(turn.number()));
@@ -119,7 +144,7 @@ public final class Threads {
                     .toList();
             thread.fetch(all);
             boolean needed = thread.origin().kind() == Origin.Kind.OPENED || thread.status() == RunStatus.RUNNING;
-            if (!needed && all.stream().allMatch(doc -> thread.find(doc).isEmpty())) thread.delete();
+            return !needed && all.stream().allMatch(doc -> thread.find(doc).isEmpty());
         });
     }
 
@@ -136,13 +161,10 @@ public final class Threads {
     }
 
     private void edit(Caller caller, ThreadId id, Consumer<ThreadDraft> transition) {
-        change(caller, id, "conversation", transition.andThen(ThreadDraft::touch));
-    }
-
-    private void change(Caller caller, ThreadId id, String what, Consumer<ThreadDraft> transition) {
         var _ = ledger.change(id, List.of(), thread -> {
-            thread.requireVisible(caller, what);
+            thread.requireVisible(caller, "conversation");
             transition.accept(thread);
+            thread.touch();
             return true;
         });
     }

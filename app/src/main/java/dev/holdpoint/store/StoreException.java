@@ -1,7 +1,14 @@
 package dev.holdpoint.store;
 
 /** The store is down, silent, full or not ours to use. The message holds no secret. */
-public final class StoreException extends RuntimeException {
+public sealed class StoreException extends RuntimeException {
+    /** Another process has the store to itself. */
+    public static final class InUse extends StoreException {
+        public InUse(String message) {
+            super(message);
+        }
+    }
+
     public StoreException(String message) {
         super(message);
     }

@@ -35,7 +35,8 @@ final class Metrics {
     private final Gauge running = gauge("runs_in_flight", "Turns that this replica is running or has queued.");
 
     void finished(FinishedTurn finished) {
-        turns.labelValues(finished.agent(), finished.turn().status().label()).inc();
+        turns.labelValues(finished.agent(), finished.turn().statusInChat().label())
+                .inc();
         turnTime.labelValues(finished.agent()).observe(seconds(finished.time()));
     }
 

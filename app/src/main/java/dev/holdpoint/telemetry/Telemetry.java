@@ -106,6 +106,11 @@ public final class Telemetry implements Observer, AutoCloseable {
         }
     }
 
+    /** Returns once the spans so far are sent, or after a few seconds. */
+    public void flush() {
+        if (tracing.isPresent()) tracing.get().flush();
+    }
+
     @Override
     public void close() {
         if (tracing.isPresent()) tracing.get().close();

@@ -53,6 +53,10 @@ final class Tracing implements AutoCloseable {
         return new TracedPass(tracer, settings, thread, agent, model);
     }
 
+    void flush() {
+        provider.forceFlush().join(LAST_EXPORT_SECONDS, TimeUnit.SECONDS);
+    }
+
     @Override
     public void close() {
         provider.shutdown().join(LAST_EXPORT_SECONDS, TimeUnit.SECONDS);

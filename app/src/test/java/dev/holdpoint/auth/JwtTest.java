@@ -86,6 +86,7 @@ class JwtTest {
                 .expirationTime(in(Duration.ofHours(1)))
                 .subject("pairwise-" + UUID.randomUUID())
                 .claim("oid", "oid-" + person)
+                .claim("tid", "tenant")
                 .claim("azp", CLIENT)
                 .claim("preferred_username", person + "@example.com");
     }
@@ -122,6 +123,7 @@ class JwtTest {
                 + signed(v1("ada")).settled(run).get("question_id").asText() + "/answer";
         JsonNode yes = json("{'value': true}");
         signed(v2("bob")).send("POST", answer, yes).expect(404);
+        signed(v2("ada").claim("tid", "another")).send("POST", answer, yes).expect(404);
         signed(v1("ada").claim("roles", List.of("Admin")))
                 .send("POST", answer, yes)
                 .expect(403);
@@ -129,7 +131,7 @@ class JwtTest {
         JsonNode answered =
                 signed(v1("bob").claim("roles", List.of("other", "Approver"))).post(answer, yes);
         assertThat(answered.get("answered_by").asText()).isEqualTo("bob@example.com");
-        assertThat(answered.get("answered_by_id").asText()).isEqualTo("jwt:oid-bob");
+        assertThat(answered.get("answered_by_id").asText()).isEqualTo("jwt:tenant#oid-bob");
     }
 
     @Test

@@ -21,6 +21,7 @@ class OpenServerTest {
                 .api();
         for (String host : List.of("localhost:1", "LOCALHOST", "[::1]:8088", "agents.example"))
             api.with("Host", host).get("/runs");
+        api.with("Origin", "https://agents.example").get("/runs");
         for (String host : List.of("other.example", "127.0.0.1.other.example", "localhost.other.example:80")) {
             api.with("Host", host)
                     .with("Origin", "http://" + host)

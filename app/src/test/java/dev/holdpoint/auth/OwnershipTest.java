@@ -38,7 +38,17 @@ class OwnershipTest extends OnBothStores {
                 else assertThat(reply.header("WWW-Authenticate")).isEqualTo("Bearer");
             }
         }
-        assertThat(open).containsExactlyInAnyOrder("/health", "/readiness", "/openapi.json", "/docs", "/docs/{file}");
+        assertThat(open)
+                .containsExactlyInAnyOrder(
+                        "/health",
+                        "/readiness",
+                        "/openapi.json",
+                        "/docs",
+                        "/docs/{file}",
+                        "/openapi-foundry.json",
+                        "/.well-known/agent-card.json",
+                        "/a2a/.well-known/agent-card.json",
+                        "/a2a/{agent}/.well-known/agent-card.json");
     }
 
     @Test
@@ -80,7 +90,7 @@ class OwnershipTest extends OnBothStores {
                 "{'resume_value': 'accept', 'value': 'accept', 'input': 'accept', 'score': 1, 'items': ['x'], 'metadata': {}}");
 
         List<Route> routes = local.server().routes().stream()
-                .filter(route -> route.path().contains("{") && !route.path().matches(".*/(agents|models|docs)/.*"))
+                .filter(route -> route.path().contains("{") && !route.path().matches(".*/(agents|models|docs|a2a)/.*"))
                 .toList();
         assertThat(routes).hasSizeGreaterThan(40).allSatisfy(route -> {
             String path = route.path();
@@ -91,6 +101,13 @@ class OwnershipTest extends OnBothStores {
                 other.send(method, path, method.equals("POST") ? body : null).expect(404);
             if (method.equals("GET")) api.as("root").send(method, path, null).expect(200);
         });
+        for (String method : List.of("GetTask", "CancelTask", "SubscribeToTask", "SendMessage")) {
+            JsonNode request = json(
+                    "{'jsonrpc': '2.0', 'id': 1, 'method': '%1$s', 'params': {'id': %2$s, 'message': {'taskId': %2$s, 'parts': [{'text': 'accept'}]}}}",
+                    method, turn.get("id"));
+            assertThat(api.as("bob").post("/a2a", request).at("/error/code").asInt())
+                    .isEqualTo(-32_001);
+        }
         api.as("carol")
                 .send("GET", "/runs/" + turn.get("id").asText() + "/state", null)
                 .expect(404);

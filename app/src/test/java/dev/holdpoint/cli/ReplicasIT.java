@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.Authority;
 import dev.holdpoint.rig.Child;
 import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.Frames;
@@ -14,11 +15,7 @@ import dev.holdpoint.rig.RedisServer;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.KeyStore;
-import java.util.Base64;
-import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -87,7 +84,7 @@ class ReplicasIT {
     void redisOverTlsNeedsATrustedCertificateAndARiskyEvictionPolicyIsNamed() throws Exception {
         try (var rig = new Rig(StoreKind.SQLITE)) {
             Path folder = rig.folder();
-            Path keys = selfSigned(rig, folder);
+            Path pem = Authority.in(folder).pem();
             int port = Loopback.freePort();
             rig.own(new RedisServer(
                     folder,
@@ -112,9 +109,7 @@ class ReplicasIT {
                     .doesNotContain("hunter2");
 
             Rig.Forked server = rig.set("REDIS_URL", url)
-                    .set(
-                            "JAVA_TOOL_OPTIONS",
-                            "-Djavax.net.ssl.trustStorePassword=changeit -Djavax.net.ssl.trustStore=" + keys)
+                    .set("SSL_CERT_FILE", pem.toString())
                     .fork();
             assertThat(server.api()
                             .answer(server.api().review("x"), "accept")
@@ -123,43 +118,5 @@ class ReplicasIT {
                     .isEqualTo("complete");
             assertThat(server.process().output()).contains("allkeys-lru").doesNotContain("hunter2");
         }
-    }
-
-    /** Leaves the key and the certificate in both.pem, and returns a key store that holds them too. */
-    private static Path selfSigned(Rig rig, Path folder) throws Exception {
-        rig.own(new Child(
-                        List.of(
-                                Path.of(System.getProperty("java.home"), "bin", "keytool")
-                                        .toString(),
-                                "-genkeypair",
-                                "-alias",
-                                "redis",
-                                "-keyalg",
-                                "EC",
-                                "-dname",
-                                "CN=localhost",
-                                "-ext",
-                                "san=ip:127.0.0.1",
-                                "-keystore",
-                                "keys.p12",
-                                "-storepass",
-                                "changeit"),
-                        Map.of(),
-                        folder))
-                .awaitExit();
-        Path file = folder.resolve("keys.p12");
-        KeyStore keys = KeyStore.getInstance(file.toFile(), "changeit".toCharArray());
-        Files.writeString(
-                folder.resolve("both.pem"),
-                pem(
-                                "PRIVATE KEY",
-                                keys.getKey("redis", "changeit".toCharArray()).getEncoded())
-                        + pem("CERTIFICATE", keys.getCertificate("redis").getEncoded()));
-        return file;
-    }
-
-    private static String pem(String kind, byte[] bytes) {
-        return "-----BEGIN %1$s-----\n%2$s\n-----END %1$s-----\n"
-                .formatted(kind, Base64.getMimeEncoder().encodeToString(bytes));
     }
 }

@@ -43,7 +43,9 @@ class LimitsTest {
         rig.withTeam().set("HOLDPOINT_RATE_LIMIT", "5 / Day");
         List<Api> replicas = List.of(rig.serve().api(), rig.serve().api());
         Api keyed = replicas.getFirst().as("alice").with("Idempotency-Key", "k");
-        start(keyed, "x").expect(200);
+        String run = start(keyed, "x").expect(200).get("run_id").asText();
+        replicas.getFirst().as("alice").settled(run);
+        replicas.getFirst().as("alice").resume(run, "maybe").expect(422);
 
         List<Reply> replies =
                 Api.together(10, i -> start(replicas.get(i % 2).as("alice").with("x-agent-user-id", "part" + i), "x"));

@@ -15,7 +15,15 @@ import java.util.concurrent.CopyOnWriteArrayList;
 /** A chat-completions endpoint. A test scripts its replies to the prompts that hold a tag. */
 public final class FakeModel implements AutoCloseable {
     private final Map<String, Script> scripts = new ConcurrentHashMap<>();
-    private final Loopback server = new Loopback(this::serve);
+    private final Loopback server;
+
+    public FakeModel() {
+        this(null);
+    }
+
+    public FakeModel(Authority authority) {
+        server = new Loopback(this::serve, authority);
+    }
 
     /** The calls whose prompts hold the tag get these replies in order, and the usual one after them. */
     public static final class Script {

@@ -2,6 +2,8 @@ package dev.holdpoint.rig;
 
 import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -16,8 +18,18 @@ public final class Loopback implements AutoCloseable {
     private final HttpServer server;
 
     public Loopback(HttpHandler handler) {
+        this(handler, null);
+    }
+
+    /** Over TLS, unless the authority is null. */
+    public Loopback(HttpHandler handler, Authority authority) {
         try {
-            server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 2_048, "/", handler);
+            var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+            server = authority == null
+                    ? HttpServer.create(address, 2_048, "/", handler)
+                    : HttpsServer.create(address, 2_048, "/", handler);
+            if (server instanceof HttpsServer secure)
+                secure.setHttpsConfigurator(new HttpsConfigurator(authority.serving()));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -34,7 +46,8 @@ public final class Loopback implements AutoCloseable {
     }
 
     public String url() {
-        return "http://127.0.0.1:" + server.getAddress().getPort();
+        return (server instanceof HttpsServer ? "https" : "http") + "://127.0.0.1:"
+                + server.getAddress().getPort();
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.holdpoint.rig;
 
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.cli.Access;
 import dev.holdpoint.cli.BuiltInAgents;
 import dev.holdpoint.cli.Server;
 import dev.holdpoint.config.Environment;
@@ -18,6 +19,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** A store, a fake model, and the servers that a test starts on them. Closing it ends them all. */
@@ -44,7 +46,10 @@ public final class Rig implements AutoCloseable {
         }
         parts.push(this::deleteFiles);
         model = own(new FakeModel());
-        set("PORT", "0").set("HOLDPOINT_DATA_DIR", folder().toString()).set("HOLDPOINT_DRAIN", "0");
+        set("PORT", "0")
+                .set("HOLDPOINT_HOST", "127.0.0.1")
+                .set("HOLDPOINT_DATA_DIR", folder().toString())
+                .set("HOLDPOINT_DRAIN", "0");
         set("OPENAI_BASE_URL", model.url()).set("OPENAI_API_KEY", MODEL_KEY).set("HOLDPOINT_MODEL", "fake");
         if (store == StoreKind.REDIS) {
             redis = own(new RedisServer(folder()));
@@ -107,8 +112,12 @@ public final class Rig implements AutoCloseable {
         Settings read = Settings.read(new Environment(settings));
         var agents = new ArrayList<>(BuiltInAgents.all(read.agents()));
         agents.addAll(List.of(more));
-        Server server = own(Server.start(read, agents, tokens));
+        Server server = own(Server.start(read, agents, new Access(tokens, Optional.empty())));
         return new Local(server, new Api(server.url()));
+    }
+
+    public Map<String, String> settings() {
+        return Map.copyOf(settings);
     }
 
     public Forked fork() {

@@ -58,6 +58,14 @@ class NoticesTest {
             assertThat(notices.getFirst().json().at("/data/id")).isEqualTo(asked.get("question_id"));
             assertThat(notices.get(1).json().at("/data/answer").asBoolean()).isTrue();
             assertThat(notices.getLast().json().at("/data/error/code").asText()).isEqualTo("model_auth");
+            String deleted = api.session("code_review");
+            JsonNode question = api.turn(deleted, "x").get("question_id");
+            api.send("DELETE", "/sessions/" + deleted, null).expect(200);
+            Wait.until(() -> hook.received().stream()
+                    .map(notice -> notice.json().get("data"))
+                    .anyMatch(data -> question.equals(data.get("id"))
+                            && data.get("status").asText().equals("cancelled")));
+
             for (Receiver.Received notice : notices) {
                 new Webhook(SECRET)
                         .verify(

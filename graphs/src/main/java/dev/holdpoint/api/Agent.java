@@ -29,6 +29,11 @@ public interface Agent {
         return List.of();
     }
 
+    /** The questions that it may ask. Start-up checks {@code HOLDPOINT_NEEDS_APPROVER} against them. */
+    default List<Question<?, ?>> questions() {
+        return List.of();
+    }
+
     /** What a caller may supply. Anything else is dropped before the agent sees it. */
     default List<Input> inputs() {
         return List.of(Input.MESSAGE, Input.MESSAGES);

@@ -13,6 +13,14 @@ public interface Model {
 
     /** Hears a reply's text as it arrives. */
     interface Listener {
+        Listener DEAF = new Listener() {
+            @Override
+            public void text(String piece) {}
+
+            @Override
+            public void restart() {}
+        };
+
         void text(String piece);
 
         /** The text so far is void; the reply starts again. */

@@ -90,6 +90,11 @@ public final class Question<P extends Record, A> {
         return new Question<>(type, wording, form, answerType, changed);
     }
 
+    /** Types are compared in this form, since letter case and the choice of '-' or '_' must not switch an approval off. */
+    public static String plainType(String type) {
+        return type.toLowerCase(Locale.ROOT).replace('-', '_');
+    }
+
     public String type() {
         return type;
     }

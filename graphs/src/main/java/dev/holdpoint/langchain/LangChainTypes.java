@@ -38,7 +38,7 @@ public final class LangChainTypes {
     private LangChainTypes() {}
 
     /** Uses only the options that langchain4j has for every provider. */
-    static ChatRequest request(Prompt prompt) {
+    public static ChatRequest request(Prompt prompt) {
         ModelOptions.Sampling sampling = prompt.options().sampling();
         ModelOptions.Tools tools = prompt.options().tools();
         ChatRequest.Builder request = ChatRequest.builder()

@@ -79,6 +79,11 @@ public final class CodeReviewAgent implements Agent {
     }
 
     @Override
+    public List<Question<?, ?>> questions() {
+        return List.of(DECIDE);
+    }
+
+    @Override
     public List<Input> inputs() {
         return List.of(CODE_INPUT, LANGUAGE_INPUT);
     }

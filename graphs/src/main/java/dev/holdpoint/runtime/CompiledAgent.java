@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Key;
+import dev.holdpoint.api.Question;
 import dev.holdpoint.api.State;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.json.Json;
@@ -17,6 +18,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.bsc.langgraph4j.CompileConfig;
 import org.bsc.langgraph4j.CompiledGraph;
 import org.bsc.langgraph4j.GraphStateException;
@@ -69,6 +71,12 @@ public final class CompiledAgent {
 
     public String name() {
         return agent.name();
+    }
+
+    public List<String> questionTypes() {
+        return Stream.concat(agent.questions().stream(), Stream.of(EffectSteps.RUN_AGAIN))
+                .map(Question::type)
+                .toList();
     }
 
     public Shape shape() {

@@ -13,7 +13,7 @@ import org.slf4j.LoggerFactory;
 /** The effects of one visit. An effect's start is stored before it runs, so a crash can never hide one. */
 final class EffectSteps {
     private static final Logger LOG = LoggerFactory.getLogger(EffectSteps.class);
-    private static final Question<Unconfirmed, Boolean> RUN_AGAIN = Question.yesNo(
+    static final Question<Unconfirmed, Boolean> RUN_AGAIN = Question.yesNo(
             "effect_unconfirmed",
             step -> "The step \"" + step.effect()
                     + "\" was cut short, and may or may not have happened. Run it again?");
@@ -21,7 +21,7 @@ final class EffectSteps {
     private final Map<String, Step> recorded;
     private final Journal journal;
 
-    private record Unconfirmed(String effect, String key) {}
+    record Unconfirmed(String effect, String key) {}
 
     EffectSteps(Map<String, Step> recorded, Journal journal) {
         this.recorded = recorded;

@@ -70,6 +70,11 @@ public final class SupportAgent implements Agent {
     }
 
     @Override
+    public List<Question<?, ?>> questions() {
+        return List.of(CLARIFICATION, ESCALATION);
+    }
+
+    @Override
     public List<Input> inputs() {
         return List.of(Input.MESSAGE, Input.MESSAGES, USER_NAME_INPUT);
     }

@@ -2,12 +2,12 @@ package dev.holdpoint.http.chat;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.http.Attendance;
 import dev.holdpoint.http.Call;
 import dev.holdpoint.http.EventStream;
 import dev.holdpoint.http.Field;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.http.openai.AgentChoice;
-import dev.holdpoint.http.openai.Attendance;
 import dev.holdpoint.http.openai.Content;
 import dev.holdpoint.http.openai.Dialogue;
 import dev.holdpoint.http.openai.OpenAiProtocol;

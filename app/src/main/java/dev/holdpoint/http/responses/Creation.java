@@ -100,16 +100,31 @@ record Creation(Door door, AgentChoice choice, ResponsesSettings settings) {
             Optional<Id> question = dialogue.question(door, caller);
             question.ifPresent(id -> requireIn(conversation, caller, id, "input"));
             return question.<Place>map(Place.AtQuestion::new)
-                    .or(() -> conversation.map(Place.Conversation::new))
+                    .or(() -> conversation.map(thread ->
+                            new Place.Conversation(thread, links.conversation().orElseThrow())))
                     .orElseGet(Place.Fresh::new);
         }
-        ThreadReader.Enclosed previous = new Responses(door.threadReader())
-                .require(caller, links.previous().get(), PREVIOUS);
+        ThreadReader.Enclosed previous = previous(caller, links.previous().get());
         boolean paused = previous.turn().status() == RunStatus.INTERRUPTED;
         if (!previous.envelope().stored() && !paused)
             throw Responses.notFound(links.previous().get(), PREVIOUS);
         requireIn(conversation, caller, previous.id(), PREVIOUS);
         return new Place.After(previous.id(), conversation.isEmpty());
+    }
+
+    private ThreadReader.Enclosed previous(Caller caller, String id) {
+        try {
+            return new Responses(door.threadReader()).require(caller, id, PREVIOUS);
+        } catch (Refusal refusal) {
+            if (!settings.hosted() || refusal.kind() != Refusal.Kind.NOT_FOUND) throw refusal;
+            throw new Refusal(
+                    refusal.kind(),
+                    refusal.code(),
+                    PREVIOUS,
+                    refusal.getMessage()
+                            + " A previous_response_id alone can reach a new sandbox, which has none of the old one's data."
+                            + " Use a conversation, or send the earlier response's agent_session_id too, or give the agent a Redis (REDIS_URL).");
+        }
     }
 
     private void requireIn(Optional<ThreadId> conversation, Caller caller, Id followed, String field) {

@@ -2,11 +2,11 @@ package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.config.ResponsesSettings;
+import dev.holdpoint.http.Attendance;
 import dev.holdpoint.http.Call;
 import dev.holdpoint.http.EventStream;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.http.openai.AgentChoice;
-import dev.holdpoint.http.openai.Attendance;
 import dev.holdpoint.http.openai.OpenAiProtocol;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.Door;

@@ -41,12 +41,7 @@ final class RunShapes {
                 .put("owner", Shapes.owner(summary.owner()))
                 .put("agent_version", run.position().agentVersion())
                 .put("created_at", Shapes.time(run.start().at()))
-                .put(
-                        "updated_at",
-                        Shapes.time(
-                                turn.ending() == null
-                                        ? turn.startedAt()
-                                        : turn.ending().at()));
+                .put("updated_at", Shapes.time(turn.changedAt()));
         json.set("usage", Shapes.usage(run.position().usage()));
         return json.set("error", turn.failure().map(Shapes::failure).orElse(null));
     }

@@ -1,5 +1,7 @@
 package dev.holdpoint.http.runs;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.http.Call;
 import dev.holdpoint.http.Field;
 import dev.holdpoint.http.Protocol;
@@ -13,6 +15,7 @@ import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.transition.Answer;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -21,6 +24,9 @@ import java.util.OptionalInt;
 public final class RunsProtocol implements Protocol {
     private static final int LONGEST_COMMENT = 10_000;
     private static final int LONGEST_FEEDBACK_KEY = 200;
+
+    /** Container Apps ends a request after 240 seconds. */
+    private static final int LONGEST_WAIT_SECONDS = 200;
 
     private final Door door;
 
@@ -44,7 +50,8 @@ public final class RunsProtocol implements Protocol {
                 Route.get("/usage", this::usage));
     }
 
-    private void start(Call call) throws IOException {
+    private void start(Call call) throws IOException, InterruptedException {
+        Optional<Duration> wait = patience(call);
         Field body = call.body();
         Intake.Accepted accepted = door.runs()
                 .start(
@@ -52,9 +59,12 @@ public final class RunsProtocol implements Protocol {
                         body.get("graph_id").text(),
                         body.get("input").object(),
                         call.idempotency());
-        call.reply(RunShapes.status(accepted.run(), "running")
-                .put("thread_id", accepted.run().thread().toString())
-                .put("graph_id", accepted.agent()));
+        call.reply(
+                wait.isPresent()
+                        ? settled(call, accepted.run(), wait.get())
+                        : RunShapes.status(accepted.run(), "running")
+                                .put("thread_id", accepted.run().thread().toString())
+                                .put("graph_id", accepted.agent()));
     }
 
     private void list(Call call) throws IOException {
@@ -65,8 +75,27 @@ public final class RunsProtocol implements Protocol {
                 door.runReader().list(call.caller(), filter, call.afterId(), call.limit()), RunShapes::summary);
     }
 
-    private void state(Call call) throws IOException {
-        call.reply(RunShapes.state(door.runReader().detail(call.caller(), id(call))));
+    private void state(Call call) throws IOException, InterruptedException {
+        call.reply(settled(call, id(call), patience(call).orElse(Duration.ZERO)));
+    }
+
+    private static Optional<Duration> patience(Call call) {
+        return call.query("wait")
+                .map(text -> new Field("wait", TextNode.valueOf(text)).number(0, Integer.MAX_VALUE))
+                .map(seconds -> Duration.ofMillis((long) (Math.min(seconds, LONGEST_WAIT_SECONDS) * 1_000)));
+    }
+
+    /** The run's state once it has paused or ended, or as it stands when the time is up. */
+    private ObjectNode settled(Call call, Id run, Duration wait) throws InterruptedException {
+        if (wait.isPositive()) {
+            long deadline = System.nanoTime() + wait.toNanos();
+            try (Feed feed = door.runReader().follow(call.caller(), run, OptionalInt.empty())) {
+                while (!feed.hasEnded() && System.nanoTime() - deadline < 0) {
+                    var _ = feed.next(Duration.ofNanos(deadline - System.nanoTime()));
+                }
+            }
+        }
+        return RunShapes.state(door.runReader().detail(call.caller(), run));
     }
 
     private void stream(Call call) throws IOException, InterruptedException {
@@ -76,18 +105,18 @@ public final class RunsProtocol implements Protocol {
         }
     }
 
-    private void resume(Call call) throws IOException {
+    private void resume(Call call) throws IOException, InterruptedException {
         Id id = id(call);
+        Optional<Duration> wait = patience(call);
         Field body = call.body();
         var answer = new Answer(
                 body.get("question_id").optionalId("question here").orElse(null),
                 body.get("resume_value").any());
         try {
-            call.reply(RunShapes.status(
-                    door.runs()
-                            .answer(call.caller(), id, answer, call.idempotency())
-                            .run(),
-                    "running"));
+            Id run = door.runs()
+                    .answer(call.caller(), id, answer, call.idempotency())
+                    .run();
+            call.reply(wait.isPresent() ? settled(call, run, wait.get()) : RunShapes.status(run, "running"));
         } catch (Refusal refusal) {
             throw refusal.field().equals("value") ? refusal.at("resume_value") : refusal;
         }

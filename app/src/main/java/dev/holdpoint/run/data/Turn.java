@@ -69,6 +69,10 @@ public record Turn(
         return ending == null ? RunStatus.RUNNING : ending.inChat().status();
     }
 
+    public long changedAt() {
+        return ending == null ? startedAt : ending.at();
+    }
+
     public List<Integer> questions() {
         return ending == null ? List.of() : ending.questions();
     }
@@ -87,6 +91,10 @@ public record Turn(
 
     public Turn spending(Usage more) {
         return new Turn(number, run, startedAt, firstMessage, source, log, usage.plus(more), lease, ending);
+    }
+
+    public Turn asBegun() {
+        return new Turn(number, run, startedAt, firstMessage, source, log, Usage.NONE, null, null);
     }
 
     public Turn ended(Ending how) {

@@ -19,6 +19,9 @@ public record Doc<T>(String name, Class<T> type) {
     public static final Doc<Head> HEAD = new Doc<>("head", Head.class);
     public static final Doc<ObjectNode> METADATA = new Doc<>("metadata", ObjectNode.class);
 
+    /** What its caller calls a conversation that they named. */
+    public static final Doc<String> NAME = new Doc<>("name", String.class);
+
     public static final Doc<Notice.Outbox> OUTBOX = new Doc<>("outbox", Notice.Outbox.class);
 
     /** A tally is kept like a thread, with this in place of a head. */

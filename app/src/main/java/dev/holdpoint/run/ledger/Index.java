@@ -1,5 +1,6 @@
 package dev.holdpoint.run.ledger;
 
+import dev.holdpoint.api.Question;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Owner;
@@ -65,7 +66,7 @@ public final class Index {
                 "/",
                 question.status().label(),
                 question.agent(),
-                question.posed().type(),
+                Question.plainType(question.posed().type()),
                 position(question.askedAt(), thread.id().id(question.number())));
         return scopesOf(thread.origin().owner()).stream()
                 .map(scope -> "q/" + scope + "/" + path)

@@ -32,7 +32,7 @@ public record Policy(
     }
 
     private boolean lists(Question.Posed posed) {
-        return needsApprover.stream().anyMatch(posed.type()::equalsIgnoreCase);
+        return needsApprover.stream().map(Question::plainType).anyMatch(Question.plainType(posed.type())::equals);
     }
 
     QuestionRecord.Conditions conditions(Question.Posed posed, long now) {

@@ -4,9 +4,11 @@ import dev.holdpoint.store.StoreException;
 import io.lettuce.core.RedisURI;
 import java.util.Optional;
 import java.util.Set;
+import javax.net.ssl.TrustManagerFactory;
 
 /** The Redis that a URL names, and the way to sign in to it. */
-record Address(RedisURI uri, Optional<EntraCredentials> entra) implements AutoCloseable {
+record Address(RedisURI uri, Optional<EntraCredentials> entra, Optional<TrustManagerFactory> trust)
+        implements AutoCloseable {
     private static final Set<String> LOOPBACK = Set.of("127.0.0.1", "localhost");
 
     static Address of(RedisOptions options) {
@@ -17,7 +19,7 @@ record Address(RedisURI uri, Optional<EntraCredentials> entra) implements AutoCl
         }
         Optional<EntraCredentials> entra = options.entraToken().map(EntraCredentials::new);
         entra.ifPresent(uri::setCredentialsProvider);
-        return new Address(uri, entra);
+        return new Address(uri, entra, options.trust());
     }
 
     private static RedisURI parse(String url) {

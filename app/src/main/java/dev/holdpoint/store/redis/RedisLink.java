@@ -6,6 +6,7 @@ import io.lettuce.core.ClientOptions;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.SocketOptions;
+import io.lettuce.core.SslOptions;
 import io.lettuce.core.TimeoutOptions;
 import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
@@ -50,7 +51,8 @@ final class RedisLink implements AutoCloseable {
         this.client = client;
     }
 
-    static RedisLink open(RedisURI uri) {
+    static RedisLink open(Address address) {
+        RedisURI uri = address.uri();
         uri.setTimeout(TIMEOUT);
         var sockets = new Sockets();
         ClientResources resources = ClientResources.builder()
@@ -59,7 +61,7 @@ final class RedisLink implements AutoCloseable {
                         Delay.exponential(Duration.ofMillis(10), Duration.ofMillis(500), 2, TimeUnit.MILLISECONDS))
                 .build();
         RedisClient single = RedisClient.create(resources, uri);
-        single.setOptions(options());
+        single.setOptions(options(address));
         try {
             if (!isCluster(single)) return new RedisLink(resources, sockets, single);
         } catch (RuntimeException e) {
@@ -68,7 +70,7 @@ final class RedisLink implements AutoCloseable {
         }
         single.shutdown();
         RedisClusterClient cluster = RedisClusterClient.create(resources, uri);
-        cluster.setOptions(ClusterClientOptions.builder(options())
+        cluster.setOptions(ClusterClientOptions.builder(options(address))
                 .topologyRefreshOptions(ClusterTopologyRefreshOptions.builder()
                         .enablePeriodicRefresh(Duration.ofSeconds(5))
                         .adaptiveRefreshTriggersTimeout(Duration.ofSeconds(1))
@@ -78,9 +80,11 @@ final class RedisLink implements AutoCloseable {
         return new RedisLink(resources, sockets, cluster);
     }
 
-    private static ClientOptions options() {
-
+    private static ClientOptions options(Address address) {
+        SslOptions.Builder tls = SslOptions.builder();
+        address.trust().ifPresent(tls::trustManager);
         return ClientOptions.builder()
+                .sslOptions(tls.build())
                 .timeoutOptions(TimeoutOptions.enabled(TIMEOUT))
                 .reauthenticateBehavior(ClientOptions.ReauthenticateBehavior.ON_NEW_CREDENTIALS)
                 .socketOptions(SocketOptions.builder()

@@ -78,7 +78,7 @@ public final class RedisStore implements Store {
 
     static RedisStore open(Address address, int waitReplicas) {
         try {
-            RedisLink link = RedisLink.open(address.uri());
+            RedisLink link = RedisLink.open(address);
             try {
                 return new RedisStore(link, address, waitReplicas);
             } catch (RuntimeException e) {

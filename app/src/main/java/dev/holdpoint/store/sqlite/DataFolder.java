@@ -26,7 +26,7 @@ final class DataFolder implements AutoCloseable {
                 FileChannel.open(path.resolve("holdpoint.lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
         if (!tryLock()) {
             lock.close();
-            throw new StoreException("Another Holdpoint is using " + path
+            throw new StoreException.InUse("Another Holdpoint is using " + path
                     + ". Stop it, choose another HOLDPOINT_DATA_DIR, or set REDIS_URL to run several.");
         }
     }

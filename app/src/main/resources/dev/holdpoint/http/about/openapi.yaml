@@ -13,6 +13,7 @@ tags:
   - {name: questions, description: "The inbox, and its audit trail."}
   - {name: responses, description: "OpenAI's Responses protocol. Each route is also under /v1 and /openai/v1."}
   - {name: chat, description: "OpenAI's chat completions. Each route is also under /v1 and /openai/v1."}
+  - {name: a2a, description: "A2A 1.0 and 0.3, over JSON-RPC."}
   - {name: server, description: What this server is and runs.}
 
 paths:
@@ -32,10 +33,10 @@ paths:
       tags: [server]
       operationId: readiness
       security: []
-      summary: Whether a turn would be accepted
+      summary: Whether the server can take turns
       responses:
         "200":
-          description: It would. The reply is a 503 while the store is down or the server is stopping.
+          description: It can. The reply is a 503 while the store is down or the server is stopping.
           content:
             application/json:
               schema: {type: object, required: [status], properties: {status: {const: ready}}}
@@ -108,7 +109,7 @@ paths:
       tags: [runs]
       operationId: start_run
       summary: Start a run
-      parameters: [{$ref: "#/components/parameters/idempotencyKey"}]
+      parameters: [{$ref: "#/components/parameters/idempotencyKey"}, {$ref: "#/components/parameters/wait"}]
       requestBody:
         required: true
         content:
@@ -122,13 +123,15 @@ paths:
             example: {graph_id: support_agent, input: {user_name: Ada, message: Checkout is down for everyone}}
       responses:
         "200":
-          description: The run is stored, and goes on by itself.
+          description: The run is stored, and goes on by itself. With `wait`, the reply is its state.
           content:
             application/json:
               schema:
-                allOf: [{$ref: "#/components/schemas/Acknowledgement"}]
-                required: [thread_id, graph_id]
-                properties: {thread_id: {$ref: "#/components/schemas/Id"}, graph_id: {type: string}}
+                anyOf:
+                  - allOf: [{$ref: "#/components/schemas/Acknowledgement"}]
+                    required: [thread_id, graph_id]
+                    properties: {thread_id: {$ref: "#/components/schemas/Id"}, graph_id: {type: string}}
+                  - {$ref: "#/components/schemas/RunState"}
         default: {$ref: "#/components/responses/Refused"}
     get:
       tags: [runs]
@@ -154,7 +157,7 @@ paths:
       tags: [runs]
       operationId: get_run_state
       summary: A run's status, state and open questions
-      parameters: [{$ref: "#/components/parameters/id"}]
+      parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/wait"}]
       responses:
         "200":
           description: The run.
@@ -179,7 +182,10 @@ paths:
       operationId: resume_run
       summary: Answer a paused run
       description: An answer that does not fit is a 422 and leaves the question open. A settled question is a 409.
-      parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/idempotencyKey"}]
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/idempotencyKey"}
+        - {$ref: "#/components/parameters/wait"}
       requestBody:
         required: true
         content:
@@ -192,7 +198,11 @@ paths:
                 question_id: {$ref: "#/components/schemas/Id"}
             example: {resume_value: "yes"}
       responses:
-        "200": {$ref: "#/components/responses/Acknowledged"}
+        "200":
+          description: The answer is stored. With `wait`, the reply is the run's state.
+          content:
+            application/json:
+              schema: {anyOf: [{$ref: "#/components/schemas/Acknowledgement"}, {$ref: "#/components/schemas/RunState"}]}
         default: {$ref: "#/components/responses/Refused"}
   /runs/{id}/cancel:
     post:
@@ -629,7 +639,66 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/Model"}}}
         default: {$ref: "#/components/responses/OpenAiRefused"}
 
+  /.well-known/agent-card.json:
+    get:
+      tags: [a2a]
+      operationId: get_card
+      security: []
+      summary: The default agent's card
+      responses:
+        "200": {$ref: "#/components/responses/Card"}
+        default: {$ref: "#/components/responses/Rpc"}
+  /a2a/.well-known/agent-card.json:
+    get:
+      tags: [a2a]
+      operationId: get_card_under_a2a
+      security: []
+      summary: The same, for clients that were given the endpoint
+      responses:
+        "200": {$ref: "#/components/responses/Card"}
+        default: {$ref: "#/components/responses/Rpc"}
+  /a2a/{agent}/.well-known/agent-card.json:
+    get:
+      tags: [a2a]
+      operationId: get_agent_card
+      security: []
+      summary: One agent's card
+      parameters: [{$ref: "#/components/parameters/agent"}]
+      responses:
+        "200": {$ref: "#/components/responses/Card"}
+        default: {$ref: "#/components/responses/Rpc"}
+  /a2a:
+    post:
+      tags: [a2a]
+      operationId: call_default_agent
+      summary: Call the default agent
+      requestBody: {$ref: "#/components/requestBodies/Rpc"}
+      responses:
+        "200": {$ref: "#/components/responses/Rpc"}
+        default: {$ref: "#/components/responses/Rpc"}
+  /a2a/{agent}:
+    post:
+      tags: [a2a]
+      operationId: call_agent
+      summary: Call one agent
+      parameters: [{$ref: "#/components/parameters/agent"}]
+      requestBody: {$ref: "#/components/requestBodies/Rpc"}
+      responses:
+        "200": {$ref: "#/components/responses/Rpc"}
+        default: {$ref: "#/components/responses/Rpc"}
+
 components:
+  requestBodies:
+    Rpc:
+      required: true
+      content:
+        application/json:
+          schema: {type: object, required: [jsonrpc, method]}
+          example:
+            jsonrpc: "2.0"
+            id: 1
+            method: SendMessage
+            params: {message: {messageId: "1", role: ROLE_USER, parts: [{text: Checkout is down for everyone}]}}
   securitySchemes:
     bearer: {type: http, scheme: bearer, description: An API key or a JWT.}
     apiKey: {type: apiKey, in: header, name: api-key}
@@ -639,6 +708,12 @@ components:
     after: {name: after, in: query, description: The last_id of the page before., schema: {type: string}}
     before: {name: before, in: query, schema: {type: string}}
     order: {name: order, in: query, schema: {enum: [asc, desc], default: desc}}
+    agent: {name: agent, in: path, required: true, schema: {type: string}}
+    wait:
+      name: wait
+      in: query
+      description: Seconds to wait for the run to pause or end. More than 200 counts as 200.
+      schema: {type: number, minimum: 0}
     itemId: {name: item_id, in: path, required: true, schema: {type: string}}
     idempotencyKey:
       name: Idempotency-Key
@@ -649,6 +724,14 @@ components:
     Question:
       description: The question.
       content: {application/json: {schema: {$ref: "#/components/schemas/Question"}}}
+    Card:
+      description: An A2A agent card.
+      content: {application/json: {schema: {type: object, required: [name, supportedInterfaces, capabilities, skills]}}}
+    Rpc:
+      description: A JSON-RPC reply, or a stream of them. A method's own errors have the status 200.
+      content:
+        application/json: {schema: {type: object, required: [jsonrpc, id]}}
+        text/event-stream: {schema: {type: object, required: [jsonrpc, id]}}
     Acknowledged:
       description: The change is stored.
       content: {application/json: {schema: {$ref: "#/components/schemas/Acknowledgement"}}}

@@ -13,6 +13,7 @@ import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -53,7 +54,7 @@ class AboutTest {
                         .map(method -> method.getKey().toUpperCase(Locale.ROOT) + " " + path.getKey()))
                 .toList();
         List<String> served = local.server().routes().stream()
-                .filter(route -> !route.path().matches("/docs.*|/openapi.json"))
+                .filter(route -> !route.path().matches("/docs.*|/openapi.*json"))
                 .map(route -> route.method().name() + " " + route.path().replaceFirst("^(/openai)?/v1", ""))
                 .distinct()
                 .toList();
@@ -80,5 +81,20 @@ class AboutTest {
             assertThat(file).startsWith("/docs/");
             assertThat(api.send("GET", file, null).status()).isEqualTo(200);
         });
+    }
+
+    @Test
+    void theDocumentForFoundrysToolIsFlatAndNamesRealRoutes() {
+        JsonNode document = api.with("X-Forwarded-Proto", "https").get("/openapi-foundry.json");
+        assertThat(document.toString()).doesNotContain("$ref", "oneOf", "anyOf", "allOf");
+        assertThat(document.at("/servers/0/url").asText()).isEqualTo(api.url().replace("http:", "https:"));
+        assertThat(document.findValuesAsText("operationId"))
+                .containsExactly("start_run", "get_run_state", "resume_run");
+        assertThat(local.server().routes())
+                .extracting(route -> route.path().replace("{id}", "{run_id}"))
+                .containsAll(document.get("paths")
+                        .propertyStream()
+                        .map(Map.Entry::getKey)
+                        .toList());
     }
 }

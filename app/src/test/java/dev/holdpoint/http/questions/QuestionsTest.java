@@ -27,7 +27,7 @@ class QuestionsTest extends OnBothStores {
     @Override
     protected Api serve() {
         Api served = rig.withTeam()
-                .set("HOLDPOINT_NEEDS_APPROVER", "escalation_approval")
+                .set("HOLDPOINT_NEEDS_APPROVER", "Escalation-Approval")
                 .serve()
                 .api();
         alice = served.as("alice");
@@ -58,7 +58,7 @@ class QuestionsTest extends OnBothStores {
         approve(Json.tree(asked.get(2)));
 
         assertThat(ids(bob, "agent=Support-Agent")).isEqualTo(asked);
-        assertThat(ids(bob, "status=open&type=escalation_approval")).containsExactly(asked.get(1), asked.get(3));
+        assertThat(ids(bob, "status=open&type=Escalation_Approval")).containsExactly(asked.get(1), asked.get(3));
         assertThat(ids(bob, "status=ANSWERED")).containsExactly(asked.get(2));
         assertThat(ids(bob, "status=open&limit=2&after=" + asked.get(2))).containsExactly(asked.get(3), review);
         assertThat(ids(carol, "order=desc&limit=1")).containsExactly(review);
@@ -137,6 +137,13 @@ class QuestionsTest extends OnBothStores {
         assertThat(textOf(told)).contains("TKT-");
         alice.tryToRespond("{'previous_response_id': %s, 'input': 'yes'}", asked.get("id"))
                 .expect(stored ? 409 : 404);
+    }
+
+    @Test
+    void anUnstoredTurnOnAConversationHearsItsOutcomeToo() {
+        String request = "{'model': 'support_agent', 'conversation': 'unstored', 'store': false, 'input': 'An outage'}";
+        approve(alice.respond(request).at("/pending_questions/0/id"));
+        assertThat(textOf(alice.respond(request))).contains("TKT-");
     }
 
     @Test

@@ -174,4 +174,24 @@ class RunsTest extends OnBothStores {
                 .contains(ended)
                 .doesNotContainAnyElementsOf(paused);
     }
+
+    @Test
+    void aCallerThatWaitsNeedNotPoll() {
+        JsonNode asked =
+                api.post("/runs?wait=999", json("{'graph_id': 'support_agent', 'input': {'message': 'An outage'}}"));
+        assertThat(asked.get("status").asText()).isEqualTo("interrupted");
+        assertThat(api.post(
+                                "/runs/" + asked.get("run_id").asText() + "/resume?wait=60",
+                                json("{'resume_value': 'yes'}"))
+                        .get("output")
+                        .asText())
+                .contains("TKT-");
+
+        FakeModel.Script script = model.script(Act.hold("a", "b"));
+        String state = "/runs/" + api.review(script.tag()) + "/state?wait=";
+        assertThat(api.get(state + "0.05").get("status").asText()).isEqualTo("running");
+        api.send("GET", state + "soon", null).expect(422);
+        script.call(0).release();
+        assertThat(api.get(state + "60").get("status").asText()).isEqualTo("interrupted");
+    }
 }

@@ -37,8 +37,8 @@ class EntraCredentialsTest {
         var clock = new MovedClock();
         Tokens tokens = new FakeEntra(clock, EntraCredentialsTest::token).tokens();
         try (var redis = new RedisServer(folder, "--user", "object-id", "on", ">" + token(1), "~*", "&*", "+@all")) {
-            Address address =
-                    Address.of(new RedisOptions(redis.url(), 0, Optional.of(() -> tokens.bearer(Tokens.REDIS_SCOPE))));
+            Address address = Address.of(new RedisOptions(
+                    redis.url(), 0, Optional.of(() -> tokens.bearer(Tokens.REDIS_SCOPE)), Optional.empty()));
             try (RedisStore store = RedisStore.open(address, 0)) {
                 long connections = redis.cli("CLIENT", "LIST")
                         .lines()
@@ -60,7 +60,8 @@ class EntraCredentialsTest {
 
     @Test
     void aTokenNeverTravelsInTheClear() {
-        assertThatThrownBy(() -> Address.of(new RedisOptions("redis://cache.invalid", 0, Optional.of(() -> token(1)))))
+        assertThatThrownBy(() -> Address.of(
+                        new RedisOptions("redis://cache.invalid", 0, Optional.of(() -> token(1)), Optional.empty())))
                 .hasMessageContaining("rediss://");
     }
 }

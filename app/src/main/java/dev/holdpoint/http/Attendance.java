@@ -1,7 +1,5 @@
-package dev.holdpoint.http.openai;
+package dev.holdpoint.http;
 
-import dev.holdpoint.http.Call;
-import dev.holdpoint.http.EventStream;
 import dev.holdpoint.run.Door;
 import dev.holdpoint.run.Feed;
 import dev.holdpoint.run.Intake;

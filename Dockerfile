@@ -1,0 +1,23 @@
+FROM --platform=linux/amd64 maven:3.9-eclipse-temurin-25 AS build
+WORKDIR /source
+COPY pom.xml ./
+COPY graphs graphs
+COPY app app
+RUN mvn --batch-mode --no-transfer-progress -Dmaven.test.skip package
+# The modules are those that jdeps finds in the jar, and four that are reached only at run time.
+RUN jlink --no-header-files --no-man-pages --strip-java-debug-attributes --generate-cds-archive --output runtime \
+      --add-modules java.base,java.desktop,java.instrument,java.management,java.naming,java.net.http,java.rmi,java.security.jgss,java.sql \
+      --add-modules jdk.httpserver,jdk.jfr,jdk.unsupported,jdk.charsets,jdk.naming.dns,jdk.net,jdk.zipfs
+
+FROM --platform=linux/amd64 debian:bookworm-slim
+RUN useradd --create-home --uid 10001 holdpoint
+COPY --from=build /source/runtime /opt/holdpoint/runtime
+COPY --from=build /source/app/target/holdpoint.jar /opt/holdpoint/holdpoint.jar
+USER 10001
+WORKDIR /home/holdpoint
+ENV HOME=/home/holdpoint HOLDPOINT_HOST=0.0.0.0 PORT=8088 LANG=C.UTF-8
+EXPOSE 8088
+HEALTHCHECK --interval=10s --start-period=20s CMD ["bash", "-c", "exec 3<>/dev/tcp/127.0.0.1/$PORT && printf 'GET /readiness HTTP/1.0\\r\\n\\r\\n' >&3 && head -n 1 <&3 | grep -q ' 200 '"]
+# With no shell in front, the JVM is PID 1 and gets SIGTERM itself.
+ENTRYPOINT ["/opt/holdpoint/runtime/bin/java", "-XX:MaxRAMPercentage=70", "-XX:+ExitOnOutOfMemoryError", "-jar", "/opt/holdpoint/holdpoint.jar"]
+CMD ["serve"]

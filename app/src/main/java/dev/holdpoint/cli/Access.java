@@ -1,0 +1,33 @@
+package dev.holdpoint.cli;
+
+import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.Environment;
+import dev.holdpoint.config.StoreSetting;
+import dev.holdpoint.store.Store;
+import dev.holdpoint.store.redis.RedisOptions;
+import dev.holdpoint.store.redis.RedisStore;
+import dev.holdpoint.store.sqlite.SqliteStore;
+import java.nio.file.Path;
+import java.util.Optional;
+import javax.net.ssl.TrustManagerFactory;
+
+/** What the process signs in with, and whom it trusts besides the JVM's authorities. */
+public record Access(Tokens tokens, Optional<TrustManagerFactory> trust) {
+    static Access of(Environment environment) {
+        return new Access(Tokens.fromDefaultCredential(), Trust.extend(environment));
+    }
+
+    Store open(StoreSetting setting) {
+        return switch (setting) {
+            case StoreSetting.Embedded(Path folder) -> SqliteStore.open(folder);
+            case StoreSetting.Redis redis ->
+                RedisStore.open(new RedisOptions(
+                        redis.url().reveal(),
+                        redis.waitReplicas(),
+                        redis.auth() == StoreSetting.Redis.Auth.ENTRA
+                                ? Optional.of(() -> tokens.bearer(Tokens.REDIS_SCOPE))
+                                : Optional.empty(),
+                        trust));
+        };
+    }
+}

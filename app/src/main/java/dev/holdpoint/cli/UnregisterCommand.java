@@ -1,0 +1,48 @@
+package dev.holdpoint.cli;
+
+import dev.holdpoint.config.AgentSettings;
+import dev.holdpoint.config.Environment;
+import dev.holdpoint.config.SettingException;
+import dev.holdpoint.foundry.Registrar;
+import dev.holdpoint.foundry.Way;
+import dev.holdpoint.run.Agents;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+
+/** Deletes Foundry agents. */
+@CommandLine.Command(
+        name = "unregister",
+        description = "Delete a Foundry agent, with its versions and live sessions.",
+        sortOptions = false)
+final class UnregisterCommand implements Callable<Integer> {
+    private final Terminal terminal;
+
+    @CommandLine.Option(
+            names = "--kind",
+            paramLabel = "KIND",
+            description = "Needed only for container_app and external, which are previews.")
+    private Kind kind = Kind.HOSTED;
+
+    @CommandLine.Mixin
+    private final ProjectOptions project = new ProjectOptions();
+
+    UnregisterCommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    @Override
+    public Integer call() throws InterruptedException {
+        Environment environment = terminal.environment();
+        AgentSettings settings = AgentSettings.read(environment);
+        if (!project.namesAnAgent()) throw new SettingException("Say which to delete, with --agent or --name.");
+        List<ProjectOptions.Named> agents =
+                project.named(new Agents(BuiltInAgents.all(settings), settings.aliases()), settings);
+        Registrar registrar = project.registrar(environment, terminal::say);
+        Way.Api api = kind == Kind.CONTAINER_APP
+                ? Way.Api.CONTAINER_APPS
+                : kind == Kind.EXTERNAL ? Way.Api.EXTERNAL : Way.Api.V1;
+        for (ProjectOptions.Named named : agents) registrar.unregister(named.name(), api);
+        return 0;
+    }
+}

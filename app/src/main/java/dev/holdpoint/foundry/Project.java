@@ -1,0 +1,76 @@
+package dev.holdpoint.foundry;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.json.Json;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** One Foundry project's API for agents. */
+public final class Project {
+    private static final Duration TIMEOUT = Duration.ofSeconds(60);
+    private static final int LONGEST_QUOTE = 500;
+
+    private final String endpoint;
+    private final Supplier<String> token;
+    private final HttpClient client = HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .connectTimeout(Duration.ofSeconds(10))
+            .build();
+
+    /** {@code path} follows {@code /agents/}. */
+    record Request(
+            String method,
+            String path,
+            Way.Api api,
+            @Nullable ObjectNode body) {}
+
+    record Reply(int status, JsonNode body, String said) {
+        String code() {
+            return body.path("error").path("code").asText();
+        }
+    }
+
+    public Project(String endpoint, Supplier<String> token) {
+        this.endpoint = endpoint.replaceFirst("/+$", "");
+        this.token = token;
+    }
+
+    String urlOf(Request request) {
+        return endpoint + "/agents/" + request.path() + (request.path().contains("?") ? "&" : "?") + "api-version="
+                + request.api().version();
+    }
+
+    Reply send(Request request) throws InterruptedException {
+        String bearer = token.get();
+        HttpRequest.Builder builder = HttpRequest.newBuilder(URI.create(urlOf(request)))
+                .timeout(TIMEOUT)
+                .header("Authorization", "Bearer " + bearer)
+                .header("Content-Type", "application/json")
+                .method(
+                        request.method(),
+                        request.body() == null
+                                ? HttpRequest.BodyPublishers.noBody()
+                                : HttpRequest.BodyPublishers.ofByteArray(Json.bytes(request.body())));
+        request.api().feature().ifPresent(feature -> builder.header("Foundry-Features", feature));
+        try {
+            HttpResponse<String> response = client.send(builder.build(), HttpResponse.BodyHandlers.ofString());
+            JsonNode body = Json.parse(response.body().replace(bearer, "***")).orElseGet(Json::object);
+            return new Reply(
+                    response.statusCode(),
+                    body,
+                    Text.shorten(
+                            body.path("error").path("message").asText().replaceAll("\\p{Cntrl}+", " "), LONGEST_QUOTE));
+        } catch (IOException e) {
+            throw new FoundryException("Foundry did not answer at " + endpoint + " ("
+                    + e.getClass().getSimpleName() + "). Check --project, and that this machine can reach it.");
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** Registering agents with Microsoft Foundry. */
+@NullMarked
+package dev.holdpoint.foundry;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,221 @@
+package dev.holdpoint.http.a2a;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.http.Attendance;
+import dev.holdpoint.http.Call;
+import dev.holdpoint.http.ErrorShape;
+import dev.holdpoint.http.EventStream;
+import dev.holdpoint.http.Field;
+import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.Route;
+import dev.holdpoint.run.ChatReader;
+import dev.holdpoint.run.Door;
+import dev.holdpoint.run.Intake;
+import dev.holdpoint.run.Transcript;
+import dev.holdpoint.run.data.Event;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RunStatus;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** The cards, and the JSON-RPC endpoints under {@code /a2a}. A client that leaves never cancels its task. */
+public final class A2aProtocol implements Protocol {
+    private static final String CARD = "/.well-known/agent-card.json";
+
+    private final Door door;
+    private final String defaultAgent;
+    private final Cards cards;
+
+    public A2aProtocol(Door door, String defaultAgent, boolean needsSignIn) {
+        this.door = door;
+        this.defaultAgent = defaultAgent;
+        this.cards = new Cards(needsSignIn);
+    }
+
+    @Override
+    public List<Route> routes() {
+        return List.of(
+                Route.get(CARD, call -> card(call, defaultAgent, "/a2a")).openToAll(),
+                Route.get("/a2a" + CARD, call -> card(call, defaultAgent, "/a2a"))
+                        .openToAll(),
+                Route.get("/a2a/{agent}" + CARD, call -> card(call, agentIn(call), "/a2a/" + agentIn(call)))
+                        .openToAll(),
+                Route.post("/a2a", call -> serve(call, Optional.empty())),
+                Route.post("/a2a/{agent}", call -> serve(call, Optional.of(agentIn(call)))));
+    }
+
+    @Override
+    public ErrorShape errors() {
+        return new ErrorShape() {
+            @Override
+            public int invalidStatus() {
+                return 400;
+            }
+
+            @Override
+            public JsonNode body(Call call, int status, Refusal refusal) {
+                return RpcError.of(refusal).reply(call);
+            }
+        };
+    }
+
+    private String agentIn(Call call) {
+        return door.agents()
+                .find(call.path("agent"))
+                .orElseThrow(() -> Refusal.notFound("agent"))
+                .name();
+    }
+
+    private void card(Call call, String agent, String path) throws IOException {
+        Dialect reader = call.header("A2A-Version")
+                        .filter(version -> version.startsWith("1"))
+                        .isPresent()
+                ? Dialect.V1
+                : Dialect.V03;
+        call.setHeader("Vary", "A2A-Version, Origin");
+        call.reply(cards.of(door.agents().require(agent).agent(), call.baseUrl() + path, reader));
+    }
+
+    private void serve(Call call, Optional<String> agent) throws IOException, InterruptedException {
+        try {
+            dispatch(call, agent);
+        } catch (RpcError error) {
+            call.reply(error.reply(call));
+        } catch (Refusal refusal) {
+            if (!RpcError.isOfTheMethod(refusal)) throw refusal;
+            call.reply(RpcError.of(refusal).reply(call));
+        }
+    }
+
+    private void dispatch(Call call, Optional<String> agent) throws IOException, InterruptedException {
+        Field body = call.body();
+        if (!body.get("jsonrpc").json().asText().equals("2.0"))
+            throw new RpcError(RpcError.INVALID_REQUEST, "jsonrpc must be \"2.0\".");
+        if (call.header("A2A-Version").filter(version -> !Cards.speaks(version)).isPresent())
+            throw new RpcError(RpcError.VERSION, "A2A-Version must be 1.0 or 0.3.");
+        String name = body.get("method").text(200);
+        Dialect dialect = Dialect.of(name);
+        Field params = body.get("params");
+        var sending = new Sending(door, call, agent, defaultAgent);
+        switch (Dialect.Method.named(name).orElseThrow(() -> unknown(name))) {
+            case SEND -> send(call, dialect, params, sending);
+            case STREAM -> {
+                Intake.Accepted accepted = sending.accept(params);
+                stream(call, dialect, door.chatReader().talk(call.caller(), accepted.run()), accepted.turn());
+            }
+            case GET ->
+                answer(
+                        call,
+                        shapes(call, dialect, taskIn(params)).task(historyLength(params, Integer.MAX_VALUE), true));
+            case LIST ->
+                answer(
+                        call,
+                        new Listing(door, call.caller(), dialect)
+                                .page(
+                                        params,
+                                        agent,
+                                        params.get("contextId").optionalText().map(sending::threadOf)));
+            case CANCEL ->
+                answer(call, shapes(call, dialect, cancel(call, taskIn(params))).task(Integer.MAX_VALUE, true));
+            case SUBSCRIBE -> {
+                ChatReader.Talk talk = door.chatReader().talk(call.caller(), taskIn(params));
+                if (talk.turns().getLast().turn().status().hasEnded())
+                    throw new RpcError(RpcError.UNSUPPORTED, "That task has ended. Get it instead.");
+                if (talk.turns().getLast().turn().status() == RunStatus.RUNNING)
+                    stream(call, dialect, talk, talk.turns().getLast().id());
+                else showPause(call, new TaskShapes(dialect, talk));
+            }
+        }
+    }
+
+    private static RpcError unknown(String method) {
+        if (method.toLowerCase(Locale.ROOT).contains("pushnotification"))
+            return new RpcError(RpcError.NO_PUSH, "This server sends no push notifications.");
+        return method.contains("Extended")
+                ? new RpcError(RpcError.UNSUPPORTED, "This server has no extended card.")
+                : new RpcError(RpcError.NO_METHOD, "There is no method " + method + ".");
+    }
+
+    private void send(Call call, Dialect dialect, Field params, Sending sending)
+            throws IOException, InterruptedException {
+        Field configuration = params.get("configuration");
+        boolean waits = !configuration.get("returnImmediately").flag(false)
+                && configuration.get("blocking").flag(true);
+
+        int history = historyLength(configuration, Integer.MAX_VALUE);
+        Intake.Accepted accepted = sending.accept(params);
+        if (waits) watching(call, accepted.run(), accepted.turn()).await(_ -> {}, true);
+        answer(call, dialect.oneOf("task", shapes(call, dialect, accepted.run()).task(history, true)));
+    }
+
+    private void stream(Call call, Dialect dialect, ChatReader.Talk talk, Id turn) throws IOException {
+        EventStream out = call.stream();
+        Consumer<ObjectNode> send = result -> out.data(RpcError.envelope(call).set("result", result));
+        var shapes = new TaskShapes(dialect, talk);
+        send.accept(dialect.oneOf("task", shapes.taskDuring(turn)));
+        var text = new Transcript();
+        Optional<Refusal> brokenOff = watching(call, talk.run(), turn).stream(
+                event -> {
+                    boolean append = !text.text().isEmpty() && !(event instanceof Event.Restarted);
+                    String added = text.add(event);
+                    boolean hasText = event instanceof Event.Restarted
+                            || (!text.text().isEmpty()
+                                    && (event instanceof Event.Token || event instanceof Event.Ended));
+                    if (hasText)
+                        send.accept(shapes.artifactUpdate(
+                                turn, append ? added : text.text(), append, event instanceof Event.Ended));
+                    if (event instanceof Event.Ended)
+                        send.accept(shapes(call, dialect, talk.run()).upTo(turn).statusUpdate());
+                },
+                out,
+                true);
+        brokenOff.ifPresent(refusal -> out.data(RpcError.of(refusal).reply(call)));
+        out.end();
+    }
+
+    private static void showPause(Call call, TaskShapes shapes) throws IOException {
+        EventStream out = call.stream();
+        out.data(RpcError.envelope(call)
+                .set("result", shapes.dialect().oneOf("task", shapes.task(Integer.MAX_VALUE, true))));
+        out.data(RpcError.envelope(call).set("result", shapes.statusUpdate()));
+        out.end();
+    }
+
+    private Id cancel(Call call, Id task) {
+        try {
+            return door.runs().cancel(call.caller(), task);
+        } catch (Refusal refusal) {
+            throw refusal.kind() == Refusal.Kind.CONFLICT
+                    ? new RpcError(RpcError.NOT_CANCELABLE, refusal.getMessage())
+                    : refusal;
+        }
+    }
+
+    private Attendance watching(Call call, Id run, Id turn) {
+        return new Attendance(door, call, run, turn, Attendance.Stake.NONE);
+    }
+
+    private TaskShapes shapes(Call call, Dialect dialect, Id run) {
+        return new TaskShapes(dialect, door.chatReader().talk(call.caller(), run));
+    }
+
+    private static Id taskIn(Field params) {
+        return Id.parse(params.get("id").text()).orElseThrow(() -> Refusal.notFound("task"));
+    }
+
+    static int historyLength(Field holder, int fallback) {
+        return holder.get("historyLength")
+                .optional()
+                .map(given -> (int) given.whole(0, Integer.MAX_VALUE))
+                .orElse(fallback);
+    }
+
+    private static void answer(Call call, ObjectNode result) throws IOException {
+        call.reply(RpcError.envelope(call).set("result", result));
+    }
+}

@@ -1,0 +1,60 @@
+package dev.holdpoint.http.a2a;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.http.Call;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.data.Refusal;
+
+/** A JSON-RPC error, with A2A's codes. */
+final class RpcError extends RuntimeException {
+    static final int INVALID_REQUEST = -32_600;
+    static final int NO_METHOD = -32_601;
+    static final int NOT_CANCELABLE = -32_002;
+    static final int NO_PUSH = -32_003;
+    static final int UNSUPPORTED = -32_004;
+    static final int CONTENT_TYPE = -32_005;
+    static final int VERSION = -32_009;
+    private static final int PARSE = -32_700;
+    private static final int INVALID_PARAMS = -32_602;
+    private static final int INTERNAL = -32_603;
+    private static final int NO_TASK = -32_001;
+
+    private final int code;
+
+    RpcError(int code, String message) {
+        super(message, null, false, false);
+        this.code = code;
+    }
+
+    /** Whether it is the method that failed. Other refusals keep their HTTP status, which clients and proxies act on. */
+    static boolean isOfTheMethod(Refusal refusal) {
+        return of(refusal).code != INTERNAL;
+    }
+
+    static RpcError of(Refusal refusal) {
+        return new RpcError(
+                switch (refusal.kind()) {
+                    case INVALID ->
+                        refusal.code().equals("json_invalid")
+                                ? PARSE
+                                : refusal.field().startsWith("params")
+                                                || refusal.field().equals("input")
+                                                || refusal.field().startsWith("structured")
+                                        ? INVALID_PARAMS
+                                        : INVALID_REQUEST;
+                    case UNSUPPORTED -> INVALID_PARAMS;
+                    case NOT_FOUND -> NO_TASK;
+                    case CONFLICT -> UNSUPPORTED;
+                    case UNAUTHENTICATED, FORBIDDEN, TOO_LARGE, TOO_OFTEN, RUN_FAILED, UNAVAILABLE -> INTERNAL;
+                },
+                refusal.getMessage());
+    }
+
+    ObjectNode reply(Call call) {
+        return envelope(call).set("error", Json.object().put("code", code).put("message", getMessage()));
+    }
+
+    static ObjectNode envelope(Call call) {
+        return Json.object().put("jsonrpc", "2.0").set("id", call.bodySoFar().get("id"));
+    }
+}

@@ -1,0 +1,25 @@
+package dev.holdpoint.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdpoint.config.Environment;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.util.Map;
+
+/** What a command printed, run in this JVM with only the given settings. */
+record Command(int exit, String output) {
+    /** The line is split at its spaces. */
+    static Command run(Map<String, String> settings, String line) {
+        var text = new StringWriter();
+        var out = new PrintWriter(text, true);
+        return new Command(
+                Main.execute(new Terminal(() -> new Environment(settings), out, out, _ -> {}), line.split(" ", -1)),
+                text.toString());
+    }
+
+    String expect(int expected) {
+        assertThat(exit).as(output).isEqualTo(expected);
+        return output;
+    }
+}
