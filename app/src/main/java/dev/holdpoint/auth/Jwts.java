@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads who a token stands for, in the claims of Entra's v1 and v2 tokens or of plain OIDC. */
 final class Jwts {
+    static final String PRINCIPAL = "jwt:";
+
     private final List<Issuer> issuers;
     private final Set<String> clients;
 
@@ -62,7 +64,7 @@ final class Jwts {
                 .or(() -> first(claims, "sub").map(subject -> claims.getIssuer() + "#" + subject))
                 .orElseThrow(() -> Identity.refused("The token names no subject."));
         return new Identity(
-                "jwt:" + id,
+                PRINCIPAL + id,
                 first(claims, "preferred_username", "upn", "unique_name", "email", "name", "oid", "sub")
                         .orElseThrow(),
                 role(claims.getClaim("roles")));

@@ -1,5 +1,6 @@
 package dev.holdpoint.auth;
 
+import dev.holdpoint.api.Credentials;
 import dev.holdpoint.config.SignInSettings;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Owner;
@@ -38,17 +39,24 @@ public final class SignIn {
         if (user.length() > LONGEST_USER)
             throw Refusal.invalid(
                     "x-agent-user-id", "x-agent-user-id is over its length limit of " + LONGEST_USER + " characters.");
+        var credentials = new Credentials(
+                identity.principal().startsWith(Jwts.PRINCIPAL) ? bearer(headers) : Optional.empty(),
+                headers.apply("x-agent-foundry-call-id").filter(id -> settings.hosted() && id.matches("[!-~]+")));
         // Only Foundry's gateway can vouch for that header. A caller with a key of their own could have written it.
         if (settings.hosted() && !settings.isRequired() && !user.isEmpty())
-            return new Caller(new Owner("foundry:" + user, ""), user, Caller.Role.USER, trace);
-        return new Caller(new Owner(identity.principal(), user), identity.name(), identity.role(), trace);
+            return new Caller(new Owner("foundry:" + user, ""), user, Caller.Role.USER, trace, credentials);
+        return new Caller(new Owner(identity.principal(), user), identity.name(), identity.role(), trace, credentials);
     }
 
-    private Identity identify(Function<String, Optional<String>> headers) {
-        Optional<String> bearer = headers.apply("Authorization")
+    private static Optional<String> bearer(Function<String, Optional<String>> headers) {
+        return headers.apply("Authorization")
                 .map(BEARER::matcher)
                 .filter(Matcher::matches)
                 .map(found -> found.group(1));
+    }
+
+    private Identity identify(Function<String, Optional<String>> headers) {
+        Optional<String> bearer = bearer(headers);
         Optional<String> key = headers.apply("api-key");
         if (bearer.isEmpty() && key.isEmpty())
             throw Identity.refused("Sign in: send a key or token as Authorization: Bearer, or a key as api-key.");

@@ -56,13 +56,14 @@ final class DoctorCommand implements Callable<Integer> {
         return report.exitCode();
     }
 
-    private static void checkHere(Environment environment, Access access, Report report) throws InterruptedException {
+    private void checkHere(Environment environment, Access access, Report report) throws InterruptedException {
         environment
                 .unknownNames()
                 .forEach(name -> report.warn("settings", name + " is not a setting, and is ignored."));
         boolean readable = report.check("settings", () -> {
             Settings settings = Settings.read(environment);
-            Agents agents = Server.checked(BuiltInAgents.all(settings.agents()), settings);
+            Agents agents = terminal.roster(environment, access);
+            Server.warnOfUnknownTypes(agents, settings);
             return "Agents: " + String.join(", ", agents.names()) + ". Access: "
                     + settings.signIn().description() + ".";
         });

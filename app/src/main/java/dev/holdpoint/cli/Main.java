@@ -1,5 +1,6 @@
 package dev.holdpoint.cli;
 
+import dev.holdpoint.api.Agent;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
@@ -8,6 +9,7 @@ import dev.holdpoint.store.StoreException;
 import dev.holdpoint.telemetry.Logs;
 import java.io.PrintWriter;
 import java.nio.charset.Charset;
+import java.util.List;
 import picocli.CommandLine;
 
 /** The {@code holdpoint} command. */
@@ -25,13 +27,19 @@ public final class Main implements Runnable {
     }
 
     public static void main(String[] arguments) {
+        run(List.of(), arguments);
+    }
+
+    /** Ends the process when the command has ended. */
+    public static void run(List<Agent> agents, String... arguments) {
         Charset charset = System.out.charset();
         System.exit(execute(
                 new Terminal(
                         Environment::ofProcess,
                         new PrintWriter(System.out, true, charset),
                         new PrintWriter(System.err, true, charset),
-                        Logs::configure),
+                        Logs::configure,
+                        agents),
                 arguments));
     }
 
@@ -41,6 +49,7 @@ public final class Main implements Runnable {
                 .addSubcommand(serve)
                 .addSubcommand(new RegisterCommand(terminal))
                 .addSubcommand(new UnregisterCommand(terminal))
+                .addSubcommand(new CheckCommand(terminal))
                 .addSubcommand(new DoctorCommand(terminal))
                 .registerConverter(Kind.class, Kind::parse)
                 .setInterpolateVariables(false)

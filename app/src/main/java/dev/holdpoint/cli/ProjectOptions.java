@@ -84,7 +84,7 @@ final class ProjectOptions {
         return named;
     }
 
-    Registrar registrar(Environment environment, Consumer<String> out) {
+    Registrar registrar(Environment environment, Tokens tokens, Consumer<String> out) {
         String endpoint = project.map(String::strip)
                 .or(() -> environment.text(Setting.FOUNDRY_PROJECT_ENDPOINT))
                 .or(() -> dryRun
@@ -97,7 +97,7 @@ final class ProjectOptions {
                 .orElseThrow(
                         () -> new SettingException(
                                 "--project or FOUNDRY_PROJECT_ENDPOINT must look like https://ACCOUNT.services.ai.azure.com/api/projects/PROJECT."));
-        Tokens tokens = Access.of(environment).tokens();
+
         Supplier<String> token =
                 () -> tokenFile.map(TokenFile::read).orElseGet(() -> tokens.bearer(Tokens.FOUNDRY_SCOPE));
         return new Registrar(new Project(endpoint, token), out, Duration.ofSeconds(timeout), Thread::sleep, dryRun);

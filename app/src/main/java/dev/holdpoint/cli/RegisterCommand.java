@@ -101,10 +101,11 @@ final class RegisterCommand implements Callable<Integer> {
     public Integer call() throws InterruptedException {
         Environment environment = terminal.environment();
         AgentSettings settings = AgentSettings.read(environment);
-        var known = new Agents(BuiltInAgents.all(settings), settings.aliases());
+        Access access = Access.of(environment);
+        Agents known = terminal.roster(environment, access);
         List<ProjectOptions.Named> agents = project.named(known, settings);
         Way way = way(environment);
-        Registrar registrar = project.registrar(environment, terminal::say);
+        Registrar registrar = project.registrar(environment, access.tokens(), terminal::say);
         var advice = new LinkedHashSet<String>();
         for (ProjectOptions.Named named : agents) {
             registrar.register(named.agent(), named.name(), way);

@@ -2,6 +2,7 @@ package dev.holdpoint.cli;
 
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Settings;
+import dev.holdpoint.run.Agents;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
@@ -28,7 +29,8 @@ final class ServeCommand implements Runnable {
                 .forEach(name -> terminal.err().println("holdpoint: " + name + " is not a setting, and is ignored."));
         Settings settings = Settings.read(environment);
         terminal.logs().accept(settings.telemetry().logFormat());
-        Server server = startAndStopOnSignal(settings, Access.of(environment));
+        Access access = Access.of(environment);
+        Server server = startAndStopOnSignal(settings, terminal.roster(environment, access), access);
         terminal.out()
                 .printf(
                         """
@@ -49,12 +51,12 @@ final class ServeCommand implements Runnable {
     }
 
     /** The hook comes first, so that a signal which follows the first answer at once still finds it. */
-    private static Server startAndStopOnSignal(Settings settings, Access access) {
+    private static Server startAndStopOnSignal(Settings settings, Agents agents, Access access) {
         var started = new CompletableFuture<Optional<Server>>();
         Runtime.getRuntime()
                 .addShutdownHook(new Thread(() -> started.join().ifPresent(ServeCommand::stop), "shutdown"));
         try {
-            Server server = Server.start(settings, BuiltInAgents.all(settings.agents()), access);
+            Server server = Server.start(settings, agents, access);
             started.complete(Optional.of(server));
             return server;
         } finally {

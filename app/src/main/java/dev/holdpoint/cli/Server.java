@@ -1,13 +1,10 @@
 package dev.holdpoint.cli;
 
-import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.azure.Tokens;
-import dev.holdpoint.config.AgentSettings;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.config.QuestionSettings;
-import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.Settings;
 import dev.holdpoint.config.StoreSetting;
@@ -108,20 +105,18 @@ public final class Server implements AutoCloseable {
         this.pulse = new Pulse(engine, ledger, spendings);
     }
 
-    public static Server start(Settings settings, List<? extends Agent> agents, Access access) {
-        Agents checked = checked(agents, settings);
+    public static Server start(Settings settings, Agents agents, Access access) {
+        warnOfUnknownTypes(agents, settings);
         Store store = access.open(settings.store());
         try {
-            return new Server(settings, checked, store, access.tokens());
+            return new Server(settings, agents, store, access.tokens());
         } catch (RuntimeException e) {
             store.close();
             throw e;
         }
     }
 
-    static Agents checked(List<? extends Agent> given, Settings all) {
-        AgentSettings settings = all.agents();
-        var agents = new Agents(given, settings.aliases());
+    static void warnOfUnknownTypes(Agents agents, Settings all) {
         List<String> types = agents.all().stream()
                 .flatMap(agent -> agent.questionTypes().stream())
                 .map(Question::plainType)
@@ -133,15 +128,6 @@ public final class Server implements AutoCloseable {
                         "HOLDPOINT_NEEDS_APPROVER names {}, which no agent declares. The declared types are: {}.",
                         type,
                         String.join(", ", types)));
-        String known = ", which is not an agent. The agents are: " + String.join(", ", agents.names()) + ".";
-        settings.aliases().forEach((alias, name) -> {
-            if (agents.find(alias).isEmpty())
-                throw new SettingException(Setting.HOLDPOINT_AGENT_ALIASES, "names " + name + known);
-        });
-        settings.defaultAgent().filter(name -> agents.find(name).isEmpty()).ifPresent(name -> {
-            throw new SettingException(Setting.HOLDPOINT_DEFAULT_AGENT, "names " + name + known);
-        });
-        return agents;
     }
 
     private static List<Protocol> protocols(Door door, Settings settings, Supplier<byte[]> metrics) {

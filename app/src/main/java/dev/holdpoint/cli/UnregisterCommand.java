@@ -5,7 +5,6 @@ import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.foundry.Registrar;
 import dev.holdpoint.foundry.Way;
-import dev.holdpoint.run.Agents;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
@@ -36,9 +35,9 @@ final class UnregisterCommand implements Callable<Integer> {
         Environment environment = terminal.environment();
         AgentSettings settings = AgentSettings.read(environment);
         if (!project.namesAnAgent()) throw new SettingException("Say which to delete, with --agent or --name.");
-        List<ProjectOptions.Named> agents =
-                project.named(new Agents(BuiltInAgents.all(settings), settings.aliases()), settings);
-        Registrar registrar = project.registrar(environment, terminal::say);
+        Access access = Access.of(environment);
+        List<ProjectOptions.Named> agents = project.named(terminal.roster(environment, access), settings);
+        Registrar registrar = project.registrar(environment, access.tokens(), terminal::say);
         Way.Api api = kind == Kind.CONTAINER_APP
                 ? Way.Api.CONTAINER_APPS
                 : kind == Kind.EXTERNAL ? Way.Api.EXTERNAL : Way.Api.V1;

@@ -1,12 +1,20 @@
 package dev.holdpoint.config;
 
+import dev.holdpoint.api.Memory;
 import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 
 /** Which agent a request reaches, and what the built-in ones need. */
-public record AgentSettings(Optional<String> defaultAgent, Map<String, String> aliases, Optional<URI> ticketWebhook) {
+public record AgentSettings(
+        Optional<String> defaultAgent,
+        Map<String, String> aliases,
+        Optional<URI> ticketWebhook,
+        Optional<Path> folder,
+        Memory memory) {
     public static AgentSettings read(Environment env) {
         var aliases = new HashMap<String, String>();
         for (String entry : env.list(Setting.HOLDPOINT_AGENT_ALIASES)) {
@@ -17,7 +25,12 @@ public record AgentSettings(Optional<String> defaultAgent, Map<String, String> a
             aliases.put(sides[0].strip(), sides[1].strip());
         }
         return new AgentSettings(
-                env.text(Setting.HOLDPOINT_DEFAULT_AGENT), aliases, env.url(Setting.HOLDPOINT_TICKET_WEBHOOK));
+                env.text(Setting.HOLDPOINT_DEFAULT_AGENT),
+                aliases,
+                env.url(Setting.HOLDPOINT_TICKET_WEBHOOK),
+                env.path(Setting.HOLDPOINT_AGENTS_DIR)
+                        .or(() -> Optional.of(Path.of("agents")).filter(Files::isDirectory)),
+                new Memory(env.number(Setting.HOLDPOINT_HISTORY_TOKENS, Memory.DEFAULT.tokens(), 100, 10_000_000)));
     }
 
     @Override

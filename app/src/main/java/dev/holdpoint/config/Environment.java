@@ -54,7 +54,12 @@ public final class Environment {
     }
 
     public Optional<String> text(Setting setting) {
-        return Optional.ofNullable(values.get(setting.name())).map(Text::trim).filter(text -> !text.isEmpty());
+        return variable(setting.name());
+    }
+
+    /** Any variable, for the operator's files to refer to. */
+    public Optional<String> variable(String name) {
+        return Optional.ofNullable(values.get(name)).map(Text::trim).filter(text -> !text.isEmpty());
     }
 
     /** One that is sent in a header. */

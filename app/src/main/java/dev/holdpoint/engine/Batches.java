@@ -48,6 +48,11 @@ final class Batches {
         pending.add(fact);
     }
 
+    /** No batch is cut while this runs. */
+    synchronized void together(Runnable adding) {
+        adding.run();
+    }
+
     synchronized boolean hasFactsFromBefore(long time) {
         return !pending.isEmpty() && pendingSince <= time;
     }

@@ -1,6 +1,7 @@
 package dev.holdpoint.engine;
 
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
 import dev.holdpoint.run.Agents;
@@ -91,7 +92,7 @@ public final class Engine implements Workers {
     }
 
     @Override
-    public void launch(ThreadView thread) {
+    public void launch(ThreadView thread, Credentials credentials) {
         Turn turn = thread.latestTurn().orElseThrow();
         if (turn.lease() == null || !name.equals(turn.lease().holder())) return;
         Run run = thread.runOf(turn);
@@ -101,8 +102,8 @@ public final class Engine implements Workers {
         // One that is replaced has lost its claim, and stops at its next write or wake-up.
         Worker replaced = workers.put(thread.id(), worker);
         if (replaced != null) replaced.stop();
-        Function<ThreadView, Optional<Worker.Job>> job =
-                view -> batches.claim().isHeldIn(view) ? Optional.of(job(view, run, agent)) : Optional.empty();
+        Function<ThreadView, Optional<Worker.Job>> job = view ->
+                batches.claim().isHeldIn(view) ? Optional.of(job(view, run, agent, credentials)) : Optional.empty();
         capacity.join();
         worker.start(() -> ledger.readFrom(thread, job), capacity, () -> {
             workers.remove(thread.id(), worker);
@@ -110,9 +111,10 @@ public final class Engine implements Workers {
         });
     }
 
-    private Worker.Job job(ThreadView thread, Run run, CompiledAgent agent) {
+    private Worker.Job job(ThreadView thread, Run run, CompiledAgent agent, Credentials credentials) {
         List<Message> history = thread.history(thread.head().messages());
         Observer.Pass observed = observer.begin(thread, agent.agent());
+        var surroundings = new PassInput.Surroundings(agents::find, models.andThen(observed::around), credentials);
         return new Worker.Job(
                 agent,
                 observed,
@@ -121,7 +123,8 @@ public final class Engine implements Workers {
                         run.checkpoint(),
                         history,
                         run.callerOptions(),
-                        observed.around(models.apply(agent.agent()))));
+                        surroundings.models().apply(agent.agent()),
+                        surroundings));
     }
 
     public int running() {
@@ -175,7 +178,7 @@ public final class Engine implements Workers {
         try {
             Ledger.Changed<Claimed> changed = ledger.change(id, List.of(), this::attend);
             if (changed.result() == Claimed.FROM_THE_DEAD) observer.tookOver();
-            if (changed.result() != Claimed.NOTHING) launch(changed.thread());
+            if (changed.result() != Claimed.NOTHING) launch(changed.thread(), Credentials.NONE);
             return changed.thread();
         } finally {
             attending.remove(id);

@@ -115,12 +115,17 @@ final class Worker implements Journal {
     public void add(Fact fact) {
         if (stopped) return;
         batches.add(fact);
-        if (fact instanceof Fact.Said whole) said.add(whole.message());
+        if (fact instanceof Fact.Said whole && whole.hearers() != Fact.Hearers.MODELS) said.add(whole.message());
         boolean firstToken = fact instanceof Fact.Streamed && !streaming;
         streaming = fact instanceof Fact.Streamed;
         if (!firstToken) return;
         observer.spoke();
         tendInBackground();
+    }
+
+    @Override
+    public void addAll(List<Fact> facts) {
+        batches.together(() -> facts.forEach(this::add));
     }
 
     @Override

@@ -14,26 +14,50 @@ import java.util.function.Function;
 
 /** Gives each agent its model: its own if it has one, or else the server's. */
 public final class Models implements Function<Agent, Model> {
-    private final Optional<Model> shared;
+    private final ModelSetting setting;
+    private final Duration silence;
+    private final Tokens tokens;
+    private final Map<String, Optional<Model>> byName = new ConcurrentHashMap<>();
     private final Map<String, Model> byAgent = new ConcurrentHashMap<>();
 
     public Models(ModelSetting setting, Duration silence, Tokens tokens) {
-        Optional<Model> provider = switch (setting) {
+        this.setting = setting;
+        this.silence = silence;
+        this.tokens = tokens;
+        var _ = named(setting.name());
+    }
+
+    /** Empty if the server has no provider. Agents that name one model share its circuit breaker. */
+    private Optional<Model> named(String name) {
+        return byName.computeIfAbsent(name, _ -> provider(name).map(Models::guarded));
+    }
+
+    private Optional<Model> provider(String name) {
+        return switch (setting) {
             case ModelSetting.Offline _ -> Optional.empty();
-            case ModelSetting.Azure azure
-            when azure.client() == ModelSetting.Azure.Client.SDK ->
-                Optional.of(AzureSdkModel.of(azure, Endpoint.of(azure, tokens), silence));
-            case ModelSetting.Azure azure -> Optional.of(new OpenAiModel(Endpoint.of(azure, tokens), silence));
-            case ModelSetting.Compatible compatible -> Optional.of(new OpenAiModel(Endpoint.of(compatible), silence));
+            case ModelSetting.Azure given -> {
+                var azure =
+                        new ModelSetting.Azure(given.resource(), name, given.key(), given.apiVersion(), given.client());
+                Endpoint endpoint = Endpoint.of(azure, tokens);
+                yield Optional.of(
+                        azure.client() == ModelSetting.Azure.Client.SDK
+                                ? AzureSdkModel.of(azure, endpoint, silence)
+                                : new OpenAiModel(endpoint, silence));
+            }
+            case ModelSetting.Compatible given ->
+                Optional.of(new OpenAiModel(
+                        Endpoint.of(new ModelSetting.Compatible(given.baseUrl(), name, given.key())), silence));
         };
-        this.shared = provider.map(Models::guarded);
     }
 
     @Override
     public Model apply(Agent agent) {
         return byAgent.computeIfAbsent(
                 agent.name(),
-                _ -> agent.model().map(Models::guarded).or(() -> shared).orElseGet(() -> new OfflineModel(agent)));
+                _ -> agent.model()
+                        .map(Models::guarded)
+                        .or(() -> named(agent.modelName().orElse(setting.name())))
+                        .orElseGet(() -> new OfflineModel(agent)));
     }
 
     private static Model guarded(Model model) {

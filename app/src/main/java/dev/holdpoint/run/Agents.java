@@ -14,6 +14,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /** The agents that this server runs. */
 public final class Agents {
@@ -28,6 +29,22 @@ public final class Agents {
             }
         }
         aliases.forEach((alias, name) -> this.aliases.put(plain(alias), plain(name)));
+        agents.forEach(agent -> requireNoCircle(List.of(agent.name()), agent));
+    }
+
+    private void requireNoCircle(List<String> path, Agent agent) {
+        for (String name : agent.delegates()) {
+            Agent next = find(name)
+                    .orElseThrow(() -> new IllegalArgumentException(
+                            agent.name() + " delegates to " + name + ", which is not an agent."))
+                    .agent();
+            List<String> longer =
+                    Stream.concat(path.stream(), Stream.of(next.name())).toList();
+            if (path.contains(next.name()))
+                throw new IllegalArgumentException(
+                        "These agents delegate in a circle: " + String.join(", ", longer) + ".");
+            requireNoCircle(longer, next);
+        }
     }
 
     public Collection<CompiledAgent> all() {
@@ -74,7 +91,8 @@ public final class Agents {
                                 + String.join(", ", names()) + "."));
     }
 
-    private static String plain(String name) {
+    /** Names are compared in this form. */
+    public static String plain(String name) {
         return Text.trim(name)
                 .toLowerCase(Locale.ROOT)
                 .replace("-", "")

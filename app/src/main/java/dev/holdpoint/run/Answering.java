@@ -6,23 +6,31 @@ import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.run.ledger.Doc;
 import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.run.transition.Answer;
 import dev.holdpoint.run.transition.Approvals;
 import dev.holdpoint.run.transition.Turns;
 import java.time.Duration;
+import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one request's answers against a thread's open questions. */
 final class Answering {
     /** A repeat of an answer that arrives this soon is a double send. Nobody has read the reply yet. */
     private static final Duration DOUBLE_SEND = Duration.ofSeconds(3);
+
+    private static final Pattern NAMING = Pattern.compile("\\[?(?:[\\p{XDigit}-]{28})?(\\p{XDigit}{8})]?[\\s:=-]+(.+)");
 
     private final Agents agents;
     private @Nullable List<Integer> firstSeen;
@@ -76,6 +84,20 @@ final class Answering {
                 && question.settlement().answer().asText().equals(Text.trim(text));
     }
 
+    /** Reads lines such as "4a1b2c3d yes", each of which names a question by its id or the end of it. Empty unless all do. */
+    static List<Answer> named(ThreadView thread, String text) {
+        var answers = new LinkedHashMap<Id, Answer>();
+        for (String line : text.lines().filter(line -> !Text.isBlank(line)).toList()) {
+            Matcher parts = NAMING.matcher(Text.trim(line));
+            if (!parts.matches()) return List.of();
+            Id question = thread.id().id(HexFormat.fromHexDigits(parts.group(1)));
+            if (thread.find(Doc.question(question.number())).isEmpty()
+                    || answers.put(question, new Answer(question, TextNode.valueOf(parts.group(2)))) != null)
+                return List.of();
+        }
+        return List.copyOf(answers.values());
+    }
+
     /** Empty if the value does not fit. */
     Optional<Turns.Fitting> read(ThreadDraft thread, QuestionRecord question, Answer answer) {
         JsonNode value = answer.value();
@@ -91,7 +113,9 @@ final class Answering {
                         question,
                         accepted,
                         Text.trim(given.asText()),
-                        answer.comment() == null ? null : clean(thread, answer.comment())));
+                        answer.comment() == null
+                                ? question.posed().form().reasonIn(given).orElse(null)
+                                : clean(thread, answer.comment())));
     }
 
     String clean(ThreadDraft thread, String text) {

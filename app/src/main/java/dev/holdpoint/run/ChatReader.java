@@ -95,7 +95,8 @@ public final class ChatReader {
         var heard = new Transcript();
         var reply = new Transcript();
         for (StoredMessage stored : thread.messages(turn.firstMessage(), thread.messagesAfter(turn))) {
-            (stored.fromAgent() ? reply : heard).addWhole(stored.message().text());
+            if (stored.isForPeople())
+                (stored.fromAgent() ? reply : heard).addWhole(stored.message().text());
         }
         return new Exchange(thread.id().id(turn.number()), turn, heard.text(), reply.text(), thread.questionsOf(turn));
     }

@@ -1,6 +1,7 @@
 package dev.holdpoint.run;
 
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Envelope;
 import dev.holdpoint.run.data.Id;
@@ -66,7 +67,9 @@ public final class Chats {
                 if (place instanceof Place.Conversation named && !thread.exists())
                     open(thread, caller, named.name(), said);
                 thread.requireVisible(caller, place instanceof Place.Session ? "session" : "conversation");
-                if (missedSomething(thread, caller, place, said)) {
+                if (onlyAwaitsItsOwner(thread, caller) && said.answers().isEmpty()) {
+                    resume(thread, said, answering);
+                } else if (missedSomething(thread, caller, place, said)) {
                     Turns.tellOutcome(thread, answering.clean(thread, Said.trailingText(said.messages())));
                 } else {
                     arrive(thread, place, said);
@@ -114,6 +117,23 @@ public final class Chats {
         if (said.keeping() == Origin.Kind.UNKEPT) throw new Branch(Past.none());
         thread.create(Origin.Kind.OPENED, caller.owner(), null, null);
         thread.put(Doc.NAME, name);
+    }
+
+    private static boolean onlyAwaitsItsOwner(ThreadDraft thread, Caller caller) {
+        return thread.status() == RunStatus.INTERRUPTED
+                && caller.owner().equals(thread.origin().owner())
+                && thread.openQuestions().stream()
+                        .allMatch(question -> question.posed().form() instanceof AnswerForm.AnyMessage);
+    }
+
+    /** Nothing is decided, so it does not matter which pause the message follows. */
+    private void resume(ThreadDraft thread, Said said, Answering answering) {
+        answering.requireSameQuestions(thread);
+        var words = new Answer(null, TextNode.valueOf(Said.trailingText(said.messages())));
+        List<Turns.Fitting> all = thread.openQuestions().stream()
+                .flatMap(question -> answering.read(thread, question, words).stream())
+                .toList();
+        Turns.answer(thread, all, thread.run().callerOptions(), intake.leaseToContinue(thread, thread.run()));
     }
 
     /** An owner who names a question that is still open, or branches from an older response, needs no news. */
@@ -185,8 +205,10 @@ public final class Chats {
                         .filter(named -> !named.equals(thread.run().agent()))
                         .isPresent()) Turns.requireIdle(thread);
         String heard = place instanceof Place.AtQuestion ? Said.trailingText(said.messages()) : past.allHeard(said);
-        boolean unnamed = said.answers().isEmpty() && thread.openQuestions().size() == 1;
-        List<Answer> answers = unnamed ? List.of(new Answer(null, TextNode.valueOf(heard))) : said.answers();
+        List<Answer> named = said.answers().isEmpty() ? Answering.named(thread, heard) : said.answers();
+        List<Answer> answers = named.isEmpty() && thread.openQuestions().size() == 1
+                ? List.of(new Answer(null, TextNode.valueOf(heard)))
+                : named;
         List<Turns.Fitting> fitting = answers.stream()
                 .flatMap(
                         answer -> answering.read(thread, Turns.questionFor(thread, answer.question()), answer).stream())

@@ -1,5 +1,6 @@
 package dev.holdpoint.run;
 
+import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.InvalidInputException;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Id;
@@ -59,7 +60,7 @@ public final class Intake {
 
     /** On a new thread, for a request that {@link #accept} has counted already. */
     Accepted acceptInstead(Caller caller, @Nullable Idempotency idempotency, Consumer<ThreadDraft> begin) {
-        return workers.withRoom(() -> launched(create(caller, idempotency, begin)));
+        return workers.withRoom(() -> launched(caller, create(caller, idempotency, begin)));
     }
 
     /** Requests with one key all choose the same thread, so that only one of them can make it. */
@@ -73,8 +74,8 @@ public final class Intake {
     }
 
     private Accepted admitted(Caller caller, Supplier<Ledger.Changed<Accepted>> commit) {
-        return workers.withRoom(() ->
-                launched(rate.map(limit -> limit.within(ledger, caller, commit)).orElseGet(commit)));
+        return workers.withRoom(() -> launched(
+                caller, rate.map(limit -> limit.within(ledger, caller, commit)).orElseGet(commit)));
     }
 
     Lease leaseForNewRun(ThreadDraft thread) {
@@ -163,8 +164,11 @@ public final class Intake {
                 repeated);
     }
 
-    private Accepted launched(Ledger.Changed<Accepted> changed) {
-        if (!changed.result().repeated()) workers.launch(changed.thread());
+    private Accepted launched(Caller caller, Ledger.Changed<Accepted> changed) {
+        // An approver's token must never act in the owner's run.
+        boolean owns = caller.owner().equals(changed.thread().origin().owner());
+        if (!changed.result().repeated())
+            workers.launch(changed.thread(), owns ? caller.credentials() : Credentials.NONE);
         return changed.result();
     }
 

@@ -54,7 +54,7 @@ record Past(List<StoredMessage> messages, int ended, Optional<String> agent, Obj
 
     private List<Message> addedSinceTheEnd() {
         return messages.subList(ended, messages.size()).stream()
-                .filter(stored -> stored.audience() != StoredMessage.Audience.NONE)
+                .filter(StoredMessage::isForPeople)
                 .map(StoredMessage::message)
                 .toList();
     }
@@ -98,7 +98,7 @@ record Past(List<StoredMessage> messages, int ended, Optional<String> agent, Obj
         var seen = new ArrayList<Message>();
         int turn = 0;
         for (StoredMessage stored : messages) {
-            if (stored.audience() == StoredMessage.Audience.NONE) continue;
+            if (!stored.isForPeople()) continue;
             seen.add(
                     stored.fromAgent() && stored.turn() == turn
                             ? joined(seen.removeLast(), stored.message())

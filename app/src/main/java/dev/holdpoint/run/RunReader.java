@@ -61,7 +61,9 @@ public final class RunReader {
             thread.fetchAround(turn);
             var said = new Transcript();
             thread.messages(run.start().firstMessage(), end).stream()
-                    .filter(stored -> stored.fromAgent() && stored.audience() == StoredMessage.Audience.ALL)
+                    .filter(stored -> stored.fromAgent()
+                            && stored.isForPeople()
+                            && stored.audience() != StoredMessage.Audience.PEOPLE)
                     .forEach(stored -> said.addWhole(stored.message().text()));
             if (turn.status() == RunStatus.CANCELLED && turn.log().streaming() != null) {
                 said.addWhole(Transcript.of(thread.events(turn)).lastMessage());

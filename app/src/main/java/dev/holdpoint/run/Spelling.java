@@ -5,13 +5,13 @@ import java.util.Comparator;
 import java.util.Optional;
 
 /** Finds what a misspelt name was meant to be. */
-final class Spelling {
+public final class Spelling {
     /** In a shorter name, two slips make another word. */
     private static final int LONG_NAME = 7;
 
     private Spelling() {}
 
-    static Optional<String> nearest(String given, Collection<String> names) {
+    public static Optional<String> nearest(String given, Collection<String> names) {
         return names.stream()
                 .filter(name -> Math.abs(name.length() - given.length()) <= 2)
                 .filter(name -> slips(given, name) <= (name.length() < LONG_NAME ? 1 : 2))

@@ -26,7 +26,7 @@ public final class Transcript {
                 text.setLength(settled);
                 yield "";
             }
-            case Event.NodeDone _, Event.ToolCalled _ -> "";
+            case Event.NodeDone _, Event.ToolCalled _, Event.ToolRan _ -> "";
         };
     }
 

@@ -1,5 +1,6 @@
 package dev.holdpoint.run;
 
+import dev.holdpoint.api.Credentials;
 import dev.holdpoint.run.data.Lease;
 import dev.holdpoint.run.ledger.ThreadView;
 import java.util.function.Supplier;
@@ -24,5 +25,5 @@ public interface Workers {
     void requireAccepting();
 
     /** Starts on the thread's latest turn, if its lease is this replica's. */
-    void launch(ThreadView thread);
+    void launch(ThreadView thread, Credentials credentials);
 }

@@ -56,7 +56,7 @@ public final class Telemetry implements Observer, AutoCloseable {
 
     @Override
     public Pass begin(ThreadView thread, Agent agent) {
-        String model = agent.model().isPresent() ? "own" : serversModel;
+        String model = agent.model().isPresent() ? "own" : agent.modelName().orElse(serversModel);
         Pass traced = tracing.isPresent() ? tracing.get().begin(thread, agent, model) : Pass.NONE;
         return new Measured(
                 traced, agent.name(), model, thread.latestTurn().orElseThrow().startedAt());

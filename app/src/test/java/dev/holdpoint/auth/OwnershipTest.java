@@ -46,6 +46,7 @@ class OwnershipTest extends OnBothStores {
                         "/docs",
                         "/docs/{file}",
                         "/openapi-foundry.json",
+                        "/agent.schema.json",
                         "/.well-known/agent-card.json",
                         "/a2a/.well-known/agent-card.json",
                         "/a2a/{agent}/.well-known/agent-card.json");

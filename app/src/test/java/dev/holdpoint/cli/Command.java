@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.holdpoint.config.Environment;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.util.List;
 import java.util.Map;
 
 /** What a command printed, run in this JVM with only the given settings. */
@@ -14,7 +15,9 @@ record Command(int exit, String output) {
         var text = new StringWriter();
         var out = new PrintWriter(text, true);
         return new Command(
-                Main.execute(new Terminal(() -> new Environment(settings), out, out, _ -> {}), line.split(" ", -1)),
+                Main.execute(
+                        new Terminal(() -> new Environment(settings), out, out, _ -> {}, List.of()),
+                        line.split(" ", -1)),
                 text.toString());
     }
 

@@ -5,6 +5,7 @@ import dev.holdpoint.json.Json;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 
 /** What the fake model does with one call. */
 @FunctionalInterface
@@ -78,6 +79,28 @@ public interface Act {
                         "tool_calls",
                         List.of(Map.of(
                                 "index", i, "id", "call_" + names[i], "type", "function", "function", function))));
+            }
+            call.finish("tool_calls");
+        };
+    }
+
+    /** Each is a tool's name, a space, and its arguments with single quotes in place of double ones. */
+    static Act useTools(String... uses) {
+        return call -> {
+            for (int i = 0; i < uses.length; i++) {
+                String[] use = uses[i].split(" ", 2);
+                var function = Map.of("name", use[0], "arguments", use[1].replace('\'', '"'));
+                call.delta(Map.of(
+                        "tool_calls",
+                        List.of(Map.of(
+                                "index",
+                                i,
+                                "id",
+                                "call_" + UUID.randomUUID(),
+                                "type",
+                                "function",
+                                "function",
+                                function))));
             }
             call.finish("tool_calls");
         };

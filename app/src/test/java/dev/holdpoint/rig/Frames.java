@@ -144,8 +144,8 @@ public final class Frames implements AutoCloseable {
         String message = "content_part.added (output_text.delta )+output_text.done content_part.done";
         String call = "function_call_arguments.delta function_call_arguments.done";
         assertThat(String.join(" ", kinds(frames)).replace("response.", ""))
-                .matches("created in_progress (output_item.added (" + message + "|" + call
-                        + ") output_item.done )*(completed|incomplete|failed)");
+                .matches("created in_progress (output_item.added (" + message + " |" + call
+                        + " )?output_item.done )*(completed|incomplete|failed)");
         JsonNode response = frames.getLast().data().get("response");
         assertThat(response.get("output")).isEqualTo(done);
         return response;

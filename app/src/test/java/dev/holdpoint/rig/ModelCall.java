@@ -49,6 +49,13 @@ public final class ModelCall {
     }
 
     /** Lets a held reply go on. */
+    public List<String> toolResults() {
+        return messages().stream()
+                .filter(message -> message.startsWith("tool: "))
+                .map(message -> message.substring("tool: ".length()))
+                .toList();
+    }
+
     public void release() {
         released.countDown();
     }

@@ -3,7 +3,7 @@ package dev.holdpoint.rig;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.cli.Access;
-import dev.holdpoint.cli.BuiltInAgents;
+import dev.holdpoint.cli.Roster;
 import dev.holdpoint.cli.Server;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Settings;
@@ -85,6 +85,19 @@ public final class Rig implements AutoCloseable {
         }
     }
 
+    /** Puts a file among the agents of the servers that start from now on. */
+    public Rig file(String name, String text) {
+        try {
+            Files.writeString(
+                    Path.of(settings.computeIfAbsent("HOLDPOINT_AGENTS_DIR", _ -> folder().toString()))
+                            .resolve(name),
+                    text);
+            return this;
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
     public Path dataFolder() {
         return Path.of(settings.get("HOLDPOINT_DATA_DIR"));
     }
@@ -109,10 +122,11 @@ public final class Rig implements AutoCloseable {
     }
 
     public Local serve(Tokens tokens, Agent... more) {
-        Settings read = Settings.read(new Environment(settings));
-        var agents = new ArrayList<>(BuiltInAgents.all(read.agents()));
-        agents.addAll(List.of(more));
-        Server server = own(Server.start(read, agents, new Access(tokens, Optional.empty())));
+        var environment = new Environment(settings);
+        Server server = own(Server.start(
+                Settings.read(environment),
+                Roster.of(environment, tokens, List.of(more)),
+                new Access(tokens, Optional.empty())));
         return new Local(server, new Api(server.url()));
     }
 

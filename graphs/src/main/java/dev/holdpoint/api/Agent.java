@@ -68,6 +68,16 @@ public interface Agent {
         return Optional.empty();
     }
 
+    /** Another model or deployment at the server's provider. */
+    default Optional<String> modelName() {
+        return Optional.empty();
+    }
+
+    /** The agents that it may {@linkplain RunContext#delegate delegate} to. Start-up checks that they exist, and form no circle. */
+    default List<String> delegates() {
+        return List.of();
+    }
+
     /** What the offline model answers to the model call named {@code step}: text, or the record that was asked for. */
     default Object offlineReply(String step, Prompt prompt) {
         throw new RunFailure("no_model", "The agent " + name() + " has no offline rules. Configure a model.");

@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 @JsonSubTypes({
     @JsonSubTypes.Type(value = AnswerForm.FreeText.class, name = "text"),
     @JsonSubTypes.Type(value = AnswerForm.YesNo.class, name = "yes_no"),
-    @JsonSubTypes.Type(value = AnswerForm.Choice.class, name = "choice")
+    @JsonSubTypes.Type(value = AnswerForm.Choice.class, name = "choice"),
+    @JsonSubTypes.Type(value = AnswerForm.AnyMessage.class, name = "any_message")
 })
 public sealed interface AnswerForm {
     /** The answer in its one stored form; empty if {@code given} does not fit, or leaves any doubt. */
@@ -24,6 +25,29 @@ public sealed interface AnswerForm {
 
     /** Tells a person how to answer. */
     String hint();
+
+    /** Why the person refused, if {@code given} says so and this form takes a reason. */
+    default Optional<String> reasonIn(JsonNode given) {
+        return Optional.empty();
+    }
+
+    /** The run only needs the person to come back. */
+    record AnyMessage() implements AnswerForm {
+        @Override
+        public Optional<JsonNode> read(JsonNode given) {
+            return Optional.of(BooleanNode.TRUE);
+        }
+
+        @Override
+        public List<String> options() {
+            return List.of();
+        }
+
+        @Override
+        public String hint() {
+            return "Send any message to go on.";
+        }
+    }
 
     record FreeText() implements AnswerForm {
         @Override
@@ -44,9 +68,15 @@ public sealed interface AnswerForm {
     }
 
     /** {@code verb} names the action in lower case, so that "yes, escalate it" and "don't escalate" are understood. */
-    record YesNo(@Nullable String verb) implements AnswerForm {
+    record YesNo(@Nullable String verb, boolean takesReason) implements AnswerForm {
+        @Override
+        public Optional<String> reasonIn(JsonNode given) {
+            return takesReason ? Wording.reasonForNo(given.asText()) : Optional.empty();
+        }
+
         @Override
         public Optional<JsonNode> read(JsonNode given) {
+            if (reasonIn(given).isPresent()) return Optional.of(BooleanNode.FALSE);
             return given.isValueNode()
                     ? Wording.yesOrNo(given.asText(), verb).map(BooleanNode::valueOf)
                     : Optional.empty();
@@ -59,7 +89,7 @@ public sealed interface AnswerForm {
 
         @Override
         public String hint() {
-            return "Reply yes or no (true or false).";
+            return takesReason ? "Reply yes, or no with a reason if you like." : "Reply yes or no (true or false).";
         }
     }
 

@@ -11,7 +11,8 @@ import java.util.function.UnaryOperator;
     @JsonSubTypes.Type(value = Message.Instruction.class, name = "system"),
     @JsonSubTypes.Type(value = Message.User.class, name = "user"),
     @JsonSubTypes.Type(value = Message.Assistant.class, name = "assistant"),
-    @JsonSubTypes.Type(value = Message.ToolResult.class, name = "tool")
+    @JsonSubTypes.Type(value = Message.ToolResult.class, name = "tool"),
+    @JsonSubTypes.Type(value = Message.Summary.class, name = "summary")
 })
 public sealed interface Message {
     String text();
@@ -66,6 +67,14 @@ public sealed interface Message {
         @Override
         public ToolResult mapText(UnaryOperator<String> change) {
             return new ToolResult(callId, change.apply(text));
+        }
+    }
+
+    /** Stands in, for a model, for all that precedes it but the last {@code kept} messages. */
+    record Summary(String text, int kept) implements Message {
+        @Override
+        public Summary mapText(UnaryOperator<String> change) {
+            return new Summary(change.apply(text), kept);
         }
     }
 

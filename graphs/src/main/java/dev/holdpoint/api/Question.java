@@ -43,13 +43,28 @@ public final class Question<P extends Record, A> {
     }
 
     public static <P extends Record> Question<P, Boolean> yesNo(String type, Function<P, String> wording) {
-        return new Question<>(type, wording, _ -> new AnswerForm.YesNo(null), Boolean.class, Terms.NONE);
+        return new Question<>(type, wording, _ -> new AnswerForm.YesNo(null, false), Boolean.class, Terms.NONE);
     }
 
     /** The same, for an action whose verb, such as "escalate", people will use in their answers. */
     public static <P extends Record> Question<P, Boolean> yesNo(String type, String verb, Function<P, String> wording) {
         return new Question<>(
-                type, wording, _ -> new AnswerForm.YesNo(verb.toLowerCase(Locale.ROOT)), Boolean.class, Terms.NONE);
+                type,
+                wording,
+                _ -> new AnswerForm.YesNo(verb.toLowerCase(Locale.ROOT), false),
+                Boolean.class,
+                Terms.NONE);
+    }
+
+    /** A yes or no, where "no, because ..." is a refusal whose reason becomes its comment. It expires to no. */
+    public static <P extends Record> Question<P, Boolean> approval(String type, Function<P, String> wording) {
+        return new Question<P, Boolean>(type, wording, _ -> new AnswerForm.YesNo(null, true), Boolean.class, Terms.NONE)
+                .orElse(false);
+    }
+
+    /** Waits for the person's next message, whatever it says. */
+    public static <P extends Record> Question<P, Boolean> anyMessage(String type, Function<P, String> wording) {
+        return new Question<>(type, wording, _ -> new AnswerForm.AnyMessage(), Boolean.class, Terms.NONE);
     }
 
     /** A choice among the constants that {@code offered} gives, which callers see in lower case. */
@@ -108,11 +123,13 @@ public final class Question<P extends Record, A> {
         return Json.convert(accepted, answerType);
     }
 
+    public record Answered<A>(A value, Optional<String> comment) {}
+
     /** A question as it is stored and shown. It can be answered with no agent at hand. */
     public record Posed(String type, String prompt, AnswerForm form, ObjectNode payload, Terms terms) {
         /** Empty if there is no default, or if it is not among the options this time. */
         public Optional<JsonNode> fallback() {
-            return form.read(terms.fallback());
+            return terms.fallback().isNull() ? Optional.empty() : form.read(terms.fallback());
         }
     }
 

@@ -1,5 +1,9 @@
 package dev.holdpoint.api;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.List;
+import java.util.function.Function;
+
 /**
  * What a node may do durably.
  *
@@ -22,6 +26,15 @@ public interface RunContext {
      */
     Message.Assistant reply(String name, Prompt prompt);
 
+    /** Like {@link #reply}, where the node itself will run the functions that the model calls. The caller does not see them. */
+    Message.Assistant plan(String name, Prompt prompt);
+
+    /** Adds a message to the conversation, once, for models alone: a tool's result, or a summary. */
+    void note(Message message);
+
+    /** Shows the caller, once, a tool call that has ended. */
+    void report(ToolRun finished);
+
     /**
      * Asks the model for a record, out of the user's sight. A reply that does not fit the record's schema, or that its
      * constructor rejects, is asked for once more.
@@ -33,6 +46,9 @@ public interface RunContext {
     /** Pauses the run until a person answers. The question's type is the step's name. */
     <P extends Record, A> A ask(Question<P, A> question, P payload);
 
+    /** Like {@link #ask}, with the comment that came with the answer. */
+    <P extends Record, A> Question.Answered<A> consult(Question<P, A> question, P payload);
+
     /**
      * Does something to the world, once. If a crash or an exception leaves it unknown whether it happened, a person is
      * asked before it runs again.
@@ -41,4 +57,25 @@ public interface RunContext {
 
     /** Like {@link #effect}, for an action that is safe to repeat under the same key. Nobody is asked. */
     <T> T idempotentEffect(String name, Class<T> type, Effect<T> effect);
+
+    /** A context whose step names are its own, so that a loop inside a node can use the same ones each time round. */
+    RunContext part(String name);
+
+    /**
+     * Runs the branches in parallel, each recording its own steps. If some ask questions, the others finish first, and the
+     * questions can be answered in any order. A branch's replies arrive whole, and are not streamed.
+     */
+    <T> List<T> together(String name, List<? extends Function<RunContext, T>> branches);
+
+    /**
+     * Runs another of the server's agents on a chat message, and returns all that it said. The person sees its messages and
+     * answers its questions.
+     *
+     * @param inputs values for those that it declares
+     * @throws RunFailure if it fails
+     */
+    String delegate(String name, String agent, String message, ObjectNode inputs);
+
+    /** What the owner's request carried. It is never stored, so it is there only in a turn that the owner began on this replica. */
+    Credentials credentials();
 }

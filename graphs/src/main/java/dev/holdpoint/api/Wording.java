@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,9 @@ final class Wording {
     private static final Pattern COURTESIES = Pattern.compile("\\b(?:" + COURTESY + ")\\b");
     private static final Pattern SPACING = Pattern.compile("[\\s,_\\p{Pd}]+");
 
+    private static final Pattern REASONED =
+            Pattern.compile("(?is)(?:no|deny|reject|decline)(?:\\s*[,:;.!\\p{Pd}]\\s+|\\s+(?=because\\s))(\\S.*)");
+
     private Wording() {}
 
     /** {@code verb}, if there is one, is read as "approve". */
@@ -47,6 +51,12 @@ final class Wording {
         String words = BREAKS.matcher(text).replaceAll(" ") + " ";
         if (CONSENT.matcher(words).matches()) return Optional.of(true);
         return REFUSAL.matcher(words).matches() ? Optional.of(false) : Optional.empty();
+    }
+
+    /** What follows a clear refusal, as in "No, it is still in use". */
+    static Optional<String> reasonForNo(String given) {
+        Matcher refusal = REASONED.matcher(Text.trim(given));
+        return refusal.matches() ? Optional.of(refusal.group(1)) : Optional.empty();
     }
 
     /** Whether the first word consents, as in {@code approve_all}. */

@@ -6,7 +6,7 @@ import static org.bsc.langgraph4j.StateGraph.START;
 
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.CutShortException;
-import dev.holdpoint.api.History;
+import dev.holdpoint.api.Memory;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Prompt;
@@ -23,6 +23,16 @@ import org.bsc.langgraph4j.StateGraph;
 public final class AssistantAgent implements Agent {
     private static final int QUOTED = 200;
 
+    private final Memory memory;
+
+    public AssistantAgent() {
+        this(Memory.DEFAULT);
+    }
+
+    public AssistantAgent(Memory memory) {
+        this.memory = memory;
+    }
+
     @Override
     public String name() {
         return "assistant";
@@ -36,13 +46,13 @@ public final class AssistantAgent implements Agent {
     @Override
     public StateGraph<State> graph() throws GraphStateException {
         return State.graph()
-                .addNode("respond", node(AssistantAgent::respond))
+                .addNode("respond", node(this::respond))
                 .addEdge(START, "respond")
                 .addEdge("respond", END);
     }
 
-    private static Update respond(State state, RunContext run) {
-        List<Message> messages = History.forModel(state.messages());
+    private Update respond(State state, RunContext run) {
+        List<Message> messages = memory.recall(run, state.messages());
         if (messages.isEmpty() && run.callerOptions().instructions() == null) {
             run.say("Your message was empty. How can I help?");
             return Update.none();
@@ -58,7 +68,8 @@ public final class AssistantAgent implements Agent {
     }
 
     @Override
-    public String offlineReply(String step, Prompt prompt) {
+    public Object offlineReply(String step, Prompt prompt) {
+        if (step.startsWith(Memory.STEP)) return new Memory.Digest(Text.shorten(prompt.userText(), QUOTED));
         if (prompt.options().format() != null || prompt.options().tools().use() == ModelOptions.Tools.Use.REQUIRED) {
             throw new RunFailure(
                     "no_model", "The offline model cannot fill a schema or call a function. Configure a model.");

@@ -69,6 +69,8 @@ public final class LangChainTypes {
             messages.add(
                     switch (message) {
                         case Message.Instruction(String text) -> SystemMessage.from(text);
+                        case Message.Summary summary ->
+                            UserMessage.from("A summary of our conversation so far:\n\n" + summary.text());
                         case Message.User user -> UserMessage.from(contents(user));
                         case Message.Assistant assistant -> {
                             assistant.toolCalls().forEach(call -> toolNames.put(call.id(), call.name()));

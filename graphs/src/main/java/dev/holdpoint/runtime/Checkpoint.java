@@ -1,9 +1,12 @@
 package dev.holdpoint.runtime;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.json.Json;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.bsc.langgraph4j.StateGraph;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where a run stands. Messages are kept outside it, so that a long conversation is not written again at every step.
@@ -14,10 +17,18 @@ import org.bsc.langgraph4j.StateGraph;
  * @param steps what {@code next} has recorded so far
  */
 public record Checkpoint(ObjectNode values, String next, int visit, int messagesSeen, Map<String, Step> steps) {
+    static final String COMMENT = "#comment";
+
     public Checkpoint with(String name, Step step) {
         var more = new LinkedHashMap<>(steps);
         more.put(name, step);
         return new Checkpoint(values, next, visit, messagesSeen, more);
+    }
+
+    /** A person's answer to the question that this step asked. */
+    public Checkpoint answered(String step, JsonNode answer, @Nullable String comment) {
+        Checkpoint answered = with(step, new Step.Done(answer));
+        return comment == null ? answered : answered.with(step + COMMENT, new Step.Done(Json.tree(comment)));
     }
 
     public Checkpoint after(Fact fact) {
@@ -25,6 +36,7 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
             case Fact.Said said -> with(said.name(), said.step());
             case Fact.Recorded(String name, Step step) -> with(name, step);
             case Fact.Performed performed -> with(performed.name(), new Step.Done(performed.result()));
+            case Fact.Reported reported -> with(reported.name(), Step.DONE);
             case Fact.Finished finished -> finished.checkpoint();
             case Fact.Streamed _, Fact.Restarted _, Fact.Spent _ -> this;
         };

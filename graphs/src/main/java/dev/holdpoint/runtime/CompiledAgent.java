@@ -26,7 +26,7 @@ import org.bsc.langgraph4j.StateGraph;
 
 /** An agent whose graph is ready to run. */
 public final class CompiledAgent {
-    private static final Pattern NAME = Pattern.compile("[a-z][a-z0-9_]{0,62}");
+    public static final Pattern NAME = Pattern.compile("[a-z][a-z0-9_]{0,62}");
 
     private final Agent agent;
     private final Shape shape;

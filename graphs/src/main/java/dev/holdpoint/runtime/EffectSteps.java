@@ -5,7 +5,6 @@ import dev.holdpoint.api.Effect;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.json.Json;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -18,24 +17,24 @@ final class EffectSteps {
             step -> "The step \"" + step.effect()
                     + "\" was cut short, and may or may not have happened. Run it again?");
 
-    private final Map<String, Step> recorded;
+    private final Scope scope;
     private final Journal journal;
 
     record Unconfirmed(String effect, String key) {}
 
-    EffectSteps(Map<String, Step> recorded, Journal journal) {
-        this.recorded = recorded;
-        this.journal = journal;
+    EffectSteps(Scope scope) {
+        this.scope = scope;
+        this.journal = scope.journal();
     }
 
     JsonNode perform(String name, String key, Effect<?> effect, boolean idempotent) {
-        int attempts = recorded.get(name) instanceof Step.Begun begun ? begun.attempts() : 0;
+        int attempts = scope.get(name) instanceof Step.Begun begun ? begun.attempts() : 0;
         if (attempts > 0 && !idempotent) requireConsent(name, key, attempts);
         // Storing this also proves that the lease is still held, so it is done for a repeat too.
-        journal.add(new Fact.Recorded(name, new Step.Begun(attempts + 1)));
+        scope.record(name, new Step.Begun(attempts + 1));
         journal.commitBeforeEffect();
         JsonNode result = Json.tree(attempt(name, key, effect));
-        journal.add(new Fact.Performed(name, key, result));
+        journal.add(new Fact.Performed(scope.full(name), key, result));
         journal.commit();
         return result;
     }
@@ -43,12 +42,12 @@ final class EffectSteps {
     /** Each attempt has a question of its own, so one yes allows one more try. */
     private void requireConsent(String name, String key, int attempts) {
         String question = name + "#again" + attempts;
-        Step answer = recorded.get(question);
+        Step answer = scope.get(question);
         if (answer == null) {
-            throw new Halt(new Outcome.Paused(Map.of(question, RUN_AGAIN.pose(new Unconfirmed(name, key)))));
+            throw scope.pause(question, RUN_AGAIN.pose(new Unconfirmed(name, key)));
         }
         if (answer instanceof Step.Done(JsonNode consent) && RUN_AGAIN.answer(consent)) return;
-        journal.add(new Fact.Recorded(question, new Step.Rejected("not to be run again")));
+        scope.record(question, new Step.Rejected("not to be run again"));
         throw new RunFailure(
                 "effect_unconfirmed", "The step \"" + name + "\" may not have happened, and was not run again.");
     }

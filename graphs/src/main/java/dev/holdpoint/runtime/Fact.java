@@ -2,6 +2,7 @@ package dev.holdpoint.runtime;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.api.Usage;
 
 /** Something that happened in a pass through a graph. */
@@ -13,7 +14,16 @@ public sealed interface Fact {
     record Restarted() implements Fact {}
 
     /** A whole message, with the step that keeps it from being said twice. It ends the streamed reply, if any. */
-    record Said(String node, Message.Assistant message, String name, Step step) implements Fact {}
+    record Said(String node, Message message, Hearers hearers, String name, Step step) implements Fact {}
+
+    enum Hearers {
+        ALL,
+        /** Not the graph: another agent said it. */
+        PEOPLE,
+        MODELS
+    }
+
+    record Reported(ToolRun run, String name) implements Fact {}
 
     record Recorded(String name, Step step) implements Fact {}
 

@@ -1,9 +1,16 @@
 package dev.holdpoint.runtime;
 
+import java.util.List;
+
 /** Takes a pass's facts in order, from any thread. */
 public interface Journal {
     /** The fact is stored soon, with whatever follows it. */
     void add(Fact fact);
+
+    /** These are stored together or not at all. */
+    default void addAll(List<Fact> facts) {
+        facts.forEach(this::add);
+    }
 
     /**
      * Returns once every fact so far is stored.

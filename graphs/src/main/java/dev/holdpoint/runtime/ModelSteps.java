@@ -14,7 +14,6 @@ import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.json.Schemas;
 import java.util.ArrayList;
-import java.util.Map;
 
 /** The model calls of one visit. */
 final class ModelSteps {
@@ -27,19 +26,19 @@ final class ModelSteps {
             .build();
 
     private final String node;
-    private final Map<String, Step> recorded;
+    private final Scope scope;
     private final Model model;
     private final Journal journal;
 
-    ModelSteps(String node, Map<String, Step> recorded, Model model, Journal journal) {
+    ModelSteps(String node, Scope scope, Model model) {
         this.node = node;
-        this.recorded = recorded;
+        this.scope = scope;
         this.model = model;
-        this.journal = journal;
+        this.journal = scope.journal();
     }
 
-    Message.Assistant stream(String name, Prompt prompt) {
-        Message.Assistant message = call(name, prompt, true);
+    Message.Assistant reply(String name, Prompt prompt, boolean streamed) {
+        Message.Assistant message = call(name, prompt, streamed);
         if (message.text().isBlank() && message.toolCalls().isEmpty()) {
             throw new RunFailure("empty_reply", "The model's reply for " + name + " was empty.");
         }
@@ -54,7 +53,7 @@ final class ModelSteps {
         for (int attempt = 1; ; attempt++) {
             String rejection = name + "#" + attempt;
             String problem;
-            if (recorded.get(rejection) instanceof Step.Rejected earlier) {
+            if (scope.get(rejection) instanceof Step.Rejected earlier) {
                 problem = earlier.problem();
             } else {
                 String text = call(name, new Prompt(messages, options), false).text();
@@ -78,7 +77,7 @@ final class ModelSteps {
     }
 
     private void record(String name, Step step) {
-        journal.add(new Fact.Recorded(name, step));
+        scope.record(name, step);
         journal.commit();
     }
 

@@ -94,12 +94,12 @@ final class Pass {
             var written =
                     new HashMap<>(action.apply(state, config.updateMetadata(Map.of(RunContext.class.getName(), visit)))
                             .join());
-            messages.addAll(visit.said());
+            messages.addAll(visit.whole().said());
             finished = new NodeReport(
                     node,
                     CompiledAgent.encode(withoutMarks(written)),
                     List.copyOf(messages.subList(messagesSeen(), messages.size())),
-                    visit.effectKeys(),
+                    List.copyOf(visit.whole().effectKeys()),
                     Duration.ofNanos(System.nanoTime() - began).toMillis());
             written.put(State.MESSAGES, List.copyOf(messages));
             span.end(null);

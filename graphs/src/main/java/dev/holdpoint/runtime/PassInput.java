@@ -1,9 +1,13 @@
 package dev.holdpoint.runtime;
 
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
 import dev.holdpoint.api.ModelOptions;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * All that one pass needs.
@@ -11,4 +15,13 @@ import java.util.List;
  * @param messages the conversation so far, which may run past what the checkpoint has seen
  */
 public record PassInput(
-        String runId, Checkpoint checkpoint, List<Message> messages, ModelOptions callerOptions, Model model) {}
+        String runId,
+        Checkpoint checkpoint,
+        List<Message> messages,
+        ModelOptions callerOptions,
+        Model model,
+        Surroundings surroundings) {
+    /** What a pass shares with the agents that it delegates to. */
+    public record Surroundings(
+            Function<String, Optional<CompiledAgent>> agents, Function<Agent, Model> models, Credentials credentials) {}
+}

@@ -3,6 +3,7 @@ package dev.holdpoint.runtime;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
 
 /** What is on record for one step of the node that is running. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "kind")
@@ -12,6 +13,9 @@ import com.fasterxml.jackson.databind.JsonNode;
     @JsonSubTypes.Type(value = Step.Rejected.class, name = "rejected")
 })
 public sealed interface Step {
+    /** For a step that has no result. */
+    Step DONE = new Done(BooleanNode.TRUE);
+
     record Done(JsonNode result) implements Step {}
 
     /** An effect that was started this many times and has no result. */

@@ -1,7 +1,8 @@
 package dev.holdpoint.runtime;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.BooleanNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Effect;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
@@ -10,69 +11,107 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import java.util.List;
-import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** One visit to a node: replays the steps that are on record, and records the rest. */
+/** One visit to a node, or one part of it: replays the steps that are on record, and records the rest. */
 final class Visit implements RunContext {
     /** The steps that Holdpoint adds have a '#' in their names, which keeps them apart from an author's. */
     private static final Pattern NAME = Pattern.compile("[^#\\p{Cntrl}]{1,200}");
 
-    private final String node;
-    private final Checkpoint checkpoint;
-    private final PassInput input;
-    private final Journal journal;
+    private final Whole whole;
+    private final Scope scope;
+    private final boolean streams;
     private final ModelSteps modelSteps;
-    private final EffectSteps effectSteps;
     private final Set<String> names = ConcurrentHashMap.newKeySet();
-    private final List<Message> said = new CopyOnWriteArrayList<>();
-    private final List<String> effectKeys = new CopyOnWriteArrayList<>();
-    private final AtomicInteger sayings = new AtomicInteger();
+    private final AtomicInteger unnamed = new AtomicInteger();
+
+    /** What all parts of a visit share. {@code said} holds the messages that this pass added for the graph. */
+    record Whole(String node, int number, PassInput input, List<Message> said, List<String> effectKeys) {}
 
     Visit(String node, Checkpoint checkpoint, PassInput input, Journal journal) {
-        this.node = node;
-        this.checkpoint = checkpoint;
-        this.input = input;
-        this.journal = journal;
-        this.modelSteps = new ModelSteps(node, checkpoint.steps(), input.model(), journal);
-        this.effectSteps = new EffectSteps(checkpoint.steps(), journal);
+        this(
+                new Whole(node, checkpoint.visit(), input, new CopyOnWriteArrayList<>(), new CopyOnWriteArrayList<>()),
+                new Scope("", checkpoint.steps(), journal),
+                true);
     }
 
-    /** The messages that this pass added; those of earlier passes are in the thread already. */
-    List<Message> said() {
-        return said;
+    private Visit(Whole whole, Scope scope, boolean streams) {
+        this.whole = whole;
+        this.scope = scope;
+        this.streams = streams;
+        this.modelSteps = new ModelSteps(whole.node(), scope, whole.input().model());
     }
 
-    List<String> effectKeys() {
-        return List.copyOf(effectKeys);
+    Whole whole() {
+        return whole;
     }
 
     @Override
     public ModelOptions callerOptions() {
-        return input.callerOptions();
+        return whole.input().callerOptions();
+    }
+
+    @Override
+    public Credentials credentials() {
+        return whole.input().surroundings().credentials();
     }
 
     @Override
     public void say(String text) {
-        String name = "say#" + sayings.incrementAndGet();
-        if (Text.isBlank(text) || checkpoint.steps().containsKey(name)) return;
-        add(name, new Message.Assistant(text), BooleanNode.TRUE);
+        once().filter(_ -> !Text.isBlank(text))
+                .ifPresent(name -> add(name, new Message.Assistant(text), Fact.Hearers.ALL, Step.DONE));
+    }
+
+    @Override
+    public void note(Message message) {
+        once().ifPresent(name -> add(name, message, Fact.Hearers.MODELS, Step.DONE));
+    }
+
+    @Override
+    public void report(ToolRun finished) {
+        once().ifPresent(name -> scope.journal().add(new Fact.Reported(finished, scope.full(name))));
+    }
+
+    /** The name for a step that is known by its place, or nothing if that step is on record. */
+    private Optional<String> once() {
+        return Optional.of("say#" + unnamed.incrementAndGet()).filter(name -> scope.get(name) == null);
     }
 
     @Override
     public Message.Assistant reply(String name, Prompt prompt) {
         if (claim(name) instanceof Step.Done(JsonNode result)) return Json.convert(result, Message.Assistant.class);
-        Message.Assistant message = modelSteps.stream(name, prompt);
-        add(name, message, Json.tree(message));
-        journal.commit();
+        Message.Assistant message = modelSteps.reply(name, prompt, streams);
+        add(name, message, Fact.Hearers.ALL, new Step.Done(Json.tree(message)));
+        scope.journal().commit();
+        return message;
+    }
+
+    @Override
+    public Message.Assistant plan(String name, Prompt prompt) {
+        Message.Assistant message;
+        if (claim(name) instanceof Step.Done(JsonNode result)) {
+            message = Json.convert(result, Message.Assistant.class);
+        } else {
+            message = modelSteps.reply(name, prompt, streams);
+            Step done = new Step.Done(Json.tree(message));
+            if (message.text().isEmpty()) scope.record(name, done);
+            else add(name, new Message.Assistant(message.text()), Fact.Hearers.ALL, done);
+        }
+        if (!message.toolCalls().isEmpty()) note(new Message.Assistant("", message.toolCalls()));
+        scope.journal().commit();
         return message;
     }
 
@@ -84,8 +123,18 @@ final class Visit implements RunContext {
 
     @Override
     public <P extends Record, A> A ask(Question<P, A> question, P payload) {
-        if (claim(question.type()) instanceof Step.Done(JsonNode answer)) return question.answer(answer);
-        throw new Halt(new Outcome.Paused(Map.of(question.type(), question.pose(payload))));
+        return consult(question, payload).value();
+    }
+
+    @Override
+    public <P extends Record, A> Question.Answered<A> consult(Question<P, A> question, P payload) {
+        if (!(claim(question.type()) instanceof Step.Done(JsonNode answer)))
+            throw scope.pause(question.type(), question.pose(payload));
+        return new Question.Answered<>(
+                question.answer(answer),
+                scope.get(question.type() + Checkpoint.COMMENT) instanceof Step.Done(JsonNode comment)
+                        ? Optional.of(comment.asText())
+                        : Optional.empty());
     }
 
     @Override
@@ -100,29 +149,56 @@ final class Visit implements RunContext {
 
     private <T> T perform(String name, Class<T> type, Effect<T> effect, boolean idempotent) {
         Step recorded = claim(name);
-        String key = Digests.of(input.runId(), Integer.toString(checkpoint.visit()), name)
-                .substring(0, 32);
-        effectKeys.add(key);
+        String key = keyOf(name);
+        whole.effectKeys().add(key);
         return Json.convert(
                 recorded instanceof Step.Done(JsonNode result)
                         ? result
-                        : effectSteps.perform(name, key, effect, idempotent),
+                        : new EffectSteps(scope).perform(name, key, effect, idempotent),
                 type);
     }
 
-    private void add(String name, Message.Assistant message, JsonNode result) {
-        said.add(message);
-        journal.add(new Fact.Said(node, message, name, new Step.Done(result)));
+    private String keyOf(String name) {
+        return Digests.of(whole.input().runId(), Integer.toString(whole.number()), scope.full(name))
+                .substring(0, 32);
+    }
+
+    @Override
+    public RunContext part(String name) {
+        var _ = claim(name);
+        return new Visit(whole, scope.part(name), streams);
+    }
+
+    @Override
+    public <T> List<T> together(String name, List<? extends Function<RunContext, T>> branches) {
+        var _ = claim(name);
+        return Branches.run(IntStream.range(0, branches.size())
+                .<Supplier<T>>mapToObj(i -> () ->
+                        branches.get(i).apply(new Visit(whole, scope.part(name).part(Integer.toString(i)), false)))
+                .toList());
+    }
+
+    @Override
+    public String delegate(String name, String agent, String message, ObjectNode inputs) {
+        var _ = claim(name);
+        return new Delegation(whole, scope.part(name), keyOf(name)).run(agent, message, inputs);
+    }
+
+    private void add(String name, Message message, Fact.Hearers hearers, Step step) {
+        // Under one lock, so that parallel branches reach the graph's messages and the store's in the same order.
+        synchronized (whole.said()) {
+            whole.said().add(message);
+            scope.journal().add(new Fact.Said(whole.node(), message, hearers, scope.full(name), step));
+        }
     }
 
     /** Takes a name for this visit, and gives what is on record under it. */
     private @Nullable Step claim(String name) {
-        if (!NAME.matcher(name).matches()) {
+        if (!NAME.matcher(name).matches())
             throw new RunFailure("agent_error", "A step's name needs 1 to 200 characters, and no '#': " + name);
-        }
-        if (!names.add(name)) {
-            throw new RunFailure("agent_error", "The node " + node + " used the step name \"" + name + "\" twice.");
-        }
-        return checkpoint.steps().get(name);
+        if (!names.add(name))
+            throw new RunFailure(
+                    "agent_error", "The node " + whole.node() + " used the step name \"" + name + "\" twice.");
+        return scope.get(name);
     }
 }

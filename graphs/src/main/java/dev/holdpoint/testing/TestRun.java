@@ -3,6 +3,7 @@ package dev.holdpoint.testing;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.AnswerForm;
+import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.Key;
 import dev.holdpoint.api.Message;
@@ -17,7 +18,6 @@ import dev.holdpoint.runtime.Journal;
 import dev.holdpoint.runtime.OfflineModel;
 import dev.holdpoint.runtime.Outcome;
 import dev.holdpoint.runtime.PassInput;
-import dev.holdpoint.runtime.Step;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -73,7 +73,8 @@ public final class TestRun {
         AnswerForm form = open.getValue().form();
         JsonNode answer = form.read(Json.tree(value)).orElseThrow(() -> new IllegalArgumentException(form.hint()));
         if (form instanceof AnswerForm.FreeText) messages.add(new Message.User(answer.asText()));
-        checkpoint = checkpoint.with(open.getKey(), new Step.Done(answer));
+        checkpoint = checkpoint.answered(
+                open.getKey(), answer, form.reasonIn(Json.tree(value)).orElse(null));
         outcome = pass();
         return this;
     }
@@ -113,6 +114,7 @@ public final class TestRun {
         return messages.stream()
                 .filter(Message.Assistant.class::isInstance)
                 .map(Message::text)
+                .filter(text -> !text.isEmpty())
                 .toList();
     }
 
@@ -123,12 +125,19 @@ public final class TestRun {
     }
 
     private Outcome pass() {
-        var input = new PassInput(id, checkpoint, List.copyOf(messages), ModelOptions.NONE, model);
+        var input = new PassInput(
+                id,
+                checkpoint,
+                List.copyOf(messages),
+                ModelOptions.NONE,
+                model,
+                new PassInput.Surroundings(_ -> Optional.empty(), _ -> model, Credentials.NONE));
         return agent.run(input, new Journal() {
             @Override
             public synchronized void add(Fact fact) {
                 checkpoint = checkpoint.after(fact);
-                if (fact instanceof Fact.Said said) messages.add(said.message());
+                if (fact instanceof Fact.Said said && said.hearers() != Fact.Hearers.PEOPLE)
+                    messages.add(said.message());
                 if (fact instanceof Fact.Finished finished)
                     path.add(finished.report().node());
             }

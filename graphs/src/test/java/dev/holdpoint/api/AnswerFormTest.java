@@ -12,7 +12,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class AnswerFormTest {
-    private static final AnswerForm YES_NO = new AnswerForm.YesNo("escalate");
+    private static final AnswerForm YES_NO = new AnswerForm.YesNo("escalate", false);
     private static final AnswerForm CHOICE = new AnswerForm.Choice(List.of("accept", "reject", "re_review"));
 
     private static Optional<JsonNode> read(AnswerForm form, Object value) {

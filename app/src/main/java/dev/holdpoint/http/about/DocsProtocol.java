@@ -33,6 +33,10 @@ public final class DocsProtocol implements Protocol {
         return List.of(
                 Route.get("/openapi.json", call -> call.reply(200, "application/json", document()))
                         .openToAll(),
+                Route.get(
+                                "/agent.schema.json",
+                                call -> call.reply(200, "application/json", resource("agent.schema.json")))
+                        .openToAll(),
                 Route.get("/docs", this::page).openToAll(),
                 Route.get("/docs/{file}", this::asset).openToAll());
     }

@@ -52,7 +52,7 @@ final class Completion {
             }
             case Event.ToolCalled(Message.ToolCall call) -> addCall(call);
             case Event.Ended ended -> end(ended.inChat());
-            case Event.NodeDone _ -> {}
+            case Event.NodeDone _, Event.ToolRan _ -> {}
         }
     }
 

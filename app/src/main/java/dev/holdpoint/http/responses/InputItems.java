@@ -56,7 +56,7 @@ final class InputItems {
             case "mcp_approval_response" -> addApproval(item);
             case "item_reference" -> addReferred(item.get("id"));
             // Replayed output that holds nothing for a model of ours.
-            case "reasoning", "mcp_approval_request" -> {}
+            case "reasoning", "mcp_approval_request", "mcp_call", "mcp_list_tools" -> {}
             default -> throw Unsupported.at(item.get("type"), "The item type " + type);
         }
     }

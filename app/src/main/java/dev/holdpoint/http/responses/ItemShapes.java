@@ -2,6 +2,7 @@ package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Json;
 import java.util.List;
 import java.util.stream.Stream;
@@ -20,6 +21,7 @@ final class ItemShapes {
             when !said.toolCalls().isEmpty() -> call(id, said.toolCalls().getFirst(), COMPLETED);
             case Message.Assistant said -> message(id, "assistant", COMPLETED, List.of(outputText(said.text())));
             case Message.Instruction(String text) -> message(id, "system", COMPLETED, List.of(inputText(text)));
+            case Message.Summary _ -> throw new IllegalArgumentException("A summary is for models, and is no item.");
             case Message.User user ->
                 message(
                         id,
@@ -49,6 +51,18 @@ final class ItemShapes {
                 .put("call_id", call.id())
                 .put("name", call.name())
                 .put("arguments", status.equals(IN_PROGRESS) ? "" : call.arguments());
+    }
+
+    static ObjectNode toolRun(String id, ToolRun run) {
+        return item("mcp_call", id, run.failed() ? "failed" : COMPLETED)
+                .<ObjectNode>setAll((ObjectNode) Json.tree(run.call()))
+                .put("output", run.failed() ? null : run.result())
+                .put("error", run.failed() ? run.result() : null);
+    }
+
+    /** {@code call} has the server's label, the tool's name and its arguments. */
+    static ObjectNode approvalRequest(String id, ObjectNode call) {
+        return item("mcp_approval_request", id, COMPLETED).setAll(call);
     }
 
     static ObjectNode outputText(String text) {

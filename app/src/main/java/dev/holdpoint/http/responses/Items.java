@@ -34,7 +34,7 @@ final class Items {
         var groups = new LinkedHashMap<Integer, List<Integer>>();
         for (int i = 0; i < messages.size(); i++) {
             StoredMessage stored = messages.get(i);
-            if (stored.audience() == StoredMessage.Audience.NONE) continue;
+            if (!stored.isForPeople()) continue;
             groups.computeIfAbsent(stored.fromAgent() ? stored.turn() : -i, _ -> new ArrayList<>())
                     .add(i);
         }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.http.Shapes;
 import dev.holdpoint.http.openai.References;
 import dev.holdpoint.json.Json;
@@ -13,6 +14,7 @@ import dev.holdpoint.run.Transcript;
 import dev.holdpoint.run.data.Envelope;
 import dev.holdpoint.run.data.Event;
 import dev.holdpoint.run.data.Failure;
+import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.Turn;
 import java.util.List;
@@ -47,6 +49,8 @@ final class Lifecycle {
             case Event.Restarted restarted -> restart(restarted);
             case Event.ToolCalled(Message.ToolCall call) ->
                 addCall(itemId("fc", response.id().number(), calls++), call);
+            case Event.ToolRan(ToolRun run) ->
+                addWhole(ItemShapes.toolRun(itemId("mcp", response.id().number(), calls++), run));
             case Event.Ended last -> end(last.inChat());
             case Event.NodeDone _ -> {}
         }
@@ -79,6 +83,11 @@ final class Lifecycle {
                 .ifPresent(question -> write(text.addWhole(References.mark(question.reference()))));
         String status = status(last.ending());
         closeMessage(status.equals(ItemShapes.COMPLETED) ? ItemShapes.COMPLETED : ItemShapes.INCOMPLETE);
+        for (QuestionRecord question : last.questions()) {
+            if (question.posed().type().equals(ToolRun.APPROVAL))
+                addWhole(ItemShapes.approvalRequest(
+                        itemId("mcpr", question.number(), 0), question.posed().payload()));
+        }
         if (response.envelope().delivery().pauseAsCall()) {
             last.questions()
                     .forEach(question -> addCall(
@@ -118,6 +127,12 @@ final class Lifecycle {
                 .put("name", call.name())
                 .put("arguments", call.arguments()));
         finishItem(ItemShapes.call(item, call, ItemShapes.COMPLETED));
+    }
+
+    private void addWhole(ObjectNode item) {
+        closeMessage(ItemShapes.COMPLETED);
+        send(itemFrame("added", item));
+        finishItem(item);
     }
 
     private void finishItem(ObjectNode item) {

@@ -82,7 +82,7 @@ final class RunShapes {
         return switch (message) {
             case Message.User _ -> "human";
             case Message.Assistant _ -> "ai";
-            case Message.Instruction _ -> "system";
+            case Message.Instruction _, Message.Summary _ -> "system";
             case Message.ToolResult _ -> "tool";
         };
     }

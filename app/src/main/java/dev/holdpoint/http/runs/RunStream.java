@@ -2,6 +2,7 @@ package dev.holdpoint.http.runs;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.http.EventStream;
 import dev.holdpoint.http.Shapes;
 import dev.holdpoint.json.Json;
@@ -44,6 +45,12 @@ record RunStream(Feed feed, EventStream out) {
             case Event.Restarted(String node) ->
                 new Frame("restarted", Json.object().put("node", node));
             case Event.ToolCalled(Message.ToolCall call) -> new Frame("tool_call", (ObjectNode) Json.tree(call));
+            case Event.ToolRan(ToolRun run) ->
+                new Frame(
+                        "tool_result",
+                        ((ObjectNode) Json.tree(run.call()))
+                                .put("result", run.result())
+                                .put("failed", run.failed()));
             case Event.NodeDone done ->
                 new Frame(
                         "node_update",

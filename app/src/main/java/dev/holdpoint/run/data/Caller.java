@@ -1,12 +1,15 @@
 package dev.holdpoint.run.data;
 
+import dev.holdpoint.api.Credentials;
+
 /**
  * Who is asking, and in which request.
  *
  * @param name for people to read in the record of an answer
  */
-public record Caller(Owner owner, String name, Role role, Trace trace) {
-    public static final Caller ANONYMOUS = new Caller(Owner.ANONYMOUS, "anonymous", Role.USER, Trace.NONE);
+public record Caller(Owner owner, String name, Role role, Trace trace, Credentials credentials) {
+    public static final Caller ANONYMOUS =
+            new Caller(Owner.ANONYMOUS, "anonymous", Role.USER, Trace.NONE, Credentials.NONE);
 
     /** Each may do all that the one before it may. */
     public enum Role {

@@ -3,6 +3,7 @@ package dev.holdpoint.run.data;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.runtime.NodeReport;
 import java.util.List;
@@ -13,6 +14,7 @@ import java.util.List;
     @JsonSubTypes.Type(value = Event.Token.class, name = "token"),
     @JsonSubTypes.Type(value = Event.Restarted.class, name = "restarted"),
     @JsonSubTypes.Type(value = Event.ToolCalled.class, name = "tool_called"),
+    @JsonSubTypes.Type(value = Event.ToolRan.class, name = "tool_ran"),
     @JsonSubTypes.Type(value = Event.NodeDone.class, name = "node_done"),
     @JsonSubTypes.Type(value = Event.Ended.class, name = "ended")
 })
@@ -25,6 +27,9 @@ public sealed interface Event {
 
     /** The model asks the caller to run one of the caller's own functions. */
     record ToolCalled(Message.ToolCall call) implements Event {}
+
+    /** One of the server's tools has been called. */
+    record ToolRan(ToolRun run) implements Event {}
 
     record NodeDone(NodeReport report, String next, Usage usage, long at) implements Event {}
 

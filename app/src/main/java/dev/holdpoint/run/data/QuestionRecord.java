@@ -5,6 +5,7 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Text;
 import java.math.BigInteger;
 import java.security.SecureRandom;
+import java.util.HexFormat;
 import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -77,6 +78,11 @@ public record QuestionRecord(
 
     public boolean isOverdue(long now) {
         return conditions.deadline() != null && conditions.deadline() <= now;
+    }
+
+    /** What a person calls it when several are open: the end of its id. */
+    public String handle() {
+        return HexFormat.of().toHexDigits(number);
     }
 
     public boolean isOpen() {

@@ -22,6 +22,10 @@ public record StoredMessage(
         ALL,
         /** People alone: the wording of a pause, and an answer that is not free text. */
         PEOPLE,
+        /** People alone: what another agent, to which this one delegated, said. */
+        RELAYED,
+        /** The graph alone: calls of the server's tools, their results, and summaries. */
+        MODELS,
         /** Part of a prompt that a content filter blocked. In a later prompt it would block that one too. */
         BLOCKED,
         NONE
@@ -29,6 +33,10 @@ public record StoredMessage(
 
     public StoredMessage(Message message, int turn, Audience audience) {
         this(message, turn, audience, null);
+    }
+
+    public boolean isForPeople() {
+        return audience != Audience.NONE && audience != Audience.MODELS;
     }
 
     public boolean fromAgent() {

@@ -125,7 +125,8 @@ public class ThreadView {
     /** The conversation as a graph sees it, among the first {@code count} messages. */
     public List<Message> history(int count) {
         return messages(0, count).stream()
-                .filter(stored -> stored.audience() == StoredMessage.Audience.ALL)
+                .filter(stored -> stored.audience() == StoredMessage.Audience.ALL
+                        || stored.audience() == StoredMessage.Audience.MODELS)
                 .map(StoredMessage::message)
                 .toList();
     }

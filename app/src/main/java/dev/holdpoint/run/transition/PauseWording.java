@@ -22,9 +22,10 @@ final class PauseWording {
     static String of(ThreadDraft thread, List<QuestionRecord> open, String justSaid) {
         if (open.size() > 1) {
             return open.stream()
-                            .map(question -> thread.id().id(question.number()) + ": " + withHint(thread, question))
+                            .map(question -> "[" + question.handle() + "] " + withHint(thread, question))
                             .collect(Collectors.joining("\n\n"))
-                    + "\n\nSeveral questions are open, so name the one that you answer by its id.";
+                    + "\n\nSeveral questions are open, so name the one that you answer, like this: "
+                    + open.getFirst().handle() + " no";
         }
         QuestionRecord question = open.getFirst();
         return question.posed().prompt().equals(justSaid) ? hint(thread, question) : withHint(thread, question);
@@ -49,6 +50,7 @@ final class PauseWording {
                         .forEach(parts::add);
             thread.messages(turn.firstMessage(), thread.messagesAfter(turn)).stream()
                     .filter(StoredMessage::fromAgent)
+                    .filter(StoredMessage::isForPeople)
                     .map(stored -> stored.message().text())
                     .forEach(parts::add);
         }

@@ -24,7 +24,6 @@ import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.CompiledAgent;
-import dev.holdpoint.runtime.Step;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -81,8 +80,10 @@ public final class Turns {
         for (int i = messages.size() - 1; i >= 0 && !(messages.get(i).message() instanceof Message.Assistant); i--) {
             Message said = messages.get(i).message();
             // Instructions are the application's own, and dropping them in silence would be worse than failing again.
-            if (messages.get(i).audience() != StoredMessage.Audience.ALL || said instanceof Message.Instruction)
-                continue;
+            StoredMessage.Audience audience = messages.get(i).audience();
+            if (audience == StoredMessage.Audience.MODELS && said instanceof Message.ToolResult)
+                thread.put(Doc.message(i), StoredMessage.DELETED);
+            if (audience != StoredMessage.Audience.ALL || said instanceof Message.Instruction) continue;
             thread.put(Doc.message(i), new StoredMessage(said, 0, StoredMessage.Audience.BLOCKED));
         }
     }
@@ -139,7 +140,7 @@ public final class Turns {
             JsonNode value,
             @Nullable String comment) {
         thread.settle(question, status, value, comment);
-        thread.update(thread.run().at(thread.run().checkpoint().with(question.step(), new Step.Done(value))));
+        thread.update(thread.run().at(thread.run().checkpoint().answered(question.step(), value, comment)));
     }
 
     /** Overdue questions take their defaults, and the run waits for a worker. If one has none, the run is cancelled. */

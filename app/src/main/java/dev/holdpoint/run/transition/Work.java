@@ -116,7 +116,7 @@ public final class Work {
 
     private static boolean isProgress(Fact fact) {
         return switch (fact) {
-            case Fact.Said _, Fact.Performed _, Fact.Finished _ -> true;
+            case Fact.Said _, Fact.Reported _, Fact.Performed _, Fact.Finished _ -> true;
             case Fact.Recorded recorded -> !(recorded.step() instanceof Step.Begun);
             case Fact.Streamed _, Fact.Restarted _, Fact.Spent _ -> false;
         };
@@ -130,6 +130,7 @@ public final class Work {
             }
             case Fact.Restarted _ -> restartStream(thread);
             case Fact.Said said -> say(thread, said);
+            case Fact.Reported reported -> thread.emit(new Event.ToolRan(reported.run()));
             case Fact.Performed performed -> thread.put(Doc.effect(performed.key()), performed.result());
             case Fact.Spent(Usage usage) -> thread.update(thread.turn().spending(usage));
             case Fact.Finished(NodeReport report, Checkpoint next) ->
@@ -152,13 +153,20 @@ public final class Work {
     }
 
     private static void say(ThreadDraft thread, Fact.Said said) {
-        Message.Assistant message = said.message();
+        Message message = said.message();
+        if (said.hearers() == Fact.Hearers.MODELS) {
+            thread.append(new StoredMessage(message, thread.turn().number(), StoredMessage.Audience.MODELS));
+            return;
+        }
         if (thread.turn().log().streaming() == null && !message.text().isEmpty()) {
             thread.emit(new Event.Token(said.node(), message.text(), true));
         }
         thread.streaming(null);
         message.toolCalls().forEach(call -> thread.emit(new Event.ToolCalled(call)));
-        thread.append(new StoredMessage(message, thread.turn().number(), StoredMessage.Audience.ALL));
+        thread.append(new StoredMessage(
+                message,
+                thread.turn().number(),
+                said.hearers() == Fact.Hearers.ALL ? StoredMessage.Audience.ALL : StoredMessage.Audience.RELAYED));
     }
 
     /** A question that is asked again, because the node ran again after another one's answer, keeps its record. */

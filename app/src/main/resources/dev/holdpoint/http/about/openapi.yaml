@@ -891,7 +891,8 @@ components:
       type: object
       required: [event]
       properties:
-        event: {enum: [token, node_update, tool_call, restarted, heartbeat, interrupted, complete, error, cancelled]}
+        event: {enum: [token, node_update, tool_call, tool_result, restarted, heartbeat, interrupted, complete, error,
+                       cancelled]}
         data: {type: object, additionalProperties: true}
     Step:
       type: object
@@ -1025,16 +1026,19 @@ components:
         - {required: [role, content], properties: {type: {const: message}}}
         - {required: [call_id, name, arguments], properties: {type: {const: function_call}}}
         - {required: [call_id, output], properties: {type: {const: function_call_output}}}
+        - {required: [server_label, name, arguments], properties: {type: {enum: [mcp_call, mcp_approval_request]}}}
       properties:
         type: {type: string}
         id: {type: string, pattern: "^[a-z]+_[A-Za-z0-9]{50}$"}
-        status: {enum: [in_progress, completed, incomplete]}
+        status: {enum: [in_progress, completed, incomplete, failed]}
         role: {enum: [user, assistant, system]}
         content: {type: array, items: {$ref: "#/components/schemas/Part"}}
         call_id: {type: string}
         name: {type: string}
         arguments: {type: string}
-        output: {type: string}
+        output: {type: [string, "null"]}
+        error: {type: [string, "null"]}
+        server_label: {type: string}
         response_id: {type: string}
         agent_reference: {type: object}
     Part:

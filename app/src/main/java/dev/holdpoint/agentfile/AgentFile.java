@@ -1,0 +1,234 @@
+package dev.holdpoint.agentfile;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.networknt.schema.Schema;
+import com.networknt.schema.SchemaLocation;
+import com.networknt.schema.SchemaRegistry;
+import com.networknt.schema.SpecificationVersion;
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Input;
+import dev.holdpoint.api.Memory;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.Tool;
+import dev.holdpoint.config.SettingException;
+import dev.holdpoint.config.TextFiles;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.toolagent.Instructions;
+import dev.holdpoint.toolagent.ServerTool;
+import dev.holdpoint.toolagent.ToolAgent;
+import dev.holdpoint.toolagent.Toolbox;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** An agent that a YAML file describes. */
+final class AgentFile extends ToolAgent {
+    static final List<String> FIELDS = List.of(
+            "kind",
+            "name",
+            "description",
+            "version",
+            "instructions",
+            "instructions_file",
+            "structured_inputs",
+            "model",
+            "temperature",
+            "top_p",
+            "output_schema",
+            "tools",
+            "max_tool_rounds",
+            "max_result_characters",
+            "history_tokens");
+
+    private final String version;
+    private final Optional<String> model;
+    private final List<String> delegates;
+    private final Optional<Schema> output;
+
+    /** {@code others} gives the agent with a name, if there is one. It is not asked until every file has been read. */
+    AgentFile(Entry root, ToolEntries entries, Memory memory, Function<String, Optional<Agent>> others) {
+        super(
+                nameIn(root),
+                root.find("description").map(Entry::text).orElse(nameIn(root)),
+                instructions(root),
+                toolboxes(root, entries, others),
+                tuning(root, memory));
+        root.find("kind").ifPresent(kind -> kind.choice("kind", List.of("prompt")));
+        this.version = root.find("version").map(Entry::text).orElse("1");
+        this.model = root.find("model").map(entries::value).filter(name -> !name.isEmpty());
+        this.delegates = delegatesIn(root).stream().map(Entry::text).toList();
+        this.output = root.find("output_schema").map(AgentFile::compile);
+    }
+
+    static String nameIn(Entry root) {
+        Entry given = root.only(FIELDS).get("name");
+        String name = given.text().toLowerCase(Locale.ROOT).replaceAll("[- ]", "_");
+        if (!CompiledAgent.NAME.matcher(name).matches())
+            throw given.wrong("must start with a letter, and have up to 63 letters, digits, '-' and '_'.");
+        return name;
+    }
+
+    static List<Entry> delegatesIn(Entry root) {
+        return tools(root).stream()
+                .filter(tool -> ToolEntries.typeOf(tool).equals("agent"))
+                .map(tool -> tool.get("name"))
+                .toList();
+    }
+
+    /** A file of JSON or YAML. JSON is tried first, since YAML refuses the tabs that it may be indented with. */
+    static JsonNode document(Path file) {
+        try {
+            return Json.parse(TextFiles.read(file))
+                    .orElseGet(() -> Entry.read(file).json());
+        } catch (IOException e) {
+            throw new SettingException(file + " cannot be read (" + e.getClass().getSimpleName() + ").");
+        }
+    }
+
+    private static List<Entry> tools(Entry root) {
+        return root.find("tools").map(Entry::items).orElse(List.of());
+    }
+
+    private static Instructions instructions(Entry root) {
+        Optional<Entry> file = root.find("instructions_file");
+        if (file.isPresent() && root.find("instructions").isPresent())
+            throw file.get().wrong("cannot be given together with instructions.");
+        String template;
+        try {
+            template = file.isPresent()
+                    ? TextFiles.read(file.get().sibling()).replace("\r\n", "\n").strip()
+                    : root.get("instructions").text();
+        } catch (IOException e) {
+            throw file.orElseThrow().wrong("cannot be read (" + e.getClass().getSimpleName() + ").");
+        }
+        List<String> placeholders = Instructions.of(template).placeholders();
+        var defaults = new HashMap<String, String>();
+        root.find("structured_inputs")
+                .ifPresent(inputs -> inputs.members().forEach((name, input) -> {
+                    if (!placeholders.contains(name)) throw input.wrong("has no {{" + name + "}} in the instructions.");
+                    input.only(List.of("description", "required", "default_value", "schema"));
+                    input.find("required")
+                            .filter(required -> required.text().equalsIgnoreCase("false"))
+                            .ifPresent(_ -> defaults.put(name, ""));
+                    input.find("default_value").ifPresent(value -> defaults.put(name, value.text()));
+                }));
+        return new Instructions(template, defaults);
+    }
+
+    private static List<Toolbox> toolboxes(Entry root, ToolEntries entries, Function<String, Optional<Agent>> others) {
+        var labels = new HashSet<String>();
+        return tools(root).stream()
+                .map(tool -> {
+                    String label = entries.labelOf(tool);
+                    if (!labels.add(label))
+                        throw tool.wrong("has the same name as another of the tools: " + label + ".");
+                    if (!ToolEntries.typeOf(tool).equals("agent")) return entries.toolbox(tool);
+                    Optional<String> description = tool.find("description").map(Entry::text);
+                    return (Toolbox) _ -> List.of(delegateTo(others.apply(label).orElseThrow(), description));
+                })
+                .toList();
+    }
+
+    private static ServerTool delegateTo(Agent agent, Optional<String> description) {
+        ObjectNode schema = Json.object().put("type", "object");
+        schema.putArray("required").add("message");
+        ObjectNode properties = schema.putObject("properties");
+        agent.inputs().stream()
+                .filter(input -> !input.equals(Input.MESSAGES))
+                .forEach(input -> properties.set(input.name(), input.schema()));
+        properties.set(
+                "message",
+                Input.text("message", "The user's request, whole and in their own words.")
+                        .schema());
+        return new ServerTool(
+                "agent",
+                new Tool(
+                        agent.name(),
+                        description.orElse(agent.description()) + " The user sees what it says, so do not repeat that.",
+                        schema,
+                        null),
+                false,
+                true,
+                new ServerTool.Delegate(agent.name()));
+    }
+
+    private static Tuning tuning(Entry root, Memory memory) {
+        var sampling = new ModelOptions.Sampling(
+                root.find("temperature").map(entry -> entry.number(0, 2)).orElse(null),
+                root.find("top_p").map(entry -> entry.number(0, 1)).orElse(null),
+                null,
+                null,
+                null,
+                null,
+                null,
+                List.of());
+        ModelOptions.Format format = root.find("output_schema")
+                .map(entry -> new ModelOptions.Format("output", null, schemaIn(entry), false))
+                .orElse(null);
+        return new Tuning(
+                new ModelOptions(null, sampling, format, ModelOptions.Tools.NONE),
+                root.find("history_tokens")
+                        .map(entry -> new Memory((int) entry.number(100, 10_000_000)))
+                        .orElse(memory),
+                root.find("max_tool_rounds")
+                        .map(entry -> (int) entry.number(1, 400))
+                        .orElse(Tuning.DEFAULT.rounds()),
+                root.find("max_result_characters")
+                        .map(entry -> (int) entry.number(100, 1_000_000))
+                        .orElse(Tuning.DEFAULT.longestResult()));
+    }
+
+    private static ObjectNode schemaIn(Entry entry) {
+        if ((entry.isText() ? document(entry.sibling()) : entry.json()) instanceof ObjectNode schema) return schema;
+        throw entry.wrong("must be a JSON Schema, or name a file that holds one.");
+    }
+
+    private static Schema compile(Entry entry) {
+        SchemaRegistry registry = SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12);
+        ObjectNode schema = schemaIn(entry);
+        registry
+                .getSchema(SchemaLocation.of(SpecificationVersion.DRAFT_2020_12.getDialectId()))
+                .validate(schema)
+                .stream()
+                .findFirst()
+                .ifPresent(fault -> {
+                    throw entry.wrong("is not a valid JSON Schema: " + fault + ".");
+                });
+        if (schema.findValuesAsText("$ref").stream().anyMatch(reference -> !reference.startsWith("#")))
+            throw entry.wrong("may refer only to its own parts.");
+        return registry.getSchema(schema.without("$schema"));
+    }
+
+    @Override
+    protected void check(String answer) {
+        if (output.isPresent()
+                && Json.parse(answer)
+                        .filter(json -> output.get().validate(json).isEmpty())
+                        .isEmpty()) {
+            throw new RunFailure("invalid_model_reply", "The model's reply does not fit the agent's output_schema.");
+        }
+    }
+
+    @Override
+    public String version() {
+        return version;
+    }
+
+    @Override
+    public Optional<String> modelName() {
+        return model;
+    }
+
+    @Override
+    public List<String> delegates() {
+        return delegates;
+    }
+}

@@ -1,0 +1,121 @@
+package dev.holdpoint.agentfile;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Memory;
+import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.Environment;
+import dev.holdpoint.config.SettingException;
+import dev.holdpoint.run.Agents;
+import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.ServiceConfigurationError;
+import java.util.ServiceLoader;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Reads the agents in the operator's files. It calls no tool and no model. */
+public final class AgentFolder {
+    private final ToolEntries entries;
+    private final Memory memory;
+    private final Map<String, Agent> byName = new LinkedHashMap<>();
+    private final List<Entry> delegates = new ArrayList<>();
+
+    private AgentFolder(ToolEntries entries, Memory memory) {
+        this.entries = entries;
+        this.memory = memory;
+    }
+
+    /**
+     * The given agents, and those in the files and folders.
+     *
+     * @throws SettingException with a line for each file that has a mistake
+     */
+    public static List<Agent> load(
+            List<Agent> given, List<Path> places, Environment environment, Tokens tokens, Memory memory) {
+        var folder = new AgentFolder(new ToolEntries(environment, tokens), memory);
+        given.forEach(
+                agent -> folder.add(agent, () -> new SettingException("Two agents are named " + agent.name() + ".")));
+        var mistakes = new ArrayList<String>();
+        for (Path file :
+                places.stream().flatMap(place -> filesIn(place).stream()).toList()) {
+            try {
+                folder.read(file);
+            } catch (SettingException e) {
+                mistakes.add(e.getMessage());
+            }
+        }
+        if (!mistakes.isEmpty()) throw new SettingException(String.join("\n", mistakes));
+        for (Entry name : folder.delegates) {
+            if (folder.find(name.text()).isEmpty())
+                throw name.unknown(
+                        "agent",
+                        name.text(),
+                        folder.byName.values().stream().map(Agent::name).toList());
+        }
+        return List.copyOf(folder.byName.values());
+    }
+
+    /** Hidden files are those of editors, of macOS and of Kubernetes's mounts. */
+    private static List<Path> filesIn(Path place) {
+        if (Files.isRegularFile(place)) return List.of(place);
+        try (Stream<Path> files = Files.list(place)) {
+            return files.filter(file -> String.valueOf(file.getFileName()).matches("(?i)[^.].*\\.(ya?ml|jar)")
+                            && Files.isRegularFile(file))
+                    .sorted()
+                    .toList();
+        } catch (IOException e) {
+            throw new SettingException("The agents in " + place + " (HOLDPOINT_AGENTS_DIR) cannot be read: "
+                    + e.getClass().getSimpleName() + ".");
+        }
+    }
+
+    private void read(Path file) {
+        if (file.toString().toLowerCase(Locale.ROOT).endsWith(".jar")) {
+            inJar(file)
+                    .forEach(agent -> add(
+                            agent,
+                            () -> new SettingException(file + ": another agent is named " + agent.name() + ".")));
+            return;
+        }
+        Entry root = Entry.read(file);
+        // An API's document or a schema may lie beside the agent that names it.
+        if (Stream.of("openapi", "swagger", "$schema", "properties").anyMatch(root.members()::containsKey)) return;
+        add(
+                new AgentFile(root, entries, memory, this::find),
+                () -> root.get("name").wrong("is that of another agent."));
+        delegates.addAll(AgentFile.delegatesIn(root));
+    }
+
+    /** The class loader is never closed, since the agents are used for as long as the process runs. */
+    private static List<Agent> inJar(Path jar) {
+        try {
+            var loader = new URLClassLoader(new URL[] {jar.toUri().toURL()}, Agent.class.getClassLoader());
+            List<Agent> agents = ServiceLoader.load(Agent.class, loader).stream()
+                    .filter(provider -> loader.equals(provider.type().getClassLoader()))
+                    .map(ServiceLoader.Provider::get)
+                    .toList();
+            if (agents.isEmpty())
+                throw new SettingException(jar + " names no agent in META-INF/services/" + Agent.class.getName() + ".");
+            return agents;
+        } catch (IOException | ServiceConfigurationError | LinkageError e) {
+            throw new SettingException(jar + " cannot be loaded: " + e.getMessage());
+        }
+    }
+
+    private void add(Agent agent, Supplier<SettingException> twice) {
+        if (byName.putIfAbsent(Agents.plain(agent.name()), agent) != null) throw twice.get();
+    }
+
+    private Optional<Agent> find(String name) {
+        return Optional.ofNullable(byName.get(Agents.plain(name)));
+    }
+}

@@ -1,0 +1,184 @@
+package dev.holdpoint.agentfile;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.config.SettingException;
+import dev.holdpoint.config.TextFiles;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.Spelling;
+import java.io.IOException;
+import java.io.StringReader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
+import org.yaml.snakeyaml.LoaderOptions;
+import org.yaml.snakeyaml.Yaml;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+import org.yaml.snakeyaml.error.YAMLException;
+import org.yaml.snakeyaml.nodes.MappingNode;
+import org.yaml.snakeyaml.nodes.Node;
+import org.yaml.snakeyaml.nodes.NodeTuple;
+import org.yaml.snakeyaml.nodes.ScalarNode;
+import org.yaml.snakeyaml.nodes.SequenceNode;
+import org.yaml.snakeyaml.nodes.Tag;
+
+/** A place in a YAML file. Reading it as what it is not names the file, the line and the field, and never the value. */
+record Entry(Path file, String path, Node node) {
+    private static final int DEEPEST = 100;
+
+    static Entry read(Path file) {
+        try {
+            var options = new LoaderOptions();
+            options.setMergeOnCompose(true);
+            options.setCodePointLimit(Integer.MAX_VALUE);
+            Node root = new Yaml(options).compose(new StringReader(TextFiles.read(file)));
+            if (root == null) throw new SettingException(file + " is empty.");
+            return new Entry(file, "", root);
+        } catch (MarkedYAMLException e) {
+            throw new SettingException(file + ":"
+                    + (e.getProblemMark() == null ? 1 : e.getProblemMark().getLine() + 1) + ": this is not valid YAML: "
+                    + e.getProblem() + ".");
+        } catch (IOException | YAMLException e) {
+            throw new SettingException(file + " cannot be read (" + e.getClass().getSimpleName() + ").");
+        }
+    }
+
+    SettingException wrong(String problem) {
+        return new SettingException(file + ":" + (node.getStartMark().getLine() + 1) + ": "
+                + (path.isEmpty() ? "the file" : path) + " " + problem);
+    }
+
+    /** {@code what} is a thing such as "field". */
+    SettingException unknown(String what, String given, Collection<String> known) {
+        return wrong("has no " + what + " \"" + given + "\". "
+                + Spelling.nearest(given.toLowerCase(Locale.ROOT), known)
+                        .map(meant -> "Did you mean " + meant + "?")
+                        .orElse("Choose from: " + String.join(", ", new TreeSet<>(known)) + "."));
+    }
+
+    boolean isText() {
+        return node instanceof ScalarNode;
+    }
+
+    boolean isList() {
+        return node instanceof SequenceNode;
+    }
+
+    /** By their names as written. Those with no value are left out. */
+    Map<String, Entry> members() {
+        var members = new LinkedHashMap<String, Entry>();
+        for (NodeTuple pair : pairs()) {
+            String name = keyOf(pair).text();
+            Entry value = new Entry(file, path.isEmpty() ? name : path + "." + name, pair.getValueNode());
+            if (!value.node().getTag().equals(Tag.NULL) && members.put(name, value) != null)
+                throw keyOf(pair).wrong("has " + name + " twice.");
+        }
+        return members;
+    }
+
+    /** Refuses any field but these. */
+    Entry only(Collection<String> fields) {
+        var seen = new HashSet<String>();
+        for (NodeTuple pair : pairs()) {
+            String name = keyOf(pair).text();
+            String field = fields.stream()
+                    .filter(known -> same(known, name))
+                    .findFirst()
+                    .orElseThrow(() -> keyOf(pair).unknown("field", name, fields));
+            if (!seen.add(field)) throw keyOf(pair).wrong("has " + field + " twice.");
+        }
+        return this;
+    }
+
+    Optional<Entry> find(String field) {
+        return members().entrySet().stream()
+                .filter(member -> same(field, member.getKey()))
+                .map(Map.Entry::getValue)
+                .findFirst();
+    }
+
+    Entry get(String field) {
+        return find(field).orElseThrow(() -> wrong("needs " + field + "."));
+    }
+
+    /** One value alone stands for a list of one. */
+    List<Entry> items() {
+        if (!(node instanceof SequenceNode list)) return List.of(this);
+        return IntStream.range(0, list.getValue().size())
+                .mapToObj(i ->
+                        new Entry(file, path + "[" + i + "]", list.getValue().get(i)))
+                .toList();
+    }
+
+    String text() {
+        if (node instanceof ScalarNode scalar) return Text.trim(scalar.getValue());
+        throw wrong("must be text. Put it in quotes if it starts with { or [.");
+    }
+
+    String choice(String what, Collection<String> known) {
+        return known.stream()
+                .filter(name -> same(name, text()))
+                .findFirst()
+                .orElseThrow(() -> unknown(what, text(), known));
+    }
+
+    double number(double least, double most) {
+        return Json.parse(text())
+                .filter(JsonNode::isNumber)
+                .map(JsonNode::doubleValue)
+                .filter(number -> number >= least && number <= most)
+                .orElseThrow(
+                        () -> wrong("must be a number from " + Json.text(least).replaceFirst("\\.0$", "") + " to "
+                                + String.format(Locale.ROOT, "%.0f", most) + "."));
+    }
+
+    /** A path beside this file. */
+    Path sibling() {
+        Path named = file.resolveSibling(text().replace('\\', '/'));
+        if (!Files.isRegularFile(named)) throw wrong("names " + named + ", which is not a file.");
+        return named;
+    }
+
+    JsonNode json() {
+        return json(0);
+    }
+
+    private JsonNode json(int depth) {
+        if (depth > DEEPEST) throw wrong("is nested too deeply.");
+        if (node instanceof ScalarNode scalar) {
+            // Only JSON's own words and numbers are typed, so that "no" and "1:30" stay text.
+            return scalar.isPlain()
+                    ? Json.parse(scalar.getValue()).orElse(Json.tree(scalar.getValue()))
+                    : Json.tree(scalar.getValue());
+        }
+        if (isList())
+            return Json.array()
+                    .addAll(items().stream().map(item -> item.json(depth + 1)).toList());
+        ObjectNode object = Json.object();
+        members().forEach((name, value) -> object.set(name, value.json(depth + 1)));
+        return object;
+    }
+
+    private List<NodeTuple> pairs() {
+        if (node instanceof MappingNode mapping) return mapping.getValue();
+        throw wrong("must be a mapping of fields, such as name: value.");
+    }
+
+    private Entry keyOf(NodeTuple pair) {
+        return new Entry(file, path, pair.getKeyNode());
+    }
+
+    private static boolean same(String known, String given) {
+        return Agents.plain(known).equals(Agents.plain(given));
+    }
+}

@@ -1,0 +1,95 @@
+package dev.holdpoint.tools;
+
+import static java.util.Objects.requireNonNull;
+
+import io.modelcontextprotocol.client.McpClient;
+import io.modelcontextprotocol.client.McpSyncClient;
+import io.modelcontextprotocol.client.transport.HttpClientStreamableHttpTransport;
+import io.modelcontextprotocol.spec.McpError;
+import io.modelcontextprotocol.spec.McpSchema;
+import io.modelcontextprotocol.spec.McpTransportSessionNotFoundException;
+import java.net.URI;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.BlockingDeque;
+import java.util.concurrent.LinkedBlockingDeque;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/**
+ * Sessions with one MCP server. Each serves one request at a time, because when a session expires the SDK drops its other
+ * requests in mid-flight, and nobody can tell whether they were carried out.
+ */
+final class McpSessions {
+    private static final Duration CONNECT = Duration.ofSeconds(10);
+    private static final int LARGEST_REPLY = 16 << 20;
+    private static final int MOST_IDLE = 16;
+
+    private final URI url;
+    private final Duration timeout;
+    private final BlockingDeque<Session> idle = new LinkedBlockingDeque<>(MOST_IDLE);
+
+    private record Session(McpSyncClient client, AtomicReference<Map<String, String>> headers) {}
+
+    McpSessions(URI url, Duration timeout) {
+        this.url = url;
+        this.timeout = timeout;
+    }
+
+    /** A server that has forgotten the session did not take the request, so that alone is sent again. */
+    <T> T ask(Map<String, String> headers, Function<McpSyncClient, T> request) {
+        Session used = idle.pollFirst();
+        if (used != null) {
+            try {
+                return askOn(used, headers, request);
+            } catch (RuntimeException e) {
+                if (causesOf(e).stream().noneMatch(McpTransportSessionNotFoundException.class::isInstance)) throw e;
+            }
+        }
+        return askOn(open(), headers, request);
+    }
+
+    static List<Throwable> causesOf(Throwable failure) {
+        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+                .limit(10)
+                .toList();
+    }
+
+    private <T> T askOn(Session session, Map<String, String> headers, Function<McpSyncClient, T> request) {
+        session.headers().set(headers);
+        boolean sound = false;
+        try {
+            T reply = request.apply(session.client());
+            sound = true;
+            return reply;
+        } catch (McpError refusal) {
+            sound = session.client().isInitialized();
+            throw refusal;
+        } finally {
+            if (!sound || !idle.offerFirst(session)) session.client().close();
+        }
+    }
+
+    /** The SDK opens the session at the first request. */
+    private Session open() {
+        var headers = new AtomicReference<Map<String, String>>(Map.of());
+        var transport = HttpClientStreamableHttpTransport.builder(url.getScheme() + "://" + url.getRawAuthority())
+                .endpoint((url.getRawPath().isEmpty() ? "/" : url.getRawPath())
+                        + (url.getRawQuery() == null ? "" : "?" + url.getRawQuery()))
+                .connectTimeout(CONNECT)
+                .maxResponseSize(LARGEST_REPLY)
+                .addHttpRequestCustomizer(
+                        (request, _, _, _, _) -> requireNonNull(headers.get()).forEach(request::setHeader));
+        return new Session(
+                McpClient.sync(new SingleSession(transport))
+                        .clientInfo(McpSchema.Implementation.builder("holdpoint", "1")
+                                .build())
+                        .requestTimeout(timeout)
+                        .initializationTimeout(CONNECT)
+                        .build(),
+                headers);
+    }
+}

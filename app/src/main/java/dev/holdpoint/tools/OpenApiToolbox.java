@@ -1,0 +1,113 @@
+package dev.holdpoint.tools;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Credentials;
+import dev.holdpoint.toolagent.ServerTool;
+import dev.holdpoint.toolagent.ToolException;
+import dev.holdpoint.toolagent.Toolbox;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+
+/** The operations of one HTTP API. No request goes anywhere but under its base URL. */
+public final class OpenApiToolbox implements Toolbox {
+    private static final Set<String> IDEMPOTENT = Set.of("GET", "HEAD", "PUT", "DELETE");
+    private static final int MOST_REDIRECTS = 5;
+    private static final int MOST_READ = 4 << 20;
+
+    private final String baseUrl;
+    private final ToolAuth auth;
+    private final Duration timeout;
+    private final List<ServerTool> tools;
+    private final HttpClient client =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+    public OpenApiToolbox(String label, List<Operation> operations, URI baseUrl, ToolAuth auth, ToolPolicy policy) {
+        this.baseUrl = baseUrl.toString().replaceFirst("/+$", "");
+        this.auth = auth;
+        this.timeout = policy.timeout();
+        this.tools = operations.stream()
+                .filter(operation -> policy.allows(operation.name()))
+                .map(operation -> {
+                    ServerTool.Action action =
+                            (arguments, key, credentials) -> call(operation, arguments, key, credentials);
+                    return new ServerTool(
+                            label,
+                            operation.spec(),
+                            policy.needsApproval(
+                                    operation.name(), !operation.method().equals("GET")),
+                            IDEMPOTENT.contains(operation.method()),
+                            action);
+                })
+                .toList();
+    }
+
+    @Override
+    public List<ServerTool> tools(Credentials credentials) {
+        return tools;
+    }
+
+    private String call(Operation operation, ObjectNode arguments, String key, Credentials credentials)
+            throws InterruptedException {
+        HttpRequest.Builder request = operation.request(baseUrl, arguments).setHeader("Idempotency-Key", key);
+        Map<String, String> headers = auth.headers(credentials);
+        headers.forEach(request::setHeader);
+        var reply = new FutureTask<>(() -> follow(request));
+        Thread.startVirtualThread(reply);
+        try {
+            return ToolAuth.without(headers, reply.get(timeout.toMillis(), TimeUnit.MILLISECONDS));
+        } catch (TimeoutException e) {
+            throw new ToolException(
+                    "The API did not answer in " + timeout.toMillis() + " ms. The call may or may not have happened.");
+        } catch (ExecutionException e) {
+            Throwable cause = requireNonNullElse(e.getCause(), e);
+            throw new ToolException(
+                    cause instanceof ToolException
+                            ? ToolAuth.without(headers, String.valueOf(cause.getMessage()))
+                            : "The API could not be reached, or broke off ("
+                                    + cause.getClass().getSimpleName() + ").");
+        } finally {
+            reply.cancel(true);
+        }
+    }
+
+    private String follow(HttpRequest.Builder request) throws IOException, InterruptedException {
+        for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+            HttpResponse<InputStream> response =
+                    client.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+            int status = response.statusCode();
+            Optional<String> location =
+                    response.headers().firstValue("Location").filter(_ -> status / 100 == 3);
+            try (InputStream body = response.body()) {
+                if (location.isEmpty()) {
+                    String text = new String(body.readNBytes(MOST_READ), UTF_8);
+                    if (status / 100 != 2) throw new ToolException("The API answered " + status + ". " + text);
+                    return text.isBlank() ? "The API answered " + status + "." : text;
+                }
+            }
+            URI next = response.uri().resolve(location.get()).normalize();
+            if (!(next + "/").replaceFirst("[?#]", "/").startsWith(baseUrl + "/")
+                    || List.of(next.getPath().split("/", -1)).contains("..")) {
+                throw new ToolException("The API redirected outside its base_url, which was not followed.");
+            }
+            request.uri(next);
+            if (status != 307 && status != 308) request.GET();
+        }
+        throw new ToolException("The API redirected more than " + MOST_REDIRECTS + " times.");
+    }
+}

@@ -1,0 +1,202 @@
+package dev.holdpoint.tools;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Tool;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.toolagent.ToolException;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.net.http.HttpRequest;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** One operation of an OpenAPI 3 document. Its parameters are a tool's arguments, and its JSON body the argument {@code body}. */
+public record Operation(
+        String name, String method, String path, String description, List<Parameter> parameters, Optional<Body> body) {
+    private static final List<String> METHODS = List.of("get", "put", "post", "delete", "patch", "head");
+    private static final Pattern RESERVED_HEADER =
+            Pattern.compile("(?i)authorization|accept|content-.*|host|connection|expect|upgrade|cookie");
+    private static final int MOST_REFERENCES = 300;
+
+    /** {@code argument} is its name, with its place in front if another has the same. */
+    public record Parameter(String argument, String name, String in, boolean required, ObjectNode schema) {}
+
+    public record Body(String type, boolean required, ObjectNode schema) {}
+
+    /** Those whose bodies are not JSON are left out. */
+    public static List<Operation> allIn(JsonNode document) {
+        var operations = new ArrayList<Operation>();
+        document.path("paths").forEachEntry((path, given) -> {
+            JsonNode item = resolved(document, given);
+            METHODS.stream()
+                    .filter(method -> item.has(method) && path.startsWith("/"))
+                    .forEach(method -> of(document, path, method, item).ifPresent(operations::add));
+        });
+        return operations;
+    }
+
+    private static Optional<Operation> of(JsonNode document, String path, String method, JsonNode item) {
+        JsonNode operation = item.get(method);
+        JsonNode request = resolved(document, operation.path("requestBody"));
+        Optional<Body> body = request.path("content")
+                .propertyStream()
+                .filter(content -> content.getKey().contains("json"))
+                .findFirst()
+                .map(content -> new Body(
+                        content.getKey().replace("*+", ""),
+                        request.path("required").asBoolean(),
+                        schema(document, content.getValue())));
+        if (body.isEmpty() && request.path("required").asBoolean()) return Optional.empty();
+
+        var declared = new LinkedHashMap<String, JsonNode>();
+        Stream.of(item, operation)
+                .flatMap(holder -> holder.path("parameters").valueStream())
+                .map(parameter -> resolved(document, parameter))
+                .forEach(parameter -> declared.put(
+                        parameter.path("in").asText() + "_"
+                                + parameter.path("name").asText(),
+                        parameter));
+        var taken = new HashSet<>(body.isPresent() ? Set.of("body") : Set.<String>of());
+        var parameters = new ArrayList<Parameter>();
+        declared.forEach((placed, parameter) -> {
+            String name = parameter.path("name").asText();
+            String in = parameter.path("in").asText();
+            if (in.equals("cookie")
+                    || (in.equals("header") && RESERVED_HEADER.matcher(name).matches())) return;
+            ObjectNode schema = schema(document, parameter);
+            parameter.optional("description").ifPresent(text -> schema.set("description", text));
+            parameters.add(new Parameter(
+                    taken.add(name) ? name : placed,
+                    name,
+                    in,
+                    in.equals("path") || parameter.path("required").asBoolean(),
+                    schema));
+        });
+        String name = operation
+                .path("operationId")
+                .asText((method + path).replaceAll("[^A-Za-z0-9]+", "_").replaceFirst("_$", ""));
+        return Optional.of(new Operation(
+                name,
+                method.toUpperCase(Locale.ROOT),
+                path,
+                (operation.path("summary").asText() + " "
+                                + operation.path("description").asText())
+                        .strip(),
+                parameters,
+                body));
+    }
+
+    private static JsonNode resolved(JsonNode document, JsonNode node) {
+        String reference = node.path("$ref").asText();
+        return reference.startsWith("#/") ? document.at(reference.substring(1)) : node;
+    }
+
+    private static ObjectNode schema(JsonNode document, JsonNode holder) {
+        return inlined(document, holder.path("schema"), Set.of(), new AtomicInteger(MOST_REFERENCES))
+                        instanceof ObjectNode schema
+                ? schema
+                : Json.object();
+    }
+
+    /** A reference that leads back to itself, out of the document or past the allowance becomes "anything". */
+    private static JsonNode inlined(JsonNode document, JsonNode node, Set<String> within, AtomicInteger allowance) {
+        if (node.path("$ref").isTextual()) {
+            String reference = node.get("$ref").asText();
+            if (!reference.startsWith("#/")
+                    || within.contains(reference)
+                    || allowance.decrementAndGet() < 0
+                    || resolved(document, node).isMissingNode()) return Json.object();
+            return inlined(
+                    document,
+                    resolved(document, node),
+                    Stream.concat(within.stream(), Stream.of(reference)).collect(Collectors.toSet()),
+                    allowance);
+        }
+        if (node.isArray())
+            return Json.array()
+                    .addAll(node.valueStream()
+                            .map(item -> inlined(document, item, within, allowance))
+                            .toList());
+        if (!node.isObject()) return node;
+        ObjectNode copy = Json.object();
+        node.forEachEntry((name, value) -> copy.set(name, inlined(document, value, within, allowance)));
+        return copy;
+    }
+
+    Tool spec() {
+        ObjectNode schema = Json.object().put("type", "object");
+        ObjectNode properties = schema.putObject("properties");
+        ArrayNode required = schema.putArray("required");
+        for (Parameter parameter : parameters) {
+            properties.set(parameter.argument(), parameter.schema());
+            if (parameter.required()) required.add(parameter.argument());
+        }
+        body.ifPresent(given -> properties.set("body", given.schema()));
+        body.filter(Body::required).ifPresent(_ -> required.add("body"));
+        return new Tool(name, description.isEmpty() ? method + " " + path : description, schema, null);
+    }
+
+    /** Each argument is encoded for its place, so that none can change the request's shape. */
+    HttpRequest.Builder request(String baseUrl, ObjectNode arguments) {
+        HttpRequest.Builder request = HttpRequest.newBuilder().header("Accept", "application/json, */*;q=0.5");
+        String filled = path.replace(" ", "%20");
+        var query = new ArrayList<String>();
+        for (Parameter parameter : parameters) {
+            JsonNode given = arguments.path(parameter.argument());
+            if (given.isMissingNode() || given.isNull()) {
+                if (parameter.required())
+                    throw new ToolException("The argument " + parameter.argument() + " is missing.");
+                continue;
+            }
+            List<String> values = (given.isArray() ? given.valueStream() : Stream.of(given))
+                    .map(value -> value.isValueNode() ? value.asText() : value.toString())
+                    .toList();
+            String joined = String.join(",", values);
+            switch (parameter.in()) {
+                case "path" ->
+                    filled = filled.replace("{" + parameter.name() + "}", encoded(segment(parameter, joined)));
+                case "header" -> request.header(parameter.name(), header(parameter, joined));
+                default -> values.forEach(value -> query.add(encoded(parameter.name()) + "=" + encoded(value)));
+            }
+        }
+        boolean sendsBody = body.isPresent() && arguments.hasNonNull("body");
+        if (sendsBody) request.header("Content-Type", body.orElseThrow().type());
+        else if (body.filter(Body::required).isPresent()) throw new ToolException("The argument body is missing.");
+        return request.uri(URI.create(baseUrl + filled + (query.isEmpty() ? "" : "?" + String.join("&", query))))
+                .method(
+                        method,
+                        sendsBody
+                                ? HttpRequest.BodyPublishers.ofByteArray(Json.bytes(arguments.get("body")))
+                                : HttpRequest.BodyPublishers.noBody());
+    }
+
+    /** A server would take these for a step out of the path, however they were encoded. */
+    private static String segment(Parameter parameter, String value) {
+        if (value.matches("\\.{0,2}"))
+            throw new ToolException("The argument " + parameter.argument() + " cannot be \"" + value + "\".");
+        return value;
+    }
+
+    private static String header(Parameter parameter, String value) {
+        if (!value.matches("[ -~]*"))
+            throw new ToolException("The argument " + parameter.argument() + " must be one line of ASCII.");
+        return value;
+    }
+
+    private static String encoded(String text) {
+        return URLEncoder.encode(text, UTF_8).replace("+", "%20");
+    }
+}

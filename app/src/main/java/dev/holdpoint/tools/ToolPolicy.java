@@ -1,0 +1,26 @@
+package dev.holdpoint.tools;
+
+import java.time.Duration;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Which of a server's tools are offered, and which need a person.
+ *
+ * @param allowed empty for all
+ * @param others whether a tool that neither list names needs approval; empty leaves it to the kind's default
+ */
+public record ToolPolicy(
+        Optional<Set<String>> allowed,
+        Set<String> always,
+        Set<String> never,
+        Optional<Boolean> others,
+        Duration timeout) {
+    boolean allows(String tool) {
+        return allowed.map(names -> names.contains(tool)).orElse(true);
+    }
+
+    boolean needsApproval(String tool, boolean byDefault) {
+        return always.contains(tool) || (!never.contains(tool) && others.orElse(byDefault));
+    }
+}

@@ -1,0 +1,71 @@
+package dev.holdpoint.agentfile;
+
+import static dev.holdpoint.rig.Api.textOf;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdpoint.rig.Act;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.Child;
+import dev.holdpoint.rig.FakeModel;
+import dev.holdpoint.rig.Loopback;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+
+class JavaAgentIT {
+    @AutoClose
+    private final Rig rig = new Rig(StoreKind.SQLITE);
+
+    @Test
+    @EnabledIfSystemProperty(named = "example.jar", matches = ".+", disabledReason = "scripts/test builds the example")
+    void theExamplesJarIsServedAndItsQuestionOutlivesAKill() throws IOException {
+        Path agents = rig.folder();
+        Files.copy(Path.of(System.getProperty("example.jar")), agents.resolve("refund.jar"));
+        Rig.Forked first = rig.set("HOLDPOINT_AGENTS_DIR", agents.toString()).fork();
+        FakeModel.Script script = rig.model().script(Act.say("{\"order\":\"A-7\",\"euros\":25}"));
+        String session = first.api().session("refund");
+        assertThat(textOf(first.api().turn(session, script.tag()))).contains("Refund 25 euros for order A-7?");
+
+        first.process().kill();
+
+        assertThat(textOf(rig.fork().api().turn(session, "yes"))).startsWith("Refunded.");
+        assertThat(script.calls()).hasSize(1);
+    }
+
+    @Test
+    void aProgramStartsTheServerWithItsOwnAgent() throws IOException {
+        Path program = Files.writeString(rig.folder().resolve("Shop.java"), """
+                import dev.holdpoint.Holdpoint;
+                import dev.holdpoint.toolagent.*;
+
+                record Order(String id) {}
+
+                void main(String[] args) {
+                    var status = ServerTool.of("status", "An order's status", Order.class, order -> order.id() + " has shipped");
+                    Holdpoint.run(args, new ToolAgent("clerk", "Looks up orders", "Help the customer.", status.readOnly()));
+                }
+                """);
+        int port = Loopback.freePort();
+        rig.own(new Child(
+                        List.of(
+                                Path.of(System.getProperty("java.home"), "bin", "java")
+                                        .toString(),
+                                "-cp",
+                                Path.of("target/holdpoint.jar").toAbsolutePath().toString(),
+                                program.toString()),
+                        rig.set("PORT", "" + port).settings(),
+                        rig.folder()))
+                .awaitOutput("is listening");
+        FakeModel.Script script = rig.model().script(Act.useTools("status {'id':'7'}"));
+
+        new Api("http://127.0.0.1:" + port).respond("{'model':'clerk','input':'%s'}", script.tag());
+
+        assertThat(script.call(1).toolResults()).containsExactly("7 has shipped");
+    }
+}

@@ -1,0 +1,79 @@
+package dev.holdpoint.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdpoint.rig.Receiver;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class CheckTest {
+    @TempDir
+    Path folder;
+
+    private Command check(String text) throws IOException {
+        Files.writeString(folder.resolve("triage.yaml"), text);
+        return Command.run(Map.of("HOLDPOINT_AGENTS_DIR", folder.toString(), "SECRET", "hush\nhush"), "check");
+    }
+
+    @Test
+    void aSoundFileIsListedWithoutItsToolsBeingCalled() throws IOException {
+        try (var tools = new Receiver()) {
+            Command checked =
+                    check("{name: triage, instructions: Hi, tools: [{type: MCP, server_label: a, server_url: '"
+                            + tools.url() + "'}]}");
+
+            assertThat(checked.exit()).isZero();
+            assertThat(checked.output()).contains("No mistakes", "triage");
+            assertThat(tools.received()).isEmpty();
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            modle: small                                               | :3: the file has no field "modle". Did you mean model?
+            name: again                                                | :3: the file has name twice
+            temperature: warm                                          | :3: temperature must be a number from 0 to 2.
+            description: a: b                                          | :3: this is not valid YAML
+            instructions_file: a.md                                    | :3: instructions_file cannot be given together
+            output_schema: {type: 7}                                   | :3: output_schema is not a valid JSON Schema
+            structured_inputs: {city: {}}                              | :3: structured_inputs.city has no {{city}}
+            tools: [{type: mpc}]                                       | :3: tools[0].type has no tool type "mpc". Did you mean mcp?
+            tools: [{type: mcp, server_label: a}]                      | :3: tools[0] needs server_url.
+            tools: [{type: mcp, server_label: a, server_url: "${NO}"}] | :3: tools[0].server_url needs the environment variable NO
+            tools: [{type: agent, name: code_reveiw}]                  | :3: tools[0].name has no agent "code_reveiw". Did you mean code_review?
+            tools: [{type: toolbox, name: a}]                          | :3: tools[0] is a toolbox, so FOUNDRY_PROJECT_ENDPOINT must be set.
+            tools: [{type: openapi, spec: shop.yaml}]                  | shop.yaml, which is not a file.
+            tools: [{type: mcp, server_label: a, server_url: "http://localhost", require_approval: nevr}]     | Did you mean never?
+            tools: [{type: mcp, server_label: a, server_url: "http://localhost", headers: {A: "${SECRET}"}}] | :3: tools[0].headers.A is not a header
+            """)
+    void aMistakeNamesTheFileTheLineAndTheField(String line, String told) throws IOException {
+        Command checked = check("name: triage\ninstructions: Hi\n" + line + "\n");
+
+        assertThat(checked.exit()).isNotZero();
+        assertThat(checked.output()).contains("triage.yaml", told).doesNotContain("hush");
+    }
+
+    @Test
+    void agentsThatDelegateInACircleAreRefused() throws IOException {
+        Files.writeString(
+                folder.resolve("other.yaml"), "{name: other, instructions: Hi, tools: [{type: agent, name: triage}]}");
+
+        Command checked = check("{name: triage, instructions: Hi, tools: [{type: agent, name: other}]}");
+
+        assertThat(checked.exit()).isNotZero();
+        assertThat(checked.output()).contains("circle", "other", "triage");
+    }
+
+    @Test
+    void aJarWithNoAgentIsAMistake() throws IOException {
+        Files.writeString(folder.resolve("empty.jar"), "");
+
+        assertThat(check("{name: triage, instructions: Hi}").output()).contains("empty.jar names no agent");
+    }
+}

@@ -1,0 +1,63 @@
+package dev.holdpoint.tools;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdpoint.rig.Act;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.FakeModel;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.rig.Tracker;
+import dev.holdpoint.rig.Wait;
+import java.util.Map;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class ToolCrashIT {
+    @ParameterizedTest
+    @EnumSource(names = {"SQLITE", "REDIS"})
+    void afterAKillOnlyAReadIsRepeatedUnasked(StoreKind store) throws Exception {
+        try (var rig = new Rig(store)) {
+            Tracker tracker = rig.own(new Tracker("/mcp")).start();
+            Rig.Forked first = rig.set("HOLDPOINT_LEASE", "2s")
+                    .set("TRACKER_URL", tracker.url())
+                    .file("triage.yaml", """
+                    name: triage
+                    instructions: Keep the tracker tidy.
+                    tools:
+                      - {type: mcp, server_label: tracker, server_url: "${TRACKER_URL}", require_approval: {never: [get_issue]}}
+                    """)
+                    .fork();
+            FakeModel.Script waiting = rig.model().script(Act.useTools("close_issue {'id':'later'}"));
+            String paused = first.api().start("triage", Map.of("message", waiting.tag()));
+            first.api().settled(paused);
+            FakeModel.Script reading = rig.model().script(Act.useTools("get_issue {'id':'slow'}"));
+            String read = first.api().start("triage", Map.of("message", reading.tag()));
+            FakeModel.Script writing =
+                    rig.model().script(Act.useTools("get_issue {'id':'quick'}", "close_issue {'id':'slow'}"));
+            String write = first.api().start("triage", Map.of("message", writing.tag()));
+            first.api().settled(write);
+            first.api().resume(write, "yes").expect(200);
+            Wait.until(() -> tracker.calls().size() == 3);
+
+            first.process().kill();
+            tracker.release();
+            Api api = rig.fork().api();
+
+            assertThat(api.settled(read).get("status").asText()).isEqualTo("complete");
+            assertThat(api.settled(write).toString()).contains("effect_unconfirmed");
+            assertThat(api.answer(write, "no").get("status").asText()).isEqualTo("complete");
+            assertThat(writing.call(1).toolResults())
+                    .contains("quick open")
+                    .anyMatch(result -> result.contains("may not have happened"));
+            assertThat(api.answer(paused, "yes").get("status").asText()).isEqualTo("complete");
+            assertThat(tracker.calls())
+                    .containsExactlyInAnyOrder(
+                            "get_issue slow",
+                            "get_issue slow",
+                            "get_issue quick",
+                            "close_issue slow",
+                            "close_issue later");
+        }
+    }
+}

@@ -1,0 +1,38 @@
+package dev.holdpoint.runtime;
+
+import dev.holdpoint.api.Question;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The steps of one part of a visit. Their names on record start with the part's prefix. */
+record Scope(String prefix, Map<String, Step> recorded, Journal journal) {
+    String full(String name) {
+        return prefix + name;
+    }
+
+    @Nullable
+    Step get(String name) {
+        return recorded.get(full(name));
+    }
+
+    /** The '#' keeps a part's names apart from any that an author can choose. */
+    Scope part(String name) {
+        return new Scope(full(name) + "#/", recorded, journal);
+    }
+
+    /** This part's steps, by their own names. */
+    Map<String, Step> own() {
+        return recorded.entrySet().stream()
+                .filter(step -> step.getKey().startsWith(prefix))
+                .collect(Collectors.toMap(step -> step.getKey().substring(prefix.length()), Map.Entry::getValue));
+    }
+
+    void record(String name, Step step) {
+        journal.add(new Fact.Recorded(full(name), step));
+    }
+
+    Halt pause(String name, Question.Posed question) {
+        return new Halt(new Outcome.Paused(Map.of(full(name), question)));
+    }
+}

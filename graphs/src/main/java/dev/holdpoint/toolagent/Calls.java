@@ -1,0 +1,138 @@
+package dev.holdpoint.toolagent;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Credentials;
+import dev.holdpoint.api.Effect;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.json.Json;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Carries out one tool call: its approval, its effect, and any wait for the person. Whatever goes wrong is told to the model. */
+record Calls(List<Toolbox> toolboxes, int longestResult) {
+    static final Question<ToolRun.Call, Boolean> APPROVAL = Question.approval(
+            ToolRun.APPROVAL,
+            call -> "May I call " + call.name() + " on " + call.serverLabel() + " with " + call.arguments() + "?");
+    static final Question<Consent, Boolean> CONSENT = Question.anyMessage(
+            ToolRun.CONSENT,
+            consent -> consent.tool() + " needs your consent. Give it at " + consent.consentLink() + " first.");
+    static final Question<Absence, Boolean> OWNER = Question.anyMessage(
+            "tool_needs_owner",
+            absence -> absence.tool() + " acts in your name, so it runs only while you are signed in.");
+
+    private static final int MOST_WAITS = 5;
+
+    /** Settled when the model made the call, so that an approval is bound to it even if the tool's listing changes. */
+    record Planned(
+            String id,
+            ToolRun.Call call,
+            boolean needsApproval,
+            boolean repeatable,
+            @Nullable String agent) {}
+
+    record Consent(String tool, String consentLink) {}
+
+    record Absence(String tool) {}
+
+    /** With a link, the call was not made: the link is where to consent, or empty if the person need only come back. */
+    record Result(String text, boolean failed, @Nullable String link) {}
+
+    String run(Planned planned, RunContext run) {
+        ToolRun.Call call = planned.call();
+        Optional<JsonNode> arguments = Json.parse(call.arguments()).filter(JsonNode::isObject);
+        if (call.serverLabel().isEmpty()) return "Error: there is no tool " + call.name() + ".";
+        if (arguments.isEmpty()) return "Error: the arguments must be one JSON object.";
+        if (planned.needsApproval()) {
+            // As parsed, so that the person reads exactly what the tool will get.
+            Question.Answered<Boolean> answer = run.consult(
+                    APPROVAL, new ToolRun.Call(call.serverLabel(), call.name(), Json.text(arguments.get())));
+            if (!answer.value())
+                return "The call was not approved, and was not made."
+                        + answer.comment()
+                                .map(reason -> " The reason: " + reason)
+                                .orElse("");
+        }
+        Result result = carryOut(planned, (ObjectNode) arguments.get(), run);
+        run.report(new ToolRun(call, result.text(), result.failed()));
+        return result.failed() ? "Error: " + result.text() : result.text();
+    }
+
+    private Result carryOut(Planned planned, ObjectNode arguments, RunContext run) {
+        try {
+            if (planned.agent() != null)
+                return bounded(
+                        run.delegate(
+                                "delegate",
+                                planned.agent(),
+                                arguments.path("message").asText(),
+                                arguments),
+                        false);
+            String name = Text.shorten(planned.call().name().replaceAll("[#\\p{Cntrl}]", "_"), 150);
+            Effect<Result> effect = key -> attempt(planned.call(), arguments, key, run.credentials());
+            for (int attempt = 1; ; attempt++) {
+                RunContext part = run.part("attempt " + attempt);
+                Result result = planned.repeatable()
+                        ? part.idempotentEffect(name, Result.class, effect)
+                        : part.effect(name, Result.class, effect);
+                if (result.link() == null) return result;
+                awaitPerson(run, attempt, planned.call().name(), result.link());
+            }
+        } catch (RunFailure | ToolException e) {
+            return bounded(String.valueOf(e.getMessage()), true);
+        }
+    }
+
+    static void awaitPerson(RunContext run, int attempt, String tool, String link) {
+        if (attempt > MOST_WAITS) throw new ToolException(tool + " still cannot act for the user.");
+        RunContext wait = run.part("wait " + attempt);
+        var _ = link.isEmpty() ? wait.ask(OWNER, new Absence(tool)) : wait.ask(CONSENT, new Consent(tool, link));
+    }
+
+    private Result attempt(ToolRun.Call call, ObjectNode arguments, String key, Credentials credentials)
+            throws InterruptedException {
+        try {
+            return bounded(find(call, credentials).call(arguments, key, credentials), false);
+        } catch (ToolException.NeedsPerson waiting) {
+            return new Result("", false, waiting.link());
+        } catch (ToolException e) {
+            return bounded(String.valueOf(e.getMessage()), true);
+        } catch (InterruptedException e) {
+            throw e;
+        } catch (Exception e) {
+            // The message of an exception from other code may hold a secret.
+            return bounded("The tool failed with " + e.getClass().getSimpleName() + ".", true);
+        }
+    }
+
+    private ServerTool.Action find(ToolRun.Call call, Credentials credentials) throws InterruptedException {
+        var fault = new ToolException("The tool " + call.name() + " is no longer offered.");
+        for (Toolbox toolbox : toolboxes) {
+            try {
+                for (ServerTool tool : toolbox.tools(credentials)) {
+                    if (tool.label().equals(call.serverLabel())
+                            && tool.spec().name().equals(call.name())
+                            && tool.work() instanceof ServerTool.Action action) return action;
+                }
+            } catch (ToolException e) {
+                fault = e;
+            }
+        }
+        throw fault;
+    }
+
+    private Result bounded(String text, boolean failed) {
+        String kept = Text.shorten(text, longestResult);
+        return new Result(
+                kept.equals(text)
+                        ? (text.isBlank() ? "The tool returned nothing." : text)
+                        : kept + "\n[The result was cut at " + longestResult + " characters.]",
+                failed,
+                null);
+    }
+}

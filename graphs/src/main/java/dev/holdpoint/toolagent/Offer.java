@@ -1,0 +1,80 @@
+package dev.holdpoint.toolagent;
+
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.Tool;
+import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.json.Digests;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * The tools that a model is offered, under names that it accepts.
+ *
+ * @param missing why some could not be had
+ */
+record Offer(Map<String, ServerTool> byName, List<String> missing) {
+    private static final int LONGEST_NAME = 64;
+    private static final int DIGEST = 8;
+
+    static Offer of(List<Toolbox> toolboxes, RunContext run) throws InterruptedException {
+        var byName = new LinkedHashMap<String, ServerTool>();
+        var missing = new ArrayList<String>();
+        for (int box = 0; box < toolboxes.size(); box++) {
+            try {
+                list(toolboxes.get(box), run.part("toolbox " + box))
+                        .forEach(tool -> byName.put(nameOf(tool, byName.keySet()), tool));
+            } catch (ToolException e) {
+                missing.add(String.valueOf(e.getMessage()));
+            }
+        }
+        return new Offer(byName, missing);
+    }
+
+    private static List<ServerTool> list(Toolbox toolbox, RunContext run) throws InterruptedException {
+        for (int attempt = 1; ; attempt++) {
+            try {
+                return toolbox.tools(run.credentials());
+            } catch (ToolException.NeedsPerson waiting) {
+                Calls.awaitPerson(run, attempt, "A toolbox", waiting.link());
+            }
+        }
+    }
+
+    /** Its own name if that is free, else with its label, else with a digest of both. */
+    private static String nameOf(ServerTool tool, Set<String> taken) {
+        String plain = tool.spec().name().replaceAll("[^A-Za-z0-9_-]", "_");
+        String labelled = tool.label().replaceAll("[^A-Za-z0-9_-]", "_") + "_" + plain;
+        return Stream.of(plain, labelled)
+                .filter(name -> name.length() <= LONGEST_NAME && !taken.contains(name))
+                .findFirst()
+                .orElseGet(() -> plain.substring(0, Math.min(plain.length(), LONGEST_NAME - DIGEST - 1)) + "_"
+                        + Digests.of(tool.label(), tool.spec().name()).substring(0, DIGEST));
+    }
+
+    List<Tool> specs() {
+        return byName.entrySet().stream()
+                .map(entry -> new Tool(
+                        entry.getKey(),
+                        entry.getValue().spec().description(),
+                        entry.getValue().spec().parameters(),
+                        null))
+                .toList();
+    }
+
+    Calls.Planned plan(Message.ToolCall call) {
+        ServerTool tool = byName.get(call.name());
+        if (tool == null)
+            return new Calls.Planned(call.id(), new ToolRun.Call("", call.name(), call.arguments()), false, true, null);
+        return new Calls.Planned(
+                call.id(),
+                new ToolRun.Call(tool.label(), tool.spec().name(), call.arguments()),
+                tool.needsApproval(),
+                tool.repeatable(),
+                tool.work() instanceof ServerTool.Delegate(String agent) ? agent : null);
+    }
+}

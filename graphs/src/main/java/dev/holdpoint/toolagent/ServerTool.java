@@ -1,0 +1,64 @@
+package dev.holdpoint.toolagent;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Credentials;
+import dev.holdpoint.api.Tool;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.json.Schemas;
+import java.util.function.Function;
+
+/**
+ * A tool that runs on the server, as a recorded effect.
+ *
+ * @param label that of the server or file that it comes from
+ * @param repeatable it is read-only or idempotent, so a call that a crash cut short is made again without asking
+ */
+public record ServerTool(String label, Tool spec, boolean needsApproval, boolean repeatable, Work work) {
+    public sealed interface Work {}
+
+    /** What it returns, or the message of a {@link ToolException}, goes to the model. */
+    @FunctionalInterface
+    public non-sealed interface Action extends Work {
+        /** {@code key} is the same for every attempt at this call. */
+        String call(ObjectNode arguments, String key, Credentials credentials) throws Exception;
+    }
+
+    /** Hands the argument {@code message} to another agent, with the others as its inputs. */
+    public record Delegate(String agent) implements Work {}
+
+    /** A Java method, whose arguments are a record. It needs approval, and is not repeatable, until you say otherwise. */
+    public static <A extends Record> ServerTool of(
+            String name, String description, Class<A> arguments, Function<A, ?> method) {
+        Action action = (given, _, _) -> {
+            Object result = method.apply(read(given, arguments));
+            return result instanceof String text ? text : Json.text(Json.tree(result));
+        };
+        return new ServerTool("java", new Tool(name, description, Schemas.of(arguments), null), true, false, action);
+    }
+
+    private static <A extends Record> A read(ObjectNode given, Class<A> type) {
+        try {
+            for (JsonNode name : Schemas.of(type).path("required")) {
+                if (!given.hasNonNull(name.asText()))
+                    throw new ToolException("The argument " + name.asText() + " is missing.");
+            }
+            return Json.convert(given, type);
+        } catch (IllegalArgumentException e) {
+            throw new ToolException("The arguments do not fit the tool's schema.");
+        }
+    }
+
+    /** Needs no approval, and is repeatable. */
+    public ServerTool readOnly() {
+        return new ServerTool(label, spec, false, true, work);
+    }
+
+    public ServerTool idempotent() {
+        return new ServerTool(label, spec, needsApproval, true, work);
+    }
+
+    public ServerTool withoutApproval() {
+        return new ServerTool(label, spec, false, repeatable, work);
+    }
+}

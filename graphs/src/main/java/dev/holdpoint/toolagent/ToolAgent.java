@@ -1,0 +1,164 @@
+package dev.holdpoint.toolagent;
+
+import static dev.holdpoint.api.Node.node;
+import static org.bsc.langgraph4j.StateGraph.END;
+import static org.bsc.langgraph4j.StateGraph.START;
+import static org.bsc.langgraph4j.action.AsyncEdgeAction.edge_async;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Input;
+import dev.holdpoint.api.Inputs;
+import dev.holdpoint.api.Key;
+import dev.holdpoint.api.Memory;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Prompt;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.State;
+import dev.holdpoint.api.Tool;
+import dev.holdpoint.api.Update;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.bsc.langgraph4j.GraphStateException;
+import org.bsc.langgraph4j.StateGraph;
+
+/** A model with instructions and tools: it calls them until it has an answer. Every agent in a file is one of these. */
+public class ToolAgent implements Agent {
+    private static final Key<String> INSTRUCTIONS = Key.of("instructions", String.class);
+    private static final Key<List<Calls.Planned>> CALLS = Key.listOf("pending_calls", Calls.Planned.class);
+    private static final Key<Integer> ROUNDS = Key.of("rounds", Integer.class);
+    private static final int MOST_CALLS_AT_ONCE = 32;
+
+    private final String name;
+    private final String description;
+    private final Instructions instructions;
+    private final List<Toolbox> toolboxes;
+    private final Tuning tuning;
+
+    /**
+     * How the model is used.
+     *
+     * @param rounds how many times it may call tools before it must answer
+     * @param longestResult in characters
+     */
+    public record Tuning(ModelOptions options, Memory memory, int rounds, int longestResult) {
+        public static final Tuning DEFAULT = new Tuning(ModelOptions.NONE, Memory.DEFAULT, 15, 20_000);
+    }
+
+    public ToolAgent(String name, String description, String instructions, ServerTool... tools) {
+        this(name, description, Instructions.of(instructions), List.of(Toolbox.of(tools)), Tuning.DEFAULT);
+    }
+
+    public ToolAgent(
+            String name, String description, Instructions instructions, List<Toolbox> toolboxes, Tuning tuning) {
+        this.name = name;
+        this.description = description;
+        this.instructions = instructions;
+        this.toolboxes = List.copyOf(toolboxes);
+        this.tuning = tuning;
+    }
+
+    /** Called with the model's last reply. Throw a {@link RunFailure} to fail the run. */
+    protected void check(String answer) {}
+
+    @Override
+    public String name() {
+        return name;
+    }
+
+    @Override
+    public String description() {
+        return description;
+    }
+
+    @Override
+    public List<Key<?>> keys() {
+        return List.of(INSTRUCTIONS, CALLS, ROUNDS);
+    }
+
+    @Override
+    public List<Question<?, ?>> questions() {
+        return List.of(Calls.APPROVAL, Calls.CONSENT, Calls.OWNER);
+    }
+
+    @Override
+    public List<Input> inputs() {
+        return Stream.concat(Stream.of(Input.MESSAGE, Input.MESSAGES), instructions.inputs().stream())
+                .toList();
+    }
+
+    @Override
+    public Update initialState(Inputs inputs) {
+        return Update.of(INSTRUCTIONS, instructions.fill(inputs)).and(ROUNDS, 0);
+    }
+
+    @Override
+    public StateGraph<State> graph() throws GraphStateException {
+        return State.graph()
+                .addNode("think", node(this::think))
+                .addNode("use_tools", node(this::useTools))
+                .addEdge(START, "think")
+                .addConditionalEdges(
+                        "think",
+                        edge_async(state -> state.get(CALLS).isEmpty() ? "answered" : "calls"),
+                        Map.of("answered", END, "calls", "use_tools"))
+                .addEdge("use_tools", "think");
+    }
+
+    private Update think(State state, RunContext run) throws InterruptedException {
+        Offer offer = Offer.of(toolboxes, run);
+        boolean mustAnswer = state.get(ROUNDS) >= tuning.rounds();
+        String told = Stream.of(
+                        Stream.of(state.get(INSTRUCTIONS)),
+                        Stream.ofNullable(run.callerOptions().instructions()),
+                        offer.missing().stream()
+                                .map(why -> "Some of your tools are missing for now. Say so if it matters. " + why))
+                .flatMap(part -> part)
+                .collect(Collectors.joining("\n\n"));
+        var options = new ModelOptions(
+                told,
+                tuning.options().sampling(),
+                tuning.options().format(),
+                new ModelOptions.Tools(offer.specs(), mustAnswer ? ModelOptions.Tools.Use.NONE : null, null, null));
+        Message.Assistant reply = run.plan("think", new Prompt(tuning.memory().recall(run, state.messages()), options));
+        if (reply.toolCalls().isEmpty()) check(reply.text());
+        else if (mustAnswer)
+            throw new RunFailure(
+                    "step_limit",
+                    "The model was still calling tools after its limit of " + tuning.rounds() + " rounds.");
+        return Update.of(
+                CALLS,
+                reply.toolCalls().stream()
+                        .limit(MOST_CALLS_AT_ONCE)
+                        .map(offer::plan)
+                        .toList());
+    }
+
+    private Update useTools(State state, RunContext run) {
+        var calls = new Calls(toolboxes, tuning.longestResult());
+        // Each result joins the conversation as it comes, so that a cancel cannot hide a call that was made.
+        var _ = run.together(
+                "calls",
+                state.get(CALLS).stream()
+                        .<Function<RunContext, Boolean>>map(planned -> branch -> {
+                            branch.note(new Message.ToolResult(planned.id(), calls.run(planned, branch.part("call"))));
+                            return true;
+                        })
+                        .toList());
+        return Update.of(CALLS, List.of()).and(ROUNDS, state.get(ROUNDS) + 1);
+    }
+
+    @Override
+    public Object offlineReply(String step, Prompt prompt) {
+        if (step.startsWith(Memory.STEP)) return new Memory.Digest("");
+        List<String> tools =
+                prompt.options().tools().offered().stream().map(Tool::name).toList();
+        return "No model is configured, so " + name + " cannot think yet. With one, it could call: "
+                + (tools.isEmpty() ? "nothing" : String.join(", ", tools)) + ".";
+    }
+}

@@ -1,0 +1,16 @@
+package dev.holdpoint.toolagent;
+
+import dev.holdpoint.api.Credentials;
+import java.util.List;
+
+/** A source of tools, whose list may change while the server runs. */
+@FunctionalInterface
+public interface Toolbox {
+    /** A {@link ToolException} means that they cannot be had now. The agent then goes on without them. */
+    List<ServerTool> tools(Credentials credentials) throws InterruptedException;
+
+    static Toolbox of(ServerTool... tools) {
+        List<ServerTool> fixed = List.of(tools);
+        return _ -> fixed;
+    }
+}
