@@ -53,7 +53,7 @@ class ReplicasIT {
             Rig.Forked leaving = rig.fork();
             Api other = rig.set("HOLDPOINT_DRAIN", "0").serve().api();
             FakeModel.Script quick = rig.model().script(Act.hold("in ", "time"));
-            FakeModel.Script slow = rig.model().script(Act.hold("half", ""));
+            FakeModel.Script slow = rig.model().script(Act.hold("half", ""), Act.hold("", Act.USUAL_TEXT));
             String finishes = leaving.api().review(quick.tag());
             Frames cut = leaving.api().stream(
                     "/responses", json("{'model': 'code_review', 'input': '%s', 'stream': true}", slow.tag()));
@@ -65,6 +65,8 @@ class ReplicasIT {
             quick.call(0).release();
             leaving.api().tryToRespond("{'input': 'hi'}").expect(503);
             assertThat(leaving.process().awaitExit()).isZero();
+            // Held until now, or the stream could carry the other replica's whole reply before it is cut.
+            slow.call(1).release();
 
             assertThat(other.settled(finishes).at("/interrupt_payload/review").asText())
                     .isEqualTo("in time");
