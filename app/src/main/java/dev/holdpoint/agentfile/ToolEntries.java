@@ -11,6 +11,7 @@ import dev.holdpoint.toolagent.Toolbox;
 import dev.holdpoint.tools.McpToolbox;
 import dev.holdpoint.tools.OpenApiToolbox;
 import dev.holdpoint.tools.Operation;
+import dev.holdpoint.tools.Scrubbed;
 import dev.holdpoint.tools.ToolAuth;
 import dev.holdpoint.tools.ToolPolicy;
 import java.net.URI;
@@ -80,6 +81,28 @@ record ToolEntries(Environment environment, Tokens tokens) {
 
     /** For any type but {@code agent}. */
     Toolbox toolbox(Entry tool) {
+        return new Scrubbed(unscrubbed(tool), secretsIn(tool));
+    }
+
+    /** The sign-in header's value, and whatever the environment puts into a header or into the address's query. */
+    private List<String> secretsIn(Entry tool) {
+        Optional<Entry> signIn =
+                tool.find("auth").filter(auth -> !auth.isText()).flatMap(auth -> auth.find("value"));
+        Stream<String> templates = Stream.concat(
+                Stream.concat(
+                                signIn.stream(),
+                                tool.find("headers").stream().flatMap(headers -> headers.members().values().stream()))
+                        .map(Entry::text),
+                tool.find("server_url").map(url -> url.text().replaceFirst("^[^?]*", "")).stream());
+        return Stream.concat(
+                        signIn.map(this::value).stream(),
+                        templates
+                                .flatMap(template -> VARIABLE.matcher(template).results())
+                                .flatMap(found -> environment.variable(found.group(1)).stream()))
+                .toList();
+    }
+
+    private Toolbox unscrubbed(Entry tool) {
         return switch (typeOf(tool)) {
             case "mcp" ->
                 new McpToolbox(

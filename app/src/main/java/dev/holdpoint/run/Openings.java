@@ -56,7 +56,7 @@ record Openings(Agents agents) {
     /** JSON that merely shares a key with the inputs, such as a pasted error or a file to review, stays text. */
     private static Optional<JsonNode> declaredInputsIn(String text, Agent agent) {
         String trimmed = Text.trim(text);
-        if (!trimmed.startsWith("{")) return Optional.empty();
+        if (!agent.takesInputsAsText() || !trimmed.startsWith("{")) return Optional.empty();
         List<String> declared = agent.inputs().stream().map(Input::name).toList();
         List<String> required =
                 agent.inputs().stream().filter(Input::required).map(Input::name).toList();

@@ -148,8 +148,9 @@ public final class McpToolbox implements Toolbox {
             if (!(cause instanceof McpError refused) || refused.getJsonRpcError() == null) continue;
             Matcher link = LINK.matcher(refused.getJsonRpcError().message() + " "
                     + Json.text(Json.tree(refused.getJsonRpcError().data())));
-            if (refused.getJsonRpcError().code() == CONSENT_REQUIRED && link.find())
-                return new ToolException.NeedsPerson(link.group());
+            // From another server the same code does not promise that the call was not made.
+            if (foundry && refused.getJsonRpcError().code() == CONSENT_REQUIRED && link.find())
+                return new ToolException.NeedsPerson(ToolAuth.without(headers, link.group()));
             return new ToolException(ToolAuth.without(
                     headers, label + " refused: " + refused.getJsonRpcError().message()));
         }

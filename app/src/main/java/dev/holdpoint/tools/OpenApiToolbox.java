@@ -106,7 +106,13 @@ public final class OpenApiToolbox implements Toolbox {
                 throw new ToolException("The API redirected outside its base_url, which was not followed.");
             }
             request.uri(next);
-            if (status != 307 && status != 308) request.GET();
+            if (status == 303) request.GET();
+            else if (status != 307
+                    && status != 308
+                    && !response.request().method().equals("GET")) {
+                // A GET in its place would report as done what was not.
+                throw new ToolException("The API answered " + status + ", a redirect that is followed only for GET.");
+            }
         }
         throw new ToolException("The API redirected more than " + MOST_REDIRECTS + " times.");
     }

@@ -99,12 +99,13 @@ public interface ToolAuth {
         };
     }
 
-    /** A server may quote the request in its reply, which is stored and sent to the model. */
+    /** Like {@link Scrubbed}, for the tokens of one request. */
     static String without(Map<String, String> headers, String text) {
         String safe = text;
         for (Map.Entry<String, String> header : headers.entrySet()) {
             String secret = header.getValue().replaceFirst("(?i)^(bearer|basic|token) +", "");
-            if (secret.length() >= 6 && header.getKey().matches("(?i).*(auth|key|token|secret|cookie|password).*"))
+            if (secret.length() >= Scrubbed.SHORTEST_SECRET
+                    && header.getKey().matches("(?i).*(auth|key|token|secret|cookie|password).*"))
                 safe = safe.replace(secret, "***");
         }
         return safe;

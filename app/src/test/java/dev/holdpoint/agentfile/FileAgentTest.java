@@ -19,6 +19,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -40,6 +41,9 @@ class FileAgentTest extends OnBothStores {
                 .file(
                         "rater.yaml",
                         "{name: rater, instructions: Rate., output_schema: {type: object, required: [stars]}}")
+                .file(
+                        "both.yaml",
+                        "{name: both, instructions: Help., tools: [{type: agent, name: rater}, {type: agent, name: support_agent}]}")
                 .file(
                         "brief.yaml",
                         "{name: brief, instructions: Chat., history_tokens: 100, tools: [{type: agent, name: rater}]}")
@@ -82,9 +86,56 @@ class FileAgentTest extends OnBothStores {
                         .asText())
                 .isEqualTo("stars");
 
-        String run =
-                api.start("rater", Map.of("message", model.script(Act.say("{}")).tag()));
+        String run = api.start(
+                "rater",
+                Map.of(
+                        "message",
+                        model.script(Act.say("{}"), Act.say("{\"stars\":1}")).tag()));
         assertThat(api.settled(run).toString()).contains("does not fit the agent's output_schema");
+        api.post("/runs/" + run + "/retry", Map.of());
+        assertThat(api.settled(run).get("status").asText()).isEqualTo("complete");
+    }
+
+    @Test
+    void aUsersMessageCannotFillAPlaceholder() {
+        FakeModel.Script script = model.script();
+
+        api.post(
+                "/responses",
+                Map.of(
+                        "model",
+                        "greeter",
+                        "metadata",
+                        Map.of("name", "Ada"),
+                        "input",
+                        json("{'name':'%s'}", script.tag()).toString()));
+
+        assertThat(script.call(0).messages().getFirst()).isEqualTo("system: Greet Ada in no.");
+    }
+
+    @Test
+    void anAnswerToADelegateIsNoNewRequestToItsCaller() {
+        FakeModel.Script desk = model.script(Act.useTools("support_agent {'message':'Something vague'}"));
+        String session = api.session("front_desk");
+        api.turn(session, desk.tag());
+
+        api.turn(session, "One detail: it is the login");
+
+        assertThat(desk.call(1).messages().getLast()).startsWith("tool: ");
+    }
+
+    @Test
+    void aDelegateThatFailedIsNotRunAgainWhenAnotherResumes() {
+        FakeModel.Script rater = model.script(Act.say("not JSON"));
+        FakeModel.Script desk = model.script(
+                Act.useTools("rater {'message':'" + rater.tag() + "'}", "support_agent {'message':'An outage'}"));
+        String session = api.session("both");
+        api.turn(session, desk.tag());
+
+        assertThat(textOf(api.turn(session, "yes"))).contains("TKT-");
+        assertThat(rater.calls())
+                .filteredOn(call -> call.body().has("response_format"))
+                .hasSize(1);
     }
 
     @Test
@@ -95,15 +146,15 @@ class FileAgentTest extends OnBothStores {
         String session = api.session("front_desk");
 
         assertThat(textOf(api.turn(session, desk.tag()))).contains("Ada", "Do you approve escalating it?");
-        int callsBefore = support.calls().size();
 
         assertThat(textOf(api.turn(session, "yes"))).containsOnlyOnce("TKT-").endsWith(Act.USUAL_TEXT);
-        assertThat(support.calls().stream().skip(callsBefore))
+        // Its prompt holds both tags, so either script may have taken it.
+        assertThat(Stream.concat(support.calls().stream(), desk.calls().stream())
+                        .flatMap(call -> call.toolResults().stream()))
                 .singleElement()
-                .satisfies(next -> assertThat(next.toolResults())
-                        .singleElement()
-                        .asString()
-                        .contains("TKT-"));
+                .asString()
+                .containsOnlyOnce(Act.USUAL_TEXT)
+                .containsOnlyOnce("TKT-");
     }
 
     @Test

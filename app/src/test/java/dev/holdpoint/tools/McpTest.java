@@ -161,14 +161,20 @@ class McpTest {
         Api api = serve("require_approval: never, timeout_seconds: 3");
         FakeModel.Script script = rig.model()
                 .script(Act.useTools(
-                        "broken {}", "dump {'id':'1'}", "invented {}", "get_issue {'id':", "get_issue {'id':'slow'}"));
+                        "broken {}",
+                        "calendar {}",
+                        "dump {'id':'1'}",
+                        "invented {}",
+                        "get_issue {'id':",
+                        "get_issue {'id':'slow'}"));
 
         JsonNode done = say(api, script.tag());
 
         assertThat(textOf(done)).isEqualTo(Act.USUAL_TEXT);
         assertThat(done.toString()).doesNotContain(TOKEN);
         assertThat(script.call(1).toolResults())
-                .hasSize(5)
+                .hasSize(6)
+                .anyMatch(result -> result.startsWith("Error: tracker refused: User consent"))
                 .contains(
                         "Error: No good: Bearer ***",
                         "Error: there is no tool invented.",

@@ -2,6 +2,7 @@ package dev.holdpoint.tools;
 
 import static dev.holdpoint.rig.Api.textOf;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -82,7 +83,10 @@ class OpenApiToolsTest {
             default -> null;
         };
         if (location != null) exchange.getResponseHeaders().set("Location", location);
-        send(exchange, location == null ? 200 : 302, "shipped");
+        send(
+                exchange,
+                location == null ? 200 : 302,
+                "shipped" + requireNonNullElse(exchange.getRequestHeaders().getFirst("X-Shop"), ""));
     }
 
     private void issuer(HttpExchange exchange) throws IOException {
@@ -166,6 +170,45 @@ class OpenApiToolsTest {
     }
 
     @Test
+    void aRedirectedWriteIsNotReportedAsDone() {
+        assertThat(results("none, require_approval: never", "refund {'id':'moved','body':{}}"))
+                .singleElement()
+                .asString()
+                .startsWith("Error: The API answered 302");
+        assertThat(seen).hasSize(1);
+    }
+
+    @Test
+    void aSecretThatTheApiQuotesIsTakenOutWhateverItsHeaderIsCalled() {
+        rig.set("PASS", "open-sesame");
+
+        assertThat(results("none, headers: {X-Shop: '-to-${PASS}'}", "getOrder {'id':'7'}"))
+                .containsExactly("shipped-to-***");
+    }
+
+    @Test
+    void anOwnersTokenDoesNotActInARunThatAnAdminStarted() throws Exception {
+        Api api = serveOnBehalf();
+        Api owner = api.with("Authorization", "Bearer " + token("alice"));
+        String session = owner.session("clerk");
+        FakeModel.Script script = rig.model().script(Act.useTools("getOrder {'id':'7'}"));
+        api.with("Authorization", "Bearer " + token("root", "admin")).turn(session, script.tag());
+        script.call(0);
+
+        owner.turn(session, "Hello");
+
+        assertThat(exchanged).isEmpty();
+    }
+
+    private Api serveOnBehalf() {
+        rig.set("HOLDPOINT_JWT_ISSUER", issuer.url())
+                .set("HOLDPOINT_JWT_AUDIENCE", "us")
+                .set("HOLDPOINT_NEEDS_APPROVER", "tool_approval");
+        return serve("{type: on_behalf_of, audience: 'api://shop', client_id: us, client_secret: hush, token_url: '"
+                + issuer.url() + "/token'}");
+    }
+
+    @Test
     void anythingButGetWaitsForApproval() {
         Api api = serve("none");
         FakeModel.Script script = rig.model().script(Act.useTools("refund {'id':'7','body':{'cents':250}}"));
@@ -180,11 +223,7 @@ class OpenApiToolsTest {
 
     @Test
     void aUsersTokenServesOnlyTheirOwnTurnAndIsNeverStored() throws Exception {
-        rig.set("HOLDPOINT_JWT_ISSUER", issuer.url())
-                .set("HOLDPOINT_JWT_AUDIENCE", "us")
-                .set("HOLDPOINT_NEEDS_APPROVER", "tool_approval");
-        Api api = serve("{type: on_behalf_of, audience: 'api://shop', client_id: us, client_secret: hush, token_url: '"
-                + issuer.url() + "/token'}");
+        Api api = serveOnBehalf();
         String ownersToken = token("alice");
         Api owner = api.with("Authorization", "Bearer " + ownersToken);
         Api approver = api.with("Authorization", "Bearer " + token("carol", "approver"));

@@ -10,6 +10,7 @@ import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Tracker;
 import dev.holdpoint.rig.Wait;
 import java.util.Map;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -45,7 +46,8 @@ class ToolCrashIT {
             Api api = rig.fork().api();
 
             assertThat(api.settled(read).get("status").asText()).isEqualTo("complete");
-            assertThat(api.settled(write).toString()).contains("effect_unconfirmed");
+            assertThat(api.settled(write).toString())
+                    .contains("effect_unconfirmed", "on tracker with {\\\"id\\\":\\\"slow\\\"}");
             assertThat(api.answer(write, "no").get("status").asText()).isEqualTo("complete");
             assertThat(writing.call(1).toolResults())
                     .contains("quick open")
@@ -59,5 +61,49 @@ class ToolCrashIT {
                             "close_issue slow",
                             "close_issue later");
         }
+    }
+
+    @Test
+    void whatAnApproverAllowedOnceOnlyAnApproverMayRepeat() throws Exception {
+        try (var rig = new Rig(StoreKind.SQLITE)) {
+            Tracker tracker = rig.own(new Tracker("/mcp")).start();
+            Rig.Forked first = rig.withTeam()
+                    .set("HOLDPOINT_NEEDS_APPROVER", "tool_approval")
+                    .file(
+                            "triage.yaml",
+                            "{name: triage, instructions: Tidy., tools: [{type: mcp, server_label: tracker, server_url: '"
+                                    + tracker.url() + "'}]}")
+                    .fork();
+            String run = first.api()
+                    .as("alice")
+                    .start(
+                            "triage",
+                            Map.of(
+                                    "message",
+                                    rig.model()
+                                            .script(Act.useTools("close_issue {'id':'slow'}"))
+                                            .tag()));
+            first.api().as("alice").settled(run);
+            approve(first.api());
+            Wait.until(() -> tracker.calls().size() == 1);
+
+            first.process().kill();
+            tracker.release();
+            Api api = rig.fork().api();
+
+            api.as("alice").settled(run);
+            api.as("alice").resume(run, "yes").expect(403);
+            approve(api);
+            assertThat(api.as("alice").settled(run).get("status").asText()).isEqualTo("complete");
+            assertThat(tracker.calls()).hasSize(2);
+        }
+    }
+
+    private static void approve(Api api) {
+        Api carol = api.as("carol");
+        carol.post(
+                "/questions/"
+                        + carol.get("/questions?status=open").at("/data/0/id").asText() + "/answer",
+                Map.of("value", true));
     }
 }

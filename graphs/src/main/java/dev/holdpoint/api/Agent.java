@@ -39,6 +39,11 @@ public interface Agent {
         return List.of(Input.MESSAGE, Input.MESSAGES);
     }
 
+    /** Whether a chat message that is a JSON object of its inputs is read as those. Say no if a user must not set them. */
+    default boolean takesInputsAsText() {
+        return true;
+    }
+
     /** The inputs that a chat message stands for. {@code given} holds those that came with it, as metadata. */
     default Inputs fromChat(String text, Inputs given) {
         return given.with(Input.MESSAGE, text);

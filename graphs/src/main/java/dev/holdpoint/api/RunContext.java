@@ -2,6 +2,7 @@ package dev.holdpoint.api;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
@@ -13,6 +14,9 @@ import java.util.function.Function;
  * visit is an error.
  */
 public interface RunContext {
+    /** The type of the question whether to run an effect again. */
+    String EFFECT_UNCONFIRMED = "effect_unconfirmed";
+
     /** The options that the caller gave for this turn, for an agent that passes them on to its model. */
     ModelOptions callerOptions();
 
@@ -26,8 +30,11 @@ public interface RunContext {
      */
     Message.Assistant reply(String name, Prompt prompt);
 
-    /** Like {@link #reply}, where the node itself will run the functions that the model calls. The caller does not see them. */
-    Message.Assistant plan(String name, Prompt prompt);
+    /**
+     * Like {@link #reply}, where the node itself will run the functions that the model calls. The caller does not see them.
+     * A reply for which {@code check} throws is not recorded, so a retry asks afresh.
+     */
+    Message.Assistant plan(String name, Prompt prompt, Consumer<Message.Assistant> check);
 
     /** Adds a message to the conversation, once, for models alone: a tool's result, or a summary. */
     void note(Message message);
@@ -54,6 +61,9 @@ public interface RunContext {
      * asked before it runs again.
      */
     <T> T effect(String name, Class<T> type, Effect<T> effect);
+
+    /** The same, with a detail that tells the person which action is meant. Unlike the name, it reaches no log or trace. */
+    <T> T effect(String name, String detail, Class<T> type, Effect<T> effect);
 
     /** Like {@link #effect}, for an action that is safe to repeat under the same key. Nobody is asked. */
     <T> T idempotentEffect(String name, Class<T> type, Effect<T> effect);

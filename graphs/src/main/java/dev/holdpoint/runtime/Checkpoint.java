@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 public record Checkpoint(ObjectNode values, String next, int visit, int messagesSeen, Map<String, Step> steps) {
     static final String COMMENT = "#comment";
 
+    static final String DELEGATED = "#agent";
+
     public Checkpoint with(String name, Step step) {
         var more = new LinkedHashMap<>(steps);
         more.put(name, step);
@@ -40,6 +42,11 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
             case Fact.Finished finished -> finished.checkpoint();
             case Fact.Streamed _, Fact.Restarted _, Fact.Spent _ -> this;
         };
+    }
+
+    /** Whether the step belongs to another agent, to which this one delegated. */
+    public static boolean isDelegated(String step) {
+        return step.contains(DELEGATED);
     }
 
     public Checkpoint withoutRejected() {

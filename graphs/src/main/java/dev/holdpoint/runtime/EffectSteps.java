@@ -3,6 +3,7 @@ package dev.holdpoint.runtime;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Effect;
 import dev.holdpoint.api.Question;
+import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.json.Json;
 import org.jspecify.annotations.Nullable;
@@ -13,23 +14,25 @@ import org.slf4j.LoggerFactory;
 final class EffectSteps {
     private static final Logger LOG = LoggerFactory.getLogger(EffectSteps.class);
     static final Question<Unconfirmed, Boolean> RUN_AGAIN = Question.yesNo(
-            "effect_unconfirmed",
-            step -> "The step \"" + step.effect()
-                    + "\" was cut short, and may or may not have happened. Run it again?");
+            RunContext.EFFECT_UNCONFIRMED,
+            step -> "The step \"" + step.effect() + "\"" + (step.detail().isEmpty() ? "" : " (" + step.detail() + ")")
+                    + " was cut short, and may or may not have happened. Run it again?");
 
     private final Scope scope;
     private final Journal journal;
 
-    record Unconfirmed(String effect, String key) {}
+    record Unconfirmed(String effect, String key, String detail) {}
 
     EffectSteps(Scope scope) {
         this.scope = scope;
         this.journal = scope.journal();
     }
 
-    JsonNode perform(String name, String key, Effect<?> effect, boolean idempotent) {
+    JsonNode perform(Unconfirmed step, Effect<?> effect, boolean idempotent) {
+        String name = step.effect();
+        String key = step.key();
         int attempts = scope.get(name) instanceof Step.Begun begun ? begun.attempts() : 0;
-        if (attempts > 0 && !idempotent) requireConsent(name, key, attempts);
+        if (attempts > 0 && !idempotent) requireConsent(step, attempts);
         // Storing this also proves that the lease is still held, so it is done for a repeat too.
         scope.record(name, new Step.Begun(attempts + 1));
         journal.commitBeforeEffect();
@@ -40,16 +43,18 @@ final class EffectSteps {
     }
 
     /** Each attempt has a question of its own, so one yes allows one more try. */
-    private void requireConsent(String name, String key, int attempts) {
+    private void requireConsent(Unconfirmed step, int attempts) {
+        String name = step.effect();
         String question = name + "#again" + attempts;
         Step answer = scope.get(question);
         if (answer == null) {
-            throw scope.pause(question, RUN_AGAIN.pose(new Unconfirmed(name, key)));
+            throw scope.pause(question, RUN_AGAIN.pose(step));
         }
         if (answer instanceof Step.Done(JsonNode consent) && RUN_AGAIN.answer(consent)) return;
         scope.record(question, new Step.Rejected("not to be run again"));
         throw new RunFailure(
-                "effect_unconfirmed", "The step \"" + name + "\" may not have happened, and was not run again.");
+                RunContext.EFFECT_UNCONFIRMED,
+                "The step \"" + name + "\" may not have happened, and was not run again.");
     }
 
     private @Nullable Object traced(String name, String key, Effect<?> effect) throws Exception {

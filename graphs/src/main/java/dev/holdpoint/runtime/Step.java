@@ -21,6 +21,6 @@ public sealed interface Step {
     /** An effect that was started this many times and has no result. */
     record Begun(int attempts) implements Step {}
 
-    /** A model's reply that did not fit, or a person's refusal to repeat an effect. A retry forgets these. */
+    /** A model's reply that did not fit, a person's refusal to repeat an effect, or a delegate's failure. A retry forgets these. */
     record Rejected(String problem) implements Step {}
 }

@@ -20,6 +20,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
@@ -100,12 +101,13 @@ final class Visit implements RunContext {
     }
 
     @Override
-    public Message.Assistant plan(String name, Prompt prompt) {
+    public Message.Assistant plan(String name, Prompt prompt, Consumer<Message.Assistant> check) {
         Message.Assistant message;
         if (claim(name) instanceof Step.Done(JsonNode result)) {
             message = Json.convert(result, Message.Assistant.class);
         } else {
             message = modelSteps.reply(name, prompt, streams);
+            check.accept(message);
             Step done = new Step.Done(Json.tree(message));
             if (message.text().isEmpty()) scope.record(name, done);
             else add(name, new Message.Assistant(message.text()), Fact.Hearers.ALL, done);
@@ -139,22 +141,28 @@ final class Visit implements RunContext {
 
     @Override
     public <T> T effect(String name, Class<T> type, Effect<T> effect) {
-        return perform(name, type, effect, false);
+        return effect(name, "", type, effect);
+    }
+
+    @Override
+    public <T> T effect(String name, String detail, Class<T> type, Effect<T> effect) {
+        return perform(name, detail, type, effect, false);
     }
 
     @Override
     public <T> T idempotentEffect(String name, Class<T> type, Effect<T> effect) {
-        return perform(name, type, effect, true);
+        return perform(name, "", type, effect, true);
     }
 
-    private <T> T perform(String name, Class<T> type, Effect<T> effect, boolean idempotent) {
+    private <T> T perform(String name, String detail, Class<T> type, Effect<T> effect, boolean idempotent) {
         Step recorded = claim(name);
         String key = keyOf(name);
         whole.effectKeys().add(key);
         return Json.convert(
                 recorded instanceof Step.Done(JsonNode result)
                         ? result
-                        : new EffectSteps(scope).perform(name, key, effect, idempotent),
+                        : new EffectSteps(scope)
+                                .perform(new EffectSteps.Unconfirmed(name, key, detail), effect, idempotent),
                 type);
     }
 
@@ -180,8 +188,18 @@ final class Visit implements RunContext {
 
     @Override
     public String delegate(String name, String agent, String message, ObjectNode inputs) {
-        var _ = claim(name);
-        return new Delegation(whole, scope.part(name), keyOf(name)).run(agent, message, inputs);
+        // The node may have gone on from the failure, so a replay must meet it too.
+        if (claim(name) instanceof Step.Rejected(String failure)) {
+            int space = failure.indexOf(' ');
+            throw new RunFailure(failure.substring(0, space), failure.substring(space + 1));
+        }
+        try {
+            return new Delegation(whole, scope.part(name + Checkpoint.DELEGATED), keyOf(name))
+                    .run(agent, message, inputs);
+        } catch (RunFailure e) {
+            scope.record(name, new Step.Rejected(e.code() + " " + e.getMessage()));
+            throw e;
+        }
     }
 
     private void add(String name, Message message, Fact.Hearers hearers, Step step) {

@@ -79,7 +79,11 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
                 RunContext part = run.part("attempt " + attempt);
                 Result result = planned.repeatable()
                         ? part.idempotentEffect(name, Result.class, effect)
-                        : part.effect(name, Result.class, effect);
+                        : part.effect(
+                                name,
+                                "on " + planned.call().serverLabel() + " with " + Json.text(arguments),
+                                Result.class,
+                                effect);
                 if (result.link() == null) return result;
                 awaitPerson(run, attempt, planned.call().name(), result.link());
             }

@@ -92,6 +92,12 @@ public class ToolAgent implements Agent {
                 .toList();
     }
 
+    /** They go into the instructions. */
+    @Override
+    public boolean takesInputsAsText() {
+        return false;
+    }
+
     @Override
     public Update initialState(Inputs inputs) {
         return Update.of(INSTRUCTIONS, instructions.fill(inputs)).and(ROUNDS, 0);
@@ -125,12 +131,14 @@ public class ToolAgent implements Agent {
                 tuning.options().sampling(),
                 tuning.options().format(),
                 new ModelOptions.Tools(offer.specs(), mustAnswer ? ModelOptions.Tools.Use.NONE : null, null, null));
-        Message.Assistant reply = run.plan("think", new Prompt(tuning.memory().recall(run, state.messages()), options));
-        if (reply.toolCalls().isEmpty()) check(reply.text());
-        else if (mustAnswer)
-            throw new RunFailure(
-                    "step_limit",
-                    "The model was still calling tools after its limit of " + tuning.rounds() + " rounds.");
+        Message.Assistant reply =
+                run.plan("think", new Prompt(tuning.memory().recall(run, state.messages()), options), given -> {
+                    if (given.toolCalls().isEmpty()) check(given.text());
+                    else if (mustAnswer)
+                        throw new RunFailure(
+                                "step_limit",
+                                "The model was still calling tools after its limit of " + tuning.rounds() + " rounds.");
+                });
         return Update.of(
                 CALLS,
                 reply.toolCalls().stream()

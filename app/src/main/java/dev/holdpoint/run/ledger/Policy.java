@@ -35,11 +35,12 @@ public record Policy(
         return needsApprover.stream().map(Question::plainType).anyMatch(Question.plainType(posed.type())::equals);
     }
 
-    QuestionRecord.Conditions conditions(Question.Posed posed, long now) {
+    QuestionRecord.Conditions conditions(Question.Posed posed, long now, boolean reserved) {
         Optional<Long> millis =
                 Optional.ofNullable(posed.terms().millis()).or(() -> questionDeadline.map(Duration::toMillis));
         return new QuestionRecord.Conditions(
-                millis.map(time -> now + time).orElse(null), posed.terms().needsApprover() || lists(posed));
+                millis.map(time -> now + time).orElse(null),
+                reserved || posed.terms().needsApprover() || lists(posed));
     }
 
     /** A thread's one due time, which serves as queue, lease, deadline, outbox and expiry. */

@@ -3,6 +3,7 @@ package dev.holdpoint.run.ledger;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Question;
+import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.run.data.Caller;
@@ -30,6 +31,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -203,6 +205,15 @@ public final class ThreadDraft extends ThreadView {
         return ending;
     }
 
+    /** Otherwise the owner alone could have an approved action carried out twice. */
+    private boolean repeatsWhatWasReserved(Question.Posed posed) {
+        return posed.type().equals(RunContext.EFFECT_UNCONFIRMED)
+                && IntStream.range(0, head().questions())
+                        .mapToObj(i -> find(Doc.question(origin().firstQuestion() + i)))
+                        .flatMap(Optional::stream)
+                        .anyMatch(earlier -> earlier.run() == run().number() && policy.needsApprover(earlier));
+    }
+
     public QuestionRecord ask(String step, Question.Posed posed) {
         Run run = run();
         var question = new QuestionRecord(
@@ -213,7 +224,7 @@ public final class ThreadDraft extends ThreadView {
                 QuestionRecord.newReference(),
                 posed,
                 now,
-                policy.conditions(posed, now),
+                policy.conditions(posed, now, repeatsWhatWasReserved(posed)),
                 null);
         index(new Name(origin().owner(), Name.Kind.REFERENCE, question.reference()).entries(id.id(question.number())));
         put(Doc.question(question.number()), question);

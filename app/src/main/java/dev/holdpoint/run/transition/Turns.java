@@ -125,11 +125,13 @@ public final class Turns {
             QuestionRecord question = answer.question();
             Approvals.require(thread, question);
             take(thread, question, QuestionRecord.Status.ANSWERED, answer.value(), answer.comment());
-            boolean freeText = question.posed().form() instanceof AnswerForm.FreeText;
+            // The calling model would take an answer to its delegate for a new request.
+            boolean forTheGraph =
+                    question.posed().form() instanceof AnswerForm.FreeText && !Checkpoint.isDelegated(question.step());
             thread.append(new StoredMessage(
                     new Message.User(answer.words()),
                     0,
-                    freeText ? StoredMessage.Audience.ALL : StoredMessage.Audience.PEOPLE));
+                    forTheGraph ? StoredMessage.Audience.ALL : StoredMessage.Audience.PEOPLE));
         }
     }
 

@@ -1,0 +1,56 @@
+package dev.holdpoint.tools;
+
+import dev.holdpoint.api.Credentials;
+import dev.holdpoint.toolagent.ServerTool;
+import dev.holdpoint.toolagent.ToolException;
+import dev.holdpoint.toolagent.Toolbox;
+import java.util.List;
+
+/** Takes the operator's secrets out of what tools return, since a server may quote the request in its reply. */
+public final class Scrubbed implements Toolbox {
+    /** Anything shorter is too likely to occur by chance. */
+    static final int SHORTEST_SECRET = 6;
+
+    private final Toolbox toolbox;
+    private final List<String> secrets;
+
+    public Scrubbed(Toolbox toolbox, List<String> secrets) {
+        this.toolbox = toolbox;
+        this.secrets = secrets.stream()
+                .filter(secret -> secret.length() >= SHORTEST_SECRET)
+                .toList();
+    }
+
+    @Override
+    public List<ServerTool> tools(Credentials credentials) throws InterruptedException {
+        try {
+            return toolbox.tools(credentials).stream().map(this::scrubbed).toList();
+        } catch (ToolException e) {
+            throw scrubbed(e);
+        }
+    }
+
+    private ServerTool scrubbed(ServerTool tool) {
+        if (!(tool.work() instanceof ServerTool.Action action)) return tool;
+        ServerTool.Action safe = (arguments, key, credentials) -> {
+            try {
+                return scrubbed(action.call(arguments, key, credentials));
+            } catch (ToolException e) {
+                throw scrubbed(e);
+            }
+        };
+        return new ServerTool(tool.label(), tool.spec(), tool.needsApproval(), tool.repeatable(), safe);
+    }
+
+    private ToolException scrubbed(ToolException failure) {
+        return failure instanceof ToolException.NeedsPerson
+                ? failure
+                : new ToolException(scrubbed(String.valueOf(failure.getMessage())));
+    }
+
+    private String scrubbed(String text) {
+        String safe = text;
+        for (String secret : secrets) safe = safe.replace(secret, "***");
+        return safe;
+    }
+}
