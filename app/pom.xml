@@ -50,7 +50,6 @@
     <dependency>
       <groupId>com.azure</groupId>
       <artifactId>azure-core-http-jdk-httpclient</artifactId>
-      <version>1.1.7</version>
     </dependency>
     <dependency>
       <groupId>dev.langchain4j</groupId>
