@@ -1,6 +1,7 @@
 FROM --platform=linux/amd64 maven:3.9-eclipse-temurin-25 AS build
 WORKDIR /source
-COPY pom.xml ./
+COPY pom.xml README.md ./
+COPY docs docs
 COPY graphs graphs
 COPY app app
 RUN mvn --batch-mode --no-transfer-progress -Dmaven.test.skip package

@@ -14,7 +14,13 @@ class ArchitectureTest {
     private static final JavaClasses CODE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.holdpoint");
-    private static final String[] AGENTS = {"dev.holdpoint.support", "dev.holdpoint.review", "dev.holdpoint.assistant"};
+    private static final String[] AGENTS = {
+        "dev.holdpoint.support",
+        "dev.holdpoint.review",
+        "dev.holdpoint.assistant",
+        "dev.holdpoint.incident",
+        "dev.holdpoint.docs"
+    };
 
     @Test
     void importsPointOneWay() {
@@ -43,7 +49,14 @@ class ArchitectureTest {
                 .resideInAnyPackage(AGENTS)
                 .should()
                 .onlyHaveDependentClassesThat()
-                .resideInAnyPackage("dev.holdpoint.cli", "dev.holdpoint.webhooks", AGENTS[0], AGENTS[1], AGENTS[2])
+                .resideInAnyPackage(
+                        "dev.holdpoint.cli",
+                        "dev.holdpoint.webhooks",
+                        AGENTS[0],
+                        AGENTS[1],
+                        AGENTS[2],
+                        AGENTS[3],
+                        AGENTS[4])
                 .check(CODE);
         noClasses()
                 .that()

@@ -36,6 +36,7 @@ final class AgentFile extends ToolAgent {
             "name",
             "description",
             "version",
+            "examples",
             "instructions",
             "instructions_file",
             "structured_inputs",
@@ -50,6 +51,7 @@ final class AgentFile extends ToolAgent {
 
     private final String version;
     private final Optional<String> model;
+    private final List<String> examples;
     private final List<String> delegates;
     private final Optional<Schema> output;
 
@@ -63,6 +65,9 @@ final class AgentFile extends ToolAgent {
                 tuning(root, memory));
         root.find("kind").ifPresent(kind -> kind.choice("kind", List.of("prompt")));
         this.version = root.find("version").map(Entry::text).orElse("1");
+        this.examples = root.find("examples").map(Entry::items).orElse(List.of()).stream()
+                .map(Entry::text)
+                .toList();
         this.model = root.find("model").map(entries::value).filter(name -> !name.isEmpty());
         this.delegates = delegatesIn(root).stream().map(Entry::text).toList();
         this.output = root.find("output_schema").map(AgentFile::compile);
@@ -220,6 +225,11 @@ final class AgentFile extends ToolAgent {
     @Override
     public String version() {
         return version;
+    }
+
+    @Override
+    public List<String> examples() {
+        return examples;
     }
 
     @Override

@@ -6,6 +6,7 @@ import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.run.Agents;
+import dev.holdpoint.search.Libraries;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -40,8 +41,13 @@ public final class AgentFolder {
      * @throws SettingException with a line for each file that has a mistake
      */
     public static List<Agent> load(
-            List<Agent> given, List<Path> places, Environment environment, Tokens tokens, Memory memory) {
-        var folder = new AgentFolder(new ToolEntries(environment, tokens), memory);
+            List<Agent> given,
+            List<Path> places,
+            Environment environment,
+            Tokens tokens,
+            Libraries libraries,
+            Memory memory) {
+        var folder = new AgentFolder(new ToolEntries(environment, tokens, libraries), memory);
         given.forEach(
                 agent -> folder.add(agent, () -> new SettingException("Two agents are named " + agent.name() + ".")));
         var mistakes = new ArrayList<String>();

@@ -4,9 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.DocsSettings;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Secret;
 import dev.holdpoint.config.Setting;
+import dev.holdpoint.search.Libraries;
+import dev.holdpoint.toolagent.FileSearch;
 import dev.holdpoint.toolagent.Toolbox;
 import dev.holdpoint.tools.McpToolbox;
 import dev.holdpoint.tools.OpenApiToolbox;
@@ -16,6 +19,7 @@ import dev.holdpoint.tools.ToolAuth;
 import dev.holdpoint.tools.ToolPolicy;
 import java.net.URI;
 import java.net.http.HttpRequest;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
@@ -30,15 +34,21 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Reads the entries under {@code tools}. {@code ${NAME}} in them is taken from the server's environment. */
-record ToolEntries(Environment environment, Tokens tokens) {
+record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) {
     private static final List<String> POLICY = List.of("type", "allowed_tools", "require_approval", "timeout_seconds");
 
     /** The fields that each type has. */
     static final Map<String, List<String>> FIELDS = Map.of(
-            "mcp", with(POLICY, "server_label", "server_url", "headers", "auth"),
-            "toolbox", with(POLICY, "name", "version"),
-            "openapi", with(POLICY, "name", "spec", "base_url", "headers", "auth"),
-            "agent", List.of("type", "name", "description"));
+            "mcp",
+            with(POLICY, "server_label", "server_url", "headers", "auth"),
+            "toolbox",
+            with(POLICY, "name", "version"),
+            "openapi",
+            with(POLICY, "name", "spec", "base_url", "headers", "auth"),
+            "file_search",
+            List.of("type", "name", "description", "sources", "base_url"),
+            "agent",
+            List.of("type", "name", "description"));
 
     private static final Map<String, List<String>> AUTH_FIELDS = Map.of(
             "none",
@@ -75,13 +85,39 @@ record ToolEntries(Environment environment, Tokens tokens) {
                         .orElseGet(
                                 () -> String.valueOf(tool.get("spec").sibling().getFileName())
                                         .replaceFirst("\\.\\w+$", ""));
+            case "file_search" -> tool.find("name").map(this::plainName).orElse("file_search");
             default -> plainName(tool.get("name"));
         };
     }
 
     /** For any type but {@code agent}. */
     Toolbox toolbox(Entry tool) {
-        return new Scrubbed(unscrubbed(tool), secretsIn(tool));
+        return typeOf(tool).equals("file_search") ? fileSearch(tool) : new Scrubbed(unscrubbed(tool), secretsIn(tool));
+    }
+
+    private Toolbox fileSearch(Entry tool) {
+        List<URI> sources =
+                tool.get("sources").items().stream().map(this::source).toList();
+        if (sources.isEmpty()) throw tool.get("sources").wrong("must name a folder, a file or a site.");
+        Optional<String> baseUrl = tool.find("base_url")
+                .map(given -> DocsSettings.baseUrl(value(given))
+                        .orElseThrow(() -> given.wrong("must start with http:// or https://.")));
+        return new FileSearch(
+                labelOf(tool),
+                tool.find("description")
+                        .map(Entry::text)
+                        .orElse("Searches the documents, and returns passages to cite."),
+                libraries.of(sources, baseUrl));
+    }
+
+    private URI source(Entry entry) {
+        if (value(entry).matches("(?i)https?://.*")) return url(entry);
+        Path path = entry.file()
+                .resolveSibling(value(entry).replace('\\', '/'))
+                .toAbsolutePath()
+                .normalize();
+        if (!Files.exists(path)) throw entry.wrong("names " + path + ", which does not exist.");
+        return path.toUri();
     }
 
     /** The sign-in header's value, and whatever the environment puts into a header or into the address's query. */

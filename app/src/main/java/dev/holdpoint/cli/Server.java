@@ -21,6 +21,7 @@ import dev.holdpoint.http.about.AgentsProtocol;
 import dev.holdpoint.http.about.DocsProtocol;
 import dev.holdpoint.http.about.FoundryToolProtocol;
 import dev.holdpoint.http.about.HealthProtocol;
+import dev.holdpoint.http.about.ManualProtocol;
 import dev.holdpoint.http.about.MetricsProtocol;
 import dev.holdpoint.http.chat.ChatProtocol;
 import dev.holdpoint.http.openai.AgentChoice;
@@ -35,6 +36,7 @@ import dev.holdpoint.run.Door;
 import dev.holdpoint.run.Spendings;
 import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
+import dev.holdpoint.search.Manual;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.telemetry.Telemetry;
 import dev.holdpoint.webhooks.NoticeWebhook;
@@ -102,6 +104,7 @@ public final class Server implements AutoCloseable {
         this.web = new WebServer(
                 settings.http(), new SignIn(settings.signIn()), Version.number(), protocols, beforeReplyEnds);
         this.port = listen(web, settings.http());
+        agents.all().forEach(compiled -> compiled.agent().start());
         this.pulse = new Pulse(engine, ledger, spendings);
     }
 
@@ -141,6 +144,7 @@ public final class Server implements AutoCloseable {
                                 Version.number(), store, settings.model().name())),
                 new AgentsProtocol(door.agents()),
                 new DocsProtocol(Version.number()),
+                new ManualProtocol(Manual::html),
                 new MetricsProtocol(metrics),
                 new RunsProtocol(door),
                 new QuestionsProtocol(door),
@@ -194,6 +198,7 @@ public final class Server implements AutoCloseable {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         } finally {
+            agents.all().forEach(compiled -> compiled.agent().stop());
             telemetry.close();
             store.close();
         }

@@ -165,10 +165,23 @@ public final class Environment {
     }
 
     public Optional<Path> path(Setting setting) {
-        return text(setting)
-                .map(text -> text.equals("~") || text.startsWith("~/")
-                        ? Path.of(home().toString(), text.substring(1))
-                        : Path.of(text).toAbsolutePath());
+        return text(setting).map(this::path);
+    }
+
+    Path path(String text) {
+        return text.equals("~") || text.startsWith("~/")
+                ? Path.of(home().toString(), text.substring(1))
+                : Path.of(text).toAbsolutePath();
+    }
+
+    Path dataFolder() {
+        return path(Setting.HOLDPOINT_DATA_DIR).orElseGet(() -> home().resolve(".holdpoint"));
+    }
+
+    public Environment with(Setting setting, String value) {
+        var changed = new HashMap<>(values);
+        changed.put(setting.name(), value);
+        return new Environment(changed);
     }
 
     /** The JVM takes user.home from the user database, which in a container often differs from HOME. */

@@ -21,6 +21,15 @@ public sealed interface ModelSetting {
 
     String name();
 
+    /** Another model at the same provider. */
+    default ModelSetting named(String other) {
+        return switch (this) {
+            case Offline _ -> this;
+            case Azure azure -> new Azure(azure.resource(), other, azure.key(), azure.apiVersion(), azure.client());
+            case Compatible compatible -> new Compatible(compatible.baseUrl(), other, compatible.key());
+        };
+    }
+
     record Offline(boolean askedFor) implements ModelSetting {
         @Override
         public String description() {

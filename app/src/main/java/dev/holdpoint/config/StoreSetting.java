@@ -23,7 +23,6 @@ public sealed interface StoreSetting {
         if (auth != Redis.Auth.URL || waitReplicas > 0) {
             throw new SettingException(Setting.REDIS_URL, "must be set, since other HOLDPOINT_REDIS settings are.");
         }
-        return new Embedded(
-                env.path(Setting.HOLDPOINT_DATA_DIR).orElseGet(() -> env.home().resolve(".holdpoint")));
+        return new Embedded(env.dataFolder());
     }
 }

@@ -3,18 +3,81 @@ package dev.holdpoint.config;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.mozilla.universalchardet.UniversalDetector;
 
 /** Reads text as editors and shells save it. */
 public final class TextFiles {
+    private static final int SAMPLE = 4_096;
+
     private TextFiles() {}
 
-    /** UTF-8, or the UTF-16 with a byte-order mark that Windows PowerShell writes. */
     public static String read(Path file) throws IOException {
-        byte[] bytes = Files.readAllBytes(file);
-        boolean utf16 = bytes.length >= 2 && (bytes[0] & 0xFE) == 0xFE && (bytes[1] & 0xFE) == 0xFE;
-        return new String(bytes, utf16 ? StandardCharsets.UTF_16 : UTF_8).replaceFirst("^\uFEFF", "");
+        return decode(Files.readAllBytes(file), Optional.empty());
+    }
+
+    /** A byte-order mark decides. Then UTF-8 does, if it fits, since a file is often converted and its label left behind. */
+    public static String decode(byte[] bytes, Optional<String> label) {
+        Charset charset = wide(bytes)
+                .orElseGet(() ->
+                        isUtf8(bytes) ? UTF_8 : label.flatMap(TextFiles::narrow).orElseGet(() -> guess(bytes)));
+        String text = new String(bytes, charset);
+        return text.startsWith("\uFEFF") ? text.substring(1) : text;
+    }
+
+    /** UTF-16 or UTF-32, by the mark or else by where the zeros are. */
+    private static Optional<Charset> wide(byte[] bytes) {
+        String start = HexFormat.of().formatHex(bytes, 0, Math.min(4, bytes.length));
+        if (start.equals("fffe0000") || start.equals("0000feff")) return Optional.of(StandardCharsets.UTF_32);
+        if (start.startsWith("fffe") || start.startsWith("feff")) return Optional.of(StandardCharsets.UTF_16);
+        int pairs = Math.min(bytes.length, SAMPLE) / 2;
+        long even = IntStream.range(0, pairs).filter(i -> bytes[2 * i] == 0).count();
+        long odd = IntStream.range(0, pairs).filter(i -> bytes[2 * i + 1] == 0).count();
+        if (Math.abs(even - odd) * 2 <= pairs) return Optional.empty();
+        return Optional.of(even > odd ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_16LE);
+    }
+
+    /** A few damaged characters among many good ones do not make it another encoding. */
+    private static boolean isUtf8(byte[] bytes) {
+        String text = new String(bytes, UTF_8);
+        long damaged = text.chars().filter(c -> c == 0xFFFD).count();
+        return damaged == 0 || damaged * 4 < text.chars().filter(c -> c > 0x7F).count();
+    }
+
+    /** As in browsers, Latin-1 and ASCII stand for Windows's superset of them. */
+    private static Optional<Charset> narrow(String label) {
+        try {
+            Charset named = Charset.forName(label.strip());
+            if (named.equals(StandardCharsets.ISO_8859_1) || named.equals(StandardCharsets.US_ASCII))
+                return Optional.of(western());
+            return Optional.of(named).filter(charset -> !charset.name().startsWith("UTF"));
+        } catch (IllegalArgumentException unknown) {
+            return Optional.empty();
+        }
+    }
+
+    /** Western text has its accents one or two at a time, and is too often misjudged by a detector when it is short. */
+    private static Charset guess(byte[] bytes) {
+        long high = IntStream.range(0, bytes.length).filter(i -> bytes[i] < 0).count();
+        long inRuns = IntStream.range(2, bytes.length)
+                .filter(i -> bytes[i] < 0 && bytes[i - 1] < 0 && bytes[i - 2] < 0)
+                .count();
+        if (inRuns * 10 < high) return western();
+        var detector = new UniversalDetector();
+        detector.handleData(bytes);
+        detector.dataEnd();
+        return Optional.ofNullable(detector.getDetectedCharset())
+                .flatMap(TextFiles::narrow)
+                .orElseGet(TextFiles::western);
+    }
+
+    private static Charset western() {
+        return Charset.forName("windows-1252");
     }
 }

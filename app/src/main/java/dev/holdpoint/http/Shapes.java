@@ -2,6 +2,7 @@ package dev.holdpoint.http;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Failure;
@@ -39,6 +40,22 @@ public final class Shapes {
                 .put("input_tokens", usage.inputTokens())
                 .put("output_tokens", usage.outputTokens())
                 .put("total_tokens", usage.totalTokens());
+    }
+
+    /** The members {@code sources} and {@code cards}. */
+    public static ObjectNode grounds(Grounds grounds) {
+        return Json.object()
+                .<ObjectNode>set("sources", Json.tree(grounds.sources()))
+                .set("cards", Json.tree(grounds.cards()));
+    }
+
+    /** The members that a {@code url_citation} has in both of OpenAI's protocols. */
+    public static ObjectNode citation(Grounds.Citation citation) {
+        return Json.object()
+                .put("url", citation.source().url())
+                .put("title", citation.source().title())
+                .put("start_index", citation.start())
+                .put("end_index", citation.end());
     }
 
     /** The agent's own payload, with the question's type. */

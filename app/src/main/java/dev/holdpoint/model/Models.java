@@ -33,20 +33,16 @@ public final class Models implements Function<Agent, Model> {
     }
 
     private Optional<Model> provider(String name) {
-        return switch (setting) {
+        return switch (setting.named(name)) {
             case ModelSetting.Offline _ -> Optional.empty();
-            case ModelSetting.Azure given -> {
-                var azure =
-                        new ModelSetting.Azure(given.resource(), name, given.key(), given.apiVersion(), given.client());
+            case ModelSetting.Azure azure -> {
                 Endpoint endpoint = Endpoint.of(azure, tokens);
                 yield Optional.of(
                         azure.client() == ModelSetting.Azure.Client.SDK
                                 ? AzureSdkModel.of(azure, endpoint, silence)
                                 : new OpenAiModel(endpoint, silence));
             }
-            case ModelSetting.Compatible given ->
-                Optional.of(new OpenAiModel(
-                        Endpoint.of(new ModelSetting.Compatible(given.baseUrl(), name, given.key())), silence));
+            case ModelSetting.Compatible given -> Optional.of(new OpenAiModel(Endpoint.of(given), silence));
         };
     }
 

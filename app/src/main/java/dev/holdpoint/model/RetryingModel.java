@@ -29,15 +29,23 @@ final class RetryingModel implements Model {
 
     @Override
     public Reply call(String step, Prompt prompt, Listener listener) throws InterruptedException {
+        return retry(() -> model.call(step, prompt, listener), sleeper, listener::restart);
+    }
+
+    interface Attempt<T> {
+        T make() throws InterruptedException;
+    }
+
+    static <T> T retry(Attempt<T> call, Sleeper sleeper, Runnable beforeNext) throws InterruptedException {
         for (int attempt = 1; ; attempt++) {
             try {
-                return model.call(step, prompt, listener);
+                return call.make();
             } catch (ModelException fault) {
                 if (Thread.interrupted()) throw new InterruptedException();
                 Optional<Duration> asked = fault.retryAfter().filter(wait -> wait.compareTo(LONGEST_WAIT) <= 0);
                 if (asked.isEmpty() || attempt == ATTEMPTS) throw fault;
                 sleeper.sleep(backoff(attempt, asked.get()));
-                listener.restart();
+                beforeNext.run();
             }
         }
     }

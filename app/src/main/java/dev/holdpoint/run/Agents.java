@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
@@ -23,8 +24,14 @@ public final class Agents {
 
     /** {@code aliases} maps other names to those of agents. */
     public Agents(List<? extends Agent> agents, Map<String, String> aliases) {
+        this(agents, aliases, _ -> Map.of());
+    }
+
+    /** {@code overrides} gives the operator's own instructions for an agent. */
+    public Agents(
+            List<? extends Agent> agents, Map<String, String> aliases, Function<Agent, Map<String, String>> overrides) {
         for (Agent agent : agents) {
-            if (byName.putIfAbsent(plain(agent.name()), new CompiledAgent(agent)) != null) {
+            if (byName.putIfAbsent(plain(agent.name()), new CompiledAgent(agent, overrides.apply(agent))) != null) {
                 throw new IllegalArgumentException("Two agents are named " + agent.name() + ".");
             }
         }

@@ -1,6 +1,7 @@
 package dev.holdpoint.run;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Grounds;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Head;
@@ -27,10 +28,10 @@ public final class ChatReader {
      * One turn.
      *
      * @param heard what the caller said
-     * @param reply all that the agent said, and its question
+     * @param reply all that the agent said, its question, and a list of its sources
      * @param asked the questions that the turn left open, as they stand now
      */
-    public record Exchange(Id id, Turn turn, String heard, String reply, List<QuestionRecord> asked) {}
+    public record Exchange(Id id, Turn turn, String heard, String reply, Grounds grounds, List<QuestionRecord> asked) {}
 
     public record Chat(Head head, ObjectNode metadata, Page<Exchange> turns) {}
 
@@ -95,9 +96,15 @@ public final class ChatReader {
         var heard = new Transcript();
         var reply = new Transcript();
         for (StoredMessage stored : thread.messages(turn.firstMessage(), thread.messagesAfter(turn))) {
-            if (stored.isForPeople())
-                (stored.fromAgent() ? reply : heard).addWhole(stored.message().text());
+            if (stored.isForPeople()) (stored.fromAgent() ? reply : heard).addWhole(stored.message());
         }
-        return new Exchange(thread.id().id(turn.number()), turn, heard.text(), reply.text(), thread.questionsOf(turn));
+        var _ = reply.listSources();
+        return new Exchange(
+                thread.id().id(turn.number()),
+                turn,
+                heard.text(),
+                reply.text(),
+                reply.grounds(),
+                thread.questionsOf(turn));
     }
 }

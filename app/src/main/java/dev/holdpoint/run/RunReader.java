@@ -1,6 +1,7 @@
 package dev.holdpoint.run;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Event;
@@ -41,7 +42,8 @@ public final class RunReader {
      * @param messages the conversation, without the wording of pauses
      * @param output what it has said, including text that a cancel cut off
      */
-    public record Detail(Summary summary, List<QuestionRecord> open, List<Message> messages, String output) {}
+    public record Detail(
+            Summary summary, List<QuestionRecord> open, List<Message> messages, String output, Grounds grounds) {}
 
     /** One finished visit to a node, numbered from 1, with the results of its effects by key. */
     public record Visited(int number, Event.NodeDone done, Map<String, JsonNode> effects) {}
@@ -64,7 +66,7 @@ public final class RunReader {
                     .filter(stored -> stored.fromAgent()
                             && stored.isForPeople()
                             && stored.audience() != StoredMessage.Audience.PEOPLE)
-                    .forEach(stored -> said.addWhole(stored.message().text()));
+                    .forEach(stored -> said.addWhole(stored.message()));
             if (turn.status() == RunStatus.CANCELLED && turn.log().streaming() != null) {
                 said.addWhole(Transcript.of(thread.events(turn)).lastMessage());
             }
@@ -73,7 +75,8 @@ public final class RunReader {
                             || stored.audience() == StoredMessage.Audience.BLOCKED)
                     .map(StoredMessage::message)
                     .toList();
-            return new Detail(summary(thread, run), thread.questionsOf(turn), conversation, said.text());
+            return new Detail(
+                    summary(thread, run), thread.questionsOf(turn), conversation, said.text(), said.grounds());
         });
     }
 

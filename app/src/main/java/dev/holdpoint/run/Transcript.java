@@ -1,7 +1,10 @@
 package dev.holdpoint.run;
 
+import dev.holdpoint.api.Grounds;
+import dev.holdpoint.api.Message;
 import dev.holdpoint.run.data.Event;
 import java.util.List;
+import java.util.stream.Collectors;
 
 /** What an agent says in a turn, as one text. Every protocol joins messages through this, so all show the same. */
 public final class Transcript {
@@ -10,6 +13,8 @@ public final class Transcript {
     private final StringBuilder text = new StringBuilder();
     /** Where the text ended before the latest message began. */
     private int settled;
+
+    private Grounds grounds = Grounds.NONE;
 
     public static Transcript of(List<Event> events) {
         var transcript = new Transcript();
@@ -26,8 +31,35 @@ public final class Transcript {
                 text.setLength(settled);
                 yield "";
             }
+            case Event.Grounded grounded -> {
+                ground(grounded.grounds());
+                yield "";
+            }
             case Event.NodeDone _, Event.ToolCalled _, Event.ToolRan _ -> "";
         };
+    }
+
+    public void addWhole(Message message) {
+        var _ = addWhole(message.text());
+        if (message.grounds() != null) ground(message.grounds());
+    }
+
+    private void ground(Grounds latest) {
+        grounds = grounds.followedBy(
+                latest, text.codePointCount(0, text.length() - lastMessage().length()));
+    }
+
+    /** What the whole text refers to. */
+    public Grounds grounds() {
+        return grounds;
+    }
+
+    /** Ends the text with a list of its sources, for a protocol whose readers see only text. Returns what it added. */
+    public String listSources() {
+        if (grounds.citations().isEmpty()) return "";
+        return addWhole(grounds.sources().stream()
+                .map(source -> "[" + source.number() + "] " + source.title() + ": " + source.url())
+                .collect(Collectors.joining("\n- ", "Sources:\n- ", "")));
     }
 
     public String addWhole(String message) {

@@ -141,7 +141,8 @@ public final class Frames implements AutoCloseable {
                 default -> {}
             }
         }
-        String message = "content_part.added (output_text.delta )+output_text.done content_part.done";
+        String message =
+                "content_part.added (output_text.delta (output_text.annotation.added )*)+output_text.done content_part.done";
         String call = "function_call_arguments.delta function_call_arguments.done";
         assertThat(String.join(" ", kinds(frames)).replace("response.", ""))
                 .matches("created in_progress (output_item.added (" + message + " |" + call

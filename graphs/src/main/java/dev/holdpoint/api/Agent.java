@@ -10,7 +10,7 @@ import org.bsc.langgraph4j.StateGraph;
  *
  * <p>The defaults suit an agent that takes one chat message and reads it from {@link State#messages()}.
  */
-public interface Agent {
+public interface Agent extends Service {
     /** Lower-case letters, digits and underscores, such as {@code code_review}. */
     String name();
 
@@ -31,6 +31,19 @@ public interface Agent {
 
     /** The questions that it may ask. Start-up checks {@code HOLDPOINT_NEEDS_APPROVER} against them. */
     default List<Question<?, ?>> questions() {
+        return List.of();
+    }
+
+    /**
+     * The names of its instructions, which nodes read with {@link RunContext#instructions}. Each is the resource
+     * {@code instructions/AGENT/NAME.md}, unless the operator has a file {@code AGENT/NAME.md} in the agents folder.
+     */
+    default List<String> instructions() {
+        return List.of();
+    }
+
+    /** Chat messages for a newcomer to try. */
+    default List<String> examples() {
         return List.of();
     }
 

@@ -20,7 +20,8 @@ public final class History {
                 Integer at = resultAt.get(result.callId());
                 if (at != null) accepted.set(at, result);
             } else if (!isEmpty(message)) {
-                accepted.add(message);
+                // An earlier reply's numbers would mean other passages now.
+                accepted.add(message instanceof Message.Assistant reply ? reply.withoutReferences() : message);
                 for (Message.ToolCall call : message.toolCalls()) {
                     resultAt.put(call.id(), accepted.size());
                     accepted.add(new Message.ToolResult(call.id(), NO_RESULT));

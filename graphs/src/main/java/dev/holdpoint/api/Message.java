@@ -1,9 +1,11 @@
 package dev.holdpoint.api;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import java.util.List;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** One message of a conversation. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "role")
@@ -20,6 +22,11 @@ public sealed interface Message {
     /** Only an assistant's message has any. */
     default List<ToolCall> toolCalls() {
         return List.of();
+    }
+
+    /** What it cites and shows. Null unless it is a grounded reply that refers to something. */
+    default @Nullable Grounds grounds() {
+        return null;
     }
 
     /** The same message with its text passed through {@code change}. */
@@ -48,15 +55,29 @@ public sealed interface Message {
         }
     }
 
-    record Assistant(String text, List<ToolCall> toolCalls) implements Message {
+    record Assistant(
+            String text,
+            List<ToolCall> toolCalls,
+
+            @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable
+            Grounds grounds) implements Message {
         public Assistant {
             toolCalls = List.copyOf(toolCalls);
+        }
+
+        public Assistant(String text, List<ToolCall> toolCalls) {
+            this(text, toolCalls, null);
         }
 
         public Assistant(String text) {
             this(text, List.of());
         }
 
+        Assistant withoutReferences() {
+            return grounds == null ? this : mapText(grounds::withoutReferences);
+        }
+
+        /** The grounds are dropped, since they point into the old text. */
         @Override
         public Assistant mapText(UnaryOperator<String> change) {
             return new Assistant(change.apply(text), toolCalls);

@@ -1,11 +1,27 @@
 package dev.holdpoint.api;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** What a model is sent. */
-public record Prompt(List<Message> messages, ModelOptions options) {
+public record Prompt(
+        List<Message> messages,
+        ModelOptions options,
+        @Nullable Shown shown) {
     public Prompt {
         messages = List.copyOf(messages);
+    }
+
+    public Prompt(List<Message> messages, ModelOptions options) {
+        this(messages, options, null);
+    }
+
+    /**
+     * Holds the reply to what the model was shown. Its references to these sources become citations, and its marks of
+     * these cards become cards. Any other reference or mark is dropped, as is a link that is nowhere in the prompt.
+     */
+    public Prompt groundedIn(Shown shown) {
+        return new Prompt(messages, options, shown);
     }
 
     /** Keeps the user's words in a message of their own, apart from the instructions. */

@@ -20,6 +20,9 @@ public interface RunContext {
     /** The options that the caller gave for this turn, for an agent that passes them on to its model. */
     ModelOptions callerOptions();
 
+    /** The text of one of the agent's {@linkplain Agent#instructions instructions}. */
+    String instructions(String name);
+
     /** Adds a message from the agent to the conversation, once. */
     void say(String text);
 

@@ -44,6 +44,16 @@ public final class AssistantAgent implements Agent {
     }
 
     @Override
+    public List<String> instructions() {
+        return List.of("reply");
+    }
+
+    @Override
+    public List<String> examples() {
+        return List.of("Explain idempotency keys in two sentences");
+    }
+
+    @Override
     public StateGraph<State> graph() throws GraphStateException {
         return State.graph()
                 .addNode("respond", node(this::respond))
@@ -58,13 +68,22 @@ public final class AssistantAgent implements Agent {
             return Update.none();
         }
         try {
-            run.reply("reply", new Prompt(messages, run.callerOptions()));
+            run.reply("reply", new Prompt(messages, options(run)));
         } catch (CutShortException e) {
             // Kept, so that "go on" has something to go on from. What a filter stopped must not return in a prompt.
             if (e.code().equals(CutShortException.LENGTH)) run.say(e.partialText());
             throw e;
         }
         return Update.none();
+    }
+
+    /** Its own instructions are empty unless the operator has given some. */
+    private static ModelOptions options(RunContext run) {
+        ModelOptions given = run.callerOptions();
+        String own = run.instructions("reply");
+        return own.isEmpty()
+                ? given
+                : given.withInstructions(given.instructions() == null ? own : own + "\n\n" + given.instructions());
     }
 
     @Override
@@ -76,6 +95,6 @@ public final class AssistantAgent implements Agent {
         }
         return "No model is configured, so this is the offline one, which can only repeat you: \""
                 + Text.shorten(prompt.userText(), QUOTED)
-                + "\". The agents support_agent and code_review work offline.";
+                + "\". The other built-in agents work offline.";
     }
 }

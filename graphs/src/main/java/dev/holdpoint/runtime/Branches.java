@@ -31,6 +31,7 @@ final class Branches {
         for (Throwable cause : thrown) {
             if (cause instanceof Halt halt && halt.outcome() instanceof Outcome.Paused paused)
                 questions.putAll(paused.questions());
+            else if (cause instanceof Halt failed) throw failed;
             else if (cause instanceof RuntimeException failure) throw failure;
             else throw new Halt(new Outcome.Failed(cause));
         }

@@ -39,6 +39,7 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
             case Fact.Recorded(String name, Step step) -> with(name, step);
             case Fact.Performed performed -> with(performed.name(), new Step.Done(performed.result()));
             case Fact.Reported reported -> with(reported.name(), Step.DONE);
+            case Fact.BranchFinished branch -> with(branch.name(), branch.step());
             case Fact.Finished finished -> finished.checkpoint();
             case Fact.Streamed _, Fact.Restarted _, Fact.Spent _ -> this;
         };

@@ -1,5 +1,6 @@
 package dev.holdpoint.runtime;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.bsc.langgraph4j.StateGraph.START;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -7,11 +8,16 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Key;
 import dev.holdpoint.api.Question;
+import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.State;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.json.Json;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -23,6 +29,7 @@ import org.bsc.langgraph4j.CompileConfig;
 import org.bsc.langgraph4j.CompiledGraph;
 import org.bsc.langgraph4j.GraphStateException;
 import org.bsc.langgraph4j.StateGraph;
+import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
 
 /** An agent whose graph is ready to run. */
 public final class CompiledAgent {
@@ -34,8 +41,15 @@ public final class CompiledAgent {
     private final Map<String, Key<?>> keys = new HashMap<>();
     private final Set<String> nodes = new HashSet<>();
     private final String entry;
+    private final Map<String, Fork> forks = new HashMap<>();
+    private final Map<String, String> instructions = new HashMap<>();
 
     public CompiledAgent(Agent agent) {
+        this(agent, Map.of());
+    }
+
+    /** {@code overrides} are the operator's own instructions, by name. */
+    public CompiledAgent(Agent agent, Map<String, String> overrides) {
         if (!NAME.matcher(agent.name()).matches()) {
             throw new IllegalArgumentException("The agent name \"" + agent.name() + "\" must match " + NAME + ".");
         }
@@ -50,10 +64,14 @@ public final class CompiledAgent {
                     .checkpointSaver(new PassSaver())
                     .recursionLimit(Integer.MAX_VALUE)
                     .build());
+            findForks(definition);
         } catch (GraphStateException e) {
             throw new IllegalArgumentException("The graph of " + agent.name() + " is not valid: " + e.getMessage(), e);
         }
         agent.keys().forEach(key -> keys.put(key.name(), key));
+        agent.instructions()
+                .forEach(name -> instructions.put(
+                        name, overrides.containsKey(name) ? overrides.get(name) : bundled(agent, name)));
         nodes.addAll(graph.<List<String>>reduce(
                 (all, _) -> all.elements.stream().map(node -> node.id()).toList()));
         List<Shape.Edge> first =
@@ -63,6 +81,52 @@ public final class CompiledAgent {
                         && first.getFirst().when() == null
                 ? first.getFirst().to()
                 : START;
+    }
+
+    private void findForks(StateGraph<State> definition) throws GraphStateException {
+        var actions = new HashMap<String, AsyncNodeActionWithConfig<State>>();
+        for (var node : definition.reduce((all, _) -> all.elements)) {
+            if (node.actionFactory() != null)
+                actions.put(node.id(), node.actionFactory().apply(graph.compileConfig));
+        }
+        for (String from :
+                Stream.concat(Stream.of(START), shape.nodes().stream()).toList()) {
+            List<String> targets = shape.alwaysAfter(from);
+            if (targets.size() < 2 || !actions.keySet().containsAll(targets)) continue;
+            var branches = new LinkedHashMap<String, AsyncNodeActionWithConfig<State>>();
+            targets.forEach(node -> branches.put(node, actions.get(node)));
+            String join =
+                    shape.alwaysAfter(targets.getFirst()).stream().findFirst().orElse(StateGraph.END);
+            forks.put(Fork.after(from), new Fork(branches, join, definition.getChannels()));
+        }
+    }
+
+    private static String bundled(Agent agent, String name) {
+        String path = "/instructions/" + agent.name() + "/" + name + ".md";
+        try (InputStream in = agent.getClass().getResourceAsStream(path)) {
+            if (in == null)
+                throw new IllegalArgumentException("The agent " + agent.name() + " lacks its resource " + path + ".");
+            return new String(in.readAllBytes(), UTF_8).strip();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    String instructions(String name) {
+        String text = instructions.get(name);
+        if (text == null)
+            throw new RunFailure(
+                    "agent_error", "The agent " + name() + " declares no instructions named " + name + ".");
+        return text;
+    }
+
+    Optional<Fork> fork(String step) {
+        return Optional.ofNullable(forks.get(step));
+    }
+
+    /** The node that is running or will run, or those of a parallel group that have not finished. */
+    public List<String> nextNodes(Checkpoint checkpoint) {
+        return fork(checkpoint.next()).map(fork -> fork.unfinished(checkpoint)).orElse(List.of(checkpoint.next()));
     }
 
     public Agent agent() {

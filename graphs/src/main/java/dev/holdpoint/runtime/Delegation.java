@@ -117,7 +117,8 @@ final class Delegation implements Journal {
                         scope.full(POSITION),
                         new Step.Done(Json.tree(new Position(finished.checkpoint(), List.copyOf(messages))))));
             }
-            case Fact.Spent _ -> List.of(fact);
+            case Fact.BranchFinished branch -> List.of(new Fact.Recorded(steps().full(branch.name()), branch.step()));
+            case Fact.Spent(CallReport call) -> List.of(new Fact.Spent(call.in(caller.node())));
             // Several agents may be speaking at once, so their messages arrive whole.
             case Fact.Streamed _, Fact.Restarted _ -> List.of();
         };
@@ -136,7 +137,10 @@ final class Delegation implements Journal {
                         ? new Fact.Recorded(name, said.step())
                         : new Fact.Said(
                                 caller.node(),
-                                new Message.Assistant(said.message().text()),
+                                new Message.Assistant(
+                                        said.message().text(),
+                                        List.of(),
+                                        said.message().grounds()),
                                 Fact.Hearers.PEOPLE,
                                 name,
                                 said.step()));

@@ -3,7 +3,7 @@ package dev.holdpoint.runtime;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
-import dev.holdpoint.api.Usage;
+import org.jspecify.annotations.Nullable;
 
 /** Something that happened in a pass through a graph. */
 public sealed interface Fact {
@@ -29,7 +29,11 @@ public sealed interface Fact {
 
     record Performed(String name, String key, JsonNode result) implements Fact {}
 
-    record Spent(Usage usage) implements Fact {}
+    record Spent(CallReport call) implements Fact {}
 
-    record Finished(NodeReport report, Checkpoint checkpoint) implements Fact {}
+    /** One of several nodes that run in parallel has finished. The step keeps it from running again. */
+    record BranchFinished(NodeReport report, String next, String name, Step step) implements Fact {}
+
+    /** The graph's start has no report, and nor have parallel nodes, each of which has given its own. */
+    record Finished(@Nullable NodeReport report, Checkpoint checkpoint) implements Fact {}
 }

@@ -11,9 +11,13 @@ import dev.holdpoint.api.Model;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Prompt;
 import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.Text;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.json.Schemas;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The model calls of one visit. */
 final class ModelSteps {
@@ -39,7 +43,7 @@ final class ModelSteps {
 
     Message.Assistant reply(String name, Prompt prompt, boolean streamed) {
         Message.Assistant message = call(name, prompt, streamed);
-        if (message.text().isBlank() && message.toolCalls().isEmpty()) {
+        if (message.text().isBlank() && message.toolCalls().isEmpty() && message.grounds() == null) {
             throw new RunFailure("empty_reply", "The model's reply for " + name + " was empty.");
         }
         return message;
@@ -81,24 +85,66 @@ final class ModelSteps {
         journal.commit();
     }
 
-    private Message.Assistant call(String name, Prompt prompt, boolean shown) {
+    private Message.Assistant call(String name, Prompt prompt, boolean streamed) {
         try {
-            Model.Reply reply = model.call(name, prompt, new Model.Listener() {
-                @Override
-                public void text(String piece) {
-                    if (shown && !piece.isEmpty()) journal.add(new Fact.Streamed(node, piece));
-                }
-
-                @Override
-                public void restart() {
-                    if (shown) journal.add(new Fact.Restarted());
-                }
-            });
-            journal.add(new Fact.Spent(reply.usage()));
+            long began = System.nanoTime();
+            var relay = new Relay(prompt, streamed);
+            Model.Reply reply = relay.grounded(model.call(name, prompt, relay));
+            List<Message> sent = prompt.messages();
+            journal.add(new Fact.Spent(new CallReport(
+                    node,
+                    name,
+                    sent.size(),
+                    sent.isEmpty() ? "" : Text.shorten(sent.getLast().text(), CallReport.EXCERPT),
+                    reply.usage(),
+                    Duration.ofNanos(System.nanoTime() - began).toMillis())));
             if (reply.finish() != Model.Finish.WHOLE) throw new CutShortException(reply);
             return reply.message();
         } catch (InterruptedException e) {
             throw new Halt(new Outcome.Abandoned());
+        }
+    }
+
+    /** Takes a reply's pieces to the journal, through its grounding if it has one. */
+    private final class Relay implements Model.Listener {
+        private final Prompt prompt;
+        private final boolean streamed;
+        private @Nullable Grounding grounding;
+        private boolean heard;
+
+        Relay(Prompt prompt, boolean streamed) {
+            this.prompt = prompt;
+            this.streamed = streamed;
+            this.grounding = freshGrounding(prompt);
+        }
+
+        private static @Nullable Grounding freshGrounding(Prompt prompt) {
+            return prompt.shown() == null ? null : new Grounding(prompt, prompt.shown());
+        }
+
+        @Override
+        public void text(String piece) {
+            heard |= !piece.isEmpty();
+            pass(grounding == null ? piece : grounding.add(piece));
+        }
+
+        private void pass(String piece) {
+            if (streamed && !piece.isEmpty()) journal.add(new Fact.Streamed(node, piece));
+        }
+
+        @Override
+        public void restart() {
+            heard = false;
+            grounding = freshGrounding(prompt);
+            if (streamed) journal.add(new Fact.Restarted());
+        }
+
+        Model.Reply grounded(Model.Reply reply) {
+            Grounding whole = grounding;
+            if (whole == null) return reply;
+            if (!heard) text(reply.message().text());
+            pass(whole.finish());
+            return new Model.Reply(whole.message(reply.message().toolCalls()), reply.finish(), reply.usage());
         }
     }
 

@@ -2,7 +2,11 @@ package dev.holdpoint.runtime;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
+import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import org.bsc.langgraph4j.state.AgentState;
 
 /**
  * What one visit to a node did.
@@ -12,4 +16,18 @@ import java.util.List;
  * @param effects the keys of its effects
  * @param millis the time of its last pass; waiting for a person is not counted
  */
-public record NodeReport(String node, ObjectNode written, List<Message> messages, List<String> effects, long millis) {}
+public record NodeReport(String node, ObjectNode written, List<Message> messages, List<String> effects, long millis) {
+    /** {@code began} is a reading of {@link System#nanoTime}. */
+    static NodeReport of(Visit visit, Map<String, Object> written, List<Message> messages, long began) {
+        var values = new HashMap<>(written);
+        values.values()
+                .removeIf(
+                        value -> AgentState.MARK_FOR_RESET.equals(value) || AgentState.MARK_FOR_REMOVAL.equals(value));
+        return new NodeReport(
+                visit.whole().node(),
+                CompiledAgent.encode(values),
+                List.copyOf(messages),
+                List.copyOf(visit.whole().effectKeys()),
+                Duration.ofNanos(System.nanoTime() - began).toMillis());
+    }
+}

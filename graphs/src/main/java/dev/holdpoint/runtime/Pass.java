@@ -3,14 +3,13 @@ package dev.holdpoint.runtime;
 import static org.bsc.langgraph4j.StateGraph.START;
 
 import dev.holdpoint.api.Message;
-import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.State;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
@@ -21,7 +20,6 @@ import org.bsc.langgraph4j.GraphRunnerException;
 import org.bsc.langgraph4j.RunnableConfig;
 import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
 import org.bsc.langgraph4j.action.InterruptionMetadata;
-import org.bsc.langgraph4j.state.AgentState;
 import org.jspecify.annotations.Nullable;
 
 /** One pass through a graph, from a checkpoint to a pause or an end. */
@@ -33,7 +31,8 @@ final class Pass {
     private final Journal journal;
     private final List<Message> messages;
     private Checkpoint checkpoint;
-    private @Nullable NodeReport finished;
+    private boolean visited;
+    private @Nullable NodeReport report;
     private @Nullable Outcome stopped;
 
     Pass(CompiledAgent agent, PassInput input, Journal journal) {
@@ -85,22 +84,23 @@ final class Pass {
     CompletableFuture<Map<String, Object>> visit(
             String node, State state, RunnableConfig config, AsyncNodeActionWithConfig<State> action) {
         long began = System.nanoTime();
-        Spans.Ending span = journal.spans().node(node);
+        Optional<Fork> fork = agent.fork(node);
+        Spans.Ending span =
+                fork.isPresent() ? Spans.Ending.NONE : journal.spans().node(node);
         try {
             if (checkpoint.visit() >= MAX_VISITS) {
                 throw new RunFailure("step_limit", "The run reached its limit of " + MAX_VISITS + " steps.");
             }
-            var visit = new Visit(node, checkpoint, input, journal);
-            var written =
-                    new HashMap<>(action.apply(state, config.updateMetadata(Map.of(RunContext.class.getName(), visit)))
-                            .join());
+            var visit = new Visit(agent, node, checkpoint, input, journal);
+            var written = new HashMap<>(
+                    fork.isPresent()
+                            ? fork.get().run(visit, state, config)
+                            : action.apply(state, visit.in(config)).join());
             messages.addAll(visit.whole().said());
-            finished = new NodeReport(
-                    node,
-                    CompiledAgent.encode(withoutMarks(written)),
-                    List.copyOf(messages.subList(messagesSeen(), messages.size())),
-                    List.copyOf(visit.whole().effectKeys()),
-                    Duration.ofNanos(System.nanoTime() - began).toMillis());
+            report = fork.isPresent()
+                    ? null
+                    : NodeReport.of(visit, written, messages.subList(messagesSeen(), messages.size()), began);
+            visited = true;
             written.put(State.MESSAGES, List.copyOf(messages));
             span.end(null);
             return CompletableFuture.completedFuture(written);
@@ -113,18 +113,11 @@ final class Pass {
 
     /** langgraph4j has applied a node's update and chosen the next node. */
     void advance(Map<String, Object> state, String next) {
-        int visit = checkpoint.visit() + (finished == null ? 0 : 1);
+        int visit = checkpoint.visit() + (visited ? 1 : 0);
         checkpoint = new Checkpoint(CompiledAgent.encode(state), next, visit, messages.size(), Map.of());
-        if (finished != null) journal.add(new Fact.Finished(finished, checkpoint));
-        finished = null;
-    }
-
-    private static Map<String, Object> withoutMarks(Map<String, Object> written) {
-        var values = new HashMap<>(written);
-        values.values()
-                .removeIf(
-                        value -> AgentState.MARK_FOR_RESET.equals(value) || AgentState.MARK_FOR_REMOVAL.equals(value));
-        return values;
+        journal.add(new Fact.Finished(report, checkpoint));
+        report = null;
+        visited = false;
     }
 
     /** An update that makes langgraph4j end its stream at this node, with no checkpoint and no error log. */
@@ -138,7 +131,7 @@ final class Pass {
         return Map.of("stop", stop);
     }
 
-    private static Outcome outcomeOf(Throwable thrown) {
+    static Outcome outcomeOf(Throwable thrown) {
         Throwable cause = thrown;
         while (cause.getCause() != null
                 && (cause instanceof CompletionException

@@ -14,6 +14,13 @@ public record Shape(List<String> nodes, List<Edge> edges, String mermaid) {
     /** A conditional edge carries the label that selects it. */
     public record Edge(String from, String to, @Nullable String when) {}
 
+    List<String> alwaysAfter(String node) {
+        return edges.stream()
+                .filter(edge -> edge.from().equals(node) && edge.when() == null)
+                .map(Edge::to)
+                .toList();
+    }
+
     static Shape of(StateGraph<State> graph, String title) {
         String mermaid = graph.getGraph(GraphRepresentation.Type.MERMAID, title, false)
                 .content()

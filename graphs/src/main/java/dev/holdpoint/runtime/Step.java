@@ -4,6 +4,7 @@ import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.BooleanNode;
+import org.jspecify.annotations.Nullable;
 
 /** What is on record for one step of the node that is running. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "kind")
@@ -22,5 +23,9 @@ public sealed interface Step {
     record Begun(int attempts) implements Step {}
 
     /** A model's reply that did not fit, a person's refusal to repeat an effect, or a delegate's failure. A retry forgets these. */
-    record Rejected(String problem) implements Step {}
+    record Rejected(String problem, @Nullable String code) implements Step {
+        public Rejected(String problem) {
+            this(problem, null);
+        }
+    }
 }

@@ -1,5 +1,7 @@
 package dev.holdpoint.runtime;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Credentials;
@@ -15,6 +17,7 @@ import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -25,6 +28,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import org.bsc.langgraph4j.RunnableConfig;
 import org.jspecify.annotations.Nullable;
 
 /** One visit to a node, or one part of it: replays the steps that are on record, and records the rest. */
@@ -40,11 +44,23 @@ final class Visit implements RunContext {
     private final AtomicInteger unnamed = new AtomicInteger();
 
     /** What all parts of a visit share. {@code said} holds the messages that this pass added for the graph. */
-    record Whole(String node, int number, PassInput input, List<Message> said, List<String> effectKeys) {}
+    record Whole(
+            CompiledAgent agent,
+            String node,
+            int number,
+            PassInput input,
+            List<Message> said,
+            List<String> effectKeys) {}
 
-    Visit(String node, Checkpoint checkpoint, PassInput input, Journal journal) {
+    Visit(CompiledAgent agent, String node, Checkpoint checkpoint, PassInput input, Journal journal) {
         this(
-                new Whole(node, checkpoint.visit(), input, new CopyOnWriteArrayList<>(), new CopyOnWriteArrayList<>()),
+                new Whole(
+                        agent,
+                        node,
+                        checkpoint.visit(),
+                        input,
+                        new CopyOnWriteArrayList<>(),
+                        new CopyOnWriteArrayList<>()),
                 new Scope("", checkpoint.steps(), journal),
                 true);
     }
@@ -58,6 +74,29 @@ final class Visit implements RunContext {
 
     Whole whole() {
         return whole;
+    }
+
+    Scope scope() {
+        return scope;
+    }
+
+    /** For one of the nodes that this visit runs in parallel. */
+    Visit branch(String node) {
+        return new Visit(
+                new Whole(
+                        whole.agent(), node, whole.number(), whole.input(), whole.said(), new CopyOnWriteArrayList<>()),
+                scope.part(node),
+                false);
+    }
+
+    /** The config with which a node gets this as its context. */
+    RunnableConfig in(RunnableConfig config) {
+        return config.updateMetadata(Map.of(RunContext.class.getName(), this));
+    }
+
+    @Override
+    public String instructions(String name) {
+        return whole.agent().instructions(name);
     }
 
     @Override
@@ -109,8 +148,8 @@ final class Visit implements RunContext {
             message = modelSteps.reply(name, prompt, streams);
             check.accept(message);
             Step done = new Step.Done(Json.tree(message));
-            if (message.text().isEmpty()) scope.record(name, done);
-            else add(name, new Message.Assistant(message.text()), Fact.Hearers.ALL, done);
+            if (message.text().isEmpty() && message.grounds() == null) scope.record(name, done);
+            else add(name, new Message.Assistant(message.text(), List.of(), message.grounds()), Fact.Hearers.ALL, done);
         }
         if (!message.toolCalls().isEmpty()) note(new Message.Assistant("", message.toolCalls()));
         scope.journal().commit();
@@ -189,15 +228,13 @@ final class Visit implements RunContext {
     @Override
     public String delegate(String name, String agent, String message, ObjectNode inputs) {
         // The node may have gone on from the failure, so a replay must meet it too.
-        if (claim(name) instanceof Step.Rejected(String failure)) {
-            int space = failure.indexOf(' ');
-            throw new RunFailure(failure.substring(0, space), failure.substring(space + 1));
-        }
+        if (claim(name) instanceof Step.Rejected(String problem, String code))
+            throw new RunFailure(requireNonNull(code), problem);
         try {
             return new Delegation(whole, scope.part(name + Checkpoint.DELEGATED), keyOf(name))
                     .run(agent, message, inputs);
         } catch (RunFailure e) {
-            scope.record(name, new Step.Rejected(e.code() + " " + e.getMessage()));
+            scope.record(name, new Step.Rejected(String.valueOf(e.getMessage()), e.code()));
             throw e;
         }
     }

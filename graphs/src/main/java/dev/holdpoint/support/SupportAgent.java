@@ -94,6 +94,16 @@ public final class SupportAgent implements Agent {
     }
 
     @Override
+    public List<String> instructions() {
+        return Triage.INSTRUCTIONS;
+    }
+
+    @Override
+    public List<String> examples() {
+        return List.of("Checkout is down for everyone", "Something is wrong", "There is a typo on the pricing page");
+    }
+
+    @Override
     public StateGraph<State> graph() throws GraphStateException {
         return State.graph()
                 .addNode("greet_and_collect", node(SupportAgent::greetAndCollect))
@@ -121,24 +131,26 @@ public final class SupportAgent implements Agent {
     }
 
     private static Update greetAndCollect(State state, RunContext run) {
-        run.reply("greet", Triage.greet(state.get(USER_NAME), state.get(ISSUE)));
+        run.reply("greet", Triage.prompt(run, "greet", "From: " + state.get(USER_NAME) + "\n\n" + state.get(ISSUE)));
         return Update.of(ISSUE, state.get(ISSUE)).and(SEVERITY, "unknown").and(ATTEMPTS, 0);
     }
 
     private static Update analyzeIssue(State state, RunContext run) {
-        Triage.Analysis analysis = run.model("analyze", Triage.analyze(state.get(ISSUE)), Triage.Analysis.class);
+        Triage.Analysis analysis =
+                run.model("analyze", Triage.prompt(run, "analyze", state.get(ISSUE)), Triage.Analysis.class);
         return Update.of(UNCLEAR, analysis.needsClarification());
     }
 
     private static Update requestClarification(State state, RunContext run) {
         int attempt = state.get(ATTEMPTS) + 1;
-        String question = run.reply("clarify", Triage.clarify(state.get(ISSUE))).text();
+        String question = run.reply("clarify", Triage.prompt(run, "clarify", state.get(ISSUE)))
+                .text();
         String answer = run.ask(CLARIFICATION, new Clarification(question, attempt));
         return Update.of(ISSUE, state.get(ISSUE) + "\n\n" + answer).and(ATTEMPTS, attempt);
     }
 
     private static Update assessSeverity(State state, RunContext run) {
-        Triage.Rating rating = run.model("rate", Triage.rate(state.get(ISSUE)), Triage.Rating.class);
+        Triage.Rating rating = run.model("rate", Triage.prompt(run, "rate", state.get(ISSUE)), Triage.Rating.class);
         return Update.of(SEVERITY, rating.severity().label());
     }
 

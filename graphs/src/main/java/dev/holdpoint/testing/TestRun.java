@@ -1,9 +1,12 @@
 package dev.holdpoint.testing;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Credentials;
+import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.Key;
 import dev.holdpoint.api.Message;
@@ -118,6 +121,11 @@ public final class TestRun {
                 .toList();
     }
 
+    /** What its last message cites and shows. */
+    public Grounds grounds() {
+        return requireNonNullElse(messages.getLast().grounds(), Grounds.NONE);
+    }
+
     private Map.Entry<String, Question.Posed> open() {
         if (outcome instanceof Outcome.Paused paused)
             return paused.questions().entrySet().iterator().next();
@@ -138,7 +146,9 @@ public final class TestRun {
                 checkpoint = checkpoint.after(fact);
                 if (fact instanceof Fact.Said said && said.hearers() != Fact.Hearers.PEOPLE)
                     messages.add(said.message());
-                if (fact instanceof Fact.Finished finished)
+                if (fact instanceof Fact.BranchFinished branch)
+                    path.add(branch.report().node());
+                if (fact instanceof Fact.Finished finished && finished.report() != null)
                     path.add(finished.report().node());
             }
 

@@ -1,12 +1,16 @@
 package dev.holdpoint.toolagent;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Effect;
+import dev.holdpoint.api.Findings;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.Shown;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Json;
@@ -27,6 +31,7 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
             absence -> absence.tool() + " acts in your name, so it runs only while you are signed in.");
 
     private static final int MOST_WAITS = 5;
+    static final int MOST_PASSAGES = 20;
 
     /** Settled when the model made the call, so that an approval is bound to it even if the tool's listing changes. */
     record Planned(
@@ -41,29 +46,43 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
     record Absence(String tool) {}
 
     /** With a link, the call was not made: the link is where to consent, or empty if the person need only come back. */
-    record Result(String text, boolean failed, @Nullable String link) {}
+    record Result(
+            String text,
+            boolean failed,
+            @Nullable String link,
+            @Nullable Shown shown) {}
 
-    String run(Planned planned, RunContext run) {
+    /** What the model is told, and may then refer to. */
+    record Told(String text, Shown shown) {
+        Told(String text) {
+            this(text, Shown.NOTHING);
+        }
+    }
+
+    /** Any passages are numbered from {@code firstNumber}. */
+    Told run(Planned planned, int firstNumber, RunContext run) {
         ToolRun.Call call = planned.call();
         Optional<JsonNode> arguments = Json.parse(call.arguments()).filter(JsonNode::isObject);
-        if (call.serverLabel().isEmpty()) return "Error: there is no tool " + call.name() + ".";
-        if (arguments.isEmpty()) return "Error: the arguments must be one JSON object.";
+        if (call.serverLabel().isEmpty()) return new Told("Error: there is no tool " + call.name() + ".");
+        if (arguments.isEmpty()) return new Told("Error: the arguments must be one JSON object.");
         if (planned.needsApproval()) {
             // As parsed, so that the person reads exactly what the tool will get.
             Question.Answered<Boolean> answer = run.consult(
                     APPROVAL, new ToolRun.Call(call.serverLabel(), call.name(), Json.text(arguments.get())));
             if (!answer.value())
-                return "The call was not approved, and was not made."
+                return new Told("The call was not approved, and was not made."
                         + answer.comment()
                                 .map(reason -> " The reason: " + reason)
-                                .orElse("");
+                                .orElse(""));
         }
-        Result result = carryOut(planned, (ObjectNode) arguments.get(), run);
+        Result result = carryOut(planned, (ObjectNode) arguments.get(), firstNumber, run);
         run.report(new ToolRun(call, result.text(), result.failed()));
-        return result.failed() ? "Error: " + result.text() : result.text();
+        return new Told(
+                result.failed() ? "Error: " + result.text() : result.text(),
+                requireNonNullElse(result.shown(), Shown.NOTHING));
     }
 
-    private Result carryOut(Planned planned, ObjectNode arguments, RunContext run) {
+    private Result carryOut(Planned planned, ObjectNode arguments, int firstNumber, RunContext run) {
         try {
             if (planned.agent() != null)
                 return bounded(
@@ -74,7 +93,7 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
                                 arguments),
                         false);
             String name = Text.shorten(planned.call().name().replaceAll("[#\\p{Cntrl}]", "_"), 150);
-            Effect<Result> effect = key -> attempt(planned.call(), arguments, key, run.credentials());
+            Effect<Result> effect = key -> attempt(planned.call(), arguments, firstNumber, key, run.credentials());
             for (int attempt = 1; ; attempt++) {
                 RunContext part = run.part("attempt " + attempt);
                 Result result = planned.repeatable()
@@ -98,12 +117,18 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
         var _ = link.isEmpty() ? wait.ask(OWNER, new Absence(tool)) : wait.ask(CONSENT, new Consent(tool, link));
     }
 
-    private Result attempt(ToolRun.Call call, ObjectNode arguments, String key, Credentials credentials)
+    private Result attempt(
+            ToolRun.Call call, ObjectNode arguments, int firstNumber, String key, Credentials credentials)
             throws InterruptedException {
         try {
-            return bounded(find(call, credentials).call(arguments, key, credentials), false);
+            return switch (find(call, credentials)) {
+                case ServerTool.Action action -> bounded(action.call(arguments, key, credentials), false);
+                case ServerTool.Finder finder -> bounded(finder.find(arguments), firstNumber);
+                case ServerTool.Delegate _ ->
+                    throw new ToolException("The tool " + call.name() + " has become an agent.");
+            };
         } catch (ToolException.NeedsPerson waiting) {
-            return new Result("", false, waiting.link());
+            return new Result("", false, waiting.link(), null);
         } catch (ToolException e) {
             return bounded(String.valueOf(e.getMessage()), true);
         } catch (InterruptedException e) {
@@ -114,20 +139,30 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
         }
     }
 
-    private ServerTool.Action find(ToolRun.Call call, Credentials credentials) throws InterruptedException {
+    private ServerTool.Work find(ToolRun.Call call, Credentials credentials) throws InterruptedException {
         var fault = new ToolException("The tool " + call.name() + " is no longer offered.");
         for (Toolbox toolbox : toolboxes) {
             try {
                 for (ServerTool tool : toolbox.tools(credentials)) {
                     if (tool.label().equals(call.serverLabel())
-                            && tool.spec().name().equals(call.name())
-                            && tool.work() instanceof ServerTool.Action action) return action;
+                            && tool.spec().name().equals(call.name())) return tool.work();
                 }
             } catch (ToolException e) {
                 fault = e;
             }
         }
         throw fault;
+    }
+
+    /** Whole passages are left out, so that none is citable that the model has not seen. */
+    private Result bounded(Findings all, int firstNumber) {
+        String text = all.text().isEmpty() ? "" : bounded(all.text(), false).text();
+        for (int count = Math.min(all.passages().size(), MOST_PASSAGES); ; count--) {
+            var kept = new Findings(text, all.passages().subList(0, count), all.cards());
+            String told = kept.forModel(firstNumber);
+            if (count <= 1 || told.length() <= longestResult)
+                return new Result(told.isEmpty() ? "Nothing was found." : told, false, null, kept.shown(firstNumber));
+        }
     }
 
     private Result bounded(String text, boolean failed) {
@@ -137,6 +172,7 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
                         ? (text.isBlank() ? "The tool returned nothing." : text)
                         : kept + "\n[The result was cut at " + longestResult + " characters.]",
                 failed,
+                null,
                 null);
     }
 }

@@ -56,6 +56,10 @@ record Offer(Map<String, ServerTool> byName, List<String> missing) {
                         + Digests.of(tool.label(), tool.spec().name()).substring(0, DIGEST));
     }
 
+    boolean hasFinder() {
+        return byName.values().stream().anyMatch(tool -> tool.work() instanceof ServerTool.Finder);
+    }
+
     List<Tool> specs() {
         return byName.entrySet().stream()
                 .map(entry -> new Tool(

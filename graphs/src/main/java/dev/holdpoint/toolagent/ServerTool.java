@@ -3,6 +3,7 @@ package dev.holdpoint.toolagent;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Credentials;
+import dev.holdpoint.api.Findings;
 import dev.holdpoint.api.Tool;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.json.Schemas;
@@ -24,6 +25,12 @@ public record ServerTool(String label, Tool spec, boolean needsApproval, boolean
         String call(ObjectNode arguments, String key, Credentials credentials) throws Exception;
     }
 
+    /** Like an {@link Action}, with passages that the reply may cite or cards that it may show. */
+    @FunctionalInterface
+    public non-sealed interface Finder extends Work {
+        Findings find(ObjectNode arguments) throws Exception;
+    }
+
     /** Hands the argument {@code message} to another agent, with the others as its inputs. */
     public record Delegate(String agent) implements Work {}
 
@@ -35,6 +42,13 @@ public record ServerTool(String label, Tool spec, boolean needsApproval, boolean
             return result instanceof String text ? text : Json.text(Json.tree(result));
         };
         return new ServerTool("java", new Tool(name, description, Schemas.of(arguments), null), true, false, action);
+    }
+
+    /** A read-only Java method that records what it surfaced. */
+    public static <A extends Record> ServerTool finding(
+            String name, String description, Class<A> arguments, Function<A, Findings> method) {
+        Finder finder = given -> method.apply(read(given, arguments));
+        return new ServerTool("java", new Tool(name, description, Schemas.of(arguments), null), false, true, finder);
     }
 
     private static <A extends Record> A read(ObjectNode given, Class<A> type) {

@@ -16,6 +16,7 @@ import dev.holdpoint.api.Prompt;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.Shown;
 import dev.holdpoint.api.State;
 import dev.holdpoint.api.Tool;
 import dev.holdpoint.api.Update;
@@ -23,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.bsc.langgraph4j.GraphStateException;
 import org.bsc.langgraph4j.StateGraph;
@@ -32,6 +34,7 @@ public class ToolAgent implements Agent {
     private static final Key<String> INSTRUCTIONS = Key.of("instructions", String.class);
     private static final Key<List<Calls.Planned>> CALLS = Key.listOf("pending_calls", Calls.Planned.class);
     private static final Key<Integer> ROUNDS = Key.of("rounds", Integer.class);
+    private static final Key<Shown> SHOWN = Key.of("shown", Shown.class);
     private static final int MOST_CALLS_AT_ONCE = 32;
 
     private final String name;
@@ -78,7 +81,7 @@ public class ToolAgent implements Agent {
 
     @Override
     public List<Key<?>> keys() {
-        return List.of(INSTRUCTIONS, CALLS, ROUNDS);
+        return List.of(INSTRUCTIONS, CALLS, ROUNDS, SHOWN);
     }
 
     @Override
@@ -131,14 +134,17 @@ public class ToolAgent implements Agent {
                 tuning.options().sampling(),
                 tuning.options().format(),
                 new ModelOptions.Tools(offer.specs(), mustAnswer ? ModelOptions.Tools.Use.NONE : null, null, null));
-        Message.Assistant reply =
-                run.plan("think", new Prompt(tuning.memory().recall(run, state.messages()), options), given -> {
-                    if (given.toolCalls().isEmpty()) check(given.text());
-                    else if (mustAnswer)
-                        throw new RunFailure(
-                                "step_limit",
-                                "The model was still calling tools after its limit of " + tuning.rounds() + " rounds.");
-                });
+        var prompt = new Prompt(tuning.memory().recall(run, state.messages()), options);
+        // In a reply that is JSON, [1] is a list.
+        if (offer.hasFinder() && options.format() == null)
+            prompt = prompt.groundedIn(state.find(SHOWN).orElse(Shown.NOTHING));
+        Message.Assistant reply = run.plan("think", prompt, given -> {
+            if (given.toolCalls().isEmpty()) check(given.text());
+            else if (mustAnswer)
+                throw new RunFailure(
+                        "step_limit",
+                        "The model was still calling tools after its limit of " + tuning.rounds() + " rounds.");
+        });
         return Update.of(
                 CALLS,
                 reply.toolCalls().stream()
@@ -149,16 +155,42 @@ public class ToolAgent implements Agent {
 
     private Update useTools(State state, RunContext run) {
         var calls = new Calls(toolboxes, tuning.longestResult());
-        // Each result joins the conversation as it comes, so that a cancel cannot hide a call that was made.
-        var _ = run.together(
-                "calls",
-                state.get(CALLS).stream()
-                        .<Function<RunContext, Boolean>>map(planned -> branch -> {
-                            branch.note(new Message.ToolResult(planned.id(), calls.run(planned, branch.part("call"))));
-                            return true;
-                        })
-                        .toList());
-        return Update.of(CALLS, List.of()).and(ROUNDS, state.get(ROUNDS) + 1);
+        List<Calls.Planned> planned = state.get(CALLS);
+        // No number recurs in a conversation, so a reference to an earlier turn's passage cannot land on one of this
+        // turn.
+        int earlier = (int) state.messages().stream()
+                .filter(Message.ToolResult.class::isInstance)
+                .count();
+        Shown shown = run
+                .together(
+                        "calls",
+                        IntStream.range(0, planned.size())
+                                .<Function<RunContext, Shown>>mapToObj(i -> branch -> {
+                                    Calls.Told told = calls.run(
+                                            planned.get(i),
+                                            (earlier + i) * Calls.MOST_PASSAGES + 1,
+                                            branch.part("call"));
+                                    // It joins the conversation at once, so that a cancel cannot hide a call that was
+                                    // made.
+                                    branch.note(new Message.ToolResult(
+                                            planned.get(i).id(), told.text()));
+                                    return told.shown();
+                                })
+                                .toList())
+                .stream()
+                .reduce(state.find(SHOWN).orElse(Shown.NOTHING), Shown::plus);
+        Update update = Update.of(CALLS, List.of()).and(ROUNDS, state.get(ROUNDS) + 1);
+        return shown.equals(Shown.NOTHING) ? update : update.and(SHOWN, shown);
+    }
+
+    @Override
+    public void start() {
+        toolboxes.forEach(Toolbox::start);
+    }
+
+    @Override
+    public void stop() {
+        toolboxes.forEach(Toolbox::stop);
     }
 
     @Override

@@ -1,11 +1,12 @@
 package dev.holdpoint.toolagent;
 
 import dev.holdpoint.api.Credentials;
+import dev.holdpoint.api.Service;
 import java.util.List;
 
 /** A source of tools, whose list may change while the server runs. */
 @FunctionalInterface
-public interface Toolbox {
+public interface Toolbox extends Service {
     /** A {@link ToolException} means that they cannot be had now. The agent then goes on without them. */
     List<ServerTool> tools(Credentials credentials) throws InterruptedException;
 

@@ -162,13 +162,17 @@ public final class A2aProtocol implements Protocol {
         Optional<Refusal> brokenOff = watching(call, talk.run(), turn).stream(
                 event -> {
                     boolean append = !text.text().isEmpty() && !(event instanceof Event.Restarted);
-                    String added = text.add(event);
+                    String added = text.add(event) + (event instanceof Event.Ended ? text.listSources() : "");
                     boolean hasText = event instanceof Event.Restarted
                             || (!text.text().isEmpty()
                                     && (event instanceof Event.Token || event instanceof Event.Ended));
                     if (hasText)
                         send.accept(shapes.artifactUpdate(
-                                turn, append ? added : text.text(), append, event instanceof Event.Ended));
+                                turn,
+                                append ? added : text.text(),
+                                text.grounds(),
+                                append,
+                                event instanceof Event.Ended));
                     if (event instanceof Event.Ended)
                         send.accept(shapes(call, dialect, talk.run()).upTo(turn).statusUpdate());
                 },

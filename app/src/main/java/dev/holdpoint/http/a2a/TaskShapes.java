@@ -2,6 +2,7 @@ package dev.holdpoint.http.a2a;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Grounds;
 import dev.holdpoint.http.Shapes;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.ChatReader;
@@ -22,7 +23,7 @@ record TaskShapes(Dialect dialect, ChatReader.Talk talk) {
             talk.turns().stream()
                     .filter(exchange -> exchange.turn().ending() != null
                             && !exchange.reply().isEmpty())
-                    .forEach(exchange -> artifacts.add(artifact(exchange.id(), exchange.reply())));
+                    .forEach(exchange -> artifacts.add(artifact(exchange.id(), exchange.reply(), exchange.grounds())));
         }
         var history = new ArrayList<ObjectNode>();
         for (ChatReader.Exchange exchange : talk.turns()) {
@@ -39,7 +40,8 @@ record TaskShapes(Dialect dialect, ChatReader.Talk talk) {
     ObjectNode taskDuring(Id turn) {
         var turns = new ArrayList<>(upTo(turn).talk().turns());
         ChatReader.Exchange current = turns.removeLast();
-        turns.add(new ChatReader.Exchange(current.id(), current.turn().asBegun(), current.heard(), "", List.of()));
+        turns.add(new ChatReader.Exchange(
+                current.id(), current.turn().asBegun(), current.heard(), "", Grounds.NONE, List.of()));
         return new TaskShapes(dialect, new ChatReader.Talk(talk.run(), talk.conversation(), turns))
                 .task(Integer.MAX_VALUE, true);
     }
@@ -61,13 +63,13 @@ record TaskShapes(Dialect dialect, ChatReader.Talk talk) {
     }
 
     /** Text that is not appended replaces the artifact, which is how a reply starts again. */
-    ObjectNode artifactUpdate(Id turn, String text, boolean append, boolean last) {
+    ObjectNode artifactUpdate(Id turn, String text, Grounds grounds, boolean append, boolean last) {
         return dialect.oneOf(
                 "artifactUpdate",
                 about("artifact-update")
                         .put("append", append)
                         .put("lastChunk", last)
-                        .set("artifact", artifact(turn, text)));
+                        .set("artifact", artifact(turn, text, grounds)));
     }
 
     private ObjectNode status() {
@@ -99,11 +101,10 @@ record TaskShapes(Dialect dialect, ChatReader.Talk talk) {
                 .set("parts", parts(text));
     }
 
-    private ObjectNode artifact(Id turn, String text) {
-        return Json.object()
-                .put("artifactId", turn.toString())
-                .put("name", "reply")
-                .set("parts", parts(text));
+    private ObjectNode artifact(Id turn, String text, Grounds grounds) {
+        ObjectNode artifact = Json.object().put("artifactId", turn.toString()).put("name", "reply");
+        if (!grounds.isEmpty()) artifact.set("metadata", Shapes.grounds(grounds));
+        return artifact.set("parts", parts(text));
     }
 
     private ArrayNode parts(String text) {

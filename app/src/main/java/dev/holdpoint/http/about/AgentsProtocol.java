@@ -50,6 +50,7 @@ public final class AgentsProtocol implements Protocol {
                 .put("id", agent.name())
                 .put("version", agent.version())
                 .put("description", agent.description());
+        json.set("examples", Json.tree(agent.examples()));
         ObjectNode schema = json.putObject("input_schema").put("type", "object");
         ObjectNode properties = schema.putObject("properties");
         agent.inputs().forEach(input -> properties.set(input.name(), input.schema()));

@@ -44,7 +44,7 @@ final class Completion {
 
     void add(Event event) {
         switch (event) {
-            case Event.Token token -> write(text.add(token));
+            case Event.Token _, Event.Grounded _ -> write(text.add(event));
             case Event.Restarted restarted -> {
                 // This protocol cannot take text back, so the reader is told.
                 var _ = text.add(restarted);
@@ -72,6 +72,7 @@ final class Completion {
 
     private void end(Event.Ended ended) {
         usage = ended.usage();
+        write(text.listSources());
         write(text.add(ended));
         ended.questions().stream()
                 .findFirst()
@@ -91,7 +92,7 @@ final class Completion {
             }
             finish = filtered ? "content_filter" : "length";
         }
-        send(Json.object(), finish);
+        send(withGrounds(Json.object()), finish);
     }
 
     /** Why there is no reply, if the turn ended without one. */
@@ -107,11 +108,24 @@ final class Completion {
                 .put("finish_reason", finish)
                 .putNull("logprobs")
                 .putObject("message");
-        message.put("role", "assistant")
+        withGrounds(message)
+                .put("role", "assistant")
                 .put("content", text.text().isEmpty() && !calls.isEmpty() ? null : text.text())
                 .putNull("refusal");
         if (!calls.isEmpty()) message.set("tool_calls", calls);
         return json.set("usage", usage());
+    }
+
+    private ObjectNode withGrounds(ObjectNode message) {
+        if (text.grounds().isEmpty()) return message;
+        ArrayNode annotations = message.putArray("annotations");
+        text.grounds()
+                .citations()
+                .forEach(cited -> annotations
+                        .addObject()
+                        .put("type", "url_citation")
+                        .set("url_citation", Shapes.citation(cited)));
+        return message.setAll(Shapes.grounds(text.grounds()));
     }
 
     ObjectNode usageChunk() {

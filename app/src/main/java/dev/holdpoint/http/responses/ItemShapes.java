@@ -1,8 +1,12 @@
 package dev.holdpoint.http.responses;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.http.Shapes;
 import dev.holdpoint.json.Json;
 import java.util.List;
 import java.util.stream.Stream;
@@ -19,7 +23,12 @@ final class ItemShapes {
         return switch (message) {
             case Message.Assistant said
             when !said.toolCalls().isEmpty() -> call(id, said.toolCalls().getFirst(), COMPLETED);
-            case Message.Assistant said -> message(id, "assistant", COMPLETED, List.of(outputText(said.text())));
+            case Message.Assistant said ->
+                message(
+                        id,
+                        "assistant",
+                        COMPLETED,
+                        List.of(outputText(said.text(), requireNonNullElse(said.grounds(), Grounds.NONE))));
             case Message.Instruction(String text) -> message(id, "system", COMPLETED, List.of(inputText(text)));
             case Message.Summary _ -> throw new IllegalArgumentException("A summary is for models, and is no item.");
             case Message.User user ->
@@ -65,9 +74,14 @@ final class ItemShapes {
         return item("mcp_approval_request", id, COMPLETED).setAll(call);
     }
 
-    static ObjectNode outputText(String text) {
+    static ObjectNode annotation(Grounds.Citation citation) {
+        return Json.object().put("type", "url_citation").setAll(Shapes.citation(citation));
+    }
+
+    static ObjectNode outputText(String text, Grounds grounds) {
         ObjectNode part = Json.object().put("type", "output_text").put("text", text);
-        part.putArray("annotations");
+        part.putArray("annotations")
+                .addAll(grounds.citations().stream().map(ItemShapes::annotation).toList());
         part.putArray("logprobs");
         return part;
     }

@@ -54,7 +54,7 @@ final class Items {
         var items = new ArrayList<Item>();
         for (int position : positions) {
             StoredMessage stored = messages.get(position);
-            text.addWhole(stored.message().text());
+            text.addWhole(stored.message());
             if (stored.reference() != null) text.addWhole(References.mark(stored.reference()));
             for (Message.ToolCall call : stored.message().toolCalls()) {
                 items.add(new Item(
@@ -65,7 +65,9 @@ final class Items {
         }
         if (!text.text().isEmpty())
             items.addFirst(new Item(
-                    new Ids.Item("msg", thread, first.turn(), base), new Message.Assistant(text.text()), positions));
+                    new Ids.Item("msg", thread, first.turn(), base),
+                    new Message.Assistant(text.text(), List.of(), text.grounds()),
+                    positions));
         return items;
     }
 

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Card;
+import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.http.Shapes;
@@ -17,7 +19,9 @@ import dev.holdpoint.run.data.Failure;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.Turn;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +31,7 @@ final class Lifecycle {
     private final String id;
     private final Consumer<ObjectNode> frames;
     private final ArrayNode output = Json.array();
+    private final Set<Card> cards = new LinkedHashSet<>();
     private int sequence;
     private int messages;
     private int calls;
@@ -51,6 +56,7 @@ final class Lifecycle {
                 addCall(itemId("fc", response.id().number(), calls++), call);
             case Event.ToolRan(ToolRun run) ->
                 addWhole(ItemShapes.toolRun(itemId("mcp", response.id().number(), calls++), run));
+            case Event.Grounded grounded -> ground(grounded);
             case Event.Ended last -> end(last.inChat());
             case Event.NodeDone _ -> {}
         }
@@ -74,6 +80,17 @@ final class Lifecycle {
         text = kept;
         var _ = text.add(restarted);
         write(text.text());
+    }
+
+    private void ground(Event.Grounded grounded) {
+        int earlier = text.grounds().citations().size();
+        var _ = text.add(grounded);
+        cards.addAll(grounded.grounds().cards());
+        List<Grounds.Citation> citations = text.grounds().citations();
+        for (int i = earlier; i < citations.size(); i++)
+            send(partFrame("output_text.annotation.added")
+                    .put("annotation_index", i)
+                    .set("annotation", ItemShapes.annotation(citations.get(i))));
     }
 
     private void end(Event.Ended last) {
@@ -104,14 +121,14 @@ final class Lifecycle {
         if (openMessage == null) {
             openMessage = itemId("msg", response.id().number(), messages++);
             send(itemFrame("added", ItemShapes.message(openMessage, "assistant", ItemShapes.IN_PROGRESS, List.of())));
-            send(partFrame("content_part.added").set("part", ItemShapes.outputText("")));
+            send(partFrame("content_part.added").set("part", ItemShapes.outputText("", Grounds.NONE)));
         }
         send(partFrame("output_text.delta").put("delta", piece).set("logprobs", Json.array()));
     }
 
     private void closeMessage(String status) {
         if (openMessage == null) return;
-        ObjectNode part = ItemShapes.outputText(text.text());
+        ObjectNode part = ItemShapes.outputText(text.text(), text.grounds());
         send(partFrame("output_text.done").put("text", text.text()).set("logprobs", Json.array()));
         send(partFrame("content_part.done").set("part", part));
         finishItem(ItemShapes.message(openMessage, "assistant", status, List.of(part)));
@@ -155,10 +172,14 @@ final class Lifecycle {
         ArrayNode items = json.putArray("output").addAll(output);
         if (openMessage != null)
             items.add(stamped(ItemShapes.message(
-                    openMessage, "assistant", ItemShapes.IN_PROGRESS, List.of(ItemShapes.outputText(text.text())))));
+                    openMessage,
+                    "assistant",
+                    ItemShapes.IN_PROGRESS,
+                    List.of(ItemShapes.outputText(text.text(), text.grounds())))));
         json.set(
                 "pending_questions",
                 Shapes.questions(response.id().thread(), ended == null ? List.of() : ended.questions()));
+        json.set("cards", Json.tree(cards));
         json.<ObjectNode>setAll(Echo.defaults()).setAll(envelope.echo());
         if (ended != null) addEnding(json, ended);
         return json;

@@ -6,6 +6,7 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.api.State;
 import dev.holdpoint.http.Shapes;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.run.Agents;
 import dev.holdpoint.run.RunReader;
 import dev.holdpoint.run.Spendings;
 import dev.holdpoint.run.data.Event;
@@ -17,6 +18,7 @@ import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.Spending;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.runtime.CallReport;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.NodeReport;
 import java.util.List;
@@ -46,15 +48,18 @@ final class RunShapes {
         return json.set("error", turn.failure().map(Shapes::failure).orElse(null));
     }
 
-    static ObjectNode state(RunReader.Detail detail) {
+    static ObjectNode state(RunReader.Detail detail, Agents agents) {
         Checkpoint checkpoint = detail.summary().run().checkpoint();
         ObjectNode json = summary(detail.summary());
         addPause(json, detail.summary().id().thread(), detail.open());
         json.set("state_values", values(checkpoint.values(), detail.messages()));
         ArrayNode next = json.putArray("next_nodes");
         if (!checkpoint.atEnd() && detail.summary().latestTurn().status() != RunStatus.CANCELLED)
-            next.add(checkpoint.next());
-        return json.put("output", detail.output());
+            agents.of(detail.summary().run())
+                    .map(agent -> agent.nextNodes(checkpoint))
+                    .orElse(List.of(checkpoint.next()))
+                    .forEach(next::add);
+        return json.put("output", detail.output()).setAll(Shapes.grounds(detail.grounds()));
     }
 
     static void addPause(ObjectNode json, ThreadId thread, List<QuestionRecord> open) {
@@ -96,7 +101,15 @@ final class RunShapes {
                 .put("finished_at", Shapes.time(done.at()))
                 .put("duration_ms", done.report().millis());
         json.set("delta", delta(done.report()));
-        json.set("usage", Shapes.usage(done.usage()));
+        json.set("usage", Shapes.usage(CallReport.usageOf(done.calls())));
+        ArrayNode calls = json.putArray("model_calls");
+        done.calls()
+                .forEach(call -> calls.addObject()
+                        .put("step", call.step())
+                        .put("messages", call.messages())
+                        .put("prompt", call.prompt())
+                        .put("duration_ms", call.millis())
+                        .set("usage", Shapes.usage(call.usage())));
         ArrayNode effects = json.putArray("effects");
         visited.effects()
                 .forEach((key, result) -> effects.addObject().put("key", key).set("result", result));

@@ -1,6 +1,7 @@
 package dev.holdpoint.http.runs;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.http.EventStream;
@@ -51,6 +52,7 @@ record RunStream(Feed feed, EventStream out) {
                         ((ObjectNode) Json.tree(run.call()))
                                 .put("result", run.result())
                                 .put("failed", run.failed()));
+            case Event.Grounded(Grounds grounds) -> new Frame("sources", Shapes.grounds(grounds));
             case Event.NodeDone done ->
                 new Frame(
                         "node_update",

@@ -95,7 +95,7 @@ public final class RunsProtocol implements Protocol {
                 }
             }
         }
-        return RunShapes.state(door.runReader().detail(call.caller(), run));
+        return RunShapes.state(door.runReader().detail(call.caller(), run), door.agents());
     }
 
     private void stream(Call call) throws IOException, InterruptedException {

@@ -152,6 +152,7 @@ public final class SessionsProtocol implements Protocol {
                     .addObject()
                     .put("role", "assistant")
                     .put("content", exchange.reply());
+            json.setAll(Shapes.grounds(exchange.grounds()));
         }
         exchange.asked().stream()
                 .findFirst()

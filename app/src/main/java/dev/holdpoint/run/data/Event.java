@@ -2,9 +2,11 @@ package dev.holdpoint.run.data;
 
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.runtime.CallReport;
 import dev.holdpoint.runtime.NodeReport;
 import java.util.List;
 
@@ -15,6 +17,7 @@ import java.util.List;
     @JsonSubTypes.Type(value = Event.Restarted.class, name = "restarted"),
     @JsonSubTypes.Type(value = Event.ToolCalled.class, name = "tool_called"),
     @JsonSubTypes.Type(value = Event.ToolRan.class, name = "tool_ran"),
+    @JsonSubTypes.Type(value = Event.Grounded.class, name = "grounded"),
     @JsonSubTypes.Type(value = Event.NodeDone.class, name = "node_done"),
     @JsonSubTypes.Type(value = Event.Ended.class, name = "ended")
 })
@@ -31,7 +34,10 @@ public sealed interface Event {
     /** One of the server's tools has been called. */
     record ToolRan(ToolRun run) implements Event {}
 
-    record NodeDone(NodeReport report, String next, Usage usage, long at) implements Event {}
+    /** What the message that has just ended cites and shows. */
+    record Grounded(Grounds grounds) implements Event {}
+
+    record NodeDone(NodeReport report, String next, List<CallReport> calls, long at) implements Event {}
 
     /**
      * The last event of a turn.

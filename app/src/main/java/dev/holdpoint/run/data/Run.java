@@ -2,7 +2,9 @@ package dev.holdpoint.run.data;
 
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.runtime.CallReport;
 import dev.holdpoint.runtime.Checkpoint;
+import java.util.List;
 
 /** One pass of a graph from input to its end, across pauses. Its status is that of its latest turn. */
 public record Run(Start start, int lastTurn, ModelOptions callerOptions, Position position, int feedback) {
@@ -12,9 +14,9 @@ public record Run(Start start, int lastTurn, ModelOptions callerOptions, Positio
      * How far the graph has come.
      *
      * @param agentVersion the version that wrote the checkpoint
-     * @param nodeUsage the part of {@code usage} that the node now running has spent
+     * @param calls the model calls of the nodes that are running now
      */
-    public record Position(String agentVersion, Checkpoint checkpoint, Usage usage, Usage nodeUsage) {}
+    public record Position(String agentVersion, Checkpoint checkpoint, Usage usage, List<CallReport> calls) {}
 
     public int number() {
         return start.number();
@@ -37,7 +39,7 @@ public record Run(Start start, int lastTurn, ModelOptions callerOptions, Positio
     }
 
     public Run at(Checkpoint changed) {
-        return at(new Position(position.agentVersion(), changed, position.usage(), position.nodeUsage()));
+        return at(new Position(position.agentVersion(), changed, position.usage(), position.calls()));
     }
 
     public Run withOneMoreFeedback() {

@@ -67,7 +67,7 @@ public final class Turns {
                         opening.state(),
                         thread.history(firstMessage).size() + opening.messages().size());
         var start = new Run.Start(number, opening.agent().name(), thread.now(), firstMessage);
-        var position = new Run.Position(opening.agent().agent().version(), checkpoint, Usage.NONE, Usage.NONE);
+        var position = new Run.Position(opening.agent().agent().version(), checkpoint, Usage.NONE, List.of());
         thread.beginTurn(new Run(start, number, opening.options(), position, 0), lease);
         opening.messages().forEach(message -> thread.append(new StoredMessage(message, 0, StoredMessage.Audience.ALL)));
     }

@@ -16,7 +16,7 @@ import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
 import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.ledger.ThreadView;
-import dev.holdpoint.runtime.Checkpoint;
+import dev.holdpoint.runtime.CallReport;
 import dev.holdpoint.runtime.Fact;
 import dev.holdpoint.runtime.NodeReport;
 import dev.holdpoint.runtime.Step;
@@ -25,6 +25,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The transitions that workers make. */
@@ -116,7 +117,7 @@ public final class Work {
 
     private static boolean isProgress(Fact fact) {
         return switch (fact) {
-            case Fact.Said _, Fact.Reported _, Fact.Performed _, Fact.Finished _ -> true;
+            case Fact.Said _, Fact.Reported _, Fact.Performed _, Fact.BranchFinished _, Fact.Finished _ -> true;
             case Fact.Recorded recorded -> !(recorded.step() instanceof Step.Begun);
             case Fact.Streamed _, Fact.Restarted _, Fact.Spent _ -> false;
         };
@@ -132,24 +133,35 @@ public final class Work {
             case Fact.Said said -> say(thread, said);
             case Fact.Reported reported -> thread.emit(new Event.ToolRan(reported.run()));
             case Fact.Performed performed -> thread.put(Doc.effect(performed.key()), performed.result());
-            case Fact.Spent(Usage usage) -> thread.update(thread.turn().spending(usage));
-            case Fact.Finished(NodeReport report, Checkpoint next) ->
-                thread.emit(new Event.NodeDone(
-                        report, next.next(), thread.run().position().nodeUsage(), thread.now()));
+            case Fact.Spent(CallReport call) -> thread.update(thread.turn().spending(call.usage()));
+            case Fact.BranchFinished branch -> report(thread, branch.report(), branch.next());
+            case Fact.Finished finished -> {
+                if (finished.report() != null)
+                    report(thread, finished.report(), finished.checkpoint().next());
+            }
             case Fact.Recorded _ -> {}
         }
         // The run holds the whole state, so a batch of mere tokens must not write it again.
         if (!(fact instanceof Fact.Streamed || fact instanceof Fact.Restarted)) advance(thread, fact, agentVersion);
     }
 
+    private static void report(ThreadDraft thread, NodeReport report, String next) {
+        List<CallReport> calls = thread.run().position().calls().stream()
+                .filter(call -> call.node().equals(report.node()))
+                .toList();
+        thread.emit(new Event.NodeDone(report, next, calls, thread.now()));
+    }
+
     private static void advance(ThreadDraft thread, Fact fact, String agentVersion) {
         Run.Position old = thread.run().position();
-        Usage spent = fact instanceof Fact.Spent(Usage usage) ? usage : Usage.NONE;
-        Usage nodeUsage =
-                fact instanceof Fact.Finished ? Usage.NONE : old.nodeUsage().plus(spent);
-        thread.update(thread.run()
-                .at(new Run.Position(
-                        agentVersion, old.checkpoint().after(fact), old.usage().plus(spent), nodeUsage)));
+        Usage usage = old.usage();
+        List<CallReport> calls = fact instanceof Fact.Finished ? List.of() : old.calls();
+        if (fact instanceof Fact.Spent(CallReport call)) {
+            usage = usage.plus(call.usage());
+            calls = Stream.concat(calls.stream(), Stream.of(call)).toList();
+        }
+        thread.update(
+                thread.run().at(new Run.Position(agentVersion, old.checkpoint().after(fact), usage, calls)));
     }
 
     private static void say(ThreadDraft thread, Fact.Said said) {
@@ -162,6 +174,7 @@ public final class Work {
             thread.emit(new Event.Token(said.node(), message.text(), true));
         }
         thread.streaming(null);
+        if (message.grounds() != null) thread.emit(new Event.Grounded(message.grounds()));
         message.toolCalls().forEach(call -> thread.emit(new Event.ToolCalled(call)));
         thread.append(new StoredMessage(
                 message,

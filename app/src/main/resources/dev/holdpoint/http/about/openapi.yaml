@@ -808,8 +808,9 @@ components:
         graphs: {type: array, items: {type: string}}
     Agent:
       type: object
-      required: [id, version, description, input_schema]
+      required: [id, version, description, examples, input_schema]
       properties:
+        examples: {type: array, items: {type: string}, description: Chat messages to try.}
         id: {type: string}
         version: {type: string}
         description: {type: string}
@@ -864,6 +865,22 @@ components:
         state_values: {type: object, additionalProperties: true}
         next_nodes: {type: array, items: {type: string}}
         output: {type: string, description: What the run has said.}
+        sources: {$ref: "#/components/schemas/Sources"}
+        cards: {$ref: "#/components/schemas/Cards"}
+    Sources:
+      type: array
+      description: What each reference such as [1] in the text stands for.
+      items:
+        type: object
+        required: [number, title, url]
+        properties: {number: {type: integer}, title: {type: string}, url: {type: string}}
+    Cards:
+      type: array
+      description: Entities that a tool surfaced and the model chose to show.
+      items:
+        type: object
+        required: [type, id, data]
+        properties: {type: {type: string}, id: {type: string}, data: {type: object, additionalProperties: true}}
     Question:
       type: object
       required: [id, run_id, agent, type, prompt, options, payload, status, needs_approver, answer, answered_by,
@@ -891,13 +908,24 @@ components:
       type: object
       required: [event]
       properties:
-        event: {enum: [token, node_update, tool_call, tool_result, restarted, heartbeat, interrupted, complete, error,
-                       cancelled]}
+        event: {enum: [token, node_update, tool_call, tool_result, sources, restarted, heartbeat, interrupted, complete,
+                       error, cancelled]}
         data: {type: object, additionalProperties: true}
     Step:
       type: object
-      required: [id, node, next_node, finished_at, duration_ms, delta, usage, effects]
+      required: [id, node, next_node, finished_at, duration_ms, delta, usage, model_calls, effects]
       properties:
+        model_calls:
+          type: array
+          items:
+            type: object
+            required: [step, messages, prompt, duration_ms, usage]
+            properties:
+              step: {type: string}
+              messages: {type: integer, description: How many the prompt had.}
+              prompt: {type: string, description: The start of the last of them.}
+              duration_ms: {type: integer}
+              usage: {$ref: "#/components/schemas/Usage"}
         id: {type: string}
         node: {type: string}
         next_node: {type: [string, "null"]}
@@ -943,6 +971,8 @@ components:
           required: [messages]
           properties: {messages: {type: array, items: {$ref: "#/components/schemas/TurnMessage"}}}
         error: {type: string}
+        sources: {$ref: "#/components/schemas/Sources"}
+        cards: {$ref: "#/components/schemas/Cards"}
         interrupt_type: {type: string}
         question_id: {$ref: "#/components/schemas/Id"}
     OpenAiError:
@@ -1017,6 +1047,7 @@ components:
         conversation: {type: object, required: [id]}
         run_id: {$ref: "#/components/schemas/Id"}
         pending_questions: {type: array, items: {$ref: "#/components/schemas/Question"}}
+        cards: {$ref: "#/components/schemas/Cards"}
         agent_reference: {type: object, required: [type, name]}
         agent_session_id: {type: string}
     Item:
@@ -1069,6 +1100,8 @@ components:
           properties: {type: {const: response.output_text.delta}}
         - required: [item_id, output_index, content_index, text, logprobs]
           properties: {type: {const: response.output_text.done}}
+        - required: [item_id, output_index, content_index, annotation_index, annotation]
+          properties: {type: {const: response.output_text.annotation.added}}
         - required: [item_id, output_index, delta]
           properties: {type: {const: response.function_call_arguments.delta}}
         - required: [item_id, output_index, name, arguments]
@@ -1084,6 +1117,8 @@ components:
         item_id: {type: string}
         output_index: {type: integer}
         content_index: {type: integer}
+        annotation_index: {type: integer}
+        annotation: {type: object, required: [type, url, title, start_index, end_index]}
         delta: {type: string}
         text: {type: string}
         logprobs: {type: array}

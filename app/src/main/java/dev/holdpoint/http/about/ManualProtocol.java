@@ -1,0 +1,47 @@
+package dev.holdpoint.http.about;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdpoint.http.Call;
+import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.Route;
+import dev.holdpoint.run.data.Refusal;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+
+/** The manual as web pages, so that a citation of it can be followed. */
+public record ManualProtocol(Pages pages) implements Protocol {
+    private static final String PAGE = """
+            <!doctype html>
+            <html lang="en">
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <title>Holdpoint manual</title>
+            <link rel="stylesheet" href="ROOT/assets/base.css">
+            <main class="prose manual"><p><a href="ROOT/manual/README.md">Manual</a> · <a href="ROOT/">Playground</a></p>CONTENT</main>
+            """;
+
+    /** Gives a page's HTML by its path. */
+    public interface Pages {
+        Optional<String> html(String path) throws IOException;
+    }
+
+    @Override
+    public List<Route> routes() {
+        return List.of(
+                Route.get("/manual/{page}", call -> show(call, call.path("page"), "../"))
+                        .openToAll(),
+                Route.get("/manual/docs/{page}", call -> show(call, "docs/" + call.path("page"), "../../"))
+                        .openToAll());
+    }
+
+    private void show(Call call, String path, String root) throws IOException {
+        String html = pages.html(path).orElseThrow(() -> Refusal.notFound("page of the manual"));
+        call.setHeader("Content-Security-Policy", "default-src 'none'; style-src 'self'; img-src 'self'");
+        call.reply(
+                200,
+                "text/html; charset=utf-8",
+                PAGE.replace("ROOT/", root).replace("CONTENT", html).getBytes(UTF_8));
+    }
+}

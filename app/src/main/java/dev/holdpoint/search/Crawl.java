@@ -1,0 +1,239 @@
+package dev.holdpoint.search;
+
+import static java.util.Objects.requireNonNullElse;
+
+import crawlercommons.robots.BaseRobotRules;
+import crawlercommons.robots.SimpleRobotRulesParser;
+import crawlercommons.sitemaps.AbstractSiteMap;
+import crawlercommons.sitemaps.SiteMap;
+import crawlercommons.sitemaps.SiteMapIndex;
+import crawlercommons.sitemaps.SiteMapParser;
+import crawlercommons.sitemaps.UnknownFormatException;
+import dev.holdpoint.api.Text;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.regex.Pattern;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One visit to a site, a page at a time. It asks for nothing outside the site's origin, and nothing that robots.txt forbids. */
+final class Crawl {
+    private static final Logger LOG = LoggerFactory.getLogger(Crawl.class);
+    private static final String ROBOT = "holdpoint";
+    private static final Duration EACH_PAGE = Duration.ofSeconds(30);
+    private static final Duration WHOLE_SITE = Duration.ofHours(1);
+    private static final int DEEPEST = 20;
+    private static final int MOST_SITEMAPS = 50;
+    private static final int MOST_REDIRECTS = 5;
+    private static final int LONGEST_URL = 2_000;
+    private static final Pattern NO_DOCUMENT = Pattern.compile(
+            "(?i)\\.(png|jpe?g|gif|svg|webp|ico|css|m?js|json|xml|zip|t?gz|bz2|xz|jar|exe|dmg|deb|rpm|mp[34]|woff2?|ttf)$");
+    private static final Pattern CHARSET = Pattern.compile("(?i)charset=\"?([\\w-]+)");
+
+    private final Site site;
+    private final HttpClient client;
+    private final Shelf.Visitor visitor;
+    private final Set<URI> known = new HashSet<>();
+    private final Set<String> digests = new HashSet<>();
+    /** The pages under the start's own path come first, so that the bound is spent on them. */
+    private final Queue<Link> waiting =
+            new PriorityQueue<>(Comparator.comparing(Link::elsewhere).thenComparingInt(Link::order));
+
+    private BaseRobotRules rules = new SimpleRobotRulesParser().failedFetch(404);
+
+    private record Link(URI url, int depth, boolean elsewhere, int order) {}
+
+    Crawl(Site site, HttpClient client, Shelf.Visitor visitor) {
+        this.site = site;
+        this.client = client;
+        this.visitor = visitor;
+    }
+
+    static String originOf(URI url) {
+        String scheme = String.valueOf(url.getScheme()).toLowerCase(Locale.ROOT);
+        boolean usual = url.getPort() < 0 || url.getPort() == (scheme.equals("https") ? 443 : 80);
+        return scheme + "://" + String.valueOf(url.getHost()).toLowerCase(Locale.ROOT)
+                + (usual ? "" : ":" + url.getPort());
+    }
+
+    void run() throws IOException, InterruptedException {
+        long deadline = System.nanoTime() + WHOLE_SITE.toNanos();
+        URI start = within(site.start(), "").orElseThrow();
+        readRules(start.resolve("/robots.txt"));
+        if (!rules.isAllowed(start.toString())) visitor.skipped(start.toString(), "robots.txt forbids it", false);
+        if (!start.getRawPath().endsWith(".xml")) add(start, "", 0);
+        readSitemaps(start);
+        for (int asked = 0; !waiting.isEmpty(); asked++) {
+            if (asked == site.mostPages() || System.nanoTime() - deadline > 0) {
+                LOG.warn(
+                        "The crawl of {} stopped at its bound of {} pages (HOLDPOINT_DOCS_MAX_PAGES) or one hour, with {} known pages left.",
+                        site.name(),
+                        site.mostPages(),
+                        waiting.size());
+                return;
+            }
+            Link link = waiting.remove();
+            try {
+                read(link);
+            } catch (IOException e) {
+                // Its links are out of reach too, and must not be taken for pages that are gone.
+                if (link.url().equals(start)) throw e;
+                visitor.skipped(link.url().toString(), Shelf.why(e), true);
+            }
+        }
+    }
+
+    /** By RFC 9309, a robots.txt that is missing allows everything, and one that fails allows nothing. */
+    private void readRules(URI url) throws IOException, InterruptedException {
+        HttpResponse<byte[]> response = follow(url);
+        if (response.statusCode() == 200) {
+            var parser = new SimpleRobotRulesParser();
+            rules = parser.parseContent(url.toString(), response.body(), "text/plain", List.of(ROBOT));
+        } else if (response.statusCode() / 100 != 4 || response.statusCode() == 429) {
+            throw new IOException("its robots.txt answered " + describe(response));
+        }
+    }
+
+    private void readSitemaps(URI start) throws InterruptedException {
+        var addresses = new ArrayDeque<>(rules.getSitemaps());
+        if (start.getRawPath().endsWith(".xml")) addresses.addFirst(start.toString());
+        if (addresses.isEmpty()) addresses.addAll(List.of("sitemap.xml", "/sitemap.xml"));
+        var read = new HashSet<URI>();
+        while (!addresses.isEmpty() && read.size() < MOST_SITEMAPS) {
+            Optional<URI> url =
+                    within(start, addresses.remove()).filter(this::isAllowed).filter(read::add);
+            if (url.isEmpty()) continue;
+            try {
+                HttpResponse<byte[]> response = follow(url.get());
+                if (response.statusCode() != 200) continue;
+                AbstractSiteMap map = new SiteMapParser(false, true)
+                        .parseSiteMap(response.body(), url.get().toURL());
+                if (map instanceof SiteMapIndex index)
+                    index.getSitemaps()
+                            .forEach(part -> addresses.add(part.getUrl().toString()));
+                if (map instanceof SiteMap pages)
+                    pages.getSiteMapUrls()
+                            .forEach(page -> add(start, page.getUrl().toString(), 1));
+            } catch (IOException | UnknownFormatException e) {
+                visitor.skipped(url.get().toString(), "it is no sitemap that can be read", false);
+            }
+        }
+    }
+
+    private void read(Link link) throws IOException, InterruptedException {
+        HttpResponse<byte[]> response = follow(link.url());
+        int status = response.statusCode();
+        if (status >= 500 || status == 429) throw new IOException("it answered " + status);
+        String url = response.uri().toString();
+        if (status != 200) {
+            visitor.skipped(url, "it answered " + describe(response), false);
+            return;
+        }
+        known.add(response.uri());
+        String type = response.headers().firstValue("Content-Type").orElse("");
+        Optional<Document.Format> format = Document.Format.ofMediaType(type)
+                .filter(named -> named != Document.Format.TEXT)
+                .or(() -> Document.Format.ofName(response.uri().getRawPath()))
+                .or(() -> Document.Format.ofMediaType(type));
+        if (format.isEmpty()) return;
+        Optional<String> charset =
+                CHARSET.matcher(type).results().map(found -> found.group(1)).findFirst();
+        Document document = Document.of(url, url, format.get(), response.body(), charset);
+        if (!digests.add(document.digest())) return;
+        String directives = String.join(",", response.headers().allValues("X-Robots-Tag"));
+        if (format.get() == Document.Format.HTML) {
+            var page = Html.parse(response.body(), charset, url);
+            directives += "," + page.select("meta[name=robots]").attr("content");
+            if (!directives.matches("(?is).*\\b(nofollow|none)\\b.*") && link.depth() < DEEPEST)
+                page.select("a[href]:not([rel~=nofollow])")
+                        .forEach(anchor -> add(response.uri(), anchor.absUrl("href"), link.depth() + 1));
+        }
+        if (!directives.matches("(?is).*\\b(noindex|none)\\b.*")) visitor.found(document);
+    }
+
+    private static String describe(HttpResponse<?> response) {
+        return response.statusCode()
+                + response.headers()
+                        .firstValue("Location")
+                        .map(to -> ", with a redirect to " + Text.shorten(to, 200) + " that is not followed")
+                        .orElse("");
+    }
+
+    private void add(URI from, String address, int depth) {
+        String home = site.start().getRawPath().replaceFirst("[^/]*\\.\\w+$", "");
+        within(from, address)
+                .filter(url -> known.size() < 20L * site.mostPages()
+                        && !NO_DOCUMENT.matcher(url.getRawPath()).find())
+                .filter(this::isAllowed)
+                .filter(known::add)
+                .ifPresent(url ->
+                        waiting.add(new Link(url, depth, !url.getRawPath().startsWith(home), known.size())));
+    }
+
+    private boolean isAllowed(URI url) {
+        return rules.isAllowed(url.toString());
+    }
+
+    /** The address in one plain form, with no anchor; empty if it leaves the origin. */
+    private Optional<URI> within(URI from, String address) {
+        try {
+            String given = address.strip().replaceFirst("(?s)#.*", "").replace(" ", "%20");
+            URI url = (given.isEmpty() ? from : from.resolve(given)).normalize();
+            if (url.isOpaque() || !originOf(url).equals(originOf(site.start())) || given.length() > LONGEST_URL)
+                return Optional.empty();
+            String path = url.getRawPath().isEmpty() ? "/" : url.getRawPath();
+            return Optional.of(URI.create(
+                    URI.create(originOf(url) + path + (url.getRawQuery() == null ? "" : "?" + url.getRawQuery()))
+                            .toASCIIString()));
+        } catch (IllegalArgumentException malformed) {
+            return Optional.empty();
+        }
+    }
+
+    /** Returns a redirect itself if it leads where the crawl may not go. */
+    private HttpResponse<byte[]> follow(URI url) throws IOException, InterruptedException {
+        HttpResponse<byte[]> response = get(url);
+        for (int hop = 0; hop < MOST_REDIRECTS && response.statusCode() / 100 == 3; hop++) {
+            URI from = response.uri();
+            Optional<URI> next = response.headers()
+                    .firstValue("Location")
+                    .flatMap(to -> within(from, to))
+                    .filter(this::isAllowed);
+            if (next.isEmpty()) break;
+            response = get(next.get());
+        }
+        return response;
+    }
+
+    private HttpResponse<byte[]> get(URI url) throws IOException, InterruptedException {
+        if (rules.getCrawlDelay() > 0) Thread.sleep(rules.getCrawlDelay());
+        var reply = client.sendAsync(
+                HttpRequest.newBuilder(url).header("User-Agent", ROBOT).build(),
+                HttpResponse.BodyHandlers.limiting(HttpResponse.BodyHandlers.ofByteArray(), Document.LARGEST));
+        try {
+            return reply.get(EACH_PAGE.toSeconds(), TimeUnit.SECONDS);
+        } catch (TimeoutException e) {
+            throw new IOException("it took over " + EACH_PAGE.toSeconds() + " s", e);
+        } catch (ExecutionException e) {
+            throw new IOException("it could not be fetched: " + Shelf.why(requireNonNullElse(e.getCause(), e)), e);
+        } finally {
+            reply.cancel(true);
+        }
+    }
+}

@@ -1,0 +1,134 @@
+package dev.holdpoint.search;
+
+import dev.holdpoint.config.TextFiles;
+import java.nio.charset.StandardCharsets;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jsoup.Jsoup;
+import org.jsoup.nodes.Element;
+import org.jsoup.nodes.Node;
+import org.jsoup.nodes.TextNode;
+import org.jsoup.select.NodeFilter;
+
+/** Reads a page's main content, without its navigation. */
+final class Html implements NodeFilter {
+    private static final Pattern CHARSET =
+            Pattern.compile("(?i)<(?:meta[^>]{0,200}charset|\\?xml[^>]{0,200}encoding)\\s*=\\s*[\"']?([\\w-]+)");
+    private static final Pattern OWN_ID = Pattern.compile("\\s*\\{:? ?#([^\\s}]+) ?}\\s*$");
+    private static final String CHROME =
+            "script, style, noscript, template, svg, button, select, nav, footer, body > header:not(:has(h1)), [hidden], [role=navigation], [role=search],"
+                    + " .headerlink, .hash-link, .id_link, .navheader, .navfooter, div.toc, div.index, .toctree-wrapper, .sphinxsidebar, .linenos";
+    /** A term with an id, as in an API's reference, is a heading below all the others. */
+    private static final int TERM = 7;
+
+    private static final int HEAD = 2_048;
+
+    private final Outline outline;
+    private final StringBuilder block = new StringBuilder();
+    /** The innermost id that has been passed since the last text. A heading with none of its own takes it. */
+    private String anchor = "";
+
+    private int rows;
+
+    private Html(Outline outline) {
+        this.outline = outline;
+    }
+
+    static org.jsoup.nodes.Document parse(byte[] bytes, Optional<String> charset, String url) {
+        Optional<String> declared = CHARSET.matcher(
+                        new String(bytes, 0, Math.min(bytes.length, HEAD), StandardCharsets.ISO_8859_1))
+                .results()
+                .map(found -> found.group(1))
+                .findFirst();
+        return Jsoup.parse(TextFiles.decode(bytes, charset.or(() -> declared)), url);
+    }
+
+    static Outline outline(org.jsoup.nodes.Document page) {
+        var outline = new Outline();
+        Element main = Stream.of("main, [role=main]", "article")
+                .map(page::select)
+                .filter(found -> found.size() == 1)
+                .map(found -> found.getFirst())
+                .findFirst()
+                .orElse(page.body());
+        main.select(CHROME).remove();
+        read(main, outline);
+        outline.title(page.title());
+        return outline;
+    }
+
+    static void read(Element content, Outline outline) {
+        var reader = new Html(outline);
+        content.filter(reader);
+        reader.endBlock();
+    }
+
+    @Override
+    public FilterResult head(Node node, int depth) {
+        if (node instanceof TextNode text && !(text.isBlank() && block.isEmpty())) {
+            block.append(text.text());
+            if (!text.isBlank()) anchor = "";
+        }
+        if (!(node instanceof Element element)) return FilterResult.CONTINUE;
+        if (element.isBlock() && rows == 0) endBlock();
+        if (!idOf(element).isEmpty() && depth > 0) anchor = idOf(element);
+        switch (element.normalName()) {
+            case "h1", "h2", "h3", "h4", "h5", "h6" -> {
+                return heading(element, element.normalName().charAt(1) - '0');
+            }
+            case "dt" -> {
+                if (element.hasAttr("id")) return heading(element, TERM);
+            }
+            case "pre" -> {
+                endBlock();
+                outline.code(element.wholeText());
+                return FilterResult.SKIP_ENTIRELY;
+            }
+            case "code" -> {
+                String code = element.text();
+                block.append(code.contains("`") || code.isEmpty() ? code : "`" + code + "`");
+                return FilterResult.SKIP_ENTIRELY;
+            }
+            case "tr" -> rows++;
+            case "td", "th" -> block.append(block.isEmpty() ? "" : " | ");
+            case "br", "p", "li" -> block.append(' ');
+            default -> {}
+        }
+        return FilterResult.CONTINUE;
+    }
+
+    @Override
+    public FilterResult tail(Node node, int depth) {
+        if (node.nameIs("tr")) rows--;
+        if (node instanceof Element element && element.isBlock() && rows == 0) endBlock();
+        return FilterResult.CONTINUE;
+    }
+
+    private FilterResult heading(Element heading, int level) {
+        endBlock();
+        Matcher own = OWN_ID.matcher(heading.text());
+        String id = own.find()
+                ? own.group(1)
+                : heading.stream()
+                        .map(Html::idOf)
+                        .filter(found -> !found.isEmpty())
+                        .findFirst()
+                        .orElse(anchor);
+        outline.heading(level, own.replaceFirst("").replaceFirst("\\s*[¶§]$|\\s+#$", ""), id);
+        anchor = "";
+        return FilterResult.SKIP_ENTIRELY;
+    }
+
+    /** Ids that a generator numbered, as DocBook does for its index, change from one build to the next. */
+    private static String idOf(Element element) {
+        String id = element.nameIs("a") && element.id().isEmpty() ? element.attr("name") : element.id();
+        return element.hasClass("indexterm") ? "" : id;
+    }
+
+    private void endBlock() {
+        outline.paragraph(block.toString().replaceAll(" {2,}", " "));
+        block.setLength(0);
+    }
+}

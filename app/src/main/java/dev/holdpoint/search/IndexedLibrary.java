@@ -1,0 +1,144 @@
+package dev.holdpoint.search;
+
+import dev.holdpoint.api.Library;
+import dev.holdpoint.api.ModelException;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.model.Embeddings;
+import dev.holdpoint.runtime.Traces;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Shelves and their index. It keeps no timer: a search that finds a shelf stale has it visited again, in the background. */
+final class IndexedLibrary implements Library {
+    private static final Logger LOG = LoggerFactory.getLogger(IndexedLibrary.class);
+    private static final Duration AFTER_A_FAULT = Duration.ofMinutes(1);
+
+    private final List<Shelf> shelves;
+    private final Path folder;
+    private final Optional<Embeddings> embeddings;
+    private final Timing timing;
+    private final Map<Shelf, Instant> staleAt = new ConcurrentHashMap<>();
+    private final Map<Shelf, Set<String>> present = new HashMap<>();
+    private final Set<String> reported = new HashSet<>();
+    private final AtomicBoolean indexing = new AtomicBoolean();
+    private final CountDownLatch firstIndexing = new CountDownLatch(1);
+    private volatile @Nullable PassageIndex index;
+    private volatile boolean stopped;
+
+    /**
+     * When it is indexed.
+     *
+     * @param eager at start-up, and not at the first question
+     * @param patience how long a question waits for the first indexing
+     */
+    record Timing(InstantSource clock, boolean eager, Duration patience) {}
+
+    IndexedLibrary(List<Shelf> shelves, Path folder, Optional<Embeddings> embeddings, Timing timing) {
+        this.shelves = shelves;
+        this.folder = folder;
+        this.embeddings = embeddings;
+        this.timing = timing;
+    }
+
+    @Override
+    public void start() {
+        if (timing.eager()) refreshIfStale();
+    }
+
+    @Override
+    public Results search(String question, List<String> context) throws InterruptedException {
+        refreshIfStale();
+        boolean partial = !firstIndexing.await(timing.patience().toNanos(), TimeUnit.NANOSECONDS);
+        PassageIndex open = index;
+        if (open == null) return new Results(List.of(), true);
+        try {
+            return new Results(open.search(question, context, vectorOf(question, context)), partial);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private Optional<float[]> vectorOf(String question, List<String> context) throws InterruptedException {
+        if (embeddings.isEmpty() || Text.isBlank(question)) return Optional.empty();
+        String text = Ranking.leansOnContext(question) ? question + "\n" + String.join("\n", context) : question;
+        try {
+            return Optional.of(embeddings.get().ofQuestion(Text.shorten(text, Outline.LONGEST_PASSAGE)));
+        } catch (ModelException e) {
+            LOG.warn(
+                    "HOLDPOINT_EMBEDDING_MODEL gave no vector ({}), so a question was searched by its words alone.",
+                    e.code());
+            return Optional.empty();
+        }
+    }
+
+    private boolean isStale(Shelf shelf) {
+        return !timing.clock().instant().isBefore(staleAt.getOrDefault(shelf, Instant.MIN));
+    }
+
+    private void refreshIfStale() {
+        // A platform thread, since parsing would keep a carrier from the requests for seconds on end.
+        if (!stopped && shelves.stream().anyMatch(this::isStale) && indexing.compareAndSet(false, true))
+            Thread.ofPlatform().daemon().name("indexing").start(this::refresh);
+    }
+
+    private void refresh() {
+        try {
+            PassageIndex open = open();
+            for (Shelf shelf : shelves.stream().filter(this::isStale).toList()) {
+                var visit = new Indexing(open, shelf, embeddings, reported, () -> stopped);
+                Duration good = visit.run(!present.containsKey(shelf)) ? shelf.freshFor() : AFTER_A_FAULT;
+                present.put(shelf, visit.present());
+                staleAt.put(shelf, timing.clock().instant().plus(good));
+            }
+            List<String> gone = open.versions().keySet().stream()
+                    .filter(name -> present.values().stream().noneMatch(names -> names.contains(name)))
+                    .toList();
+            for (String name : gone) open.remove(name);
+            if (!gone.isEmpty()) open.publish();
+        } catch (IOException | InterruptedException | RuntimeException e) {
+            if (!stopped)
+                LOG.error("Indexing into {} failed, and will be tried again: {}", folder, Traces.withoutMessages(e));
+            shelves.forEach(shelf -> staleAt.put(shelf, timing.clock().instant().plus(AFTER_A_FAULT)));
+        } finally {
+            indexing.set(false);
+            firstIndexing.countDown();
+        }
+    }
+
+    private synchronized PassageIndex open() throws IOException, InterruptedException {
+        if (stopped) throw new InterruptedException();
+        PassageIndex open = index;
+        if (open == null) open = PassageIndex.open(folder);
+        index = open;
+        return open;
+    }
+
+    /** The indexing thread is not interrupted, since that would close Lucene's files under it. It stops at its next document. */
+    @Override
+    public synchronized void stop() {
+        stopped = true;
+        PassageIndex open = index;
+        try {
+            if (open != null) open.close();
+        } catch (IOException e) {
+            LOG.warn("The index in {} was not closed cleanly ({}).", folder, Shelf.why(e));
+        }
+    }
+}

@@ -1,0 +1,169 @@
+package dev.holdpoint.search;
+
+import dev.holdpoint.api.ModelException;
+import dev.holdpoint.api.Passage;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.model.Embeddings;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Gatherers;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Brings an index in step with one shelf, doing again only what has changed. */
+final class Indexing implements Shelf.Visitor {
+    private static final Logger LOG = LoggerFactory.getLogger(Indexing.class);
+    private static final Duration BETWEEN_REPORTS = Duration.ofSeconds(3);
+    private static final int BATCH = 64;
+    /** Marks the version of a document whose vectors are still to be made. */
+    private static final String NO_VECTORS = " without vectors";
+
+    private final PassageIndex index;
+    private final Shelf shelf;
+    private final Optional<Embeddings> embeddings;
+    private final Set<String> reported;
+    private final BooleanSupplier stopped;
+    private final Map<String, String> before;
+    private final Set<String> present = new HashSet<>();
+    private final List<Read> batch = new ArrayList<>();
+    private long reportedAt = System.nanoTime();
+    private boolean embeddingFailed;
+    private int changed;
+
+    private record Read(String name, String version, List<Passage> passages) {}
+
+    /** {@code reported} holds the faults that are in the log already. */
+    Indexing(
+            PassageIndex index,
+            Shelf shelf,
+            Optional<Embeddings> embeddings,
+            Set<String> reported,
+            BooleanSupplier stopped) {
+        this.index = index;
+        this.shelf = shelf;
+        this.embeddings = embeddings;
+        this.reported = reported;
+        this.stopped = stopped;
+        this.before = index.versions();
+    }
+
+    /** The names of the documents that the shelf has, or may still have. */
+    Set<String> present() {
+        return present;
+    }
+
+    /** Returns false if it should be tried again soon. */
+    boolean run(boolean first) throws IOException, InterruptedException {
+        long began = System.nanoTime();
+        if (first) LOG.info("Indexing {}.", shelf.name());
+        boolean whole = true;
+        try {
+            shelf.visit(this);
+        } catch (IOException e) {
+            skipped(shelf.name(), Shelf.why(e), true);
+            whole = false;
+        }
+        flush();
+        if (!whole)
+            before.keySet().stream()
+                    .filter(name -> name.startsWith(shelf.name()))
+                    .forEach(present::add);
+
+        if (changed > 0) index.publish();
+        if (first || changed > 0)
+            LOG.info(
+                    "Indexed {}: {} documents, {} of them new or changed, and {} passages in all, in {} ms.",
+                    shelf.name(),
+                    present.size(),
+                    changed,
+                    index.passages(),
+                    Duration.ofNanos(System.nanoTime() - began).toMillis());
+        return whole && !embeddingFailed;
+    }
+
+    @Override
+    public void found(Document document) throws InterruptedException {
+        if (stopped.getAsBoolean()) throw new InterruptedException();
+        String version = Digests.of(document.digest(), document.url()).substring(0, 24);
+        String held = before.getOrDefault(document.name(), "");
+        boolean current = held.equals(version) || (embeddingFailed && held.equals(version + NO_VECTORS));
+        if (reported.contains(document.name() + version)) return;
+        try {
+            if (!current) batch.add(new Read(document.name(), version, document.passages()));
+            present.add(document.name());
+        } catch (IOException | RuntimeException | StackOverflowError | LinkageError e) {
+            reported.add(document.name() + version);
+            skipped(document.name(), Shelf.why(e), false);
+        }
+        try {
+            if (batch.stream().mapToInt(read -> read.passages().size()).sum() >= BATCH) flush();
+            if (System.nanoTime() - reportedAt > BETWEEN_REPORTS.toNanos()) report();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    @Override
+    public void skipped(String name, String why, boolean mayPass) {
+        if (mayPass && before.containsKey(name)) present.add(name);
+        if (reported.add(name + why))
+            LOG.warn(
+                    "Skipped {}: {}.",
+                    name.replaceAll("\\p{Cntrl}", "?"),
+                    Text.shorten(why.replaceAll("\\p{Cntrl}", "?"), 300));
+    }
+
+    private void report() throws IOException {
+        index.publish();
+        LOG.info(
+                "Indexing {}: {} documents so far, and {} passages in all.",
+                shelf.name(),
+                present.size(),
+                index.passages());
+        reportedAt = System.nanoTime();
+    }
+
+    private void flush() throws IOException, InterruptedException {
+        List<float[]> vectors = vectorsOf(
+                batch.stream().flatMap(read -> read.passages().stream()).toList());
+        int from = 0;
+        for (Read read : batch) {
+            int to = vectors.isEmpty() ? 0 : from + read.passages().size();
+            index.put(
+                    read.name(),
+                    read.version() + (embeddingFailed ? NO_VECTORS : ""),
+                    read.passages(),
+                    vectors.subList(from, to));
+            from = to;
+        }
+        changed += batch.size();
+        batch.clear();
+    }
+
+    private List<float[]> vectorsOf(List<Passage> passages) throws InterruptedException {
+        var vectors = new ArrayList<float[]>();
+        if (embeddings.isEmpty() || embeddingFailed) return vectors;
+        try {
+            for (List<String> texts : passages.stream()
+                    .map(passage -> passage.title() + "\n" + passage.text())
+                    .gather(Gatherers.windowFixed(BATCH))
+                    .toList()) vectors.addAll(embeddings.get().ofPassages(texts));
+            return vectors;
+        } catch (ModelException e) {
+            LOG.warn(
+                    "HOLDPOINT_EMBEDDING_MODEL gave no vectors, so new passages are found by their words until it does. {}",
+                    e.getMessage());
+            embeddingFailed = true;
+            return List.of();
+        }
+    }
+}

@@ -1,0 +1,44 @@
+package dev.holdpoint.search;
+
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.commonmark.Extension;
+import org.commonmark.ext.gfm.tables.TablesExtension;
+import org.commonmark.ext.heading.anchor.HeadingAnchorExtension;
+import org.commonmark.parser.Parser;
+import org.commonmark.renderer.html.HtmlRenderer;
+import org.jsoup.Jsoup;
+import org.jsoup.nodes.Element;
+
+/** Reads Markdown by way of HTML. Headings get the anchors that GitHub gives them. */
+final class Markdown {
+    private static final List<Extension> EXTENSIONS =
+            List.of(TablesExtension.create(), HeadingAnchorExtension.create());
+    private static final Parser PARSER = Parser.builder().extensions(EXTENSIONS).build();
+    private static final HtmlRenderer RENDERER =
+            HtmlRenderer.builder().extensions(EXTENSIONS).build();
+    /** YAML or TOML. A rule followed by prose is neither. */
+    private static final Pattern FRONT_MATTER = Pattern.compile(
+            "(?s)\\s*+(?:---|\\+\\+\\+)[ \\t]*+\\R((?:\\s*+#[^\\r\\n]*+)*+\\s*+[\\w\"'.-]++[ \\t]*+[:=].*?)\\R(?:---|\\+\\+\\+|\\.\\.\\.)[ \\t]*+(?:\\R|$)");
+
+    private static final Pattern TITLE =
+            Pattern.compile("(?im)^title[ \\t]*[:=][ \\t]*([\"']?)(?![>|])(.+?)\\1[ \\t]*$");
+
+    private Markdown() {}
+
+    static Outline outline(String text) {
+        var outline = new Outline();
+        Matcher front = FRONT_MATTER.matcher(text);
+        boolean hasFront = front.lookingAt();
+        if (hasFront) TITLE.matcher(front.group(1)).results().forEach(title -> outline.title(title.group(2)));
+        Element body = Jsoup.parseBodyFragment(html(hasFront ? text.substring(front.end()) : text))
+                .body();
+        Html.read(body, outline);
+        return outline;
+    }
+
+    static String html(String text) {
+        return RENDERER.render(PARSER.parse(text));
+    }
+}

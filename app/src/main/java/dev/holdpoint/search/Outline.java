@@ -1,0 +1,106 @@
+package dev.holdpoint.search;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdpoint.api.Passage;
+import dev.holdpoint.api.Text;
+import java.net.URLEncoder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** A document's text under its headings, as a reader of some format finds it. */
+final class Outline {
+    static final int LONGEST_PASSAGE = 1_500;
+
+    private static final int LONGEST_HEADING = 150;
+    private static final String FENCE = "```";
+
+    private final List<Section> sections = new ArrayList<>(List.of(new Section(List.of(), "", new ArrayList<>())));
+    private final NavigableMap<Integer, String> headings = new TreeMap<>();
+    private String title = "";
+
+    private record Section(List<String> path, String anchor, List<String> blocks) {}
+
+    /** The first that is not blank stays. */
+    void title(String text) {
+        if (title.isEmpty()) title = heading(text);
+    }
+
+    /** With no anchor of its own, a section has that of the one before it. */
+    void heading(int level, String text, String anchor) {
+        if (level == 1) title(text);
+        headings.tailMap(level, true).clear();
+        headings.put(level, heading(text));
+        sections.add(new Section(
+                List.copyOf(headings.values()),
+                anchor.isEmpty() ? sections.getLast().anchor() : anchor,
+                new ArrayList<>()));
+    }
+
+    private static String heading(String text) {
+        return Text.shorten(Text.trim(text.replaceAll("[\\s\\u00A0]+", " ")), LONGEST_HEADING);
+    }
+
+    void paragraph(String text) {
+        if (!Text.isBlank(text)) sections.getLast().blocks().addAll(pieces(Text.trim(text)));
+    }
+
+    void code(String text) {
+        String fence = text.contains(FENCE) ? "~~~~" : FENCE;
+        if (!Text.isBlank(text))
+            pieces(text.stripTrailing().replaceFirst("^\\R+", ""))
+                    .forEach(piece -> sections.getLast().blocks().add(fence + "\n" + piece + "\n" + fence));
+    }
+
+    /** Cut at a line's end if there is one, or else at a space. */
+    private static List<String> pieces(String text) {
+        var pieces = new ArrayList<String>();
+        int from = 0;
+        while (text.length() - from > LONGEST_PASSAGE) {
+            String window = text.substring(from, from + LONGEST_PASSAGE);
+            int cut = IntStream.of(window.lastIndexOf('\n'), window.lastIndexOf(". "), window.lastIndexOf(' '))
+                    .filter(at -> at > LONGEST_PASSAGE / 2)
+                    .map(at -> at + 1)
+                    .findFirst()
+                    .orElse(LONGEST_PASSAGE - (Character.isHighSurrogate(window.charAt(LONGEST_PASSAGE - 1)) ? 1 : 0));
+            pieces.add(window.substring(0, cut).stripTrailing());
+            from += cut;
+        }
+        pieces.add(text.substring(from));
+        return pieces;
+    }
+
+    List<Passage> passages(String fallbackTitle, String url) {
+        var passages = new ArrayList<Passage>();
+        for (Section section : sections) {
+            String path = Stream.concat(Stream.of(title.isEmpty() ? fallbackTitle : title), section.path().stream())
+                    .filter(part -> !part.isEmpty())
+                    .distinct()
+                    .collect(Collectors.joining(" › "));
+            String address = section.anchor().isEmpty() ? url : url + "#" + escaped(section.anchor());
+            var text = new StringBuilder();
+            for (String block : section.blocks()) {
+                if (!text.isEmpty() && text.length() + block.length() > LONGEST_PASSAGE) {
+                    passages.add(new Passage(path, address, text.toString()));
+                    text.setLength(0);
+                }
+                text.append(text.isEmpty() ? "" : "\n\n").append(block);
+            }
+            if (!text.isEmpty()) passages.add(new Passage(path, address, text.toString()));
+        }
+        return passages;
+    }
+
+    /** For a path or an anchor. */
+    static String escaped(String text) {
+        return URLEncoder.encode(text, UTF_8)
+                .replace("+", "%20")
+                .replace("%2F", "/")
+                .replace("%3D", "=");
+    }
+}

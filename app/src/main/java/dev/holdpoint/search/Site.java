@@ -1,0 +1,27 @@
+package dev.holdpoint.search;
+
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.time.Duration;
+
+/** A web site. */
+record Site(URI start, int mostPages) implements Shelf {
+    @Override
+    public String name() {
+        return Crawl.originOf(start) + "/";
+    }
+
+    @Override
+    public Duration freshFor() {
+        return Duration.ofHours(6);
+    }
+
+    @Override
+    public void visit(Visitor visitor) throws IOException, InterruptedException {
+        try (HttpClient client =
+                HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build()) {
+            new Crawl(this, client, visitor).run();
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** Reads, indexes and searches documents. */
+@NullMarked
+package dev.holdpoint.search;
+
+import org.jspecify.annotations.NullMarked;

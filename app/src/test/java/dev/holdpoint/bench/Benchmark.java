@@ -1,0 +1,30 @@
+package dev.holdpoint.bench;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+
+/** The benchmarks, which scripts/bench runs. They need only the JDK and the jar. docs/performance.md has their methods. */
+public final class Benchmark {
+    interface Part {
+        void run(Stage stage) throws Exception;
+    }
+
+    private Benchmark() {}
+
+    public static void main(String[] names) throws Exception {
+        var parts = new LinkedHashMap<String, Part>();
+        parts.put("oncall", OncallBench::run);
+        parts.put("docs", DocsBench::run);
+        if (!parts.keySet().containsAll(List.of(names))) {
+            System.err.println("Choose from: " + String.join(" ", parts.keySet()));
+            System.exit(2);
+        }
+        for (String name : names.length == 0 ? parts.keySet() : List.of(names)) {
+            System.out.println("== " + name);
+            try (var stage = new Stage()) {
+                parts.get(name).run(stage);
+            }
+        }
+        System.exit(0);
+    }
+}

@@ -1,0 +1,99 @@
+package dev.holdpoint.bench;
+
+import dev.holdpoint.api.Library;
+import dev.holdpoint.api.Passage;
+import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.DocsSettings;
+import dev.holdpoint.config.Environment;
+import dev.holdpoint.config.TelemetrySettings;
+import dev.holdpoint.search.Libraries;
+import dev.holdpoint.telemetry.Logs;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeSet;
+
+/** Indexes PostgreSQL 15's manual, at its size and at ten times that, and searches it with model-labelled questions. */
+final class DocsBench {
+    private static final Path QUESTIONS = Path.of("app/src/test/resources/postgresql-questions.tsv");
+    private static final int ROUNDS = 20;
+
+    /** {@code pages} are those that answer it. */
+    private record Labelled(String question, List<String> pages) {}
+
+    private DocsBench() {}
+
+    static void run(Stage stage) throws Exception {
+        Path manual = Path.of(System.getenv().getOrDefault("BENCH_DOCS", "/usr/share/doc/postgresql-doc-15/html"));
+        if (!Files.isDirectory(manual)) {
+            System.out.println("skipped: install Debian's postgresql-doc-15, or set BENCH_DOCS to its html folder");
+            return;
+        }
+        Logs.configure(Optional.of(TelemetrySettings.LogFormat.TEXT));
+        List<Labelled> questions = Files.readAllLines(QUESTIONS).stream()
+                .filter(line -> !line.startsWith("#"))
+                .map(line -> line.split("\t", 2))
+                .map(fields -> new Labelled(fields[0], List.of(fields[1].split(" ", -1))))
+                .toList();
+        for (int copies : List.of(1, 10)) {
+            Path docs = stage.folder();
+            for (int i = 0; i < copies; i++) Files.createSymbolicLink(docs.resolve("copy" + i), manual);
+            var environment = new Environment(Map.of(
+                    "HOLDPOINT_DOCS",
+                    docs.toString(),
+                    "HOLDPOINT_DATA_DIR",
+                    stage.folder().toString()));
+            long began = System.nanoTime();
+            indexed(environment).stop();
+            double first = Stage.millisSince(began);
+            began = System.nanoTime();
+            Library library = indexed(environment);
+            System.out.printf(
+                    "%d times: indexed in %.1f s, and found unchanged in %.1f s%n",
+                    copies, first / 1_000, Stage.millisSince(began) / 1_000);
+            search(library, questions, copies == 1);
+            library.stop();
+        }
+    }
+
+    private static Library indexed(Environment environment) throws InterruptedException {
+        Library library = new Libraries(
+                        DocsSettings.read(environment),
+                        Tokens.fromDefaultCredential(),
+                        InstantSource.fixed(Instant.EPOCH))
+                .docs();
+        while (library.search("index", List.of()).partial()) {}
+        return library;
+    }
+
+    private static void search(Library library, List<Labelled> questions, boolean withRecall)
+            throws InterruptedException {
+        var times = new ArrayList<Double>();
+        var missed = new TreeSet<String>();
+        for (int round = 0; round < ROUNDS; round++) {
+            for (Labelled labelled : questions) {
+                long began = System.nanoTime();
+                List<Passage> found =
+                        library.search(labelled.question(), List.of()).passages();
+                times.add(Stage.millisSince(began));
+                if (found.stream()
+                        .limit(5)
+                        .noneMatch(passage ->
+                                labelled.pages().contains(passage.url().replaceAll("^copy\\d+/|\\.html.*", ""))))
+                    missed.add(labelled.question());
+            }
+        }
+        System.out.printf(
+                "  %d searches: p50 %.1f ms, p95 %.1f ms%n",
+                times.size(), Stage.percentile(times, 0.5), Stage.percentile(times, 0.95));
+        if (withRecall)
+            System.out.printf(
+                    "  recall at 5: %d of %d. Missed: %s%n",
+                    questions.size() - missed.size(), questions.size(), missed);
+    }
+}

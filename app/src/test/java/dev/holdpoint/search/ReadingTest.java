@@ -1,0 +1,121 @@
+package dev.holdpoint.search;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdpoint.api.Passage;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.pdfbox.pdmodel.PDDocument;
+import org.apache.pdfbox.pdmodel.PDPage;
+import org.apache.pdfbox.pdmodel.PDPageContentStream;
+import org.apache.pdfbox.pdmodel.font.PDType1Font;
+import org.apache.pdfbox.pdmodel.font.Standard14Fonts;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ReadingTest {
+    private static final String GUIDE = """
+            ---
+            title: "The guide"
+            ---
+            Intro.
+
+            ## Café set-up
+            ```sh
+            # not a heading
+            ```
+            ## Café set-up
+            Twice.
+            ### Deep {#own}
+            | a | b |
+            |---|---|
+            | 1 | 2 |
+            """;
+
+    private static List<Passage> read(String name, byte[] bytes) throws IOException {
+        return Document.of(name, name, Document.Format.ofName(name).orElseThrow(), bytes, Optional.empty())
+                .passages();
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "UTF-8,false",
+        "UTF-8,true",
+        "UTF-16LE,true",
+        "UTF-16BE,true",
+        "UTF-16LE,false",
+        "UTF-32LE,true",
+        "windows-1252,false"
+    })
+    void markdownIsSplitByHeadingInAnyEncoding(Charset charset, boolean marked) throws IOException {
+        assertThat(read("Guide.MD", ((marked ? "\uFEFF" : "") + GUIDE.replace("\n", "\r\n")).getBytes(charset)))
+                .containsExactly(
+                        new Passage("The guide", "Guide.MD", "Intro."),
+                        new Passage(
+                                "The guide › Café set-up", "Guide.MD#caf%C3%A9-set-up", "```\n# not a heading\n```"),
+                        new Passage("The guide › Café set-up", "Guide.MD#caf%C3%A9-set-up-1", "Twice."),
+                        new Passage("The guide › Café set-up › Deep", "Guide.MD#own", "a | b\n\n1 | 2"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "windows-1251,Чтобы перезапустить сервер откройте настройки и нажмите кнопку внизу страницы",
+        "Shift_JIS,サーバーを再起動するには、設定を開いてください。そのあとでボタンを押します。"
+    })
+    void aLegacyEncodingIsDetectedOrDeclared(Charset charset, String text) throws IOException {
+        assertThat(read("a.txt", text.getBytes(charset)).getFirst().text()).isEqualTo(text);
+        assertThat(read("a.html", ("<meta charset=" + charset + "><p>" + text).getBytes(charset))
+                        .getFirst()
+                        .text())
+                .isEqualTo(text);
+    }
+
+    @Test
+    void htmlLosesItsChromeAndKeepsItsAnchors() throws IOException {
+        assertThat(read("a.html", """
+                        <title>Site</title><nav>Menu</nav><main><h1>Page</h1><script>x()</script><p>Top <b>text</b></p>
+                        <section id="outer"><h2>A<a class="headerlink" href="#outer">¶</a></h2><p>One</p></section>
+                        <h2><a name="old"></a>B</h2>Two<dl><dt id="flag">--flag</dt><dd>Three</dd></dl></main><footer>Legal</footer>""".getBytes(UTF_8)))
+                .containsExactly(
+                        new Passage("Page", "a.html", "Top text"),
+                        new Passage("Page › A", "a.html#outer", "One"),
+                        new Passage("Page › B", "a.html#old", "Two"),
+                        new Passage("Page › B › --flag", "a.html#flag", "Three"));
+    }
+
+    @Test
+    void aLongSectionIsCutAndLosesNoWord() throws IOException {
+        String text = IntStream.range(0, 2_000).mapToObj(i -> "w" + i).collect(Collectors.joining(" "));
+        List<Passage> passages = read("a.txt", ("Notes\n=====\n" + text).getBytes(UTF_8));
+        assertThat(passages)
+                .allMatch(passage ->
+                        passage.title().equals("Notes") && passage.text().length() <= Outline.LONGEST_PASSAGE);
+        assertThat(passages.stream().map(Passage::text).collect(Collectors.joining(" ")))
+                .isEqualTo(text);
+    }
+
+    @Test
+    void aPdfIsCitedByItsPage() throws IOException {
+        var bytes = new ByteArrayOutputStream();
+        try (var pdf = new PDDocument()) {
+            pdf.addPage(new PDPage());
+            pdf.addPage(new PDPage());
+            try (var page = new PDPageContentStream(pdf, pdf.getPage(1))) {
+                page.beginText();
+                page.setFont(new PDType1Font(Standard14Fonts.FontName.HELVETICA), 12);
+                page.showText("Descale it monthly.");
+                page.endText();
+            }
+            pdf.save(bytes);
+        }
+        assertThat(read("kettle.pdf", bytes.toByteArray()))
+                .containsExactly(new Passage("kettle.pdf › Page 2", "kettle.pdf#page=2", "Descale it monthly."));
+    }
+}

@@ -1,0 +1,188 @@
+package dev.holdpoint.incident;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Input;
+import dev.holdpoint.api.Inputs;
+import dev.holdpoint.api.InvalidInputException;
+import dev.holdpoint.api.JsonValues;
+import dev.holdpoint.api.Text;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Reads an incident from a run's inputs, from a message that holds them as JSON, or from plain text. */
+final class Envelope {
+    static final List<Input> FIELDS = List.of(
+            Input.text("title", "What is wrong. Give this or message."),
+            Input.text("description", "More about it."),
+            Input.text("incident_id", "Your own id for it."),
+            Input.text("severity", "SEV1 to SEV4."),
+            field("timeframe", "object", "{start, end}"),
+            field("alerts", "array", "Each is {name, description, timestamp}."),
+            field("logs", "array", "Each is {source, lines}."),
+            field("metrics", "array", "Each is {name, window, values_summary}."),
+            Input.text("runbook_excerpt", "The part of your runbook that applies."),
+            field("constraints", "object", "What the response must respect, such as a change freeze."));
+
+    private static final Pattern SEVERITY = Pattern.compile("(?i)(?:sev(?:erity)?[ _-]*)?([1-4])");
+    private static final Pattern SEVERITY_IN_TEXT = Pattern.compile("(?i)\\bsev[ -]?([1-4])\\b");
+    private static final Pattern FENCE = Pattern.compile("^```\\w*|```$");
+    private static final int LONGEST_TITLE = 300;
+    private static final int LONGEST_TEXT = 20_000;
+    private static final int LONGEST_ITEM = 1_000;
+    private static final int MOST_ITEMS = 100;
+
+    private final List<String> notes = new ArrayList<>();
+
+    private Envelope() {}
+
+    private static Input field(String name, String type, String description) {
+        ObjectNode schema =
+                JsonNodeFactory.instance.objectNode().put("type", type).put("description", description);
+        if (type.equals("array")) schema.putObject("items").put("type", "object");
+        return new Input(name, false, schema);
+    }
+
+    /** @throws InvalidInputException if it has no title, or a field cannot be read */
+    static Incident read(Inputs inputs) {
+        boolean hasMessage = inputs.text(Input.MESSAGE).isPresent()
+                || inputs.json(Input.MESSAGES).isPresent();
+        String message = hasMessage ? Text.trim(inputs.conversation().getLast().text()) : "";
+        ObjectNode given = JsonValues.parse(FENCE.matcher(message).replaceAll(""))
+                .filter(json -> FIELDS.stream()
+                        .anyMatch(field -> !member(json, field.name()).isMissingNode()))
+                .map(ObjectNode.class::cast)
+                .orElseGet(() -> inputs.json(FIELDS.getFirst()).isPresent()
+                        ? JsonNodeFactory.instance.objectNode().put("description", message)
+                        : ofText(message));
+        ObjectNode fields = JsonNodeFactory.instance.objectNode();
+        FIELDS.forEach(field -> fields.set(field.name(), inputs.json(field).orElse(member(given, field.name()))));
+        // Again, since a secret may span lines of a log, or be known only by its member's name.
+        return new Envelope().incident(Redaction.of(fields));
+    }
+
+    private static ObjectNode ofText(String text) {
+        ObjectNode fields = JsonNodeFactory.instance.objectNode();
+        if (text.isEmpty()) return fields;
+        String title = Text.shorten(text.lines().findFirst().orElseThrow(), LONGEST_TITLE - 1);
+        Matcher severity = SEVERITY_IN_TEXT.matcher(title);
+        if (severity.find()) fields.put("severity", severity.group(1));
+        if (!title.equals(text))
+            fields.putArray("logs").addObject().put("source", "the report").put("lines", text);
+        return fields.put("title", title);
+    }
+
+    private Incident incident(JsonNode fields) {
+        if (isAbsent(fields.path("title")))
+            throw new InvalidInputException("title", "is required. Give it, or describe the incident in plain text");
+        if (fields.path("title").isContainerNode()) throw new InvalidInputException("title", "must be text");
+        JsonNode timeframe = fields.path("timeframe");
+        if (!isAbsent(timeframe) && !timeframe.isObject())
+            throw new InvalidInputException("timeframe", "must be an object with start and end");
+        return new Incident(
+                text(fields, "incident_id", LONGEST_TITLE),
+                text(fields, "title", LONGEST_TITLE),
+                text(fields, "description", LONGEST_TEXT),
+                severity(fields.path("severity")),
+                new Incident.Timeframe(text(timeframe, "start", LONGEST_ITEM), text(timeframe, "end", LONGEST_ITEM)),
+                items(
+                        fields,
+                        "alerts",
+                        "name",
+                        alert -> new Incident.Alert(
+                                text(alert, "name", LONGEST_ITEM),
+                                text(alert, "description", LONGEST_ITEM),
+                                text(alert, "timestamp", LONGEST_ITEM))),
+                LogBudget.fit(logs(fields), notes::add),
+                items(
+                        fields,
+                        "metrics",
+                        "name",
+                        metric -> new Incident.Metric(
+                                text(metric, "name", LONGEST_ITEM),
+                                text(metric, "window", LONGEST_ITEM),
+                                text(metric, "values_summary", LONGEST_ITEM))),
+                text(fields, "runbook_excerpt", LONGEST_TEXT),
+                text(fields, "constraints", LONGEST_TEXT),
+                notes.stream().distinct().toList());
+    }
+
+    private List<Incident.Log> logs(JsonNode fields) {
+        JsonNode logs = fields.path("logs");
+        if (logs.path(0).isTextual() && logs.valueStream().allMatch(JsonNode::isTextual))
+            return List.of(new Incident.Log(Specialist.UNKNOWN, lines(logs)));
+        return items(
+                fields,
+                "logs",
+                "lines",
+                log -> new Incident.Log(text(log, "source", LONGEST_TITLE), lines(member(log, "lines"))));
+    }
+
+    private static List<String> lines(JsonNode lines) {
+        return each(lines)
+                .flatMap(line -> asText(line).lines())
+                .filter(line -> !Text.isBlank(line))
+                .toList();
+    }
+
+    private static String severity(JsonNode given) {
+        String text = Text.trim(asText(given));
+        if (isAbsent(given) || text.equalsIgnoreCase(Specialist.UNKNOWN)) return Specialist.UNKNOWN;
+        Matcher level = SEVERITY.matcher(text);
+        if (!level.matches()) throw new InvalidInputException("severity", "must be SEV1, SEV2, SEV3 or SEV4");
+        return "SEV" + level.group(1);
+    }
+
+    /** Text in place of an item stands for its member {@code main}. */
+    private <T> List<T> items(JsonNode fields, String name, String main, Function<JsonNode, T> read) {
+        List<JsonNode> given = each(fields.path(name)).toList();
+        if (given.size() > MOST_ITEMS)
+            notes.add("Only the first " + MOST_ITEMS + " of the " + given.size() + " " + name + " were read.");
+        return given.stream()
+                .limit(MOST_ITEMS)
+                .map(item -> {
+                    if (item.isTextual())
+                        return read.apply(JsonNodeFactory.instance.objectNode().set(main, item));
+                    if (item.isObject()) return read.apply(item);
+                    throw new InvalidInputException(name, "must be a list of objects");
+                })
+                .toList();
+    }
+
+    private static Stream<JsonNode> each(JsonNode value) {
+        return (value.isArray() ? value.valueStream() : Stream.of(value)).filter(item -> !isAbsent(item));
+    }
+
+    private String text(JsonNode object, String name, int longest) {
+        JsonNode value = member(object, name);
+        if (isAbsent(value)) return Specialist.UNKNOWN;
+        String text = Text.trim(asText(value));
+        String kept = Text.shorten(text, longest);
+        if (!kept.equals(text)) notes.add("A long " + name + " was trimmed to " + longest + " characters.");
+        return kept;
+    }
+
+    private static String asText(JsonNode value) {
+        return value.isContainerNode() ? value.toString() : value.asText();
+    }
+
+    private static boolean isAbsent(JsonNode value) {
+        return value.isMissingNode() || value.isNull() || (value.isTextual() && Text.isBlank(value.asText()));
+    }
+
+    /** {@code incidentId} and {@code Incident ID} are {@code incident_id}. */
+    private static JsonNode member(JsonNode object, String name) {
+        return object.propertyStream()
+                .filter(member -> member.getKey().replaceAll("[\\s_-]", "").equalsIgnoreCase(name.replace("_", "")))
+                .map(Map.Entry::getValue)
+                .findFirst()
+                .orElse(MissingNode.getInstance());
+    }
+}

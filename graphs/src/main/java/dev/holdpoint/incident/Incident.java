@@ -1,0 +1,25 @@
+package dev.holdpoint.incident;
+
+import java.util.List;
+
+/** What the specialists are told. Whatever the caller left out is UNKNOWN, or an empty list. */
+record Incident(
+        String incidentId,
+        String title,
+        String description,
+        String severity,
+        Timeframe timeframe,
+        List<Alert> alerts,
+        List<Log> logs,
+        List<Metric> metrics,
+        String runbookExcerpt,
+        String constraints,
+        List<String> notes) {
+    record Timeframe(String start, String end) {}
+
+    record Alert(String name, String description, String timestamp) {}
+
+    record Log(String source, List<String> lines) {}
+
+    record Metric(String name, String window, String valuesSummary) {}
+}

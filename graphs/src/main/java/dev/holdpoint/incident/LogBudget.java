@@ -1,0 +1,115 @@
+package dev.holdpoint.incident;
+
+import dev.holdpoint.api.Text;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Cuts logs down to their errors and the lines around those. */
+final class LogBudget {
+    /** About 6,000 tokens, for each of four calls. */
+    static final int CHARACTERS = 24_000;
+
+    private static final int LONGEST_LINE = 1_000;
+    private static final int AROUND = 3;
+    /** What a line costs besides its text: its quotes, and a share of the marks for what is left out. */
+    private static final int OVERHEAD = 8;
+
+    private static final Pattern ERROR = Pattern.compile(
+            "(?i:\\b(?:err(?:or)?s?|fatal|panic|crit(?:ical)?|severe|emerg|fail(?:ed|ure|ing)?|traceback|timed? ?out|refused|denied|oom\\w*|killed|segfault)\\b)"
+                    + "|Exception|Error\\b|^[EF]\\d{4} |(?:\" |(?i:status\\W{1,3}|HTTP ))5\\d\\d\\b");
+    private static final Pattern NUMBERS = Pattern.compile("\\p{XDigit}*+(?<=\\d)|\\p{XDigit}{8,}+|\\d++");
+
+    /** Lines are kept in this order. */
+    private enum Rank {
+        FIRST_ERROR_OF_ITS_KIND,
+        NEAR_SUCH_AN_ERROR,
+        REPEATED_ERROR,
+        OTHER
+    }
+
+    private record Line(int log, int index, Rank rank, int fromTheEnds) {}
+
+    private LogBudget() {}
+
+    static boolean isError(String line) {
+        return ERROR.matcher(line).find();
+    }
+
+    /** {@code note} is told if anything is left out. */
+    static List<Incident.Log> fit(List<Incident.Log> logs, Consumer<String> note) {
+        long size = logs.stream()
+                .flatMap(log -> log.lines().stream())
+                .mapToLong(line -> line.length() + OVERHEAD)
+                .sum();
+        if (size <= CHARACTERS) return logs;
+        List<Line> all = IntStream.range(0, logs.size())
+                .boxed()
+                .flatMap(log -> ranked(log, logs.get(log).lines()))
+                .toList();
+        boolean hasErrors = all.stream().anyMatch(line -> line.rank() != Rank.OTHER);
+        List<BitSet> kept = logs.stream().map(_ -> new BitSet()).toList();
+        int left = CHARACTERS;
+        for (Line line : all.stream()
+                .filter(line -> !hasErrors || line.rank() != Rank.OTHER || line.fromTheEnds() < AROUND)
+                .sorted(Comparator.comparing(Line::rank).thenComparingInt(Line::fromTheEnds))
+                .toList()) {
+            left -= Math.min(
+                            LONGEST_LINE,
+                            logs.get(line.log()).lines().get(line.index()).length())
+                    + OVERHEAD;
+            if (left < 0) break;
+            kept.get(line.log()).set(line.index());
+        }
+        note.accept("The logs were over the budget, and were trimmed to %s: %d of %d lines were read."
+                .formatted(
+                        hasErrors ? "errors and their surroundings" : "their first and last lines",
+                        kept.stream().mapToInt(BitSet::cardinality).sum(),
+                        all.size()));
+        return IntStream.range(0, logs.size())
+                .mapToObj(log -> only(kept.get(log), logs.get(log)))
+                .toList();
+    }
+
+    /** Errors that differ only in their numbers are of one kind, so that a flood of one cannot crowd out another. */
+    private static Stream<Line> ranked(int log, List<String> lines) {
+        var ranks = new Rank[lines.size()];
+        Arrays.fill(ranks, Rank.OTHER);
+        var kinds = new HashSet<String>();
+        for (int i = 0; i < ranks.length; i++) {
+            String line = Text.shorten(lines.get(i), LONGEST_LINE);
+            if (!isError(line)) continue;
+            if (!kinds.add(NUMBERS.matcher(line).replaceAll(""))) {
+                raise(ranks, i, Rank.REPEATED_ERROR);
+                continue;
+            }
+            for (int near = Math.max(0, i - AROUND); near <= Math.min(ranks.length - 1, i + AROUND); near++)
+                raise(ranks, near, near == i ? Rank.FIRST_ERROR_OF_ITS_KIND : Rank.NEAR_SUCH_AN_ERROR);
+        }
+        return IntStream.range(0, ranks.length)
+                .mapToObj(i -> new Line(log, i, ranks[i], Math.min(i, ranks.length - 1 - i)));
+    }
+
+    private static void raise(Rank[] ranks, int index, Rank rank) {
+        if (rank.compareTo(ranks[index]) < 0) ranks[index] = rank;
+    }
+
+    private static Incident.Log only(BitSet kept, Incident.Log log) {
+        var lines = new ArrayList<String>();
+        int count = log.lines().size();
+        for (int from = 0; from < count; ) {
+            int next = kept.nextSetBit(from) < 0 ? count : kept.nextSetBit(from);
+            if (next > from) lines.add("[" + (next - from) + " left out]");
+            if (next < count) lines.add(Text.shorten(log.lines().get(next), LONGEST_LINE));
+            from = next + 1;
+        }
+        return new Incident.Log(log.source(), lines);
+    }
+}

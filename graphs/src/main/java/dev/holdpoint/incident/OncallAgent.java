@@ -1,0 +1,162 @@
+package dev.holdpoint.incident;
+
+import static dev.holdpoint.api.Node.node;
+import static org.bsc.langgraph4j.StateGraph.END;
+import static org.bsc.langgraph4j.StateGraph.START;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Input;
+import dev.holdpoint.api.Inputs;
+import dev.holdpoint.api.JsonValues;
+import dev.holdpoint.api.Key;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Prompt;
+import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.State;
+import dev.holdpoint.api.Update;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+import org.bsc.langgraph4j.GraphStateException;
+import org.bsc.langgraph4j.StateGraph;
+
+/** Has four specialists look at an incident at once, and replies with what they found as one JSON object. */
+public final class OncallAgent implements Agent {
+    static final Key<Incident> INCIDENT = Key.of("incident", Incident.class);
+
+    private static final String COMMON = "common";
+    private static final String ERROR = "error";
+    private static final String EXAMPLE = """
+            {"title": "Checkout returns 500s", "incident_id": "INC-2041", "severity": "SEV1",
+             "timeframe": {"start": "2026-03-14T09:12:00Z"},
+             "alerts": [{"name": "CheckoutErrorRate", "description": "5xx above 20%", "timestamp": "2026-03-14T09:14:00Z"}],
+             "logs": [{"source": "checkout-api", "lines": ["09:11:40 INFO deployed 4.18.0",
+               "09:12:03 ERROR pool exhausted for postgres://app:example-password@db/orders"]}],
+             "runbook_excerpt": "Roll back the last deploy, then check the pool size."}""";
+
+    @Override
+    public String name() {
+        return "oncall_copilot";
+    }
+
+    @Override
+    public String description() {
+        return "Turns an incident into a triage, a summary, updates and a post-incident report, with four specialists in parallel.";
+    }
+
+    @Override
+    public List<Key<?>> keys() {
+        return Stream.<Key<?>>concat(Stream.of(INCIDENT), specialists().map(Specialist::key))
+                .toList();
+    }
+
+    @Override
+    public List<Input> inputs() {
+        return Stream.concat(Envelope.FIELDS.stream(), Stream.of(Input.MESSAGE, Input.MESSAGES))
+                .toList();
+    }
+
+    /** It reads such a message itself, and more leniently. */
+    @Override
+    public boolean takesInputsAsText() {
+        return false;
+    }
+
+    @Override
+    public List<String> instructions() {
+        return Stream.concat(Stream.of(COMMON), specialists().map(Specialist::label))
+                .toList();
+    }
+
+    @Override
+    public List<String> examples() {
+        return List.of(EXAMPLE, "SEV2: search is slow in Europe since the 14:00 deploy");
+    }
+
+    @Override
+    public String clean(String text) {
+        return Redaction.of(text);
+    }
+
+    @Override
+    public List<Message> toChat(Inputs inputs) {
+        return List.of(new Message.User(Envelope.read(inputs).title()));
+    }
+
+    @Override
+    public Update initialState(Inputs inputs) {
+        return Update.of(INCIDENT, Envelope.read(inputs));
+    }
+
+    @Override
+    public StateGraph<State> graph() throws GraphStateException {
+        StateGraph<State> graph =
+                State.graph().addNode("merge", node(OncallAgent::merge)).addEdge("merge", END);
+        for (Specialist specialist : Specialist.values()) {
+            graph.addNode(specialist.label(), node((state, run) -> consult(specialist, state, run)))
+                    .addEdge(START, specialist.label())
+                    .addEdge(specialist.label(), "merge");
+        }
+        return graph;
+    }
+
+    private static Update consult(Specialist specialist, State state, RunContext run) {
+        Prompt prompt = Prompt.of(
+                run.instructions(COMMON) + "\n\n" + run.instructions(specialist.label()),
+                JsonValues.of(state.get(INCIDENT)).toString());
+        try {
+            return Update.of(
+                    specialist.key(), JsonValues.of(run.model(specialist.label(), prompt, specialist.result())));
+        } catch (RunFailure failure) {
+            ObjectNode failed = JsonNodeFactory.instance.objectNode();
+            failed.putObject(ERROR)
+                    .put("specialist", specialist.label())
+                    .put("code", failure.code())
+                    .put("message", failure.getMessage());
+            return Update.of(specialist.key(), failed);
+        }
+    }
+
+    private static Update merge(State state, RunContext run) {
+        Incident incident = state.get(INCIDENT);
+        ObjectNode reply = JsonNodeFactory.instance
+                .objectNode()
+                .put("incident_id", incident.incidentId())
+                .put("title", incident.title())
+                .put("severity", incident.severity());
+        ArrayNode failures = reply.arrayNode();
+        for (Specialist specialist : Specialist.values()) {
+            JsonNode result = state.get(specialist.key());
+            if (result.has(ERROR)) failures.add(result.get(ERROR));
+            else if (specialist == Specialist.TRIAGE) reply.setAll((ObjectNode) result);
+            else reply.set(specialist.label(), result);
+        }
+        if (failures.size() == Specialist.values().length) {
+            JsonNode first = failures.get(0);
+            throw new RunFailure(
+                    first.path("code").asText(),
+                    "All four specialists failed. " + first.path("message").asText() + " Send the incident again.");
+        }
+        reply.set("failures", failures);
+        reply.set("notes", JsonValues.of(incident.notes()));
+        run.say(reply.toPrettyString());
+        return Update.none();
+    }
+
+    private static Stream<Specialist> specialists() {
+        return Arrays.stream(Specialist.values());
+    }
+
+    @Override
+    public Object offlineReply(String step, Prompt prompt) {
+        return OfflineSpecialists.reply(
+                Specialist.valueOf(step.toUpperCase(Locale.ROOT)),
+                JsonValues.read(JsonValues.parse(prompt.userText()).orElseThrow(), Incident.class));
+    }
+}

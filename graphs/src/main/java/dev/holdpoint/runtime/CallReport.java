@@ -1,0 +1,23 @@
+package dev.holdpoint.runtime;
+
+import dev.holdpoint.api.Usage;
+import java.util.List;
+
+/**
+ * One call of a model, for a run's history. The whole prompt is not kept, since a long conversation would be stored again at
+ * every turn.
+ *
+ * @param messages how many the prompt had
+ * @param prompt the start of the last of them
+ */
+public record CallReport(String node, String step, int messages, String prompt, Usage usage, long millis) {
+    static final int EXCERPT = 160;
+
+    public static Usage usageOf(List<CallReport> calls) {
+        return calls.stream().map(CallReport::usage).reduce(Usage.NONE, Usage::plus);
+    }
+
+    CallReport in(String other) {
+        return new CallReport(other, step, messages, prompt, usage, millis);
+    }
+}

@@ -1,0 +1,158 @@
+package dev.holdpoint.runtime;
+
+import dev.holdpoint.api.Card;
+import dev.holdpoint.api.Grounds;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Prompt;
+import dev.holdpoint.api.Shown;
+import dev.holdpoint.api.Source;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Passes a reply on as it arrives, without its references to what the model was not shown. Code is left alone. */
+final class Grounding {
+    private static final String NUMBER = "(?:\\^|(?i:passages?|sources?|doc) ?)?[1-9]\\d{0,8}";
+    private static final Pattern REFERENCE = Pattern.compile("(?<fence>`{1,20}+|~{3,20}+)"
+            + "|(?<space> ?)(?:\\[(?<card>(?i:card): ?[^\\]\\n]{1,270}+)]"
+            + "|[\\[【](?<numbers>" + NUMBER + "(?: ?[,;–-] ?" + NUMBER
+            + "){0,30})(?:†[^】\\n]{0,80}+)?[\\]】](?:\\([^\\s()]{1,500}+\\))?"
+            + "|!?\\[(?<label>[^\\[\\]\\n]{0,200}+)]\\((?<target>(?:[^\\s()]|\\([^\\s()]{0,100}+\\)){1,500}+)(?: \"[^\"\\n]{0,200}+\")?\\)"
+            + "|(?<address>(?i:https?)://[^\\s<>\\[\\]`\"]{1,2000}+))");
+    private static final Pattern RANGE = Pattern.compile("(\\d+)(?: ?[–-] ?(\\d+))?");
+    private static final Pattern AFTER_ADDRESS = Pattern.compile("[.,;:!?)*_']+$");
+    private static final String OPENERS = "`~ [【!hH";
+
+    private final Shown shown;
+    private final List<String> told;
+    private final StringBuilder pending = new StringBuilder();
+    private final StringBuilder text = new StringBuilder();
+    private final Map<String, Source> cited = new HashMap<>();
+    private final List<Grounds.Citation> citations = new ArrayList<>();
+    private final Set<Card> cards = new LinkedHashSet<>();
+    /** What opened the code that the text is in, or nothing. */
+    private String fence = "";
+
+    Grounding(Prompt prompt, Shown shown) {
+        this.shown = shown;
+        this.told = Stream.of(
+                        prompt.messages().stream()
+                                .filter(message -> !(message instanceof Message.Assistant))
+                                .map(Message::text),
+                        Stream.ofNullable(prompt.options().instructions()),
+                        shown.sources().stream().map(Source::url))
+                .flatMap(texts -> texts)
+                .toList();
+    }
+
+    /** Returns the text that is now settled. What may be the start of a reference is held back. */
+    String add(String piece) {
+        pending.append(piece);
+        return settle(false);
+    }
+
+    /** Returns what was held back. */
+    String finish() {
+        return settle(true);
+    }
+
+    Message.Assistant message(List<Message.ToolCall> calls) {
+        var grounds = new Grounds(List.copyOf(citations), List.copyOf(cards));
+        return new Message.Assistant(text.toString(), calls, grounds.isEmpty() ? null : grounds);
+    }
+
+    @SuppressWarnings("JdkObsolete") // This is the streaming that hitEnd is for.
+    private String settle(boolean whole) {
+        int before = text.length();
+        Matcher found = REFERENCE.matcher(pending);
+        int at = 0;
+        while (at < pending.length()) {
+            char next = pending.charAt(at);
+            if ((fence.isEmpty() ? OPENERS : "`~").indexOf(next) >= 0) {
+                boolean matches = found.region(at, pending.length()).lookingAt();
+                if (found.hitEnd() && !whole) break;
+                if (matches) {
+                    take(found);
+                    at = found.end();
+                    continue;
+                }
+            }
+            // A stray backtick must not exempt the rest of the reply.
+            if (next == '\n' && fence.length() < 3) fence = "";
+            text.append(next);
+            at++;
+        }
+        pending.delete(0, at);
+        return text.substring(before);
+    }
+
+    private void take(Matcher found) {
+        String space = found.group("space");
+        if (found.group("fence") != null) {
+            if (fence.isEmpty()) fence = found.group();
+            else if (fence.equals(found.group())) fence = "";
+            text.append(found.group());
+        } else if (found.group("card") != null) {
+            String named = squeezed(found.group());
+            shown.cards().stream()
+                    .filter(card -> squeezed(card.mark()).equals(named))
+                    .reduce((_, newer) -> newer)
+                    .ifPresent(cards::add);
+        } else if (found.group("numbers") != null) {
+            List<Source> sources = sourcesNamed(found.group("numbers"));
+            if (!sources.isEmpty()) text.append(space);
+            sources.forEach(this::cite);
+        } else if (found.group("label") != null) {
+            boolean known =
+                    wasTold(found.group("target")) && !found.group("label").contains("://");
+            text.append(known ? found.group() : space + checked(found.group("label")));
+        } else {
+            String address = AFTER_ADDRESS.matcher(found.group("address")).replaceFirst("");
+            text.append(
+                    wasTold(address) ? found.group() : found.group("address").substring(address.length()));
+        }
+    }
+
+    /** A link's label may be an address too. */
+    private String checked(String label) {
+        return label.contains("://") && !wasTold(label) ? "" : label;
+    }
+
+    private static String squeezed(String mark) {
+        return mark.replace(" ", "").replaceFirst("(?i)card", "");
+    }
+
+    private List<Source> sourcesNamed(String numbers) {
+        return RANGE.matcher(numbers)
+                .results()
+                .flatMap(range -> {
+                    int first = Integer.parseInt(range.group(1));
+                    int last = range.group(2) == null ? first : Integer.parseInt(range.group(2));
+                    return shown.sources().stream()
+                            .filter(source -> source.number() >= first && source.number() <= last);
+                })
+                .toList();
+    }
+
+    /** Sources are numbered afresh, in the order that the reader meets them. */
+    private void cite(Source given) {
+        Source source = cited.computeIfAbsent(given.url(), url -> new Source(cited.size() + 1, given.title(), url));
+        int start = text.codePointCount(0, text.length());
+        if (!citations.isEmpty()
+                && citations.getLast().source().equals(source)
+                && citations.getLast().end() == start) return;
+        String reference = "[" + source.number() + "]";
+        text.append(reference);
+        citations.add(new Grounds.Citation(source, start, start + reference.length()));
+    }
+
+    private boolean wasTold(String address) {
+        return told.stream().anyMatch(message -> message.contains(address));
+    }
+}
