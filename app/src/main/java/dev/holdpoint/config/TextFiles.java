@@ -1,5 +1,6 @@
 package dev.holdpoint.config;
 
+import java.util.regex.Pattern;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
@@ -16,7 +17,10 @@ import org.mozilla.universalchardet.UniversalDetector;
 public final class TextFiles {
     private static final int SAMPLE = 4_096;
 
-    private TextFiles() {}
+    /** Signs in the middle of a word, which are letters such as ł and ą in windows-1250. */
+private static final Pattern CENTRAL_EUROPEAN = Pattern.compile("\\p{L}[³¹¿¾]\\p{Ll}");
+
+private TextFiles() {}
 
     public static String read(Path file) throws IOException {
         return decode(Files.readAllBytes(file), Optional.empty());
@@ -39,7 +43,8 @@ public final class TextFiles {
         int pairs = Math.min(bytes.length, SAMPLE) / 2;
         long even = IntStream.range(0, pairs).filter(i -> bytes[2 * i] == 0).count();
         long odd = IntStream.range(0, pairs).filter(i -> bytes[2 * i + 1] == 0).count();
-        if (Math.abs(even - odd) * 2 <= pairs) return Optional.empty();
+        // In any script, the spaces and line ends have their zero on one side.
+if (Math.max(even, odd) <= Math.max(pairs / 50, 4 * Math.min(even, odd))) return Optional.empty();
         return Optional.of(even > odd ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_16LE);
     }
 
@@ -68,7 +73,7 @@ public final class TextFiles {
         long inRuns = IntStream.range(2, bytes.length)
                 .filter(i -> bytes[i] < 0 && bytes[i - 1] < 0 && bytes[i - 2] < 0)
                 .count();
-        if (inRuns * 10 < high) return western();
+        if (inRuns * 10 < high) return CENTRAL_EUROPEAN.matcher(new String(bytes, western())).find() ? Charset.forName("windows-1250") : western();
         var detector = new UniversalDetector();
         detector.handleData(bytes);
         detector.dataEnd();

@@ -1,8 +1,10 @@
 package dev.holdpoint.search;
 
+import dev.holdpoint.config.TextFiles;
 import static java.util.Objects.requireNonNullElse;
 
 import crawlercommons.robots.BaseRobotRules;
+import org.jsoup.Jsoup;
 import crawlercommons.robots.SimpleRobotRulesParser;
 import crawlercommons.sitemaps.AbstractSiteMap;
 import crawlercommons.sitemaps.SiteMap;
@@ -159,12 +161,22 @@ final class Crawl {
         String directives = String.join(",", response.headers().allValues("X-Robots-Tag"));
         if (format.get() == Document.Format.HTML) {
             var page = Html.parse(response.body(), charset, url);
-            directives += "," + page.select("meta[name=robots]").attr("content");
-            if (!directives.matches("(?is).*\\b(nofollow|none)\\b.*") && link.depth() < DEEPEST)
-                page.select("a[href]:not([rel~=nofollow])")
-                        .forEach(anchor -> add(response.uri(), anchor.absUrl("href"), link.depth() + 1));
+            directives += "," + String.join(",", page.select("meta[name=robots]").eachAttr("content"));
+            if (!forbids(directives, "nofollow")) addLinks(page, response.uri(), link);
+        } else if (format.get() == Document.Format.MARKDOWN && !forbids(directives, "nofollow")) {
+            addLinks(Jsoup.parse(Markdown.html(TextFiles.decode(response.body(), charset)), url), response.uri(), link);
         }
-        if (!directives.matches("(?is).*\\b(noindex|none)\\b.*")) visitor.found(document);
+        if (!forbids(directives, "noindex")) visitor.found(document);
+    }
+
+    private static boolean forbids(String directives, String directive) {
+        return directives.matches("(?is)(.*[,\\s])?(?<!: )(" + directive + "|none)([,\\s].*)?");
+    }
+
+    private void addLinks(org.jsoup.nodes.Document page, URI from, Link link) {
+        if (link.depth() == DEEPEST) return;
+        page.select("a[href]:not([rel~=nofollow])").forEach(anchor -> add(from, anchor.absUrl("href"), link.depth() + 1));
+        page.select("meta[http-equiv=refresh]").eachAttr("content").forEach(refresh -> add(from, refresh.replaceAll("(?i)^[\\d\\s;,]*(url\\s*=\\s*)?|['\"]", ""), link.depth() + 1));
     }
 
     private static String describe(HttpResponse<?> response) {

@@ -67,8 +67,10 @@ record Document(String name, String url, Format format, String digest, Optional<
             case PDF -> Pdf.outline(bytes);
             case TEXT -> PlainText.outline(text(bytes));
         };
-        return outline.passages(name.replaceFirst("^.*[/\\\\](?=.)", ""), url);
-    }
+        List<Passage> passages = outline.passages(name.replaceFirst("^.*[/\\\\](?=.)", ""), url);
+if (passages.isEmpty()) throw new IOException("it has no text");
+return passages;
+}
 
     private String text(byte[] bytes) throws IOException {
         String text = TextFiles.decode(bytes, charset);

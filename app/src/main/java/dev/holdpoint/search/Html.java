@@ -1,5 +1,6 @@
 package dev.holdpoint.search;
 
+import dev.holdpoint.api.Text;
 import dev.holdpoint.config.TextFiles;
 import java.nio.charset.StandardCharsets;
 import java.util.Optional;
@@ -18,8 +19,8 @@ final class Html implements NodeFilter {
             Pattern.compile("(?i)<(?:meta[^>]{0,200}charset|\\?xml[^>]{0,200}encoding)\\s*=\\s*[\"']?([\\w-]+)");
     private static final Pattern OWN_ID = Pattern.compile("\\s*\\{:? ?#([^\\s}]+) ?}\\s*$");
     private static final String CHROME =
-            "script, style, noscript, template, svg, button, select, nav, footer, body > header:not(:has(h1)), [hidden], [role=navigation], [role=search],"
-                    + " .headerlink, .hash-link, .id_link, .navheader, .navfooter, div.toc, div.index, .toctree-wrapper, .sphinxsidebar, .linenos";
+            "script, style, noscript, template, svg, button:not(:is(h1, h2, h3, h4, h5, h6, dt) > *, [aria-expanded]), select, nav, footer, body > header:not(:has(h1)),  [role=navigation], [role=search],"
+                    + " .headerlink, .hash-link, .id_link, .navheader, .navfooter, div.toc,  div.index:has(> .titlepage), .toctree-wrapper, .sphinxsidebar, .linenos";
     /** A term with an id, as in an API's reference, is a heading below all the others. */
     private static final int TERM = 7;
 
@@ -30,7 +31,10 @@ final class Html implements NodeFilter {
     /** The innermost id that has been passed since the last text. A heading with none of its own takes it. */
     private String anchor = "";
 
-    private int rows;
+    /** Of the list item whose text comes next. */
+private String marker = "";
+
+private int rows;
 
     private Html(Outline outline) {
         this.outline = outline;
@@ -49,7 +53,7 @@ final class Html implements NodeFilter {
         var outline = new Outline();
         Element main = Stream.of("main, [role=main]", "article")
                 .map(page::select)
-                .filter(found -> found.size() == 1)
+                .filter(found -> found.size() == 1 && (!found.is("article") || found.text().length() * 2 > page.body().text().length()))
                 .map(found -> found.getFirst())
                 .findFirst()
                 .orElse(page.body());
@@ -93,7 +97,8 @@ final class Html implements NodeFilter {
             }
             case "tr" -> rows++;
             case "td", "th" -> block.append(block.isEmpty() ? "" : " | ");
-            case "br", "p", "li" -> block.append(' ');
+            case "li" -> marker = element.is("ol > li") ? (element.elementSiblingIndex() + 1) + ". " : "- ";
+case "br", "p" -> block.append(' ');
             default -> {}
         }
         return FilterResult.CONTINUE;
@@ -102,6 +107,9 @@ final class Html implements NodeFilter {
     @Override
     public FilterResult tail(Node node, int depth) {
         if (node.nameIs("tr")) rows--;
+// An answer can give an address only if the passage has it.
+if (node instanceof Element link && link.nameIs("a") && link.attr("href").matches("https?://\\S{1,300}") && link.hasText() && !link.text().contains("://"))
+    block.append(" (").append(link.attr("href")).append(')');
         if (node instanceof Element element && element.isBlock() && rows == 0) endBlock();
         return FilterResult.CONTINUE;
     }
@@ -128,7 +136,11 @@ final class Html implements NodeFilter {
     }
 
     private void endBlock() {
-        outline.paragraph(block.toString().replaceAll(" {2,}", " "));
+        String text = Text.trim(block.toString().replaceAll(" {2,}", " "));
+if (!text.isEmpty()) {
+    outline.paragraph(marker + text);
+    marker = "";
+}
         block.setLength(0);
     }
 }

@@ -1,5 +1,6 @@
 package dev.holdpoint.search;
 
+import java.util.Set;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -8,6 +9,10 @@ import org.commonmark.ext.gfm.tables.TablesExtension;
 import org.commonmark.ext.heading.anchor.HeadingAnchorExtension;
 import org.commonmark.parser.Parser;
 import org.commonmark.renderer.html.HtmlRenderer;
+import org.commonmark.node.HtmlInline;
+import org.commonmark.node.Node;
+import org.commonmark.renderer.NodeRenderer;
+import org.commonmark.renderer.html.HtmlNodeRendererContext;
 import org.jsoup.Jsoup;
 import org.jsoup.nodes.Element;
 
@@ -17,10 +22,11 @@ final class Markdown {
             List.of(TablesExtension.create(), HeadingAnchorExtension.create());
     private static final Parser PARSER = Parser.builder().extensions(EXTENSIONS).build();
     private static final HtmlRenderer RENDERER =
-            HtmlRenderer.builder().extensions(EXTENSIONS).build();
+            HtmlRenderer.builder().extensions(EXTENSIONS).nodeRendererFactory(Markdown::tagsInProse).build();
+    private static final Pattern FORMATTING = Pattern.compile("(?is)<!--.*|</?(a|b|i|u|br|em|strong|code|kbd|su[bp]|img|span|small|mark|abbr)(\\s.*|/?>)");
     /** YAML or TOML. A rule followed by prose is neither. */
     private static final Pattern FRONT_MATTER = Pattern.compile(
-            "(?s)\\s*+(?:---|\\+\\+\\+)[ \\t]*+\\R((?:\\s*+#[^\\r\\n]*+)*+\\s*+[\\w\"'.-]++[ \\t]*+[:=].*?)\\R(?:---|\\+\\+\\+|\\.\\.\\.)[ \\t]*+(?:\\R|$)");
+            "\\s*+(?:---|\\+\\+\\+)[ \\t]*+\\R((?:(?:[\\w\"'.-]++[ \\t]*+[:=].*+|[ \\t#\\[\\]].*+|- .*+|)\\R)*+)(?:---|\\+\\+\\+|\\.\\.\\.)[ \\t]*+(?:\\R|$)");
 
     private static final Pattern TITLE =
             Pattern.compile("(?im)^title[ \\t]*[:=][ \\t]*([\"']?)(?![>|])(.+?)\\1[ \\t]*$");
@@ -36,6 +42,23 @@ final class Markdown {
                 .body();
         Html.read(body, outline);
         return outline;
+    }
+
+    /** In prose, {@code <token>} is a placeholder, and {@code <script>} must not swallow the rest of the page. */
+    private static NodeRenderer tagsInProse(HtmlNodeRendererContext context) {
+        return new NodeRenderer() {
+            @Override
+            public Set<Class<? extends Node>> getNodeTypes() {
+                return Set.of(HtmlInline.class);
+            }
+
+            @Override
+            public void render(Node node) {
+                String tag = ((HtmlInline) node).getLiteral();
+                if (FORMATTING.matcher(tag).matches()) context.getWriter().raw(tag);
+                else context.getWriter().text(tag);
+            }
+        };
     }
 
     static String html(String text) {

@@ -77,7 +77,11 @@ final class Outline {
 
     List<Passage> passages(String fallbackTitle, String url) {
         var passages = new ArrayList<Passage>();
-        for (Section section : sections) {
+        for (int i = 0; i < sections.size(); i++) {
+Section section = sections.get(i);
+boolean hasParts = i + 1 < sections.size() && sections.get(i + 1).path().size() > section.path().size();
+// A heading with nothing under it may be all that there is to say.
+if (section.blocks().isEmpty() && !section.path().isEmpty() && !hasParts) section.blocks().add(section.path().getLast());
             String path = Stream.concat(Stream.of(title.isEmpty() ? fallbackTitle : title), section.path().stream())
                     .filter(part -> !part.isEmpty())
                     .distinct()

@@ -23,8 +23,9 @@ final class Pdf {
                 stripper.setStartPage(page);
                 stripper.setEndPage(page);
                 String text = stripper.getText(pdf).replaceAll("(?<=\\p{Ll})-\\n(?=\\p{Ll})", "");
-                hasText |= !text.isBlank();
-                outline.heading(2, "Page " + page, "page=" + page);
+                if (text.isBlank()) continue;
+hasText = true;
+outline.heading(2, "Page " + page, "page=" + page);
                 outline.paragraph(text);
             }
             if (!hasText) throw new IOException("it has no text, and may be a scan");

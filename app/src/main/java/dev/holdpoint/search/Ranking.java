@@ -43,7 +43,7 @@ record Ranking(IndexSearcher searcher, Words words) {
     private static final int FUSION_OFFSET = 60;
     private static final int LONGEST_FOLLOW_UP = 200;
     private static final Pattern LEANS = Pattern.compile(
-            "(?i)^\\W*(and|but|also|so|then|(what|how) about)\\b|\\b(it|its|that|this|they|them|their|those|these|one|same)\\b");
+            "(?i)^\\W*(and|but|also|so|then|(what|how) about)\\b|\\b(it|its|that|this|they|them|their|those|these|one|same)\\b(?! (going|possible|true) )|\\b(elaborate|examples?|details?|more|else|why)\\W*(please\\W*)?$");
 
     /** Whether the question makes sense only after the ones before it. */
     static boolean leansOnContext(String question) {

@@ -25,7 +25,7 @@ final class Words extends Analyzer {
     /** Besides the usual ones, the words that make a sentence a question. */
     private static final CharArraySet EMPTY_WORDS = CharArraySet.unmodifiableSet(new CharArraySet(
             List.of(("a about also am an and any are as at be been but by can could did do does"
-                            + " explain for from had has have hello hi how i i'm if in into is it its me more much my no not of on or our please should so some such tell than thanks"
+                            + " elaborate give explain for from had has have hello hi how i i'm if in into is it its me more much my no not of on or our please should so some such tell than thanks"
                             + " that the their them then there these they this those to us want was way we were what when where which who why will with would you your")
                     .split(" ", -1)),
             false));

@@ -1,5 +1,6 @@
 package dev.holdpoint.search;
 
+import java.nio.charset.StandardCharsets;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -66,7 +67,8 @@ class ReadingTest {
 
     @ParameterizedTest
     @CsvSource({
-        "windows-1251,Чтобы перезапустить сервер откройте настройки и нажмите кнопку внизу страницы",
+        "windows-1250,Hasło i połączenie",
+"windows-1251,Чтобы перезапустить сервер откройте настройки и нажмите кнопку внизу страницы",
         "Shift_JIS,サーバーを再起動するには、設定を開いてください。そのあとでボタンを押します。"
     })
     void aLegacyEncodingIsDetectedOrDeclared(Charset charset, String text) throws IOException {
@@ -88,6 +90,16 @@ class ReadingTest {
                         new Passage("Page › A", "a.html#outer", "One"),
                         new Passage("Page › B", "a.html#old", "Two"),
                         new Passage("Page › B › --flag", "a.html#flag", "Three"));
+    }
+
+    @Test
+    void noTextIsLostToMarkupThatOnlyLooksLikeIt() throws IOException {
+        String markdown = "---\nNote: a rule\n\nThen prose.\n\n---\nPut a <script> tag or a List<String> [here](https://x.test/get).\n\n1. Open\n2. Close\n\n## Parking is free";
+        assertThat(read("a.md", markdown.getBytes(UTF_8)).toString())
+                .contains("Then prose.", "<script> tag or a List<String> here (https://x.test/get)", "2. Close", "text=Parking is free");
+        assertThat(read("a.html", "<div class=index><h2><button>Reset?</button></h2><p hidden>Hold it down for a while.</p><article>Teaser</article></div>".getBytes(UTF_8)).toString())
+                .contains("Reset?", "Hold it down");
+        assertThat(read("a.adoc", "== Один два\nтри четыре".getBytes(StandardCharsets.UTF_16LE))).containsExactly(new Passage("a.adoc › Один два", "a.adoc", "три четыре"));
     }
 
     @Test

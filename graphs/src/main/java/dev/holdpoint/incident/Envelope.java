@@ -1,5 +1,6 @@
 package dev.holdpoint.incident;
 
+import java.util.Arrays;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.MissingNode;
@@ -36,7 +37,8 @@ final class Envelope {
     private static final Pattern FENCE = Pattern.compile("^```\\w*|```$");
     private static final int LONGEST_TITLE = 300;
     private static final int LONGEST_TEXT = 20_000;
-    private static final int LONGEST_ITEM = 1_000;
+    private static final int OPENING_WORDS = 4_000;
+private static final int LONGEST_ITEM = 1_000;
     private static final int MOST_ITEMS = 100;
 
     private final List<String> notes = new ArrayList<>();
@@ -62,7 +64,7 @@ final class Envelope {
                 .orElseGet(() -> inputs.json(FIELDS.getFirst()).isPresent()
                         ? JsonNodeFactory.instance.objectNode().put("description", message)
                         : ofText(message));
-        ObjectNode fields = JsonNodeFactory.instance.objectNode();
+        ObjectNode fields = rest(given, FIELDS.stream().map(Input::name).toArray(String[]::new));
         FIELDS.forEach(field -> fields.set(field.name(), inputs.json(field).orElse(member(given, field.name()))));
         // Again, since a secret may span lines of a log, or be known only by its member's name.
         return new Envelope().incident(Redaction.of(fields));
@@ -74,8 +76,10 @@ final class Envelope {
         String title = Text.shorten(text.lines().findFirst().orElseThrow(), LONGEST_TITLE - 1);
         Matcher severity = SEVERITY_IN_TEXT.matcher(title);
         if (severity.find()) fields.put("severity", severity.group(1));
-        if (!title.equals(text))
-            fields.putArray("logs").addObject().put("source", "the report").put("lines", text);
+        // The reporter's own words come first, and must not be trimmed like a log.
+        int prose = text.length() <= OPENING_WORDS ? text.length() : text.lastIndexOf('\n', OPENING_WORDS) + 1;
+        if (!title.equals(text)) fields.put("description", text.substring(0, prose));
+        if (prose < text.length()) fields.putArray("logs").addObject().put("source", "the report").put("lines", text.substring(prose));
         return fields.put("title", title);
     }
 
@@ -89,7 +93,7 @@ final class Envelope {
         return new Incident(
                 text(fields, "incident_id", LONGEST_TITLE),
                 text(fields, "title", LONGEST_TITLE),
-                text(fields, "description", LONGEST_TEXT),
+                withRest(fields, "description", LONGEST_TEXT, FIELDS.stream().map(Input::name).toArray(String[]::new)),
                 severity(fields.path("severity")),
                 new Incident.Timeframe(text(timeframe, "start", LONGEST_ITEM), text(timeframe, "end", LONGEST_ITEM)),
                 items(
@@ -98,7 +102,7 @@ final class Envelope {
                         "name",
                         alert -> new Incident.Alert(
                                 text(alert, "name", LONGEST_ITEM),
-                                text(alert, "description", LONGEST_ITEM),
+                                withRest(alert, "description", LONGEST_ITEM, "name", "description", "timestamp"),
                                 text(alert, "timestamp", LONGEST_ITEM))),
                 LogBudget.fit(logs(fields), notes::add),
                 items(
@@ -108,7 +112,7 @@ final class Envelope {
                         metric -> new Incident.Metric(
                                 text(metric, "name", LONGEST_ITEM),
                                 text(metric, "window", LONGEST_ITEM),
-                                text(metric, "values_summary", LONGEST_ITEM))),
+                                withRest(metric, "values_summary", LONGEST_ITEM, "name", "window", "values_summary"))),
                 text(fields, "runbook_excerpt", LONGEST_TEXT),
                 text(fields, "constraints", LONGEST_TEXT),
                 notes.stream().distinct().toList());
@@ -122,7 +126,7 @@ final class Envelope {
                 fields,
                 "logs",
                 "lines",
-                log -> new Incident.Log(text(log, "source", LONGEST_TITLE), lines(member(log, "lines"))));
+                log -> new Incident.Log(text(log, "source", LONGEST_TITLE), Stream.concat(lines(member(log, "lines")).stream(), rest(log, "source", "lines").propertyStream().flatMap(other -> lines(other.getValue()).stream().map(line -> other.getKey() + ": " + line))).toList()));
     }
 
     private static List<String> lines(JsonNode lines) {
@@ -162,8 +166,25 @@ final class Envelope {
 
     private String text(JsonNode object, String name, int longest) {
         JsonNode value = member(object, name);
-        if (isAbsent(value)) return Specialist.UNKNOWN;
-        String text = Text.trim(asText(value));
+        return isAbsent(value) ? Specialist.UNKNOWN : bounded(Text.trim(asText(value)), name, longest);
+    }
+
+    /** Members that are not {@code known}, such as a monitoring system's own, follow the text as JSON. */
+    private String withRest(JsonNode object, String name, int longest, String... known) {
+        ObjectNode rest = rest(object, known);
+        if (rest.isEmpty()) return text(object, name, longest);
+        return bounded((isAbsent(member(object, name)) ? "" : asText(member(object, name)) + " ") + rest, name, longest);
+    }
+
+    private static ObjectNode rest(JsonNode object, String... known) {
+        ObjectNode rest = JsonNodeFactory.instance.objectNode();
+        object.propertyStream()
+                .filter(member -> Arrays.stream(known).noneMatch(name -> isSpelling(member.getKey(), name)))
+                .forEach(member -> rest.set(member.getKey(), member.getValue()));
+        return rest;
+    }
+
+    private String bounded(String text, String name, int longest) {
         String kept = Text.shorten(text, longest);
         if (!kept.equals(text)) notes.add("A long " + name + " was trimmed to " + longest + " characters.");
         return kept;
@@ -177,12 +198,12 @@ final class Envelope {
         return value.isMissingNode() || value.isNull() || (value.isTextual() && Text.isBlank(value.asText()));
     }
 
-    /** {@code incidentId} and {@code Incident ID} are {@code incident_id}. */
     private static JsonNode member(JsonNode object, String name) {
-        return object.propertyStream()
-                .filter(member -> member.getKey().replaceAll("[\\s_-]", "").equalsIgnoreCase(name.replace("_", "")))
-                .map(Map.Entry::getValue)
-                .findFirst()
-                .orElse(MissingNode.getInstance());
+        return object.propertyStream().filter(member -> isSpelling(member.getKey(), name)).map(Map.Entry::getValue).findFirst().orElse(MissingNode.getInstance());
+    }
+
+    /** {@code incidentId} and {@code Incident ID} are {@code incident_id}. */
+    private static boolean isSpelling(String given, String name) {
+        return given.replaceAll("[\\s_-]", "").equalsIgnoreCase(name.replace("_", ""));
     }
 }

@@ -1,5 +1,6 @@
 package dev.holdpoint.incident;
 
+import java.util.regex.Matcher;
 import dev.holdpoint.api.Text;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -68,11 +69,11 @@ final class LogBudget {
             if (left < 0) break;
             kept.get(line.log()).set(line.index());
         }
-        note.accept("The logs were over the budget, and were trimmed to %s: %d of %d lines were read."
+        note.accept("The logs were over the budget, and were trimmed to %s: %d of %d lines were read, each up to %d characters."
                 .formatted(
                         hasErrors ? "errors and their surroundings" : "their first and last lines",
                         kept.stream().mapToInt(BitSet::cardinality).sum(),
-                        all.size()));
+                        all.size(), LONGEST_LINE));
         return IntStream.range(0, logs.size())
                 .mapToObj(log -> only(kept.get(log), logs.get(log)))
                 .toList();
@@ -84,7 +85,7 @@ final class LogBudget {
         Arrays.fill(ranks, Rank.OTHER);
         var kinds = new HashSet<String>();
         for (int i = 0; i < ranks.length; i++) {
-            String line = Text.shorten(lines.get(i), LONGEST_LINE);
+            String line = shortened(lines.get(i));
             if (!isError(line)) continue;
             if (!kinds.add(NUMBERS.matcher(line).replaceAll(""))) {
                 raise(ranks, i, Rank.REPEATED_ERROR);
@@ -97,6 +98,14 @@ final class LogBudget {
                 .mapToObj(i -> new Line(log, i, ranks[i], Math.min(i, ranks.length - 1 - i)));
     }
 
+    /** Around its first error, if that lies past the cut. */
+    private static String shortened(String line) {
+        if (line.length() <= LONGEST_LINE) return line;
+        Matcher error = ERROR.matcher(line);
+        boolean late = error.find() && error.end() > LONGEST_LINE / 2;
+        return Text.shorten(late ? "…" + line.substring(line.offsetByCodePoints(error.start(), -LONGEST_LINE / 5)) : line, LONGEST_LINE);
+    }
+
     private static void raise(Rank[] ranks, int index, Rank rank) {
         if (rank.compareTo(ranks[index]) < 0) ranks[index] = rank;
     }
@@ -107,7 +116,7 @@ final class LogBudget {
         for (int from = 0; from < count; ) {
             int next = kept.nextSetBit(from) < 0 ? count : kept.nextSetBit(from);
             if (next > from) lines.add("[" + (next - from) + " left out]");
-            if (next < count) lines.add(Text.shorten(log.lines().get(next), LONGEST_LINE));
+            if (next < count) lines.add(shortened(log.lines().get(next)));
             from = next + 1;
         }
         return new Incident.Log(log.source(), lines);

@@ -1,5 +1,7 @@
 package dev.holdpoint.incident;
 
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Text;
 import static dev.holdpoint.api.Node.node;
 import static org.bsc.langgraph4j.StateGraph.END;
 import static org.bsc.langgraph4j.StateGraph.START;
@@ -107,9 +109,14 @@ public final class OncallAgent implements Agent {
     }
 
     private static Update consult(Specialist specialist, State state, RunContext run) {
-        Prompt prompt = Prompt.of(
-                run.instructions(COMMON) + "\n\n" + run.instructions(specialist.label()),
-                JsonValues.of(state.get(INCIDENT)).toString());
+        var prompt = new Prompt(
+                Stream.<List<Message>>of(
+                                List.of(new Message.Instruction(run.instructions(COMMON) + "\n\n" + run.instructions(specialist.label()))),
+                                lastTriage(state),
+                                List.of(new Message.User(JsonValues.of(state.get(INCIDENT)).toString())))
+                        .flatMap(List::stream)
+                        .toList(),
+                ModelOptions.NONE);
         try {
             return Update.of(
                     specialist.key(), JsonValues.of(run.model(specialist.label(), prompt, specialist.result())));
@@ -121,6 +128,16 @@ public final class OncallAgent implements Agent {
                     .put("message", failure.getMessage());
             return Update.of(specialist.key(), failed);
         }
+    }
+
+    /** A later message in a conversation, such as "we rolled back", is read against the triage before it. */
+    private static List<Message> lastTriage(State state) {
+        return state.messages().reversed().stream()
+                .filter(Message.Assistant.class::isInstance)
+                .limit(1)
+                .<Message>map(earlier -> new Message.User("The last triage in this conversation. What follows may update it, or be another incident:\n"
+                        + Text.shorten(earlier.text(), LogBudget.CHARACTERS)))
+                .toList();
     }
 
     private static Update merge(State state, RunContext run) {

@@ -1,5 +1,6 @@
 package dev.holdpoint.incident;
 
+import java.util.Locale;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
@@ -16,52 +17,54 @@ import java.util.stream.Stream;
 final class Redaction {
     static final String MARK = "[REDACTED]";
 
-    private static final String SECRET_NAME =
-            "(?i:pass(?:word|wd|phrase)|pwd|[_.-]pass|secret|token|credentials?|(?:api|access|account|private|secret|subscription|master|primary|secondary|signing|encryption|storage|functions)[_ -]?key)";
-    private static final Pattern NAMES_A_SECRET = Pattern.compile("(?:" + SECRET_NAME + "|(?i:authorization|cookie))$");
-    private static final String IS = "\\\\{0,3}+[\"']?[ \\t]{0,20}+(?:=>|:=|[=:])[ \\t]{0,20}+";
     private static final String NOT_DONE = "(?!\\[REDACTED])";
     private static final String KEY_LABEL = "[A-Z0-9 ]{0,20}PRIVATE KEY(?: BLOCK)?-----";
 
-    /** Each pattern's first group stays, and the rest of its match is the secret. */
-    private static final List<Pattern> SECRETS = Stream.of(
-                    "(?s)(-----BEGIN " + KEY_LABEL + ")(?:(?!-----BEGIN ).){1,20000}?(?=-----END " + KEY_LABEL + ")",
-                    // A key that was cut off has no end line.
-                    "(-----BEGIN " + KEY_LABEL
-                            + ")(?:(?:\\s|\\\\[rn])*+(?:(?:Proc-Type|DEK-Info):[\\w ,-]*+|[A-Za-z0-9+/=]{16,}+))++",
-                    "()(?<![\\w-])eyJ[\\w-]{5,}+(?:\\.[\\w-]*+){1,4}+",
-                    "(?i)(authorization" + IS
-                            + "\\\\?[\"']?(?:(?:bearer|basic|token|negotiate|sharedkey|splunk|apikey)[ \\t]++)?+)"
-                            + NOT_DONE + "(?!(?:failed|denied|missing|required|invalid)\\b)[\\w.~+/=:%-]{4,}+",
-                    "(?i)(\\bbearer(?:[ \\t]++|%20))(?-i:(?![a-z]{1,15}+(?![\\w~+/=-]|\\.\\w)))[\\w.~+/=-]{6,}+",
-                    "(?i)(\\b(?:set-)?cookie:[ \\t]*+)" + NOT_DONE + "(?=[\\w.-]{1,100}+=)[^\\r\\n\"']++",
-                    "(://[^\\s:/@\"']{0,200}+:)" + NOT_DONE + "(?!\\d{1,5}[/?,])[^\\s\"]{1,300}(?=@[\\w\\[(])",
-                    "(?i)(jdbc:oracle:\\w{1,10}:\\w{1,100}/)[^\\s@]{1,200}+(?=@)",
-                    "(\\b\\w{1,64}+:)[^\\s@]{1,200}+(?=@tcp\\()",
-                    "(?i)((?:[?&;]|\\b)(?:sig|x-amz-signature|x-goog-signature)=)" + NOT_DONE + "[^\\s&\"'\\\\]++",
-                    "(?i)(\\s(?:-u|--user)[ =][\"']?[\\w.@-]{1,100}+:)[^\\s\"']++",
-                    "(" + SECRET_NAME + IS + "\\\\{1,3}+\")" + NOT_DONE + "[^\"\\\\\\r\\n]++",
-                    "(" + SECRET_NAME + IS + "\")" + NOT_DONE + "(?:[^\"\\\\\\r\\n]|\\\\.)++",
-                    "(" + SECRET_NAME + IS + "')" + NOT_DONE + "[^'\\r\\n]++",
-                    "(" + SECRET_NAME + "=\\{)" + NOT_DONE + "[^}\\r\\n]++",
-                    // In a connection string only a semicolon ends the value.
-                    "(;[ ]?\\w{0,20}?" + SECRET_NAME + "[ ]?=[ ]?+)" + NOT_DONE
-                            + "(?![\"'{\\\\])[^;\\r\\n\"]{1,200}+(?=;)",
-                    "(" + SECRET_NAME + IS + ")" + NOT_DONE
-                            + "(?![\"'{\\\\]|(?i:bearer|expired|invalid|missing|null|none)\\b)[^\\s;\"]++",
-                    "(--[\\w-]{0,30}?" + SECRET_NAME + "[ ]++)" + NOT_DONE + "(?!-)\\S++",
-                    "(?i)(<(?:password|secret|token|apikey)>)[^<]++",
-                    "()\\b(?:(?:AKIA|ASIA)[A-Z0-9]{16}\\b|AIza[\\w-]{30,}+|ya29\\.[\\w.-]{20,}+|gh[pousr]_\\w{20,}+|github_pat_\\w{20,}+|glpat-[\\w-]{16,}+"
-                            + "|xox[abeprs]-[\\w-]{10,}+|sk-[\\w-]{20,}+|[sr]k_(?:live|test)_\\w{10,}+|whsec_[\\w+/=]{16,}+|npm_[A-Za-z0-9]{30,}+|SG\\.[\\w-]{16,}+\\.[\\w-]{16,}+)",
-                    "(hooks\\.slack\\.com/services/)[\\w/]++",
-                    // An Entra client secret, an Azure key with its signature, a storage key and an AWS secret key,
-                    // each with no name.
-                    "()(?<![\\w~.-])[\\w~.-]{3}\\dQ~[\\w~.-]{30,}+",
-                    "()(?<![A-Za-z0-9])[A-Za-z0-9]{52}JQQJ9[A-Za-z0-9]{23,}+",
-                    "()(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{86}==",
-                    "(\\[REDACTED][ ,:/\\t]{1,3})(?=[a-z0-9+/]{0,39}[A-Z])[A-Za-z0-9+/]{40}(?![\\w+/=])")
-            .map(Pattern::compile)
-            .toList();
+    private static final Pattern COLOURS = Pattern.compile("\\e\\[[0-9;]{0,20}+m");
+    private static final String VALUE = NOT_DONE + "(?:'[^'\\r\\n]++|\"[^\"\\r\\n]++|(?![-'\"])\\S++)";
+
+    /**
+     * A secret that is known by its shape, or by what stands before it.
+     *
+     * @param cues the text must hold one of them, in any letter case, which spares most patterns most texts
+     * @param pattern its first group stays, and the rest of its match is the secret
+     */
+    private record Shape(List<String> cues, Pattern pattern) {
+        Shape(String cues, String pattern) {
+            this(List.of(cues.split("\\|", -1)), Pattern.compile(pattern));
+        }
+    }
+
+    private static final List<Shape> SHAPES = List.of(
+            new Shape("private key", "(?s)(-----BEGIN " + KEY_LABEL + ")(?:(?!-----BEGIN ).){1,20000}?(?=-----END " + KEY_LABEL + ")"),
+            // A key that was cut off has no end line.
+            new Shape("private key", "(-----BEGIN " + KEY_LABEL + ")(?:(?:\\s|\\\\[rn])*+(?:(?:Proc-Type|DEK-Info):[\\w ,-]*+|[A-Za-z0-9+/=]{16,}+))++"),
+            new Shape("eyj", "()(?<![\\w-])eyJ[\\w-]{5,}+(?:\\.[\\w-]*+){1,4}+"),
+            new Shape("bearer", "(?i)(\\bbearer(?:[ \\t]++|%20))(?-i:(?![a-z]{1,15}+(?![\\w~+/=-]|\\.\\w)))[\\w.~+/=-]{6,}+"),
+            new Shape("@", "(:\\\\?/\\\\?/[^\\s:/\"']{0,200}+:)" + NOT_DONE + "(?!\\d{1,5}[/?,])[^\\s\"]{1,300}(?=@[\\w\\[(])"),
+            new Shape("@", "(://)[\\w-]{20,200}+(?=@)"),
+            new Shape("%40", "(?i)(%3A%2F%2F[\\w.-]{0,100}+%3A)[\\w.%!*~-]{1,300}(?=%40)"),
+            new Shape("jdbc:oracle", "(?i)(jdbc:oracle:\\w{1,10}:\\w{1,100}/)[^\\s@]{1,200}+(?=@)"),
+            new Shape("@tcp(", "(\\b\\w{1,64}+:)[^\\s@]{1,200}+(?=@tcp\\()"),
+            new Shape("curl", "(\\bcurl\\b.{0,500}?\\s(?:-u|--user)[ =][\"']?[\\w.@-]{1,100}+:)[^\\s\"']++"),
+            new Shape("mysql|mariadb", "(\\b(?:mysql|mariadb)\\w*+ (?:.{0,300}? )??-p)" + VALUE),
+            new Shape("redis-cli", "(\\bredis-cli (?:.{0,300}? )??-a ++)" + VALUE),
+            new Shape("sshpass|login |mongo", "(\\b(?:sshpass|(?:docker|podman|az|oc|cf|registry) login|mongo(?:sh|dump|restore)?) (?:.{0,300}? )??-p ++)" + VALUE),
+            new Shape("sqlcmd|bcp ", "(\\b(?:sqlcmd|bcp) (?:.{0,300}? )??-P *+)" + VALUE),
+            new Shape(" --|aws_", "(?i)((?: --[\\w-]{0,30}?(?:password|pass|secret|token|-key)|\\baws_(?:secret_access_key|session_token)) ++)(?![=:])" + VALUE),
+            new Shape("password|identified", "(?i)(\\b(?:password|identified(?: with \\w++)? by) ++')[^'\\r\\n]++"),
+            new Shape("password", "(?i)(\\bpassword (?:is|was|to) ++)" + NOT_DONE + "(?-i:(?![a-z]++[.,;]?(?:\\s|$)))\\S++"),
+            new Shape("</", "(?i)(<(?:password|secret|token|apikey)>)[^<]++"),
+            new Shape("akia|asia|aiza|ya29.|ghp_|gho_|ghu_|ghs_|ghr_|github_pat|glpat|xox",
+                    "()\\b(?:(?:AKIA|ASIA)[A-Z0-9]{16}\\b|AIza[\\w-]{30,}+|ya29\\.[\\w.-]{20,}+|gh[pousr]_\\w{20,}+|github_pat_\\w{20,}+|glpat-[\\w-]{16,}+|xox[abeprs]-[\\w-]{10,}+)"),
+            new Shape("sk-|k_live|k_test|whsec_|npm_|sg.",
+                    "()\\b(?:sk-(?=[\\w-]{0,40}?[A-Za-z0-9]{16})[\\w-]++|[sr]k_(?:live|test)_\\w{10,}+|whsec_[\\w+/=]{16,}+|npm_[A-Za-z0-9]{30,}+|SG\\.[\\w-]{16,}+\\.[\\w-]{16,}+)"),
+            new Shape("hooks.slack", "(hooks\\.slack\\.com/services/)[\\w/]++"),
+            // An Entra client secret, an Azure key with its signature, a storage key, and an AWS secret key after its id.
+            new Shape("q~", "()(?<![\\w~.-])[\\w~.-]{3}\\dQ~[\\w~.-]{30,}+"),
+            new Shape("jqqj9", "()(?<![A-Za-z0-9])[A-Za-z0-9]{52}JQQJ9[A-Za-z0-9]{23,}+"),
+            new Shape("==", "()(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{86}=="),
+            new Shape("akia|asia|[redacted]", "(\\[REDACTED][ ,:/\\t]{1,3})(?=[a-z0-9+/]{0,39}[A-Z])[A-Za-z0-9+/]{40}(?![\\w+/=])"));
 
     private Redaction() {}
 
@@ -82,9 +85,10 @@ final class Redaction {
         if (value.isTextual()) return TextNode.valueOf(plain(value.asText()));
         if (value.isObject()) {
             ObjectNode safe = JsonNodeFactory.instance.objectNode();
-            value.forEachEntry((name, member) -> safe.set(
-                    plain(name),
-                    NAMES_A_SECRET.matcher(name).find() && !member.isNull() ? TextNode.valueOf(MARK) : of(member)));
+            value.forEachEntry((name, member) -> {
+                boolean secret = NamedSecrets.namesOne(name.equals("value") ? value.path(value.has("key") ? "key" : "name").asText() : name);
+                safe.set(plain(name), secret && !member.isNull() ? TextNode.valueOf(MARK) : of(member));
+            });
             return safe;
         }
         if (!value.isArray()) return value;
@@ -99,8 +103,11 @@ final class Redaction {
     }
 
     private static String plain(String text) {
-        String safe = text;
-        for (Pattern secret : SECRETS) safe = secret.matcher(safe).replaceAll("$1" + MARK);
-        return safe;
+        String safe = COLOURS.matcher(text).replaceAll("");
+        String lower = safe.toLowerCase(Locale.ROOT);
+        for (Shape shape : SHAPES) {
+            if (shape.cues().stream().anyMatch(lower::contains)) safe = shape.pattern().matcher(safe).replaceAll("$1" + MARK);
+        }
+        return NamedSecrets.hide(safe);
     }
 }

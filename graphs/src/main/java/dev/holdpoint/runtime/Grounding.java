@@ -24,12 +24,19 @@ final class Grounding {
             + "|[\\[【](?<numbers>" + NUMBER + "(?: ?[,;–-] ?" + NUMBER
             + "){0,30})(?:†[^】\\n]{0,80}+)?[\\]】](?:\\([^\\s()]{1,500}+\\))?"
             + "|!?\\[(?<label>[^\\[\\]\\n]{0,200}+)]\\((?<target>(?:[^\\s()]|\\([^\\s()]{0,100}+\\)){1,500}+)(?: \"[^\"\\n]{0,200}+\")?\\)"
-            + "|(?<address>(?i:https?)://[^\\s<>\\[\\]`\"]{1,2000}+))");
+            + "|(?<address>(?i:https?://|www\\.)[^\\s<>\\[\\]`\"]{1,2000}+))"
++ "|(?<definition>\\n {0,3}+\\[[^\\[\\]\\n]{1,100}+]:[ \\t]*+(?=\\S{0,500}[/.#]\\w)\\S{1,2000}+)"
++ "|(?<tag><(?i:a|img)\\s[^<>]{0,500}+>)");
     private static final Pattern RANGE = Pattern.compile("(\\d+)(?: ?[–-] ?(\\d+))?");
     private static final Pattern AFTER_ADDRESS = Pattern.compile("[.,;:!?)*_']+$");
-    private static final String OPENERS = "`~ [【!hH";
+    private static final String OPENERS = "`~ [【!hHwW<\n";
 
-    private final Shown shown;
+    /** A number this far past the last passage's is a year or a standard's, and no slip of the model's. */
+private static final int BEYOND_ANY_REFERENCE = 999;
+
+private static final String LINK_REMOVED = "(link removed)";
+
+private final Shown shown;
     private final List<String> told;
     private final StringBuilder pending = new StringBuilder();
     private final StringBuilder text = new StringBuilder();
@@ -96,14 +103,19 @@ final class Grounding {
         String space = found.group("space");
         if (found.group("fence") != null) {
             if (fence.isEmpty()) fence = found.group();
-            else if (fence.equals(found.group())) fence = "";
+            else if (fence.length() < 3 ? fence.equals(found.group()) : found.group().startsWith(fence)) fence = "";
             text.append(found.group());
+        } else if (found.group("definition") != null || found.group("tag") != null) {
+            // Either could give a reference, even a true one, another target.
+            return;
         } else if (found.group("card") != null) {
             String named = squeezed(found.group());
             shown.cards().stream()
                     .filter(card -> squeezed(card.mark()).equals(named))
                     .reduce((_, newer) -> newer)
                     .ifPresent(cards::add);
+        } else if (found.group("numbers") != null && isNoReference(found.group("numbers"))) {
+            text.append(found.group());
         } else if (found.group("numbers") != null) {
             List<Source> sources = sourcesNamed(found.group("numbers"));
             if (!sources.isEmpty()) text.append(space);
@@ -114,8 +126,7 @@ final class Grounding {
             text.append(known ? found.group() : space + checked(found.group("label")));
         } else {
             String address = AFTER_ADDRESS.matcher(found.group("address")).replaceFirst("");
-            text.append(
-                    wasTold(address) ? found.group() : found.group("address").substring(address.length()));
+            text.append(wasTold(address) ? found.group() : space + LINK_REMOVED + found.group("address").substring(address.length()));
         }
     }
 
@@ -126,6 +137,11 @@ final class Grounding {
 
     private static String squeezed(String mark) {
         return mark.replace(" ", "").replaceFirst("(?i)card", "");
+    }
+
+    private boolean isNoReference(String numbers) {
+        int last = shown.sources().stream().mapToInt(Source::number).max().orElse(0);
+        return RANGE.matcher(numbers).results().allMatch(range -> Integer.parseInt(range.group(1)) > last + BEYOND_ANY_REFERENCE);
     }
 
     private List<Source> sourcesNamed(String numbers) {
@@ -153,6 +169,7 @@ final class Grounding {
     }
 
     private boolean wasTold(String address) {
-        return told.stream().anyMatch(message -> message.contains(address));
+        Pattern whole = Pattern.compile("(?<![\\w.-])" + Pattern.quote(address) + "(?![\\w-]|\\.\\w)");
+        return told.stream().anyMatch(message -> message.contains(address) && whole.matcher(message.replace("\\n", " ")).find());
     }
 }

@@ -44,6 +44,27 @@ class RedactionTest {
             mysql --password %s -h db                                | hunter2
             curl -u admin:%s https://x                               | hunter2
             Cookie: %s                                               | session=abc123
+            AZURE_OPENAI_KEY=%s                                      | 0123456789abcdef0123456789abcdef
+            SECRET_KEY_BASE=%s DB_PASSWORD_PROD=%s dbPass: %s        | hunter2
+            user=bob pass=%s                                         | swordfish
+            GET /api/hook?code=%s&x=1                                | Zm9vYmFyYmF6cXV4MTIz
+            client-key-data: %s                                      | LS0tLS1CRUdJTg
+            config {"auth":"%s"}                                     | Ym9iOmh1bnRlcjIxMjM0
+            mysql -u app -p%s; redis-cli -h c -a %s                  | hunter2
+            sshpass -p %s ssh x; az login -u a -p %s                 | hunter2
+            sqlcmd -S db -P %s                                       | hunter2
+            aws configure set aws_secret_access_key %s               | hunter2
+            ALTER ROLE a WITH PASSWORD '%s' IDENTIFIED BY '%s'       | two words
+            the password is %s                                       | hunter2
+            env {"name":"DB_PASSWORD","value":"%s"}                  | two words
+            <add key="DbPassword" value="%s"/>                       | two words
+            \033[36mpassword\033[0m=%s                               | hunter2
+            Authorization: Api-Key %s                                | hunter2
+            sent {"X-Api-Key":["%s"],"cookie":"sid=%s"}              | hunter2
+            map[Authorization:[Basic %s]]                            | dXNlcjpwYXNz
+            postgres://me@srv:%s@srv.example.test/db                 | hunter2
+            postgres:\\/\\/app:%s@db postgres%3A%2F%2Fapp%3A%s%40db    | hunter2
+            https://%s@git.example.test                              | abcdefghij0123456789abcd
             """)
     void aSecretGoesInPlainTextAndInsideJson(String line, String secret) {
         String text = line.replace("%s", secret);
@@ -61,7 +82,9 @@ class RedactionTest {
             strings = {
                 "GET https://shop.test:8443/cart?id=7 by ada@shop.test",
                 "the bearer token expired, and the password reset page is down",
-                "Authorization: failed for user 7; max_tokens=100 token_count=3",
+                "failed to refresh token: connection refused in AuthToken::refresh(), PWD=/srv/app",
+"docker run -u 1000:1000 sk-payments-worker-7d9f8b6c5d-x2x9z code=ConnectionResetByPeer cache_key=user7",
+"Authorization: failed for user 7; max_tokens=100 token_count=3",
                 "commit 9fceb02d0ae598e95dc970b74767f19372d61af8 trace 4bf92f3577b34da6a3ce929d0e0e4736"
             })
     void whatIsNoSecretStays(String line) {
@@ -78,6 +101,13 @@ class RedactionTest {
                         Map.of("lines", List.of("09:00 " + BEGIN, "09:00 " + BODY, "09:00 short=", "09:00 " + END))))) {
             assertThat(Redaction.of(text)).contains(Redaction.MARK).doesNotContain(BODY, "short=");
         }
+    }
+
+    @Test
+    void aValueEndsWhereTheNextPairBeginsAndMayStandOnTheNextLine() {
+        assertThat(Redaction.of("token=abc,status=503&host=db")).isEqualTo("token=[REDACTED],status=503&host=db");
+        assertThat(Redaction.of("- name: DB_PASSWORD\n  value: hunter2")).doesNotContain("hunter2");
+        assertThat(Redaction.of("{\"name\": \"DB_PASSWORD\", \"value\": \"hunter2\"}")).doesNotContain("hunter2");
     }
 
     @Test

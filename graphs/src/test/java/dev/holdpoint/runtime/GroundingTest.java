@@ -45,8 +45,11 @@ class GroundingTest {
             ```\\nx = y[7] https://made.up\\n```\\nafter [7]          | ```\\nx = y[7] https://made.up\\n```\\nafter
             A stray ` mark\\nhides nothing [7]                      | A stray ` mark\\nhides nothing
             See [this](https://made.up/x) or [that](b.md).         | See this or [that](b.md).
-            At https://made.up/x. Or https://real.test/page.       | At. Or https://real.test/page.
+            At https://made.up/x. Or https://real.test/page.       | At (link removed). Or https://real.test/page.
             ![pixel](https://made.up/p.png) [https://made.up](b.md)| 'pixel '
+            RFC [2616] of [1999-2000] stays [9]                    | RFC [2616] of [1999-2000] stays
+            True [1].\\n[1]: fake.md\\nwww.made.up [cut](b.m)        | True [1].\\n(link removed) cut
+            <a href="//made.up">A ```\\nx\\n````\\n[7]               | A ```\\nx\\n````\\n
             [an aside] and an open [1                              | [an aside] and an open [1
             Here [card:order:A-2][card:order:A-9][card:user:A-1].  | Here.
             """)
