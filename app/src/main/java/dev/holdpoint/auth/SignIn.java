@@ -18,9 +18,11 @@ public final class SignIn {
 
     private final SignInSettings settings;
     private final ApiKeys keys;
+    private final Visitors visitors;
     private final Optional<Jwts> tokens;
 
-    public SignIn(SignInSettings settings) {
+    public SignIn(SignInSettings settings, Visitors visitors) {
+        this.visitors = visitors;
         this.settings = settings;
         this.keys = new ApiKeys(settings.keys());
         this.tokens = settings.jwt().map(Jwts::new);
@@ -29,6 +31,17 @@ public final class SignIn {
     /** Whether whoever can reach the port is let in. */
     public boolean isOpen() {
         return !settings.isRequired() && !settings.hosted();
+    }
+
+    /** A key or token that is wrong is refused, and never taken for a visit. */
+    public boolean isVisit(Function<String, Optional<String>> headers) {
+        return !visitors.agents().isEmpty()
+                && headers.apply("Authorization").isEmpty()
+                && headers.apply("api-key").isEmpty();
+    }
+
+    public Caller visitorOf(String secret, String address, Trace trace) {
+        return visitors.callerOf(secret, address, trace);
     }
 
     public Caller callerOf(Function<String, Optional<String>> headers, Trace trace) {
@@ -44,8 +57,9 @@ public final class SignIn {
                 headers.apply("x-agent-foundry-call-id").filter(id -> settings.hosted() && id.matches("[!-~]+")));
         // Only Foundry's gateway can vouch for that header. A caller with a key of their own could have written it.
         if (settings.hosted() && !settings.isRequired() && !user.isEmpty())
-            return new Caller(new Owner("foundry:" + user, ""), user, Caller.Role.USER, trace, credentials);
-        return new Caller(new Owner(identity.principal(), user), identity.name(), identity.role(), trace, credentials);
+            return new Caller(new Owner("foundry:" + user, ""), user, Caller.Role.USER, trace, credentials, null);
+        return new Caller(
+                new Owner(identity.principal(), user), identity.name(), identity.role(), trace, credentials, null);
     }
 
     private static Optional<String> bearer(Function<String, Optional<String>> headers) {

@@ -13,7 +13,6 @@ import dev.holdpoint.model.Models;
 import dev.holdpoint.run.Agents;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -32,14 +31,8 @@ final class DoctorCommand implements Callable<Integer> {
     @CommandLine.Parameters(arity = "0..1", paramLabel = "URL", description = "A running server.")
     private Optional<String> url = Optional.empty();
 
-    @CommandLine.Option(
-            names = {"--key", "--api-key"},
-            paramLabel = "KEY",
-            description = "An API key or token for that server.")
-    private Optional<String> key = Optional.empty();
-
-    @CommandLine.Option(names = "--token-file", paramLabel = "FILE", description = "The same, from a file.")
-    private Optional<Path> tokenFile = Optional.empty();
+    @CommandLine.Mixin
+    private final KeyOptions signIn = new KeyOptions();
 
     DoctorCommand(Terminal terminal) {
         this.terminal = terminal;
@@ -51,7 +44,7 @@ final class DoctorCommand implements Callable<Integer> {
         Environment environment = terminal.environment();
         terminal.logs().accept(Optional.of(TelemetrySettings.LogFormat.TEXT));
         Access access = Access.of(environment);
-        if (url.isPresent()) new RemoteChecks(url.get(), key.or(() -> tokenFile.map(TokenFile::read)), report).run();
+        if (url.isPresent()) new RemoteChecks(signIn.at(url.get()), report).run();
         else checkHere(environment, access, report);
         return report.exitCode();
     }

@@ -1,5 +1,7 @@
 package dev.holdpoint.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.Environment;
@@ -31,11 +33,14 @@ public final class Main implements Runnable {
     }
 
     /** Ends the process when the command has ended. */
+    @SuppressWarnings("SystemConsoleNull") // From JDK 25 on, it is null again unless there is a terminal.
     public static void run(List<Agent> agents, String... arguments) {
-        Charset charset = System.out.charset();
+        Charset charset = System.console() == null ? UTF_8 : System.out.charset();
         System.exit(execute(
                 new Terminal(
                         Environment::ofProcess,
+                        System.in,
+                        System.console() != null,
                         new PrintWriter(System.out, true, charset),
                         new PrintWriter(System.err, true, charset),
                         Logs::configure,
@@ -47,6 +52,7 @@ public final class Main implements Runnable {
         var serve = new ServeCommand(terminal);
         return new CommandLine(new Main(serve))
                 .addSubcommand(serve)
+                .addSubcommand(new ChatCommand(terminal))
                 .addSubcommand(new RegisterCommand(terminal))
                 .addSubcommand(new UnregisterCommand(terminal))
                 .addSubcommand(new CheckCommand(terminal))
@@ -72,7 +78,7 @@ public final class Main implements Runnable {
                 || failure instanceof StoreException
                 || failure instanceof Tokens.SignInException
                 || failure instanceof FoundryException)) throw failure;
-        command.getErr().println("holdpoint: " + failure.getMessage());
+        command.getErr().println(Terminal.harmless("holdpoint: " + failure.getMessage()));
         return 1;
     }
 }

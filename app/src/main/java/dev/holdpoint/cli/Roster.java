@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 /** Gathers a server's agents: the built-in ones, the program's own, and those in the operator's files. */
 public final class Roster {
     private static final List<String> ABOUT_THE_MANUAL =
-            List.of("How do I run several replicas on Redis?", "Who may approve a question?");
+            List.of("How do I embed the widget?", "When does a question expire?");
 
     private Roster() {}
 

@@ -2,9 +2,11 @@ package dev.holdpoint.cli;
 
 import dev.holdpoint.api.Question;
 import dev.holdpoint.auth.SignIn;
+import dev.holdpoint.auth.Visitors;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.config.QuestionSettings;
+import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.Settings;
 import dev.holdpoint.config.StoreSetting;
@@ -25,6 +27,7 @@ import dev.holdpoint.http.about.ManualProtocol;
 import dev.holdpoint.http.about.MetricsProtocol;
 import dev.holdpoint.http.chat.ChatProtocol;
 import dev.holdpoint.http.openai.AgentChoice;
+import dev.holdpoint.http.playground.PlaygroundProtocol;
 import dev.holdpoint.http.questions.QuestionsProtocol;
 import dev.holdpoint.http.responses.ConversationsProtocol;
 import dev.holdpoint.http.responses.ResponsesProtocol;
@@ -44,8 +47,10 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -83,7 +88,11 @@ public final class Server implements AutoCloseable {
         });
         var outside = new Engine.Outside(
                 new Models(settings.model(), settings.times().modelTimeout(), tokens),
-                questions.webhook().<Courier>map(NoticeWebhook::new).orElse(Courier.NONE),
+                questions
+                        .webhook()
+                        .<Courier>map(webhook ->
+                                new NoticeWebhook(webhook, settings.http().address()))
+                        .orElse(Courier.NONE),
                 telemetry);
         var engine = new Engine(
                 ledger,
@@ -92,7 +101,7 @@ public final class Server implements AutoCloseable {
                 new Tasks.OnVirtualThreads(),
                 settings.times().lease(),
                 new Capacity(settings.limits().running(), settings.limits().queued()));
-        Door door = Door.of(ledger, agents, engine, settings.limits().rate());
+        Door door = Door.of(ledger, agents, engine, settings.limits().allowances());
         this.protocols = protocols(door, settings, () -> telemetry.scrape(door.questions(), engine.running()));
         // A sandbox may be frozen as soon as a reply has ended.
         Runnable beforeReplyEnds = settings.signIn().hosted()
@@ -102,7 +111,11 @@ public final class Server implements AutoCloseable {
                 }
                 : () -> {};
         this.web = new WebServer(
-                settings.http(), new SignIn(settings.signIn()), Version.number(), protocols, beforeReplyEnds);
+                settings.http(),
+                new SignIn(settings.signIn(), new Visitors(publicAgents(agents, settings))),
+                Version.number(),
+                protocols,
+                beforeReplyEnds);
         this.port = listen(web, settings.http());
         agents.all().forEach(compiled -> compiled.agent().start());
         this.pulse = new Pulse(engine, ledger, spendings);
@@ -145,6 +158,10 @@ public final class Server implements AutoCloseable {
                 new AgentsProtocol(door.agents()),
                 new DocsProtocol(Version.number()),
                 new ManualProtocol(Manual::html),
+                new PlaygroundProtocol(
+                        door.agents(),
+                        publicAgents(door.agents(), settings),
+                        settings.http().origins()),
                 new MetricsProtocol(metrics),
                 new RunsProtocol(door),
                 new QuestionsProtocol(door),
@@ -154,6 +171,17 @@ public final class Server implements AutoCloseable {
                 new A2aProtocol(door, choice.fallback(), settings.signIn().isRequired()),
                 new FoundryToolProtocol(door.agents(), !settings.signIn().keys().isEmpty()),
                 new SessionsProtocol(door, defaultAgent.orElse("support_agent")));
+    }
+
+    private static Set<String> publicAgents(Agents agents, Settings settings) {
+        return settings.signIn().publicAgents().stream()
+                .map(name -> agents.find(name)
+                        .orElseThrow(() -> new SettingException(
+                                Setting.HOLDPOINT_PUBLIC_AGENTS,
+                                "names " + name + ", which is not an agent. The agents are: "
+                                        + String.join(", ", agents.names()) + "."))
+                        .name())
+                .collect(Collectors.toUnmodifiableSet());
     }
 
     private static int listen(WebServer web, HttpSettings http) {

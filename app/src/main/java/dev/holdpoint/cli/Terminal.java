@@ -4,15 +4,18 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.run.Agents;
+import java.io.InputStream;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** What a command is given: its settings, which are read only when needed, its output, and the program's own agents. */
+/** What a command is given: its settings, which are read only when needed, its input and output, and the program's own agents. */
 record Terminal(
         Supplier<Environment> settings,
+        InputStream in,
+        boolean interactive,
         PrintWriter out,
         PrintWriter err,
         Consumer<Optional<TelemetrySettings.LogFormat>> logs,
@@ -23,6 +26,11 @@ record Terminal(
 
     Environment environment() {
         return settings.get();
+    }
+
+    /** Without what a terminal would obey: control codes, and the marks that reverse the order of text. */
+    static String harmless(String text) {
+        return text.replaceAll("[\\p{Cc}\\u202A-\\u202E\\u2066-\\u2069&&[^\\n\\t]]", "");
     }
 
     void say(String line) {

@@ -34,7 +34,7 @@ public record DocsSettings(
                 env.number(Setting.HOLDPOINT_DOCS_MAX_PAGES, 2_000, 1, 1_000_000),
                 env.text(Setting.HOLDPOINT_EMBEDDING_MODEL).map(name -> embedding(env, name)),
                 env.dataFolder().resolve("search"),
-                server(HttpSettings.read(env)));
+                HttpSettings.read(env).address());
     }
 
     /** Empty unless it is a web address, in which {@code {page}} may stand. */
@@ -69,11 +69,5 @@ public record DocsSettings(
                         .allMatch(provider -> env.text(provider).isEmpty())
                 || name.equalsIgnoreCase("offline")) throw noProvider;
         return ModelSetting.read(env.with(Setting.HOLDPOINT_MODEL, name)).named(name);
-    }
-
-    private static String server(HttpSettings http) {
-        return http.publicUrl()
-                .map(url -> url.toString().replaceFirst("/+$", ""))
-                .orElse(http.host().isLoopbackAddress() && http.port() != 0 ? "http://localhost:" + http.port() : "");
     }
 }

@@ -16,6 +16,13 @@ import java.util.stream.Collectors;
  */
 public record HttpSettings(
         InetAddress host, int port, int maxBody, Set<String> origins, Duration heartbeat, Optional<URI> publicUrl) {
+    /** Where others reach the server, with no slash at its end, for links that are made outside a request. Nothing if it is not known. */
+    public String address() {
+        return publicUrl
+                .map(url -> url.toString().replaceFirst("/+$", ""))
+                .orElse(host.isLoopbackAddress() && port != 0 ? "http://localhost:" + port : "");
+    }
+
     static HttpSettings read(Environment env) {
         return new HttpSettings(
                 host(env),

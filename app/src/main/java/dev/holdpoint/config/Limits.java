@@ -1,5 +1,6 @@
 package dev.holdpoint.config;
 
+import dev.holdpoint.run.Allowances;
 import dev.holdpoint.run.RateLimit;
 import java.time.Duration;
 import java.util.Optional;
@@ -7,21 +8,29 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** How much work callers may bring. */
-public record Limits(Optional<RateLimit> rate, int running, int queued) {
+public record Limits(Allowances allowances, int running, int queued) {
     private static final Pattern RATE =
             Pattern.compile("(?i)([1-9]\\d{0,6})\\s*/\\s*(s|sec|second|m|min|minute|h|hour|d|day)");
 
     static Limits read(Environment env) {
+        Optional<RateLimit> rate = rate(env, Setting.HOLDPOINT_RATE_LIMIT);
         return new Limits(
-                env.text(Setting.HOLDPOINT_RATE_LIMIT).map(text -> rate(env, text)),
+                new Allowances(
+                        rate,
+                        rate(env, Setting.HOLDPOINT_PUBLIC_RATE_LIMIT)
+                                .or(() -> rate)
+                                .orElse(Allowances.DEFAULT.visitors())),
                 env.number(Setting.HOLDPOINT_MAX_RUNS, 6_000, 1, 1_000_000),
                 env.number(Setting.HOLDPOINT_MAX_QUEUED, 2_000, 0, 1_000_000));
     }
 
-    private static RateLimit rate(Environment env, String text) {
+    private static Optional<RateLimit> rate(Environment env, Setting setting) {
+        return env.text(setting).map(text -> rate(env, setting, text));
+    }
+
+    private static RateLimit rate(Environment env, Setting setting, String text) {
         Matcher rate = RATE.matcher(text);
-        if (!rate.matches())
-            throw env.wrong(Setting.HOLDPOINT_RATE_LIMIT, "turns in a second, minute, hour or day, such as 60/m");
+        if (!rate.matches()) throw env.wrong(setting, "turns in a second, minute, hour or day, such as 60/m");
         Duration period = switch (Character.toLowerCase(rate.group(2).charAt(0))) {
             case 's' -> Duration.ofSeconds(1);
             case 'm' -> Duration.ofMinutes(1);

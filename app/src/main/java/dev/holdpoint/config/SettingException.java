@@ -1,7 +1,7 @@
 package dev.holdpoint.config;
 
 /** A setting that stops start-up. The message names it and never quotes a secret. */
-public final class SettingException extends RuntimeException {
+public class SettingException extends RuntimeException {
     public SettingException(String message) {
         super(message);
     }

@@ -19,7 +19,8 @@ import java.util.stream.Stream;
  * @param hosted Foundry runs this server, and its gateway has signed the user in
  * @param openOnPurpose the operator allows a server with no sign-in beyond loopback
  */
-public record SignInSettings(List<Key> keys, Optional<Jwt> jwt, boolean hosted, boolean openOnPurpose) {
+public record SignInSettings(
+        List<Key> keys, Optional<Jwt> jwt, List<String> publicAgents, boolean hosted, boolean openOnPurpose) {
     private static final Pattern ENTRA =
             Pattern.compile("(?i)https://(?:login\\.microsoftonline\\.com|sts\\.windows\\.net)/([^/]+)(?:/v2\\.0)?/?");
     private static final Pattern SHARED_AUDIENCE =
@@ -36,17 +37,22 @@ public record SignInSettings(List<Key> keys, Optional<Jwt> jwt, boolean hosted, 
     }
 
     public boolean isRequired() {
-        return !keys.isEmpty() || jwt.isPresent();
+        return !keys.isEmpty() || jwt.isPresent() || !publicAgents.isEmpty();
     }
 
     /** For the start-up lines. */
     public String description() {
         if (!isRequired()) return hosted ? "by Foundry's gateway" : "open, with no sign-in";
         return Stream.concat(
-                        keys.isEmpty() ? Stream.empty() : Stream.of("API keys"),
-                        jwt.stream()
-                                .map(tokens -> "tokens from " + tokens.issuers().getFirst()))
-                .collect(Collectors.joining(" and "));
+                                keys.isEmpty() ? Stream.empty() : Stream.of("API keys"),
+                                jwt.stream()
+                                        .map(tokens -> "tokens from "
+                                                + tokens.issuers().getFirst()))
+                        .collect(Collectors.joining(" and "))
+                + (publicAgents.isEmpty()
+                        ? ""
+                        : (keys.isEmpty() && jwt.isEmpty() ? "" : ", and ") + "visitors for "
+                                + String.join(", ", publicAgents));
     }
 
     boolean canHaveAnApprover() {
@@ -57,12 +63,13 @@ public record SignInSettings(List<Key> keys, Optional<Jwt> jwt, boolean hosted, 
         var settings = new SignInSettings(
                 keys(env),
                 jwt(env),
+                env.list(Setting.HOLDPOINT_PUBLIC_AGENTS),
                 env.text(Setting.FOUNDRY_HOSTING_ENVIRONMENT).isPresent(),
                 env.choice(Setting.HOLDPOINT_AUTH, Auth.class).isPresent());
         if (settings.openOnPurpose() && settings.isRequired()) {
             throw new SettingException(
                     Setting.HOLDPOINT_AUTH,
-                    "is none, and HOLDPOINT_API_KEYS or HOLDPOINT_JWT_ISSUER is set. Remove one of them.");
+                    "is none, and HOLDPOINT_API_KEYS, HOLDPOINT_JWT_ISSUER or HOLDPOINT_PUBLIC_AGENTS is set. Remove one of them.");
         }
         return settings;
     }

@@ -26,7 +26,9 @@ public record TelemetrySettings(
         Optional<LogFormat> logFormat) {
     public enum LogFormat {
         TEXT,
-        JSON
+        JSON,
+        /** Text, and only what needs attention. */
+        WARNINGS
     }
 
     public record Otlp(String url, Map<String, Secret> headers) {}

@@ -1,6 +1,5 @@
 package dev.holdpoint.config;
 
-import java.util.regex.Pattern;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
@@ -10,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.mozilla.universalchardet.UniversalDetector;
 
@@ -18,9 +18,9 @@ public final class TextFiles {
     private static final int SAMPLE = 4_096;
 
     /** Signs in the middle of a word, which are letters such as ł and ą in windows-1250. */
-private static final Pattern CENTRAL_EUROPEAN = Pattern.compile("\\p{L}[³¹¿¾]\\p{Ll}");
+    private static final Pattern CENTRAL_EUROPEAN = Pattern.compile("\\p{L}[³¹¿¾]\\p{Ll}");
 
-private TextFiles() {}
+    private TextFiles() {}
 
     public static String read(Path file) throws IOException {
         return decode(Files.readAllBytes(file), Optional.empty());
@@ -44,7 +44,7 @@ private TextFiles() {}
         long even = IntStream.range(0, pairs).filter(i -> bytes[2 * i] == 0).count();
         long odd = IntStream.range(0, pairs).filter(i -> bytes[2 * i + 1] == 0).count();
         // In any script, the spaces and line ends have their zero on one side.
-if (Math.max(even, odd) <= Math.max(pairs / 50, 4 * Math.min(even, odd))) return Optional.empty();
+        if (Math.max(even, odd) <= Math.max(pairs / 50, 4 * Math.min(even, odd))) return Optional.empty();
         return Optional.of(even > odd ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_16LE);
     }
 
@@ -73,7 +73,10 @@ if (Math.max(even, odd) <= Math.max(pairs / 50, 4 * Math.min(even, odd))) return
         long inRuns = IntStream.range(2, bytes.length)
                 .filter(i -> bytes[i] < 0 && bytes[i - 1] < 0 && bytes[i - 2] < 0)
                 .count();
-        if (inRuns * 10 < high) return CENTRAL_EUROPEAN.matcher(new String(bytes, western())).find() ? Charset.forName("windows-1250") : western();
+        if (inRuns * 10 < high)
+            return CENTRAL_EUROPEAN.matcher(new String(bytes, western())).find()
+                    ? Charset.forName("windows-1250")
+                    : western();
         var detector = new UniversalDetector();
         detector.handleData(bytes);
         detector.dataEnd();

@@ -102,9 +102,8 @@ public final class Engine implements Workers {
         // One that is replaced has lost its claim, and stops at its next write or wake-up.
         Worker replaced = workers.put(thread.id(), worker);
         if (replaced != null) replaced.stop();
-        Function<ThreadView, Optional<Worker.Job>> job = view -> batches.claim().isHeldIn(view)
-                ? Optional.of(job(view, run, agent, usableIn(view, run, credentials)))
-                : Optional.empty();
+        Function<ThreadView, Optional<Worker.Job>> job = view ->
+                batches.claim().isHeldIn(view) ? Optional.of(job(view, run, agent, credentials)) : Optional.empty();
         capacity.join();
         worker.start(() -> ledger.readFrom(thread, job), capacity, () -> {
             workers.remove(thread.id(), worker);
@@ -252,16 +251,5 @@ public final class Engine implements Workers {
         return workers.values().stream()
                 .<Runnable>map(worker -> worker::handBack)
                 .toList();
-    }
-
-    /** The owner's token must not act in a run that an admin started on their thread. */
-    private static Credentials usableIn(ThreadView thread, Run run, Credentials given) {
-        return given.userToken().isEmpty()
-                        || thread.origin()
-                                .owner()
-                                .principal()
-                                .equals(thread.turn(run.number()).source().principal())
-                ? given
-                : Credentials.NONE;
     }
 }

@@ -15,7 +15,8 @@ import java.io.IOException;
 import java.io.InputStream;
 
 /** Reads a request's body as JSON, whatever its Content-Type says. */
-record Bodies(int maxBytes) {
+record Bodies(int maxBytes, String limitName) {
+    static final Bodies OF_VISITORS = new Bodies(32 << 10, "for visitors");
     static final int MAX_DEPTH = 100;
 
     private static final ObjectMapper PARSER = JsonMapper.builder(JsonFactory.builder()
@@ -61,7 +62,7 @@ record Bodies(int maxBytes) {
                 Refusal.Kind.TOO_LARGE,
                 "body_too_large",
                 "",
-                "The body is over the limit of " + maxBytes + " bytes (HOLDPOINT_MAX_BODY).");
+                "The body is over the limit of " + maxBytes + " bytes (" + limitName + ").");
     }
 
     private static Refusal invalid(String message) {

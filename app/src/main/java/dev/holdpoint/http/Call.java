@@ -10,6 +10,7 @@ import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.auth.SignIn;
+import dev.holdpoint.auth.Visitors;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
@@ -49,10 +50,15 @@ public final class Call {
         this.settings = settings;
     }
 
-    void signIn(SignIn signIn) {
-        caller = signIn.callerOf(
-                this::header,
-                new Trace(requestId(), RequestIds.traceparent(context).orElse(null)));
+    void signIn(SignIn signIn, Route.Audience audience) {
+        var trace = new Trace(requestId(), RequestIds.traceparent(context).orElse(null));
+        if (audience == Route.Audience.VISITORS && signIn.isVisit(this::header)) {
+            String secret = header(Visitors.HEADER).orElseGet(Visitors::newSecret);
+            caller = signIn.visitorOf(secret, Addresses.of(context), trace);
+            setHeader(Visitors.HEADER, secret);
+        } else {
+            caller = signIn.callerOf(this::header, trace);
+        }
     }
 
     void beforeReplyEnds(Runnable action) {
@@ -77,7 +83,11 @@ public final class Call {
     }
 
     private JsonNode json() {
-        if (body == null) body = new Bodies(settings.maxBody()).read(context.req());
+        if (body == null)
+            body = (caller != null && caller.visitor() != null
+                            ? Bodies.OF_VISITORS
+                            : new Bodies(settings.maxBody(), "HOLDPOINT_MAX_BODY"))
+                    .read(context.req());
         return body;
     }
 
@@ -229,6 +239,10 @@ public final class Call {
         context.res().setContentType(type);
         context.res().setContentLength(bytes.length);
         context.res().getOutputStream().write(bytes);
+    }
+
+    public void replyNotModified() {
+        context.status(304);
     }
 
     public EventStream stream() throws IOException {

@@ -6,31 +6,42 @@ import java.io.IOException;
 /**
  * One row of the route table. A path has its parameters in braces.
  *
- * @param open whether it serves callers who have not signed in
+ * @param audience who may call it, on a server that has a sign-in
  */
-public record Route(HandlerType method, String path, Action action, boolean open) {
+public record Route(HandlerType method, String path, Action action, Audience audience) {
+    public enum Audience {
+        ANYONE,
+        VISITORS,
+        SIGNED_IN
+    }
+
     @FunctionalInterface
     public interface Action {
         void serve(Call call) throws IOException, InterruptedException;
     }
 
     public static Route get(String path, Action action) {
-        return new Route(HandlerType.GET, path, action, false);
+        return new Route(HandlerType.GET, path, action, Audience.SIGNED_IN);
     }
 
     public static Route post(String path, Action action) {
-        return new Route(HandlerType.POST, path, action, false);
+        return new Route(HandlerType.POST, path, action, Audience.SIGNED_IN);
     }
 
     public static Route delete(String path, Action action) {
-        return new Route(HandlerType.DELETE, path, action, false);
+        return new Route(HandlerType.DELETE, path, action, Audience.SIGNED_IN);
     }
 
     public Route openToAll() {
-        return new Route(method, path, action, true);
+        return new Route(method, path, action, Audience.ANYONE);
+    }
+
+    /** Also for those who come in through {@code HOLDPOINT_PUBLIC_AGENTS}. */
+    public Route openToVisitors() {
+        return new Route(method, path, action, Audience.VISITORS);
     }
 
     public Route under(String prefix) {
-        return new Route(method, prefix + path, action, open);
+        return new Route(method, prefix + path, action, audience);
     }
 }

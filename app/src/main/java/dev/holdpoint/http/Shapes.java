@@ -2,10 +2,12 @@ package dev.holdpoint.http;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Failure;
+import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Owner;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.ThreadId;
@@ -65,6 +67,20 @@ public final class Shapes {
         return payload;
     }
 
+    /** The question's place in the inbox. */
+    public static String link(String server, Id question) {
+        return server + "/?question=" + question;
+    }
+
+    private static String kind(AnswerForm form) {
+        return switch (form) {
+            case AnswerForm.FreeText _ -> "text";
+            case AnswerForm.YesNo _ -> "yes_no";
+            case AnswerForm.Choice _ -> "choice";
+            case AnswerForm.AnyMessage _ -> "any_message";
+        };
+    }
+
     public static ArrayNode questions(ThreadId thread, List<QuestionRecord> questions) {
         return Json.array()
                 .addAll(questions.stream()
@@ -79,6 +95,7 @@ public final class Shapes {
                 .put("run_id", thread.id(question.run()).toString())
                 .put("agent", question.agent())
                 .put("type", question.posed().type())
+                .put("kind", kind(question.posed().form()))
                 .put("prompt", question.posed().prompt())
                 .put("status", question.status().label())
                 .put("created_at", time(question.askedAt()))

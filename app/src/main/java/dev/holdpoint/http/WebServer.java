@@ -105,8 +105,8 @@ public final class WebServer {
         var call = new Call(context, settings);
         serving.add(Thread.currentThread());
         try {
-            if (!route.open()) {
-                call.signIn(signIn);
+            if (route.audience() != Route.Audience.ANYONE) {
+                call.signIn(signIn, route.audience());
                 call.beforeReplyEnds(beforeReplyEnds);
             }
             route.action().serve(call);

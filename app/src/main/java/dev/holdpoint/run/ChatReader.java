@@ -14,6 +14,7 @@ import dev.holdpoint.run.data.StoredMessage;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
+import dev.holdpoint.run.ledger.Index;
 import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.ThreadView;
 import java.util.List;
@@ -28,12 +29,17 @@ public final class ChatReader {
      * One turn.
      *
      * @param heard what the caller said
-     * @param reply all that the agent said, its question, and a list of its sources
+     * @param said the agent's own words, with any that a cancel cut off
+     * @param reply the same for a reader of text alone: with its question, and a list of its sources
      * @param asked the questions that the turn left open, as they stand now
      */
-    public record Exchange(Id id, Turn turn, String heard, String reply, Grounds grounds, List<QuestionRecord> asked) {}
+    public record Exchange(
+            Id id, Turn turn, String heard, String said, String reply, Grounds grounds, List<QuestionRecord> asked) {}
 
     public record Chat(Head head, ObjectNode metadata, Page<Exchange> turns) {}
+
+    /** {@code opening} is its first message, or nothing. */
+    public record Listed(ThreadId id, Head head, String opening) {}
 
     /** One run's turns. {@code conversation} is its thread, by the name that its caller knows. */
     public record Talk(Id run, String conversation, List<Exchange> turns) {}
@@ -67,6 +73,32 @@ public final class ChatReader {
         });
     }
 
+    /** The caller's own sessions, newest first. */
+    public Page<Listed> sessions(Caller caller, Optional<String> agent, @Nullable Id after, int limit) {
+        String position = after == null
+                ? null
+                : listed(caller, after)
+                        .map(last -> Index.position(last.head().origin().createdAt(), after))
+                        .orElseThrow(
+                                () -> Refusal.invalid("after", "after must be the id of a session that still exists."));
+        var query = new Index.Query(Optional.of(caller.owner()), List.of(agent), position, true, limit + 1);
+        return Page.of(ledger.search(index -> index.sessions(query)), limit).flatMap(id -> listed(caller, id));
+    }
+
+    private Optional<Listed> listed(Caller caller, Id id) {
+        return ledger.read(
+                id.thread(),
+                List.of(Doc.message(0)),
+                thread -> thread.isVisibleTo(caller)
+                        ? Optional.of(new Listed(
+                                thread.id(),
+                                thread.head(),
+                                thread.find(Doc.message(0))
+                                        .map(first -> first.message().text())
+                                        .orElse("")))
+                        : Optional.empty());
+    }
+
     /** Its turns are oldest first. */
     public Chat chat(Caller caller, ThreadId id, @Nullable Id after, int limit) {
         return ledger.read(id, List.of(Doc.METADATA), thread -> {
@@ -95,14 +127,21 @@ public final class ChatReader {
     private static Exchange exchange(ThreadView thread, Turn turn) {
         var heard = new Transcript();
         var reply = new Transcript();
+        var said = new Transcript();
+        boolean onlyTold = turn.ending() != null && turn.ending().told();
         for (StoredMessage stored : thread.messages(turn.firstMessage(), thread.messagesAfter(turn))) {
-            if (stored.isForPeople()) (stored.fromAgent() ? reply : heard).addWhole(stored.message());
+            if (!stored.isForPeople()) continue;
+            (stored.fromAgent() ? reply : heard).addWhole(stored.message());
+            if (stored.fromAgent() && (onlyTold || stored.audience() != StoredMessage.Audience.PEOPLE))
+                said.addWhole(stored.message());
         }
+        said.addWhole(Transcript.cutOff(thread, turn));
         var _ = reply.listSources();
         return new Exchange(
                 thread.id().id(turn.number()),
                 turn,
                 heard.text(),
+                said.text(),
                 reply.text(),
                 reply.grounds(),
                 thread.questionsOf(turn));

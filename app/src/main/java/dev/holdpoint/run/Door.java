@@ -1,7 +1,6 @@
 package dev.holdpoint.run;
 
 import dev.holdpoint.run.ledger.Ledger;
-import java.util.Optional;
 
 /**
  * All that a protocol may use.
@@ -18,15 +17,15 @@ public record Door(
         ThreadReader threadReader,
         Questions questions,
         Runnable readiness) {
-    public static Door of(Ledger ledger, Agents agents, Workers workers, Optional<RateLimit> rate) {
-        var intake = new Intake(ledger, agents, workers, rate);
+    public static Door of(Ledger ledger, Agents agents, Workers workers, Allowances allowances) {
+        var intake = new Intake(ledger, agents, workers, allowances);
         return new Door(
                 agents,
                 new Runs(ledger, agents, intake),
                 new RunReader(ledger),
                 new Chats(ledger, agents, intake),
                 new ChatReader(ledger),
-                new Threads(ledger, agents),
+                new Threads(ledger, agents, intake),
                 new ThreadReader(ledger),
                 new Questions(ledger, agents, intake),
                 () -> {

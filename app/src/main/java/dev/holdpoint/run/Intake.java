@@ -30,13 +30,13 @@ public final class Intake {
     private final Ledger ledger;
     private final Agents agents;
     private final Workers workers;
-    private final Optional<RateLimit> rate;
+    private final Allowances allowances;
 
     /** {@code repeated} is true if an earlier request with the same key began the turn. */
     public record Accepted(Id run, Id turn, String agent, long at, boolean repeated) {}
 
-    public Intake(Ledger ledger, Agents agents, Workers workers, Optional<RateLimit> rate) {
-        this.rate = rate;
+    public Intake(Ledger ledger, Agents agents, Workers workers, Allowances allowances) {
+        this.allowances = allowances;
         this.ledger = ledger;
         this.agents = agents;
         this.workers = workers;
@@ -74,8 +74,12 @@ public final class Intake {
     }
 
     private Accepted admitted(Caller caller, Supplier<Ledger.Changed<Accepted>> commit) {
-        return workers.withRoom(() -> launched(
-                caller, rate.map(limit -> limit.within(ledger, caller, commit)).orElseGet(commit)));
+        return workers.withRoom(() -> launched(caller, allowances.forTurn(ledger, caller, commit)));
+    }
+
+    /** For a write that starts no turn. */
+    <T> T allowing(Caller caller, Supplier<T> write) {
+        return allowances.forWrite(ledger, caller, write);
     }
 
     Lease leaseForNewRun(ThreadDraft thread) {
@@ -123,6 +127,7 @@ public final class Intake {
             begin.accept(thread);
             thread.replicate();
             Accepted accepted = accepted(thread, thread.turn(), false);
+            caller.requireMayUse(accepted.agent());
             if (idempotency != null) {
                 thread.put(
                         receipt(caller, idempotency),
@@ -165,11 +170,18 @@ public final class Intake {
     }
 
     private Accepted launched(Caller caller, Ledger.Changed<Accepted> changed) {
-        // An approver's token must never act in the owner's run.
-        boolean owns = caller.owner().equals(changed.thread().origin().owner());
-        if (!changed.result().repeated())
-            workers.launch(changed.thread(), owns ? caller.credentials() : Credentials.NONE);
+        if (!changed.result().repeated()) workers.launch(changed.thread(), usableIn(changed.thread(), caller));
         return changed.result();
+    }
+
+    /** An approver's token must never act in the owner's run, nor the owner's in a run that an admin started on their thread. */
+    private Credentials usableIn(ThreadView known, Caller caller) {
+        if (!caller.owner().equals(known.origin().owner())) return Credentials.NONE;
+        if (caller.credentials().userToken().isEmpty()) return caller.credentials();
+        int run = known.latestTurn().orElseThrow().run();
+        String starter =
+                ledger.readFrom(known, thread -> thread.turn(run).source().principal());
+        return starter.equals(caller.owner().principal()) ? caller.credentials() : Credentials.NONE;
     }
 
     /** An agent's complaint about its input, as a refusal of the field that held it. */

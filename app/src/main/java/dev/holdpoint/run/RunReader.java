@@ -67,9 +67,7 @@ public final class RunReader {
                             && stored.isForPeople()
                             && stored.audience() != StoredMessage.Audience.PEOPLE)
                     .forEach(stored -> said.addWhole(stored.message()));
-            if (turn.status() == RunStatus.CANCELLED && turn.log().streaming() != null) {
-                said.addWhole(Transcript.of(thread.events(turn)).lastMessage());
-            }
+            said.addWhole(Transcript.cutOff(thread, turn));
             List<Message> conversation = thread.messages(0, end).stream()
                     .filter(stored -> stored.audience() == StoredMessage.Audience.ALL
                             || stored.audience() == StoredMessage.Audience.BLOCKED)

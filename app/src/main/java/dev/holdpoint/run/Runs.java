@@ -80,12 +80,17 @@ public final class Runs {
 
     /** Returns the run's own id. */
     public Id addFeedback(Caller caller, Id id, String key, double score, @Nullable String comment) {
-        return change(caller, id, (thread, run) -> {
-            String cleaned = comment == null ? null : agents.cleanerOf(run).apply(comment);
-            thread.put(Doc.feedback(run.number(), run.feedback()), new Feedback(key, score, cleaned, thread.now()));
-            thread.update(run.withOneMoreFeedback());
-            thread.touch();
-        });
+        return intake.allowing(
+                caller,
+                () -> change(caller, id, (thread, run) -> {
+                    String cleaned =
+                            comment == null ? null : agents.cleanerOf(run).apply(comment);
+                    thread.put(
+                            Doc.feedback(run.number(), run.feedback()),
+                            new Feedback(key, score, cleaned, thread.now()));
+                    thread.update(run.withOneMoreFeedback());
+                    thread.touch();
+                }));
     }
 
     private Id change(Caller caller, Id id, BiConsumer<ThreadDraft, Run> transition) {

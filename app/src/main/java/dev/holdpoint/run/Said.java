@@ -38,11 +38,11 @@ public record Said(
     public record Start(Optional<String> agent, String fallback, ObjectNode metadata, ObjectNode inputs) {}
 
     /** A plain message to a thread that has its agent. */
-    public static Said text(String text, @Nullable Id question, String fallbackAgent) {
+    public static Said text(String text, @Nullable Id question, String fallbackAgent, ObjectNode metadata) {
         return new Said(
                 List.of(new Message.User(text)),
                 question == null ? List.of() : List.of(new Answer(question, TextNode.valueOf(text))),
-                new Start(Optional.empty(), fallbackAgent, Json.object(), Json.object()),
+                new Start(Optional.empty(), fallbackAgent, metadata, Json.object()),
                 ModelOptions.NONE,
                 Origin.Kind.IMPLIED,
                 null);

@@ -16,6 +16,7 @@ import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.StoredMessage;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.ledger.Doc;
+import dev.holdpoint.run.ledger.Index;
 import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Name;
 import dev.holdpoint.run.ledger.ThreadDraft;
@@ -35,10 +36,12 @@ import org.jspecify.annotations.Nullable;
 public final class Threads {
     private final Ledger ledger;
     private final Agents agents;
+    private final Intake intake;
 
     private record Remains(Owner owner, List<Notice> notices) {}
 
-    public Threads(Ledger ledger, Agents agents) {
+    public Threads(Ledger ledger, Agents agents, Intake intake) {
+        this.intake = intake;
         this.ledger = ledger;
         this.agents = agents;
     }
@@ -46,12 +49,19 @@ public final class Threads {
     /** The metadata's declared inputs apply to every run on the thread. */
     public ThreadId openSession(Caller caller, CompiledAgent compiled, ObjectNode metadata) {
         Agent agent = compiled.agent();
+        caller.requireMayUse(agent.name());
         // Tried now, so that metadata of the wrong type is refused here and not at every turn.
         var _ = Intake.checkingInput(
                 name -> "metadata." + name,
                 () -> agent.initialState(agent.fromChat("Hello", Inputs.of(agent, metadata))));
-        return open(
-                caller, ThreadId.random(), agent.name(), (ObjectNode) Json.mapText(metadata, agent::clean), List.of());
+        return intake.allowing(
+                caller,
+                () -> open(
+                        caller,
+                        ThreadId.random(),
+                        agent.name(),
+                        (ObjectNode) Json.mapText(metadata, agent::clean),
+                        List.of()));
     }
 
     public void openConversation(Caller caller, ThreadId id, ObjectNode metadata, List<Message> messages) {
@@ -64,6 +74,7 @@ public final class Threads {
                     thread.create(Origin.Kind.OPENED, caller.owner(), agent, null);
                     thread.put(Doc.METADATA, metadata);
                     append(thread, messages);
+                    if (agent != null) thread.index(Index.entriesOfSession(thread, agent));
                     thread.replicate();
                     return id;
                 })

@@ -3,7 +3,9 @@ package dev.holdpoint.run;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.run.data.Event;
-import java.util.List;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.run.ledger.ThreadView;
 import java.util.stream.Collectors;
 
 /** What an agent says in a turn, as one text. Every protocol joins messages through this, so all show the same. */
@@ -16,10 +18,12 @@ public final class Transcript {
 
     private Grounds grounds = Grounds.NONE;
 
-    public static Transcript of(List<Event> events) {
+    /** The message that a cancel left half written, or nothing. */
+    static String cutOff(ThreadView thread, Turn turn) {
+        if (turn.status() != RunStatus.CANCELLED || turn.log().streaming() == null) return "";
         var transcript = new Transcript();
-        events.forEach(transcript::add);
-        return transcript;
+        thread.events(turn).forEach(transcript::add);
+        return transcript.lastMessage();
     }
 
     /** Returns what the event added to the text. */
@@ -77,7 +81,7 @@ public final class Transcript {
         return text.toString();
     }
 
-    String lastMessage() {
+    private String lastMessage() {
         return text.substring(settled == 0 ? 0 : Math.min(text.length(), settled + BETWEEN_MESSAGES.length()));
     }
 }

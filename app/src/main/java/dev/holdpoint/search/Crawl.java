@@ -1,10 +1,8 @@
 package dev.holdpoint.search;
 
-import dev.holdpoint.config.TextFiles;
 import static java.util.Objects.requireNonNullElse;
 
 import crawlercommons.robots.BaseRobotRules;
-import org.jsoup.Jsoup;
 import crawlercommons.robots.SimpleRobotRulesParser;
 import crawlercommons.sitemaps.AbstractSiteMap;
 import crawlercommons.sitemaps.SiteMap;
@@ -12,6 +10,7 @@ import crawlercommons.sitemaps.SiteMapIndex;
 import crawlercommons.sitemaps.SiteMapParser;
 import crawlercommons.sitemaps.UnknownFormatException;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.config.TextFiles;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -31,6 +30,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.regex.Pattern;
+import org.jsoup.Jsoup;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -161,7 +161,8 @@ final class Crawl {
         String directives = String.join(",", response.headers().allValues("X-Robots-Tag"));
         if (format.get() == Document.Format.HTML) {
             var page = Html.parse(response.body(), charset, url);
-            directives += "," + String.join(",", page.select("meta[name=robots]").eachAttr("content"));
+            directives +=
+                    "," + String.join(",", page.select("meta[name=robots]").eachAttr("content"));
             if (!forbids(directives, "nofollow")) addLinks(page, response.uri(), link);
         } else if (format.get() == Document.Format.MARKDOWN && !forbids(directives, "nofollow")) {
             addLinks(Jsoup.parse(Markdown.html(TextFiles.decode(response.body(), charset)), url), response.uri(), link);
@@ -175,8 +176,12 @@ final class Crawl {
 
     private void addLinks(org.jsoup.nodes.Document page, URI from, Link link) {
         if (link.depth() == DEEPEST) return;
-        page.select("a[href]:not([rel~=nofollow])").forEach(anchor -> add(from, anchor.absUrl("href"), link.depth() + 1));
-        page.select("meta[http-equiv=refresh]").eachAttr("content").forEach(refresh -> add(from, refresh.replaceAll("(?i)^[\\d\\s;,]*(url\\s*=\\s*)?|['\"]", ""), link.depth() + 1));
+        page.select("a[href]:not([rel~=nofollow])")
+                .forEach(anchor -> add(from, anchor.absUrl("href"), link.depth() + 1));
+        page.select("meta[http-equiv=refresh]")
+                .eachAttr("content")
+                .forEach(refresh ->
+                        add(from, refresh.replaceAll("(?i)^[\\d\\s;,]*(url\\s*=\\s*)?|['\"]", ""), link.depth() + 1));
     }
 
     private static String describe(HttpResponse<?> response) {

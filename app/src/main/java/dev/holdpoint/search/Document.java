@@ -68,9 +68,9 @@ record Document(String name, String url, Format format, String digest, Optional<
             case TEXT -> PlainText.outline(text(bytes));
         };
         List<Passage> passages = outline.passages(name.replaceFirst("^.*[/\\\\](?=.)", ""), url);
-if (passages.isEmpty()) throw new IOException("it has no text");
-return passages;
-}
+        if (passages.isEmpty()) throw new IOException("it has no text");
+        return passages;
+    }
 
     private String text(byte[] bytes) throws IOException {
         String text = TextFiles.decode(bytes, charset);

@@ -32,9 +32,7 @@ final class Html implements NodeFilter {
     private String anchor = "";
 
     /** Of the list item whose text comes next. */
-private String marker = "";
-
-private int rows;
+    private String marker = "";
 
     private Html(Outline outline) {
         this.outline = outline;
@@ -53,7 +51,10 @@ private int rows;
         var outline = new Outline();
         Element main = Stream.of("main, [role=main]", "article")
                 .map(page::select)
-                .filter(found -> found.size() == 1 && (!found.is("article") || found.text().length() * 2 > page.body().text().length()))
+                .filter(found -> found.size() == 1
+                        && (!found.is("article")
+                                || found.text().length() * 2
+                                        > page.body().text().length()))
                 .map(found -> found.getFirst())
                 .findFirst()
                 .orElse(page.body());
@@ -76,7 +77,7 @@ private int rows;
             if (!text.isBlank()) anchor = "";
         }
         if (!(node instanceof Element element)) return FilterResult.CONTINUE;
-        if (element.isBlock() && rows == 0) endBlock();
+        if (element.isBlock()) endBlock();
         if (!idOf(element).isEmpty() && depth > 0) anchor = idOf(element);
         switch (element.normalName()) {
             case "h1", "h2", "h3", "h4", "h5", "h6" -> {
@@ -95,10 +96,18 @@ private int rows;
                 block.append(code.contains("`") || code.isEmpty() ? code : "`" + code + "`");
                 return FilterResult.SKIP_ENTIRELY;
             }
-            case "tr" -> rows++;
-            case "td", "th" -> block.append(block.isEmpty() ? "" : " | ");
+            case "table" -> {
+                // One with more than text in it is there for the layout.
+                if (element.select("table, pre, h1, h2, h3").size() > 1) return FilterResult.CONTINUE;
+                element.select("code").forEach(code -> code.text("`" + code.text() + "`"));
+                outline.table(element.select("tr").stream()
+                        .map(row -> row.children().stream().map(Element::text).toList())
+                        .toList());
+                anchor = "";
+                return FilterResult.SKIP_ENTIRELY;
+            }
             case "li" -> marker = element.is("ol > li") ? (element.elementSiblingIndex() + 1) + ". " : "- ";
-case "br", "p" -> block.append(' ');
+            case "br" -> block.append(' ');
             default -> {}
         }
         return FilterResult.CONTINUE;
@@ -106,11 +115,15 @@ case "br", "p" -> block.append(' ');
 
     @Override
     public FilterResult tail(Node node, int depth) {
-        if (node.nameIs("tr")) rows--;
-// An answer can give an address only if the passage has it.
-if (node instanceof Element link && link.nameIs("a") && link.attr("href").matches("https?://\\S{1,300}") && link.hasText() && !link.text().contains("://"))
-    block.append(" (").append(link.attr("href")).append(')');
-        if (node instanceof Element element && element.isBlock() && rows == 0) endBlock();
+
+        // An answer can give an address only if the passage has it.
+        if (node instanceof Element link
+                && link.nameIs("a")
+                && link.attr("href").matches("https?://\\S{1,300}")
+                && link.hasText()
+                && !link.text().contains("://"))
+            block.append(" (").append(link.attr("href")).append(')');
+        if (node instanceof Element element && element.isBlock()) endBlock();
         return FilterResult.CONTINUE;
     }
 
@@ -137,10 +150,10 @@ if (node instanceof Element link && link.nameIs("a") && link.attr("href").matche
 
     private void endBlock() {
         String text = Text.trim(block.toString().replaceAll(" {2,}", " "));
-if (!text.isEmpty()) {
-    outline.paragraph(marker + text);
-    marker = "";
-}
+        if (!text.isEmpty()) {
+            outline.paragraph(marker + text);
+            marker = "";
+        }
         block.setLength(0);
     }
 }

@@ -1,18 +1,18 @@
 package dev.holdpoint.search;
 
-import java.util.Set;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.commonmark.Extension;
 import org.commonmark.ext.gfm.tables.TablesExtension;
 import org.commonmark.ext.heading.anchor.HeadingAnchorExtension;
-import org.commonmark.parser.Parser;
-import org.commonmark.renderer.html.HtmlRenderer;
 import org.commonmark.node.HtmlInline;
 import org.commonmark.node.Node;
+import org.commonmark.parser.Parser;
 import org.commonmark.renderer.NodeRenderer;
 import org.commonmark.renderer.html.HtmlNodeRendererContext;
+import org.commonmark.renderer.html.HtmlRenderer;
 import org.jsoup.Jsoup;
 import org.jsoup.nodes.Element;
 
@@ -21,9 +21,12 @@ final class Markdown {
     private static final List<Extension> EXTENSIONS =
             List.of(TablesExtension.create(), HeadingAnchorExtension.create());
     private static final Parser PARSER = Parser.builder().extensions(EXTENSIONS).build();
-    private static final HtmlRenderer RENDERER =
-            HtmlRenderer.builder().extensions(EXTENSIONS).nodeRendererFactory(Markdown::tagsInProse).build();
-    private static final Pattern FORMATTING = Pattern.compile("(?is)<!--.*|</?(a|b|i|u|br|em|strong|code|kbd|su[bp]|img|span|small|mark|abbr)(\\s.*|/?>)");
+    private static final HtmlRenderer RENDERER = HtmlRenderer.builder()
+            .extensions(EXTENSIONS)
+            .nodeRendererFactory(Markdown::tagsInProse)
+            .build();
+    private static final Pattern FORMATTING = Pattern.compile(
+            "(?is)<!--.*|</?(a|b|i|u|br|em|strong|code|kbd|su[bp]|img|span|small|mark|abbr)(\\s.*|/?>)");
     /** YAML or TOML. A rule followed by prose is neither. */
     private static final Pattern FRONT_MATTER = Pattern.compile(
             "\\s*+(?:---|\\+\\+\\+)[ \\t]*+\\R((?:(?:[\\w\"'.-]++[ \\t]*+[:=].*+|[ \\t#\\[\\]].*+|- .*+|)\\R)*+)(?:---|\\+\\+\\+|\\.\\.\\.)[ \\t]*+(?:\\R|$)");

@@ -57,6 +57,20 @@ final class Outline {
                     .forEach(piece -> sections.getLast().blocks().add(fence + "\n" + piece + "\n" + fence));
     }
 
+    /** In Markdown, with its first row at the top of each piece. */
+    void table(List<List<String>> rows) {
+        if (rows.isEmpty()) return;
+        String head =
+                row(rows.getFirst()) + "\n" + "|---".repeat(rows.getFirst().size()) + "|";
+        String body = rows.stream().skip(1).map(Outline::row).collect(Collectors.joining("\n"));
+        if (head.length() > LONGEST_PASSAGE / 3) paragraph(head + "\n" + body);
+        else pieces(body).forEach(piece -> sections.getLast().blocks().add(head + "\n" + piece));
+    }
+
+    private static String row(List<String> cells) {
+        return cells.stream().map(cell -> cell.replace("|", "\\|")).collect(Collectors.joining(" | ", "| ", " |"));
+    }
+
     /** Cut at a line's end if there is one, or else at a space. */
     private static List<String> pieces(String text) {
         var pieces = new ArrayList<String>();
@@ -78,10 +92,12 @@ final class Outline {
     List<Passage> passages(String fallbackTitle, String url) {
         var passages = new ArrayList<Passage>();
         for (int i = 0; i < sections.size(); i++) {
-Section section = sections.get(i);
-boolean hasParts = i + 1 < sections.size() && sections.get(i + 1).path().size() > section.path().size();
-// A heading with nothing under it may be all that there is to say.
-if (section.blocks().isEmpty() && !section.path().isEmpty() && !hasParts) section.blocks().add(section.path().getLast());
+            Section section = sections.get(i);
+            boolean hasParts = i + 1 < sections.size()
+                    && sections.get(i + 1).path().size() > section.path().size();
+            // A heading with nothing under it may be all that there is to say.
+            if (section.blocks().isEmpty() && !section.path().isEmpty() && !hasParts)
+                section.blocks().add(section.path().getLast());
             String path = Stream.concat(Stream.of(title.isEmpty() ? fallbackTitle : title), section.path().stream())
                     .filter(part -> !part.isEmpty())
                     .distinct()

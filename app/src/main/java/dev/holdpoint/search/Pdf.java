@@ -24,8 +24,8 @@ final class Pdf {
                 stripper.setEndPage(page);
                 String text = stripper.getText(pdf).replaceAll("(?<=\\p{Ll})-\\n(?=\\p{Ll})", "");
                 if (text.isBlank()) continue;
-hasText = true;
-outline.heading(2, "Page " + page, "page=" + page);
+                hasText = true;
+                outline.heading(2, "Page " + page, "page=" + page);
                 outline.paragraph(text);
             }
             if (!hasText) throw new IOException("it has no text, and may be a scan");

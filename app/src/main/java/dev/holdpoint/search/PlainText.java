@@ -11,7 +11,7 @@ final class PlainText {
 
     private static final Pattern ASCIIDOC = Pattern.compile("(?m)^(={1,6}) ([^\\n]{1,100})$");
 
-private PlainText() {}
+    private PlainText() {}
 
     static Outline outline(String text) {
         var outline = new Outline();

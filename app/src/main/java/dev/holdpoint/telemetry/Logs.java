@@ -24,6 +24,8 @@ import java.util.stream.Collectors;
 
 /** The process's log: one line for each entry, as text or as JSON. */
 public final class Logs extends Formatter {
+    private static final Logger TURNS = Logger.getLogger("dev.holdpoint.Turns");
+
     private final boolean json;
 
     Logs(boolean json) {
@@ -39,7 +41,10 @@ public final class Logs extends Formatter {
         }
         @SuppressWarnings("SystemConsoleNull") // From JDK 25 on, it is null again unless there is a terminal.
         boolean json = format.map(TelemetrySettings.LogFormat.JSON::equals).orElseGet(() -> System.console() == null);
-        for (Handler handler : Logger.getLogger("").getHandlers()) handler.setFormatter(new Logs(json));
+        for (Handler handler : Logger.getLogger("").getHandlers()) {
+            handler.setFormatter(new Logs(json));
+            if (format.equals(Optional.of(TelemetrySettings.LogFormat.WARNINGS))) handler.setLevel(Level.WARNING);
+        }
     }
 
     /** It holds nothing that was said. */
@@ -55,7 +60,7 @@ public final class Logs extends Formatter {
                 .put("duration_ms", finished.time().toMillis())
                 .put("input_tokens", turn.usage().inputTokens())
                 .put("output_tokens", turn.usage().outputTokens());
-        Logger.getLogger("dev.holdpoint.Turns").logp(Level.INFO, null, null, "Turn finished.", fields.removeNulls());
+        TURNS.logp(Level.INFO, null, null, "Turn finished.", fields.removeNulls());
     }
 
     @Override

@@ -27,9 +27,12 @@ public final class NoticeWebhook implements Courier {
     private static final String HMAC = "HmacSHA256";
 
     private final Poster poster;
+    private final String server;
     private final SecretKeySpec key;
 
-    public NoticeWebhook(QuestionSettings.Webhook settings) {
+    /** {@code server} is what the links to questions start with. */
+    public NoticeWebhook(QuestionSettings.Webhook settings, String server) {
+        this.server = server;
         this.poster = new Poster(settings.url());
         this.key =
                 new SecretKeySpec(Base64.getDecoder().decode(settings.secret().reveal()), HMAC);
@@ -60,8 +63,10 @@ public final class NoticeWebhook implements Courier {
         return false;
     }
 
-    private static ObjectNode data(ThreadId thread, Notice.News news) {
-        if (news.question() != null) return Shapes.question(thread, news.question());
+    private ObjectNode data(ThreadId thread, Notice.News news) {
+        if (news.question() != null)
+            return Shapes.question(thread, news.question())
+                    .put("link", Shapes.link(server, thread.id(news.question().number())));
         Turn.Ending ending = requireNonNull(news.ending());
         String run = thread.id(news.run()).toString();
         return Json.object()

@@ -40,6 +40,12 @@ class OwnershipTest extends OnBothStores {
         }
         assertThat(open)
                 .containsExactlyInAnyOrder(
+                        "/",
+                        "/embed",
+                        "/widget.js",
+                        "/assets/{file}",
+                        "/manual/{page}",
+                        "/manual/docs/{page}",
                         "/health",
                         "/readiness",
                         "/openapi.json",
@@ -91,7 +97,8 @@ class OwnershipTest extends OnBothStores {
                 "{'resume_value': 'accept', 'value': 'accept', 'input': 'accept', 'score': 1, 'items': ['x'], 'metadata': {}}");
 
         List<Route> routes = local.server().routes().stream()
-                .filter(route -> route.path().contains("{") && !route.path().matches(".*/(agents|models|docs|a2a)/.*"))
+                .filter(route -> route.path().contains("{")
+                        && !route.path().matches(".*/(agents|models|docs|a2a|assets|manual)/.*"))
                 .toList();
         assertThat(routes).hasSizeGreaterThan(40).allSatisfy(route -> {
             String path = route.path();

@@ -3,6 +3,7 @@ package dev.holdpoint.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdpoint.config.Environment;
+import java.io.ByteArrayInputStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.List;
@@ -12,11 +13,22 @@ import java.util.Map;
 record Command(int exit, String output) {
     /** The line is split at its spaces. */
     static Command run(Map<String, String> settings, String line) {
+        return run(settings, line, new byte[0]);
+    }
+
+    static Command run(Map<String, String> settings, String line, byte[] piped) {
         var text = new StringWriter();
         var out = new PrintWriter(text, true);
         return new Command(
                 Main.execute(
-                        new Terminal(() -> new Environment(settings), out, out, _ -> {}, List.of()),
+                        new Terminal(
+                                () -> new Environment(settings),
+                                new ByteArrayInputStream(piped),
+                                false,
+                                out,
+                                out,
+                                _ -> {},
+                                List.of()),
                         line.split(" ", -1)),
                 text.toString());
     }

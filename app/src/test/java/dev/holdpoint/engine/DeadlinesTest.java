@@ -7,6 +7,7 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Key;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.Bench;
 import dev.holdpoint.rig.OneNode;
@@ -50,7 +51,11 @@ class DeadlinesTest {
     private static String nextReply(Bench.Replica replica, Id run) {
         Id turn = replica.door()
                 .chats()
-                .send(Caller.ANONYMOUS, new Place.Session(run.thread()), Said.text("yes", null, ""), null)
+                .send(
+                        Caller.ANONYMOUS,
+                        new Place.Session(run.thread()),
+                        Said.text("yes", null, "", Json.object()),
+                        null)
                 .turn();
         ChatReader.Exchange told = replica.door().chatReader().latestOfRun(Caller.ANONYMOUS, run.thread(), turn);
         assertThat(told.turn().statusInChat()).isEqualTo(RunStatus.COMPLETE);

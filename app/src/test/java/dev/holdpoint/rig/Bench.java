@@ -8,6 +8,7 @@ import dev.holdpoint.engine.Observer;
 import dev.holdpoint.engine.Tasks;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.Allowances;
 import dev.holdpoint.run.Door;
 import dev.holdpoint.run.RateLimit;
 import dev.holdpoint.run.RunReader;
@@ -99,6 +100,6 @@ public final class Bench {
                 LEASE,
                 new Capacity(100, 0));
         rig.own(() -> engine.handBacks().forEach(Runnable::run));
-        return new Replica(engine, Door.of(ledger, known, engine, rate));
+        return new Replica(engine, Door.of(ledger, known, engine, new Allowances(rate, Allowances.DEFAULT.visitors())));
     }
 }

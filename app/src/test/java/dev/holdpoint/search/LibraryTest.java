@@ -107,8 +107,9 @@ class LibraryTest {
                 .isEqualTo("toaster.md");
         assertThat(urls(library, "How long does it last?", "Tell me about the kettle"))
                 .containsExactly("kettle.md");
-        assertThat(urls(library, "Can you give an example?", "Tell me about the kettle")).containsExactly("kettle.md");
-assertThat(urls(library, "Who won the cup?", "Tell me about the kettle"))
+        assertThat(urls(library, "Can you give an example?", "Tell me about the kettle"))
+                .containsExactly("kettle.md");
+        assertThat(urls(library, "Who won the cup?", "Tell me about the kettle"))
                 .isEmpty();
     }
 
@@ -211,22 +212,31 @@ assertThat(urls(library, "Who won the cup?", "Tell me about the kettle"))
     void aCrawlKeepsToItsOriginItsRulesAndItsBound() throws Exception {
         String other = site(Map.of());
         String url = site(Map.of(
-                "/robots.txt", "\uFEFFUser-agent: *\r\nDisallow: /private\r\nSitemap: HERE/map.xml\r\n",
+                "/robots.txt",
+                "\uFEFFUser-agent: *\r\nDisallow: /private\r\nSitemap: HERE/map.xml\r\n",
                 "/map.xml",
-                        "<urlset xmlns='http://www.sitemaps.org/schemas/sitemap/0.9'><url><loc>HERE/orphan</loc></url><url><loc>"
-                                + other + "/away</loc></url></urlset>",
+                "<urlset xmlns='http://www.sitemaps.org/schemas/sitemap/0.9'><url><loc>HERE/orphan</loc></url><url><loc>"
+                        + other + "/away</loc></url></urlset>",
                 "/",
-                        "<a href=linked#part>a</a><a href=/private/x>b</a><a href=/out>c</a><a href=/sly>d</a><a href=/hidden>e</a><a href=/broken>f</a><a href=/next>g</a><a href="
-                                + other + "/away>h</a>",
-                "/linked", "<h2 id=part>Part</h2>walrus one",
-                "/orphan", "<meta name=robots content=max-image-preview:none><meta http-equiv=refresh content='0; url=moved'>walrus two",
-"/moved", "walrus four",
-                "/hidden", "<meta name=robots content=max-snippet:-1><meta name=robots content=noindex>walrus three",
-                "/out", "-> " + other + "/away",
-                "/sly", "-> /private/y",
-                "/broken", "500"));
+                "<a href=linked#part>a</a><a href=/private/x>b</a><a href=/out>c</a><a href=/sly>d</a><a href=/hidden>e</a><a href=/broken>f</a><a href=/next>g</a><a href="
+                        + other + "/away>h</a>",
+                "/linked",
+                "<h2 id=part>Part</h2>walrus one",
+                "/orphan",
+                "<meta name=robots content=max-image-preview:none><meta http-equiv=refresh content='0; url=moved'>walrus two",
+                "/moved",
+                "walrus four",
+                "/hidden",
+                "<meta name=robots content=max-snippet:-1><meta name=robots content=noindex>walrus three",
+                "/out",
+                "-> " + other + "/away",
+                "/sly",
+                "-> /private/y",
+                "/broken",
+                "500"));
         rig.set("HOLDPOINT_DOCS_MAX_PAGES", "12");
-        assertThat(urls(open(url), "walrus")).containsExactlyInAnyOrder(url + "/linked#part", url + "/orphan", url + "/moved");
+        assertThat(urls(open(url), "walrus"))
+                .containsExactlyInAnyOrder(url + "/linked#part", url + "/orphan", url + "/moved");
         assertThat(fetched).noneMatch(path -> path.matches("/private.*|/away")).hasSize(12 + 2);
     }
 

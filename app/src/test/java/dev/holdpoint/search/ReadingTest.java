@@ -1,6 +1,5 @@
 package dev.holdpoint.search;
 
-import java.nio.charset.StandardCharsets;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -8,6 +7,7 @@ import dev.holdpoint.api.Passage;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -62,13 +62,14 @@ class ReadingTest {
                         new Passage(
                                 "The guide › Café set-up", "Guide.MD#caf%C3%A9-set-up", "```\n# not a heading\n```"),
                         new Passage("The guide › Café set-up", "Guide.MD#caf%C3%A9-set-up-1", "Twice."),
-                        new Passage("The guide › Café set-up › Deep", "Guide.MD#own", "a | b\n\n1 | 2"));
+                        new Passage(
+                                "The guide › Café set-up › Deep", "Guide.MD#own", "| a | b |\n|---|---|\n| 1 | 2 |"));
     }
 
     @ParameterizedTest
     @CsvSource({
         "windows-1250,Hasło i połączenie",
-"windows-1251,Чтобы перезапустить сервер откройте настройки и нажмите кнопку внизу страницы",
+        "windows-1251,Чтобы перезапустить сервер откройте настройки и нажмите кнопку внизу страницы",
         "Shift_JIS,サーバーを再起動するには、設定を開いてください。そのあとでボタンを押します。"
     })
     void aLegacyEncodingIsDetectedOrDeclared(Charset charset, String text) throws IOException {
@@ -94,12 +95,22 @@ class ReadingTest {
 
     @Test
     void noTextIsLostToMarkupThatOnlyLooksLikeIt() throws IOException {
-        String markdown = "---\nNote: a rule\n\nThen prose.\n\n---\nPut a <script> tag or a List<String> [here](https://x.test/get).\n\n1. Open\n2. Close\n\n## Parking is free";
+        String markdown =
+                "---\nNote: a rule\n\nThen prose.\n\n---\nPut a <script> tag or a List<String> [here](https://x.test/get).\n\n1. Open\n2. Close\n\n## Parking is free";
         assertThat(read("a.md", markdown.getBytes(UTF_8)).toString())
-                .contains("Then prose.", "<script> tag or a List<String> here (https://x.test/get)", "2. Close", "text=Parking is free");
-        assertThat(read("a.html", "<div class=index><h2><button>Reset?</button></h2><p hidden>Hold it down for a while.</p><article>Teaser</article></div>".getBytes(UTF_8)).toString())
+                .contains(
+                        "Then prose.",
+                        "<script> tag or a List<String> here (https://x.test/get)",
+                        "2. Close",
+                        "text=Parking is free");
+        assertThat(read(
+                                "a.html",
+                                "<div class=index><h2><button>Reset?</button></h2><p hidden>Hold it down for a while.</p><article>Teaser</article></div>"
+                                        .getBytes(UTF_8))
+                        .toString())
                 .contains("Reset?", "Hold it down");
-        assertThat(read("a.adoc", "== Один два\nтри четыре".getBytes(StandardCharsets.UTF_16LE))).containsExactly(new Passage("a.adoc › Один два", "a.adoc", "три четыре"));
+        assertThat(read("a.adoc", "== Один два\nтри четыре".getBytes(StandardCharsets.UTF_16LE)))
+                .containsExactly(new Passage("a.adoc › Один два", "a.adoc", "три четыре"));
     }
 
     @Test

@@ -7,6 +7,7 @@ import dev.holdpoint.engine.Observer;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.MovedClock;
 import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.Allowances;
 import dev.holdpoint.run.Door;
 import dev.holdpoint.run.Feed;
 import dev.holdpoint.run.Idempotency;
@@ -28,7 +29,6 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
@@ -216,7 +216,7 @@ final class World {
                 LEASE,
                 new Capacity(100, 0));
         referee.joined(host, engine.lease(0).holder());
-        return new Replica(host, engine, Door.of(ledger, agents, engine, Optional.empty()));
+        return new Replica(host, engine, Door.of(ledger, agents, engine, Allowances.DEFAULT));
     }
 
     /** The store as a replica reaches it. A request or its reply may be lost, or a commit arrive after its sender gave up. */

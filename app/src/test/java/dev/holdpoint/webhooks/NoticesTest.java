@@ -56,6 +56,8 @@ class NoticesTest {
                     .extracting(notice -> notice.json().get("type").asText())
                     .containsExactly("question.opened", "question.closed", "run.completed", "run.failed");
             assertThat(notices.getFirst().json().at("/data/id")).isEqualTo(asked.get("question_id"));
+            assertThat(notices.getFirst().json().at("/data/link").asText())
+                    .endsWith("/?question=" + asked.get("question_id").asText());
             assertThat(notices.get(1).json().at("/data/answer").asBoolean()).isTrue();
             assertThat(notices.getLast().json().at("/data/error/code").asText()).isEqualTo("model_auth");
             String deleted = api.session("code_review");

@@ -1,6 +1,5 @@
 package dev.holdpoint.incident;
 
-import java.util.Arrays;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.MissingNode;
@@ -11,6 +10,7 @@ import dev.holdpoint.api.InvalidInputException;
 import dev.holdpoint.api.JsonValues;
 import dev.holdpoint.api.Text;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -38,7 +38,7 @@ final class Envelope {
     private static final int LONGEST_TITLE = 300;
     private static final int LONGEST_TEXT = 20_000;
     private static final int OPENING_WORDS = 4_000;
-private static final int LONGEST_ITEM = 1_000;
+    private static final int LONGEST_ITEM = 1_000;
     private static final int MOST_ITEMS = 100;
 
     private final List<String> notes = new ArrayList<>();
@@ -79,7 +79,8 @@ private static final int LONGEST_ITEM = 1_000;
         // The reporter's own words come first, and must not be trimmed like a log.
         int prose = text.length() <= OPENING_WORDS ? text.length() : text.lastIndexOf('\n', OPENING_WORDS) + 1;
         if (!title.equals(text)) fields.put("description", text.substring(0, prose));
-        if (prose < text.length()) fields.putArray("logs").addObject().put("source", "the report").put("lines", text.substring(prose));
+        if (prose < text.length())
+            fields.putArray("logs").addObject().put("source", "the report").put("lines", text.substring(prose));
         return fields.put("title", title);
     }
 
@@ -93,7 +94,11 @@ private static final int LONGEST_ITEM = 1_000;
         return new Incident(
                 text(fields, "incident_id", LONGEST_TITLE),
                 text(fields, "title", LONGEST_TITLE),
-                withRest(fields, "description", LONGEST_TEXT, FIELDS.stream().map(Input::name).toArray(String[]::new)),
+                withRest(
+                        fields,
+                        "description",
+                        LONGEST_TEXT,
+                        FIELDS.stream().map(Input::name).toArray(String[]::new)),
                 severity(fields.path("severity")),
                 new Incident.Timeframe(text(timeframe, "start", LONGEST_ITEM), text(timeframe, "end", LONGEST_ITEM)),
                 items(
@@ -126,7 +131,15 @@ private static final int LONGEST_ITEM = 1_000;
                 fields,
                 "logs",
                 "lines",
-                log -> new Incident.Log(text(log, "source", LONGEST_TITLE), Stream.concat(lines(member(log, "lines")).stream(), rest(log, "source", "lines").propertyStream().flatMap(other -> lines(other.getValue()).stream().map(line -> other.getKey() + ": " + line))).toList()));
+                log -> new Incident.Log(
+                        text(log, "source", LONGEST_TITLE),
+                        Stream.concat(
+                                        lines(member(log, "lines")).stream(),
+                                        rest(log, "source", "lines")
+                                                .propertyStream()
+                                                .flatMap(other -> lines(other.getValue()).stream()
+                                                        .map(line -> other.getKey() + ": " + line)))
+                                .toList()));
     }
 
     private static List<String> lines(JsonNode lines) {
@@ -173,7 +186,8 @@ private static final int LONGEST_ITEM = 1_000;
     private String withRest(JsonNode object, String name, int longest, String... known) {
         ObjectNode rest = rest(object, known);
         if (rest.isEmpty()) return text(object, name, longest);
-        return bounded((isAbsent(member(object, name)) ? "" : asText(member(object, name)) + " ") + rest, name, longest);
+        return bounded(
+                (isAbsent(member(object, name)) ? "" : asText(member(object, name)) + " ") + rest, name, longest);
     }
 
     private static ObjectNode rest(JsonNode object, String... known) {
@@ -199,7 +213,11 @@ private static final int LONGEST_ITEM = 1_000;
     }
 
     private static JsonNode member(JsonNode object, String name) {
-        return object.propertyStream().filter(member -> isSpelling(member.getKey(), name)).map(Map.Entry::getValue).findFirst().orElse(MissingNode.getInstance());
+        return object.propertyStream()
+                .filter(member -> isSpelling(member.getKey(), name))
+                .map(Map.Entry::getValue)
+                .findFirst()
+                .orElse(MissingNode.getInstance());
     }
 
     /** {@code incidentId} and {@code Incident ID} are {@code incident_id}. */

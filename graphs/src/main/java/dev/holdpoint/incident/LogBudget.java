@@ -1,6 +1,5 @@
 package dev.holdpoint.incident;
 
-import java.util.regex.Matcher;
 import dev.holdpoint.api.Text;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -9,6 +8,7 @@ import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -69,11 +69,13 @@ final class LogBudget {
             if (left < 0) break;
             kept.get(line.log()).set(line.index());
         }
-        note.accept("The logs were over the budget, and were trimmed to %s: %d of %d lines were read, each up to %d characters."
-                .formatted(
-                        hasErrors ? "errors and their surroundings" : "their first and last lines",
-                        kept.stream().mapToInt(BitSet::cardinality).sum(),
-                        all.size(), LONGEST_LINE));
+        note.accept(
+                "The logs were over the budget, and were trimmed to %s: %d of %d lines were read, each up to %d characters."
+                        .formatted(
+                                hasErrors ? "errors and their surroundings" : "their first and last lines",
+                                kept.stream().mapToInt(BitSet::cardinality).sum(),
+                                all.size(),
+                                LONGEST_LINE));
         return IntStream.range(0, logs.size())
                 .mapToObj(log -> only(kept.get(log), logs.get(log)))
                 .toList();
@@ -103,7 +105,9 @@ final class LogBudget {
         if (line.length() <= LONGEST_LINE) return line;
         Matcher error = ERROR.matcher(line);
         boolean late = error.find() && error.end() > LONGEST_LINE / 2;
-        return Text.shorten(late ? "…" + line.substring(line.offsetByCodePoints(error.start(), -LONGEST_LINE / 5)) : line, LONGEST_LINE);
+        return Text.shorten(
+                late ? "…" + line.substring(line.offsetByCodePoints(error.start(), -LONGEST_LINE / 5)) : line,
+                LONGEST_LINE);
     }
 
     private static void raise(Rank[] ranks, int index, Rank rank) {

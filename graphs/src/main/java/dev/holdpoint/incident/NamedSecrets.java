@@ -9,6 +9,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+
 /** Finds secrets by what they are called, as in {@code DB_PASSWORD=...}, {@code "apiKey": "..."} and HTTP headers. */
 final class NamedSecrets {
     private static final String QUOTE = "\\\\{0,3}+[\"']?+";
@@ -28,7 +29,8 @@ final class NamedSecrets {
     private static final Pattern HEADER = Pattern.compile("((?:[^\"'\\]\\r\\n]|(?<==)\"[^\"\\r\\n]*+\")++)");
     private static final Pattern IN_CONNECTION_STRING = Pattern.compile("([^;\\r\\n\"]{1,200}+)(?=;)");
     private static final Pattern BARE = Pattern.compile("(?![{\\\\])((?:[^\\s;\"&,]|[&,](?![\\w.-]{1,40}+=))++)");
-    private static final Pattern VERDICT = Pattern.compile("(?i)(?:failed|denied|expired|invalid|missing|required|null|none|true|false)\\b(?![_-]).*");
+    private static final Pattern VERDICT =
+            Pattern.compile("(?i)(?:failed|denied|expired|invalid|missing|required|null|none|true|false)\\b(?![_-]).*");
     /** Under a name such as "key" or "code", anything shorter is no secret. */
     private static final int LONG_VALUE = 16;
 
@@ -47,7 +49,11 @@ final class NamedSecrets {
     }
 
     private static Kind kindOf(String name) {
-        String words = WORD_BREAK.matcher(name).replaceAll(" ").toLowerCase(Locale.ROOT).strip();
+        String words = WORD_BREAK
+                .matcher(name)
+                .replaceAll(" ")
+                .toLowerCase(Locale.ROOT)
+                .strip();
         if (words.endsWith("authorization") || words.endsWith("cookie")) return Kind.HEADER;
         if (ABOUT_ONE.matcher(words).find()) return Kind.NONE;
         if (PASSWORD.matcher(words).find()) return Kind.PASSWORD;
@@ -65,7 +71,10 @@ final class NamedSecrets {
             Kind kind = kinds.computeIfAbsent(named.group(1), NamedSecrets::kindOf);
             Optional<MatchResult> value = kind == Kind.NONE ? Optional.empty() : valueAfter(named, kind, text);
             if (value.isEmpty()) continue;
-            int group = IntStream.rangeClosed(1, value.get().groupCount()).filter(i -> value.get().start(i) >= 0).findFirst().orElseThrow();
+            int group = IntStream.rangeClosed(1, value.get().groupCount())
+                    .filter(i -> value.get().start(i) >= 0)
+                    .findFirst()
+                    .orElseThrow();
             if (!isSecret(kind, named, value.get().group(group), value.get().start(group) > from)) continue;
             safe.append(text, copied, value.get().start(group)).append(Redaction.MARK);
             from = copied = value.get().end(group);
@@ -74,21 +83,32 @@ final class NamedSecrets {
     }
 
     private static Optional<MatchResult> valueAfter(Matcher named, Kind kind, String text) {
-        boolean amongPairs = text.substring(Math.max(0, named.start() - 2), named.start()).contains(";");
+        boolean amongPairs =
+                text.substring(Math.max(0, named.start() - 2), named.start()).contains(";");
         return Stream.of(QUOTED, kind == Kind.HEADER ? HEADER : amongPairs ? IN_CONNECTION_STRING : BARE, BARE)
-                .map(form -> form.matcher(text).region(named.end(), text.length()).useTransparentBounds(true))
+                .map(form ->
+                        form.matcher(text).region(named.end(), text.length()).useTransparentBounds(true))
                 .filter(Matcher::lookingAt)
                 .map(Matcher::toMatchResult)
                 .findFirst();
     }
 
     private static boolean isSecret(Kind kind, Matcher named, String value, boolean quoted) {
-        if (value.isEmpty() || value.startsWith("[REDACTED") || VERDICT.matcher(value).matches()) return false;
+        if (value.isEmpty()
+                || value.startsWith("[REDACTED")
+                || VERDICT.matcher(value).matches()) return false;
         return switch (kind) {
             case PASSWORD -> !(named.group(1).equals("PWD") && value.startsWith("/"));
             // "Failed to refresh token: connection refused" is a sentence.
-            case CREDENTIAL -> quoted || !named.group(2).equals(":") || !named.group(1).matches("[A-Za-z]+") || !value.matches("[A-Za-z][a-z]{0,13}[.,:]?");
-            case VAGUE -> value.length() >= LONG_VALUE && value.matches("[\\w+/=%-]+") && !value.matches("[A-Z_]+|[a-z_/-]+|([A-Z][a-z]+)++");
+            case CREDENTIAL ->
+                quoted
+                        || !named.group(2).equals(":")
+                        || !named.group(1).matches("[A-Za-z]+")
+                        || !value.matches("[A-Za-z][a-z]{0,13}[.,:]?");
+            case VAGUE ->
+                value.length() >= LONG_VALUE
+                        && value.matches("[\\w+/=%-]+")
+                        && !value.matches("[A-Z_]+|[a-z_/-]+|([A-Z][a-z]+)++");
             case HEADER -> true;
             case NONE -> false;
         };

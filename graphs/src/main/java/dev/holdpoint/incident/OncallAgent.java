@@ -1,7 +1,5 @@
 package dev.holdpoint.incident;
 
-import dev.holdpoint.api.ModelOptions;
-import dev.holdpoint.api.Text;
 import static dev.holdpoint.api.Node.node;
 import static org.bsc.langgraph4j.StateGraph.END;
 import static org.bsc.langgraph4j.StateGraph.START;
@@ -16,10 +14,12 @@ import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.JsonValues;
 import dev.holdpoint.api.Key;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Prompt;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.State;
+import dev.holdpoint.api.Text;
 import dev.holdpoint.api.Update;
 import java.util.Arrays;
 import java.util.List;
@@ -111,9 +111,11 @@ public final class OncallAgent implements Agent {
     private static Update consult(Specialist specialist, State state, RunContext run) {
         var prompt = new Prompt(
                 Stream.<List<Message>>of(
-                                List.of(new Message.Instruction(run.instructions(COMMON) + "\n\n" + run.instructions(specialist.label()))),
+                                List.of(new Message.Instruction(
+                                        run.instructions(COMMON) + "\n\n" + run.instructions(specialist.label()))),
                                 lastTriage(state),
-                                List.of(new Message.User(JsonValues.of(state.get(INCIDENT)).toString())))
+                                List.of(new Message.User(
+                                        JsonValues.of(state.get(INCIDENT)).toString())))
                         .flatMap(List::stream)
                         .toList(),
                 ModelOptions.NONE);
@@ -135,8 +137,9 @@ public final class OncallAgent implements Agent {
         return state.messages().reversed().stream()
                 .filter(Message.Assistant.class::isInstance)
                 .limit(1)
-                .<Message>map(earlier -> new Message.User("The last triage in this conversation. What follows may update it, or be another incident:\n"
-                        + Text.shorten(earlier.text(), LogBudget.CHARACTERS)))
+                .<Message>map(earlier -> new Message.User(
+                        "The last triage in this conversation. What follows may update it, or be another incident:\n"
+                                + Text.shorten(earlier.text(), LogBudget.CHARACTERS)))
                 .toList();
     }
 

@@ -1,6 +1,5 @@
 package dev.holdpoint.incident;
 
-import java.util.Locale;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
@@ -8,10 +7,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.api.JsonValues;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** Takes secrets out of text. Every repetition in a pattern is bounded or possessive, so that no input is slow. */
 final class Redaction {
@@ -36,12 +35,22 @@ final class Redaction {
     }
 
     private static final List<Shape> SHAPES = List.of(
-            new Shape("private key", "(?s)(-----BEGIN " + KEY_LABEL + ")(?:(?!-----BEGIN ).){1,20000}?(?=-----END " + KEY_LABEL + ")"),
+            new Shape(
+                    "private key",
+                    "(?s)(-----BEGIN " + KEY_LABEL + ")(?:(?!-----BEGIN ).){1,20000}?(?=-----END " + KEY_LABEL + ")"),
             // A key that was cut off has no end line.
-            new Shape("private key", "(-----BEGIN " + KEY_LABEL + ")(?:(?:\\s|\\\\[rn])*+(?:(?:Proc-Type|DEK-Info):[\\w ,-]*+|[A-Za-z0-9+/=]{16,}+))++"),
+            new Shape(
+                    "private key",
+                    "(-----BEGIN " + KEY_LABEL
+                            + ")(?:(?:\\s|\\\\[rn])*+(?:(?:Proc-Type|DEK-Info):[\\w ,-]*+|[A-Za-z0-9+/=]{16,}+))++"),
             new Shape("eyj", "()(?<![\\w-])eyJ[\\w-]{5,}+(?:\\.[\\w-]*+){1,4}+"),
-            new Shape("bearer", "(?i)(\\bbearer(?:[ \\t]++|%20))(?-i:(?![a-z]{1,15}+(?![\\w~+/=-]|\\.\\w)))[\\w.~+/=-]{6,}+"),
-            new Shape("@", "(:\\\\?/\\\\?/[^\\s:/\"']{0,200}+:)" + NOT_DONE + "(?!\\d{1,5}[/?,])[^\\s\"]{1,300}(?=@[\\w\\[(])"),
+            new Shape(
+                    "bearer",
+                    "(?i)(\\bbearer(?:[ \\t]++|%20))(?-i:(?![a-z]{1,15}+(?![\\w~+/=-]|\\.\\w)))[\\w.~+/=-]{6,}+"),
+            new Shape(
+                    "@",
+                    "(:\\\\?/\\\\?/[^\\s:/\"']{0,200}+:)" + NOT_DONE
+                            + "(?!\\d{1,5}[/?,])[^\\s\"]{1,300}(?=@[\\w\\[(])"),
             new Shape("@", "(://)[\\w-]{20,200}+(?=@)"),
             new Shape("%40", "(?i)(%3A%2F%2F[\\w.-]{0,100}+%3A)[\\w.%!*~-]{1,300}(?=%40)"),
             new Shape("jdbc:oracle", "(?i)(jdbc:oracle:\\w{1,10}:\\w{1,100}/)[^\\s@]{1,200}+(?=@)"),
@@ -49,22 +58,35 @@ final class Redaction {
             new Shape("curl", "(\\bcurl\\b.{0,500}?\\s(?:-u|--user)[ =][\"']?[\\w.@-]{1,100}+:)[^\\s\"']++"),
             new Shape("mysql|mariadb", "(\\b(?:mysql|mariadb)\\w*+ (?:.{0,300}? )??-p)" + VALUE),
             new Shape("redis-cli", "(\\bredis-cli (?:.{0,300}? )??-a ++)" + VALUE),
-            new Shape("sshpass|login |mongo", "(\\b(?:sshpass|(?:docker|podman|az|oc|cf|registry) login|mongo(?:sh|dump|restore)?) (?:.{0,300}? )??-p ++)" + VALUE),
+            new Shape(
+                    "sshpass|login |mongo",
+                    "(\\b(?:sshpass|(?:docker|podman|az|oc|cf|registry) login|mongo(?:sh|dump|restore)?) (?:.{0,300}? )??-p ++)"
+                            + VALUE),
             new Shape("sqlcmd|bcp ", "(\\b(?:sqlcmd|bcp) (?:.{0,300}? )??-P *+)" + VALUE),
-            new Shape(" --|aws_", "(?i)((?: --[\\w-]{0,30}?(?:password|pass|secret|token|-key)|\\baws_(?:secret_access_key|session_token)) ++)(?![=:])" + VALUE),
+            new Shape(
+                    " --|aws_",
+                    "(?i)((?: --[\\w-]{0,30}?(?:password|pass|secret|token|-key)|\\baws_(?:secret_access_key|session_token)) ++)(?![=:])"
+                            + VALUE),
             new Shape("password|identified", "(?i)(\\b(?:password|identified(?: with \\w++)? by) ++')[^'\\r\\n]++"),
-            new Shape("password", "(?i)(\\bpassword (?:is|was|to) ++)" + NOT_DONE + "(?-i:(?![a-z]++[.,;]?(?:\\s|$)))\\S++"),
+            new Shape(
+                    "password",
+                    "(?i)(\\bpassword (?:is|was|to) ++)" + NOT_DONE + "(?-i:(?![a-z]++[.,;]?(?:\\s|$)))\\S++"),
             new Shape("</", "(?i)(<(?:password|secret|token|apikey)>)[^<]++"),
-            new Shape("akia|asia|aiza|ya29.|ghp_|gho_|ghu_|ghs_|ghr_|github_pat|glpat|xox",
+            new Shape(
+                    "akia|asia|aiza|ya29.|ghp_|gho_|ghu_|ghs_|ghr_|github_pat|glpat|xox",
                     "()\\b(?:(?:AKIA|ASIA)[A-Z0-9]{16}\\b|AIza[\\w-]{30,}+|ya29\\.[\\w.-]{20,}+|gh[pousr]_\\w{20,}+|github_pat_\\w{20,}+|glpat-[\\w-]{16,}+|xox[abeprs]-[\\w-]{10,}+)"),
-            new Shape("sk-|k_live|k_test|whsec_|npm_|sg.",
+            new Shape(
+                    "sk-|k_live|k_test|whsec_|npm_|sg.",
                     "()\\b(?:sk-(?=[\\w-]{0,40}?[A-Za-z0-9]{16})[\\w-]++|[sr]k_(?:live|test)_\\w{10,}+|whsec_[\\w+/=]{16,}+|npm_[A-Za-z0-9]{30,}+|SG\\.[\\w-]{16,}+\\.[\\w-]{16,}+)"),
             new Shape("hooks.slack", "(hooks\\.slack\\.com/services/)[\\w/]++"),
-            // An Entra client secret, an Azure key with its signature, a storage key, and an AWS secret key after its id.
+            // An Entra client secret, an Azure key with its signature, a storage key, and an AWS secret key after its
+            // id.
             new Shape("q~", "()(?<![\\w~.-])[\\w~.-]{3}\\dQ~[\\w~.-]{30,}+"),
             new Shape("jqqj9", "()(?<![A-Za-z0-9])[A-Za-z0-9]{52}JQQJ9[A-Za-z0-9]{23,}+"),
             new Shape("==", "()(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{86}=="),
-            new Shape("akia|asia|[redacted]", "(\\[REDACTED][ ,:/\\t]{1,3})(?=[a-z0-9+/]{0,39}[A-Z])[A-Za-z0-9+/]{40}(?![\\w+/=])"));
+            new Shape(
+                    "akia|asia|[redacted]",
+                    "(\\[REDACTED][ ,:/\\t]{1,3})(?=[a-z0-9+/]{0,39}[A-Z])[A-Za-z0-9+/]{40}(?![\\w+/=])"));
 
     private Redaction() {}
 
@@ -86,7 +108,10 @@ final class Redaction {
         if (value.isObject()) {
             ObjectNode safe = JsonNodeFactory.instance.objectNode();
             value.forEachEntry((name, member) -> {
-                boolean secret = NamedSecrets.namesOne(name.equals("value") ? value.path(value.has("key") ? "key" : "name").asText() : name);
+                boolean secret = NamedSecrets.namesOne(
+                        name.equals("value")
+                                ? value.path(value.has("key") ? "key" : "name").asText()
+                                : name);
                 safe.set(plain(name), secret && !member.isNull() ? TextNode.valueOf(MARK) : of(member));
             });
             return safe;
@@ -106,7 +131,8 @@ final class Redaction {
         String safe = COLOURS.matcher(text).replaceAll("");
         String lower = safe.toLowerCase(Locale.ROOT);
         for (Shape shape : SHAPES) {
-            if (shape.cues().stream().anyMatch(lower::contains)) safe = shape.pattern().matcher(safe).replaceAll("$1" + MARK);
+            if (shape.cues().stream().anyMatch(lower::contains))
+                safe = shape.pattern().matcher(safe).replaceAll("$1" + MARK);
         }
         return NamedSecrets.hide(safe);
     }

@@ -25,18 +25,18 @@ final class Grounding {
             + "){0,30})(?:†[^】\\n]{0,80}+)?[\\]】](?:\\([^\\s()]{1,500}+\\))?"
             + "|!?\\[(?<label>[^\\[\\]\\n]{0,200}+)]\\((?<target>(?:[^\\s()]|\\([^\\s()]{0,100}+\\)){1,500}+)(?: \"[^\"\\n]{0,200}+\")?\\)"
             + "|(?<address>(?i:https?://|www\\.)[^\\s<>\\[\\]`\"]{1,2000}+))"
-+ "|(?<definition>\\n {0,3}+\\[[^\\[\\]\\n]{1,100}+]:[ \\t]*+(?=\\S{0,500}[/.#]\\w)\\S{1,2000}+)"
-+ "|(?<tag><(?i:a|img)\\s[^<>]{0,500}+>)");
+            + "|(?<definition>\\n {0,3}+\\[[^\\[\\]\\n]{1,100}+]:[ \\t]*+(?=\\S{0,500}[/.#]\\w)\\S{1,2000}+)"
+            + "|(?<tag><(?i:a|img)\\s[^<>]{0,500}+>)");
     private static final Pattern RANGE = Pattern.compile("(\\d+)(?: ?[–-] ?(\\d+))?");
     private static final Pattern AFTER_ADDRESS = Pattern.compile("[.,;:!?)*_']+$");
     private static final String OPENERS = "`~ [【!hHwW<\n";
 
     /** A number this far past the last passage's is a year or a standard's, and no slip of the model's. */
-private static final int BEYOND_ANY_REFERENCE = 999;
+    private static final int BEYOND_ANY_REFERENCE = 999;
 
-private static final String LINK_REMOVED = "(link removed)";
+    private static final String LINK_REMOVED = "(link removed)";
 
-private final Shown shown;
+    private final Shown shown;
     private final List<String> told;
     private final StringBuilder pending = new StringBuilder();
     private final StringBuilder text = new StringBuilder();
@@ -103,7 +103,9 @@ private final Shown shown;
         String space = found.group("space");
         if (found.group("fence") != null) {
             if (fence.isEmpty()) fence = found.group();
-            else if (fence.length() < 3 ? fence.equals(found.group()) : found.group().startsWith(fence)) fence = "";
+            else if (fence.length() < 3
+                    ? fence.equals(found.group())
+                    : found.group().startsWith(fence)) fence = "";
             text.append(found.group());
         } else if (found.group("definition") != null || found.group("tag") != null) {
             // Either could give a reference, even a true one, another target.
@@ -126,7 +128,10 @@ private final Shown shown;
             text.append(known ? found.group() : space + checked(found.group("label")));
         } else {
             String address = AFTER_ADDRESS.matcher(found.group("address")).replaceFirst("");
-            text.append(wasTold(address) ? found.group() : space + LINK_REMOVED + found.group("address").substring(address.length()));
+            text.append(
+                    wasTold(address)
+                            ? found.group()
+                            : space + LINK_REMOVED + found.group("address").substring(address.length()));
         }
     }
 
@@ -141,7 +146,9 @@ private final Shown shown;
 
     private boolean isNoReference(String numbers) {
         int last = shown.sources().stream().mapToInt(Source::number).max().orElse(0);
-        return RANGE.matcher(numbers).results().allMatch(range -> Integer.parseInt(range.group(1)) > last + BEYOND_ANY_REFERENCE);
+        return RANGE.matcher(numbers)
+                .results()
+                .allMatch(range -> Integer.parseInt(range.group(1)) > last + BEYOND_ANY_REFERENCE);
     }
 
     private List<Source> sourcesNamed(String numbers) {
@@ -170,6 +177,8 @@ private final Shown shown;
 
     private boolean wasTold(String address) {
         Pattern whole = Pattern.compile("(?<![\\w.-])" + Pattern.quote(address) + "(?![\\w-]|\\.\\w)");
-        return told.stream().anyMatch(message -> message.contains(address) && whole.matcher(message.replace("\\n", " ")).find());
+        return told.stream()
+                .anyMatch(message -> message.contains(address)
+                        && whole.matcher(message.replace("\\n", " ")).find());
     }
 }

@@ -71,9 +71,13 @@ class OncallAgentTest {
 
     @Test
     void nothingThatWasSentIsDroppedInSilence() {
-        String sent = "{'title':'x','service':'cart','alerts':[{'labels':{'job':'node'}}],'metrics':[{'value':4200}],'logs':[{'message':'boom'},{'api':['bang']}]}";
+        String sent =
+                "{'title':'x','service':'cart','alerts':[{'labels':{'job':'node'}}],'metrics':[{'value':4200}],'logs':[{'message':'boom'},{'api':['bang']}]}";
         assertThat(read(sent.replace('\'', '"')).toString()).contains("cart", "node", "4200", "boom", "bang");
-        assertThat(read("Down\nWe rolled back.\n" + "INFO fine\n".repeat(5_000) + "x".repeat(30_000) + " ERROR disk full").toString()).contains("We rolled back.", "ERROR disk full");
+        assertThat(read("Down\nWe rolled back.\n" + "INFO fine\n".repeat(5_000) + "x".repeat(30_000)
+                                + " ERROR disk full")
+                        .toString())
+                .contains("We rolled back.", "ERROR disk full");
     }
 
     @Test

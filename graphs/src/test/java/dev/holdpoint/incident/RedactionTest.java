@@ -83,8 +83,8 @@ class RedactionTest {
                 "GET https://shop.test:8443/cart?id=7 by ada@shop.test",
                 "the bearer token expired, and the password reset page is down",
                 "failed to refresh token: connection refused in AuthToken::refresh(), PWD=/srv/app",
-"docker run -u 1000:1000 sk-payments-worker-7d9f8b6c5d-x2x9z code=ConnectionResetByPeer cache_key=user7",
-"Authorization: failed for user 7; max_tokens=100 token_count=3",
+                "docker run -u 1000:1000 sk-payments-worker-7d9f8b6c5d-x2x9z code=ConnectionResetByPeer cache_key=user7",
+                "Authorization: failed for user 7; max_tokens=100 token_count=3",
                 "commit 9fceb02d0ae598e95dc970b74767f19372d61af8 trace 4bf92f3577b34da6a3ce929d0e0e4736"
             })
     void whatIsNoSecretStays(String line) {
@@ -107,7 +107,8 @@ class RedactionTest {
     void aValueEndsWhereTheNextPairBeginsAndMayStandOnTheNextLine() {
         assertThat(Redaction.of("token=abc,status=503&host=db")).isEqualTo("token=[REDACTED],status=503&host=db");
         assertThat(Redaction.of("- name: DB_PASSWORD\n  value: hunter2")).doesNotContain("hunter2");
-        assertThat(Redaction.of("{\"name\": \"DB_PASSWORD\", \"value\": \"hunter2\"}")).doesNotContain("hunter2");
+        assertThat(Redaction.of("{\"name\": \"DB_PASSWORD\", \"value\": \"hunter2\"}"))
+                .doesNotContain("hunter2");
     }
 
     @Test

@@ -41,7 +41,7 @@ record TaskShapes(Dialect dialect, ChatReader.Talk talk) {
         var turns = new ArrayList<>(upTo(turn).talk().turns());
         ChatReader.Exchange current = turns.removeLast();
         turns.add(new ChatReader.Exchange(
-                current.id(), current.turn().asBegun(), current.heard(), "", Grounds.NONE, List.of()));
+                current.id(), current.turn().asBegun(), current.heard(), "", "", Grounds.NONE, List.of()));
         return new TaskShapes(dialect, new ChatReader.Talk(talk.run(), talk.conversation(), turns))
                 .task(Integer.MAX_VALUE, true);
     }

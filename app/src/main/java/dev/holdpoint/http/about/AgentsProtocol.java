@@ -24,7 +24,9 @@ public final class AgentsProtocol implements Protocol {
 
     @Override
     public List<Route> routes() {
-        return List.of(Route.get("/agents", this::list), Route.get("/agents/{id}", this::describe));
+        return List.of(
+                Route.get("/agents", this::list),
+                Route.get("/agents/{id}", this::describe).openToVisitors());
     }
 
     private void list(Call call) throws IOException {
@@ -42,6 +44,7 @@ public final class AgentsProtocol implements Protocol {
 
     private void describe(Call call) throws IOException {
         CompiledAgent compiled = agents.find(call.path("id")).orElseThrow(() -> Refusal.notFound("agent"));
+        call.caller().requireMayUse(compiled.name());
         call.reply(summary(compiled.agent()).setAll((ObjectNode) Json.tree(compiled.shape())));
     }
 

@@ -1,26 +1,22 @@
 package dev.holdpoint.http.about;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import dev.holdpoint.http.Assets;
 import dev.holdpoint.http.Call;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Refusal;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.util.List;
-import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 
 /** The OpenAPI document, and Swagger UI served from the jar. */
 public final class DocsProtocol implements Protocol {
-    private static final String SWAGGER_POM = "/META-INF/maven/org.webjars/swagger-ui/pom.properties";
-    private static final String JAVASCRIPT = "text/javascript; charset=utf-8";
+    private static final String HERE = "/dev/holdpoint/http/about/";
 
+    private final Assets assets = new Assets();
     private final String version;
     private byte @Nullable [] document;
 
@@ -33,9 +29,7 @@ public final class DocsProtocol implements Protocol {
         return List.of(
                 Route.get("/openapi.json", call -> call.reply(200, "application/json", document()))
                         .openToAll(),
-                Route.get(
-                                "/agent.schema.json",
-                                call -> call.reply(200, "application/json", resource("agent.schema.json")))
+                Route.get("/agent.schema.json", call -> assets.send(call, HERE + "agent.schema.json"))
                         .openToAll(),
                 Route.get("/docs", this::page).openToAll(),
                 Route.get("/docs/{file}", this::asset).openToAll());
@@ -44,7 +38,7 @@ public final class DocsProtocol implements Protocol {
     /** Made at the first request, which keeps the YAML parser out of start-up. */
     private synchronized byte[] document() throws IOException {
         if (document == null) {
-            JsonNode tree = new YAMLMapper().readTree(resource("openapi.yaml"));
+            JsonNode tree = new YAMLMapper().readTree(Assets.read(HERE + "openapi.yaml"));
             tree.withObjectProperty("info").put("version", version);
             document = Json.bytes(tree);
         }
@@ -55,27 +49,17 @@ public final class DocsProtocol implements Protocol {
         call.setHeader(
                 "Content-Security-Policy",
                 "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'");
-        call.reply(200, "text/html; charset=utf-8", resource("docs.html"));
+        assets.send(call, HERE + "docs.html");
     }
 
     private void asset(Call call) throws IOException {
-        switch (call.path("file")) {
-            case "start.js" -> call.reply(200, JAVASCRIPT, resource("start.js"));
-            case "swagger-ui-bundle.js" -> call.reply(200, JAVASCRIPT, swagger("swagger-ui-bundle.js"));
-            case "swagger-ui.css" -> call.reply(200, "text/css; charset=utf-8", swagger("swagger-ui.css"));
-            default -> throw Refusal.notFound("file");
-        }
-    }
-
-    private static byte[] swagger(String file) throws IOException {
-        var pom = new Properties();
-        pom.load(new ByteArrayInputStream(resource(SWAGGER_POM)));
-        return resource("/META-INF/resources/webjars/swagger-ui/" + pom.getProperty("version") + "/" + file);
-    }
-
-    private static byte[] resource(String name) throws IOException {
-        try (InputStream in = requireNonNull(DocsProtocol.class.getResourceAsStream(name), name)) {
-            return in.readAllBytes();
-        }
+        String file = call.path("file");
+        assets.send(
+                call,
+                switch (file) {
+                    case "start.js" -> HERE + file;
+                    case "swagger-ui-bundle.js", "swagger-ui.css" -> Assets.inWebJar("org.webjars", "swagger-ui", file);
+                    default -> throw Refusal.notFound("file");
+                });
     }
 }

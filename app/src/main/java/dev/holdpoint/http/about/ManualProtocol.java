@@ -2,6 +2,7 @@ package dev.holdpoint.http.about;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.holdpoint.http.Assets;
 import dev.holdpoint.http.Call;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.Route;
@@ -37,6 +38,10 @@ public record ManualProtocol(Pages pages) implements Protocol {
     }
 
     private void show(Call call, String path, String root) throws IOException {
+        if (path.matches("docs/[a-z-]+\\.png")) {
+            call.reply(200, "image/png", Assets.read("/dev/holdpoint/search/manual/" + path));
+            return;
+        }
         String html = pages.html(path).orElseThrow(() -> Refusal.notFound("page of the manual"));
         call.setHeader("Content-Security-Policy", "default-src 'none'; style-src 'self'; img-src 'self'");
         call.reply(

@@ -42,7 +42,7 @@ public final class ChatProtocol extends OpenAiProtocol {
     @Override
     protected List<Route> unprefixedRoutes() {
         return List.of(
-                Route.post("/chat/completions", this::complete),
+                Route.post("/chat/completions", this::complete).openToVisitors(),
                 Route.get("/models", this::models),
                 Route.get("/models/{id}", this::oneModel));
     }

@@ -28,7 +28,7 @@ public final class QuestionsProtocol implements Protocol {
         return List.of(
                 Route.get("/questions", this::list),
                 Route.get("/questions/{id}", this::show),
-                Route.post("/questions/{id}/answer", this::answer));
+                Route.post("/questions/{id}/answer", this::answer).openToVisitors());
     }
 
     private void list(Call call) throws IOException {
@@ -38,11 +38,12 @@ public final class QuestionsProtocol implements Protocol {
                 call.query("type"),
                 call.descending(false));
         call.replyWithPage(
-                door.questions().list(call.caller(), filter, call.afterId(), call.limit()), QuestionsProtocol::shape);
+                door.questions().list(call.caller(), filter, call.afterId(), call.limit()),
+                found -> shape(call, found));
     }
 
     private void show(Call call) throws IOException {
-        call.reply(shape(door.questions().get(call.caller(), call.pathId("id", "question"))));
+        call.reply(shape(call, door.questions().get(call.caller(), call.pathId("id", "question"))));
     }
 
     private void answer(Call call) throws IOException {
@@ -57,8 +58,9 @@ public final class QuestionsProtocol implements Protocol {
         show(call);
     }
 
-    private static ObjectNode shape(Questions.Found found) {
+    private static ObjectNode shape(Call call, Questions.Found found) {
         return Shapes.question(found.id().thread(), found.question())
+                .put("link", Shapes.link(call.baseUrl(), found.id()))
                 .put("needs_approver", found.needsApprover())
                 .put("owner", Shapes.owner(found.owner()));
     }

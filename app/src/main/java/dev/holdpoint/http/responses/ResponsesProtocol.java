@@ -41,7 +41,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     @Override
     protected List<Route> unprefixedRoutes() {
         return List.of(
-                Route.post("/responses", this::create),
+                Route.post("/responses", this::create).openToVisitors(),
                 Route.get("/responses/{id}", this::retrieve),
                 Route.delete("/responses/{id}", this::delete),
                 Route.post("/responses/{id}/cancel", this::cancel),

@@ -42,7 +42,12 @@ record RunStream(Feed feed, EventStream out) {
     private Frame frame(Event event) {
         return switch (event) {
             case Event.Token token ->
-                new Frame("token", Json.object().put("content", token.text()).put("node", token.node()));
+                new Frame(
+                        "token",
+                        Json.object()
+                                .put("content", token.text())
+                                .put("node", token.node())
+                                .put("opens", token.opens()));
             case Event.Restarted(String node) ->
                 new Frame("restarted", Json.object().put("node", node));
             case Event.ToolCalled(Message.ToolCall call) -> new Frame("tool_call", (ObjectNode) Json.tree(call));

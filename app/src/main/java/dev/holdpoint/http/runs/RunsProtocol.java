@@ -37,15 +37,15 @@ public final class RunsProtocol implements Protocol {
     @Override
     public List<Route> routes() {
         return List.of(
-                Route.post("/runs", this::start),
+                Route.post("/runs", this::start).openToVisitors(),
                 Route.get("/runs", this::list),
-                Route.get("/runs/{id}/state", this::state),
-                Route.get("/runs/{id}/stream", this::stream),
-                Route.post("/runs/{id}/resume", this::resume),
-                Route.post("/runs/{id}/cancel", this::cancel),
-                Route.post("/runs/{id}/retry", this::retry),
+                Route.get("/runs/{id}/state", this::state).openToVisitors(),
+                Route.get("/runs/{id}/stream", this::stream).openToVisitors(),
+                Route.post("/runs/{id}/resume", this::resume).openToVisitors(),
+                Route.post("/runs/{id}/cancel", this::cancel).openToVisitors(),
+                Route.post("/runs/{id}/retry", this::retry).openToVisitors(),
                 Route.get("/runs/{id}/history", this::history),
-                Route.post("/runs/{id}/feedback", this::addFeedback),
+                Route.post("/runs/{id}/feedback", this::addFeedback).openToVisitors(),
                 Route.get("/runs/{id}/feedback", this::feedback),
                 Route.get("/usage", this::usage));
     }

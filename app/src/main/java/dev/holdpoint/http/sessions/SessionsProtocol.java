@@ -25,12 +25,15 @@ import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.runtime.CompiledAgent;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
 /** The routes under {@code /sessions}. */
 public final class SessionsProtocol implements Protocol {
     private static final Set<String> TEXT_PARTS = Set.of("text", "input_text");
+
+    private static final int LONGEST_TITLE = 100;
 
     private final Door door;
     private final String defaultAgent;
@@ -43,11 +46,12 @@ public final class SessionsProtocol implements Protocol {
     @Override
     public List<Route> routes() {
         return List.of(
-                Route.post("/sessions", this::open),
-                Route.get("/sessions/{id}", this::session),
-                Route.delete("/sessions/{id}", this::delete),
-                Route.post("/sessions/{id}/turns", this::send),
-                Route.get("/sessions/{id}/turns/{turn_id}", this::turn));
+                Route.post("/sessions", this::open).openToVisitors(),
+                Route.get("/sessions", this::list),
+                Route.get("/sessions/{id}", this::session).openToVisitors(),
+                Route.delete("/sessions/{id}", this::delete).openToVisitors(),
+                Route.post("/sessions/{id}/turns", this::send).openToVisitors(),
+                Route.get("/sessions/{id}/turns/{turn_id}", this::turn).openToVisitors());
     }
 
     private void open(Call call) throws IOException {
@@ -63,17 +67,29 @@ public final class SessionsProtocol implements Protocol {
                 .put("status", "created"));
     }
 
-    private void session(Call call) throws IOException {
-        ThreadId id = id(call);
-        ChatReader.Chat chat = door.chatReader().chat(call.caller(), id, call.afterId(), call.limit());
-        Head head = chat.head();
-        ObjectNode json = Json.object()
+    private void list(Call call) throws IOException {
+        Optional<String> agent = call.query("graph_id").map(door.agents()::spelt);
+        call.replyWithPage(
+                door.chatReader().sessions(call.caller(), agent, call.afterId(), call.limit()),
+                listed -> summary(listed.id(), listed.head())
+                        .put("title", Text.shorten(listed.opening(), LONGEST_TITLE)));
+    }
+
+    private ObjectNode summary(ThreadId id, Head head) {
+        return Json.object()
                 .put("id", id.toString())
                 .put("graph_id", requireNonNullElse(head.origin().agent(), defaultAgent))
                 .put(
                         "status",
                         head.turn() == null ? "created" : head.turn().status().label())
                 .put("created_at", Shapes.time(head.origin().createdAt()));
+    }
+
+    private void session(Call call) throws IOException {
+        ThreadId id = id(call);
+        ChatReader.Chat chat = door.chatReader().chat(call.caller(), id, call.afterId(), call.limit());
+
+        ObjectNode json = summary(id, chat.head());
         json.set("metadata", chat.metadata());
         ObjectNode page = Call.pageOf(chat.turns(), exchange -> shape(exchange.id(), exchange));
         json.set("turns", page.remove("data"));
@@ -91,8 +107,12 @@ public final class SessionsProtocol implements Protocol {
         Said said = Said.text(
                 text(body.get("input")),
                 body.get("question_id").optionalId("question here").orElse(null),
-                defaultAgent);
-        Intake.Accepted accepted = door.chats().send(call.caller(), new Place.Session(id), said, call.idempotency());
+                defaultAgent,
+                body.get("metadata").optional().map(Field::object).orElseGet(Json::object));
+        Optional<Id> after = body.get("after").optionalId("turn in this session");
+        if (after.filter(turn -> !turn.thread().equals(id)).isPresent()) throw Refusal.notFound("turn in this session");
+        Place place = after.<Place>map(turn -> new Place.After(turn, false)).orElse(new Place.Session(id));
+        Intake.Accepted accepted = door.chats().send(call.caller(), place, said, call.idempotency());
         call.reply(brief(accepted.turn(), accepted.run(), "in_progress"));
     }
 
@@ -142,6 +162,9 @@ public final class SessionsProtocol implements Protocol {
         };
         ObjectNode json =
                 brief(id, id.thread().id(turn.run()), status).put("created_at", Shapes.time(turn.startedAt()));
+        json.put("run_status", turn.status().label())
+                .put("text", exchange.said())
+                .set("questions", Shapes.questions(id.thread(), exchange.asked()));
         ArrayNode input = json.putArray("input");
         if (!exchange.heard().isEmpty()) input.addObject().put("role", "user").put("content", exchange.heard());
         if (status.equals("failed"))

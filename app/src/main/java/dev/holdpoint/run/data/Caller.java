@@ -1,21 +1,46 @@
 package dev.holdpoint.run.data;
 
 import dev.holdpoint.api.Credentials;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Who is asking, and in which request.
  *
  * @param name for people to read in the record of an answer
+ * @param visitor null unless they came in through {@code HOLDPOINT_PUBLIC_AGENTS}
  */
-public record Caller(Owner owner, String name, Role role, Trace trace, Credentials credentials) {
+public record Caller(
+        Owner owner,
+        String name,
+        Role role,
+        Trace trace,
+        Credentials credentials,
+        @Nullable Visitor visitor) {
     public static final Caller ANONYMOUS =
-            new Caller(Owner.ANONYMOUS, "anonymous", Role.USER, Trace.NONE, Credentials.NONE);
+            new Caller(Owner.ANONYMOUS, "anonymous", Role.USER, Trace.NONE, Credentials.NONE, null);
 
     /** Each may do all that the one before it may. */
     public enum Role {
         USER,
         APPROVER,
         ADMIN
+    }
+
+    /** Someone who has not signed in, with where they call from and the agents that are open to them. */
+    public record Visitor(String address, Set<String> agents) {}
+
+    public boolean mayUse(String agent) {
+        return visitor == null || visitor.agents().contains(agent);
+    }
+
+    public void requireMayUse(String agent) {
+        if (!mayUse(agent))
+            throw new Refusal(
+                    Refusal.Kind.UNAUTHENTICATED,
+                    "invalid_api_key",
+                    "",
+                    "Sign in to use " + agent + ". It is not in HOLDPOINT_PUBLIC_AGENTS.");
     }
 
     public boolean isAdmin() {

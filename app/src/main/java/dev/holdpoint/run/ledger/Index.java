@@ -73,6 +73,12 @@ public final class Index {
                 .toList();
     }
 
+    /** Only their owner lists sessions, so they have no entry in everyone's scope. */
+    public static List<String> entriesOfSession(ThreadView thread, String agent) {
+        return List.of("c/" + scopeOf(thread.origin().owner()) + "/" + agent + "/"
+                + position(thread.origin().createdAt(), thread.id().id(0)));
+    }
+
     public static List<String> entriesOfSpending(ThreadId tally) {
         return List.of("s/" + tally.id(0).hex());
     }
@@ -96,6 +102,11 @@ public final class Index {
     /** The facets are the status, the agent and the type. */
     public List<Id> questions(Query query) {
         return list("q/", query);
+    }
+
+    /** The facet is the agent. */
+    public List<Id> sessions(Query query) {
+        return list("c/", query);
     }
 
     public long openQuestions() {

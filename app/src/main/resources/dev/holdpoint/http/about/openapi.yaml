@@ -300,6 +300,32 @@ paths:
           description: The session.
           content: {application/json: {schema: {$ref: "#/components/schemas/Session"}}}
         default: {$ref: "#/components/responses/Refused"}
+    get:
+      tags: [sessions]
+      operationId: list_sessions
+      summary: List the caller's sessions, newest first
+      parameters:
+        - {name: graph_id, in: query, schema: {type: string}}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+      responses:
+        "200":
+          description: A page of sessions.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Page"}]
+                required: [data]
+                properties:
+                  data:
+                    type: array
+                    items:
+                      allOf: [{$ref: "#/components/schemas/Session"}]
+                      required: [created_at, title]
+                      properties:
+                        created_at: {$ref: "#/components/schemas/Time"}
+                        title: {type: string, description: The start of its first message.}
+        default: {$ref: "#/components/responses/Refused"}
   /sessions/{id}:
     get:
       tags: [sessions]
@@ -357,6 +383,8 @@ paths:
                     required: [content]
                     properties: {role: {type: string}, content: {type: [string, array]}}
                 question_id: {$ref: "#/components/schemas/Id"}
+                metadata: {type: object, description: "Inputs for the run that this message starts, over the session's."}
+                after: {type: string, description: "The last turn that the caller has seen, so that it is not told of it again."}
             example: {input: [{role: user, content: Checkout is down for everyone}]}
       responses:
         "200":
@@ -883,7 +911,7 @@ components:
         properties: {type: {type: string}, id: {type: string}, data: {type: object, additionalProperties: true}}
     Question:
       type: object
-      required: [id, run_id, agent, type, prompt, options, payload, status, needs_approver, answer, answered_by,
+      required: [id, run_id, agent, type, kind, prompt, options, payload, status, needs_approver, answer, answered_by,
                  answered_by_id, comment, created_at, expires_at, answered_at, settled_at]
       properties:
         id: {$ref: "#/components/schemas/Id"}
@@ -891,6 +919,8 @@ components:
         agent: {type: string}
         type: {type: string}
         prompt: {type: string}
+        kind: {enum: [text, yes_no, choice, any_message]}
+        link: {type: string, description: "Its place in the inbox. Only under /questions."}
         options: {type: array, items: {type: string}, description: Empty for free text.}
         payload: {type: object, additionalProperties: true}
         status: {enum: [open, answered, expired, cancelled]}
@@ -973,6 +1003,9 @@ components:
         error: {type: string}
         sources: {$ref: "#/components/schemas/Sources"}
         cards: {$ref: "#/components/schemas/Cards"}
+        run_status: {$ref: "#/components/schemas/RunStatus"}
+        text: {type: string, description: "The agent's own words, with no wording of a pause and no list of sources."}
+        questions: {type: array, items: {$ref: "#/components/schemas/Question"}}
         interrupt_type: {type: string}
         question_id: {$ref: "#/components/schemas/Id"}
     OpenAiError:

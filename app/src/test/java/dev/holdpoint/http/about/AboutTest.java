@@ -54,7 +54,8 @@ class AboutTest {
                         .map(method -> method.getKey().toUpperCase(Locale.ROOT) + " " + path.getKey()))
                 .toList();
         List<String> served = local.server().routes().stream()
-                .filter(route -> !route.path().matches("/docs.*|/manual.*|/openapi.*json|/agent.schema.json"))
+                .filter(route -> !route.path()
+                        .matches("/|/embed|/widget.js|/assets.*|/docs.*|/manual.*|/openapi.*json|/agent.schema.json"))
                 .map(route -> route.method().name() + " " + route.path().replaceFirst("^(/openai)?/v1", ""))
                 .distinct()
                 .toList();

@@ -143,4 +143,21 @@ class SessionsTest extends OnBothStores {
         api.resume(approval.get("id").asText(), "yes").expect(409);
         assertThat(textOf(api.turn(session, "approve"))).contains("TKT-");
     }
+
+    @Test
+    void sessionsAreListedNewestFirstAndPaged() {
+        Api own = api.with("x-agent-user-id", "lister");
+        String older = own.session("code_review");
+        own.turn(older, "the first words");
+        String newer = own.session("assistant");
+        JsonNode first = own.get("/sessions?limit=1");
+        assertThat(each(first.get("data"), "id")).containsExactly(newer);
+        assertThat(own.get("/sessions?after=" + newer).get("data"))
+                .isEqualTo(own.get("/sessions?graph_id=code-review").get("data"))
+                .singleElement()
+                .asString()
+                .contains(older, "the first words", "interrupted");
+        own.send("DELETE", "/sessions/" + older, null).expect(200);
+        assertThat(own.get("/sessions?limit=1").get("has_more").asBoolean()).isFalse();
+    }
 }

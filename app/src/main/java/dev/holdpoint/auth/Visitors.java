@@ -1,0 +1,35 @@
+package dev.holdpoint.auth;
+
+import dev.holdpoint.api.Credentials;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Owner;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Trace;
+import java.util.Set;
+import java.util.UUID;
+import java.util.regex.Pattern;
+
+/** Tells visitors apart by a secret that each of them keeps. Only its digest is stored. */
+public record Visitors(Set<String> agents) {
+    public static final String HEADER = "Holdpoint-Visitor";
+
+    private static final Pattern SECRET = Pattern.compile("[\\w-]{22,128}");
+
+    public static String newSecret() {
+        return UUID.randomUUID().toString();
+    }
+
+    /** All of them are one principal, so that their tokens add up in one place. */
+    Caller callerOf(String secret, String address, Trace trace) {
+        if (!SECRET.matcher(secret).matches())
+            throw Refusal.invalid(HEADER, HEADER + " must be 22 to 128 random letters, digits, '-' and '_'.");
+        return new Caller(
+                new Owner("visitor", Digests.of(secret).substring(0, 32)),
+                "a visitor",
+                Caller.Role.USER,
+                trace,
+                Credentials.NONE,
+                new Caller.Visitor(address, agents));
+    }
+}

@@ -1,0 +1,122 @@
+package dev.holdpoint.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.config.SettingException;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.Transcript;
+import dev.holdpoint.run.data.Event;
+import java.time.Duration;
+import java.util.UUID;
+
+/** One session on a server, with its replies printed as they come. It waits out a restart of the server. */
+final class Chat {
+    private static final int ATTEMPTS = 60;
+    private static final Duration BETWEEN_ATTEMPTS = Duration.ofSeconds(1);
+
+    private final Remote server;
+    private final Terminal terminal;
+    private final String turns;
+    private final StringBuilder printed = new StringBuilder();
+    private JsonNode latest = Json.object();
+
+    private interface Request<T> {
+        T send() throws InterruptedException;
+    }
+
+    Chat(Remote server, String agent, Terminal terminal) throws InterruptedException {
+        this.server = server;
+        this.terminal = terminal;
+        if (server.json("GET", "/health", null).path("model").asText().equals("offline"))
+            terminal.err().println("The offline model is answering, by simple rules.");
+        try {
+            this.turns = "/sessions/"
+                    + UUID.fromString(
+                            server.json("POST", "/sessions", Json.object().put("graph_id", agent))
+                                    .path("id")
+                                    .asText())
+                    + "/turns";
+        } catch (Remote.Failed e) {
+            throw e.status() == 401
+                    ? new SettingException(e.getMessage() + " Give one with --key or --token-file.")
+                    : e;
+        }
+    }
+
+    boolean isWaiting() {
+        return latest.has("question_id");
+    }
+
+    /** Returns false if the message was refused, or its run failed. */
+    boolean say(String text) throws InterruptedException {
+        ObjectNode body = Json.object().put("input", text).set("after", latest.get("id"));
+        String key = UUID.randomUUID().toString();
+        String turn;
+        try {
+            turn = patiently(() -> server.json("POST", turns, body, "Idempotency-Key", key))
+                    .path("id")
+                    .asText();
+        } catch (Remote.Failed refused) {
+            if (refused.mayPass()) throw refused;
+            // Somebody else may have answered. A message that names no turn is told what came of that.
+            if (refused.status() == 409) latest = Json.object();
+            return complain(String.valueOf(refused.getMessage()));
+        }
+        printed.setLength(0);
+        do {
+            latest = patiently(() -> follow(UUID.fromString(turn)));
+        } while (latest.path("status").asText().equals("in_progress"));
+        if (latest.has("output")) print(latest.at("/output/messages/0/content").asText(), true);
+        if (!printed.isEmpty()) terminal.say(terminal.interactive() ? "\n" : "");
+        return !latest.has("error") || complain(latest.path("error").asText());
+    }
+
+    /** Each connection replays the turn from its start. */
+    private JsonNode follow(UUID turn) throws InterruptedException {
+        var text = new Transcript();
+        server.stream("GET", "/runs/" + turn + "/stream", null, frame -> {
+            JsonNode data = frame.path("data");
+            switch (frame.path("event").asText()) {
+                case "token" ->
+                    text.add(new Event.Token(
+                            "",
+                            data.path("content").asText(),
+                            data.path("opens").asBoolean()));
+                case "restarted" -> text.add(new Event.Restarted(""));
+                default -> {}
+            }
+            print(text.text(), false);
+        });
+        return server.json("GET", turns + "/" + turn, null);
+    }
+
+    /** Prints what is new in the reply so far. Text that is on the screen cannot be taken back, so a reply that differs starts again. */
+    private void print(String reply, boolean whole) {
+        String shown = printed.toString();
+        if (!whole && shown.startsWith(reply)) return;
+        terminal.out()
+                .append(Terminal.harmless(
+                        reply.startsWith(shown)
+                                ? reply.substring(shown.length())
+                                : "\n[The reply broke off, and starts again.]\n" + reply))
+                .flush();
+        printed.replace(0, printed.length(), reply);
+    }
+
+    private boolean complain(String words) {
+        terminal.err().println(Terminal.harmless("holdpoint: " + words));
+        return false;
+    }
+
+    private <T> T patiently(Request<T> request) throws InterruptedException {
+        for (int attempt = 1; ; attempt++) {
+            try {
+                return request.send();
+            } catch (Remote.Failed e) {
+                if (!e.mayPass() || attempt == ATTEMPTS) throw e;
+                if (attempt == 1) terminal.err().println("\n[Waiting for the server.]");
+                Thread.sleep(BETWEEN_ATTEMPTS);
+            }
+        }
+    }
+}

@@ -1,0 +1,65 @@
+package dev.holdpoint.cli;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.holdpoint.config.Environment;
+import dev.holdpoint.config.Setting;
+import dev.holdpoint.config.Settings;
+import dev.holdpoint.run.Agents;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+
+/** A server for one command: on a free port of loopback, with a key that nobody else has, and a store that goes with it. */
+final class PrivateServer implements AutoCloseable {
+    private static final List<Setting> OF_A_SHARED_SERVER = List.of(
+            Setting.REDIS_URL,
+            Setting.HOLDPOINT_REDIS_AUTH,
+            Setting.HOLDPOINT_REDIS_WAIT_REPLICAS,
+            Setting.HOLDPOINT_AUTH,
+            Setting.HOLDPOINT_PUBLIC_AGENTS,
+            Setting.HOLDPOINT_RATE_LIMIT,
+            Setting.HOLDPOINT_WEBHOOK_URL);
+
+    private final String key = UUID.randomUUID().toString();
+    private final Path folder;
+    private final Server server;
+    private final Thread atExit = new Thread(this::deleteStore);
+
+    PrivateServer(Terminal terminal, Environment given) throws IOException {
+        Access access = Access.of(given);
+        Agents agents = terminal.roster(given, access);
+        this.folder = Files.createTempDirectory("holdpoint-chat");
+        Runtime.getRuntime().addShutdownHook(atExit);
+        // The role lets HOLDPOINT_NEEDS_APPROVER stand. Nobody may approve their own request, so such a question stays
+        // open.
+        Environment own = given.with(Setting.HOLDPOINT_API_KEYS, "you:" + key + ":approver")
+                .with(Setting.HOLDPOINT_HOST, "127.0.0.1")
+                .with(Setting.PORT, "0")
+                .with(Setting.HOLDPOINT_DRAIN, "0")
+                .with(Setting.HOLDPOINT_DATA_DIR, folder.toString());
+        for (Setting setting : OF_A_SHARED_SERVER) own = own.with(setting, "");
+
+        this.server = Server.start(Settings.read(own), agents, access);
+    }
+
+    Remote remote() {
+        return new Remote(server.url(), Optional.of(key));
+    }
+
+    private void deleteStore() {
+        for (File file : requireNonNullElse(folder.toFile().listFiles(), new File[0])) file.delete();
+        folder.toFile().delete();
+    }
+
+    @Override
+    public void close() {
+        server.close();
+        deleteStore();
+        Runtime.getRuntime().removeShutdownHook(atExit);
+    }
+}

@@ -1,0 +1,75 @@
+package dev.holdpoint.http;
+
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.run.data.Refusal;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.zip.GZIPOutputStream;
+
+/** Files from the jar. A browser keeps them, and asks each time whether they have changed. */
+public final class Assets {
+    private static final Map<String, String> TYPES = Map.of(
+            "html", "text/html; charset=utf-8",
+            "js", "text/javascript; charset=utf-8",
+            "css", "text/css; charset=utf-8",
+            "json", "application/json",
+            "svg", "image/svg+xml",
+            "png", "image/png");
+
+    private final Map<String, Packed> packed = new ConcurrentHashMap<>();
+
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    private record Packed(String tag, byte[] gzipped) {}
+
+    /** The resource path of a file in a WebJar, whatever its version. */
+    public static String inWebJar(String group, String artifact, String file) throws IOException {
+        var pom = new Properties();
+        pom.load(new ByteArrayInputStream(read("/META-INF/maven/" + group + "/" + artifact + "/pom.properties")));
+        return "/META-INF/resources/webjars/" + artifact + "/" + pom.getProperty("version") + "/" + file;
+    }
+
+    public static byte[] read(String resource) throws IOException {
+        try (InputStream in = Assets.class.getResourceAsStream(resource)) {
+            if (in == null) throw Refusal.notFound("file");
+            return in.readAllBytes();
+        }
+    }
+
+    public void send(Call call, String resource) throws IOException {
+        String type =
+                TYPES.get(resource.substring(resource.lastIndexOf('.') + 1).replace("mjs", "js"));
+        if (type == null) throw Refusal.notFound("file");
+        Packed file = packed.get(resource);
+        if (file == null) {
+            file = pack(read(resource));
+            packed.put(resource, file);
+        }
+        call.setHeader("Cache-Control", "no-cache");
+        call.setHeader("Vary", "Accept-Encoding, Origin");
+        call.setHeader("ETag", file.tag());
+        if (call.header("If-None-Match").equals(Optional.of(file.tag()))) {
+            call.replyNotModified();
+        } else if (call.header("Accept-Encoding").orElse("").contains("gzip")) {
+            call.setHeader("Content-Encoding", "gzip");
+            call.reply(200, type, file.gzipped());
+        } else {
+            call.reply(200, type, read(resource));
+        }
+    }
+
+    private static Packed pack(byte[] bytes) throws IOException {
+        var gzipped = new ByteArrayOutputStream();
+        try (var out = new GZIPOutputStream(gzipped)) {
+            out.write(bytes);
+        }
+        return new Packed(
+                "W/\"" + HexFormat.of().formatHex(Digests.sha256().digest(bytes), 0, 12) + "\"", gzipped.toByteArray());
+    }
+}

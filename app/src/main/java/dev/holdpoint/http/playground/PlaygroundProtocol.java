@@ -1,0 +1,69 @@
+package dev.holdpoint.http.playground;
+
+import dev.holdpoint.http.Assets;
+import dev.holdpoint.http.Call;
+import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.Route;
+import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.data.Refusal;
+import java.io.IOException;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Serves the playground and the widget. They are static files, which use the same API as any other client. */
+public final class PlaygroundProtocol implements Protocol {
+    private static final String HERE = "/dev/holdpoint/http/playground/";
+    private static final String POLICY =
+            "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self';"
+                    + " base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'; trusted-types dompurify; frame-ancestors ";
+    private static final String THIS_MACHINE = "http://localhost:* http://127.0.0.1:*";
+
+    private final Assets assets = new Assets();
+    private final Agents agents;
+    private final Set<String> publicAgents;
+    private final Set<String> origins;
+
+    public PlaygroundProtocol(Agents agents, Set<String> publicAgents, Set<String> origins) {
+        this.agents = agents;
+        this.publicAgents = publicAgents;
+        this.origins = origins;
+    }
+
+    @Override
+    public List<Route> routes() {
+        return Stream.of(
+                        Route.get("/", call -> page(call, "index.html", "'none'")),
+                        Route.get("/embed", call -> page(call, "embed.html", "'self' " + hosts(call))),
+                        Route.get("/widget.js", call -> assets.send(call, HERE + "widget.js")),
+                        Route.get("/assets/{file}", call -> assets.send(call, resourceOf(call.path("file")))))
+                .map(Route::openToAll)
+                .toList();
+    }
+
+    private void page(Call call, String file, String framers) throws IOException {
+        call.setHeader("Content-Security-Policy", POLICY + framers);
+        call.setHeader("Referrer-Policy", "same-origin");
+        assets.send(call, HERE + file);
+    }
+
+    /** The sites that may show the widget. */
+    private String hosts(Call call) {
+        if (!origins.isEmpty()) return String.join(" ", origins);
+        return publicAgents.contains(agents.spelt(call.query("agent").orElse("ask_docs"))) ? "*" : THIS_MACHINE;
+    }
+
+    private static String resourceOf(String file) throws IOException {
+        return switch (file) {
+            case "marked.js" -> Assets.inWebJar("org.webjars.npm", "marked", "lib/marked.esm.js");
+            case "purify.js" -> Assets.inWebJar("org.webjars.npm", "dompurify", "dist/purify.es.mjs");
+            case "dagre.js" -> Assets.inWebJar("org.webjars.npm", "dagre", "dist/dagre.min.js");
+            case "highlight.js" -> Assets.inWebJar("org.webjars", "highlightjs", "highlight.min.js");
+            default -> {
+                // A page must come with its policy.
+                if (!file.matches("[a-z]+\\.(js|css|svg)")) throw Refusal.notFound("file");
+                yield HERE + file;
+            }
+        };
+    }
+}

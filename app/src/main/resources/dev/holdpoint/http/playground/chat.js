@@ -1,0 +1,131 @@
+// The chat view: past conversations, the conversation, and the graph beside it.
+import { query } from "./api.js";
+import { Conversation } from "./conversation.js";
+import { copyButton, h, problem, select, show, showEach } from "./dom.js";
+import { inspector } from "./inspector.js";
+import { talk } from "./talk.js";
+import { title, when } from "./words.js";
+
+const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
+
+/** The key is left to a variable, so that it is not pasted into a chat or a ticket. */
+function curl(agent, input, signedIn) {
+  return [
+    `curl -N ${quoted(new URL("responses", location.href).href)}`,
+    "-H 'Content-Type: application/json'",
+    signedIn && '-H "Authorization: Bearer $HOLDPOINT_KEY"',
+    `-d ${quoted(JSON.stringify({ model: agent, input, stream: true }))}`,
+  ]
+    .filter(Boolean)
+    .join(" \\\n  ");
+}
+
+function history({ api, go }, conversation) {
+  const [list, more] = [h("ul.list"), h("div")];
+  let sessions = [];
+
+  async function forget({ id }) {
+    if (!confirm("Delete this conversation, with its runs and questions?")) return;
+    await api.delete(`sessions/${id}`);
+    return id === conversation.id ? go({ agent: conversation.agent }) : load();
+  }
+
+  const row = (session) =>
+    h(
+      "li",
+      {},
+      h(
+        "a",
+        {
+          href: `?${query({ agent: session.graph_id, session: session.id })}`,
+          "aria-current": session.current && "page",
+        },
+        h("span.clip", {}, session.title || "Empty conversation"),
+        h("small.muted", {}, when(session.created_at), session.status === "interrupted" && " · waiting"),
+      ),
+      h("button.quiet", { "aria-label": "Delete this conversation", onclick: () => forget(session).catch(fail) }, "✕"),
+    );
+
+  const fail = (error) => show(more, problem(error));
+
+  async function load(after) {
+    const page = await api.get(`sessions?${query({ graph_id: conversation.agent, after })}`);
+    sessions = [...(after ? sessions : []), ...page.data];
+    showEach(
+      list,
+      sessions.map((session) => ({ ...session, current: session.id === conversation.id })),
+      ({ id }) => id,
+      row,
+    );
+    show(
+      more,
+      !sessions.length && h("p.muted", {}, "None yet."),
+      page.has_more && h("button.quiet", { onclick: () => load(page.last_id).catch(fail) }, "Show older"),
+    );
+  }
+
+  return { element: [list, more], refresh: () => load().catch(fail) };
+}
+
+export async function chatView(app, place, signal) {
+  const { api, agents, go } = app;
+  const session =
+    place.session && (await api.get(`sessions/${encodeURIComponent(place.session)}?limit=1`).catch(() => null));
+  const agent = await api.get(`agents/${encodeURIComponent(session?.graph_id ?? place.agent ?? agents[0].id)}`);
+  const conversation = new Conversation(api, agent.id, place.session && encodeURIComponent(place.session), signal);
+  const past = history(app, conversation);
+  const run = inspector(api, agent);
+  const wide = matchMedia("(min-width: 60rem)").matches;
+  const { element, focus } = talk(conversation, agent, {
+    heading: [
+      h("h1", {}, title(agent.id)),
+      h(
+        "p.pitch",
+        {},
+        "An agent here can stop to ask a person. The question waits, in this chat and in the inbox, even if the server restarts.",
+      ),
+    ],
+    extras: (turn) => [
+      copyButton("Copy as curl", () => curl(agent.id, conversation.openingOf(turn), app.signedIn())),
+      h("a.quiet", { href: `?run=${turn.run_id}` }, "Steps"),
+    ],
+  });
+
+  let listed;
+  conversation.addEventListener("open", () => app.rename({ agent: agent.id, session: conversation.id }));
+  conversation.addEventListener("step", () => {
+    const { id, run_id, status } = conversation.latest;
+    run.showRun(run_id);
+    if (listed === id + status) return;
+    past.refresh();
+    app.countWaiting();
+    listed = id + status;
+  });
+  past.refresh();
+  return {
+    title: title(agent.id),
+    focus: wide ? focus : undefined,
+    element: h(
+      "div.chat",
+      {},
+      h(
+        "aside.side",
+        { "aria-label": "Agents and conversations" },
+        select(
+          "Agent",
+          agents.map(({ id }) => [id, id]),
+          agent.id,
+          (id) => go({ agent: id }, "select"),
+        ),
+        h("a.button", { href: `?agent=${agent.id}` }, "New conversation"),
+        h("details", { open: wide }, h("summary", {}, "Past conversations"), past.element),
+      ),
+      element,
+      h(
+        "aside.beside",
+        { "aria-label": "Graph" },
+        h("details", { open: wide }, h("summary", {}, "Graph and steps"), run.element),
+      ),
+    ),
+  };
+}

@@ -1,0 +1,131 @@
+// One session's turns, kept in step with the server. The server holds all of it, so a reload or a restart loses nothing.
+import { sleep } from "./api.js";
+
+const WHILE_WAITING = 2000;
+const BEFORE_RECONNECTING = 700;
+
+const openIn = (turn) => turn?.questions.filter((question) => question.status === "open") ?? [];
+
+/** Sends "change" when there is something new to show, "step" when the graph has moved, and "open" when it gets its id. */
+export class Conversation extends EventTarget {
+  turns = [];
+  /** The running turn's text so far, and what each of its finished nodes wrote. */
+  live = { text: "", written: {} };
+  /** The message that is on its way. */
+  sending = null;
+  /** Why the turns may be out of date. */
+  trouble = null;
+  loaded;
+  #wake = () => {};
+
+  constructor(api, agent, id, signal) {
+    super();
+    Object.assign(this, { api, agent, id, signal, loaded: !id });
+    this.#watch();
+  }
+
+  get latest() {
+    return this.turns.at(-1);
+  }
+
+  get busy() {
+    return this.sending !== null || this.latest?.status === "in_progress";
+  }
+
+  #tell(kind) {
+    if (!this.signal.aborted) this.dispatchEvent(new Event(kind));
+  }
+
+  /** Looks at the server again now. */
+  wake() {
+    this.#wake();
+  }
+
+  async #watch() {
+    while (!this.signal.aborted) {
+      const woken = new Promise((resolve) => (this.#wake = resolve));
+      try {
+        if (this.id) await this.#refresh();
+        if (this.latest?.status === "in_progress") await this.#follow();
+        else await (openIn(this.latest).length ? Promise.race([woken, sleep(WHILE_WAITING)]) : woken);
+      } catch (error) {
+        this.trouble = error;
+        if (error.status === 404) Object.assign(this, { id: null, turns: [], loaded: true });
+        this.#tell("change");
+        await (error.mayPass ? sleep(BEFORE_RECONNECTING) : woken);
+      }
+    }
+  }
+
+  /** A turn can change until it has ended and its questions are settled, so only those before it are kept. */
+  async #refresh() {
+    const unsettled = this.turns.findIndex((turn) => turn.status === "in_progress" || openIn(turn).length);
+    const kept = unsettled < 0 ? this.turns : this.turns.slice(0, unsettled);
+    const before = this.latest;
+    this.turns = [...kept, ...(await this.api.all(`sessions/${this.id}`, "turns", kept.at(-1)?.id))];
+    if (this.latest?.id !== before?.id) this.live = { text: "", written: {} };
+    if (this.turns.some((turn) => turn.id === this.sending?.turn)) this.sending = null;
+    Object.assign(this, { trouble: null, loaded: true });
+    this.#tell("change");
+    if (this.latest?.id !== before?.id || this.latest?.status !== before?.status) this.#tell("step");
+  }
+
+  async #follow() {
+    const [messages, written] = [[], {}];
+    for await (const { event, data } of this.api.events(this.latest.id, this.signal)) {
+      if (event === "token") messages.push((data.opens ? "" : (messages.pop() ?? "")) + data.content);
+      if (event === "restarted") messages.pop();
+      if (event === "node_update") written[data.node] = data.delta;
+      this.live = { text: messages.join("\n\n"), written };
+      this.#tell("change");
+      if (event === "node_update") this.#tell("step");
+    }
+  }
+
+  /** `metadata` holds further inputs for the agent. */
+  async send(text, metadata = {}) {
+    const open = openIn(this.latest);
+    this.sending = { text };
+    this.#tell("change");
+    try {
+      if (!this.id) {
+        this.id = (await this.api.post("sessions", { graph_id: this.agent })).id;
+        this.#tell("open");
+      }
+      const body = {
+        input: text,
+        metadata,
+        after: this.latest?.id,
+        question_id: open.length === 1 ? open[0].id : undefined,
+      };
+      const turn = (await this.api.post(`sessions/${this.id}/turns`, body)).id;
+      this.sending = this.turns.some(({ id }) => id === turn) ? null : { text, turn };
+    } catch (error) {
+      this.sending = null;
+      throw error;
+    } finally {
+      this.#tell("change");
+      this.wake();
+    }
+  }
+
+  async stop() {
+    // A conflict means that it has just ended by itself.
+    await this.api
+      .post(`runs/${this.latest.run_id}/cancel`)
+      .catch((error) => error.status === 409 || Promise.reject(error));
+    this.wake();
+  }
+
+  /** The message that began the turn's run. */
+  openingOf(turn) {
+    return this.turns.find(({ id }) => id === turn.run_id).input[0]?.content ?? "";
+  }
+
+  /** A failed run goes on from its last good step. Any other is started afresh. */
+  async retry(metadata) {
+    if (this.latest.run_status !== "error") return this.send(this.openingOf(this.latest), metadata);
+    await this.api.post(`runs/${this.latest.run_id}/retry`);
+    this.wake();
+  }
+}

@@ -1,0 +1,65 @@
+// The widget's chat, in a frame on somebody else's page. It asks that page for the user's token and context.
+import { Api, randomId } from "./api.js";
+import { Conversation } from "./conversation.js";
+import { empty, h, show } from "./dom.js";
+import { keep, recall } from "./storage.js";
+import { talk } from "./talk.js";
+
+const {
+  agent: name = "ask_docs",
+  label = "Ask AI",
+  theme = "",
+} = Object.fromEntries(new URLSearchParams(location.search));
+const main = document.querySelector("main");
+let [leaving, view] = [new AbortController(), null];
+
+/** The reply comes back on a channel of its own, so no other frame can give it. */
+function askHost(want) {
+  if (parent === window) return null;
+  const { port1, port2 } = new MessageChannel();
+  parent.postMessage({ holdpoint: want }, "*", [port2]);
+  return new Promise((resolve) => (port1.onmessage = ({ data }) => resolve(data)));
+}
+
+if (!recall("visitor")) keep("visitor", randomId());
+
+const api = new Api({
+  async headers() {
+    const token = await askHost("token");
+    return token ? { Authorization: `Bearer ${token}` } : { "Holdpoint-Visitor": recall("visitor") };
+  },
+  again: () => false,
+});
+
+async function metadata() {
+  const context = await askHost("context");
+  return typeof context === "string" ? { context } : (context ?? {});
+}
+
+async function open(session) {
+  leaving.abort();
+  leaving = new AbortController();
+  keep(`session.${name}`, session, false);
+  try {
+    const agent = await api.get(`agents/${encodeURIComponent(name)}`);
+    const conversation = new Conversation(api, agent.id, session, leaving.signal);
+    conversation.addEventListener("open", () => keep(`session.${name}`, conversation.id, false));
+    view = talk(conversation, agent, { heading: h("h2", {}, "What would you like to know?"), metadata });
+    show(main, view.element);
+    view.focus();
+  } catch (error) {
+    show(main, h("div", { role: "alert" }, empty("The assistant is not available", error.message)));
+  }
+}
+
+document.documentElement.dataset.theme = theme;
+document.querySelector("h1").textContent = label;
+document.getElementById("fresh").addEventListener("click", () => open(null));
+document.getElementById("close").addEventListener("click", () => askHost("close"));
+addEventListener("keydown", (event) => event.key === "Escape" && askHost("close"));
+addEventListener("message", ({ source, data }) => source === parent && data?.holdpoint === "focus" && view?.focus());
+fetch("health")
+  .then((reply) => reply.json())
+  .then(({ model }) => (document.getElementById("offline").hidden = model !== "offline"));
+askHost("ready");
+open(recall(`session.${name}`));

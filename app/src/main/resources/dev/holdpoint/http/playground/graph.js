@@ -1,0 +1,122 @@
+// An agent's graph, laid out by dagre, with a run's progress on it.
+import { svg } from "./dom.js";
+
+const [START, END] = ["__START__", "__END__"];
+const [CHARACTER, NODE_HEIGHT, DOT] = [7.4, 30, 14];
+const SPOKEN = {
+  done: "finished",
+  running: "running",
+  interrupted: "waiting for an answer",
+  error: "failed",
+  idle: "not reached",
+};
+
+function layOut({ nodes, edges }) {
+  const layout = new dagre.graphlib.Graph({ multigraph: true }).setGraph({
+    nodesep: 14,
+    ranksep: 26,
+    edgesep: 12,
+    marginx: 6,
+    marginy: 6,
+  });
+  for (const name of nodes) layout.setNode(name, { width: name.length * CHARACTER + 20, height: NODE_HEIGHT });
+  for (const name of [START, END]) layout.setNode(name, { width: DOT, height: DOT });
+  edges.forEach(({ from, to, when }, i) =>
+    layout.setEdge(from, to, { width: (when?.length ?? 0) * 6, height: when ? 12 : 0, labelpos: "c" }, String(i)),
+  );
+  dagre.layout(layout);
+  return layout;
+}
+
+/** A curve that passes near each of the points. */
+function curve(points) {
+  const bends = points.slice(1, -1).map((point, i) => {
+    const next = points[i + 2];
+    const end = next === points.at(-1) ? next : { x: (point.x + next.x) / 2, y: (point.y + next.y) / 2 };
+    return `Q${point.x},${point.y} ${end.x},${end.y}`;
+  });
+  return `M${points[0].x},${points[0].y} ${bends.join(" ")}`;
+}
+
+/** The edges that a run has taken. Parallel nodes finish one after another, so the order of its steps does not tell. */
+function taken(edges, steps, reached) {
+  return edges.map(({ from, to, when }) => {
+    if (!reached.has(from) || !reached.has(to)) return false;
+    if (from === START) return !when || (steps[0]?.node ?? to) === to;
+    return steps.some((step) => step.node === from && (!when || (step.next_node ?? END) === to));
+  });
+}
+
+/** `choose` is told the name of a node that is clicked. */
+export function graph(agent, choose) {
+  const layout = layOut(agent);
+  const { width, height } = layout.graph();
+  const edges = agent.edges.map(({ from, to, when }, i) => {
+    const { points, x, y } = layout.edge(from, to, String(i));
+    return svg(
+      "g",
+      { class: when ? "edge conditional" : "edge" },
+      svg("path", { d: curve(points), "marker-end": "url(#arrow)" }),
+      when && svg("text", { x, y }, when),
+    );
+  });
+  const nodes = agent.nodes.map((name) => {
+    const { x, y, width } = layout.node(name);
+    const onkeydown = (event) => ["Enter", " "].includes(event.key) && (event.preventDefault(), choose(name));
+    return svg(
+      "g",
+      { class: "node", role: "button", "data-node": name, onclick: () => choose(name), onkeydown },
+      svg("rect", { x: x - width / 2, y: y - NODE_HEIGHT / 2, width, height: NODE_HEIGHT, rx: 8 }),
+      svg("text", { x, y }, name),
+    );
+  });
+  const dots = [START, END].map((name) =>
+    svg("circle", { cx: layout.node(name).x, cy: layout.node(name).y, r: DOT / 2 }),
+  );
+  const arrow = svg(
+    "marker",
+    {
+      id: "arrow",
+      viewBox: "0 0 8 8",
+      refX: 8,
+      refY: 4,
+      markerWidth: 7,
+      markerHeight: 7,
+      markerUnits: "userSpaceOnUse",
+      orient: "auto",
+    },
+    svg("path", { d: "M0,0 8,4 0,8z" }),
+  );
+  const element = svg(
+    "svg",
+    {
+      class: "graph",
+      viewBox: `0 0 ${width} ${height}`,
+      width,
+      role: "group",
+      "aria-label": `The graph of ${agent.id}`,
+    },
+    arrow,
+    edges,
+    dots,
+    nodes,
+  );
+
+  /** `run` is its state, or null before there is one. */
+  function update(run, steps) {
+    const current = run?.next_nodes ?? [];
+    const done = new Set(steps.map((step) => step.node));
+    const reached = new Set([...done, ...current, run && START, run?.status === "complete" && END]);
+    taken(agent.edges, steps, reached).forEach((isTaken, i) => edges[i].classList.toggle("taken", isTaken));
+    [START, END].forEach((name, i) => dots[i].classList.toggle("taken", reached.has(name)));
+    agent.nodes.forEach((name, i) => {
+      const state = current.includes(name) ? run.status : done.has(name) ? "done" : "idle";
+      nodes[i].dataset.state = state;
+      nodes[i].setAttribute("aria-label", `${name}: ${SPOKEN[state]}`);
+      nodes[i].setAttribute("tabindex", done.has(name) ? 0 : -1);
+    });
+  }
+
+  update(null, []);
+  return { element, update };
+}

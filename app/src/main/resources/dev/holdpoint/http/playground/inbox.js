@@ -1,0 +1,174 @@
+// The inbox: open questions across all agents, oldest first, and the audit trail of those that are settled.
+import { poll, query } from "./api.js";
+import { copyButton, empty, h, problem, select, show, showEach } from "./dom.js";
+import { pager } from "./pager.js";
+import { outcome, questionCard } from "./question.js";
+import { title, when } from "./words.js";
+
+const TABS = [
+  ["open", "Open"],
+  ["answered", "Answered"],
+  ["expired", "Expired"],
+  ["cancelled", "Cancelled"],
+];
+
+export function inboxView({ api, agents, go, rename, countWaiting }, place, signal) {
+  const status = TABS.some(([id]) => id === place.status) ? place.status : "open";
+  const here = { view: "inbox", status: status !== "open" && status, agent: place.agent };
+  const [list, card, notice] = [h("ul.list", { onkeydown: moveWithArrows }), h("div"), h("div")];
+  const detail = h("section.detail", { "aria-label": "The chosen question" }, notice, card);
+  const answeredHere = new Set();
+  let [chosen, wasOpen] = [place.question, false];
+
+  function moveWithArrows(event) {
+    const step = { ArrowDown: "nextElementSibling", ArrowUp: "previousElementSibling" }[event.key];
+    if (!step) return;
+    event.preventDefault();
+    event.target.closest("li")[step]?.querySelector("a").focus();
+  }
+
+  async function choose(event, id) {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    [chosen, wasOpen] = [id, false];
+    rename({ ...here, question: id });
+    questions.draw();
+    show(notice);
+    await look();
+    card.querySelector(".question")?.focus();
+  }
+
+  const row = (question) =>
+    h(
+      "li",
+      {},
+      h(
+        "a",
+        {
+          href: `?${query({ ...here, question: question.id })}`,
+          "aria-current": question.chosen && "true",
+          onclick: (event) => choose(event, question.id),
+        },
+        h("span.line", {}, h("strong", {}, title(question.type)), h("small.muted", {}, when(question.created_at))),
+        h("span.clip", {}, question.prompt.slice(0, 200)),
+        h(
+          "small.muted.clip",
+          {},
+          question.agent,
+          " · ",
+          question.status === "open"
+            ? question.expires_at
+              ? ["expires ", when(question.expires_at)]
+              : "no deadline"
+            : outcome(question),
+        ),
+      ),
+    );
+
+  const questions = pager(
+    api,
+    "questions",
+    { status, agent: place.agent, order: status === "open" ? "asc" : "desc" },
+    signal,
+    {
+      list,
+      row,
+      view: (question) => ({ ...question, chosen: question.id === chosen }),
+      nothing:
+        status === "open"
+          ? empty(
+              "Nothing is waiting",
+              "When an agent stops to ask, its question appears here. ",
+              h("a", { href: "?agent=support_agent" }, "Report an outage"),
+              " to see one.",
+            )
+          : empty(
+              `No ${status} questions`,
+              "Settled questions stay here, with who answered and why, for as long as their threads are kept.",
+            ),
+    },
+  );
+
+  function fullView(question) {
+    const settled = async (mine) => {
+      if (mine) answeredHere.add(question.id);
+      await Promise.all([look(), questions.refresh(), countWaiting()]);
+      if (mine && matchMedia("(min-width: 60rem)").matches) list.querySelector("a")?.focus();
+    };
+    return h(
+      "div",
+      {},
+      h(
+        "p.muted",
+        {},
+        h("code", {}, question.agent),
+        " asked ",
+        when(question.created_at),
+        question.owner && `, for ${question.owner}`,
+      ),
+      questionCard(api, question, { full: true, settled }),
+      h(
+        "div.actions",
+        {},
+        copyButton("Copy link", () => question.link),
+        h("a.quiet", { href: `?run=${question.run_id}` }, "Open its run"),
+      ),
+    );
+  }
+
+  async function look() {
+    const id = chosen;
+    if (!id) return;
+    try {
+      const question = await api.get(`questions/${encodeURIComponent(id)}`);
+      if (id !== chosen) return;
+      if (card.querySelector("fieldset:disabled") && !answeredHere.has(id)) return;
+      if (wasOpen && question.status === "answered" && !answeredHere.has(id)) {
+        const who = question.answered_by === "anonymous" ? "Someone else" : question.answered_by;
+        show(notice, h("p.banner", { role: "alert" }, `${who} answered first.`));
+      } else if (notice.querySelector(".problem")) show(notice);
+      wasOpen = question.status === "open";
+      showEach(card, [question], () => id, fullView);
+    } catch (error) {
+      if (error.status === 404)
+        show(
+          card,
+          empty("There is no such question", "It was deleted, or it is someone else's and you are not an approver."),
+        );
+      else show(notice, problem(error));
+    }
+  }
+
+  show(
+    card,
+    h(
+      "p.muted.hint",
+      {},
+      "Choose a question. By keyboard: arrows move through the list, Enter opens one, and Tab reaches its answers.",
+    ),
+  );
+  poll(signal, 2000, look);
+  return {
+    title: "Inbox",
+    element: h(
+      "div.page",
+      {},
+      h(
+        "header",
+        {},
+        h("h1", {}, "Inbox"),
+        h(
+          "nav.tabs",
+          { "aria-label": "Status" },
+          TABS.map(([id, words]) =>
+            h("a", { href: `?${query({ ...here, status: id })}`, "aria-current": id === status && "page" }, words),
+          ),
+        ),
+        select("Agent", [["", "All agents"], ...agents.map(({ id }) => [id, id])], place.agent ?? "", (agent) =>
+          go({ ...here, agent }, "select"),
+        ),
+      ),
+      h("div.inbox", {}, h("div", {}, list, questions.footer), detail),
+    ),
+  };
+}

@@ -1,0 +1,125 @@
+// A question as a card: with the control that fits it while it is open, and then with what became of it.
+import { announce, h, link, pill, problem, show } from "./dom.js";
+import { facts, parsed, title, when } from "./words.js";
+
+function subject({ type, prompt, payload }, justSaid) {
+  if (type === "tool_approval") {
+    // As the server wrote them, since parsing would round a long number, and the person must read what the tool gets.
+    const exact = /\d{16}/.test(payload.arguments);
+    const values = exact ? payload.arguments : JSON.stringify(parsed(payload.arguments), null, 2);
+    return [
+      h(
+        "p",
+        {},
+        "Call ",
+        h("code", {}, payload.name),
+        " on ",
+        h("code", {}, payload.server_label),
+        " with these arguments?",
+      ),
+      h("pre", { tabindex: 0 }, values),
+    ];
+  }
+  return [
+    !justSaid.endsWith(prompt) && h("p.plain", {}, prompt),
+    type === "tool_consent" && h("p", {}, link(payload.consent_link, "Give your consent")),
+  ];
+}
+
+export function outcome({ status, kind, answer, answered_by: by }) {
+  const who = by && by !== "anonymous" ? ` by ${by}` : "";
+  if (status === "cancelled") return "Cancelled with its run";
+  const value = kind === "yes_no" ? (answer ? "yes" : "no") : answer;
+  if (status === "expired") return answer === null ? "Expired" : `Expired, and taken as “${value}”`;
+  if (kind === "yes_no") return (answer ? "Approved" : "Declined") + who;
+  return kind === "any_message" ? `Continued${who}` : `Answered${who}: ${answer}`;
+}
+
+function controls(question, answer) {
+  const button = (spec, words, value) => h(spec, { type: "button", onclick: () => answer(value) }, words);
+  switch (question.kind) {
+    case "yes_no":
+      return [button("button.primary", "Approve", true), button("button", "Decline", false)];
+    case "choice":
+      return question.options.map((option) => button("button", title(option).replace(/^Re /, "Re-"), option));
+    case "any_message":
+      return button("button.primary", "Continue", "continue");
+    default: {
+      const box = h("input", {
+        "aria-label": "Your answer",
+        placeholder: "Your answer",
+        required: true,
+        autocomplete: "off",
+      });
+      return h(
+        "form",
+        { onsubmit: (event) => (event.preventDefault(), answer(box.value)) },
+        box,
+        h("button.primary", {}, "Answer"),
+      );
+    }
+  }
+}
+
+/**
+ * `settled` is called once the question is no longer open, with whether it was this answer that settled it.
+ * `full` adds its context and a box for a comment.
+ */
+export function questionCard(api, question, { settled, full = false, justSaid = "" }) {
+  const open = question.status === "open";
+  const notice = h("div");
+  const comment = h("input", { autocomplete: "off", maxlength: 10000 });
+  const fields = h("fieldset");
+  const card = h("section.question", {
+    "data-status": question.status,
+    "aria-label": title(question.type),
+    tabindex: -1,
+  });
+
+  async function answer(value) {
+    card.focus({ preventScroll: true });
+    fields.disabled = true;
+    try {
+      announce(outcome(await api.post(`questions/${question.id}/answer`, { value, comment: comment.value })));
+      settled(true);
+    } catch (error) {
+      show(notice, problem(error));
+      fields.disabled = false;
+      if (error.code === "question_settled") settled(false);
+    }
+  }
+
+  const { type: _, ...context } = question.payload;
+  const more = Object.fromEntries(
+    Object.entries(context).filter(([name, value]) => value !== question.prompt && name !== "options"),
+  );
+  return show(
+    card,
+    h(
+      "header",
+      {},
+      h("strong", {}, title(question.type)),
+      pill(question.status, open ? (question.needs_approver ? "waiting for an approver" : "waiting") : question.status),
+      open && question.expires_at && h("span.muted", {}, "Expires ", when(question.expires_at)),
+    ),
+    subject(question, justSaid),
+    full && question.type !== "tool_approval" && facts(more),
+    open &&
+      show(
+        fields,
+        (full || question.type === "tool_approval") &&
+          h("label.field", {}, h("span", {}, "Comment (optional)"), comment),
+        h("div.choices", {}, controls(question, answer)),
+      ),
+    !open &&
+      h(
+        "p.outcome.plain",
+        {},
+        h("strong", {}, outcome(question)),
+        " · ",
+        when(question.settled_at),
+        question.comment && `\n“${question.comment}”`,
+      ),
+    notice,
+  );
+}

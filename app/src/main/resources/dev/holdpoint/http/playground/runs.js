@@ -1,0 +1,120 @@
+// The list of runs, and one run with its steps.
+import { poll } from "./api.js";
+import { empty, h, pill, problem, select, show, showEach } from "./dom.js";
+import { inspector, STATUSES } from "./inspector.js";
+import { markdown } from "./markdown.js";
+import { pager } from "./pager.js";
+import { panelsOf } from "./panels.js";
+import { questionCard } from "./question.js";
+import { when } from "./words.js";
+
+const COLUMNS = ["Run", "Agent", "Status", "Started", "Tokens", "Cause of failure"];
+
+const row = (run) =>
+  h(
+    "tr",
+    {},
+    [
+      h("a", { href: `?run=${run.id}` }, h("code", {}, run.id.slice(0, 8))),
+      run.graph_id,
+      pill(run.status, STATUSES[run.status]),
+      when(run.created_at),
+      run.usage.total_tokens,
+      run.error?.code,
+    ].map((cell) => h("td", {}, cell)),
+  );
+
+export function runsView({ api, agents, go }, { agent = "", status = "" }, signal) {
+  const list = h("tbody");
+  const nothing =
+    agent || status
+      ? empty("No run matches", "Try other filters.")
+      : empty("No runs yet", "Every ", h("a", { href: "./" }, "chat"), " and API call starts one.");
+  const runs = pager(api, "runs", { graph_id: agent, status }, signal, { list, row, nothing });
+  return {
+    title: "Runs",
+    element: h(
+      "div.page",
+      {},
+      h(
+        "header",
+        {},
+        h("h1", {}, "Runs"),
+        select("Agent", [["", "All agents"], ...agents.map(({ id }) => [id, id])], agent, (agent) =>
+          go({ view: "runs", agent, status }, "select"),
+        ),
+        select("Status", [["", "Any status"], ...Object.entries(STATUSES)], status, (status) =>
+          go({ view: "runs", agent, status }, "select[aria-label=Status]"),
+        ),
+      ),
+      h(
+        "table.runs",
+        {},
+        h(
+          "thead",
+          {},
+          h(
+            "tr",
+            {},
+            COLUMNS.map((name) => h("th", { scope: "col" }, name)),
+          ),
+        ),
+        list,
+      ),
+      runs.footer,
+    ),
+  };
+}
+
+export async function runView({ api }, place, signal) {
+  let run = await api.get(`runs/${encodeURIComponent(place.run)}/state`);
+  const agent = await api.get(`agents/${run.graph_id}`).catch(() => null);
+  const [summary, notice] = [h("div"), h("div")];
+  const refresh = () => steps.showRun(run.id);
+  const act = (action) => () =>
+    api.post(`runs/${run.id}/${action}`).then(
+      () => (show(notice), refresh()),
+      (error) => show(notice, problem(error)),
+    );
+
+  const summaryOf = ({ error, output, sources, questions, status, next_nodes, graph_id }) =>
+    h(
+      "div.turn",
+      {},
+      error &&
+        h(
+          "div.problem",
+          {},
+          h("strong", {}, `It failed at ${next_nodes.join(", ")}: ${error.code}`),
+          h("p", {}, error.message),
+        ),
+      output && h("div.reply", {}, (graph_id === "oncall_copilot" && panelsOf(output)) || markdown(output, sources)),
+      questions.map((question) => questionCard(api, question, { settled: refresh, justSaid: output })),
+      h(
+        "div.choices",
+        {},
+        status === "error" && h("button", { onclick: act("retry") }, "Retry"),
+        ["running", "interrupted"].includes(status) && h("button", { onclick: act("cancel") }, "Cancel the run"),
+      ),
+    );
+
+  const steps = inspector(api, agent, (state) => showEach(summary, [(run = state)], ({ id }) => id, summaryOf));
+  refresh();
+  poll(signal, 1500, () => ["running", "interrupted"].includes(run.status) && refresh());
+  return {
+    title: "Run",
+    element: h(
+      "div.page.run",
+      {},
+      h(
+        "header",
+        {},
+        h("h1", {}, `A run of ${run.graph_id}`),
+        h("p.muted", {}, h("code", {}, run.id), " started ", when(run.created_at), run.owner && ` by ${run.owner}`),
+      ),
+      notice,
+      summary,
+      steps.element,
+    ),
+  };
+}

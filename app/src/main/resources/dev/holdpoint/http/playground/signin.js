@@ -1,0 +1,50 @@
+// Asks for a key when the server wants one.
+import { h } from "./dom.js";
+import { keep, recall } from "./storage.js";
+
+function ask(refused) {
+  return new Promise((resolve) => {
+    const key = h("input", {
+      type: "password",
+      required: true,
+      autocomplete: "off",
+      pattern: "\\s*([Bb]earer +)?[!-~]+\\s*",
+    });
+    const lasting = h("input", { type: "checkbox" });
+    const dialog = h(
+      "dialog",
+      { "aria-labelledby": "sign-in", onclose: () => (dialog.remove(), resolve()) },
+      h(
+        "form",
+        { method: "dialog", onsubmit: () => keep("key", key.value.trim().replace(/^bearer +/i, ""), lasting.checked) },
+        h("h2", { id: "sign-in" }, "This server needs a key"),
+        refused
+          ? h("p.problem", { role: "alert" }, "That key or token was not accepted.")
+          : h("p.muted", {}, "Its operator has one for you, in HOLDPOINT_API_KEYS."),
+        h("label.field", {}, h("span", {}, "API key or token"), key),
+        h("label", {}, lasting, " Remember it on this device"),
+        h("button.primary", {}, "Sign in"),
+      ),
+    );
+    document.body.append(dialog);
+    dialog.showModal();
+  });
+}
+
+let asking = null;
+
+export const signIn = {
+  has: () => recall("key") !== null,
+  forget: () => keep("key", null),
+  headers: () => (signIn.has() ? { Authorization: `Bearer ${recall("key")}` } : {}),
+
+  /** Requests that are refused together share one prompt. */
+  async again(sent) {
+    if (!asking && sent.Authorization === signIn.headers().Authorization) {
+      signIn.forget();
+      asking = ask(Boolean(sent.Authorization)).finally(() => (asking = null));
+    }
+    await asking;
+    return signIn.has();
+  },
+};

@@ -1,0 +1,136 @@
+// A conversation with its message box, for the playground and the widget alike.
+import { announce, h, problem, show, showEach } from "./dom.js";
+import { heard, liveReply, turnView } from "./turn.js";
+
+const NEAR = 120;
+const EXAMPLE_LENGTH = 90;
+
+/** A question that is put again is shown once, and a choice shows on its card and not as a message. */
+function entries(turns) {
+  const lastToAsk = new Map(turns.flatMap((turn) => turn.questions.map(({ id }) => [id, turn])));
+  return turns.map((turn, i) => ({
+    turn,
+    isLast: i === turns.length - 1,
+    questions: turn.questions.filter(({ id }) => lastToAsk.get(id) === turn),
+    showsInput: !turns[i - 1]?.questions.some(({ id }) => lastToAsk.get(id) === turns[i - 1]),
+  }));
+}
+
+function welcome(agent, heading, send) {
+  const brief = (text) =>
+    text
+      .replace(/```\w*/g, "")
+      .replace(/\s+/g, " ")
+      .trim()
+      .replace(new RegExp(`(.{${EXAMPLE_LENGTH}}).+`), "$1…");
+  return h(
+    "div.empty",
+    {},
+    heading,
+    h("p", {}, agent.description),
+    h(
+      "div.examples",
+      { role: "group", "aria-label": "Examples to try" },
+      agent.examples.map((text) => h("button", { onclick: () => send(text) }, brief(text))),
+    ),
+  );
+}
+
+/** `metadata` gives further inputs for each message, and `extras` further buttons for a turn. */
+export function talk(conversation, agent, { heading, metadata = async () => ({}), extras = () => [] }) {
+  const [intro, turns, live, notice] = [h("div"), h("div"), h("div.turn"), h("div")];
+  const scroller = h(
+    "div.transcript",
+    { role: "log", "aria-label": "Conversation", "aria-live": "off", tabindex: 0 },
+    intro,
+    turns,
+    live,
+  );
+  const box = h("textarea", { "aria-label": "Message", placeholder: "Message", rows: 1, onkeydown: sendOnEnter });
+  const stop = h("button", { type: "button", hidden: true, onclick: attempt(() => conversation.stop()) }, "Stop");
+  const submit = h("button.primary", {}, "Send");
+  const form = h(
+    "form.composer",
+    { onsubmit: (event) => (event.preventDefault(), send(box.value)) },
+    box,
+    stop,
+    submit,
+  );
+  const view = { attempt, extras, retry: async () => conversation.retry(await metadata()) };
+  let [failure, announced, frame] = [null, conversation.id ? undefined : null, 0];
+
+  function attempt(action) {
+    return async (event) => {
+      failure = null;
+      await action(event).catch((error) => (failure = error));
+      draw();
+    };
+  }
+
+  function sendOnEnter(event) {
+    if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
+    event.preventDefault();
+    form.requestSubmit();
+  }
+
+  async function send(text) {
+    if (!text.trim() || conversation.busy || !conversation.loaded) return;
+    if (text === box.value) box.value = "";
+    box.focus();
+    scroller.scrollTop = restingPlace();
+    await attempt(async () => conversation.send(text, await metadata()))();
+    if (failure && !box.value) box.value = text;
+  }
+
+  function announceReply(turn) {
+    if (!conversation.loaded || conversation.busy) return;
+    if (announced !== undefined && turn && turn.id !== announced)
+      announce(turn.output?.messages[0].content ?? turn.error);
+    announced = turn?.id ?? null;
+  }
+
+  /** The end, unless that would push the start of a reply out of sight. A question that is open is always shown. */
+  function restingPlace() {
+    const end = scroller.scrollHeight - scroller.clientHeight;
+    const reply = (live.firstChild ? live : turns.lastChild)?.querySelector(".reply");
+    const asks = !live.firstChild && turns.lastChild?.querySelector(".question[data-status=open]");
+    return reply && !asks ? Math.min(end, reply.offsetTop - NEAR / 2) : end;
+  }
+
+  function draw() {
+    const follows = Math.abs(scroller.scrollTop - restingPlace()) < NEAR;
+    const hadFocus = scroller.contains(document.activeElement) || document.activeElement === stop;
+    const { latest, sending, trouble, busy } = conversation;
+    const running = latest?.status === "in_progress";
+    intro.hidden = !conversation.loaded || Boolean(latest || sending);
+    showEach(
+      turns,
+      entries(conversation.turns),
+      ({ turn }) => turn.id,
+      (entry) => turnView(conversation, entry, view),
+    );
+    show(live, running ? h("div.reply", {}, liveReply(conversation)) : sending && heard(sending.text));
+    stop.hidden = !running;
+    submit.hidden = running;
+    submit.disabled = busy;
+    const words = trouble?.mayPass
+      ? "Reconnecting. Nothing is lost: the run is stored on the server."
+      : trouble?.status === 404
+        ? "That conversation is gone. A new message starts another."
+        : trouble?.message;
+    const message = failure?.message ?? words ?? "";
+    if (notice.textContent !== message) show(notice, message && problem({ message }));
+    if (hadFocus && (document.activeElement === document.body || (document.activeElement === stop && stop.hidden)))
+      box.focus();
+    if (follows && intro.hidden) scroller.scrollTop = restingPlace();
+    announceReply(latest);
+  }
+
+  conversation.addEventListener("change", () => {
+    cancelAnimationFrame(frame);
+    frame = requestAnimationFrame(draw);
+  });
+  show(intro, welcome(agent, heading, send));
+  draw();
+  return { element: h("section.talk", {}, scroller, notice, form), focus: () => box.focus() };
+}

@@ -1,0 +1,72 @@
+// One turn: what the person said, and what the agent replied or asked.
+import { announce, h, link } from "./dom.js";
+import { markdown } from "./markdown.js";
+import { panelsOf, panelsSoFar } from "./panels.js";
+import { questionCard } from "./question.js";
+import { facts } from "./words.js";
+
+const hasPanels = (conversation) => conversation.agent === "oncall_copilot";
+
+export const heard = (text) =>
+  h(
+    "div.heard",
+    {},
+    h("span.unseen", {}, "You said: "),
+    /^```[^]*```$/.test(text) ? markdown(text) : h("span.plain", {}, text),
+  );
+
+function feedback(conversation, turn, attempt) {
+  const buttons = [
+    ["Helpful", 1],
+    ["Not helpful", 0],
+  ].map(([words, score]) => {
+    const rate = async (event) => {
+      await conversation.api.post(`runs/${turn.run_id}/feedback`, { score });
+      buttons.forEach((button) => button.setAttribute("aria-pressed", String(button === event.target)));
+      announce("Thank you for the feedback");
+    };
+    return h("button.quiet", { "aria-pressed": "false", onclick: attempt(rate) }, words);
+  });
+  return buttons;
+}
+
+export function liveReply(conversation) {
+  const { text, written } = conversation.live;
+  if (hasPanels(conversation)) return panelsSoFar(written);
+  return text ? markdown(text) : h("p.muted.working", {}, "Working");
+}
+
+/**
+ * `attempt` wraps an action so that its failure is shown. `retry` is the action for the last turn, and `extras` gives
+ * further buttons.
+ */
+export function turnView(conversation, { turn, showsInput, questions, isLast }, { attempt, retry, extras }) {
+  const ended = !["running", "interrupted"].includes(turn.run_status);
+  const settled = () => conversation.wake();
+  return h(
+    "article.turn",
+    {},
+    showsInput && turn.input.map(({ content }) => heard(content)),
+    turn.text &&
+      turn.status !== "in_progress" &&
+      h("div.reply", {}, (hasPanels(conversation) && panelsOf(turn.text)) || markdown(turn.text, turn.sources)),
+    turn.sources?.length > 0 &&
+      h(
+        "ol.sources",
+        { "aria-label": "Sources" },
+        turn.sources.map((source) => h("li", { value: source.number }, link(source.url, source.title))),
+      ),
+    turn.cards?.map((card) => h("section.panel", {}, h("h3", {}, `${card.type} ${card.id}`), facts(card.data))),
+    questions.map((question) => questionCard(conversation.api, question, { settled, justSaid: turn.text })),
+    turn.status === "failed" &&
+      (turn.run_status === "cancelled" ? h("p.muted", {}, "Stopped.") : h("p.problem", {}, turn.error)),
+    (ended || (isLast && turn.status !== "in_progress")) &&
+      h(
+        "div.actions",
+        {},
+        turn.run_status === "complete" && feedback(conversation, turn, attempt),
+        isLast && ended && h("button.quiet", { onclick: attempt(retry) }, "Retry"),
+        extras(turn),
+      ),
+  );
+}

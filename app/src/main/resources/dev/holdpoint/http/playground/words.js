@@ -1,0 +1,50 @@
+// Names, times and values as people read them.
+import { h } from "./dom.js";
+
+const UNITS = [
+  ["day", 86400],
+  ["hour", 3600],
+  ["minute", 60],
+  ["second", 1],
+];
+const relative = new Intl.RelativeTimeFormat("en", { style: "short" });
+
+export const title = (name) => name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
+
+export const duration = (millis) => (millis < 1000 ? `${millis} ms` : `${(millis / 1000).toFixed(1)} s`);
+
+export const tokens = (usage) => `${usage.input_tokens} tokens in, ${usage.output_tokens} out`;
+
+function since(time) {
+  const seconds = (Date.parse(time) - Date.now()) / 1000;
+  if (seconds <= 0 && seconds > -10) return "just now";
+  const [unit, size] = UNITS.find(([, size]) => Math.abs(seconds) >= size) ?? UNITS.at(-1);
+  return relative.format(Math.trunc(seconds / size), unit);
+}
+
+/** Such as "5 min. ago". It keeps itself up to date. */
+export const when = (time) => h("time", { datetime: time, title: new Date(time).toLocaleString() }, since(time));
+
+setInterval(() => document.querySelectorAll("time").forEach((time) => (time.textContent = since(time.dateTime))), 5000);
+
+export function parsed(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** An object's members as a list of names and values. */
+export function facts(object) {
+  const value = (given) =>
+    typeof given === "string" ? given || "(empty)" : h("pre", { tabindex: 0 }, JSON.stringify(given, null, 2));
+  return h(
+    "dl.facts",
+    {},
+    Object.entries(object).map(([name, given]) => [
+      h("dt", {}, name),
+      h("dd", {}, typeof given === "object" || typeof given === "string" ? value(given) : String(given)),
+    ]),
+  );
+}
