@@ -62,13 +62,52 @@ final class Chat {
             if (refused.status() == 409) latest = Json.object();
             return complain(String.valueOf(refused.getMessage()));
         }
+        boolean fine = show(UUID.fromString(turn));
+        while (fine && terminal.interactive() && latest.at("/questions/0/needs_approver").asBoolean()) fine = show(awaitApprover());
+        return fine;
+    }
+
+    /** Returns the turn that their answer began. */
+    private UUID awaitApprover() throws InterruptedException {
+        String since = turns.replaceFirst("/turns$", "?after=") + UUID.fromString(latest.path("id").asText());
+        while (true) {
+            JsonNode next = patiently(() -> server.json("GET", since, null)).at("/turns/0/id");
+            if (next.isTextual()) return UUID.fromString(next.asText());
+            Thread.sleep(BETWEEN_ATTEMPTS);
+        }
+    }
+
+    private boolean show(UUID turn) throws InterruptedException {
         printed.setLength(0);
-        do {
-            latest = patiently(() -> follow(UUID.fromString(turn)));
-        } while (latest.path("status").asText().equals("in_progress"));
+        var atInterrupt = new Thread(() -> cancel(turn));
+        Runtime.getRuntime().addShutdownHook(atInterrupt);
+        try {
+            do {
+                latest = patiently(() -> follow(turn));
+            } while (latest.path("status").asText().equals("in_progress"));
+        } finally {
+            withdraw(atInterrupt);
+        }
         if (latest.has("output")) print(latest.at("/output/messages/0/content").asText(), true);
         if (!printed.isEmpty()) terminal.say(terminal.interactive() ? "\n" : "");
         return !latest.has("error") || complain(latest.path("error").asText());
+    }
+
+    /** Ctrl-C must not leave a model writing for nobody. */
+    private void cancel(UUID turn) {
+        try {
+            var _ = server.json("POST", "/runs/" + turn + "/cancel", null);
+        } catch (Remote.Failed | InterruptedException e) {
+            // It has ended, or the server cannot be told.
+        }
+    }
+
+    private static void withdraw(Thread hook) {
+        try {
+            Runtime.getRuntime().removeShutdownHook(hook);
+        } catch (IllegalStateException shuttingDown) {
+            // It has run.
+        }
     }
 
     /** Each connection replays the turn from its start. */

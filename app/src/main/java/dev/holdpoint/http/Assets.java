@@ -55,7 +55,7 @@ public final class Assets {
         call.setHeader("Vary", "Accept-Encoding, Origin");
         call.setHeader("ETag", file.tag());
         if (call.header("If-None-Match").equals(Optional.of(file.tag()))) {
-            call.replyNotModified();
+            call.replyNotModified(type);
         } else if (call.header("Accept-Encoding").orElse("").contains("gzip")) {
             call.setHeader("Content-Encoding", "gzip");
             call.reply(200, type, file.gzipped());

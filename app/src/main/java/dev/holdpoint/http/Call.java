@@ -241,9 +241,8 @@ public final class Call {
         context.res().getOutputStream().write(bytes);
     }
 
-    public void replyNotModified() {
-        context.status(304);
-    }
+    /** A browser blocks a script from another origin if its 304 has another type. */
+public void replyNotModified(String type) { context.status(304).contentType(type); }
 
     public EventStream stream() throws IOException {
         return new EventStream(context.res(), settings.heartbeat(), lastly);

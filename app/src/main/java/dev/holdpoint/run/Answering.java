@@ -56,7 +56,7 @@ final class Answering {
     static void refuseRepeatedText(ThreadDraft thread, Turns.Fitting unnamed) {
         if (unnamed.question().posed().form() instanceof AnswerForm.FreeText) return;
         for (QuestionRecord question : justAnswered(thread)) {
-            if (isRepeatedText(question, unnamed.words())) throw Turns.settled(question);
+            if (isRepeatedText(question, unnamed.words())) throw Turns.settled(thread, question);
         }
     }
 
@@ -67,7 +67,7 @@ final class Answering {
             boolean repeats = form instanceof AnswerForm.FreeText
                     ? isRepeatedText(question, text)
                     : form.read(TextNode.valueOf(text)).isPresent();
-            if (repeats) throw Turns.settled(question);
+            if (repeats) throw Turns.settled(thread, question);
         }
     }
 

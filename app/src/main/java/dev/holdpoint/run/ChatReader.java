@@ -56,7 +56,7 @@ public final class ChatReader {
                     .filter(given -> given.thread().equals(id))
                     .flatMap(given -> thread.findRun(given.number()))
                     .orElseThrow(() -> Refusal.notFound("turn in this session"));
-            return exchange(thread, thread.turn(run.lastTurn()));
+            return exchange(caller, thread,  thread.turn(run.lastTurn()));
         });
     }
 
@@ -68,7 +68,7 @@ public final class ChatReader {
                     thread.id().id(run.number()),
                     thread.find(Doc.NAME).orElse(thread.id().toString()),
                     thread.turns(run.number(), run.lastTurn()).stream()
-                            .map(turn -> exchange(thread, turn))
+                            .map(turn -> exchange(caller, thread,  turn))
                             .toList());
         });
     }
@@ -119,12 +119,12 @@ public final class ChatReader {
                         .toList());
             }
             var page = new Page<>(
-                    turns.stream().map(turn -> exchange(thread, turn)).toList(), first + limit <= latest);
+                    turns.stream().map(turn -> exchange(caller, thread,  turn)).toList(), first + limit <= latest);
             return new Chat(thread.head(), thread.find(Doc.METADATA).orElseGet(Json::object), page);
         });
     }
 
-    private static Exchange exchange(ThreadView thread, Turn turn) {
+    private static Exchange exchange(Caller caller, ThreadView thread, Turn turn) {
         var heard = new Transcript();
         var reply = new Transcript();
         var said = new Transcript();
@@ -143,7 +143,6 @@ public final class ChatReader {
                 heard.text(),
                 said.text(),
                 reply.text(),
-                reply.grounds(),
-                thread.questionsOf(turn));
+                reply.grounds(), thread.questionsOf(turn).stream().map(question -> question.asSeenBy(caller)).toList());
     }
 }

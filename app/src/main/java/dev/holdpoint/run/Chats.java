@@ -167,7 +167,7 @@ public final class Chats {
             Turn turn = thread.findTurn(id.number()).orElseThrow(() -> Refusal.notFound("response"));
             List<QuestionRecord> asked = thread.questionsOf(turn);
             if (!asked.isEmpty() && asked.stream().noneMatch(QuestionRecord::isOpen))
-                throw Turns.settled(asked.getFirst());
+                throw Turns.settled(thread, asked.getFirst());
             int count = thread.messagesAfter(turn);
             boolean passed = turn.number() != thread.turn().number()
                     || count != thread.head().messages();

@@ -1,5 +1,7 @@
 package dev.holdpoint.auth;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import static dev.holdpoint.rig.Api.textOf;
 import static dev.holdpoint.rig.Api.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -77,5 +79,17 @@ class VisitorsTest extends OnBothStores {
                 .contains("your address");
         visitor("198.51.100.4").respond(request);
         for (int i = 0; i < 3; i++) api.as("alice").respond(request);
+    }
+
+    @Test
+    void aVisitorIsNotToldWhoAnsweredOrWhatTheyNoted() {
+        Api visitor = visitor("198.51.100.5");
+        String session = visitor.session("code_review");
+        JsonNode asked = visitor.turn(session, "x");
+        String answer = "/questions/" + asked.get("question_id").asText() + "/answer";
+        api.as("carol").post(answer, Map.of("value", "reject", "comment", "internal"));
+        visitor.settled(asked.get("run_id").asText());
+        String seen = visitor.send("POST", answer, Map.of("value", "accept")).expect(409) + textOf(visitor.turn(session, "Well?")) + visitor.get("/sessions/" + session);
+        assertThat(seen).contains("rejected").doesNotContain("carol", "internal");
     }
 }

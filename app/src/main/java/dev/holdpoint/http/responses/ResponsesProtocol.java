@@ -42,7 +42,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     protected List<Route> unprefixedRoutes() {
         return List.of(
                 Route.post("/responses", this::create).openToVisitors(),
-                Route.get("/responses/{id}", this::retrieve),
+                Route.get("/responses/{id}", this::retrieve).openToVisitors(),
                 Route.delete("/responses/{id}", this::delete),
                 Route.post("/responses/{id}/cancel", this::cancel),
                 Route.get("/responses/{id}/input_items", this::inputItems));

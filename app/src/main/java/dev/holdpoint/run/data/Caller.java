@@ -51,7 +51,12 @@ public record Caller(
         return role != Role.USER;
     }
 
-    public boolean sees(Owner other) {
+    /** Principals are compared, since a caller chooses their subdivisions. */
+public boolean mayApproveFor(Owner other) {
+    return isApprover() && !owner.principal().equals(other.principal());
+}
+
+public boolean sees(Owner other) {
         return isAdmin() || owner.equals(other);
     }
 

@@ -89,6 +89,12 @@ public record QuestionRecord(
         return settlement == null;
     }
 
+    /** A visitor is not told which member of staff answered, or what they noted. */
+    public QuestionRecord asSeenBy(Caller caller) {
+        if (caller.visitor() == null || settlement == null || settlement.by() == null || settlement.by().principal().equals(caller.owner().principal())) return this;
+        return settled(new Settlement(settlement.status(), settlement.at(), settlement.answer(), null, null));
+    }
+
     public QuestionRecord settled(Settlement how) {
         return new QuestionRecord(number, run, agent, step, reference, posed, askedAt, conditions, how);
     }

@@ -9,14 +9,11 @@ import dev.holdpoint.run.ledger.ThreadDraft;
 public final class Approvals {
     private Approvals() {}
 
-    /** Principals are compared, since a caller chooses their subdivisions. An admin can start a run on another's thread. */
+    /** An admin can start a run on another's thread, and may not approve that either. */
     public static boolean mayAnswer(ThreadDraft thread, QuestionRecord question) {
         if (!thread.policy().needsApprover(question)) return true;
         Caller caller = thread.caller().orElseThrow();
-        String principal = caller.owner().principal();
-        return caller.isApprover()
-                && !principal.equals(thread.origin().owner().principal())
-                && !principal.equals(thread.turn(question.run()).source().principal());
+        return caller.mayApproveFor(thread.origin().owner()) && !caller.owner().principal().equals(thread.turn(question.run()).source().principal());
     }
 
     public static void require(ThreadDraft thread, QuestionRecord question) {

@@ -46,7 +46,7 @@ final class PauseWording {
         for (Turn turn : thread.turns(first, latest.number())) {
             if (turn.number() > latest.run())
                 thread.questionsOf(thread.turn(turn.number() - 1)).stream()
-                        .flatMap(question -> settlement(question).stream())
+                        .flatMap(question -> settlement(question.asSeenBy(thread.caller().orElseThrow())).stream())
                         .forEach(parts::add);
             thread.messages(turn.firstMessage(), thread.messagesAfter(turn)).stream()
                     .filter(StoredMessage::fromAgent)

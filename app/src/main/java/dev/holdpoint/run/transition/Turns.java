@@ -96,7 +96,7 @@ public final class Turns {
         return question;
     }
 
-    private static QuestionRecord openQuestion(ThreadView thread, @Nullable Id named) {
+    private static QuestionRecord openQuestion(ThreadDraft thread, @Nullable Id named) {
         if (named == null) {
             List<QuestionRecord> open = thread.openQuestions();
             if (open.size() == 1) return open.getFirst();
@@ -106,16 +106,16 @@ public final class Turns {
                 .filter(id -> id.thread().equals(thread.id()))
                 .flatMap(id -> thread.find(Doc.question(id.number())))
                 .orElseThrow(() -> Refusal.notFound("question here"));
-        if (!question.isOpen()) throw settled(question);
+        if (!question.isOpen()) throw settled(thread, question);
         if (thread.latestTurn().orElseThrow().status() == RunStatus.RUNNING) throw busy();
         return question;
     }
 
-    public static Refusal settled(QuestionRecord question) {
+    public static Refusal settled(ThreadDraft thread, QuestionRecord question) {
         return Refusal.conflict(
                 "question_settled",
                 "That question is settled: it was "
-                        + requireNonNull(question.settlement()).describe() + ".");
+                        + requireNonNull(question.asSeenBy(thread.caller().orElseThrow()).settlement()).describe() + ".");
     }
 
     /** Settles each question with its accepted value, and sets the run going again. */

@@ -21,6 +21,8 @@ export class Conversation extends EventTarget {
   constructor(api, agent, id, signal) {
     super();
     Object.assign(this, { api, agent, id, signal, loaded: !id });
+    // Another tab may have gone on with it.
+    addEventListener("focus", () => this.wake(), { signal });
     this.#watch();
   }
 

@@ -15,16 +15,21 @@ const TABS = [
 export function inboxView({ api, agents, go, rename, countWaiting }, place, signal) {
   const status = TABS.some(([id]) => id === place.status) ? place.status : "open";
   const here = { view: "inbox", status: status !== "open" && status, agent: place.agent };
-  const [list, card, notice] = [h("ul.list", { onkeydown: moveWithArrows }), h("div"), h("div")];
+  const [list, card, notice] = [h("ul.list"), h("div"), h("div")];
   const detail = h("section.detail", { "aria-label": "The chosen question" }, notice, card);
   const answeredHere = new Set();
   let [chosen, wasOpen] = [place.question, false];
 
-  function moveWithArrows(event) {
-    const step = { ArrowDown: "nextElementSibling", ArrowUp: "previousElementSibling" }[event.key];
-    if (!step) return;
+  const rows = () => [...list.querySelectorAll("a")];
+  const chosenRow = () => list.querySelector("[aria-current]");
+
+  function move(event) {
+    if (event.key === "Escape") chosenRow()?.focus();
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (!step || event.target.matches("input, select, pre")) return;
     event.preventDefault();
-    event.target.closest("li")[step]?.querySelector("a").focus();
+    const at = rows().indexOf(event.target.closest(".list a") ?? chosenRow());
+    rows()[Math.max(0, at + step)]?.focus();
   }
 
   async function choose(event, id) {
@@ -92,8 +97,9 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
   function fullView(question) {
     const settled = async (mine) => {
       if (mine) answeredHere.add(question.id);
+      const at = Math.max(0, rows().indexOf(chosenRow()));
       await Promise.all([look(), questions.refresh(), countWaiting()]);
-      if (mine && matchMedia("(min-width: 60rem)").matches) list.querySelector("a")?.focus();
+      if (mine && matchMedia("(min-width: 60rem)").matches) (rows()[at] ?? rows().at(-1))?.focus();
     };
     return h(
       "div",
@@ -144,9 +150,10 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
     h(
       "p.muted.hint",
       {},
-      "Choose a question. By keyboard: arrows move through the list, Enter opens one, and Tab reaches its answers.",
+      "Choose a question. By keyboard: arrows move through the list, Enter opens one, Tab reaches its answers, and Escape goes back.",
     ),
   );
+  addEventListener("keydown", move, { signal });
   poll(signal, 2000, look);
   return {
     title: "Inbox",

@@ -18,7 +18,10 @@ const app = {
   agents: null,
   signedIn: signIn.has,
   /** Changes the address, and leaves the view as it is. */
-  rename: (place) => history.replaceState(null, "", `?${query(place)}`),
+  rename(place) {
+    history.replaceState(null, "", `?${query(place)}`);
+    markTabs(place);
+  },
 
   /** `focus` selects what has the focus afterwards. */
   go(place, focus) {
@@ -40,13 +43,20 @@ function viewFor(place) {
   return place.view === "runs" ? ["runs", runsView] : ["chat", chatView];
 }
 
+/** The Chat tab leads back to the conversation that was last open. */
+function markTabs(place) {
+  const [name] = viewFor(place);
+  for (const tab of document.querySelectorAll("[data-view]"))
+    tab.ariaCurrent = tab.dataset.view === name ? "page" : null;
+  if (name === "chat") document.querySelector("[data-view=chat]").setAttribute("href", `?${query(place)}`);
+}
+
 async function route(focus) {
   leaving.abort();
   const { signal } = (leaving = new AbortController());
   const place = Object.fromEntries(new URLSearchParams(location.search));
-  const [name, build] = viewFor(place);
-  for (const tab of document.querySelectorAll("[data-view]"))
-    tab.ariaCurrent = tab.dataset.view === name ? "page" : null;
+  const [, build] = viewFor(place);
+  markTabs(place);
   try {
     app.agents ??= await api.all("agents");
     api.get("health").then(

@@ -2,6 +2,8 @@
 import { announce, h, link, pill, problem, show } from "./dom.js";
 import { facts, parsed, title, when } from "./words.js";
 
+const named = (option) => title(option).replace(/^Re /, "Re-");
+
 function subject({ type, prompt, payload }, justSaid) {
   if (type === "tool_approval") {
     // As the server wrote them, since parsing would round a long number, and the person must read what the tool gets.
@@ -32,7 +34,7 @@ export function outcome({ status, kind, answer, answered_by: by }) {
   const value = kind === "yes_no" ? (answer ? "yes" : "no") : answer;
   if (status === "expired") return answer === null ? "Expired" : `Expired, and taken as “${value}”`;
   if (kind === "yes_no") return (answer ? "Approved" : "Declined") + who;
-  return kind === "any_message" ? `Continued${who}` : `Answered${who}: ${answer}`;
+  return kind === "any_message" ? `Continued${who}` : `Answered${who}: ${kind === "choice" ? named(answer) : answer}`;
 }
 
 function controls(question, answer) {
@@ -41,7 +43,7 @@ function controls(question, answer) {
     case "yes_no":
       return [button("button.primary", "Approve", true), button("button", "Decline", false)];
     case "choice":
-      return question.options.map((option) => button("button", title(option).replace(/^Re /, "Re-"), option));
+      return question.options.map((option) => button("button", named(option), option));
     case "any_message":
       return button("button.primary", "Continue", "continue");
     default: {
@@ -67,6 +69,7 @@ function controls(question, answer) {
  */
 export function questionCard(api, question, { settled, full = false, justSaid = "" }) {
   const open = question.status === "open";
+  const mine = open && (question.may_answer ?? !question.needs_approver);
   const notice = h("div");
   const comment = h("input", { autocomplete: "off", maxlength: 10000 });
   const fields = h("fieldset");
@@ -104,7 +107,8 @@ export function questionCard(api, question, { settled, full = false, justSaid = 
     ),
     subject(question, justSaid),
     full && question.type !== "tool_approval" && facts(more),
-    open &&
+    open && !mine && h("p.muted", {}, "Someone with the role approver must answer this. It updates when they do."),
+    mine &&
       show(
         fields,
         (full || question.type === "tool_approval") &&

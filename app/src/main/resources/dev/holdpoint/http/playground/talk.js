@@ -47,7 +47,7 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
     live,
   );
   const box = h("textarea", { "aria-label": "Message", placeholder: "Message", rows: 1, onkeydown: sendOnEnter });
-  const stop = h("button", { type: "button", hidden: true, onclick: attempt(() => conversation.stop()) }, "Stop");
+  const stop = h("button", { type: "button", hidden: true, onclick: attempt(stopUnlessDoubleClicked) }, "Stop");
   const submit = h("button.primary", {}, "Send");
   const form = h(
     "form.composer",
@@ -56,7 +56,11 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
     stop,
     submit,
   );
-  const view = { attempt, extras, retry: async () => conversation.retry(await metadata()) };
+  const view = {
+    attempt,
+    extras,
+    retry: async (event) => event.detail < 2 && !conversation.busy && conversation.retry(await metadata()),
+  };
   let [failure, announced, frame] = [null, conversation.id ? undefined : null, 0];
 
   function attempt(action) {
@@ -65,6 +69,11 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
       await action(event).catch((error) => (failure = error));
       draw();
     };
+  }
+
+  /** Stop takes the place of Send, so the second half of a double click lands on it. */
+  async function stopUnlessDoubleClicked(event) {
+    if (event.detail < 2) await conversation.stop();
   }
 
   function sendOnEnter(event) {

@@ -3,6 +3,7 @@ import { announce, h, link } from "./dom.js";
 import { markdown } from "./markdown.js";
 import { panelsOf, panelsSoFar } from "./panels.js";
 import { questionCard } from "./question.js";
+import { keep, recall } from "./storage.js";
 import { facts } from "./words.js";
 
 const hasPanels = (conversation) => conversation.agent === "oncall_copilot";
@@ -23,9 +24,14 @@ function feedback(conversation, turn, attempt) {
     const rate = async (event) => {
       await conversation.api.post(`runs/${turn.run_id}/feedback`, { score });
       buttons.forEach((button) => button.setAttribute("aria-pressed", String(button === event.target)));
+      keep(`score.${turn.run_id}`, String(score), false);
       announce("Thank you for the feedback");
     };
-    return h("button.quiet", { "aria-pressed": "false", onclick: attempt(rate) }, words);
+    return h(
+      "button.quiet",
+      { "aria-pressed": String(recall(`score.${turn.run_id}`) === String(score)), onclick: attempt(rate) },
+      words,
+    );
   });
   return buttons;
 }
@@ -42,6 +48,11 @@ export function liveReply(conversation) {
  */
 export function turnView(conversation, { turn, showsInput, questions, isLast }, { attempt, retry, extras }) {
   const ended = !["running", "interrupted"].includes(turn.run_status);
+  // A question that is put again has its wording in the text, and the card says it already.
+  const again =
+    turn.id !== turn.run_id &&
+    questions.find(({ prompt }) => turn.text.includes(prompt) && !turn.text.endsWith(prompt));
+  const text = again ? turn.text.slice(0, turn.text.lastIndexOf(again.prompt)) : turn.text;
   const settled = () => conversation.wake();
   return h(
     "article.turn",
@@ -49,7 +60,7 @@ export function turnView(conversation, { turn, showsInput, questions, isLast }, 
     showsInput && turn.input.map(({ content }) => heard(content)),
     turn.text &&
       turn.status !== "in_progress" &&
-      h("div.reply", {}, (hasPanels(conversation) && panelsOf(turn.text)) || markdown(turn.text, turn.sources)),
+      h("div.reply", {}, (hasPanels(conversation) && panelsOf(turn.text)) || markdown(text, turn.sources)),
     turn.sources?.length > 0 &&
       h(
         "ol.sources",
@@ -57,7 +68,7 @@ export function turnView(conversation, { turn, showsInput, questions, isLast }, 
         turn.sources.map((source) => h("li", { value: source.number }, link(source.url, source.title))),
       ),
     turn.cards?.map((card) => h("section.panel", {}, h("h3", {}, `${card.type} ${card.id}`), facts(card.data))),
-    questions.map((question) => questionCard(conversation.api, question, { settled, justSaid: turn.text })),
+    questions.map((question) => questionCard(conversation.api, question, { settled, justSaid: text })),
     turn.status === "failed" &&
       (turn.run_status === "cancelled" ? h("p.muted", {}, "Stopped.") : h("p.problem", {}, turn.error)),
     (ended || (isLast && turn.status !== "in_progress")) &&

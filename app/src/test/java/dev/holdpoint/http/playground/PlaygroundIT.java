@@ -67,6 +67,8 @@ class PlaygroundIT {
                 .see(".side li", "Something is wrong")
                 .see("#waiting", "1");
         page.driver.navigate().refresh();
+page.see(".node[data-state=interrupted]", 1).click("Runs").click("Chat").enter("Message", "What?").see(".reply", "could not take");
+assertThat(page.textOf(".transcript")).containsOnlyOnce("Do you approve");
         page.click("Approve")
                 .see(".reply", "TKT-")
                 .see(".outcome", "Approved")
@@ -197,7 +199,7 @@ class PlaygroundIT {
         String second = alice.report("An outage in Rome");
         page.see(".list li", 2).see(".list li:first-child", "Oslo");
 
-        page.driver.findElement(By.cssSelector(".list a")).sendKeys(Keys.ARROW_DOWN, Keys.ENTER);
+        page.press(Keys.ARROW_DOWN, Keys.ARROW_DOWN, Keys.ENTER);
         page.see(".question:focus", "Rome")
                 .press(Keys.TAB, "Checked", Keys.TAB, Keys.ENTER)
                 .see(".outcome", "Approved by carol")
@@ -282,7 +284,9 @@ class PlaygroundIT {
                     exchange.close();
                 }))
                 .url());
-        assertThat(
+        // Again, so that the script comes from the cache.
+page.open(page.driver.getCurrentUrl());
+assertThat(
                         page.driver.executeScript(
                                 "return performance.getEntriesByType('resource').filter((file) => !file.name.endsWith('.ico')).map((file) => file.name)"))
                 .isEqualTo(List.of(api.url() + "/widget.js"));
