@@ -1,4 +1,4 @@
-/** Loads the operator's agents: YAML files and jars. */
+/** Internal. Loads the operator's agents: YAML files and jars. */
 @NullMarked
 package dev.holdpoint.agentfile;
 

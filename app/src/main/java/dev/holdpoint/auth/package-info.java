@@ -1,4 +1,4 @@
-/** Who a request is from: API keys, tokens from an OIDC issuer, and Foundry's users. */
+/** Internal. Who a request is from: API keys, tokens from an OIDC issuer, and Foundry's users. */
 @NullMarked
 package dev.holdpoint.auth;
 

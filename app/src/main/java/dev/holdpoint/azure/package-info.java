@@ -1,4 +1,4 @@
-/** Signing in to Azure with Entra ID. */
+/** Internal. Signing in to Azure with Entra ID. */
 @NullMarked
 package dev.holdpoint.azure;
 

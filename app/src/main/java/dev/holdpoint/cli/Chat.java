@@ -63,13 +63,16 @@ final class Chat {
             return complain(String.valueOf(refused.getMessage()));
         }
         boolean fine = show(UUID.fromString(turn));
-        while (fine && terminal.interactive() && latest.at("/questions/0/needs_approver").asBoolean()) fine = show(awaitApprover());
+        while (fine
+                && terminal.interactive()
+                && latest.at("/questions/0/needs_approver").asBoolean()) fine = show(awaitApprover());
         return fine;
     }
 
     /** Returns the turn that their answer began. */
     private UUID awaitApprover() throws InterruptedException {
-        String since = turns.replaceFirst("/turns$", "?after=") + UUID.fromString(latest.path("id").asText());
+        String since = turns.replaceFirst("/turns$", "?after=")
+                + UUID.fromString(latest.path("id").asText());
         while (true) {
             JsonNode next = patiently(() -> server.json("GET", since, null)).at("/turns/0/id");
             if (next.isTextual()) return UUID.fromString(next.asText());

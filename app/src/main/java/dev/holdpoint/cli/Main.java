@@ -57,6 +57,7 @@ public final class Main implements Runnable {
                 .addSubcommand(new UnregisterCommand(terminal))
                 .addSubcommand(new CheckCommand(terminal))
                 .addSubcommand(new DoctorCommand(terminal))
+                .addSubcommand(new RehearseCommand(terminal))
                 .registerConverter(Kind.class, Kind::parse)
                 .setInterpolateVariables(false)
                 .setOut(terminal.out())

@@ -44,6 +44,7 @@ import dev.holdpoint.store.Store;
 import dev.holdpoint.telemetry.Telemetry;
 import dev.holdpoint.webhooks.NoticeWebhook;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -58,6 +59,9 @@ import org.slf4j.LoggerFactory;
 /** One running replica. */
 public final class Server implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+
+    /** Nobody else could take a run over, so renewing more often would only cost. */
+    private static final Duration LEASE_OF_ONE_PROCESS = Duration.ofMinutes(1);
 
     private final Settings settings;
     private final Agents agents;
@@ -99,7 +103,7 @@ public final class Server implements AutoCloseable {
                 agents,
                 outside,
                 new Tasks.OnVirtualThreads(),
-                settings.times().lease(),
+                store.exclusive() ? LEASE_OF_ONE_PROCESS : settings.times().lease(),
                 new Capacity(settings.limits().running(), settings.limits().queued()));
         Door door = Door.of(ledger, agents, engine, settings.limits().allowances());
         this.protocols = protocols(door, settings, () -> telemetry.scrape(door.questions(), engine.running()));

@@ -1,4 +1,4 @@
-/** The commands, and the only place that wires the parts together. */
+/** Internal. The commands, and the only place that wires the parts together. */
 @NullMarked
 package dev.holdpoint.cli;
 

@@ -1,4 +1,4 @@
-/** Settings, read once from the environment and from {@code .env}. */
+/** Internal. Settings, read once from the environment and from {@code .env}. */
 @NullMarked
 package dev.holdpoint.config;
 

@@ -40,6 +40,7 @@ final class Worker implements Journal {
     private volatile boolean stopped;
     private volatile boolean changedByOthers;
     private volatile boolean streaming;
+    private volatile boolean owesCommit;
     private final List<Message> said = new CopyOnWriteArrayList<>();
     private volatile Observer.Pass observer = Observer.Pass.NONE;
     private volatile Runnable interrupt = () -> {};
@@ -131,6 +132,19 @@ final class Worker implements Journal {
     @Override
     public void commit() {
         store(new Work.Then.GoOn(), false);
+    }
+
+    @Override
+    public void commitSoon() {
+        if (stopped) throw new Halt(new Outcome.Abandoned());
+        owesCommit = true;
+    }
+
+    @Override
+    public void commitWhatIsOwed() {
+        if (!owesCommit) return;
+        owesCommit = false;
+        commit();
     }
 
     @Override

@@ -1,4 +1,4 @@
-/** Runs turns: workers, their leases, and the poll for threads that are due. */
+/** Internal. Runs turns: workers, their leases, and the poll for threads that are due. */
 @NullMarked
 package dev.holdpoint.engine;
 

@@ -1,4 +1,4 @@
-/** Registering agents with Microsoft Foundry. */
+/** Internal. Registering agents with Microsoft Foundry. */
 @NullMarked
 package dev.holdpoint.foundry;
 

@@ -1,6 +1,5 @@
 package dev.holdpoint.http;
 
-import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonLocation;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamReadConstraints;
@@ -9,6 +8,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
@@ -19,7 +19,7 @@ record Bodies(int maxBytes, String limitName) {
     static final Bodies OF_VISITORS = new Bodies(32 << 10, "for visitors");
     static final int MAX_DEPTH = 100;
 
-    private static final ObjectMapper PARSER = JsonMapper.builder(JsonFactory.builder()
+    private static final ObjectMapper PARSER = JsonMapper.builder(Json.factory()
                     .streamReadConstraints(StreamReadConstraints.builder()
                             .maxNestingDepth(MAX_DEPTH)
                             .maxStringLength(Integer.MAX_VALUE)

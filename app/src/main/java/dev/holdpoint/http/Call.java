@@ -242,7 +242,9 @@ public final class Call {
     }
 
     /** A browser blocks a script from another origin if its 304 has another type. */
-public void replyNotModified(String type) { context.status(304).contentType(type); }
+    public void replyNotModified(String type) {
+        context.status(304).contentType(type);
+    }
 
     public EventStream stream() throws IOException {
         return new EventStream(context.res(), settings.heartbeat(), lastly);

@@ -14,7 +14,9 @@ record Hosts(Optional<URI> publicUrl) {
             Pattern.compile("(?i)([\\w-]+\\.)*localhost\\.?|127(\\.\\d{1,3}){3}|\\[(::1|0:0:0:0:0:0:0:1)]");
 
     void check(Context context) {
-        String name = requireNonNullElse(context.header("Host"), "localhost").replaceFirst(":\\d*$", "");
+        String host = requireNonNullElse(context.header("Host"), "localhost");
+        int port = host.lastIndexOf(':');
+        String name = port > host.lastIndexOf(']') ? host.substring(0, port) : host;
         if (LOCAL.matcher(name).matches()
                 || publicUrl.filter(url -> name.equalsIgnoreCase(url.getHost())).isPresent()) return;
         throw new Refusal(

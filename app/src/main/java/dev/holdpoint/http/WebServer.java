@@ -27,6 +27,7 @@ public final class WebServer {
     private static final Logger LOG = LoggerFactory.getLogger(WebServer.class);
     private static final Duration IDLE = Duration.ofSeconds(75);
     private static final Duration LAST_WORDS = Duration.ofSeconds(1);
+    private static final int OUTPUT_BUFFER = 4_096;
     private static final int WAITING_CONNECTIONS = 8_192;
 
     private final List<Protocol> protocols;
@@ -64,6 +65,10 @@ public final class WebServer {
         config.http.compressionStrategy = CompressionStrategy.NONE;
         config.http.prefer405over404 = true;
         config.jetty.addConnector((server, http) -> {
+            // Each would take tens of kilobytes for as long as a connection or a stream is open.
+            http.setHeaderCacheSize(0);
+            http.setOutputBufferSize(OUTPUT_BUFFER);
+            http.setOutputAggregationSize(0);
             var connector = new ServerConnector(server, new HttpConnectionFactory(http));
             connector.setHost(settings.host().getHostAddress());
             connector.setPort(settings.port());

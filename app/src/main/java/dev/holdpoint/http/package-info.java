@@ -1,4 +1,4 @@
-/** What every protocol shares: the listener, the route table, bodies, errors and event streams. */
+/** Internal. What every protocol shares: the listener, the route table, bodies, errors and event streams. */
 @NullMarked
 package dev.holdpoint.http;
 

@@ -7,13 +7,7 @@ import dev.holdpoint.api.ModelException;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.ModelSetting;
 import dev.holdpoint.json.Json;
-import java.io.IOException;
-import java.io.InputStream;
-import java.net.URI;
 import java.net.URLEncoder;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
@@ -22,9 +16,8 @@ import java.util.stream.Collectors;
 /** Turns texts into vectors, at any provider that speaks OpenAI's protocol. */
 public final class Embeddings {
     private final Endpoint endpoint;
-    private final Faults faults;
-    private final HttpClient client =
-            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private final Connections patient;
+    private final Connections hasty;
 
     public Embeddings(ModelSetting setting, Tokens tokens) {
         this.endpoint = switch (setting) {
@@ -32,41 +25,29 @@ public final class Embeddings {
             case ModelSetting.Compatible compatible -> Endpoint.of(compatible);
             case ModelSetting.Offline _ -> throw new IllegalArgumentException("The offline model makes no vectors.");
         };
-        this.faults = new Faults(endpoint.key());
+        this.patient = new Connections(Duration.ofSeconds(60), new Faults(endpoint.key()));
+        this.hasty = new Connections(Duration.ofSeconds(5), new Faults(endpoint.key()));
     }
 
     /** Tries again after a passing fault, as a chat call does. */
     public List<float[]> ofPassages(List<String> texts) throws InterruptedException {
-        return RetryingModel.retry(() -> call(texts, Duration.ofSeconds(60)), Thread::sleep, () -> {});
+        return RetryingModel.retry(() -> call(texts, patient), Thread::sleep, () -> {});
     }
 
     /** One short try, since a person is waiting and the search can do without it. */
     public float[] ofQuestion(String text) throws InterruptedException {
-        return call(List.of(text), Duration.ofSeconds(5)).getFirst();
+        return call(List.of(text), hasty).getFirst();
     }
 
-    private List<float[]> call(List<String> texts, Duration patience) throws InterruptedException {
+    private List<float[]> call(List<String> texts, Connections connections) throws InterruptedException {
         String query = endpoint.query().entrySet().stream()
                 .map(parameter -> parameter.getKey() + "=" + URLEncoder.encode(parameter.getValue(), UTF_8))
                 .collect(Collectors.joining("&"));
-        var request = HttpRequest.newBuilder(
-                        URI.create(endpoint.baseUrl() + "/embeddings" + (query.isEmpty() ? "" : "?" + query)))
-                .timeout(patience)
-                .header("Content-Type", "application/json")
-                .POST(HttpRequest.BodyPublishers.ofByteArray(
-                        Json.bytes(Json.object().put("model", endpoint.model()).set("input", Json.tree(texts)))));
-        endpoint.headers().get().forEach(request::header);
-        try {
-            HttpResponse<InputStream> response = client.send(request.build(), _ -> new TimedBody(patience));
-            try (InputStream in = response.body()) {
-                String body = new String(in.readAllBytes(), UTF_8);
-                if (response.statusCode() != 200)
-                    throw faults.ofStatus(response.statusCode(), response.headers(), body);
-                return vectorsIn(body, texts.size());
-            }
-        } catch (IOException e) {
-            throw faults.ofConnection(e, patience);
-        }
+        return connections.post(
+                endpoint.baseUrl() + "/embeddings" + (query.isEmpty() ? "" : "?" + query),
+                endpoint.headers().get(),
+                Json.bytes(Json.object().put("model", endpoint.model()).set("input", Json.tree(texts))),
+                body -> vectorsIn(new String(body.readAllBytes(), UTF_8), texts.size()));
     }
 
     private static List<float[]> vectorsIn(String body, int count) {

@@ -7,18 +7,18 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.config.Secret;
 import dev.holdpoint.json.Json;
 import java.io.IOException;
-import java.net.http.HttpConnectTimeoutException;
-import java.net.http.HttpHeaders;
-import java.net.http.HttpTimeoutException;
+import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeParseException;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
+import org.apache.hc.client5.http.ConnectTimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,7 +30,7 @@ record Faults(Optional<Secret> key) {
     private static final int LONGEST_QUOTE = 300;
     private static final Pattern TOKENS = Pattern.compile("eyJ[\\w.-]+|\\bsk-[\\w*.-]+|(?i:bearer) +\\S+");
 
-    ModelException ofStatus(int status, HttpHeaders headers, String body) {
+    ModelException ofStatus(int status, Function<String, Optional<String>> headers, String body) {
         JsonNode error = errorIn(body);
         if (isFilter(error))
             return ModelException.lasting("content_filter", "The model's content filter blocked the prompt.");
@@ -65,7 +65,7 @@ record Faults(Optional<Secret> key) {
     }
 
     ModelException ofConnection(IOException failure, Duration silence) {
-        if (failure instanceof HttpTimeoutException && !(failure instanceof HttpConnectTimeoutException)) {
+        if (failure instanceof SocketTimeoutException && !(failure instanceof ConnectTimeoutException)) {
             return ModelException.passing(
                     "model_timeout",
                     "The model was silent for " + silence.toMillis() + " ms (HOLDPOINT_MODEL_TIMEOUT).",
@@ -103,10 +103,10 @@ record Faults(Optional<Secret> key) {
         return safe.isBlank() ? "." : ": \"" + Text.shorten(safe.replaceAll("\\p{Cntrl}+", " "), LONGEST_QUOTE) + "\".";
     }
 
-    private static Duration retryAfter(HttpHeaders headers) {
-        return headers.firstValue("retry-after-ms")
+    private static Duration retryAfter(Function<String, Optional<String>> headers) {
+        return headers.apply("retry-after-ms")
                 .flatMap(value -> millis(value, 1))
-                .or(() -> headers.firstValue("retry-after")
+                .or(() -> headers.apply("retry-after")
                         .flatMap(value -> millis(value, 1_000).or(() -> until(value))))
                 .orElse(Duration.ZERO);
     }

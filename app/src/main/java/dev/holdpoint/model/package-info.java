@@ -1,4 +1,4 @@
-/** Calls to a model provider, with their time-outs and retries. */
+/** Internal. Calls to a model provider, with their time-outs and retries. */
 @NullMarked
 package dev.holdpoint.model;
 

@@ -33,42 +33,42 @@ public final class ChatReader {
      * @param reply the same for a reader of text alone: with its question, and a list of its sources
      * @param asked the questions that the turn left open, as they stand now
      */
-    public record Exchange(
+    public record TurnText(
             Id id, Turn turn, String heard, String said, String reply, Grounds grounds, List<QuestionRecord> asked) {}
 
-    public record Chat(Head head, ObjectNode metadata, Page<Exchange> turns) {}
+    public record ThreadTurns(Head head, ObjectNode metadata, Page<TurnText> turns) {}
 
     /** {@code opening} is its first message, or nothing. */
     public record Listed(ThreadId id, Head head, String opening) {}
 
     /** One run's turns. {@code conversation} is its thread, by the name that its caller knows. */
-    public record Talk(Id run, String conversation, List<Exchange> turns) {}
+    public record RunTurns(Id run, String conversation, List<TurnText> turns) {}
 
     public ChatReader(Ledger ledger) {
         this.ledger = ledger;
     }
 
     /** The latest turn of the run that has this turn, for clients that keep polling an older id. */
-    public Exchange latestOfRun(Caller caller, ThreadId id, Id turn) {
+    public TurnText latestOfRun(Caller caller, ThreadId id, Id turn) {
         return ledger.read(id, List.of(Doc.run(turn.number())), thread -> {
             thread.requireVisible(caller, "session");
             Run run = Optional.of(turn)
                     .filter(given -> given.thread().equals(id))
                     .flatMap(given -> thread.findRun(given.number()))
                     .orElseThrow(() -> Refusal.notFound("turn in this session"));
-            return exchange(caller, thread,  thread.turn(run.lastTurn()));
+            return textOf(caller, thread, thread.turn(run.lastTurn()));
         });
     }
 
-    public Talk talk(Caller caller, Id id) {
+    public RunTurns ofRun(Caller caller, Id id) {
         return ledger.read(id.thread(), List.of(Doc.run(id.number()), Doc.NAME), thread -> {
             Run run = Runs.requireRun(thread, caller, id);
             thread.fetchAround(thread.turn(run.lastTurn()));
-            return new Talk(
+            return new RunTurns(
                     thread.id().id(run.number()),
                     thread.find(Doc.NAME).orElse(thread.id().toString()),
                     thread.turns(run.number(), run.lastTurn()).stream()
-                            .map(turn -> exchange(caller, thread,  turn))
+                            .map(turn -> textOf(caller, thread, turn))
                             .toList());
         });
     }
@@ -100,7 +100,7 @@ public final class ChatReader {
     }
 
     /** Its turns are oldest first. */
-    public Chat chat(Caller caller, ThreadId id, @Nullable Id after, int limit) {
+    public ThreadTurns ofThread(Caller caller, ThreadId id, @Nullable Id after, int limit) {
         return ledger.read(id, List.of(Doc.METADATA), thread -> {
             thread.requireVisible(caller, "session");
             if (after != null
@@ -119,12 +119,12 @@ public final class ChatReader {
                         .toList());
             }
             var page = new Page<>(
-                    turns.stream().map(turn -> exchange(caller, thread,  turn)).toList(), first + limit <= latest);
-            return new Chat(thread.head(), thread.find(Doc.METADATA).orElseGet(Json::object), page);
+                    turns.stream().map(turn -> textOf(caller, thread, turn)).toList(), first + limit <= latest);
+            return new ThreadTurns(thread.head(), thread.find(Doc.METADATA).orElseGet(Json::object), page);
         });
     }
 
-    private static Exchange exchange(Caller caller, ThreadView thread, Turn turn) {
+    private static TurnText textOf(Caller caller, ThreadView thread, Turn turn) {
         var heard = new Transcript();
         var reply = new Transcript();
         var said = new Transcript();
@@ -137,12 +137,15 @@ public final class ChatReader {
         }
         said.addWhole(Transcript.cutOff(thread, turn));
         var _ = reply.listSources();
-        return new Exchange(
+        return new TurnText(
                 thread.id().id(turn.number()),
                 turn,
                 heard.text(),
                 said.text(),
                 reply.text(),
-                reply.grounds(), thread.questionsOf(turn).stream().map(question -> question.asSeenBy(caller)).toList());
+                reply.grounds(),
+                thread.questionsOf(turn).stream()
+                        .map(question -> question.asSeenBy(caller))
+                        .toList());
     }
 }

@@ -21,6 +21,7 @@ import dev.holdpoint.run.transition.Turns;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Threads as conversations: a message answers the open question if there is one, and starts a run if not. */
@@ -63,20 +64,23 @@ public final class Chats {
         }
         var answering = new Answering(agents);
         try {
-            return intake.accept(caller, idempotency, id, List.of(Doc.METADATA), thread -> {
-                if (place instanceof Place.Conversation named && !thread.exists())
-                    open(thread, caller, named.name(), said);
-                thread.requireVisible(caller, place instanceof Place.Session ? "session" : "conversation");
-                if (onlyAwaitsItsOwner(thread, caller) && said.answers().isEmpty()) {
-                    resume(thread, said, answering);
-                } else if (missedSomething(thread, caller, place, said)) {
-                    Turns.tellOutcome(thread, answering.clean(thread, Said.trailingText(said.messages())));
-                } else {
-                    arrive(thread, place, said);
-                    goOn(thread, place, said, answering);
-                }
-                enclose(thread, said);
-            });
+            Supplier<Intake.Accepted> accept =
+                    () -> intake.accept(caller, idempotency, id, List.of(Doc.METADATA), thread -> {
+                        if (place instanceof Place.Conversation named && !thread.exists())
+                            open(thread, caller, named.name(), said);
+                        thread.requireVisible(caller, place instanceof Place.Session ? "session" : "conversation");
+                        if (onlyAwaitsItsOwner(thread, caller) && said.answers().isEmpty()) {
+                            resume(thread, said, answering);
+                        } else if (missedSomething(thread, caller, place, said)) {
+                            Turns.tellOutcome(thread, answering.clean(thread, Said.trailingText(said.messages())));
+                        } else {
+                            arrive(thread, place, said);
+                            goOn(thread, place, said, answering);
+                        }
+                        enclose(thread, said);
+                    });
+            boolean mayStartRun = place instanceof Place.Session || place instanceof Place.Conversation;
+            return mayStartRun && said.answers().isEmpty() ? intake.inLine(accept) : accept.get();
         } catch (Branch branch) {
             return intake.acceptInstead(caller, idempotency, newThread(caller, id, branch.past, said));
         }

@@ -4,19 +4,22 @@ import dev.holdpoint.run.data.Event;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.LogPage;
 import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
 import dev.holdpoint.run.ledger.Ledger;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
+import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.stream.IntStream;
 
 /** Follows one turn's events as they are stored. It reads only when asked, so a slow reader costs no memory. */
 public final class Feed implements AutoCloseable {
     /** Wake-ups can be lost; this is how long that can delay an event. */
     private static final Duration POLL = Duration.ofSeconds(2);
+    /** While this replica does the writing, its own wake-ups are sure, and a renewal of the lease brings one. */
+    private static final Duration POLL_OF_OUR_OWN = Duration.ofSeconds(5);
 
     private static final int PAGES_PER_READ = 8;
 
@@ -24,20 +27,20 @@ public final class Feed implements AutoCloseable {
     private final Id run;
     private final int turn;
     private final int after;
-    private final Semaphore wakeUps = new Semaphore(1);
-    private final Runnable unwatch;
+    private final Changes changes;
     private int nextPage;
-    private long readAt = System.nanoTime();
+    private long pollAt = System.nanoTime() + POLL.toNanos();
     private boolean ended;
 
     public record Entry(int number, Event event) {}
 
-    Feed(Ledger ledger, Id run, int turn, int after, boolean mayBeRunning) {
+    /** The first of the changes is read at once. */
+    Feed(Ledger ledger, Id run, int turn, int after, Changes changes) {
         this.ledger = ledger;
         this.run = run;
         this.turn = turn;
         this.after = after;
-        this.unwatch = mayBeRunning ? ledger.watch(run.thread(), _ -> wakeUps.release()) : () -> {};
+        this.changes = changes;
     }
 
     public Id run() {
@@ -57,10 +60,11 @@ public final class Feed implements AutoCloseable {
     public List<Entry> next(Duration patience) throws InterruptedException {
         long deadline = System.nanoTime() + patience.toNanos();
         while (!ended) {
-            long pollAt = readAt + POLL.toNanos();
-            boolean woken = wakeUps.tryAcquire(
-                    Math.min(deadline - System.nanoTime(), pollAt - System.nanoTime()), TimeUnit.NANOSECONDS);
-            List<Entry> entries = woken || System.nanoTime() - pollAt >= 0 ? read(true) : List.of();
+
+            OptionalLong version = changes.await(Math.min(deadline - System.nanoTime(), pollAt - System.nanoTime()));
+            List<Entry> entries = version.isPresent() || System.nanoTime() - pollAt >= 0
+                    ? read(version.orElse(Changes.UNKNOWN), true)
+                    : List.of();
             if (!entries.isEmpty() || System.nanoTime() - deadline >= 0) return entries;
         }
         return List.of();
@@ -71,16 +75,15 @@ public final class Feed implements AutoCloseable {
         var entries = new ArrayList<Entry>();
         for (int before = -1; !ended && before != nextPage; ) {
             before = nextPage;
-            entries.addAll(read(false));
+            entries.addAll(read(Changes.UNKNOWN, false));
         }
         return entries;
     }
 
-    private List<Entry> read(boolean patient) {
-        wakeUps.drainPermits();
-        readAt = System.nanoTime();
+    private List<Entry> read(long version, boolean patient) {
+        pollAt = System.nanoTime() + (version == Changes.UNKNOWN || nextPage == 0 ? POLL : POLL_OF_OUR_OWN).toNanos();
         var entries = new ArrayList<Entry>();
-        List<LogPage> pages = readPages(patient);
+        List<LogPage> pages = readPages(version, patient);
         for (LogPage page : pages) {
             int number = page.first();
             for (Event event : page.events()) {
@@ -90,22 +93,19 @@ public final class Feed implements AutoCloseable {
             }
         }
         nextPage += pages.size();
-        if (pages.size() == PAGES_PER_READ) wakeUps.release();
+        if (pages.size() == PAGES_PER_READ) changes.add(Changes.UNKNOWN);
         return entries;
     }
 
-    private List<LogPage> readPages(boolean patient) {
+    private List<LogPage> readPages(long version, boolean patient) {
         List<Doc<LogPage>> docs = IntStream.range(nextPage, nextPage + PAGES_PER_READ)
                 .mapToObj(page -> Doc.page(turn, page))
                 .toList();
         try {
-            return ledger.read(run.thread(), docs, view -> {
-                List<LogPage> pages =
-                        docs.stream().flatMap(doc -> view.find(doc).stream()).toList();
-                if (pages.isEmpty() && (!view.exists() || view.findTurn(turn).isEmpty())) {
-                    throw new Refusal(Refusal.Kind.NOT_FOUND, "deleted", "", "The run was deleted.");
-                }
-                return pages;
+            return ledger.readSince(run.thread(), version, docs, view -> {
+                Turn found = (view.exists() ? view.findTurn(turn) : Optional.<Turn>empty())
+                        .orElseThrow(() -> new Refusal(Refusal.Kind.NOT_FOUND, "deleted", "", "The run was deleted."));
+                return view.all(docs.subList(0, Math.clamp(found.log().pages() - nextPage, 0, PAGES_PER_READ)));
             });
         } catch (Refusal refusal) {
             if (refusal.kind() == Refusal.Kind.UNAVAILABLE && patient) return List.of();
@@ -115,6 +115,6 @@ public final class Feed implements AutoCloseable {
 
     @Override
     public void close() {
-        unwatch.run();
+        changes.close();
     }
 }

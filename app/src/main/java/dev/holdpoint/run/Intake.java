@@ -31,12 +31,14 @@ public final class Intake {
     private final Agents agents;
     private final Workers workers;
     private final Allowances allowances;
+    private final Entrance entrance;
 
     /** {@code repeated} is true if an earlier request with the same key began the turn. */
     public record Accepted(Id run, Id turn, String agent, long at, boolean repeated) {}
 
     public Intake(Ledger ledger, Agents agents, Workers workers, Allowances allowances) {
         this.allowances = allowances;
+        this.entrance = new Entrance(ledger::now);
         this.ledger = ledger;
         this.agents = agents;
         this.workers = workers;
@@ -55,7 +57,13 @@ public final class Intake {
 
     /** The same, on a new thread. */
     Accepted acceptNew(Caller caller, @Nullable Idempotency idempotency, Consumer<ThreadDraft> begin) {
-        return earlier(caller, idempotency).orElseGet(() -> admitted(caller, () -> create(caller, idempotency, begin)));
+        return inLine(() -> earlier(caller, idempotency)
+                .orElseGet(() -> admitted(caller, () -> create(caller, idempotency, begin))));
+    }
+
+    /** For new work. What carries on a run that was accepted goes straight in. */
+    Accepted inLine(Supplier<Accepted> accept) {
+        return entrance.pass(accept);
     }
 
     /** On a new thread, for a request that {@link #accept} has counted already. */

@@ -150,14 +150,20 @@ public final class RunReader {
 
     /** Follows the run's latest turn from its start, or the turn that goes on past the event {@code after}. */
     public Feed follow(Caller caller, Id id, OptionalInt after) {
-        Turn turn = read(caller, id, (thread, run) -> {
-            Turn found = thread.turn(run.lastTurn());
-            while (after.isPresent() && found.log().firstEvent() - 1 > after.getAsInt())
-                found = thread.turn(found.number() - 1);
-            return found;
-        });
-        return new Feed(
-                ledger, id.thread().id(turn.run()), turn.number(), after.orElse(0), turn.status() == RunStatus.RUNNING);
+        // Before the read, so that no commit falls between the two.
+        var changes = new Changes(ledger, id.thread());
+        try {
+            return read(caller, id, (thread, run) -> {
+                Turn turn = thread.turn(run.lastTurn());
+                while (after.isPresent() && turn.log().firstEvent() - 1 > after.getAsInt())
+                    turn = thread.turn(turn.number() - 1);
+                changes.add(thread.version());
+                return new Feed(ledger, id.thread().id(turn.run()), turn.number(), after.orElse(0), changes);
+            });
+        } catch (RuntimeException e) {
+            changes.close();
+            throw e;
+        }
     }
 
     private static Map<String, JsonNode> effects(ThreadView thread, Event.NodeDone done) {

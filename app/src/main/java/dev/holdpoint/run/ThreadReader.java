@@ -94,7 +94,9 @@ public final class ThreadReader {
 
     /** Follows, from its start, a turn that the caller was just shown to have. */
     public Feed follow(Id run, Id turn) {
-        return new Feed(ledger, run, turn.number(), 0, true);
+        var changes = new Changes(ledger, run.thread());
+        changes.add(Changes.UNKNOWN);
+        return new Feed(ledger, run, turn.number(), 0, changes);
     }
 
     private Optional<Id> named(Caller caller, Name.Kind kind, String text) {

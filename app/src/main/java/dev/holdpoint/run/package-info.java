@@ -1,4 +1,4 @@
-/** The door that every protocol uses: commands on runs and chats, and views of them. */
+/** Internal. The door that every protocol uses: commands on runs and chats, and views of them. */
 @NullMarked
 package dev.holdpoint.run;
 

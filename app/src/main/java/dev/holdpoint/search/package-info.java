@@ -1,4 +1,4 @@
-/** Reads, indexes and searches documents. */
+/** Internal. Reads, indexes and searches documents. */
 @NullMarked
 package dev.holdpoint.search;
 

@@ -1,4 +1,4 @@
-/** Versioned documents, grouped by thread. The store knows nothing of what they mean. */
+/** Internal. Versioned documents, grouped by thread. The store knows nothing of what they mean. */
 @NullMarked
 package dev.holdpoint.store;
 

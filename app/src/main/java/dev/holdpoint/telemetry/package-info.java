@@ -1,4 +1,4 @@
-/** Logs, metrics and traces. */
+/** Internal. Logs, metrics and traces. */
 @NullMarked
 package dev.holdpoint.telemetry;
 

@@ -9,16 +9,14 @@ import java.util.List;
 /** Takes the operator's secrets out of what tools return, since a server may quote the request in its reply. */
 public final class Scrubbed implements Toolbox {
     /** Anything shorter is too likely to occur by chance. */
-    static final int SHORTEST_SECRET = 6;
+    private static final int SHORTEST_SECRET = 6;
 
     private final Toolbox toolbox;
     private final List<String> secrets;
 
     public Scrubbed(Toolbox toolbox, List<String> secrets) {
         this.toolbox = toolbox;
-        this.secrets = secrets.stream()
-                .filter(secret -> secret.length() >= SHORTEST_SECRET)
-                .toList();
+        this.secrets = List.copyOf(secrets);
     }
 
     @Override
@@ -43,14 +41,20 @@ public final class Scrubbed implements Toolbox {
     }
 
     private ToolException scrubbed(ToolException failure) {
-        return failure instanceof ToolException.NeedsPerson
-                ? failure
+        return failure instanceof ToolException.NeedsPerson waiting
+                ? new ToolException.NeedsPerson(without(secrets, waiting.link()))
                 : new ToolException(scrubbed(String.valueOf(failure.getMessage())));
     }
 
     private String scrubbed(String text) {
+        return without(secrets, text);
+    }
+
+    static String without(List<String> secrets, String text) {
         String safe = text;
-        for (String secret : secrets) safe = safe.replace(secret, "***");
+        for (String secret : secrets) {
+            if (secret.length() >= SHORTEST_SECRET) safe = safe.replace(secret, "***");
+        }
         return safe;
     }
 }

@@ -101,14 +101,12 @@ public interface ToolAuth {
 
     /** Like {@link Scrubbed}, for the tokens of one request. */
     static String without(Map<String, String> headers, String text) {
-        String safe = text;
-        for (Map.Entry<String, String> header : headers.entrySet()) {
-            String secret = header.getValue().replaceFirst("(?i)^(bearer|basic|token) +", "");
-            if (secret.length() >= Scrubbed.SHORTEST_SECRET
-                    && header.getKey().matches("(?i).*(auth|key|token|secret|cookie|password).*"))
-                safe = safe.replace(secret, "***");
-        }
-        return safe;
+        return Scrubbed.without(
+                headers.entrySet().stream()
+                        .filter(header -> header.getKey().matches("(?i).*(auth|key|token|secret|cookie|password).*"))
+                        .map(header -> header.getValue().replaceFirst("(?i)^(bearer|basic|token) +", ""))
+                        .toList(),
+                text);
     }
 
     private static String scopeOf(String audience) {

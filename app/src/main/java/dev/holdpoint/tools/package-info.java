@@ -1,4 +1,4 @@
-/** Tools from MCP servers and OpenAPI documents. Only an operator's file gives their addresses. */
+/** Internal. Tools from MCP servers and OpenAPI documents. Only an operator's file gives their addresses. */
 @NullMarked
 package dev.holdpoint.tools;
 

@@ -1,4 +1,4 @@
-/** Posts to the operator's addresses: tickets, and notices of questions and runs. */
+/** Internal. Posts to the operator's addresses: tickets, and notices of questions and runs. */
 @NullMarked
 package dev.holdpoint.webhooks;
 

@@ -1,10 +1,10 @@
 package dev.holdpoint.auth;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import static dev.holdpoint.rig.Api.textOf;
 import static dev.holdpoint.rig.Api.json;
+import static dev.holdpoint.rig.Api.textOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.OnBothStores;
 import dev.holdpoint.rig.Reply;
@@ -89,7 +89,9 @@ class VisitorsTest extends OnBothStores {
         String answer = "/questions/" + asked.get("question_id").asText() + "/answer";
         api.as("carol").post(answer, Map.of("value", "reject", "comment", "internal"));
         visitor.settled(asked.get("run_id").asText());
-        String seen = visitor.send("POST", answer, Map.of("value", "accept")).expect(409) + textOf(visitor.turn(session, "Well?")) + visitor.get("/sessions/" + session);
+        String seen = visitor.send("POST", answer, Map.of("value", "accept")).expect(409)
+                + textOf(visitor.turn(session, "Well?"))
+                + visitor.get("/sessions/" + session);
         assertThat(seen).contains("rejected").doesNotContain("carol", "internal");
     }
 }

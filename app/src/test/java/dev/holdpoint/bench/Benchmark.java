@@ -13,13 +13,23 @@ public final class Benchmark {
 
     public static void main(String[] names) throws Exception {
         var parts = new LinkedHashMap<String, Part>();
+        parts.put("cpu", Throughput::cpu);
+        parts.put("first-token", Throughput::firstToken);
+        parts.put("burst", Crowds::burst);
+        parts.put("streams", Crowds::streams);
+        parts.put("overload", Crowds::overload);
+        parts.put("paused", AtRest::paused);
+        parts.put("storage", AtRest::storage);
+        parts.put("launch", AtRest::launch);
         parts.put("oncall", OncallBench::run);
         parts.put("docs", DocsBench::run);
+        List<String> chosen = List.copyOf(names.length == 0 ? parts.keySet() : List.of(names));
+        parts.put("soak", Endurance::run);
         if (!parts.keySet().containsAll(List.of(names))) {
             System.err.println("Choose from: " + String.join(" ", parts.keySet()));
             System.exit(2);
         }
-        for (String name : names.length == 0 ? parts.keySet() : List.of(names)) {
+        for (String name : chosen) {
             System.out.println("== " + name);
             try (var stage = new Stage()) {
                 parts.get(name).run(stage);

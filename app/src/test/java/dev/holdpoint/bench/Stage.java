@@ -23,7 +23,7 @@ final class Stage implements AutoCloseable {
     final StandInModel model = new StandInModel();
 
     /** A process that listens. Its figures come from /proc, so they need Linux. */
-    record Served(Process process, int port) {
+    record Served(Process process, int port, long began) {
         double cpuMillis() throws IOException {
             String stat = Files.readString(proc("stat"));
             String[] fields = stat.substring(stat.lastIndexOf(") ") + 2).split(" ", -1);
@@ -90,6 +90,7 @@ final class Stage implements AutoCloseable {
                 .redirectOutput(log.toFile());
         builder.environment().keySet().retainAll(List.of("PATH", "HOME", "JAVA_HOME", "JAVA_OPTS"));
         builder.environment().putAll(environment);
+        long began = System.nanoTime();
         Process process = builder.start();
         started.add(process);
         for (long deadline = System.nanoTime() + START.toNanos();
@@ -97,7 +98,7 @@ final class Stage implements AutoCloseable {
                 Thread.sleep(5)) {
             try {
                 new Socket(InetAddress.getLoopbackAddress(), port).close();
-                return new Served(process, port);
+                return new Served(process, port, began);
             } catch (IOException notYet) {
                 // It is still starting.
             }

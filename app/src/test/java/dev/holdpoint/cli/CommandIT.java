@@ -38,6 +38,7 @@ class CommandIT {
         assertThat(server.output())
                 .contains("http://127.0.0.1:" + port, "SQLite, " + home.resolve(".holdpoint"), "offline");
         assertThat(server.handle().info().command().orElseThrow()).endsWith("/java");
+        assertThat(server.handle().info().commandLine().orElseThrow()).contains("-XX:AOTCache=");
         var api = new Api("http://127.0.0.1:" + port);
         String session = api.session("support_agent");
         api.turn(session, "Checkout is down for everyone");
@@ -45,6 +46,29 @@ class CommandIT {
 
         server.signal("TERM");
         assertThat(server.awaitExit()).isZero();
+    }
+
+    @Test
+    void theArchiveRunsWithNoSources() throws IOException {
+        try (var archives = Files.newDirectoryStream(Path.of("target").toAbsolutePath(), "holdpoint-*.tar.gz")) {
+            assertThat(rig.own(new Child(
+                                    List.of(
+                                            "tar",
+                                            "xzf",
+                                            archives.iterator().next().toString(),
+                                            "--strip-components=1"),
+                                    Map.of(),
+                                    home))
+                            .awaitExit())
+                    .isZero();
+        }
+        var environment = Map.of(
+                "HOME", home.toString(), "JAVA_HOME", System.getProperty("java.home"), "JAVA_OPTS", "-XX:AOTMode=off");
+        Child chat = rig.own(new Child(
+                List.of("sh", "-c", "printf 'Checkout is down\\nyes\\n' | ./holdpoint chat support_agent"),
+                environment,
+                home));
+        assertThat(chat.awaitOutput("TKT-").awaitExit()).isZero();
     }
 
     @Test

@@ -9,7 +9,7 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Api;
-import dev.holdpoint.rig.Bench;
+import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
@@ -35,12 +35,12 @@ class DeadlinesTest {
 
     record Asked() {}
 
-    private static Bench.Replica replica(Bench bench, Agent agent) {
-        bench.policy = new Policy(Bench.RETENTION, Optional.of(DEADLINE), Set.of(), false);
-        return bench.replica(agent);
+    private static Engines.Replica replica(Engines engines, Agent agent) {
+        engines.policy = new Policy(Engines.RETENTION, Optional.of(DEADLINE), Set.of(), false);
+        return engines.replica(agent);
     }
 
-    private static QuestionRecord.Status status(Bench.Replica replica, Id run, QuestionRecord question) {
+    private static QuestionRecord.Status status(Engines.Replica replica, Id run, QuestionRecord question) {
         return replica.door()
                 .questions()
                 .get(Caller.ANONYMOUS, run.thread().id(question.number()))
@@ -48,7 +48,7 @@ class DeadlinesTest {
                 .status();
     }
 
-    private static String nextReply(Bench.Replica replica, Id run) {
+    private static String nextReply(Engines.Replica replica, Id run) {
         Id turn = replica.door()
                 .chats()
                 .send(
@@ -57,7 +57,7 @@ class DeadlinesTest {
                         Said.text("yes", null, "", Json.object()),
                         null)
                 .turn();
-        ChatReader.Exchange told = replica.door().chatReader().latestOfRun(Caller.ANONYMOUS, run.thread(), turn);
+        ChatReader.TurnText told = replica.door().chatReader().latestOfRun(Caller.ANONYMOUS, run.thread(), turn);
         assertThat(told.turn().statusInChat()).isEqualTo(RunStatus.COMPLETE);
         return told.reply();
     }
@@ -66,17 +66,17 @@ class DeadlinesTest {
     @EnumSource(names = {"SQLITE", "REDIS"})
     void anEscalationExpiresToNoEvenIfAYesComesBeforeTheServerHasNoticed(StoreKind store) throws Exception {
         try (var rig = new Rig(store)) {
-            var bench = new Bench(rig);
+            var engines = new Engines(rig);
             var agent = new SupportAgent((_, _) -> {
                 throw new AssertionError("A ticket was opened.");
             });
-            Bench.Replica before = replica(bench, agent);
+            Engines.Replica before = replica(engines, agent);
             Id run = before.start("support_agent", "An outage");
             QuestionRecord question =
                     before.await(run, RunStatus.INTERRUPTED).open().getFirst();
 
-            bench.clock().advance(DEADLINE);
-            Bench.Replica after = replica(bench, agent);
+            engines.clock().advance(DEADLINE);
+            Engines.Replica after = replica(engines, agent);
             assertThatThrownBy(() -> after.answer(run, "yes")).hasMessageContaining("deadline");
             after.await(run, RunStatus.COMPLETE);
             assertThat(status(after, run, question)).isEqualTo(QuestionRecord.Status.EXPIRED);
@@ -89,15 +89,15 @@ class DeadlinesTest {
         Question<Asked, String> soon =
                 Question.<Asked>text("soon", _ -> "Well?").within(Duration.ofMinutes(5));
         try (var rig = new Rig(StoreKind.SQLITE)) {
-            var bench = new Bench(rig);
-            Bench.Replica replica = replica(
-                    bench,
+            var engines = new Engines(rig);
+            Engines.Replica replica = replica(
+                    engines,
                     new OneNode((_, run) -> Update.of(Key.of("said", String.class), run.ask(soon, new Asked()))));
             Id run = replica.start("custom", "go");
             QuestionRecord question =
                     replica.await(run, RunStatus.INTERRUPTED).open().getFirst();
 
-            bench.clock().advance(Duration.ofMinutes(5));
+            engines.clock().advance(Duration.ofMinutes(5));
             replica.await(run, RunStatus.CANCELLED);
             assertThat(status(replica, run, question)).isEqualTo(QuestionRecord.Status.EXPIRED);
             assertThat(nextReply(replica, run)).contains("The run was cancelled.");

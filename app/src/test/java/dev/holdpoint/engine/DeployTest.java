@@ -8,7 +8,7 @@ import dev.holdpoint.api.Node;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.assistant.AssistantAgent;
-import dev.holdpoint.rig.Bench;
+import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
@@ -32,7 +32,7 @@ class DeployTest {
     @AutoClose
     private final Rig rig = new Rig(StoreKind.REDIS);
 
-    private final Bench bench = new Bench(rig);
+    private final Engines engines = new Engines(rig);
     private final AtomicInteger starts = new AtomicInteger();
 
     private final OneNode stuck = new OneNode((_, _) -> {
@@ -43,15 +43,15 @@ class DeployTest {
 
     record Asked() {}
 
-    private Bench.Replica takeUp() {
+    private Engines.Replica takeUp() {
         int before = starts.get();
-        Bench.Replica next = bench.replica(stuck);
+        Engines.Replica next = engines.replica(stuck);
         next.engine().poll();
         Wait.until(() -> starts.get() > before);
         return next;
     }
 
-    private Id startStuck(Bench.Replica replica) {
+    private Id startStuck(Engines.Replica replica) {
         Id run = replica.start("custom", "go");
         Wait.until(() -> starts.get() == 1);
         return run;
@@ -59,13 +59,13 @@ class DeployTest {
 
     @Test
     void fiveTakeoversWithNoProgressFailTheRun() {
-        Id run = startStuck(bench.replica(stuck));
+        Id run = startStuck(engines.replica(stuck));
         for (int i = 0; i < 5; i++) {
-            bench.clock().advance(Bench.LEASE);
+            engines.clock().advance(Engines.LEASE);
             takeUp();
         }
-        bench.clock().advance(Bench.LEASE);
-        assertThat(bench.replica(stuck)
+        engines.clock().advance(Engines.LEASE);
+        assertThat(engines.replica(stuck)
                         .await(run, RunStatus.ERROR)
                         .summary()
                         .latestTurn()
@@ -78,7 +78,7 @@ class DeployTest {
 
     @Test
     void aHandBackNeedsNoWaitAndDoesNotCount() {
-        Bench.Replica replica = bench.replica(stuck);
+        Engines.Replica replica = engines.replica(stuck);
         Id run = startStuck(replica);
         for (int i = 0; i < 8; i++) {
             replica.engine().handBacks().forEach(Runnable::run);
@@ -90,8 +90,8 @@ class DeployTest {
 
     @Test
     void aDeadWorkersRunCanBeCancelled() {
-        Id run = startStuck(bench.replica(stuck));
-        Bench.Replica other = bench.replica(stuck);
+        Id run = startStuck(engines.replica(stuck));
+        Engines.Replica other = engines.replica(stuck);
         other.door().runs().cancel(Caller.ANONYMOUS, run);
         other.await(run, RunStatus.CANCELLED);
         assertThat(starts).hasValue(1);
@@ -99,19 +99,19 @@ class DeployTest {
 
     @Test
     void aVersionThatCannotGoOnRefusesTheAnswerAndLeavesTheRunIntact() {
-        Bench.Replica old = bench.replica(new OneNode("1", "ask", List.of(TEXT), Update.of(TEXT, "words"), ASKS));
+        Engines.Replica old = engines.replica(new OneNode("1", "ask", List.of(TEXT), Update.of(TEXT, "words"), ASKS));
         Id run = old.start("custom", "go");
         RunReader.Detail paused = old.await(run, RunStatus.INTERRUPTED);
 
         var renamed = new OneNode("2", "renamed", List.of(TEXT), Update.none(), ASKS);
         var retyped = new OneNode("2", "ask", List.of(Key.of("value", Integer.class)), Update.none(), ASKS);
         for (OneNode changed : List.of(renamed, retyped)) {
-            assertThatThrownBy(() -> bench.replica(changed).answer(run, true))
+            assertThatThrownBy(() -> engines.replica(changed).answer(run, true))
                     .hasMessageContainingAll("version 1", "Version 2");
             assertThat(old.detail(run)).isEqualTo(paused);
         }
 
-        Bench.Replica compatible = bench.replica(new OneNode("3", "ask", List.of(TEXT), Update.none(), ASKS));
+        Engines.Replica compatible = engines.replica(new OneNode("3", "ask", List.of(TEXT), Update.none(), ASKS));
         compatible.answer(run, true);
         assertThat(compatible
                         .await(run, RunStatus.COMPLETE)
@@ -124,8 +124,8 @@ class DeployTest {
 
     @Test
     void aReplicaWithoutTheAgentTakesTheAnswerAndLeavesTheRunToOthers() {
-        Bench.Replica with = bench.replica(new OneNode(ASKS));
-        Bench.Replica without = bench.replica(new AssistantAgent());
+        Engines.Replica with = engines.replica(new OneNode(ASKS));
+        Engines.Replica without = engines.replica(new AssistantAgent());
         Id run = with.start("custom", "go");
         with.await(run, RunStatus.INTERRUPTED);
 

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import dev.holdpoint.assistant.AssistantAgent;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
-import dev.holdpoint.rig.Bench;
+import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.Reply;
 import dev.holdpoint.rig.Rig;
@@ -62,16 +62,16 @@ class LimitsTest {
 
     @Test
     void anAllowanceComesBackWithTime() {
-        var bench = new Bench(rig);
-        bench.rate = Optional.of(new RateLimit(2, Duration.ofMinutes(1)));
-        Bench.Replica replica = bench.replica(new AssistantAgent());
+        var engines = new Engines(rig);
+        engines.rate = Optional.of(new RateLimit(2, Duration.ofMinutes(1)));
+        Engines.Replica replica = engines.replica(new AssistantAgent());
         replica.start("assistant", "one");
         replica.start("assistant", "two");
-        bench.clock().advance(Duration.ofSeconds(29));
+        engines.clock().advance(Duration.ofSeconds(29));
         assertThat(catchThrowableOfType(Refusal.class, () -> replica.start("assistant", "early"))
                         .retryAfter())
                 .hasSeconds(1);
-        bench.clock().advance(Duration.ofSeconds(1));
+        engines.clock().advance(Duration.ofSeconds(1));
         replica.start("assistant", "three");
         assertThatThrownBy(() -> replica.start("assistant", "four")).hasMessageContaining("2 turns in 60 s");
     }

@@ -3,7 +3,7 @@ package dev.holdpoint.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdpoint.json.Json;
-import dev.holdpoint.rig.Bench;
+import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
@@ -40,8 +40,8 @@ class RetentionTest {
     @EnumSource(names = {"SQLITE", "REDIS"})
     void idleThreadsGoWithoutATraceAndAnOpenQuestionStays(StoreKind store) throws Exception {
         try (var rig = new Rig(store)) {
-            var bench = new Bench(rig);
-            Bench.Replica replica = bench.replica(new SupportAgent(TicketDesk.NONE));
+            var engines = new Engines(rig);
+            Engines.Replica replica = engines.replica(new SupportAgent(TicketDesk.NONE));
             Id waiting = replica.start("support_agent", "An outage");
             replica.await(waiting, RunStatus.INTERRUPTED);
             int ofTheWaiting = traces(rig);
@@ -58,10 +58,10 @@ class RetentionTest {
             replica.door()
                     .threads()
                     .openSession(Caller.ANONYMOUS, replica.door().agents().require("support_agent"), Json.object());
-            bench.clock().advance(Bench.RETENTION.minusSeconds(1));
+            engines.clock().advance(Engines.RETENTION.minusSeconds(1));
             replica.await(ended, RunStatus.COMPLETE);
 
-            bench.clock().advance(Duration.ofDays(365));
+            engines.clock().advance(Duration.ofDays(365));
             Wait.until(() -> !replica.engine().poll() && traces(rig) == ofTheWaiting);
             replica.answer(waiting, "yes");
             replica.await(waiting, RunStatus.COMPLETE);

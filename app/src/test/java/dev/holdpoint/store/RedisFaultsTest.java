@@ -88,7 +88,7 @@ class RedisFaultsTest {
         String run = api.review("x");
         api.settled(run);
 
-        wire.loseReplyTo("\"answered\"");
+        wire.loseReplyTo("/answered/");
         assertThat(api.answer(run, "re_review")
                         .at("/interrupt_payload/re_review_count")
                         .asInt())

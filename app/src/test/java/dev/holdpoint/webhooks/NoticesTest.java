@@ -8,7 +8,7 @@ import com.standardwebhooks.Webhook;
 import dev.holdpoint.assistant.AssistantAgent;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
-import dev.holdpoint.rig.Bench;
+import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.Receiver;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
@@ -82,25 +82,25 @@ class NoticesTest {
     void aNoticeOutlivesItsReplicaBacksOffAndIsGivenUpAfterThreeDays() throws Exception {
         try (var rig = new Rig(StoreKind.REDIS)) {
             var attempts = new CopyOnWriteArrayList<Notice>();
-            var bench = new Bench(rig);
-            bench.policy = new Policy(Duration.ofSeconds(1), Optional.empty(), Set.of(), true);
-            bench.courier = (_, _, notice) -> !attempts.add(notice);
-            Id run = bench.replica(new AssistantAgent()).start("assistant", "hi");
+            var engines = new Engines(rig);
+            engines.policy = new Policy(Duration.ofSeconds(1), Optional.empty(), Set.of(), true);
+            engines.courier = (_, _, notice) -> !attempts.add(notice);
+            Id run = engines.replica(new AssistantAgent()).start("assistant", "hi");
 
-            Bench.Replica later = bench.replica(new AssistantAgent());
+            Engines.Replica later = engines.replica(new AssistantAgent());
             var waits = new ArrayList<Long>();
             for (int made = 1; made <= 4; made++) {
                 int count = made;
                 Notice waiting = Wait.until(
                                 () -> {
                                     later.engine().poll();
-                                    return bench.notices(run.thread());
+                                    return engines.notices(run.thread());
                                 },
                                 notices ->
                                         !notices.isEmpty() && notices.getFirst().attempts() == count)
                         .getFirst();
-                waits.add(waiting.dueAt() - bench.clock().millis());
-                bench.clock().advance(made < 4 ? Duration.ofMillis(waits.getLast()) : Duration.ofDays(3));
+                waits.add(waiting.dueAt() - engines.clock().millis());
+                engines.clock().advance(made < 4 ? Duration.ofMillis(waits.getLast()) : Duration.ofDays(3));
             }
             assertThat(waits).containsExactly(1_000L, 2_000L, 4_000L, 8_000L);
 

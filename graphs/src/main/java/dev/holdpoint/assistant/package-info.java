@@ -1,4 +1,4 @@
-/** The general chat agent. */
+/** Internal. The general chat agent. */
 @NullMarked
 package dev.holdpoint.assistant;
 

@@ -1,4 +1,4 @@
-/** The agent that answers from documents. */
+/** Internal. The agent that answers from documents. */
 @NullMarked
 package dev.holdpoint.docs;
 

@@ -1,4 +1,4 @@
-/** The on-call copilot. */
+/** Internal. The on-call copilot. */
 @NullMarked
 package dev.holdpoint.incident;
 

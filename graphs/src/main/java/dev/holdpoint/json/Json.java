@@ -2,7 +2,9 @@ package dev.holdpoint.json;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.JsonFactoryBuilder;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.util.JsonRecyclerPools;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.JsonNode;
@@ -23,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Snake-case properties and lower-case enum values. Whatever does not convert is an IllegalArgumentException. */
 public final class Json {
-    private static final JsonMapper MAPPER = JsonMapper.builder()
+    private static final JsonMapper MAPPER = JsonMapper.builder(factory().build())
             .propertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
             .enable(EnumFeature.WRITE_ENUMS_TO_LOWERCASE)
             .enable(MapperFeature.ACCEPT_CASE_INSENSITIVE_ENUMS)
@@ -34,6 +36,11 @@ public final class Json {
             .build();
 
     private Json() {}
+
+    /** Jackson keeps its buffers by thread unless told otherwise, and a virtual thread lives for one request. */
+    public static JsonFactoryBuilder factory() {
+        return new JsonFactoryBuilder().recyclerPool(JsonRecyclerPools.sharedBoundedPool());
+    }
 
     /** A mapper of this dialect, for a caller to adjust. */
     public static JsonMapper.Builder dialect() {

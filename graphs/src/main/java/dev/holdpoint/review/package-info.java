@@ -1,4 +1,4 @@
-/** The code review agent. */
+/** Internal. The code review agent. */
 @NullMarked
 package dev.holdpoint.review;
 

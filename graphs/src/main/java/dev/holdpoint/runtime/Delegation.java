@@ -159,6 +159,11 @@ final class Delegation implements Journal {
     }
 
     @Override
+    public void commitWhatIsOwed() {
+        scope.journal().commitWhatIsOwed();
+    }
+
+    @Override
     public void commitBeforeEffect() {
         scope.journal().commitBeforeEffect();
     }

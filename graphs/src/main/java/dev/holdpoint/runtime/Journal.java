@@ -19,6 +19,17 @@ public interface Journal {
      */
     void commit();
 
+    /**
+     * Like {@link #commit}, but it may return at once, and leave the facts to ride with the next batch. A pause or the end
+     * usually follows a reply within a millisecond, and the two then share a commit.
+     */
+    default void commitSoon() {
+        commit();
+    }
+
+    /** Returns once all that {@link #commitSoon} left is stored. */
+    default void commitWhatIsOwed() {}
+
     /** Like {@link #commit}, for a record that an effect is about to start: it must also outlive a failover. */
     default void commitBeforeEffect() {
         commit();

@@ -87,6 +87,7 @@ final class ModelSteps {
 
     private Message.Assistant call(String name, Prompt prompt, boolean streamed) {
         try {
+            journal.commitWhatIsOwed();
             long began = System.nanoTime();
             var relay = new Relay(prompt, streamed);
             Model.Reply reply = relay.grounded(model.call(name, prompt, relay));

@@ -135,7 +135,7 @@ final class Visit implements RunContext {
         if (claim(name) instanceof Step.Done(JsonNode result)) return Json.convert(result, Message.Assistant.class);
         Message.Assistant message = modelSteps.reply(name, prompt, streams);
         add(name, message, Fact.Hearers.ALL, new Step.Done(Json.tree(message)));
-        scope.journal().commit();
+        scope.journal().commitSoon();
         return message;
     }
 

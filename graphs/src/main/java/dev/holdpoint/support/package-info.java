@@ -1,4 +1,4 @@
-/** The support agent, and the tickets that it opens. */
+/** Internal. The support agent, and the tickets that it opens. */
 @NullMarked
 package dev.holdpoint.support;
 

@@ -15,7 +15,7 @@ public class ToolException extends RuntimeException {
             this.link = link;
         }
 
-        String link() {
+        public String link() {
             return link;
         }
     }

@@ -106,7 +106,7 @@ public final class A2aProtocol implements Protocol {
             case SEND -> send(call, dialect, params, sending);
             case STREAM -> {
                 Intake.Accepted accepted = sending.accept(params);
-                stream(call, dialect, door.chatReader().talk(call.caller(), accepted.run()), accepted.turn());
+                stream(call, dialect, door.chatReader().ofRun(call.caller(), accepted.run()), accepted.turn());
             }
             case GET ->
                 answer(
@@ -123,7 +123,7 @@ public final class A2aProtocol implements Protocol {
             case CANCEL ->
                 answer(call, shapes(call, dialect, cancel(call, taskIn(params))).task(Integer.MAX_VALUE, true));
             case SUBSCRIBE -> {
-                ChatReader.Talk talk = door.chatReader().talk(call.caller(), taskIn(params));
+                ChatReader.RunTurns talk = door.chatReader().ofRun(call.caller(), taskIn(params));
                 if (talk.turns().getLast().turn().status().hasEnded())
                     throw new RpcError(RpcError.UNSUPPORTED, "That task has ended. Get it instead.");
                 if (talk.turns().getLast().turn().status() == RunStatus.RUNNING)
@@ -153,7 +153,7 @@ public final class A2aProtocol implements Protocol {
         answer(call, dialect.oneOf("task", shapes(call, dialect, accepted.run()).task(history, true)));
     }
 
-    private void stream(Call call, Dialect dialect, ChatReader.Talk talk, Id turn) throws IOException {
+    private void stream(Call call, Dialect dialect, ChatReader.RunTurns talk, Id turn) throws IOException {
         EventStream out = call.stream();
         Consumer<ObjectNode> send = result -> out.data(RpcError.envelope(call).set("result", result));
         var shapes = new TaskShapes(dialect, talk);
@@ -205,7 +205,7 @@ public final class A2aProtocol implements Protocol {
     }
 
     private TaskShapes shapes(Call call, Dialect dialect, Id run) {
-        return new TaskShapes(dialect, door.chatReader().talk(call.caller(), run));
+        return new TaskShapes(dialect, door.chatReader().ofRun(call.caller(), run));
     }
 
     private static Id taskIn(Field params) {

@@ -65,7 +65,7 @@ record Listing(Door door, Caller caller, Dialect dialect) {
                 Json.array()
                         .addAll(page.items().stream()
                                 .map(run -> new TaskShapes(
-                                                dialect, door.chatReader().talk(caller, run.id()))
+                                                dialect, door.chatReader().ofRun(caller, run.id()))
                                         .task(history, artifacts))
                                 .toList()));
     }

@@ -75,7 +75,7 @@ record Sending(Door door, Call call, Optional<String> agent, String fallback) {
             if (context.isPresent()) return new Place.Conversation(thread.orElseThrow(), context.get());
             return question == null ? new Place.Fresh() : new Place.AtQuestion(question);
         }
-        var _ = door.chatReader().talk(call.caller(), task.get());
+        var _ = door.chatReader().ofRun(call.caller(), task.get());
         if (thread.filter(named -> !named.equals(task.get().thread())).isPresent())
             throw message.get("contextId").wrong("is not the context of that task");
         return new Place.InRun(task.get());

@@ -13,7 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** One run as a task. Each turn's reply is an artifact, and a question is the message of its status too. */
-record TaskShapes(Dialect dialect, ChatReader.Talk talk) {
+record TaskShapes(Dialect dialect, ChatReader.RunTurns talk) {
     ObjectNode task(int historyLength, boolean withArtifacts) {
         ObjectNode task =
                 dialect.object("task").put("id", talk.run().toString()).put("contextId", talk.conversation());
@@ -21,14 +21,14 @@ record TaskShapes(Dialect dialect, ChatReader.Talk talk) {
         if (withArtifacts) {
             ArrayNode artifacts = task.putArray("artifacts");
             talk.turns().stream()
-                    .filter(exchange -> exchange.turn().ending() != null
-                            && !exchange.reply().isEmpty())
-                    .forEach(exchange -> artifacts.add(artifact(exchange.id(), exchange.reply(), exchange.grounds())));
+                    .filter(said ->
+                            said.turn().ending() != null && !said.reply().isEmpty())
+                    .forEach(said -> artifacts.add(artifact(said.id(), said.reply(), said.grounds())));
         }
         var history = new ArrayList<ObjectNode>();
-        for (ChatReader.Exchange exchange : talk.turns()) {
-            if (!exchange.heard().isEmpty()) history.add(message("user", exchange.id(), exchange.heard()));
-            if (!exchange.reply().isEmpty()) history.add(message("agent", exchange.id(), exchange.reply()));
+        for (ChatReader.TurnText said : talk.turns()) {
+            if (!said.heard().isEmpty()) history.add(message("user", said.id(), said.heard()));
+            if (!said.reply().isEmpty()) history.add(message("agent", said.id(), said.reply()));
         }
         if (historyLength > 0)
             task.putArray("history")
@@ -39,21 +39,21 @@ record TaskShapes(Dialect dialect, ChatReader.Talk talk) {
     /** The task as it stood when this turn began, for a stream that goes on to give the whole turn. */
     ObjectNode taskDuring(Id turn) {
         var turns = new ArrayList<>(upTo(turn).talk().turns());
-        ChatReader.Exchange current = turns.removeLast();
-        turns.add(new ChatReader.Exchange(
+        ChatReader.TurnText current = turns.removeLast();
+        turns.add(new ChatReader.TurnText(
                 current.id(), current.turn().asBegun(), current.heard(), "", "", Grounds.NONE, List.of()));
-        return new TaskShapes(dialect, new ChatReader.Talk(talk.run(), talk.conversation(), turns))
+        return new TaskShapes(dialect, new ChatReader.RunTurns(talk.run(), talk.conversation(), turns))
                 .task(Integer.MAX_VALUE, true);
     }
 
     TaskShapes upTo(Id turn) {
         return new TaskShapes(
                 dialect,
-                new ChatReader.Talk(
+                new ChatReader.RunTurns(
                         talk.run(),
                         talk.conversation(),
                         talk.turns().stream()
-                                .filter(exchange -> exchange.id().number() <= turn.number())
+                                .filter(said -> said.id().number() <= turn.number())
                                 .toList()));
     }
 
@@ -73,7 +73,7 @@ record TaskShapes(Dialect dialect, ChatReader.Talk talk) {
     }
 
     private ObjectNode status() {
-        ChatReader.Exchange latest = talk.turns().getLast();
+        ChatReader.TurnText latest = talk.turns().getLast();
         Turn turn = latest.turn();
         ObjectNode status = Json.object()
                 .put("state", dialect.state(turn.status()))

@@ -1,4 +1,4 @@
-/** A2A 1.0 and 0.3 over JSON-RPC. A run is a task, and a thread a context. */
+/** Internal. A2A 1.0 and 0.3 over JSON-RPC. A run is a task, and a thread a context. */
 @NullMarked
 package dev.holdpoint.http.a2a;
 

@@ -1,4 +1,4 @@
-/** What the server says of itself: its health, its agents and its API. */
+/** Internal. What the server says of itself: its health, its agents and its API. */
 @NullMarked
 package dev.holdpoint.http.about;
 

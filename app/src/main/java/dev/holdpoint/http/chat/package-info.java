@@ -1,4 +1,4 @@
-/** Chat completions and the list of models, for front ends that keep their own history. */
+/** Internal. Chat completions and the list of models, for front ends that keep their own history. */
 @NullMarked
 package dev.holdpoint.http.chat;
 

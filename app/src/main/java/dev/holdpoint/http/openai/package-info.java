@@ -1,4 +1,4 @@
-/** What the OpenAI protocols share: errors, options, message content, and pauses in a replayed history. */
+/** Internal. What the OpenAI protocols share: errors, options, message content, and pauses in a replayed history. */
 @NullMarked
 package dev.holdpoint.http.openai;
 

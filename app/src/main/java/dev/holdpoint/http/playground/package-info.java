@@ -1,4 +1,4 @@
-/** The pages for people. */
+/** Internal. The pages for people. */
 @NullMarked
 package dev.holdpoint.http.playground;
 

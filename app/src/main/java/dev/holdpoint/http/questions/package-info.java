@@ -1,4 +1,4 @@
-/** The inbox: questions as records. */
+/** Internal. The inbox: questions as records. */
 @NullMarked
 package dev.holdpoint.http.questions;
 

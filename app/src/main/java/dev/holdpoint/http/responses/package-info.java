@@ -1,4 +1,4 @@
-/** The Responses protocol and its conversations. A response is a turn. */
+/** Internal. The Responses protocol and its conversations. A response is a turn. */
 @NullMarked
 package dev.holdpoint.http.responses;
 

@@ -1,4 +1,4 @@
-/** The runs API: start a graph, follow it, and answer its questions. */
+/** Internal. The runs API: start a graph, follow it, and answer its questions. */
 @NullMarked
 package dev.holdpoint.http.runs;
 

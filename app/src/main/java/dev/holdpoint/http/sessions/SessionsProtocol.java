@@ -87,11 +87,11 @@ public final class SessionsProtocol implements Protocol {
 
     private void session(Call call) throws IOException {
         ThreadId id = id(call);
-        ChatReader.Chat chat = door.chatReader().chat(call.caller(), id, call.afterId(), call.limit());
+        ChatReader.ThreadTurns chat = door.chatReader().ofThread(call.caller(), id, call.afterId(), call.limit());
 
         ObjectNode json = summary(id, chat.head());
         json.set("metadata", chat.metadata());
-        ObjectNode page = Call.pageOf(chat.turns(), exchange -> shape(exchange.id(), exchange));
+        ObjectNode page = Call.pageOf(chat.turns(), words -> shape(words.id(), words));
         json.set("turns", page.remove("data"));
         call.reply(json.setAll(page));
     }
@@ -153,8 +153,8 @@ public final class SessionsProtocol implements Protocol {
                 .put("status", status);
     }
 
-    private static ObjectNode shape(Id id, ChatReader.Exchange exchange) {
-        Turn turn = exchange.turn();
+    private static ObjectNode shape(Id id, ChatReader.TurnText words) {
+        Turn turn = words.turn();
         String status = switch (turn.statusInChat()) {
             case RUNNING -> "in_progress";
             case INTERRUPTED, COMPLETE -> "completed";
@@ -163,10 +163,10 @@ public final class SessionsProtocol implements Protocol {
         ObjectNode json =
                 brief(id, id.thread().id(turn.run()), status).put("created_at", Shapes.time(turn.startedAt()));
         json.put("run_status", turn.status().label())
-                .put("text", exchange.said())
-                .set("questions", Shapes.questions(id.thread(), exchange.asked()));
+                .put("text", words.said())
+                .set("questions", Shapes.questions(id.thread(), words.asked()));
         ArrayNode input = json.putArray("input");
-        if (!exchange.heard().isEmpty()) input.addObject().put("role", "user").put("content", exchange.heard());
+        if (!words.heard().isEmpty()) input.addObject().put("role", "user").put("content", words.heard());
         if (status.equals("failed"))
             json.put("error", turn.failure().map(Failure::message).orElse("The run was cancelled."));
         if (status.equals("completed")) {
@@ -174,10 +174,10 @@ public final class SessionsProtocol implements Protocol {
                     .putArray("messages")
                     .addObject()
                     .put("role", "assistant")
-                    .put("content", exchange.reply());
-            json.setAll(Shapes.grounds(exchange.grounds()));
+                    .put("content", words.reply());
+            json.setAll(Shapes.grounds(words.grounds()));
         }
-        exchange.asked().stream()
+        words.asked().stream()
                 .findFirst()
                 .ifPresent(question -> json.put(
                                 "interrupt_type", question.posed().type())

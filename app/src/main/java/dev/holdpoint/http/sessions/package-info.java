@@ -1,4 +1,4 @@
-/** Sessions and turns, the AAAS protocol: a pause is one turn's reply, and its answer is the next turn. */
+/** Internal. Sessions and turns, the AAAS protocol: a pause is one turn's reply, and its answer is the next turn. */
 @NullMarked
 package dev.holdpoint.http.sessions;
 

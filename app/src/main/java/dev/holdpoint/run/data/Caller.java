@@ -52,11 +52,11 @@ public record Caller(
     }
 
     /** Principals are compared, since a caller chooses their subdivisions. */
-public boolean mayApproveFor(Owner other) {
-    return isApprover() && !owner.principal().equals(other.principal());
-}
+    public boolean mayApproveFor(Owner other) {
+        return isApprover() && !owner.principal().equals(other.principal());
+    }
 
-public boolean sees(Owner other) {
+    public boolean sees(Owner other) {
         return isAdmin() || owner.equals(other);
     }
 

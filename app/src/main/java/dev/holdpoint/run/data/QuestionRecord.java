@@ -91,7 +91,10 @@ public record QuestionRecord(
 
     /** A visitor is not told which member of staff answered, or what they noted. */
     public QuestionRecord asSeenBy(Caller caller) {
-        if (caller.visitor() == null || settlement == null || settlement.by() == null || settlement.by().principal().equals(caller.owner().principal())) return this;
+        if (caller.visitor() == null
+                || settlement == null
+                || settlement.by() == null
+                || settlement.by().principal().equals(caller.owner().principal())) return this;
         return settled(new Settlement(settlement.status(), settlement.at(), settlement.answer(), null, null));
     }
 

@@ -1,4 +1,4 @@
-/** What is stored for a thread, and the ids that name it. A change to these records changes the stored format. */
+/** Internal. What is stored for a thread, and the ids that name it. A change to these records changes the stored format. */
 @NullMarked
 package dev.holdpoint.run.data;
 

@@ -2,14 +2,11 @@ package dev.holdpoint.run.ledger;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.annotation.JsonInclude;
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.holdpoint.json.Json;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Snapshot;
 import dev.holdpoint.store.Store;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -24,10 +21,9 @@ import java.util.stream.Stream;
  * A thread's documents at one version, fetched as they are first needed, with the changes that are to be committed.
  */
 final class Documents {
-    private static final ObjectMapper MAPPER = Json.dialect()
-            .defaultPropertyInclusion(
-                    JsonInclude.Value.construct(JsonInclude.Include.NON_NULL, JsonInclude.Include.ALWAYS))
-            .build();
+
+    private static final int MOST_REMEMBERED = 24;
+    private static final int LARGEST_REMEMBERED = 2_048;
 
     private final Store store;
     private final String thread;
@@ -36,6 +32,7 @@ final class Documents {
     private final Map<String, Optional<Object>> known;
 
     private final Set<String> changed = new LinkedHashSet<>();
+    private final Set<String> large = new HashSet<>();
 
     /** The thread changed between two fetches. The reading starts again. */
     static final class Stale extends RuntimeException {
@@ -60,6 +57,10 @@ final class Documents {
         return documents;
     }
 
+    static Documents of(Store store, String thread, Recent.Known known) {
+        return new Documents(store, thread, known.version(), new HashMap<>(known.documents()));
+    }
+
     static Documents absent(Store store, String thread) {
         return new Documents(store, thread, Snapshot.ABSENT, new HashMap<>());
     }
@@ -70,17 +71,32 @@ final class Documents {
 
     /** The documents as they are once the changes are committed as {@code next}, keeping those that pass the test. */
     Documents after(long next, Predicate<Object> worthKeeping) {
-        var kept = new HashMap<>(known);
-        kept.values().removeIf(value -> value.filter(worthKeeping).isEmpty());
+        var kept = new HashMap<String, Optional<Object>>();
+        known.forEach((name, value) -> {
+            if (value.isPresent() && worthKeeping.test(value.get())) kept.put(name, value);
+        });
         return new Documents(store, thread, next, kept);
+    }
+
+    /** What a reader of the version {@code next} need not fetch or decode: what is changed, and what an earlier commit left. */
+    Recent.Known toRemember(long next, Optional<Recent.Known> earlier, long now) {
+        var kept = new HashMap<String, Optional<Object>>();
+        earlier.map(Recent.Known::documents)
+                .filter(documents -> documents.size() < MOST_REMEMBERED)
+                .ifPresent(kept::putAll);
+        for (String name : changed) {
+            if (large.contains(name)) kept.remove(name);
+            else kept.put(name, requireNonNull(known.get(name)));
+        }
+        return new Recent.Known(next, kept, now);
     }
 
     /** Fetches in one read those that are not known yet. */
     void fetch(List<? extends Doc<?>> docs) {
-        List<String> names = docs.stream()
-                .map(Doc::name)
-                .filter(name -> !known.containsKey(name))
-                .toList();
+        var names = new ArrayList<String>();
+        for (Doc<?> doc : docs) {
+            if (!known.containsKey(doc.name())) names.add(doc.name());
+        }
         if (names.isEmpty()) return;
         Snapshot snapshot = version == Snapshot.ABSENT ? new Snapshot(version, Map.of()) : store.read(thread, names);
         if (snapshot.version() != version) throw new Stale();
@@ -121,26 +137,21 @@ final class Documents {
         var removed = new HashSet<String>();
         for (String name : changed) {
             requireNonNull(known.get(name))
-                    .ifPresentOrElse(value -> put.put(name, encode(value)), () -> removed.add(name));
+                    .ifPresentOrElse(value -> put.put(name, Encoding.encode(value)), () -> removed.add(name));
         }
+        put.forEach((name, bytes) -> {
+            if (bytes.length > LARGEST_REMEMBERED) large.add(name);
+        });
         return new Commit.Changes<>(put, removed);
     }
 
     private <T> T decode(byte[] bytes, Doc<T> doc) {
         try {
-            return MAPPER.readValue(bytes, doc.type());
+            return Encoding.decode(bytes, doc.type());
         } catch (IOException e) {
             // The parser's message may quote a user's text.
             throw new IllegalStateException(
                     "The document " + doc.name() + " of the thread " + thread + " cannot be read.");
-        }
-    }
-
-    private static byte[] encode(Object value) {
-        try {
-            return MAPPER.writeValueAsBytes(value);
-        } catch (JsonProcessingException e) {
-            throw new IllegalArgumentException("A " + value.getClass().getSimpleName() + " cannot be stored.", e);
         }
     }
 }

@@ -23,11 +23,14 @@ import java.util.function.Supplier;
 
 /** Every read and change of a thread goes through here. A store that cannot be reached becomes a {@link Refusal}. */
 public final class Ledger {
+    public static final String STORE_UNAVAILABLE = "store_unavailable";
+
     private final Store store;
     private final Policy policy;
     private final Consumer<FinishedTurn> finished;
     private final InstantSource clock;
     private final Index index;
+    private final Recent recent = new Recent();
 
     /** What a transition returned, and the thread as it left it. */
     public record Changed<T>(T result, ThreadView thread) {}
@@ -54,12 +57,31 @@ public final class Ledger {
         return reaching(() -> {
             while (true) {
                 try {
-                    return reader.apply(new ThreadView(id, Documents.read(store, id.key(), likely)));
+                    return reader.apply(new ThreadView(id, current(id, likely)));
                 } catch (Documents.Stale _) {
                     // Read again.
                 }
             }
         });
+    }
+
+    /** Of a thread that this replica has just committed, the store is asked only for the version. */
+    private Documents current(ThreadId id, List<? extends Doc<?>> likely) {
+        if (recent.has(id.key())) {
+            Optional<Recent.Known> known =
+                    recent.at(id.key(), store.read(id.key(), List.of()).version());
+            if (known.isPresent()) return Documents.of(store, id.key(), known.get());
+            recent.forget(id.key());
+        }
+        return Documents.read(store, id.key(), likely);
+    }
+
+    /** Like {@link #read}, as of a version that was stored, or a later one. */
+    public <T> T readSince(ThreadId id, long version, List<? extends Doc<?>> likely, Function<ThreadView, T> reader) {
+        Optional<Recent.Known> known = recent.at(id.key(), version);
+        return known.isPresent()
+                ? readFrom(new ThreadView(id, Documents.of(store, id.key(), known.get())), reader)
+                : read(id, likely, reader);
     }
 
     /** The same, starting from what is known already. */
@@ -77,7 +99,7 @@ public final class Ledger {
      * one left, so it must do nothing but change its draft.
      */
     public <T> Changed<T> change(ThreadId id, List<? extends Doc<?>> likely, Function<ThreadDraft, T> transition) {
-        return reaching(() -> change(id, Documents.read(store, id.key(), likely), likely, transition));
+        return reaching(() -> change(id, current(id, likely), likely, transition));
     }
 
     /** The same for a thread that most likely does not exist, which saves the read. */
@@ -110,10 +132,15 @@ public final class Ledger {
                 T result = transition.apply(draft);
                 if (draft.isDeleted()) {
                     if (!store.delete(id.key(), documents.version())) continue;
+                    recent.forget(id.key());
                     return new Changed<>(result, new ThreadView(id, Documents.absent(store, id.key())));
                 }
                 Optional<Commit> commit = draft.toCommit();
                 if (commit.isEmpty()) return new Changed<>(result, draft);
+                recent.add(
+                        id.key(),
+                        documents.toRemember(
+                                draft.nextVersion(), recent.at(id.key(), documents.version()), draft.now()));
                 if (store.commit(commit.get())) {
                     draft.endedTurn()
                             .ifPresent(turn -> finished.accept(new FinishedTurn(
@@ -134,6 +161,7 @@ public final class Ledger {
     }
 
     public List<ThreadId> due(int limit) {
+        recent.forgetOld(now());
         return reaching(() -> store.due(now(), limit)).stream()
                 .map(ThreadId::new)
                 .toList();
@@ -160,7 +188,7 @@ public final class Ledger {
         try {
             return call.get();
         } catch (StoreException e) {
-            throw Refusal.unavailable("store_unavailable", requireNonNull(e.getMessage()));
+            throw Refusal.unavailable(STORE_UNAVAILABLE, requireNonNull(e.getMessage()));
         }
     }
 }

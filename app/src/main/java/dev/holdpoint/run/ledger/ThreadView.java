@@ -33,6 +33,10 @@ public class ThreadView {
         return id;
     }
 
+    public long version() {
+        return documents.version();
+    }
+
     public boolean exists() {
         return documents.find(Doc.HEAD).isPresent();
     }
@@ -91,7 +95,11 @@ public class ThreadView {
 
     /** The turns from {@code first} to {@code last}, both included. */
     public List<Turn> turns(int first, int last) {
-        documents.fetch(IntStream.rangeClosed(first, last).mapToObj(Doc::turn).toList());
+        int latest = latestTurn().map(Turn::number).orElse(0);
+        documents.fetch(IntStream.rangeClosed(first, last)
+                .filter(number -> number != latest)
+                .mapToObj(Doc::turn)
+                .toList());
         return IntStream.rangeClosed(first, last).mapToObj(this::turn).toList();
     }
 
@@ -101,7 +109,11 @@ public class ThreadView {
 
     /** The run that has a turn with this number. */
     public Optional<Run> findRun(int turn) {
-        return find(Doc.run(turn)).or(() -> findTurn(turn).map(this::runOf));
+        return latestTurn()
+                .filter(latest -> latest.number() == turn)
+                .map(this::runOf)
+                .or(() -> find(Doc.run(turn)))
+                .or(() -> findTurn(turn).map(this::runOf));
     }
 
     /** The questions that the turn left open, as they stand now. */

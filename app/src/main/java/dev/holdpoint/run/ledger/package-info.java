@@ -1,4 +1,4 @@
-/** Reads a thread's documents as records, and turns changes to them into one commit. */
+/** Internal. Reads a thread's documents as records, and turns changes to them into one commit. */
 @NullMarked
 package dev.holdpoint.run.ledger;
 

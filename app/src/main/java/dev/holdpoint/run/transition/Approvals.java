@@ -13,7 +13,10 @@ public final class Approvals {
     public static boolean mayAnswer(ThreadDraft thread, QuestionRecord question) {
         if (!thread.policy().needsApprover(question)) return true;
         Caller caller = thread.caller().orElseThrow();
-        return caller.mayApproveFor(thread.origin().owner()) && !caller.owner().principal().equals(thread.turn(question.run()).source().principal());
+        return caller.mayApproveFor(thread.origin().owner())
+                && !caller.owner()
+                        .principal()
+                        .equals(thread.turn(question.run()).source().principal());
     }
 
     public static void require(ThreadDraft thread, QuestionRecord question) {

@@ -46,7 +46,8 @@ final class PauseWording {
         for (Turn turn : thread.turns(first, latest.number())) {
             if (turn.number() > latest.run())
                 thread.questionsOf(thread.turn(turn.number() - 1)).stream()
-                        .flatMap(question -> settlement(question.asSeenBy(thread.caller().orElseThrow())).stream())
+                        .flatMap(question ->
+                                settlement(question.asSeenBy(thread.caller().orElseThrow())).stream())
                         .forEach(parts::add);
             thread.messages(turn.firstMessage(), thread.messagesAfter(turn)).stream()
                     .filter(StoredMessage::fromAgent)

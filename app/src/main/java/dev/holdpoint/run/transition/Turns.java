@@ -115,7 +115,9 @@ public final class Turns {
         return Refusal.conflict(
                 "question_settled",
                 "That question is settled: it was "
-                        + requireNonNull(question.asSeenBy(thread.caller().orElseThrow()).settlement()).describe() + ".");
+                        + requireNonNull(question.asSeenBy(thread.caller().orElseThrow())
+                                        .settlement())
+                                .describe() + ".");
     }
 
     /** Settles each question with its accepted value, and sets the run going again. */

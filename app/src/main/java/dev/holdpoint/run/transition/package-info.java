@@ -1,4 +1,4 @@
-/** Every rule for changing a thread. Each is a function of a draft and a command, and does no I/O of its own. */
+/** Internal. Every rule for changing a thread. Each is a function of a draft and a command, and does no I/O of its own. */
 @NullMarked
 package dev.holdpoint.run.transition;
 

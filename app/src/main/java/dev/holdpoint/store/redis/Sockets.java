@@ -6,6 +6,7 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
+import io.netty.handler.flush.FlushConsolidationHandler;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
@@ -23,6 +24,10 @@ final class Sockets implements NettyCustomizer {
 
     @Override
     public void afterChannelInitialized(Channel channel) {
+        // Commands that are sent together share one write.
+        channel.pipeline()
+                .addFirst(new FlushConsolidationHandler(
+                        FlushConsolidationHandler.DEFAULT_EXPLICIT_FLUSH_AFTER_FLUSHES, true));
         var watch = new SilenceWatch();
         // Behind TLS, whose handshake ends with a write that gets no reply.
         channel.pipeline()

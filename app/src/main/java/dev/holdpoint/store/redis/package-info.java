@@ -1,4 +1,4 @@
-/** The shared store: plain Redis or Valkey, alone or as a cluster. */
+/** Internal. The shared store: plain Redis or Valkey, alone or as a cluster. */
 @NullMarked
 package dev.holdpoint.store.redis;
 

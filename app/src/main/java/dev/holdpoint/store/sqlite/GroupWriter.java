@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.holdpoint.store.StoreException;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
@@ -14,6 +15,11 @@ import java.util.concurrent.LinkedBlockingQueue;
 /** The one thread that writes. All that queued up during a sync shares the next transaction, and so the next sync. */
 final class GroupWriter implements AutoCloseable {
     private static final int LARGEST_GROUP = 512;
+
+    /** After a group this large, the next waits a moment for company. One caller alone never makes such a group. */
+    private static final int CROWD = 3;
+
+    private static final Duration GATHERING = Duration.ofMillis(2);
 
     private final Database db;
     private final BlockingQueue<Job> queue = new LinkedBlockingQueue<>();
@@ -55,10 +61,13 @@ final class GroupWriter implements AutoCloseable {
 
     private void writeUntilClosed() {
         var group = new ArrayList<Job>();
+        boolean crowded = false;
         try {
             while (true) {
                 group.add(queue.take());
+                if (crowded) Thread.sleep(GATHERING);
                 queue.drainTo(group, LARGEST_GROUP);
+                crowded = group.size() >= CROWD;
                 write(group);
                 group.clear();
             }

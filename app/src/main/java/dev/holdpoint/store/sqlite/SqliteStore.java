@@ -14,6 +14,8 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.function.LongConsumer;
@@ -26,6 +28,7 @@ public final class SqliteStore implements Store {
     private final GroupWriter writer;
     private final BlockingQueue<Database> readers;
     private final Watchers watchers = new Watchers();
+    private final Versions versions = new Versions();
 
     private interface Read<T> {
         T apply(Database db) throws SQLException;
@@ -60,20 +63,32 @@ public final class SqliteStore implements Store {
 
     @Override
     public Snapshot read(String thread, Collection<String> names) {
-        return reading(db -> Tables.read(db, thread, names));
+        OptionalLong known = names.isEmpty() ? versions.of(thread) : OptionalLong.empty();
+        return known.isPresent()
+                ? new Snapshot(known.getAsLong(), Map.of())
+                : reading(db -> Tables.read(db, thread, names));
     }
 
     @Override
     public boolean commit(Commit commit) {
-        boolean applied = writer.write(db -> Tables.commit(db, commit));
-        if (applied) watchers.wake(commit.thread(), commit.version());
-        return applied;
+        return write(commit.thread(), commit.version(), db -> Tables.commit(db, commit));
     }
 
     @Override
     public boolean delete(String thread, long version) {
-        boolean applied = writer.write(db -> Tables.delete(db, thread, version));
-        if (applied) watchers.wake(thread, Snapshot.ABSENT);
+        return write(thread, Snapshot.ABSENT, db -> Tables.delete(db, thread, version));
+    }
+
+    private boolean write(String thread, long next, GroupWriter.Write write) {
+        boolean applied = writer.write(db -> {
+            boolean matched = write.apply(db);
+            if (matched) versions.writing(thread, next);
+            return matched;
+        });
+        if (applied) {
+            versions.written(thread, next);
+            watchers.wake(thread, next);
+        }
         return applied;
     }
 

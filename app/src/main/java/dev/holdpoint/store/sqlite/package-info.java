@@ -1,4 +1,4 @@
-/** The embedded store: one SQLite file, used by one process. */
+/** Internal. The embedded store: one SQLite file, used by one process. */
 @NullMarked
 package dev.holdpoint.store.sqlite;
 

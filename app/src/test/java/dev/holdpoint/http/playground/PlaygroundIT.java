@@ -67,8 +67,12 @@ class PlaygroundIT {
                 .see(".side li", "Something is wrong")
                 .see("#waiting", "1");
         page.driver.navigate().refresh();
-page.see(".node[data-state=interrupted]", 1).click("Runs").click("Chat").enter("Message", "What?").see(".reply", "could not take");
-assertThat(page.textOf(".transcript")).containsOnlyOnce("Do you approve");
+        page.see(".node[data-state=interrupted]", 1)
+                .click("Runs")
+                .click("Chat")
+                .enter("Message", "What?")
+                .see(".reply", "could not take");
+        assertThat(page.textOf(".transcript")).containsOnlyOnce("Do you approve");
         page.click("Approve")
                 .see(".reply", "TKT-")
                 .see(".outcome", "Approved")
@@ -285,8 +289,8 @@ assertThat(page.textOf(".transcript")).containsOnlyOnce("Do you approve");
                 }))
                 .url());
         // Again, so that the script comes from the cache.
-page.open(page.driver.getCurrentUrl());
-assertThat(
+        page.open(page.driver.getCurrentUrl());
+        assertThat(
                         page.driver.executeScript(
                                 "return performance.getEntriesByType('resource').filter((file) => !file.name.endsWith('.ico')).map((file) => file.name)"))
                 .isEqualTo(List.of(api.url() + "/widget.js"));

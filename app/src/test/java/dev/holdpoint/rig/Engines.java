@@ -32,7 +32,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** Engines on a rig's real store, under a clock that the test moves. Nothing happens until the test asks for a poll. */
-public final class Bench {
+public final class Engines {
     public static final Duration LEASE = Duration.ofSeconds(10);
     public static final Duration RETENTION = Duration.ofDays(30);
 
@@ -72,7 +72,7 @@ public final class Bench {
         }
     }
 
-    public Bench(Rig rig) {
+    public Engines(Rig rig) {
         this.rig = rig;
         this.store = rig.own(
                 rig.redis() == null

@@ -1,0 +1,106 @@
+package dev.holdpoint.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpServer;
+import dev.holdpoint.config.Environment;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.store.StoreException;
+import dev.holdpoint.store.redis.RedisOptions;
+import dev.holdpoint.store.redis.RedisStore;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.stream.Gatherers;
+import java.util.stream.IntStream;
+import picocli.CommandLine;
+
+/** Puts a private server through its usual work, so that the JVM which runs this can record an AOT cache of it. */
+@CommandLine.Command(name = "rehearse", hidden = true)
+final class RehearseCommand implements Callable<Integer> {
+    private static final int ROUNDS = 300;
+    private static final int AT_ONCE = 8;
+    private static final String CHUNK =
+            "data: {\"id\":\"1\",\"object\":\"chat.completion.chunk\",\"created\":1,\"model\":\"m\",\"choices\":[{\"index\":0,\"delta\":{\"content\":\" word\"},\"finish_reason\":%s}]%s}\n\n";
+
+    private final Terminal terminal;
+
+    RehearseCommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    /** It reads none of the operator's settings, so it reaches none of their models or stores. */
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        terminal.logs().accept(Optional.empty());
+        HttpServer model = HttpServer.create(
+                new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0, "/", RehearseCommand::reply);
+        model.start();
+        String address = "127.0.0.1:" + model.getAddress().getPort();
+        try (var offline = new PrivateServer(terminal, new Environment(Map.of()));
+                var online = new PrivateServer(
+                        terminal,
+                        new Environment(Map.of("OPENAI_BASE_URL", "http://" + address, "HOLDPOINT_MODEL", "m")))) {
+            var _ = new Chat(offline.remote(), "support_agent", terminal).say("Checkout is down");
+            Remote server = online.remote();
+            var _ = IntStream.range(0, ROUNDS)
+                    .boxed()
+                    .gather(Gatherers.mapConcurrent(AT_ONCE, _ -> exchange(server)))
+                    .toList();
+            loadRedisClient(address);
+        } finally {
+            model.stop(0);
+        }
+        return 0;
+    }
+
+    private static void reply(HttpExchange exchange) throws IOException {
+        try (exchange) {
+            exchange.getRequestBody().readAllBytes();
+            exchange.sendResponseHeaders(200, 0);
+            String last = CHUNK.formatted(
+                    "\"stop\"", ",\"usage\":{\"prompt_tokens\":1,\"completion_tokens\":1,\"total_tokens\":2}");
+            exchange.getResponseBody()
+                    .write((CHUNK.formatted("null", "").repeat(63) + last + "data: [DONE]\n\n").getBytes(UTF_8));
+        }
+    }
+
+    private static boolean exchange(Remote server) {
+        try {
+            ObjectNode start = Json.object()
+                    .put("graph_id", "code_review")
+                    .set("input", Json.object().put("code_snippet", "x"));
+            String run = "/runs/"
+                    + server.json("POST", "/runs", start).path("run_id").asText();
+            server.stream("GET", run + "/stream", null, _ -> {});
+            var _ = server.json("POST", run + "/resume?wait=10", Json.object().put("resume_value", "accept"));
+            ObjectNode request =
+                    Json.object().put("model", "code_review").put("input", "x").put("stream", true);
+            var frames = new ArrayList<JsonNode>();
+            server.stream("POST", "/responses", request, frames::add);
+            request.put("input", "accept")
+                    .put("stream", false)
+                    .set("previous_response_id", frames.getLast().at("/response/id"));
+            return server.json("POST", "/responses", request).has("id");
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return false;
+        }
+    }
+
+    /** The stand-in model is no Redis, but the client has loaded most of its classes by the time that it finds out. */
+    private static void loadRedisClient(String address) {
+        try {
+            RedisStore.open(RedisOptions.of("redis://" + address)).close();
+        } catch (StoreException expected) {
+            // See above.
+        }
+    }
+}

@@ -1,0 +1,102 @@
+package dev.holdpoint.model;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.ProxySelector;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.hc.client5.http.classic.methods.HttpPost;
+import org.apache.hc.client5.http.config.ConnectionConfig;
+import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
+import org.apache.hc.client5.http.impl.classic.HttpClients;
+import org.apache.hc.client5.http.impl.io.ManagedHttpClientConnectionFactory;
+import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
+import org.apache.hc.client5.http.impl.routing.SystemDefaultRoutePlanner;
+import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.config.Http1Config;
+import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
+import org.apache.hc.core5.util.TimeValue;
+import org.apache.hc.core5.util.Timeout;
+
+/**
+ * Posts to a provider over kept-alive sockets that block the caller's own virtual thread, so an interrupt hangs up at once.
+ * The JDK's client passes each reply through three threads, and cannot time out in the middle of one.
+ */
+final class Connections {
+    private static final Timeout CONNECT = Timeout.ofSeconds(10);
+    /** Under the four minutes after which Azure's load balancers drop an idle connection without a word. */
+    private static final TimeValue IDLE = TimeValue.ofMinutes(1);
+    /** Thousands of connections may be open, each with a few hundred bytes to read at a time. */
+    private static final int BUFFER = 4_096;
+
+    private static final int LONGEST_ERROR_BODY = 16 * 1024;
+
+    private final Duration silence;
+    private final Faults faults;
+    private final CloseableHttpClient client;
+
+    interface Reader<T> {
+        T read(InputStream body) throws IOException;
+    }
+
+    Connections(Duration silence, Faults faults) {
+        this.silence = silence;
+        this.faults = faults;
+        var pool = PoolingHttpClientConnectionManagerBuilder.create()
+                .setConnectionFactory(ManagedHttpClientConnectionFactory.builder()
+                        .http1Config(Http1Config.custom().setBufferSize(BUFFER).build())
+                        .build())
+                .setMaxConnTotal(Integer.MAX_VALUE)
+                .setMaxConnPerRoute(Integer.MAX_VALUE)
+                .setTlsSocketStrategy((socket, host, port, attachment, context) ->
+                        DefaultClientTlsStrategy.createSystemDefault().upgrade(socket, host, port, attachment, context))
+                .setDefaultConnectionConfig(ConnectionConfig.custom()
+                        .setConnectTimeout(CONNECT)
+                        .setSocketTimeout(Timeout.of(silence))
+                        .setValidateAfterInactivity(TimeValue.ofSeconds(1))
+                        .build())
+                .build();
+        this.client = HttpClients.custom()
+                .setConnectionManager(pool)
+                .setRoutePlanner(new SystemDefaultRoutePlanner(ProxySelector.getDefault()))
+                .evictIdleConnections(IDLE)
+                .disableAutomaticRetries()
+                .disableRedirectHandling()
+                .disableContentCompression()
+                .disableCookieManagement()
+                .disableAuthCaching()
+                .disableConnectionState()
+                .setUserAgent("holdpoint")
+                .build();
+    }
+
+    /** A reader that does not reach the end of the body hangs up. Every fault is a ModelException. */
+    <T> T post(String url, Map<String, String> headers, byte[] json, Reader<T> reader) throws InterruptedException {
+        var request = new HttpPost(url);
+        headers.forEach(request::setHeader);
+        request.setHeader("Content-Type", "application/json");
+        request.setEntity(new ByteArrayEntity(json, null));
+        try {
+            ClassicHttpResponse response = client.executeOpen(null, request, null);
+            InputStream body = response.getEntity() == null
+                    ? InputStream.nullInputStream()
+                    : response.getEntity().getContent();
+            if (response.getCode() / 100 == 2) return reader.read(body);
+            throw faults.ofStatus(
+                    response.getCode(),
+                    name -> Optional.ofNullable(response.getFirstHeader(name)).map(Header::getValue),
+                    new String(body.readNBytes(LONGEST_ERROR_BODY), UTF_8));
+        } catch (IOException e) {
+            if (Thread.interrupted()) throw new InterruptedException();
+            throw faults.ofConnection(e, silence);
+        } finally {
+            // Closing would read on to the end. This does nothing to a connection that is back in the pool.
+            request.cancel();
+        }
+    }
+}

@@ -1,0 +1,62 @@
+package dev.holdpoint.model;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.langchain4j.http.client.sse.ServerSentEvent;
+import java.io.IOException;
+import java.io.InputStream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads server-sent events. It stays open for as long as a model speaks, so its buffer is small: a Reader's would take 24 KB. */
+final class EventReader {
+    private static final int LONGEST_LINE = 32 << 20;
+
+    private final InputStream in;
+    private byte[] buffer = new byte[1_024];
+    private int start;
+    private int end;
+
+    EventReader(InputStream in) {
+        this.in = in;
+    }
+
+    /** Null at the end of the stream. */
+    @Nullable
+    ServerSentEvent next() throws IOException {
+        String name = null;
+        String data = null;
+        for (String line = line(); line != null && !(line.isEmpty() && data != null); line = line()) {
+            if (line.startsWith("data:"))
+                data = (data == null ? "" : data + "\n")
+                        + line.substring("data:".length()).strip();
+            else if (line.startsWith("event:"))
+                name = line.substring("event:".length()).strip();
+            else if (line.isEmpty()) name = null;
+        }
+        return data == null ? null : new ServerSentEvent(name, data);
+    }
+
+    private @Nullable String line() throws IOException {
+        int length = 0;
+        while ((start + length < end || fill()) && buffer[start + length] != '\n') length++;
+        if (start == end) return null;
+        String line = new String(
+                buffer, start, length > 0 && buffer[start + length - 1] == '\r' ? length - 1 : length, UTF_8);
+        start = Math.min(end, start + length + 1);
+        return line;
+    }
+
+    /** Returns false at the end of the stream. */
+    private boolean fill() throws IOException {
+        int held = end - start;
+        if (held > LONGEST_LINE) throw new IOException("A line is too long.");
+        byte[] roomy = held == buffer.length ? new byte[2 * held] : buffer;
+        System.arraycopy(buffer, start, roomy, 0, held);
+        buffer = roomy;
+        start = 0;
+        end = held;
+        int count = in.read(buffer, end, buffer.length - end);
+        end += Math.max(0, count);
+        return count > 0;
+    }
+}

@@ -1,0 +1,80 @@
+package dev.holdpoint.run;
+
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.ledger.Ledger;
+import java.time.Duration;
+import java.util.LinkedHashSet;
+import java.util.SequencedSet;
+import java.util.concurrent.Semaphore;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lets new work in a little at a time, so that a crowd waits here, where it costs nothing, and not among the runs that are
+ * already accepted. A burst may wait for some seconds. A line that outlasts that is an overload, and is then kept short.
+ */
+final class Entrance {
+    static final int AT_ONCE = 32;
+    static final Duration BURST = Duration.ofSeconds(5);
+    static final Duration UNDER_OVERLOAD = Duration.ofMillis(250);
+    static final Duration CALM = Duration.ofSeconds(20);
+
+    private final LongSupplier clock;
+    private final Semaphore inside = new Semaphore(AT_ONCE, true);
+    private final SequencedSet<Waiter> line = new LinkedHashSet<>();
+    private long overloadedUntil = Long.MIN_VALUE;
+
+    private static final class Waiter {
+        final long since;
+        volatile @Nullable Refusal verdict;
+
+        Waiter(long since) {
+            this.since = since;
+        }
+    }
+
+    /** {@code clock} gives milliseconds. */
+    Entrance(LongSupplier clock) {
+        this.clock = clock;
+    }
+
+    /** Whoever has joined the line is let in. Only those who find it too slow are refused, and at once. */
+    <T> T pass(Supplier<T> accept) {
+        Waiter waiter = join();
+        inside.acquireUninterruptibly();
+        try {
+            leave(waiter);
+            return accept.get();
+        } catch (Refusal refusal) {
+            if (refusal.code().equals(Ledger.STORE_UNAVAILABLE) && waiter.verdict == null) tellTheLine(refusal);
+            throw refusal;
+        } finally {
+            inside.release();
+        }
+    }
+
+    private synchronized Waiter join() {
+        long now = clock.getAsLong();
+        if (!line.isEmpty()
+                && now - line.getFirst().since > (now < overloadedUntil ? UNDER_OVERLOAD : BURST).toMillis()) {
+            overloadedUntil = now + CALM.toMillis();
+            throw Refusal.unavailable(
+                    "overloaded", "This server is getting more work than it can carry. Try again shortly.");
+        }
+        var waiter = new Waiter(now);
+        line.add(waiter);
+        return waiter;
+    }
+
+    private synchronized void leave(Waiter waiter) {
+        line.remove(waiter);
+        Refusal verdict = waiter.verdict;
+        if (verdict != null) throw verdict;
+    }
+
+    /** Otherwise each of them would wait out a silent store in turn. */
+    private synchronized void tellTheLine(Refusal refusal) {
+        line.forEach(waiter -> waiter.verdict = refusal);
+    }
+}
