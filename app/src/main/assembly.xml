@@ -30,6 +30,7 @@
         <include>scripts/jdk.sh</include>
         <include>LICENSE</include>
         <include>README.md</include>
+        <include>CONTRIBUTING.md</include>
         <include>docs/*</include>
       </includes>
     </fileSet>

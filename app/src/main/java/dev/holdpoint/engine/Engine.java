@@ -140,7 +140,10 @@ public final class Engine implements Workers {
     public boolean poll() {
         if (draining) return false;
         long now = ledger.now();
-        leftToOthers.values().removeIf(until -> until <= now);
+        leftToOthers.forEach((id, until) -> {
+            // With no others, what recover() could not claim must not wait for its lease to run out.
+            if (until <= now && leftToOthers.remove(id, until) && ledger.exclusive()) attendInBackground(id);
+        });
         int limit = DUE_PER_POLL + leftToOthers.size();
         List<ThreadId> due = ledger.due(limit);
         due.stream().filter(id -> !leftToOthers.containsKey(id)).forEach(this::attendInBackground);

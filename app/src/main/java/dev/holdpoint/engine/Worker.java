@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,7 +41,7 @@ final class Worker implements Journal {
     private volatile boolean stopped;
     private volatile boolean changedByOthers;
     private volatile boolean streaming;
-    private volatile boolean owesCommit;
+    private final AtomicInteger owedCommits = new AtomicInteger();
     private final List<Message> said = new CopyOnWriteArrayList<>();
     private volatile Observer.Pass observer = Observer.Pass.NONE;
     private volatile Runnable interrupt = () -> {};
@@ -137,14 +138,15 @@ final class Worker implements Journal {
     @Override
     public void commitSoon() {
         if (stopped) throw new Halt(new Outcome.Abandoned());
-        owesCommit = true;
+        owedCommits.incrementAndGet();
     }
 
     @Override
     public void commitWhatIsOwed() {
-        if (!owesCommit) return;
-        owesCommit = false;
+        int owed = owedCommits.get();
+        if (owed == 0) return;
         commit();
+        owedCommits.compareAndSet(owed, 0);
     }
 
     @Override

@@ -5,7 +5,10 @@ import dev.holdpoint.run.ledger.Ledger;
 import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.SequencedSet;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -21,8 +24,10 @@ final class Entrance {
     static final Duration CALM = Duration.ofSeconds(20);
 
     private final LongSupplier clock;
+    private final Duration longestStay;
     private final Semaphore inside = new Semaphore(AT_ONCE, true);
     private final SequencedSet<Waiter> line = new LinkedHashSet<>();
+    private final AtomicLong accepted = new AtomicLong();
     private long overloadedUntil = Long.MIN_VALUE;
 
     private static final class Waiter {
@@ -34,8 +39,9 @@ final class Entrance {
         }
     }
 
-    /** {@code clock} gives milliseconds. */
-    Entrance(LongSupplier clock) {
+    /** {@code clock} gives milliseconds. One who takes longer than {@code longestStay}, as on a silent shard, frees their place. */
+    Entrance(LongSupplier clock, Duration longestStay) {
+        this.longestStay = longestStay;
         this.clock = clock;
     }
 
@@ -43,14 +49,21 @@ final class Entrance {
     <T> T pass(Supplier<T> accept) {
         Waiter waiter = join();
         inside.acquireUninterruptibly();
+        var stay = new CompletableFuture<Boolean>();
+        var _ = stay.completeOnTimeout(false, longestStay.toMillis(), TimeUnit.MILLISECONDS)
+                .thenRun(inside::release);
+        long before = accepted.get();
         try {
             leave(waiter);
-            return accept.get();
+            T result = accept.get();
+            accepted.incrementAndGet();
+            return result;
         } catch (Refusal refusal) {
-            if (refusal.code().equals(Ledger.STORE_UNAVAILABLE) && waiter.verdict == null) tellTheLine(refusal);
+            if (refusal.code().equals(Ledger.STORE_UNAVAILABLE) && waiter.verdict == null && accepted.get() == before)
+                tellTheLine(refusal);
             throw refusal;
         } finally {
-            inside.release();
+            stay.complete(true);
         }
     }
 
@@ -73,7 +86,7 @@ final class Entrance {
         if (verdict != null) throw verdict;
     }
 
-    /** Otherwise each of them would wait out a silent store in turn. */
+    /** When nothing at all gets through. Otherwise each of them would wait out the silence in turn. */
     private synchronized void tellTheLine(Refusal refusal) {
         line.forEach(waiter -> waiter.verdict = refusal);
     }

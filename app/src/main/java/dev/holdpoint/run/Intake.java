@@ -16,6 +16,7 @@ import dev.holdpoint.run.ledger.Name;
 import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.runtime.CompiledAgent;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -38,7 +39,7 @@ public final class Intake {
 
     public Intake(Ledger ledger, Agents agents, Workers workers, Allowances allowances) {
         this.allowances = allowances;
-        this.entrance = new Entrance(ledger::now);
+        this.entrance = new Entrance(ledger::now, Duration.ofMillis(500));
         this.ledger = ledger;
         this.agents = agents;
         this.workers = workers;

@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 
 class EntranceTest {
     private final MovedClock clock = new MovedClock();
-    private final Entrance entrance = new Entrance(clock::millis);
+    private final Entrance entrance = new Entrance(clock::millis, Duration.ofDays(1));
     private final AtomicInteger entered = new AtomicInteger();
 
     /** Returns once it is inside, or in the line. */
@@ -62,5 +62,17 @@ class EntranceTest {
         assertThat(joined).allSatisfy(one -> assertThatThrownBy(one::get).hasRootCauseMessage("It is down."));
         assertThat(entered).hasValue(Entrance.AT_ONCE);
         assertThat(entrance.pass(() -> "back")).isEqualTo("back");
+    }
+
+    @Test
+    void thoseWhoAreStuckDoNotKeepOthersOut() {
+        var impatient = new Entrance(clock::millis, Duration.ZERO);
+        var stuck = new CompletableFuture<String>();
+        for (int i = 0; i < Entrance.AT_ONCE; i++) {
+            Thread.startVirtualThread(() -> impatient.pass(() -> entered.incrementAndGet() + stuck.join()));
+        }
+        Wait.until(() -> entered.get() == Entrance.AT_ONCE);
+        assertThat(impatient.pass(() -> "in")).isEqualTo("in");
+        stuck.complete("");
     }
 }

@@ -197,12 +197,11 @@ final class Visit implements RunContext {
         Step recorded = claim(name);
         String key = keyOf(name);
         whole.effectKeys().add(key);
-        return Json.convert(
-                recorded instanceof Step.Done(JsonNode result)
-                        ? result
-                        : new EffectSteps(scope)
-                                .perform(new EffectSteps.Unconfirmed(name, key, detail), effect, idempotent),
-                type);
+        JsonNode outcome = recorded instanceof Step.Done(JsonNode result)
+                ? result
+                : new EffectSteps(scope).perform(new EffectSteps.Unconfirmed(name, key, detail), effect, idempotent);
+        // The node gets a copy, since what is recorded is shared with readers.
+        return Json.convert(outcome.deepCopy(), type);
     }
 
     private String keyOf(String name) {
