@@ -32,12 +32,12 @@ class CostTest {
     }
 
     @Test
-    void aReviewExchangeTakesAboutSixCommitsAndReadsTakeNone() {
+    void aReviewExchangeTakesAboutFiveCommitsAndReadsTakeNone() {
         String run = api.review(rig.model().script(Act.say("One piece.")).tag());
         api.answer(run, "accept");
         int commits = commits();
-        // A slow machine adds one for each of the three stretches in which facts wait for a tick.
-        assertThat(commits).isBetween(5, 9);
+        // The first token may ride with the pause. A slow machine adds one each time that facts wait for a tick.
+        assertThat(commits).isBetween(4, 8);
 
         api.stream("/runs/" + run + "/stream").all();
         List.of("/state", "/history", "/feedback").forEach(view -> api.get("/runs/" + run + view));
