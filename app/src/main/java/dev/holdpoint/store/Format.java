@@ -4,6 +4,9 @@ package dev.holdpoint.store;
 public final class Format {
     public static final int CURRENT = 1;
 
+    /** The format of a store's keys and indexes. Raising it rules out a rollback, so it rises only when they change. */
+    public static final int STORE = 1;
+
     private Format() {}
 
     public static void requireReadable(int found, String where) {

@@ -261,7 +261,7 @@ public final class RedisStore implements Store {
     /** A write that changes nothing, which a Redis that is read-only, loading or full refuses all the same. */
     @Override
     public void check() {
-        await(redis.set(Keys.FORMAT, bytes(Format.CURRENT), SetArgs.Builder.nx()));
+        await(redis.set(Keys.FORMAT, bytes(Format.STORE), SetArgs.Builder.nx()));
     }
 
     @Override

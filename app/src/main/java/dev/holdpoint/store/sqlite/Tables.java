@@ -31,7 +31,7 @@ final class Tables {
         int format = db.query("PRAGMA user_version", row -> row.getInt(1)).getFirst();
         Format.requireReadable(format, file.toString());
         db.script("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 67108864");
-        if (format == 0) db.script("BEGIN; " + SCHEMA + "PRAGMA user_version = " + Format.CURRENT + "; COMMIT");
+        if (format == 0) db.script("BEGIN; " + SCHEMA + "PRAGMA user_version = " + Format.STORE + "; COMMIT");
     }
 
     static Snapshot read(Database db, String thread, Collection<String> names) throws SQLException {
@@ -116,7 +116,7 @@ final class Tables {
 
     /** Rewrites the file's header as it is, which shows whether a write can be synced. */
     static boolean touch(Database db) throws SQLException {
-        db.script("PRAGMA user_version = " + Format.CURRENT);
+        db.script("PRAGMA user_version = " + Format.STORE);
         return true;
     }
 }
