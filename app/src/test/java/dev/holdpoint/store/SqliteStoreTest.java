@@ -34,7 +34,7 @@ class SqliteStoreTest extends StoreContract {
         Path file = folder().resolve("holdpoint.db");
         try (var db = DriverManager.getConnection("jdbc:sqlite:" + file.toUri());
                 var statement = db.createStatement()) {
-            statement.execute("PRAGMA user_version = " + (Format.CURRENT + 1));
+            statement.execute("PRAGMA user_version = " + (Format.STORE + 1));
         }
         byte[] before = Files.readAllBytes(file);
         assertThatThrownBy(this::open).hasMessageContaining("newer Holdpoint");

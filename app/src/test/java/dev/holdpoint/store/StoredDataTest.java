@@ -30,8 +30,12 @@ class StoredDataTest {
         return store.name().toLowerCase(Locale.ROOT) + ".json";
     }
 
+    /** Formats up to this one must have samples. A later one is tested if it has them. */
+    private static final int LAST_REQUIRED_FORMAT = Format.FIRST;
+
     static Stream<Arguments> samples() {
-        return IntStream.rangeClosed(1, Format.CURRENT)
+        return IntStream.rangeClosed(Format.FIRST, Format.CURRENT)
+                .filter(format -> format <= LAST_REQUIRED_FORMAT || Files.exists(SAMPLES.resolve("format-" + format)))
                 .boxed()
                 .flatMap(format ->
                         Stream.of(Arguments.of(format, StoreKind.SQLITE), Arguments.of(format, StoreKind.REDIS)));

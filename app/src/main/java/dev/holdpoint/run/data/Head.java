@@ -5,6 +5,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The one document that every commit rewrites, so it stays small.
  *
+ * @param format the newest that any of the thread's documents has needed; it never falls
  * @param turn the latest one; earlier turns have documents of their own
  * @param touchedAt when a caller or a run last changed the thread
  * @param noticesAt when the first of its undelivered notices is due
@@ -17,6 +18,10 @@ public record Head(
         @Nullable Turn turn,
         long touchedAt,
         @Nullable Long noticesAt) {
+    public Head withFormat(int raised) {
+        return new Head(raised, origin, messages, questions, turn, touchedAt, noticesAt);
+    }
+
     public Head with(Origin changed) {
         return new Head(format, changed, messages, questions, turn, touchedAt, noticesAt);
     }

@@ -2,7 +2,9 @@ package dev.holdpoint.run.ledger;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.holdpoint.run.data.Head;
 import dev.holdpoint.store.Commit;
+import dev.holdpoint.store.Format;
 import dev.holdpoint.store.Snapshot;
 import dev.holdpoint.store.Store;
 import java.io.IOException;
@@ -41,6 +43,9 @@ final class Documents {
         }
     }
 
+    /** The one field of a head that every format keeps. The rest of a newer head may not decode. */
+    private record HeadFormat(int format) {}
+
     private Documents(Store store, String thread, long version, Map<String, Optional<Object>> known) {
         this.store = store;
         this.thread = thread;
@@ -48,11 +53,18 @@ final class Documents {
         this.known = known;
     }
 
+    /** Refuses a thread of a newer format, before anything in it can be used. */
     static Documents read(Store store, String thread, List<? extends Doc<?>> docs) {
         List<String> names =
                 Stream.concat(Stream.of(Doc.HEAD), docs.stream()).map(Doc::name).toList();
         Snapshot snapshot = store.read(thread, names);
         var documents = new Documents(store, thread, snapshot.version(), new HashMap<>());
+        byte[] head = snapshot.documents().get(Doc.HEAD.name());
+        if (head != null) {
+            Format.requireReadableThread(documents
+                    .decode(head, new Doc<>(Doc.HEAD.name(), HeadFormat.class))
+                    .format());
+        }
         documents.keep(names, snapshot);
         return documents;
     }
@@ -132,12 +144,31 @@ final class Documents {
         return !changed.isEmpty();
     }
 
+    /** Encodes the changes. If they need a newer format than the thread has, its head is raised along with them. */
     Commit.Changes<Map<String, byte[]>> changes() {
         var put = new HashMap<String, byte[]>();
         var removed = new HashSet<String>();
+        int format = Format.FIRST;
         for (String name : changed) {
-            requireNonNull(known.get(name))
-                    .ifPresentOrElse(value -> put.put(name, Encoding.encode(value)), () -> removed.add(name));
+            Optional<Object> value = requireNonNull(known.get(name));
+            if (value.isPresent()) {
+                Encoding.Encoded encoded = Encoding.encode(value.get());
+                put.put(name, encoded.bytes());
+                format = Math.max(format, encoded.format());
+            } else {
+                removed.add(name);
+            }
+        }
+        if (format > Format.FIRST) {
+            // An older replica finds the format only in a head, and deletes a due thread that has none.
+            Head head = find(Doc.HEAD)
+                    .orElseThrow(() -> new IllegalStateException(
+                            "The thread " + thread + " has no head, so it can hold only the first format."));
+            if (head.format() < format) {
+                Head raised = head.withFormat(format);
+                put(Doc.HEAD, raised);
+                put.put(Doc.HEAD.name(), Encoding.encode(raised).bytes());
+            }
         }
         put.forEach((name, bytes) -> {
             if (bytes.length > LARGEST_REMEMBERED) large.add(name);

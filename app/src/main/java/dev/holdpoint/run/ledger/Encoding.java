@@ -37,10 +37,15 @@ final class Encoding {
             {"event":"node_done","report":{"node":"","written":{},"messages":[{"role":"assistant","text":""}]},"next":"__END__",\
             {"first":1,"events":[{"event":"token","node":"","text":"","opens":true},""".getBytes(UTF_8);
 
+    /** {@code format} is the oldest thread format that may hold these bytes. */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared, and not worth a copy.
+    record Encoded(byte[] bytes, int format) {}
+
     private Encoding() {}
 
     private static ObjectMapper mapper() {
         JsonMapper.Builder mapper = Json.dialect()
+                .addModule(FormatTracker.module())
                 .defaultPropertyInclusion(
                         JsonInclude.Value.construct(JsonInclude.Include.NON_NULL, JsonInclude.Include.ALWAYS))
                 .withConfigOverride(
@@ -56,12 +61,14 @@ final class Encoding {
         return mapper.build();
     }
 
-    static byte[] encode(Object value) {
+    static Encoded encode(Object value) {
         try {
-            byte[] json = MAPPER.writeValueAsBytes(value);
-            return (value instanceof LogPage || value instanceof QuestionRecord) && json.length >= SHORTEST_DEFLATED
-                    ? deflate(json)
-                    : json;
+            var tracker = new FormatTracker();
+            byte[] json =
+                    MAPPER.writer().withAttribute(FormatTracker.class, tracker).writeValueAsBytes(value);
+            boolean deflated =
+                    (value instanceof LogPage || value instanceof QuestionRecord) && json.length >= SHORTEST_DEFLATED;
+            return new Encoded(deflated ? deflate(json) : json, tracker.format());
         } catch (JsonProcessingException e) {
             throw new IllegalArgumentException("A " + value.getClass().getSimpleName() + " cannot be stored.", e);
         }

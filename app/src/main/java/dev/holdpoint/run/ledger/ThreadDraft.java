@@ -83,7 +83,7 @@ public final class ThreadDraft extends ThreadView {
     public void create(Origin.Kind kind, Owner owner, @Nullable String agent, @Nullable ThreadId parent) {
         int firstTurn = Origin.drawFirstTurn(new SplittableRandom(nextVersion));
         var origin = new Origin(kind, owner, agent, now, firstTurn, parent == null ? null : parent.key());
-        put(Doc.HEAD, new Head(Format.CURRENT, origin, 0, 0, null, now, null));
+        put(Doc.HEAD, new Head(Format.FIRST, origin, 0, 0, null, now, null));
     }
 
     /** The thread is kept from now on, whatever its first caller asked. */

@@ -13,7 +13,6 @@ import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.StoredMessage;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
-import dev.holdpoint.store.Format;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -51,9 +50,7 @@ public class ThreadView {
     }
 
     public Head head() {
-        Head head = get(Doc.HEAD);
-        Format.requireReadable(head.format(), "This thread");
-        return head;
+        return get(Doc.HEAD);
     }
 
     public Origin origin() {
