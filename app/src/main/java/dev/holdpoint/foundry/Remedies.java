@@ -34,11 +34,12 @@ final class Remedies {
             return legacy
                     ? retired
                     : "This project does not offer the preview that this kind needs. Choose another --kind.";
+        // Azure answers a missing role with 401 too, and signing in again does not help then.
+        if (reply.status() == 403 || reply.code().equals("PermissionDenied"))
+            return "You need the role Foundry User on the project, or Foundry Project Manager for a hosted agent. Owner and Contributor are not enough, and a new role takes some minutes to apply.";
         return switch (reply.status()) {
             case 401 ->
                 "Sign in again with `az login`. A token in --token-file must be fresh, and for https://ai.azure.com.";
-            case 403 ->
-                "You need the role Foundry User on the project, or Foundry Project Manager for a hosted agent. Owner and Contributor are not enough, and a new role takes some minutes to apply.";
             case 404 ->
                 "Check --project, which looks like https://ACCOUNT.services.ai.azure.com/api/projects/PROJECT."
                         + (legacy ? " " + retired : "");

@@ -112,6 +112,13 @@ class RegisterTest {
         assertThat(run("register --kind external").expect(1))
                 .contains("Foundry User")
                 .doesNotContain(FakeFoundry.TOKEN);
+        foundry.thenAnswer(
+                401, "{'error': {'code': 'PermissionDenied', 'message': 'The principal 42 lacks agents/write'}}");
+        assertThat(run("register --kind external").expect(1))
+                .contains("Foundry User", "The principal 42 lacks agents/write")
+                .doesNotContain("az login");
+        foundry.thenAnswer(401, "{'error': {'code': 'Unauthorized', 'message': 'The token has expired'}}");
+        assertThat(run("register --kind external").expect(1)).contains("az login");
         foundry.thenAnswer(200, "{'version': '1', 'status': 'failed', 'error': {'code': 'image_pull_failed'}}");
         assertThat(run("register --image i --model m").expect(1)).contains("AcrPull");
     }
