@@ -4,14 +4,15 @@ services:
   ai-project:
     host: azure.ai.project
     deployments:
-      - name: gpt-4.1-mini
-        model: {format: OpenAI, name: gpt-4.1-mini, version: "2025-04-14"}
+      # The only place that names the default model. infra/main.bicep reads it from here.
+      - name: holdpoint-chat
+        model: {format: OpenAI, name: gpt-5.4-mini, version: "2026-03-17"}
         sku: {name: GlobalStandard, capacity: 50}
   support-agent:
     host: azure.ai.agent
     project: .
     language: docker
-    docker: {remoteBuild: true}
+    docker: {remoteBuild: true, platform: linux/amd64}
     uses: [ai-project]
     kind: hosted
     name: support-agent
@@ -23,7 +24,7 @@ services:
       resources: {cpu: "1", memory: 2Gi}
     env:
       HOLDPOINT_DEFAULT_AGENT: support_agent
-      HOLDPOINT_MODEL: gpt-4.1-mini
+      HOLDPOINT_MODEL: holdpoint-chat
 infra:
   provider: microsoft.foundry
   # Not infra/, whose Bicep is no azd template.

@@ -4,6 +4,8 @@ name: holdpoint
 x-replica: &replica
   build: .
   platform: linux/amd64
+  # With its data in Redis, a replica needs no root even to start.
+  user: "10001"
   restart: unless-stopped
   # Longer than HOLDPOINT_DRAIN.
   stop_grace_period: 30s

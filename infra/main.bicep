@@ -24,7 +24,8 @@ param foundryApplicationId string = ''
 @description('Question types that only another person with the role approver may answer.')
 param needsApprover string = ''
 
-param model { name: string, version: string, capacity: int } = { name: 'gpt-4.1-mini', version: '2025-04-14', capacity: 50 }
+@description('The model to deploy. Left out, it is the one in azure.yaml.')
+param model { name: string, version: string, capacity: int }?
 
 @description('At least one, since a replica must be running for deadlines and webhooks to fire.')
 @minValue(1)
@@ -32,6 +33,9 @@ param minReplicas int = 1
 
 @minValue(1)
 param maxReplicas int = 10
+
+var standard = loadYamlContent('../azure.yaml').services['ai-project'].deployments[0]
+var deployed = model ?? { name: standard.model.name, version: standard.model.version, capacity: standard.sku.capacity }
 
 var name = '${prefix}-${uniqueString(resourceGroup().id)}'
 
@@ -55,7 +59,7 @@ resource insights 'Microsoft.Insights/components@2020-02-02' = {
 
 module foundry 'foundry.bicep' = {
   name: 'foundry'
-  params: { name: name, location: location, model: model, serverPrincipal: identity.properties.principalId, insightsName: insights.name }
+  params: { name: name, location: location, model: deployed, serverPrincipal: identity.properties.principalId, insightsName: insights.name }
 }
 
 module registry 'registry.bicep' = {
@@ -96,7 +100,7 @@ module app 'app.bicep' = if (!empty(image)) {
       REDIS_URL: redis.outputs.url
       HOLDPOINT_REDIS_AUTH: 'entra'
       AZURE_OPENAI_ENDPOINT: foundry.outputs.modelEndpoint
-      AZURE_OPENAI_DEPLOYMENT_NAME: model.name
+      AZURE_OPENAI_DEPLOYMENT_NAME: deployed.name
       FOUNDRY_PROJECT_ARM_ID: foundry.outputs.projectId
       HOLDPOINT_JWT_ISSUER: empty(audiences) ? '' : '${environment().authentication.loginEndpoint}${tenant().tenantId}/v2.0'
       HOLDPOINT_JWT_AUDIENCE: join(audiences, ',')
@@ -109,6 +113,6 @@ module app 'app.bicep' = if (!empty(image)) {
 output registry string = registry.outputs.server
 output project string = foundry.outputs.projectEndpoint
 output projectPrincipal string = foundry.outputs.projectPrincipal
-output model string = model.name
+output model string = deployed.name
 output url string = empty(image) ? '' : app.outputs.url
 output containerApp string = empty(image) ? '' : app.outputs.id

@@ -12,8 +12,10 @@ import dev.holdpoint.config.StoreSetting;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -48,6 +50,59 @@ class DeployFilesTest {
         assertThat(named.filter(name -> !READ_BY_OTHERS.contains(name)))
                 .isNotEmpty()
                 .isSubsetOf(Arrays.stream(Setting.values()).map(Setting::name).toList());
+    }
+
+    @Test
+    void theDockerfileHoldsNothingThatAzuresRegistryCannotBuild() throws IOException {
+        List<String> lines = Files.readAllLines(ROOT.resolve("Dockerfile"));
+        assertThat(lines)
+                .filteredOn(line -> line.startsWith("FROM"))
+                .isNotEmpty()
+                .allMatch(line -> line.matches("FROM \\w\\S+( AS \\w+)?"));
+        // These need BuildKit.
+        assertThat(lines).noneMatch(line -> line.matches("(RUN --|(COPY|ADD) .*--(chmod|link)|(RUN|COPY) .*<<).*"));
+    }
+
+    @Test
+    void theImageStartsAsRootThroughTheEntryPoint() throws IOException {
+        assertThat(Files.readAllLines(ROOT.resolve("Dockerfile")))
+                .contains("COPY scripts/entrypoint /opt/holdpoint/")
+                .anyMatch(line -> line.startsWith("ENTRYPOINT [\"bash\", \"/opt/holdpoint/entrypoint\","))
+                .noneMatch(line -> line.startsWith("USER"));
+        assertThat(Files.readAllLines(ROOT.resolve(".dockerignore"))).contains("!scripts/entrypoint");
+    }
+
+    @Test
+    void onlyAzureYamlNamesTheDefaultModel() throws IOException {
+        var files = new ArrayList<Path>();
+        for (String place : List.of(
+                "azure.yaml",
+                "agent.yaml",
+                "compose.yaml",
+                "Dockerfile",
+                ".env.example",
+                "infra",
+                "docs/foundry.md",
+                "app/src/main/java/dev/holdpoint/foundry",
+                "app/src/main/java/dev/holdpoint/cli/RegisterCommand.java")) {
+            try (Stream<Path> found = Files.walk(ROOT.resolve(place))) {
+                found.filter(Files::isRegularFile).forEach(files::add);
+            }
+        }
+        var named = new ArrayList<String>();
+        for (Path file : files) {
+            Pattern.compile("gpt-[\\w.-]+")
+                    .matcher(Files.readString(file))
+                    .results()
+                    .forEach(model -> named.add(file.getFileName() + " " + model.group()));
+        }
+        JsonNode services =
+                new YAMLMapper().readTree(ROOT.resolve("azure.yaml").toFile()).get("services");
+        JsonNode deployment = services.at("/ai-project/deployments/0");
+        String model = deployment.at("/model/name").asText();
+        assertThat(named).containsExactly("azure.yaml " + model);
+        assertThat(model).as("Azure is retiring GPT-4 and what came before").doesNotMatch("gpt-[34].*");
+        assertThat(services.at("/support-agent/env/HOLDPOINT_MODEL")).isEqualTo(deployment.get("name"));
     }
 
     @Test
