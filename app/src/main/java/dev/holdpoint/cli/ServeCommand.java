@@ -5,10 +5,9 @@ import dev.holdpoint.config.Settings;
 import dev.holdpoint.run.Agents;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.locks.LockSupport;
 import picocli.CommandLine;
 
-/** Serves until the process is told to stop. */
+/** Serves until the process is told to stop, or its store proves unusable. */
 @CommandLine.Command(
         name = "serve",
         description = "Start the server. This is the default command.",
@@ -48,7 +47,7 @@ final class ServeCommand implements Runnable {
                         settings.model().description(),
                         String.join(", ", server.agentNames()),
                         settings.signIn().description());
-        while (true) LockSupport.park();
+        throw server.failure().join();
     }
 
     /** The hook comes first, so that a signal which follows the first answer at once still finds it. */
@@ -69,6 +68,6 @@ final class ServeCommand implements Runnable {
     private static void stop(Server server) {
         System.out.println("Holdpoint is stopping.");
         server.close();
-        Runtime.getRuntime().halt(0);
+        Runtime.getRuntime().halt(server.failure().isDone() ? 1 : 0);
     }
 }

@@ -15,6 +15,7 @@ import dev.holdpoint.engine.Courier;
 import dev.holdpoint.engine.Engine;
 import dev.holdpoint.engine.Pulse;
 import dev.holdpoint.engine.Tasks;
+import dev.holdpoint.foundry.FoundryStorage;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.http.WebServer;
@@ -30,6 +31,7 @@ import dev.holdpoint.http.openai.AgentChoice;
 import dev.holdpoint.http.playground.PlaygroundProtocol;
 import dev.holdpoint.http.questions.QuestionsProtocol;
 import dev.holdpoint.http.responses.ConversationsProtocol;
+import dev.holdpoint.http.responses.Mirror;
 import dev.holdpoint.http.responses.ResponsesProtocol;
 import dev.holdpoint.http.runs.RunsProtocol;
 import dev.holdpoint.http.sessions.SessionsProtocol;
@@ -40,6 +42,7 @@ import dev.holdpoint.run.Spendings;
 import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
 import dev.holdpoint.search.Manual;
+import dev.holdpoint.store.PendingStore;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.telemetry.Telemetry;
 import dev.holdpoint.webhooks.NoticeWebhook;
@@ -49,6 +52,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -67,13 +71,17 @@ public final class Server implements AutoCloseable {
     private final Agents agents;
     private final Store store;
     private final List<Protocol> protocols;
+    private final Optional<Mirror> mirror;
     private final WebServer web;
     private final int port;
     private final Pulse pulse;
     private final Telemetry telemetry;
+    private final CompletableFuture<RuntimeException> failure;
     private final AtomicBoolean closed = new AtomicBoolean();
 
-    private Server(Settings settings, Agents agents, Store store, Tokens tokens) {
+    private Server(
+            Settings settings, Agents agents, Store store, Tokens tokens, CompletableFuture<RuntimeException> failure) {
+        this.failure = failure;
         this.settings = settings;
         this.agents = agents;
         this.store = store;
@@ -106,7 +114,11 @@ public final class Server implements AutoCloseable {
                 store.exclusive() ? LEASE_OF_ONE_PROCESS : settings.times().lease(),
                 new Capacity(settings.limits().running(), settings.limits().queued()));
         Door door = Door.of(ledger, agents, engine, settings.limits().allowances());
-        this.protocols = protocols(door, settings, () -> telemetry.scrape(door.questions(), engine.running()));
+        this.mirror = settings.responses()
+                .project()
+                .map(project ->
+                        new Mirror(door, new FoundryStorage(project, () -> tokens.bearer(Tokens.FOUNDRY_SCOPE))));
+        this.protocols = protocols(door, settings, mirror, () -> telemetry.scrape(door.questions(), engine.running()));
         // A sandbox may be frozen as soon as a reply has ended.
         Runnable beforeReplyEnds = settings.signIn().hosted()
                 ? () -> {
@@ -127,9 +139,10 @@ public final class Server implements AutoCloseable {
 
     public static Server start(Settings settings, Agents agents, Access access) {
         warnOfUnknownTypes(agents, settings);
-        Store store = access.open(settings.store());
+        var failure = new CompletableFuture<RuntimeException>();
+        Store store = PendingStore.open("Redis", () -> access.open(settings.store()), failure::complete);
         try {
-            return new Server(settings, agents, store, access.tokens());
+            return new Server(settings, agents, store, access.tokens(), failure);
         } catch (RuntimeException e) {
             store.close();
             throw e;
@@ -150,7 +163,8 @@ public final class Server implements AutoCloseable {
                         String.join(", ", types)));
     }
 
-    private static List<Protocol> protocols(Door door, Settings settings, Supplier<byte[]> metrics) {
+    private static List<Protocol> protocols(
+            Door door, Settings settings, Optional<Mirror> mirror, Supplier<byte[]> metrics) {
         String store = settings.store() instanceof StoreSetting.Redis ? "redis" : "sqlite";
         Optional<String> defaultAgent = settings.agents().defaultAgent();
         var choice = new AgentChoice(door.agents(), defaultAgent.orElse("assistant"));
@@ -158,7 +172,8 @@ public final class Server implements AutoCloseable {
                 new HealthProtocol(
                         door,
                         new HealthProtocol.About(
-                                Version.number(), store, settings.model().name())),
+                                Version.number(), store, settings.model().name()),
+                        settings.signIn().hosted()),
                 new AgentsProtocol(door.agents()),
                 new DocsProtocol(Version.number()),
                 new ManualProtocol(Manual::html),
@@ -169,7 +184,7 @@ public final class Server implements AutoCloseable {
                 new MetricsProtocol(metrics),
                 new RunsProtocol(door),
                 new QuestionsProtocol(door),
-                new ResponsesProtocol(door, choice, settings.responses()),
+                new ResponsesProtocol(door, choice, settings.responses(), mirror),
                 new ConversationsProtocol(door),
                 new ChatProtocol(door, choice),
                 new A2aProtocol(door, choice.fallback(), settings.signIn().isRequired()),
@@ -212,6 +227,11 @@ public final class Server implements AutoCloseable {
                 .toList();
     }
 
+    /** Completes if the store that the server was waiting for has come, and cannot be used. */
+    CompletableFuture<RuntimeException> failure() {
+        return failure;
+    }
+
     String storeDescription() {
         return store.description();
     }
@@ -230,6 +250,7 @@ public final class Server implements AutoCloseable {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         } finally {
+            mirror.ifPresent(Mirror::close);
             agents.all().forEach(compiled -> compiled.agent().stop());
             telemetry.close();
             store.close();

@@ -1,4 +1,4 @@
-/** Internal. Registering agents with Microsoft Foundry. */
+/** Internal. Calls to Microsoft Foundry: registering agents, and its storage of conversations. */
 @NullMarked
 package dev.holdpoint.foundry;
 

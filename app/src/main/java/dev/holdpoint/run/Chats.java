@@ -88,7 +88,11 @@ public final class Chats {
 
     /** A run that was not to write to its conversation has its question on a thread of its own. */
     private Optional<ThreadId> pausedBranchOf(Caller caller, ThreadId conversation, Said said) {
-        if (said.keeping() != Origin.Kind.UNKEPT) return Optional.empty();
+        return said.keeping() == Origin.Kind.UNKEPT ? pausedBranchOf(caller, conversation) : Optional.empty();
+    }
+
+    /** The branch that takes the next message which is not to be kept, if one is waiting for it. */
+    public Optional<ThreadId> pausedBranchOf(Caller caller, ThreadId conversation) {
         return ledger.search(index -> index.find(unkeptBranch(caller, conversation))).stream()
                 .map(Id::thread)
                 .filter(id -> ledger.read(

@@ -9,6 +9,13 @@ public sealed class StoreException extends RuntimeException {
         }
     }
 
+    /** The store could not be opened, for a reason that can pass with no change of settings. */
+    public static final class Unreachable extends StoreException {
+        public Unreachable(String message, Throwable cause) {
+            super(message, cause);
+        }
+    }
+
     public StoreException(String message) {
         super(message);
     }

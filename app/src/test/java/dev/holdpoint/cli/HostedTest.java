@@ -44,11 +44,5 @@ class HostedTest {
         assertThat(collector.received()).anyMatch(request -> request.text().contains("invoke_agent"));
         assertThat(script.call(0).uri()).isEqualTo("/api/projects/p/openai/v1/chat/completions");
         assertThat(entra.scopes()).containsExactly("https://ai.azure.com/.default");
-
-        assertThat(api.tryToRespond("{'previous_response_id': 'caresp_%s', 'input': 'yes'}", "0".repeat(50))
-                        .expect(404)
-                        .at("/error/message")
-                        .asText())
-                .contains("conversation", "agent_session_id", "Redis");
     }
 }

@@ -13,12 +13,14 @@ import java.util.List;
 public final class HealthProtocol implements Protocol {
     private final Door door;
     private final About about;
+    private final boolean hosted;
 
     public record About(String version, String store, String model) {}
 
-    public HealthProtocol(Door door, About about) {
+    public HealthProtocol(Door door, About about, boolean hosted) {
         this.door = door;
         this.about = about;
+        this.hosted = hosted;
     }
 
     @Override
@@ -34,7 +36,8 @@ public final class HealthProtocol implements Protocol {
     }
 
     private void readiness(Call call) throws IOException {
-        door.readiness().run();
+        // Foundry restarts a sandbox that is not ready, which does not bring a store back.
+        if (!hosted) door.readiness().run();
         call.reply(Json.object().put("status", "ready"));
     }
 }

@@ -117,6 +117,11 @@ public final class Dialogue {
         return List.copyOf(answers.values());
     }
 
+    /** Whether the agent's last message puts a question. */
+    public boolean endsInPause() {
+        return reference.isPresent();
+    }
+
     /** The question that an answer names, or else the one whose reference the agent's last message holds. */
     public Optional<Id> question(Door door, Caller caller) {
         Optional<Id> named = answers.keySet().stream().findFirst();

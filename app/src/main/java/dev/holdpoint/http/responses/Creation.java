@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.config.ResponsesSettings;
@@ -29,11 +30,13 @@ import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.ThreadId;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the body of {@code POST /responses} into a turn. */
-record Creation(Door door, AgentChoice choice, ResponsesSettings settings) {
+record Creation(Door door, AgentChoice choice, ResponsesSettings settings, Optional<History> history) {
     private static final String PREVIOUS = "previous_response_id";
     private static final String ID_HEADER = "x-agent-response-id";
     private static final int SESSION_ID_LENGTH = 63;
@@ -58,7 +61,13 @@ record Creation(Door door, AgentChoice choice, ResponsesSettings settings) {
         }
     }
 
-    Intake.Accepted accept(Call call) {
+    /** {@code maxInput} is how many of the turn's input messages, counted from the last, came in the request itself. */
+    record Created(Intake.Accepted accepted, int maxInput) {}
+
+    /** Where the input goes, and the messages before it that only the platform's storage holds. */
+    private record Context(Place place, List<Message> earlier) {}
+
+    Created accept(Call call) {
         Field body = call.body();
         Links links = Links.of(call, body);
         ObjectNode metadata = Options.metadata(body.get("metadata"));
@@ -66,21 +75,27 @@ record Creation(Door door, AgentChoice choice, ResponsesSettings settings) {
         Said.Start start = choice.start(body, metadata);
         Envelope envelope = envelope(body, links, Echo.of(body, options, metadata));
         Dialogue dialogue = InputItems.read(door, call.caller(), body.get("input"));
-        Place place = place(call.caller(), links, dialogue);
-        if (place instanceof Place.Fresh
+        Context context = context(call.caller(), links, dialogue, envelope.stored());
+        if (context.place() instanceof Place.Fresh
+                && links.previous().isEmpty()
                 && !body.get("input").isGiven()
                 && start.inputs().isEmpty()
                 && options.instructions() == null) {
             throw body.get("input").wrong("is required");
         }
         var said = new Said(
-                dialogue.messages(),
+                Stream.concat(context.earlier().stream(), dialogue.messages().stream())
+                        .toList(),
                 dialogue.answers(),
                 start,
                 options,
                 envelope.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT,
                 envelope);
-        return door.chats().send(call.caller(), place, said, idempotency(call, links));
+        return new Created(
+                door.chats().send(call.caller(), context.place(), said, idempotency(call, links)),
+                context.earlier().isEmpty()
+                        ? Integer.MAX_VALUE
+                        : dialogue.messages().size());
     }
 
     /** An id that the caller chose can name only one response, so it serves as a key. */
@@ -93,38 +108,55 @@ record Creation(Door door, AgentChoice choice, ResponsesSettings settings) {
                         .orElse(null);
     }
 
-    private Place place(Caller caller, Links links, Dialogue dialogue) {
-        Optional<ThreadId> conversation = links.conversation()
-                .map(name -> door.threadReader().conversationNamed(caller, name, Ids.threadIn(name)));
-        if (links.previous().isEmpty()) {
-            Optional<Id> question = dialogue.question(door, caller);
-            question.ifPresent(id -> requireIn(conversation, caller, id, "input"));
-            return question.<Place>map(Place.AtQuestion::new)
-                    .or(() -> conversation.map(thread ->
-                            new Place.Conversation(thread, links.conversation().orElseThrow())))
-                    .orElseGet(Place.Fresh::new);
+    private Context context(Caller caller, Links links, Dialogue dialogue, boolean stored) {
+        Optional<Place.Conversation> conversation = links.conversation()
+                .map(name -> new Place.Conversation(
+                        door.threadReader().conversationNamed(caller, name, Ids.threadIn(name)), name));
+        Optional<ThreadId> thread = conversation.map(Place.Conversation::thread);
+        if (links.previous().isPresent()) {
+            String id = links.previous().get();
+            Optional<ThreadReader.Enclosed> previous = new Responses(door.threadReader()).find(caller, id, PREVIOUS);
+            if (previous.isEmpty()) return afterUnknown(caller, id, conversation, dialogue);
+            boolean paused = previous.get().turn().status() == RunStatus.INTERRUPTED;
+            if (!previous.get().envelope().stored() && !paused) throw Responses.notFound(id, PREVIOUS);
+            requireIn(thread, caller, previous.get().id(), PREVIOUS);
+            return new Context(new Place.After(previous.get().id(), conversation.isEmpty()), List.of());
         }
-        ThreadReader.Enclosed previous = previous(caller, links.previous().get());
-        boolean paused = previous.turn().status() == RunStatus.INTERRUPTED;
-        if (!previous.envelope().stored() && !paused)
-            throw Responses.notFound(links.previous().get(), PREVIOUS);
-        requireIn(conversation, caller, previous.id(), PREVIOUS);
-        return new Place.After(previous.id(), conversation.isEmpty());
+        Optional<Id> question = dialogue.question(door, caller);
+        if (question.isPresent()) {
+            requireIn(thread, caller, question.get(), "input");
+            return new Context(new Place.AtQuestion(question.get()), List.of());
+        }
+        if (conversation.isEmpty()) return new Context(new Place.Fresh(), List.of());
+        return new Context(
+                conversation.get(),
+                history.map(source -> source.missingFrom(caller, conversation.get(), dialogue, stored))
+                        .orElse(List.of()));
     }
 
-    private ThreadReader.Enclosed previous(Caller caller, String id) {
-        try {
-            return new Responses(door.threadReader()).require(caller, id, PREVIOUS);
-        } catch (Refusal refusal) {
-            if (!settings.hosted() || refusal.kind() != Refusal.Kind.NOT_FOUND) throw refusal;
-            throw new Refusal(
-                    refusal.kind(),
-                    refusal.code(),
-                    PREVIOUS,
-                    refusal.getMessage()
-                            + " A previous_response_id alone can reach a new sandbox, which has none of the old one's data."
-                            + " Use a conversation, or send the earlier response's agent_session_id too, or give the agent a Redis (REDIS_URL).");
-        }
+    /** A response of another sandbox can be followed, unless the input would answer a question that is held there. */
+    private Context afterUnknown(
+            Caller caller, String id, Optional<Place.Conversation> conversation, Dialogue dialogue) {
+        boolean startsThread = conversation
+                .flatMap(named -> door.threadReader().conversation(caller, named.thread()))
+                .isEmpty();
+        List<Message> earlier = history.filter(
+                        _ -> startsThread && dialogue.answers().isEmpty())
+                .flatMap(source -> source.upTo(caller, id))
+                .orElseThrow(() -> unknownPrevious(id));
+        return new Context(conversation.isPresent() ? conversation.get() : new Place.Fresh(), earlier);
+    }
+
+    private Refusal unknownPrevious(String id) {
+        Refusal refusal = Responses.notFound(id, PREVIOUS);
+        if (!settings.hosted()) return refusal;
+        return new Refusal(
+                refusal.kind(),
+                refusal.code(),
+                PREVIOUS,
+                refusal.getMessage()
+                        + " A previous_response_id alone can reach a new sandbox, which has none of the old one's open questions."
+                        + " Use a conversation, or send the earlier response's agent_session_id too, or give the agent a Redis (REDIS_URL).");
     }
 
     private void requireIn(Optional<ThreadId> conversation, Caller caller, Id followed, String field) {

@@ -1,5 +1,6 @@
 package dev.holdpoint.http.responses;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Text;
@@ -19,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /** Reads one request's input items. */
 final class InputItems {
@@ -41,6 +43,34 @@ final class InputItems {
         var reader = new InputItems(door, caller);
         (input.json().isTextual() || input.json().isObject() ? List.of(input) : input.items()).forEach(reader::add);
         return reader.dialogue;
+    }
+
+    /**
+     * Reads items from another store. They never answer a question, and the caller cannot mend one, so what would be
+     * refused in a request goes to {@code unreadable}.
+     */
+    static Dialogue readHistory(Door door, Caller caller, List<JsonNode> items, Consumer<JsonNode> unreadable) {
+        var reader = new InputItems(door, caller);
+        for (JsonNode item : items) {
+            try {
+                if (!reader.isAnswerOrOrphan(item)) reader.add(new Field("history", item));
+            } catch (Refusal refusal) {
+                unreadable.accept(item);
+            }
+        }
+        return reader.dialogue;
+    }
+
+    /** A result is an orphan if the history starts after its call. */
+    private boolean isAnswerOrOrphan(JsonNode json) {
+        var item = new Field("history", json);
+        return switch (item.get("type").keyword(impliedType(item))) {
+            case "mcp_approval_response" -> true;
+            case "function_call_output" ->
+                called.getOrDefault(item.get("call_id").text(), Interrupts.FUNCTION)
+                        .equals(Interrupts.FUNCTION);
+            default -> false;
+        };
     }
 
     private void add(Field item) {

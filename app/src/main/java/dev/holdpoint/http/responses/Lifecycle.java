@@ -157,6 +157,10 @@ final class Lifecycle {
         output.add(item);
     }
 
+    boolean hasEnded() {
+        return ended != null;
+    }
+
     /** The response as it stands. */
     ObjectNode snapshot() {
         Envelope envelope = response.envelope();

@@ -1,6 +1,7 @@
 package dev.holdpoint.store.redis;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Format;
@@ -87,11 +88,13 @@ public final class RedisStore implements Store {
             }
         } catch (RuntimeException e) {
             address.close();
-            if (!(e instanceof RedisException)) throw e;
-            throw new StoreException(
-                    "Cannot use Redis at " + address + " (REDIS_URL): "
-                            + rootOf(e).getMessage(),
-                    e);
+            boolean fromRedis = e instanceof RedisException || (e instanceof StoreException && e.getCause() != null);
+            if (!fromRedis) throw e;
+            String message = "Cannot use Redis at " + address + " (REDIS_URL): "
+                    + requireNonNullElse(rootOf(e).getMessage(), e.getMessage());
+            throw ConnectFailures.isPermanent(e)
+                    ? new StoreException(message, e)
+                    : new StoreException.Unreachable(message, e);
         }
     }
 

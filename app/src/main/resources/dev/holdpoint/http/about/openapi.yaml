@@ -36,7 +36,7 @@ paths:
       summary: Whether the server can take turns
       responses:
         "200":
-          description: It can. The reply is a 503 while the store is down or the server is stopping.
+          description: It can. The reply is a 503 while the store is down or the server is stopping, except when Foundry hosts it.
           content:
             application/json:
               schema: {type: object, required: [status], properties: {status: {const: ready}}}

@@ -1,0 +1,161 @@
+package dev.holdpoint.http.responses;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.run.Door;
+import dev.holdpoint.run.Feed;
+import dev.holdpoint.run.ThreadReader;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.Turn;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Copies stored responses to the platform's storage. A failure is logged, and never reaches the caller. */
+public final class Mirror implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Mirror.class);
+    private static final Duration SHUTDOWN_GRACE = Duration.ofSeconds(2);
+
+    private final Door door;
+    private final PlatformStorage storage;
+    private final ExecutorService followers = Executors.newVirtualThreadPerTaskExecutor();
+
+    /** The copying of one response. If it is closed before the response has ended, it goes on in the background. */
+    interface Copy extends AutoCloseable {
+        Copy NONE = _ -> {};
+
+        /** Call it before the reply ends, since a sandbox may be frozen from then on. */
+        void saveIfEnded(Lifecycle lifecycle);
+
+        @Override
+        default void close() {}
+    }
+
+    public Mirror(Door door, PlatformStorage storage) {
+        this.door = door;
+        this.storage = storage;
+    }
+
+    History history() {
+        return new History(door, storage);
+    }
+
+    /** A background response can be read while it runs, so it is copied at its start too. */
+    Copy begin(Caller caller, ThreadReader.Enclosed response, int maxInput) {
+        var copy = new ResponseCopy(caller, response, maxInput);
+        if (response.envelope().delivery().background() && response.turn().ending() == null)
+            copy.save(new Lifecycle(response, _ -> {}).snapshot());
+        return copy;
+    }
+
+    void delete(Caller caller, String response) {
+        try {
+            storage.delete(caller, response);
+        } catch (IOException e) {
+            LOG.warn("The response {} is still in the platform's storage. {}", response, e.getMessage());
+        }
+    }
+
+    private final class ResponseCopy implements Copy {
+        private final Caller caller;
+        private final ThreadReader.Enclosed response;
+        private final int maxInput;
+        private boolean created;
+        private boolean finished;
+
+        ResponseCopy(Caller caller, ThreadReader.Enclosed response, int maxInput) {
+            this.caller = caller;
+            this.response = response;
+            this.maxInput = maxInput;
+        }
+
+        @Override
+        public void saveIfEnded(Lifecycle lifecycle) {
+            finished = lifecycle.hasEnded();
+            if (finished) save(lifecycle.snapshot());
+        }
+
+        private void save(ObjectNode json) {
+            try {
+                if (created) storage.update(caller, json);
+                // The input of a failed response would be replayed with every later turn, and could fail that too.
+                else storage.create(caller, json, json.hasNonNull("error") ? List.of() : inputItems());
+                created = true;
+            } catch (IOException | Refusal e) {
+                warn(String.valueOf(e.getMessage()));
+            }
+        }
+
+        /** From the stored messages and not the request, since the agent has removed secrets from those. */
+        private List<ObjectNode> inputItems() {
+            ThreadReader reader = door.threadReader();
+            List<StoredMessage> messages =
+                    reader.messages(caller, response.id().thread()).orElse(List.of());
+            // Read after the messages, so that those of a later turn are cut off.
+            int end = reader.response(caller, response.id())
+                    .flatMap(now -> Optional.ofNullable(now.turn().ending()))
+                    .map(Turn.Ending::messages)
+                    .orElse(messages.size());
+            int first = response.turn().firstMessage();
+            int afterInput = first
+                    + (int) messages.stream()
+                            .limit(end)
+                            .skip(first)
+                            .takeWhile(message -> !message.fromAgent())
+                            .count();
+            int from = Math.max(first, afterInput - maxInput);
+            return Items.of(response.id().thread(), messages).stream()
+                    .filter(item -> item.positions().getFirst() >= from
+                            && item.positions().getFirst() < afterInput)
+                    .map(item -> ItemShapes.of(item.id().in(response.envelope().partition()), item.message()))
+                    .toList();
+        }
+
+        @Override
+        public void close() {
+            if (finished) return;
+            try {
+                followers.execute(this::follow);
+            } catch (RejectedExecutionException stopping) {
+                warn("The server stopped first.");
+            }
+        }
+
+        private void follow() {
+            var lifecycle = new Lifecycle(response, _ -> {});
+            try (Feed feed = door.threadReader().follow(Responses.runOf(response), response.id())) {
+                while (!feed.hasEnded())
+                    feed.next(Duration.ofMinutes(1)).forEach(entry -> lifecycle.add(entry.event()));
+                saveIfEnded(lifecycle);
+            } catch (Refusal deleted) {
+                warn(String.valueOf(deleted.getMessage()));
+            } catch (InterruptedException stopping) {
+                warn("The server stopped first.");
+            }
+        }
+
+        private void warn(String cause) {
+            LOG.warn("The response {} was not copied to the platform's storage. {}", Ids.of(response), cause);
+        }
+    }
+
+    /** Gives the copies of turns that have just ended a moment to finish. */
+    @Override
+    public void close() {
+        followers.shutdown();
+        try {
+            var _ = followers.awaitTermination(SHUTDOWN_GRACE.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        followers.shutdownNow();
+    }
+}

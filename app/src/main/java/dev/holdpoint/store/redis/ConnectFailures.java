@@ -1,0 +1,31 @@
+package dev.holdpoint.store.redis;
+
+import io.lettuce.core.RedisCommandExecutionException;
+import io.netty.handler.ssl.NotSslRecordException;
+import java.security.cert.CertificateException;
+import java.util.Arrays;
+import java.util.regex.Pattern;
+import javax.net.ssl.SSLException;
+
+/** Tells a Redis that will never accept our settings from one that is not up yet. */
+final class ConnectFailures {
+    /** The error replies of a Redis that is starting, failing over, busy or full. */
+    private static final Pattern TRANSIENT_REPLY = Pattern.compile(
+            "^(LOADING|BUSY|CLUSTERDOWN|MASTERDOWN|TRYAGAIN|READONLY|NOREPLICAS|OOM|MISCONF|ERR max number of clients)");
+
+    private ConnectFailures() {}
+
+    /** A cluster's client reports each node's failure as a suppressed exception. */
+    static boolean isPermanent(Throwable failure) {
+        String message = String.valueOf(failure.getMessage());
+        return switch (failure) {
+            case RedisCommandExecutionException _ ->
+                !TRANSIENT_REPLY.matcher(message).find();
+            case CertificateException _, NotSslRecordException _ -> true;
+            case SSLException _ when message.contains("fatal alert") -> true;
+            default ->
+                (failure.getCause() != null && isPermanent(failure.getCause()))
+                        || Arrays.stream(failure.getSuppressed()).anyMatch(ConnectFailures::isPermanent);
+        };
+    }
+}
