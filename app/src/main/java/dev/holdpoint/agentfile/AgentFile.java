@@ -2,7 +2,6 @@ package dev.holdpoint.agentfile;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.networknt.schema.Schema;
 import com.networknt.schema.SchemaLocation;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
@@ -10,11 +9,13 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Input;
 import dev.holdpoint.api.Memory;
 import dev.holdpoint.api.ModelOptions;
-import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.Tool;
+import dev.holdpoint.config.ModelDefaults;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.TextFiles;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.json.Schemas;
+import dev.holdpoint.model.OwnProvider;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.toolagent.Instructions;
 import dev.holdpoint.toolagent.ServerTool;
@@ -30,7 +31,7 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /** An agent that a YAML file describes. */
-final class AgentFile extends ToolAgent {
+final class AgentFile extends ToolAgent implements OwnProvider {
     static final List<String> FIELDS = List.of(
             "kind",
             "name",
@@ -41,6 +42,9 @@ final class AgentFile extends ToolAgent {
             "instructions_file",
             "structured_inputs",
             "model",
+            "provider",
+            "reasoning_effort",
+            "max_output_tokens",
             "temperature",
             "top_p",
             "output_schema",
@@ -53,7 +57,7 @@ final class AgentFile extends ToolAgent {
     private final Optional<String> model;
     private final List<String> examples;
     private final List<String> delegates;
-    private final Optional<Schema> output;
+    private final Optional<Provider> provider;
 
     /** {@code others} gives the agent with a name, if there is one. It is not asked until every file has been read. */
     AgentFile(Entry root, ToolEntries entries, Memory memory, Function<String, Optional<Agent>> others) {
@@ -70,7 +74,8 @@ final class AgentFile extends ToolAgent {
                 .toList();
         this.model = root.find("model").map(entries::value).filter(name -> !name.isEmpty());
         this.delegates = delegatesIn(root).stream().map(Entry::text).toList();
-        this.output = root.find("output_schema").map(AgentFile::compile);
+        this.provider = root.find("provider").map(entry -> ProviderEntry.read(entry, model, entries));
+        root.find("output_schema").ifPresent(AgentFile::validate);
     }
 
     static String nameIn(Entry root) {
@@ -171,12 +176,17 @@ final class AgentFile extends ToolAgent {
                 root.find("top_p").map(entry -> entry.number(0, 1)).orElse(null),
                 null,
                 null,
-                null,
-                null,
+                root.find("max_output_tokens")
+                        .map(entry -> (int) entry.number(1, ModelDefaults.MAX_OUTPUT_TOKENS))
+                        .orElse(null),
+                root.find("reasoning_effort")
+                        .map(entry -> entry.choice(ModelDefaults.Effort.class).label())
+                        .orElse(null),
                 null,
                 List.of());
         ModelOptions.Format format = root.find("output_schema")
-                .map(entry -> new ModelOptions.Format("output", null, schemaIn(entry), false))
+                .map(AgentFile::schemaIn)
+                .map(schema -> new ModelOptions.Format("output", null, schema, Schemas.isStrict(schema)))
                 .orElse(null);
         return new Tuning(
                 new ModelOptions(null, sampling, format, ModelOptions.Tools.NONE),
@@ -196,7 +206,7 @@ final class AgentFile extends ToolAgent {
         throw entry.wrong("must be a JSON Schema, or name a file that holds one.");
     }
 
-    private static Schema compile(Entry entry) {
+    private static void validate(Entry entry) {
         SchemaRegistry registry = SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12);
         ObjectNode schema = schemaIn(entry);
         registry
@@ -209,17 +219,12 @@ final class AgentFile extends ToolAgent {
                 });
         if (schema.findValuesAsText("$ref").stream().anyMatch(reference -> !reference.startsWith("#")))
             throw entry.wrong("may refer only to its own parts.");
-        return registry.getSchema(schema.without("$schema"));
+        var _ = registry.getSchema(schema.without("$schema"));
     }
 
     @Override
-    protected void check(String answer) {
-        if (output.isPresent()
-                && Json.parse(answer)
-                        .filter(json -> output.get().validate(json).isEmpty())
-                        .isEmpty()) {
-            throw new RunFailure("invalid_model_reply", "The model's reply does not fit the agent's output_schema.");
-        }
+    public Optional<Provider> provider() {
+        return provider;
     }
 
     @Override

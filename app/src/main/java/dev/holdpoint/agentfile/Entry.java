@@ -21,6 +21,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
@@ -54,8 +55,12 @@ record Entry(Path file, String path, Node node) {
     }
 
     SettingException wrong(String problem) {
-        return new SettingException(file + ":" + (node.getStartMark().getLine() + 1) + ": "
-                + (path.isEmpty() ? "the file" : path) + " " + problem);
+        return new SettingException(describe(problem));
+    }
+
+    String describe(String problem) {
+        return file + ":" + (node.getStartMark().getLine() + 1) + ": " + (path.isEmpty() ? "the file" : path) + " "
+                + problem;
     }
 
     /** {@code what} is a thing such as "field". */
@@ -130,6 +135,13 @@ record Entry(Path file, String path, Node node) {
                 .filter(name -> same(name, text()))
                 .findFirst()
                 .orElseThrow(() -> unknown(what, text(), known));
+    }
+
+    <E extends Enum<E>> E choice(Class<E> type) {
+        List<String> names = Stream.of(type.getEnumConstants())
+                .map(constant -> constant.name().toLowerCase(Locale.ROOT))
+                .toList();
+        return type.getEnumConstants()[names.indexOf(choice("value", names))];
     }
 
     double number(double least, double most) {

@@ -32,6 +32,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Reads the entries under {@code tools}. {@code ${NAME}} in them is taken from the server's environment. */
 record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) {
@@ -63,6 +65,8 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
             List.of("type", "audience", "client_id", "client_secret", "tenant_id", "token_url"));
     private static final Pattern VARIABLE = Pattern.compile("\\$\\{(\\w+)(?::-([^}]*))?}");
     private static final Pattern PLAIN_NAME = Pattern.compile("[A-Za-z0-9][\\w.-]*");
+    private static final Logger LOG = LoggerFactory.getLogger(ToolEntries.class);
+    private static final int MAX_TOOLS = 128;
     private static final int DEFAULT_TIMEOUT_SECONDS = 60;
 
     private static List<String> with(List<String> shared, String... own) {
@@ -177,14 +181,15 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
         URI base = url(tool.get("base_url"));
         if (base.getRawQuery() != null || base.getRawFragment() != null)
             throw tool.get("base_url").wrong("must have no query.");
-        return new OpenApiToolbox(
-                labelOf(tool),
-                operations,
-                base,
-                auth(tool, true),
-                policy(
-                        tool,
-                        Optional.of(operations.stream().map(Operation::name).toList())));
+        ToolPolicy policy = policy(
+                tool, Optional.of(operations.stream().map(Operation::name).toList()));
+        int offered = policy.allowed().map(Set::size).orElse(operations.size());
+        if (offered > MAX_TOOLS)
+            LOG.warn(
+                    "{}",
+                    tool.describe("makes " + offered + " tools, and OpenAI takes " + MAX_TOOLS
+                            + " at most. Name the ones that the agent needs in allowed_tools."));
+        return new OpenApiToolbox(labelOf(tool), operations, base, auth(tool, true), policy);
     }
 
     /** Where the tools are known without a call, a name that is none of them is a mistake. */
@@ -261,7 +266,7 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
         }
     }
 
-    private URI url(Entry entry) {
+    URI url(Entry entry) {
         return Environment.httpUrl(value(entry))
                 .orElseThrow(() -> entry.wrong("must start with http:// or https://, and have no user name in it."));
     }

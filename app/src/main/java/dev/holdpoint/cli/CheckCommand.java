@@ -4,10 +4,12 @@ import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.AgentSettings;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
+import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.run.Agents;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine;
 
 /** Validates agent files. */
@@ -27,6 +29,7 @@ final class CheckCommand implements Runnable {
     @Override
     public void run() {
         Environment environment = terminal.environment();
+        terminal.logs().accept(Optional.of(TelemetrySettings.LogFormat.WARNINGS));
         List<Path> checked = places.isEmpty()
                 ? AgentSettings.read(environment).folder().stream().toList()
                 : places;

@@ -1,19 +1,12 @@
 package dev.holdpoint.cli;
 
-import dev.holdpoint.api.Model;
-import dev.holdpoint.api.ModelException;
-import dev.holdpoint.api.Prompt;
-import dev.holdpoint.api.RunFailure;
-import dev.holdpoint.assistant.AssistantAgent;
+import dev.holdpoint.config.DocsSettings;
 import dev.holdpoint.config.Environment;
-import dev.holdpoint.config.ModelSetting;
 import dev.holdpoint.config.Settings;
 import dev.holdpoint.config.TelemetrySettings;
-import dev.holdpoint.model.Models;
 import dev.holdpoint.run.Agents;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
-import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
@@ -22,10 +15,8 @@ import picocli.CommandLine;
 @CommandLine.Command(
         name = "doctor",
         description =
-                "Check the settings, the store and the model, or the server at URL. It makes one or two short model calls.")
+                "Check the settings, the store and the model, or the server at URL. It makes a few short calls to each model.")
 final class DoctorCommand implements Callable<Integer> {
-    private static final Duration LONGEST_SILENCE = Duration.ofSeconds(20);
-
     private final Terminal terminal;
 
     @CommandLine.Parameters(arity = "0..1", paramLabel = "URL", description = "A running server.")
@@ -70,22 +61,7 @@ final class DoctorCommand implements Callable<Integer> {
                 return "A server has it open. `holdpoint doctor URL` checks that server.";
             }
         });
-        if (settings.model() instanceof ModelSetting.Offline)
-            report.warn("model", settings.model().description());
-        else report.check("model", () -> checkModel(settings.model(), access));
-    }
-
-    private static String checkModel(ModelSetting setting, Access access) throws InterruptedException {
-        try {
-            var _ = new Models(setting, LONGEST_SILENCE, access.tokens())
-                    .apply(new AssistantAgent())
-                    .call("doctor", Prompt.of("Answer in one word.", "Are you there?"), Model.Listener.DEAF);
-            return setting.description();
-        } catch (ModelException e) {
-            throw new RunFailure(
-                    e.code(),
-                    e.getMessage() + " Check the address, the name and the key or role for " + setting.description()
-                            + ".");
-        }
+        new ModelChecks(settings, access.tokens(), report)
+                .run(terminal.roster(environment, access), DocsSettings.read(environment));
     }
 }

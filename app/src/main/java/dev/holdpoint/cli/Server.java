@@ -99,7 +99,11 @@ public final class Server implements AutoCloseable {
             spendings.add(turn);
         });
         var outside = new Engine.Outside(
-                new Models(settings.model(), settings.times().modelTimeout(), tokens),
+                new Models(
+                        settings.model(),
+                        settings.modelDefaults(),
+                        settings.times().modelTimeout(),
+                        tokens),
                 questions
                         .webhook()
                         .<Courier>map(webhook ->

@@ -26,7 +26,8 @@ public sealed interface ModelSetting {
         return switch (this) {
             case Offline _ -> this;
             case Azure azure -> new Azure(azure.resource(), other, azure.key(), azure.apiVersion(), azure.client());
-            case Compatible compatible -> new Compatible(compatible.baseUrl(), other, compatible.key());
+            case Compatible compatible ->
+                new Compatible(compatible.baseUrl(), other, compatible.key(), compatible.ollama());
         };
     }
 
@@ -55,14 +56,34 @@ public sealed interface ModelSetting {
             SDK
         }
 
+        /** The same deployment on the v1 API, which is where Azure serves Responses. */
+        public Azure onV1() {
+            return new Azure(resource, name, key, Optional.empty(), Client.OPENAI);
+        }
+
         @Override
         public String description() {
             return name + " on Azure OpenAI at " + resource + (key.isPresent() ? ", by key" : ", by Entra");
         }
     }
 
-    /** {@code baseUrl} is what comes before {@code /chat/completions}. */
-    record Compatible(String baseUrl, String name, Optional<Secret> key) implements ModelSetting {
+    /** {@code baseUrl} is what comes before {@code /chat/completions} or {@code /responses}. */
+    record Compatible(String baseUrl, String name, Optional<Secret> key, boolean ollama) implements ModelSetting {
+        private static final int OLLAMA_PORT = 11_434;
+
+        public Compatible(String baseUrl, String name, Optional<Secret> key) {
+            this(baseUrl, name, key, false);
+        }
+
+        /** The address may also be that of one of the two routes. */
+        public static Compatible at(URI url, String name, Optional<Secret> key) {
+            return new Compatible(
+                    base(url).replaceFirst("(?<=[^/])/(chat/completions|responses)$", ""),
+                    name,
+                    key,
+                    url.getPort() == OLLAMA_PORT);
+        }
+
         @Override
         public String description() {
             return name + " at " + baseUrl;
@@ -96,13 +117,13 @@ public sealed interface ModelSetting {
         }
         Optional<Secret> key = env.secret(OPENAI_API_KEY);
         Optional<ModelSetting> compatible = env.url(OPENAI_BASE_URL)
-                .<ModelSetting>map(url -> new Compatible(
-                        base(url).replaceFirst("/chat/completions$", ""), named(name, OPENAI_BASE_URL), key))
+                .<ModelSetting>map(url -> Compatible.at(url, named(name, OPENAI_BASE_URL), key))
                 .or(() -> env.url(OLLAMA_BASE_URL)
                         .map(url -> new Compatible(
                                 base(url).replaceFirst("(?<=[^/])/(v1|api)$", "") + "/v1",
                                 named(name, OLLAMA_BASE_URL),
-                                Optional.empty())))
+                                Optional.empty(),
+                                true)))
                 .or(() -> key.map(_ -> new Compatible("https://api.openai.com/v1", named(name, OPENAI_API_KEY), key)));
         if (compatible.isPresent()) return compatible.get();
         Optional<String> inProject =

@@ -20,6 +20,7 @@ import dev.holdpoint.run.transition.Turns;
 import dev.holdpoint.run.transition.Work;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.PassInput;
+import dev.holdpoint.runtime.Reasoning;
 import dev.holdpoint.runtime.Traces;
 import java.time.Duration;
 import java.util.List;
@@ -113,6 +114,9 @@ public final class Engine implements Workers {
 
     private Worker.Job job(ThreadView thread, Run run, CompiledAgent agent, Credentials credentials) {
         List<Message> history = thread.history(thread.head().messages());
+        var reasoning = new Reasoning();
+        thread.messages(0, thread.head().messages())
+                .forEach(stored -> reasoning.put(stored.message(), stored.reasoning()));
         Observer.Pass observed = observer.begin(thread, agent.agent());
         var surroundings = new PassInput.Surroundings(agents::find, models.andThen(observed::around), credentials);
         return new Worker.Job(
@@ -122,6 +126,7 @@ public final class Engine implements Workers {
                         thread.id().id(run.number()).toString(),
                         run.checkpoint(),
                         history,
+                        reasoning,
                         run.callerOptions(),
                         surroundings.models().apply(agent.agent()),
                         surroundings));

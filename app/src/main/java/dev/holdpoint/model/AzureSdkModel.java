@@ -19,13 +19,13 @@ final class AzureSdkModel implements Model {
     private static final ScopedValue<SdkExchange> EXCHANGE = ScopedValue.newInstance();
 
     private final Endpoint endpoint;
-    private final Transport transport;
+    private final StreamingClient streams;
     private final StreamingChatModel strict;
     private final StreamingChatModel lenient;
 
     private AzureSdkModel(ModelSetting.Azure setting, Endpoint endpoint, Duration silence) {
         this.endpoint = endpoint;
-        this.transport = new Transport(silence, new Faults(endpoint.key()));
+        this.streams = new StreamingClient(endpoint, silence);
         this.strict = client(setting, true);
         this.lenient = client(setting, false);
     }
@@ -53,7 +53,7 @@ final class AzureSdkModel implements Model {
         var relayed = new StreamingChatModel() {
             @Override
             public void chat(ChatRequest request, StreamingChatResponseHandler handler) {
-                var exchange = new SdkExchange(transport, endpoint);
+                var exchange = new SdkExchange(streams, endpoint);
                 ScopedValue.where(EXCHANGE, exchange).run(() -> client.chat(request, handler));
                 // Only now is the SDK ready for chunks. One that came sooner would meet a null handle.
                 exchange.carry().ifPresent(handler::onError);

@@ -65,22 +65,15 @@ final class CircuitBreaker implements Model {
         if (++failuresInARow == FAILURES_TO_OPEN) nextProbe = clock.instant().plus(BETWEEN_PROBES);
     }
 
-    private final class Probe implements Listener {
-        private final Listener listener;
-
+    private final class Probe extends ForwardingListener {
         Probe(Listener listener) {
-            this.listener = listener;
+            super(listener);
         }
 
         @Override
         public void text(String piece) {
             answered();
-            listener.text(piece);
-        }
-
-        @Override
-        public void restart() {
-            listener.restart();
+            super.text(piece);
         }
     }
 }

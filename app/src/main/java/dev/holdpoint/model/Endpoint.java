@@ -6,14 +6,16 @@ import dev.holdpoint.api.ModelException;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.ModelSetting;
 import dev.holdpoint.config.Secret;
+import dev.holdpoint.json.Digests;
 import java.net.URLEncoder;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 
 /**
- * Where chat completions are posted, and as whom.
+ * Where model calls are posted, and as whom.
  *
+ * @param query Azure's {@code api-version}, or nothing
  * @param headers asked for at each call, since a token changes
  */
 record Endpoint(
@@ -43,6 +45,21 @@ record Endpoint(
                 .map(version -> Map.of("api-version", version))
                 .orElse(Map.of());
         return new Endpoint(setting.resource() + path, query, headers, setting.name(), setting.key());
+    }
+
+    String url(String path) {
+        return baseUrl
+                + path
+                + query.entrySet().stream()
+                        .map(parameter ->
+                                "?" + parameter.getKey() + "=" + URLEncoder.encode(parameter.getValue(), UTF_8))
+                        .findFirst()
+                        .orElse("");
+    }
+
+    /** Marks saved reasoning, so that it goes back only to the model and the API that made it. */
+    String identity(String path) {
+        return Digests.of(baseUrl + path, model).substring(0, 16);
     }
 
     private static Map<String, String> signIn(Tokens tokens, String scope) {

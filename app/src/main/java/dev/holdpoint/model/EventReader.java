@@ -2,7 +2,6 @@ package dev.holdpoint.model;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.langchain4j.http.client.sse.ServerSentEvent;
 import java.io.IOException;
 import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
@@ -16,13 +15,15 @@ final class EventReader {
     private int start;
     private int end;
 
+    record Event(@Nullable String name, String data) {}
+
     EventReader(InputStream in) {
         this.in = in;
     }
 
     /** Null at the end of the stream. */
     @Nullable
-    ServerSentEvent next() throws IOException {
+    Event next() throws IOException {
         String name = null;
         String data = null;
         for (String line = line(); line != null && !(line.isEmpty() && data != null); line = line()) {
@@ -33,7 +34,7 @@ final class EventReader {
                 name = line.substring("event:".length()).strip();
             else if (line.isEmpty()) name = null;
         }
-        return data == null ? null : new ServerSentEvent(name, data);
+        return data == null ? null : new Event(name, data);
     }
 
     private @Nullable String line() throws IOException {

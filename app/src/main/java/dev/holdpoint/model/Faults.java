@@ -2,6 +2,7 @@ package dev.holdpoint.model;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
+import dev.holdpoint.api.CutShortException;
 import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.config.Secret;
@@ -14,12 +15,15 @@ import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeParseException;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import org.apache.hc.client5.http.ConnectTimeoutException;
-import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Puts a provider's faults in words that a caller may read, and tells the passing ones from the lasting.
@@ -27,41 +31,114 @@ import org.jspecify.annotations.Nullable;
  * @param key taken out of whatever the provider says
  */
 record Faults(Optional<Secret> key) {
-    private static final int LONGEST_QUOTE = 300;
+    static final String REJECTED = "model_rejected_request";
+    static final String NOT_FOUND = "model_not_found";
+    static final String AUTH = "model_auth";
+    static final String LOADING = "model_loading";
+    static final String IMAGE_REJECTED = "image_rejected";
+
+    private static final Logger LOG = LoggerFactory.getLogger(Faults.class);
+    private static final int QUOTED_START = 120;
+    private static final int QUOTED_END = 180;
+    /** Azure reports its rate limit inside a stream, with no {@code retry-after}. */
+    private static final Duration RATE_LIMIT_WAIT = Duration.ofSeconds(5);
+
     private static final Pattern TOKENS = Pattern.compile("eyJ[\\w.-]+|\\bsk-[\\w*.-]+|(?i:bearer) +\\S+");
+    private static final Pattern OVERFLOW =
+            words("context_length_exceeded|exceed_context_size|string_above_max_length|maximum (context|prompt) length"
+                    + "|(prompt|input) is too long|exceeds? the (available )?context|input tokens exceed"
+                    + "|token count.{0,40}exceeds the maximum|greater than the context length|context window exceeds"
+                    + "|reduce the length of the messages|request too large for|exceeded model token limit");
+    private static final Pattern IMAGE = words("image|\\bvision\\b|multi-?modal");
+    private static final Pattern STILL_LOADING = words("loading model|model is (currently |still )?loading");
+    private static final Pattern FLAGGED = words("invalid_prompt.*(flagged|polic)");
+    private static final Pattern NO_QUOTA = words("insufficient_quota");
+    private static final Pattern NO_ROLE = words("^PermissionDenied");
+    private static final Pattern RATE_LIMIT = words("rate_limit|too_many_requests");
+    private static final Pattern TOO_MANY_TOOLS = words("array_above_max_length.*\\btools\\b");
+    /** Local servers give these a 500, though no repeat of the request can pass. */
+    private static final Pattern LASTING = words("too large to process|jinja|roles must alternate|not_supported_error");
+
+    private static final Pattern INVALID = words("invalid_request|invalid_prompt|invalid_encrypted_content");
+
+    static Pattern words(String regex) {
+        return Pattern.compile(regex, Pattern.CASE_INSENSITIVE | Pattern.DOTALL);
+    }
 
     ModelException ofStatus(int status, Function<String, Optional<String>> headers, String body) {
         JsonNode error = errorIn(body);
-        if (isFilter(error))
-            return ModelException.lasting("content_filter", "The model's content filter blocked the prompt.");
-        if (status == 401 || status == 403) {
-            // The provider's own words are left out, as they tend to quote the key.
-            return ModelException.lasting(
-                    "model_auth", "The model's provider refused this server's credentials (" + status + ").");
-        }
+        ProviderError cause = causeOf(status, error);
         String said = "The model's provider answered " + status + quote(error);
-        if (status == 429) return ModelException.passing("rate_limit_exceeded", said, retryAfter(headers));
-        if (status == 408 || status >= 500)
-            return ModelException.passing("model_unavailable", said, retryAfter(headers));
-        if (status == 404)
-            return ModelException.lasting("model_not_found", said + " Check the endpoint and the model's name.");
-        return ModelException.lasting("model_rejected_request", said);
+        ModelException fault = recognised(error, cause, said).orElseGet(() -> {
+            if (status == 401 || status == 403) return refusedCredentials(error, cause);
+            if (status == 429) return ModelException.passing("rate_limit_exceeded", said, retryAfter(headers));
+            if (status == 404)
+                return ModelException.lasting(NOT_FOUND, said + " Check the endpoint and the model's name.");
+            return status == 408 || (status >= 500 && status != 501)
+                    ? ModelException.passing("model_unavailable", said, retryAfter(headers))
+                    : ModelException.lasting(REJECTED, said);
+        });
+        fault.initCause(cause);
+        return fault;
     }
 
-    /** Empty for an ordinary chunk. */
-    Optional<ModelException> ofFrame(@Nullable String name, String data) {
-        boolean named = "error".equals(name);
-        if (!named && !data.contains("\"error\"")) return Optional.empty();
-        if (!named
-                && Json.parse(data).filter(frame -> frame.hasNonNull("error")).isEmpty()) return Optional.empty();
-        JsonNode error = errorIn(data);
-        return Optional.of(
-                isFilter(error)
-                        ? ModelException.lasting("content_filter", "The model's content filter stopped its reply.")
-                        : ModelException.passing(
-                                "model_stream_broken",
-                                "The model's provider reported an error in mid-reply" + quote(error),
-                                Duration.ZERO));
+    /** An error that came inside a stream, after a 200. */
+    ModelException ofEvent(JsonNode event) {
+        JsonNode error = errorIn(event);
+        ProviderError cause = causeOf(0, error);
+        String said = "The model's provider reported an error in mid-reply" + quote(error);
+        int code = error.path("code").asInt();
+        ModelException fault = recognised(error, cause, said).orElseGet(() -> {
+            if (code == 429 || cause.mentions(RATE_LIMIT))
+                return ModelException.passing("rate_limit_exceeded", said, RATE_LIMIT_WAIT);
+            return code == 400 || cause.mentions(INVALID)
+                    ? ModelException.lasting(REJECTED, said)
+                    : ModelException.passing("model_stream_broken", said, Duration.ZERO);
+        });
+        fault.initCause(cause);
+        return fault;
+    }
+
+    /** The faults that providers give under differing statuses, and that only their words identify. */
+    private static Optional<ModelException> recognised(JsonNode error, ProviderError cause, String said) {
+        int status = cause.status();
+        if (isFilter(error) || cause.mentions(FLAGGED))
+            return lasting(
+                    CutShortException.FILTERED,
+                    "The model's content filter " + (status == 0 ? "stopped its reply." : "blocked the prompt."));
+        if (status == 401 || status == 403) return Optional.empty();
+        if (status == 413 || cause.mentions(OVERFLOW)) return lasting(ModelException.CONTEXT_LENGTH_EXCEEDED, said);
+        if (cause.mentions(NO_QUOTA)) return lasting("insufficient_quota", said);
+        if (status == 429 || cause.mentions(RATE_LIMIT)) return Optional.empty();
+        if (cause.mentions(STILL_LOADING)) return Optional.of(ModelException.passing(LOADING, said, Duration.ZERO));
+        if (cause.mentions(TOO_MANY_TOOLS))
+            return lasting(REJECTED, said + " Offer the model fewer tools, with allowed_tools in the agent's file.");
+        return cause.mentions(LASTING) ? lasting(REJECTED, said) : Optional.empty();
+    }
+
+    /** The same fault as a refusal of an image, if it is one. Ask only about a request that held an image. */
+    static ModelException aboutImages(ModelException fault) {
+        if (!(fault.getCause() instanceof ProviderError cause)
+                || !cause.mentions(IMAGE)
+                || cause.status() > 501
+                || !Set.of(REJECTED, NOT_FOUND, "model_unavailable", "model_stream_broken")
+                        .contains(fault.code())) return fault;
+        return ModelException.lasting(IMAGE_REJECTED, String.valueOf(fault.getMessage()));
+    }
+
+    private static Optional<ModelException> lasting(String code, String message) {
+        return Optional.of(ModelException.lasting(code, message));
+    }
+
+    /** The provider's own words stay out of the message, since they may quote the key or name the server's identity. */
+    private ModelException refusedCredentials(JsonNode error, ProviderError cause) {
+        String refused = "The model's provider refused this server's credentials (" + cause.status() + ").";
+        if (!cause.mentions(NO_ROLE)) return ModelException.lasting(AUTH, refused);
+        LOG.warn("Azure denied a model call{}", quote(error));
+        return ModelException.lasting(
+                AUTH,
+                refused + " Its identity lacks a role: Foundry User on a project endpoint, or Cognitive Services"
+                        + " OpenAI User on an account's. The server's log has Azure's words.");
     }
 
     ModelException ofConnection(IOException failure, Duration silence) {
@@ -84,8 +161,34 @@ record Faults(Optional<Secret> key) {
     }
 
     private static JsonNode errorIn(String body) {
-        JsonNode reply = Json.parse(body).orElse(MissingNode.getInstance());
+        return errorIn(Json.parse(body).orElse(MissingNode.getInstance()));
+    }
+
+    /** Gemini wraps its error in an array, and a failed response holds its own. */
+    private static JsonNode errorIn(JsonNode reply) {
+        if (reply.isArray()) return errorIn(reply.path(0));
+        if (reply.path("response").isObject()) return errorIn(reply.get("response"));
         return reply.hasNonNull("error") ? reply.get("error") : reply;
+    }
+
+    private static ProviderError causeOf(int status, JsonNode error) {
+        return new ProviderError(
+                status,
+                String.join(
+                        " ",
+                        error.path("code").asText(""),
+                        error.path("type").asText(""),
+                        error.path("param").asText(""),
+                        messageOf(error)));
+    }
+
+    /** A gateway puts the words of the provider behind it in {@code metadata.raw}, and FastAPI servers use {@code detail}. */
+    private static String messageOf(JsonNode error) {
+        if (error.isTextual()) return error.asText();
+        return Stream.of(error.path("message"), error.path("detail"), error.at("/metadata/raw"))
+                .filter(part -> !part.isMissingNode() && !part.isNull())
+                .map(part -> part.isTextual() ? part.asText() : part.toString())
+                .collect(Collectors.joining(" "));
     }
 
     private static boolean isFilter(JsonNode error) {
@@ -95,12 +198,17 @@ record Faults(Optional<Secret> key) {
                                 error.path(inner).path("code").asText().equals("ResponsibleAIPolicyViolation"));
     }
 
+    /** Keeps both ends of a long message, since a chat template's complaint comes last. */
     private String quote(JsonNode error) {
-        String said = error.isTextual() ? error.asText() : error.path("message").asText();
+        String said = messageOf(error);
         String safe = TOKENS.matcher(
                         key.map(secret -> said.replace(secret.reveal(), "***")).orElse(said))
-                .replaceAll("***");
-        return safe.isBlank() ? "." : ": \"" + Text.shorten(safe.replaceAll("\\p{Cntrl}+", " "), LONGEST_QUOTE) + "\".";
+                .replaceAll("***")
+                .replaceAll("\\p{Cntrl}+", " ");
+        if (safe.codePointCount(0, safe.length()) > QUOTED_START + QUOTED_END)
+            safe = Text.shorten(safe, QUOTED_START)
+                    + safe.substring(safe.offsetByCodePoints(safe.length(), -QUOTED_END));
+        return safe.isBlank() ? "." : ": \"" + safe + "\".";
     }
 
     private static Duration retryAfter(Function<String, Optional<String>> headers) {

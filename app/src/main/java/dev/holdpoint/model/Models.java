@@ -3,7 +3,10 @@ package dev.holdpoint.model;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Model;
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.ModelDefaults;
+import dev.holdpoint.config.ModelDefaults.Api;
 import dev.holdpoint.config.ModelSetting;
+import dev.holdpoint.model.OwnProvider.Provider;
 import dev.holdpoint.runtime.OfflineModel;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -11,39 +14,23 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** Gives each agent its model: its own if it has one, or else the server's. */
 public final class Models implements Function<Agent, Model> {
     private final ModelSetting setting;
+    private final ModelDefaults defaults;
     private final Duration silence;
     private final Tokens tokens;
-    private final Map<String, Optional<Model>> byName = new ConcurrentHashMap<>();
+    private final Map<Provider, Optional<Model>> byProvider = new ConcurrentHashMap<>();
     private final Map<String, Model> byAgent = new ConcurrentHashMap<>();
 
-    public Models(ModelSetting setting, Duration silence, Tokens tokens) {
+    public Models(ModelSetting setting, ModelDefaults defaults, Duration silence, Tokens tokens) {
         this.setting = setting;
+        this.defaults = defaults;
         this.silence = silence;
         this.tokens = tokens;
-        var _ = named(setting.name());
-    }
-
-    /** Empty if the server has no provider. Agents that name one model share its circuit breaker. */
-    private Optional<Model> named(String name) {
-        return byName.computeIfAbsent(name, _ -> provider(name).map(Models::guarded));
-    }
-
-    private Optional<Model> provider(String name) {
-        return switch (setting.named(name)) {
-            case ModelSetting.Offline _ -> Optional.empty();
-            case ModelSetting.Azure azure -> {
-                Endpoint endpoint = Endpoint.of(azure, tokens);
-                yield Optional.of(
-                        azure.client() == ModelSetting.Azure.Client.SDK
-                                ? AzureSdkModel.of(azure, endpoint, silence)
-                                : new OpenAiModel(endpoint, silence));
-            }
-            case ModelSetting.Compatible given -> Optional.of(new OpenAiModel(Endpoint.of(given), silence));
-        };
+        var _ = at(new Provider(setting, defaults.api()));
     }
 
     @Override
@@ -51,12 +38,58 @@ public final class Models implements Function<Agent, Model> {
         return byAgent.computeIfAbsent(
                 agent.name(),
                 _ -> agent.model()
-                        .map(Models::guarded)
-                        .or(() -> named(agent.modelName().orElse(setting.name())))
+                        .map(this::guarded)
+                        .or(() -> at(providerOf(agent)))
                         .orElseGet(() -> new OfflineModel(agent)));
     }
 
-    private static Model guarded(Model model) {
-        return new CircuitBreaker(new RetryingModel(model, Thread::sleep), InstantSource.system());
+    /** Where the agent's calls go, unless it brings a {@link Model} of its own. */
+    public Provider providerOf(Agent agent) {
+        return (agent instanceof OwnProvider own ? own.provider() : Optional.<Provider>empty())
+                .orElseGet(() -> new Provider(setting.named(agent.modelName().orElse(setting.name())), defaults.api()));
+    }
+
+    /** Empty for the offline model. Agents that name one model share its circuit breaker, and what is learned about it. */
+    public Optional<Model> at(Provider provider) {
+        return byProvider.computeIfAbsent(
+                provider,
+                _ -> client(provider).map(client -> guarded(new ToolChoiceModel(new AdaptingModel(client, defaults)))));
+    }
+
+    private Optional<Model> client(Provider provider) {
+        return switch (provider.model()) {
+            case ModelSetting.Offline _ -> Optional.empty();
+            case ModelSetting.Azure azure ->
+                Optional.of(overApi(
+                        provider,
+                        () -> azureChat(azure),
+                        Endpoint.of(azure.onV1(), tokens),
+                        // A hosted agent's built-in access to its project is documented for Responses alone.
+                        azure.resource().contains("/api/projects/") ? Api.RESPONSES : Api.CHAT));
+            case ModelSetting.Compatible given ->
+                Optional.of(overApi(
+                        provider,
+                        () -> new ChatCompletionsModel(Endpoint.of(given), silence, given.ollama()),
+                        Endpoint.of(given),
+                        Api.CHAT));
+        };
+    }
+
+    private Model azureChat(ModelSetting.Azure azure) {
+        Endpoint endpoint = Endpoint.of(azure, tokens);
+        return azure.client() == ModelSetting.Azure.Client.SDK
+                ? AzureSdkModel.of(azure, endpoint, silence)
+                : new ChatCompletionsModel(endpoint, silence, false);
+    }
+
+    private Model overApi(Provider provider, Supplier<Model> chat, Endpoint responses, Api first) {
+        return provider.api()
+                .map(api -> api == Api.CHAT ? chat.get() : new ResponsesModel(responses, silence))
+                .orElseGet(() -> new ApiSelectingModel(
+                        provider.model().name(), chat.get(), new ResponsesModel(responses, silence), first));
+    }
+
+    private Model guarded(Model model) {
+        return new CircuitBreaker(new RetryingModel(model, Thread::sleep, silence), InstantSource.system());
     }
 }

@@ -15,21 +15,45 @@ final class RetryingModel implements Model {
     /** Past this, failing with the cause serves a person better than waiting. The run can be retried. */
     private static final Duration LONGEST_WAIT = Duration.ofSeconds(90);
 
+    private static final Duration LOADING_POLL = Duration.ofSeconds(1);
+
     private final Model model;
     private final Sleeper sleeper;
+    private final Duration loadingTime;
 
     interface Sleeper {
         void sleep(Duration duration) throws InterruptedException;
     }
 
-    RetryingModel(Model model, Sleeper sleeper) {
+    /** {@code loadingTime} is how long a model that is still loading is waited for. */
+    RetryingModel(Model model, Sleeper sleeper, Duration loadingTime) {
         this.model = model;
         this.sleeper = sleeper;
+        this.loadingTime = loadingTime;
     }
 
     @Override
     public Reply call(String step, Prompt prompt, Listener listener) throws InterruptedException {
-        return retry(() -> model.call(step, prompt, listener), sleeper, listener::restart);
+        return retry(() -> onceLoaded(step, prompt, listener), sleeper, listener::restart);
+    }
+
+    /** A server that is loading may also restart, so once it has said that it loads, being unreachable is waited out too. */
+    private Reply onceLoaded(String step, Prompt prompt, Listener listener) throws InterruptedException {
+        for (Duration waited = Duration.ZERO; ; waited = waited.plus(LOADING_POLL)) {
+            try {
+                return model.call(step, prompt, listener);
+            } catch (ModelException fault) {
+                boolean unreachable = fault.code().equals("model_unavailable") && fault.getCause() == null;
+                if (!fault.code().equals(Faults.LOADING) && !(unreachable && waited.isPositive())) throw fault;
+                if (waited.compareTo(loadingTime) >= 0)
+                    throw ModelException.lasting(
+                            "model_unavailable",
+                            "The model was still loading after " + waited.toSeconds() + " s (HOLDPOINT_MODEL_TIMEOUT). "
+                                    + fault.getMessage());
+                sleeper.sleep(LOADING_POLL);
+                listener.restart();
+            }
+        }
     }
 
     interface Attempt<T> {

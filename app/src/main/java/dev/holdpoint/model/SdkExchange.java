@@ -8,12 +8,8 @@ import com.azure.core.http.HttpRequest;
 import com.azure.core.http.HttpResponse;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.ModelException;
 import dev.holdpoint.json.Json;
-import dev.langchain4j.http.client.HttpMethod;
-import dev.langchain4j.http.client.sse.DefaultServerSentEventParser;
-import dev.langchain4j.http.client.sse.ServerSentEvent;
-import dev.langchain4j.http.client.sse.ServerSentEventListener;
-import java.net.URLEncoder;
 import java.nio.ByteBuffer;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
@@ -30,18 +26,17 @@ import reactor.core.publisher.Sinks;
  * Carries one of the Azure SDK's requests over our transport. Left to itself the SDK takes an error frame for success, mixes
  * the arguments of interleaved tool calls, never hangs up, and knows only some API versions.
  */
-final class SdkExchange implements ServerSentEventListener {
-    private final Transport transport;
+final class SdkExchange {
+    private final StreamingClient client;
     private final Endpoint endpoint;
     private final Sinks.Many<ByteBuffer> chunks = Sinks.many().unicast().onBackpressureBuffer();
     /** Each call's fragments, by its index, held back until all have come. */
     private final Map<Integer, List<JsonNode>> fragments = new TreeMap<>();
 
     private @Nullable HttpRequest request;
-    private @Nullable Throwable failure;
 
-    SdkExchange(Transport transport, Endpoint endpoint) {
-        this.transport = transport;
+    SdkExchange(StreamingClient client, Endpoint endpoint) {
+        this.client = client;
         this.endpoint = endpoint;
     }
 
@@ -54,27 +49,27 @@ final class SdkExchange implements ServerSentEventListener {
     Optional<Throwable> carry() {
         // If the SDK could not make a request, it has reported that itself.
         if (request == null) return Optional.empty();
-        String url = request.getUrl().toString();
-        String version = endpoint.query().get("api-version");
-        var builder = dev.langchain4j.http.client.HttpRequest.builder()
-                .method(HttpMethod.POST)
-                .url(
-                        version == null
-                                ? url
-                                : url.replaceFirst("\\?.*", "") + "?api-version=" + URLEncoder.encode(version, UTF_8))
-                .addHeader("Content-Type", "application/json")
-                .addHeader("User-Agent", request.getHeaders().getValue(HttpHeaderName.USER_AGENT))
-                .body(request.getBodyAsBinaryData().toString());
-        endpoint.headers().get().forEach((name, value) -> builder.addHeader(name, value));
-        transport.execute(builder.build(), new DefaultServerSentEventParser(), this);
-        // A failed stream is left open, since its end would race the failure with a success.
-        if (failure == null) chunks.tryEmitComplete();
-        return Optional.ofNullable(failure);
+        try {
+            client.post(
+                    endpoint.query().isEmpty() ? request.getUrl().toString() : endpoint.url("/chat/completions"),
+                    Map.of("User-Agent", request.getHeaders().getValue(HttpHeaderName.USER_AGENT)),
+                    request.getBodyAsBinaryData().toString(),
+                    chunk -> {
+                        onChunk(chunk);
+                        return true;
+                    });
+        } catch (ModelException fault) {
+            // A failed stream is left open, since its end would race the failure with a success.
+            return Optional.of(fault);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return Optional.of(e);
+        }
+        chunks.tryEmitComplete();
+        return Optional.empty();
     }
 
-    @Override
-    public void onEvent(ServerSentEvent event) {
-        JsonNode chunk = Json.parse(event.data()).orElseGet(Json::object);
+    private void onChunk(JsonNode chunk) {
         if (!chunk.has("choices")) return;
         if (chunk.at("/choices/0/delta") instanceof ObjectNode delta && delta.has("tool_calls")) {
             delta.remove("tool_calls")
@@ -102,11 +97,6 @@ final class SdkExchange implements ServerSentEventListener {
 
     private void pass(JsonNode chunk) {
         chunks.tryEmitNext(ByteBuffer.wrap(("data: " + Json.text(chunk) + "\n\n").getBytes(UTF_8)));
-    }
-
-    @Override
-    public void onError(Throwable cause) {
-        if (failure == null) failure = cause;
     }
 
     private static final class Streamed extends HttpResponse {

@@ -36,7 +36,7 @@ class ModelFaultsTest {
 
     private Model.Reply call(FakeModel.Script script) throws InterruptedException {
         var endpoint = Endpoint.of(new ModelSetting.Compatible(fake.url(), "fake", Optional.of(new Secret("hunter2"))));
-        return new RetryingModel(new OpenAiModel(endpoint, silence), waits::add)
+        return new RetryingModel(new ChatCompletionsModel(endpoint, silence, false), waits::add, silence)
                 .call("step", Prompt.of("Talk.", script.tag()), new Model.Listener() {
                     @Override
                     public void text(String piece) {

@@ -6,6 +6,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A model call that gave no reply. */
 public final class ModelException extends RunFailure {
+    /** The code for a prompt that is too long for the model. The server then shortens the conversation, and tries again. */
+    public static final String CONTEXT_LENGTH_EXCEEDED = "context_length_exceeded";
+
     private final @Nullable Duration retryAfter;
 
     private ModelException(String code, String message, @Nullable Duration retryAfter) {

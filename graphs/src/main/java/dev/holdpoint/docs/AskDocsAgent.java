@@ -14,6 +14,7 @@ import dev.holdpoint.api.JsonValues;
 import dev.holdpoint.api.Key;
 import dev.holdpoint.api.Library;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Passage;
 import dev.holdpoint.api.Prompt;
@@ -117,11 +118,18 @@ public final class AskDocsAgent implements Agent {
     private static Update answer(State state, RunContext run) {
         var findings = Findings.of(state.get(PASSAGES));
         var messages = new ArrayList<Message>(List.of(new Message.Instruction(run.instructions("answer"))));
-        messages.addAll(earlier(state));
         String context =
                 state.get(CONTEXT).isEmpty() ? "" : "\n\nWhere the user is: " + JsonValues.of(state.get(CONTEXT));
         messages.add(new Message.User(findings.forModel(1) + context + "\n\nThe question: " + question(state)));
-        run.reply("answer", new Prompt(messages, ModelOptions.NONE).groundedIn(findings.shown(1)));
+        var alone = new Prompt(messages, ModelOptions.NONE).groundedIn(findings.shown(1));
+        List<Message> earlier = earlier(state);
+        messages.addAll(1, earlier);
+        try {
+            run.reply("answer", new Prompt(messages, ModelOptions.NONE).groundedIn(findings.shown(1)));
+        } catch (ModelException e) {
+            if (earlier.isEmpty() || !e.code().equals(ModelException.CONTEXT_LENGTH_EXCEEDED)) throw e;
+            run.part("alone").reply("answer", alone);
+        }
         if (state.get(PARTIAL)) run.say("The documents are still being indexed, so this answer may have missed some.");
         return Update.none();
     }

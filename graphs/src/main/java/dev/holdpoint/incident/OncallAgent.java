@@ -14,6 +14,7 @@ import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.JsonValues;
 import dev.holdpoint.api.Key;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Prompt;
 import dev.holdpoint.api.RunContext;
@@ -109,19 +110,8 @@ public final class OncallAgent implements Agent {
     }
 
     private static Update consult(Specialist specialist, State state, RunContext run) {
-        var prompt = new Prompt(
-                Stream.<List<Message>>of(
-                                List.of(new Message.Instruction(
-                                        run.instructions(COMMON) + "\n\n" + run.instructions(specialist.label()))),
-                                lastTriage(state),
-                                List.of(new Message.User(
-                                        JsonValues.of(state.get(INCIDENT)).toString())))
-                        .flatMap(List::stream)
-                        .toList(),
-                ModelOptions.NONE);
         try {
-            return Update.of(
-                    specialist.key(), JsonValues.of(run.model(specialist.label(), prompt, specialist.result())));
+            return Update.of(specialist.key(), JsonValues.of(ask(specialist, state, lastTriage(state), run)));
         } catch (RunFailure failure) {
             ObjectNode failed = JsonNodeFactory.instance.objectNode();
             failed.putObject(ERROR)
@@ -129,6 +119,26 @@ public final class OncallAgent implements Agent {
                     .put("code", failure.code())
                     .put("message", failure.getMessage());
             return Update.of(specialist.key(), failed);
+        }
+    }
+
+    /** If the model's context cannot hold the earlier triage too, the incident is read alone. */
+    private static Record ask(Specialist specialist, State state, List<Message> earlier, RunContext run) {
+        var prompt = new Prompt(
+                Stream.<List<Message>>of(
+                                List.of(new Message.Instruction(
+                                        run.instructions(COMMON) + "\n\n" + run.instructions(specialist.label()))),
+                                earlier,
+                                List.of(new Message.User(
+                                        JsonValues.of(state.get(INCIDENT)).toString())))
+                        .flatMap(List::stream)
+                        .toList(),
+                ModelOptions.NONE);
+        try {
+            return run.model(specialist.label(), prompt, specialist.result());
+        } catch (ModelException e) {
+            if (earlier.isEmpty() || !e.code().equals(ModelException.CONTEXT_LENGTH_EXCEEDED)) throw e;
+            return ask(specialist, state, List.of(), run.part("alone"));
         }
     }
 

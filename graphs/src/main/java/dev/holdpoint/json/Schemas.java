@@ -1,12 +1,16 @@
 package dev.holdpoint.json;
 
 import com.fasterxml.jackson.databind.JavaType;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.introspect.BeanPropertyDefinition;
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** JSON Schemas of records, within the subset that a model's strict mode accepts. */
 public final class Schemas {
@@ -49,5 +53,27 @@ public final class Schemas {
             required.add(property.getName());
         }
         return schema.put("additionalProperties", false);
+    }
+
+    /** Whether strict mode takes the schema: its root is an object, and each object is closed and requires every property. */
+    public static boolean isStrict(JsonNode schema) {
+        return schema.path("type").asText().equals("object") && !schema.has("anyOf") && isClosed(schema);
+    }
+
+    private static boolean isClosed(JsonNode schema) {
+        if (Stream.of("allOf", "oneOf", "not", "if", "patternProperties").anyMatch(schema::has)
+                || Stream.of("type", "anyOf", "$ref").noneMatch(schema::has)) return false;
+        String types = schema.path("type").toString();
+        List<String> required =
+                schema.path("required").valueStream().map(JsonNode::asText).toList();
+        if (types.contains("object")
+                && !(BooleanNode.FALSE.equals(schema.get("additionalProperties"))
+                        && schema.path("properties")
+                                .propertyStream()
+                                .allMatch(property -> required.contains(property.getKey())))) return false;
+        return (!types.contains("array") || isClosed(schema.path("items")))
+                && Stream.of("properties", "anyOf", "$defs", "definitions")
+                        .flatMap(keyword -> schema.path(keyword).valueStream())
+                        .allMatch(Schemas::isClosed);
     }
 }

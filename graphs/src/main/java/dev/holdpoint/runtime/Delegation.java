@@ -19,6 +19,7 @@ import java.util.stream.Collectors;
 /** Another agent's run inside one step of ours. Its checkpoint and its steps are recorded among our own. */
 final class Delegation implements Journal {
     private static final String POSITION = "position";
+    private static final String REASONING = "reasoning";
     private static final int DEEPEST = 8;
 
     private final Visit.Whole caller;
@@ -56,10 +57,15 @@ final class Delegation implements Journal {
         messages.addAll(position.messages());
         for (int i = messages.size(); scope.get("message" + i) instanceof Step.Done(JsonNode stored); i++)
             messages.add(Json.convert(stored, Message.class));
+        var reasoning = new Reasoning();
+        for (int i = 0; i < messages.size(); i++) {
+            if (scope.get(REASONING + i) instanceof Step.Done(JsonNode saved)) reasoning.put(messages.get(i), saved);
+        }
         var input = new PassInput(
                 outer.runId() + "/" + key,
                 new Checkpoint(at.values(), at.next(), at.visit(), at.messagesSeen(), steps().own()),
                 List.copyOf(messages),
+                reasoning,
                 ModelOptions.NONE,
                 outer.surroundings().models().apply(agent.agent()),
                 outer.surroundings());
@@ -129,6 +135,8 @@ final class Delegation implements Journal {
         if (said.hearers() != Fact.Hearers.PEOPLE) {
             facts.add(new Fact.Recorded(
                     scope.full("message" + messages.size()), new Step.Done(Json.tree(said.message()))));
+            if (said.reasoning() != null)
+                facts.add(new Fact.Recorded(scope.full(REASONING + messages.size()), new Step.Done(said.reasoning())));
             messages.add(said.message());
         }
         String name = steps().full(said.name());
@@ -143,7 +151,8 @@ final class Delegation implements Journal {
                                         said.message().grounds()),
                                 Fact.Hearers.PEOPLE,
                                 name,
-                                said.step()));
+                                said.step(),
+                                null));
         return facts;
     }
 

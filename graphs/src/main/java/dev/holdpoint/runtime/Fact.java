@@ -13,8 +13,18 @@ public sealed interface Fact {
     /** The reply that was being streamed starts again. */
     record Restarted() implements Fact {}
 
-    /** A whole message, with the step that keeps it from being said twice. It ends the streamed reply, if any. */
-    record Said(String node, Message message, Hearers hearers, String name, Step step) implements Fact {}
+    /**
+     * A whole message, with the step that keeps it from being said twice. It ends the streamed reply, if any.
+     *
+     * @param reasoning the provider's own data, which must go back to it with the message's tool calls
+     */
+    record Said(
+            String node,
+            Message message,
+            Hearers hearers,
+            String name,
+            Step step,
+            @Nullable JsonNode reasoning) implements Fact {}
 
     enum Hearers {
         ALL,

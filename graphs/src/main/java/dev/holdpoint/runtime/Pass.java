@@ -91,7 +91,7 @@ final class Pass {
             if (checkpoint.visit() >= MAX_VISITS) {
                 throw new RunFailure("step_limit", "The run reached its limit of " + MAX_VISITS + " steps.");
             }
-            var visit = new Visit(agent, node, checkpoint, input, journal);
+            var visit = new Visit(agent, node, checkpoint, input, messages, journal);
             var written = new HashMap<>(
                     fork.isPresent()
                             ? fork.get().run(visit, state, config)

@@ -18,6 +18,7 @@ public record PassInput(
         String runId,
         Checkpoint checkpoint,
         List<Message> messages,
+        Reasoning reasoning,
         ModelOptions callerOptions,
         Model model,
         Surroundings surroundings) {

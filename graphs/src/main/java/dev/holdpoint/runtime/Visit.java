@@ -16,6 +16,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -28,6 +29,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.bsc.langgraph4j.RunnableConfig;
 import org.jspecify.annotations.Nullable;
 
@@ -43,22 +45,39 @@ final class Visit implements RunContext {
     private final Set<String> names = ConcurrentHashMap.newKeySet();
     private final AtomicInteger unnamed = new AtomicInteger();
 
-    /** What all parts of a visit share. {@code said} holds the messages that this pass added for the graph. */
+    /**
+     * What all parts of a visit share.
+     *
+     * @param earlier the conversation as it stood when this pass reached the node
+     * @param said the messages that this pass of the node has added for the graph
+     */
     record Whole(
             CompiledAgent agent,
             String node,
             int number,
             PassInput input,
+            List<Message> earlier,
             List<Message> said,
-            List<String> effectKeys) {}
+            List<String> effectKeys) {
+        List<Message> conversation() {
+            return Stream.concat(earlier.stream(), said.stream()).toList();
+        }
+    }
 
-    Visit(CompiledAgent agent, String node, Checkpoint checkpoint, PassInput input, Journal journal) {
+    Visit(
+            CompiledAgent agent,
+            String node,
+            Checkpoint checkpoint,
+            PassInput input,
+            List<Message> earlier,
+            Journal journal) {
         this(
                 new Whole(
                         agent,
                         node,
                         checkpoint.visit(),
                         input,
+                        earlier,
                         new CopyOnWriteArrayList<>(),
                         new CopyOnWriteArrayList<>()),
                 new Scope("", checkpoint.steps(), journal),
@@ -69,7 +88,7 @@ final class Visit implements RunContext {
         this.whole = whole;
         this.scope = scope;
         this.streams = streams;
-        this.modelSteps = new ModelSteps(whole.node(), scope, whole.input().model());
+        this.modelSteps = new ModelSteps(this);
     }
 
     Whole whole() {
@@ -80,11 +99,27 @@ final class Visit implements RunContext {
         return scope;
     }
 
+    /** False while other branches may be adding to the conversation. */
+    boolean runsAlone() {
+        return streams;
+    }
+
+    /** A part for steps that Holdpoint itself adds. Its name may hold a '#'. */
+    Visit internalPart(String name) {
+        return new Visit(whole, scope.part(name), streams);
+    }
+
     /** For one of the nodes that this visit runs in parallel. */
     Visit branch(String node) {
         return new Visit(
                 new Whole(
-                        whole.agent(), node, whole.number(), whole.input(), whole.said(), new CopyOnWriteArrayList<>()),
+                        whole.agent(),
+                        node,
+                        whole.number(),
+                        whole.input(),
+                        whole.earlier(),
+                        whole.said(),
+                        new CopyOnWriteArrayList<>()),
                 scope.part(node),
                 false);
     }
@@ -133,33 +168,52 @@ final class Visit implements RunContext {
     @Override
     public Message.Assistant reply(String name, Prompt prompt) {
         if (claim(name) instanceof Step.Done(JsonNode result)) return Json.convert(result, Message.Assistant.class);
-        Message.Assistant message = modelSteps.reply(name, prompt, streams);
-        add(name, message, Fact.Hearers.ALL, new Step.Done(Json.tree(message)));
+        ModelSteps.Generated reply = modelSteps.reply(name, prompt, streams);
+        add(List.of(said(name, reply.message(), Fact.Hearers.ALL, done(reply.message()), reply.reasoning())));
         scope.journal().commitSoon();
-        return message;
+        return reply.message();
     }
 
     @Override
     public Message.Assistant plan(String name, Prompt prompt, Consumer<Message.Assistant> check) {
-        Message.Assistant message;
+        var facts = new ArrayList<Fact>();
+        ModelOptions.Format format = prompt.options().format();
+        ModelSteps.Generated reply;
         if (claim(name) instanceof Step.Done(JsonNode result)) {
-            message = Json.convert(result, Message.Assistant.class);
+            reply = new ModelSteps.Generated(Json.convert(result, Message.Assistant.class), null);
         } else {
-            message = modelSteps.reply(name, prompt, streams);
-            check.accept(message);
-            Step done = new Step.Done(Json.tree(message));
-            if (message.text().isEmpty() && message.grounds() == null) scope.record(name, done);
-            else add(name, new Message.Assistant(message.text(), List.of(), message.grounds()), Fact.Hearers.ALL, done);
+            reply = format == null
+                    ? modelSteps.reply(name, prompt, streams)
+                    : new JsonReplies(modelSteps, scope).answerOrCalls(name, prompt, format);
+            check.accept(reply.message());
         }
-        if (!message.toolCalls().isEmpty()) note(new Message.Assistant("", message.toolCalls()));
+        Message.Assistant message = reply.message();
+        // Words that come with a call would spoil an output that must be JSON, so only models get them.
+        String aside = format == null || message.toolCalls().isEmpty() ? "" : message.text();
+        if (!(scope.get(name) instanceof Step.Done)) {
+            var shown = new Message.Assistant(aside.isEmpty() ? message.text() : "", List.of(), message.grounds());
+            facts.add(
+                    shown.text().isEmpty() && shown.grounds() == null
+                            ? new Fact.Recorded(scope.full(name), done(message))
+                            : said(name, shown, Fact.Hearers.ALL, done(message), null));
+        }
+        if (!message.toolCalls().isEmpty()) {
+            var calls = new Message.Assistant(aside, message.toolCalls());
+            once().ifPresent(step -> facts.add(said(step, calls, Fact.Hearers.MODELS, Step.DONE, reply.reasoning())));
+        }
+        add(facts);
         scope.journal().commit();
         return message;
+    }
+
+    private static Step done(Object result) {
+        return new Step.Done(Json.tree(result));
     }
 
     @Override
     public <T extends Record> T model(String name, Prompt prompt, Class<T> type) {
         if (claim(name) instanceof Step.Done(JsonNode result)) return Json.convert(result, type);
-        return modelSteps.judge(name, prompt, type);
+        return new JsonReplies(modelSteps, scope).record(name, prompt, type);
     }
 
     @Override
@@ -212,7 +266,7 @@ final class Visit implements RunContext {
     @Override
     public RunContext part(String name) {
         var _ = claim(name);
-        return new Visit(whole, scope.part(name), streams);
+        return internalPart(name);
     }
 
     @Override
@@ -239,10 +293,22 @@ final class Visit implements RunContext {
     }
 
     private void add(String name, Message message, Fact.Hearers hearers, Step step) {
+        add(List.of(said(name, message, hearers, step, null)));
+    }
+
+    private Fact said(String name, Message message, Fact.Hearers hearers, Step step, @Nullable JsonNode reasoning) {
+        return new Fact.Said(whole.node(), message, hearers, scope.full(name), step, reasoning);
+    }
+
+    private void add(List<Fact> facts) {
         // Under one lock, so that parallel branches reach the graph's messages and the store's in the same order.
         synchronized (whole.said()) {
-            whole.said().add(message);
-            scope.journal().add(new Fact.Said(whole.node(), message, hearers, scope.full(name), step));
+            for (Fact fact : facts) {
+                if (!(fact instanceof Fact.Said said)) continue;
+                whole.said().add(said.message());
+                whole.input().reasoning().put(said.message(), said.reasoning());
+            }
+            scope.journal().addAll(facts);
         }
     }
 

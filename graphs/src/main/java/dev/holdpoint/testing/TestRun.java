@@ -21,6 +21,7 @@ import dev.holdpoint.runtime.Journal;
 import dev.holdpoint.runtime.OfflineModel;
 import dev.holdpoint.runtime.Outcome;
 import dev.holdpoint.runtime.PassInput;
+import dev.holdpoint.runtime.Reasoning;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -37,6 +38,7 @@ public final class TestRun {
     private final String id = UUID.randomUUID().toString();
     private final List<Message> messages = new ArrayList<>();
     private final List<String> path = new ArrayList<>();
+    private final Reasoning reasoning = new Reasoning();
     private Checkpoint checkpoint;
     private Outcome outcome;
 
@@ -137,6 +139,7 @@ public final class TestRun {
                 id,
                 checkpoint,
                 List.copyOf(messages),
+                reasoning,
                 ModelOptions.NONE,
                 model,
                 new PassInput.Surroundings(_ -> Optional.empty(), _ -> model, Credentials.NONE));

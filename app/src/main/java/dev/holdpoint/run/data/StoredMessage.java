@@ -1,6 +1,8 @@
 package dev.holdpoint.run.data;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.json.SinceFormat;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,12 +10,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param turn the turn in which the agent said it; 0 for a message from a caller
  * @param reference that of the question which this message puts in words
+ * @param reasoning the provider's own data, which goes back to it with the message's tool calls, and to nobody else
  */
 public record StoredMessage(
         Message message,
         int turn,
         Audience audience,
-        @Nullable String reference) {
+        @Nullable String reference,
+        @SinceFormat(2) @Nullable JsonNode reasoning) {
     /** Keeps the place of a deleted message, since the others are known by theirs. */
     public static final StoredMessage DELETED = new StoredMessage(new Message.User(""), 0, Audience.NONE);
 
@@ -32,7 +36,7 @@ public record StoredMessage(
     }
 
     public StoredMessage(Message message, int turn, Audience audience) {
-        this(message, turn, audience, null);
+        this(message, turn, audience, null, null);
     }
 
     public boolean isForPeople() {

@@ -188,7 +188,8 @@ public final class ThreadDraft extends ThreadView {
                     new Message.Assistant(wording),
                     turn().number(),
                     StoredMessage.Audience.PEOPLE,
-                    open.isEmpty() ? null : open.getFirst().reference()));
+                    open.isEmpty() ? null : open.getFirst().reference(),
+                    null));
         }
         var ending = new Turn.Ending(
                 status,

@@ -167,7 +167,8 @@ public final class Work {
     private static void say(ThreadDraft thread, Fact.Said said) {
         Message message = said.message();
         if (said.hearers() == Fact.Hearers.MODELS) {
-            thread.append(new StoredMessage(message, thread.turn().number(), StoredMessage.Audience.MODELS));
+            thread.append(new StoredMessage(
+                    message, thread.turn().number(), StoredMessage.Audience.MODELS, null, said.reasoning()));
             return;
         }
         if (thread.turn().log().streaming() == null && !message.text().isEmpty()) {
@@ -179,7 +180,9 @@ public final class Work {
         thread.append(new StoredMessage(
                 message,
                 thread.turn().number(),
-                said.hearers() == Fact.Hearers.ALL ? StoredMessage.Audience.ALL : StoredMessage.Audience.RELAYED));
+                said.hearers() == Fact.Hearers.ALL ? StoredMessage.Audience.ALL : StoredMessage.Audience.RELAYED,
+                null,
+                said.reasoning()));
     }
 
     /** A question that is asked again, because the node ran again after another one's answer, keeps its record. */

@@ -1,0 +1,107 @@
+package dev.holdpoint.model;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Model;
+import dev.holdpoint.api.ModelException;
+import dev.holdpoint.api.Usage;
+import dev.holdpoint.json.Json;
+import java.time.Duration;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** Builds a reply from the chunks of a streamed chat completion. */
+final class ChatStream implements StreamingClient.Handler {
+    private final ReplyText text;
+    private final ToolCallAssembler calls = new ToolCallAssembler();
+    private final StringBuilder reasoningContent = new StringBuilder();
+    private final ArrayNode reasoningDetails = Json.array();
+    private Model.@Nullable Finish finish;
+    private Usage usage = Usage.NONE;
+    private boolean fromOllama;
+
+    ChatStream(Model.Listener listener) {
+        this.text = new ReplyText(listener);
+    }
+
+    @Override
+    public boolean accept(JsonNode chunk) {
+        JsonNode choice = chunk.path("choices").path(0);
+        JsonNode delta = choice.path("delta");
+        addContent(delta.path("content"));
+        if (delta.hasNonNull("refusal")) text.addRefusal(delta.get("refusal").asText());
+        reasoningContent.append(delta.path("reasoning_content").asText(""));
+        delta.path("reasoning_details").forEach(this::addReasoningDetail);
+        delta.path("tool_calls").forEach(calls::add);
+        String reason = choice.path("finish_reason").asText("");
+        // Azure's filter may speak after the stop, and no later reason makes a cut reply whole.
+        if (!reason.isEmpty() && (finish == null || finish == Model.Finish.WHOLE)) finish = finishOf(reason);
+        if (chunk.get("usage") instanceof ObjectNode tokens) {
+            usage = new Usage(
+                    tokens.path("prompt_tokens").asLong(),
+                    tokens.path("completion_tokens").asLong(),
+                    tokens.at("/prompt_tokens_details/cached_tokens").asLong(),
+                    tokens.at("/completion_tokens_details/reasoning_tokens").asLong());
+        }
+        fromOllama |= chunk.path("system_fingerprint").asText().equals("fp_ollama");
+        return true;
+    }
+
+    /** Mistral sends a list of parts, among which is its thinking. */
+    private void addContent(JsonNode content) {
+        if (content.isTextual()) text.add(content.asText());
+        for (JsonNode part : content) {
+            if (part.isTextual()) text.add(part.asText());
+            else if (part.path("type").asText("text").endsWith("text"))
+                text.add(part.path("text").asText(""));
+            else if (part.hasNonNull("refusal"))
+                text.addRefusal(part.get("refusal").asText());
+        }
+    }
+
+    /** OpenRouter streams one text block in pieces, and wants it back whole, with the signature that comes last. */
+    private void addReasoningDetail(JsonNode detail) {
+        if (detail instanceof ObjectNode piece
+                && piece.path("type").asText().equals("reasoning.text")
+                && reasoningDetails.path(reasoningDetails.size() - 1) instanceof ObjectNode block
+                && block.path("type").equals(piece.path("type"))
+                && block.path("index").equals(piece.path("index"))) {
+            String joined = block.path("text").asText("") + piece.path("text").asText("");
+            block.<ObjectNode>setAll(piece.removeNulls()).put("text", joined);
+        } else reasoningDetails.add(detail);
+    }
+
+    private static Model.Finish finishOf(String reason) {
+        return switch (reason.toLowerCase(Locale.ROOT)) {
+            case "length", "model_length", "max_tokens", "repetition" -> Model.Finish.LENGTH;
+            case "content_filter", "safety", "refusal", "sensitive", "recitation" -> Model.Finish.FILTERED;
+            case "abort", "error", "insufficient_system_resource" ->
+                throw ModelException.passing(
+                        "model_stream_broken",
+                        "The model's provider gave the reply up (" + reason + ").",
+                        Duration.ZERO);
+            default -> Model.Finish.WHOLE;
+        };
+    }
+
+    /** A stream with no finish reason is broken, since nothing else tells it from a whole one. */
+    Model.Reply reply() {
+        if (finish == null) throw Faults.brokenStream();
+        return text.toReply(calls.calls(), finish, usage);
+    }
+
+    /** What must go back with this reply's calls, in the form that {@link ChatRequests} reads. Empty if nothing must. */
+    ObjectNode reasoning() {
+        ObjectNode saved = Json.object();
+        if (!reasoningContent.isEmpty()) saved.put("reasoning_content", reasoningContent.toString());
+        if (!reasoningDetails.isEmpty()) saved.set("reasoning_details", reasoningDetails);
+        if (!calls.extraContent().stream().allMatch(JsonNode::isNull))
+            saved.putArray("extra_content").addAll(calls.extraContent());
+        return saved;
+    }
+
+    boolean isFromOllama() {
+        return fromOllama;
+    }
+}

@@ -1,0 +1,75 @@
+package dev.holdpoint.model;
+
+import dev.holdpoint.api.CutShortException;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Model;
+import dev.holdpoint.api.Usage;
+import java.util.List;
+
+/** Collects a reply's text and passes it to a listener, without the {@code <think>} block that some models begin with. */
+final class ReplyText {
+    private static final String OPEN = "<think>";
+    private static final String CLOSE = "</think>";
+
+    private enum Phase {
+        /** Too little has come to tell whether a block opens. */
+        UNDECIDED,
+        THINKING,
+        /** The block has closed, and only white space has followed it. */
+        AFTER_THINKING,
+        ANSWERING
+    }
+
+    private final Model.Listener listener;
+    private final StringBuilder held = new StringBuilder();
+    private final StringBuilder text = new StringBuilder();
+    private Phase phase = Phase.UNDECIDED;
+    private boolean refused;
+
+    ReplyText(Model.Listener listener) {
+        this.listener = listener;
+    }
+
+    void add(String piece) {
+        switch (phase) {
+            case ANSWERING -> emit(piece);
+            case UNDECIDED -> {
+                String start = held.append(piece).toString().stripLeading();
+                if (start.startsWith(OPEN)) enter(Phase.THINKING, start.substring(OPEN.length()));
+                else if (!OPEN.startsWith(start)) enter(Phase.ANSWERING, held.toString());
+            }
+            case THINKING -> {
+                int close = held.append(piece).indexOf(CLOSE);
+                if (close >= 0) enter(Phase.AFTER_THINKING, held.substring(close + CLOSE.length()));
+                else held.delete(0, Math.max(0, held.length() - CLOSE.length()));
+            }
+            case AFTER_THINKING -> {
+                if (!piece.isBlank()) enter(Phase.ANSWERING, piece.stripLeading());
+            }
+        }
+    }
+
+    void addRefusal(String piece) {
+        refused |= !piece.isEmpty();
+        add(piece);
+    }
+
+    private void enter(Phase next, String rest) {
+        phase = next;
+        held.setLength(0);
+        add(rest);
+    }
+
+    private void emit(String piece) {
+        if (piece.isEmpty()) return;
+        text.append(piece);
+        listener.text(piece);
+    }
+
+    /** @throws CutShortException with the model's words, if they were a refusal */
+    Model.Reply toReply(List<Message.ToolCall> calls, Model.Finish finish, Usage usage) {
+        if (phase == Phase.UNDECIDED) enter(Phase.ANSWERING, held.toString());
+        if (refused) throw CutShortException.refusal(text.toString(), usage);
+        return new Model.Reply(new Message.Assistant(text.toString(), calls), finish, usage);
+    }
+}

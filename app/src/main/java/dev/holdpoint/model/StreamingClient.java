@@ -1,0 +1,73 @@
+package dev.holdpoint.model;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.json.Json;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.SocketTimeoutException;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * Posts a request to a provider, and reads its stream of JSON events on the caller's virtual thread. langchain4j's own
+ * client reads on the common pool, which caps it at 257 streams, and neither times out in mid-reply nor shows
+ * {@code retry-after-ms}.
+ */
+final class StreamingClient {
+    private final Endpoint endpoint;
+    private final Faults faults;
+    private final Connections connections;
+
+    interface Handler {
+        /** Returns false if the reply has ended, so that the rest of the stream need not be read. */
+        boolean accept(JsonNode event);
+    }
+
+    StreamingClient(Endpoint endpoint, Duration silence) {
+        this.endpoint = endpoint;
+        this.faults = new Faults(endpoint.key());
+        this.connections = new Connections(silence, faults);
+    }
+
+    void post(String path, JsonNode request, Handler handler) throws InterruptedException {
+        post(endpoint.url(path), Map.of(), request.toString(), handler);
+    }
+
+    /** Every fault, an error event included, is a ModelException. */
+    void post(String url, Map<String, String> moreHeaders, String json, Handler handler) throws InterruptedException {
+        var headers = new HashMap<>(endpoint.headers().get());
+        headers.putAll(moreHeaders);
+        // Encoding from a String replaces half a surrogate pair, which would make a strict JSON parser refuse the
+        // request.
+        var _ = connections.post(url, headers, json.getBytes(UTF_8), body -> read(body, handler));
+    }
+
+    private boolean read(InputStream body, Handler handler) throws IOException {
+        var events = new EventReader(body);
+        try {
+            for (EventReader.Event event = events.next(); event != null; event = events.next()) {
+                if (event.data().isEmpty() || event.data().equals("[DONE]")) continue;
+                JsonNode data = Json.parse(event.data()).orElse(Json.tree(event.data()));
+                if ("error".equals(event.name()) || isError(data)) throw faults.ofEvent(data);
+                // Skipping an event that cannot be read would drop part of the reply.
+                if (!data.isObject()) throw Faults.brokenStream();
+                if (!handler.accept(data)) break;
+            }
+            return true;
+        } catch (IOException e) {
+            if (e instanceof SocketTimeoutException || Thread.currentThread().isInterrupted()) throw e;
+            throw Faults.brokenStream();
+        }
+    }
+
+    private static boolean isError(JsonNode event) {
+        String type = event.path("type").asText();
+        return event.hasNonNull("error")
+                || event.path(0).hasNonNull("error")
+                || type.equals("error")
+                || type.equals("response.failed");
+    }
+}

@@ -1,0 +1,111 @@
+package dev.holdpoint.runtime;
+
+import dev.holdpoint.api.History;
+import dev.holdpoint.api.Memory;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ModelException;
+import dev.holdpoint.api.Prompt;
+import dev.holdpoint.api.Text;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Gives ever shorter forms of a prompt that overflowed a model's context, halving a budget each time. Earlier turns and
+ * tool results give way. The user's latest message and the node's own material never do, since an answer to part of them
+ * would pass for an answer to the whole.
+ */
+final class PromptShortener {
+    private static final int MIN_TOKENS = 32;
+    private static final int CHARACTERS_PER_TOKEN = 4;
+
+    private final Visit visit;
+    private final String name;
+    private final Prompt original;
+    private List<Message> messages;
+    private List<Message> lastSent;
+    private long budget = -1;
+
+    /** {@code name} is the prefix of the steps that summarising records. */
+    PromptShortener(Visit visit, String name, Prompt original) {
+        this.visit = visit;
+        this.name = name;
+        this.original = original;
+        this.messages = original.messages();
+        this.lastSent = messages;
+    }
+
+    /** Empty once nothing more can give way. */
+    Optional<Prompt> next() {
+        if (budget < 0)
+            budget = Memory.tokensOf(messages)
+                    + messages.stream()
+                            .filter(Message.Summary.class::isInstance)
+                            .mapToLong(summary -> summary.text().length() / CHARACTERS_PER_TOKEN)
+                            .sum();
+        while ((budget /= 2) >= MIN_TOKENS) {
+            try {
+                messages = isTheConversation() ? summarised() : withoutOldestTurns();
+            } catch (ModelException fault) {
+                // A piece that was to be summarised overflowed too. The next pieces are half as long.
+                if (fault.code().equals(ModelException.CONTEXT_LENGTH_EXCEEDED)) continue;
+                throw fault;
+            }
+            List<Message> shorter = clipped();
+            if (shorter.equals(lastSent)) continue;
+            lastSent = shorter;
+            return Optional.of(new Prompt(shorter, original.options(), original.shown()));
+        }
+        return Optional.empty();
+    }
+
+    /** Only then can a summary be stored for later turns, since it stands for the messages before its own place. */
+    private boolean isTheConversation() {
+        return visit.runsAlone()
+                && messages.equals(new Memory(Integer.MAX_VALUE)
+                        .recall(visit, visit.whole().conversation()));
+    }
+
+    private List<Message> summarised() {
+        return new Memory((int) budget)
+                .recall(visit.internalPart(name + "." + budget), visit.whole().conversation());
+    }
+
+    /** For a prompt that the node put together. What it took from earlier turns is dropped, a whole turn at a time. */
+    private List<Message> withoutOldestTurns() {
+        Set<Message> earlierTurns = new HashSet<>(History.forModel(visit.whole().conversation()).reversed().stream()
+                .dropWhile(message -> !(message instanceof Message.User))
+                .skip(1)
+                .filter(message -> !(message instanceof Message.Instruction || message instanceof Message.Summary))
+                .toList());
+        int latest = messages.size() - 1;
+        while (latest > 0 && !(messages.get(latest) instanceof Message.User)) latest--;
+        long excess = Memory.tokensOf(messages) - budget;
+        var kept = new ArrayList<Message>();
+        boolean dropping = false;
+        for (int i = 0; i < messages.size(); i++) {
+            Message message = messages.get(i);
+            if (message instanceof Message.User) dropping = excess > 0 && i < latest && earlierTurns.contains(message);
+            if (dropping && earlierTurns.contains(message)) excess -= Memory.tokensOf(List.of(message));
+            else kept.add(message);
+        }
+        return kept.size() == messages.size() ? messages : History.forModel(kept);
+    }
+
+    /** Tool results and a summary share the budget. The model is told of each cut. */
+    private List<Message> clipped() {
+        long clippable = messages.stream().filter(PromptShortener::isClippable).count();
+        int limit = (int) Math.max(MIN_TOKENS, budget / Math.max(1, clippable)) * CHARACTERS_PER_TOKEN;
+        return messages.stream()
+                .map(message -> isClippable(message) && message.text().length() > limit
+                        ? message.mapText(text -> Text.shorten(text, limit) + "\n[The rest did not fit, and was cut.]")
+                        : message)
+                .toList();
+    }
+
+    private static boolean isClippable(Message message) {
+        return message instanceof Message.ToolResult || message instanceof Message.Summary;
+    }
+}
