@@ -10,8 +10,10 @@ import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -22,25 +24,54 @@ import org.junit.jupiter.params.provider.EnumSource;
  * The samples of a released format are never written again.
  */
 class StoredDataSample {
+    private static final Path TARGET = StoredDataTest.SAMPLES.resolve("format-" + Format.CURRENT);
+
     @ParameterizedTest
     @EnumSource(names = {"SQLITE", "REDIS"})
     void write(StoreKind store) throws Exception {
-        Path target = Files.createDirectories(StoredDataTest.SAMPLES.resolve("format-" + Format.CURRENT));
         try (var rig = new Rig(store).set("HOLDPOINT_RETENTION", "36500d")) {
             Rig.Local local = rig.serve();
-            Files.writeString(
-                    target.resolve(StoredDataTest.manifest(store)),
-                    fill(local.api(), rig.model()).toPrettyString() + "\n");
+            writeManifest(TARGET, store, fill(local.api(), rig.model()));
             local.server().close();
-            if (store == StoreKind.SQLITE) {
-                Files.copy(rig.dataFolder().resolve("holdpoint.db"), target.resolve("holdpoint.db"));
-            } else {
-                rig.redis()
-                        .cli(
-                                "--rdb",
-                                target.resolve("dump.rdb").toAbsolutePath().toString());
-            }
+            copyStore(TARGET, store, rig);
         }
+    }
+
+    /** The runs go on after the copy is taken, to record the calls that a later release must make from it. */
+    @ParameterizedTest
+    @EnumSource(names = {"SQLITE", "REDIS"})
+    void writePausedAgents(StoreKind store) throws Exception {
+        Path target = TARGET.resolve(StoredDataTest.PAUSED_AGENTS);
+        try (var rig = new Rig(store).set("HOLDPOINT_RETENTION", "36500d")) {
+            var agents = new PausedAgents(rig);
+            Rig.Local local = rig.serve();
+            ObjectNode manifest = agents.pause(local.api());
+            for (String run : PausedAgents.RUNS) {
+                String path = "/runs/" + manifest.get(run).asText() + "/state";
+                manifest.withObjectProperty("reads").set(path, local.api().get(path));
+            }
+            local.server().close();
+            copyStore(target, store, rig);
+            writeManifest(
+                    target,
+                    store,
+                    manifest.set("calls", agents.approve(rig.serve().api(), manifest)));
+        }
+    }
+
+    private static void writeManifest(Path target, StoreKind store, JsonNode manifest) throws IOException {
+        Files.writeString(
+                Files.createDirectories(target).resolve(StoredDataTest.manifest(store)),
+                manifest.toPrettyString() + "\n",
+                StandardOpenOption.CREATE_NEW);
+    }
+
+    private static void copyStore(Path target, StoreKind store, Rig rig) throws IOException {
+        String name = StoredDataTest.storeFile(store);
+        Path folder = rig.dataFolder();
+        if (store == StoreKind.REDIS)
+            rig.redis().cli("--rdb", folder.resolve(name).toString());
+        Files.copy(folder.resolve(name), Files.createDirectories(target).resolve(name));
     }
 
     private static ObjectNode fill(Api api, FakeModel model) {

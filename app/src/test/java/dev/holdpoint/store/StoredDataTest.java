@@ -10,6 +10,7 @@ import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.RedisServer;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -24,14 +25,19 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** What each released format stored must open whole, and its runs go on. */
 class StoredDataTest {
     static final Path SAMPLES = Path.of("src/test/stored");
+    static final String PAUSED_AGENTS = "paused-agents";
     static final String REQUEST = "{'model': 'support_agent', 'conversation': 'sample', 'input': 'An outage'}";
+
+    /** Formats up to this one must have samples. A later one is tested if it has them. */
+    private static final int LAST_REQUIRED_FORMAT = Format.FIRST;
 
     static String manifest(StoreKind store) {
         return store.name().toLowerCase(Locale.ROOT) + ".json";
     }
 
-    /** Formats up to this one must have samples. A later one is tested if it has them. */
-    private static final int LAST_REQUIRED_FORMAT = Format.FIRST;
+    static String storeFile(StoreKind store) {
+        return store == StoreKind.SQLITE ? "holdpoint.db" : "dump.rdb";
+    }
 
     static Stream<Arguments> samples() {
         return IntStream.rangeClosed(Format.FIRST, Format.CURRENT)
@@ -45,20 +51,11 @@ class StoredDataTest {
     @MethodSource("samples")
     void aSampleReadsAsItDidAndItsRunsGoOn(int format, StoreKind store) throws Exception {
         Path sample = SAMPLES.resolve("format-" + format);
-        JsonNode manifest =
-                Json.parse(Files.readString(sample.resolve(manifest(store)))).orElseThrow();
+        JsonNode manifest = readManifest(sample, store);
         try (var rig = new Rig(StoreKind.SQLITE)) {
-            String file = store == StoreKind.SQLITE ? "holdpoint.db" : "dump.rdb";
-            Files.copy(sample.resolve(file), rig.dataFolder().resolve(file));
-            if (store == StoreKind.REDIS)
-                rig.set(
-                        "REDIS_URL",
-                        rig.own(new RedisServer(rig.dataFolder(), "--appendonly", "no"))
-                                .url());
-            Api api = rig.serve().api();
+            Api api = serve(rig, sample, store);
 
-            assertThat(manifest.get("reads")).isNotEmpty();
-            manifest.get("reads").forEachEntry((path, then) -> assertStillHolds(api.get(path), then, path));
+            assertReadsAsItDid(api, manifest);
             assertStillHolds(
                     api.with("Idempotency-Key", "sample").respond(REQUEST),
                     manifest.get("response"),
@@ -81,6 +78,39 @@ class StoredDataTest {
                         .isEqualTo(Act.USUAL_TEXT);
             }
         }
+    }
+
+    @ParameterizedTest
+    @MethodSource("samples")
+    void pausedToolsAndDelegatesMakeEachCallOnceUnderTheSameKey(int format, StoreKind store) throws Exception {
+        Path sample = SAMPLES.resolve("format-" + format).resolve(PAUSED_AGENTS);
+        JsonNode manifest = readManifest(sample, store);
+        try (var rig = new Rig(StoreKind.SQLITE)) {
+            var agents = new PausedAgents(rig);
+            Api api = serve(rig, sample, store);
+
+            assertReadsAsItDid(api, manifest);
+            assertThat(agents.approve(api, manifest)).isEqualTo(manifest.get("calls"));
+        }
+    }
+
+    private static JsonNode readManifest(Path sample, StoreKind store) throws IOException {
+        return Json.parse(Files.readString(sample.resolve(manifest(store)))).orElseThrow();
+    }
+
+    private static Api serve(Rig rig, Path sample, StoreKind store) throws IOException {
+        Files.copy(sample.resolve(storeFile(store)), rig.dataFolder().resolve(storeFile(store)));
+        if (store == StoreKind.REDIS)
+            rig.set(
+                    "REDIS_URL",
+                    rig.own(new RedisServer(rig.dataFolder(), "--appendonly", "no"))
+                            .url());
+        return rig.serve().api();
+    }
+
+    private static void assertReadsAsItDid(Api api, JsonNode manifest) {
+        assertThat(manifest.get("reads")).isNotEmpty();
+        manifest.get("reads").forEachEntry((path, then) -> assertStillHolds(api.get(path), then, path));
     }
 
     /** A later release may add fields. */
