@@ -14,12 +14,17 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Reads who a token stands for, in the claims of Entra's v1 and v2 tokens or of plain OIDC. */
 final class Jwts {
     static final String PRINCIPAL = "jwt:";
+
+    /** Entra's issuers of v1 and v2 tokens: in the public cloud, in the sovereign ones, and for external tenants. */
+    private static final Pattern ENTRA = Pattern.compile("(?i)https://([\\w-]+\\.)+("
+            + "microsoftonline\\.(com|us|de|cn)|chinacloudapi\\.cn|sovcloud-identity\\.(fr|de|sg)|ciamlogin\\.com)(:443)?/.*"
+            + "|https://((sts|login)\\.(windows|usgovcloudapi)\\.net|login\\.microsoft\\.com)(:443)?/.*");
 
     private final List<Issuer> issuers;
     private final Set<String> clients;
@@ -46,7 +51,8 @@ final class Jwts {
         }
     }
 
-    private Identity identity(JWTClaimsSet claims) {
+    /** The claims must have been verified. */
+    Identity identity(JWTClaimsSet claims) {
         if (!clients.isEmpty()
                 && first(claims, "azp", "appid", "client_id")
                         .filter(clients::contains)
@@ -56,6 +62,19 @@ final class Jwts {
                     "client_not_allowed",
                     "",
                     "The calling application is not in HOLDPOINT_JWT_CLIENTS.");
+        }
+        // Entra gives any application in the tenant a token for any API, unasked. Such a token, like an ID token, has
+        // neither a scope nor a role.
+        if (clients.isEmpty()
+                && ENTRA.matcher(claims.getIssuer()).matches()
+                && first(claims, "scp").isEmpty()
+                && roles(claims).isEmpty()) {
+            throw new Refusal(
+                    Refusal.Kind.FORBIDDEN,
+                    "client_not_allowed",
+                    "",
+                    "The Entra token has no scope (scp) and no role. Ask for one of this API's scopes, assign the calling"
+                            + " application an app role, or list it in HOLDPOINT_JWT_CLIENTS.");
         }
         // Entra gives one person a different sub in each application, and they could approve their own request through
         // another.
@@ -67,14 +86,19 @@ final class Jwts {
                 PRINCIPAL + id,
                 first(claims, "preferred_username", "upn", "unique_name", "email", "name", "oid", "sub")
                         .orElseThrow(),
-                role(claims.getClaim("roles")));
+                role(roles(claims)));
     }
 
-    private static Caller.Role role(@Nullable Object claim) {
-        JsonNode roles = Json.tree(claim);
-        List<String> held = (roles.isArray() ? roles.valueStream() : Stream.of(roles))
+    private static List<String> roles(JWTClaimsSet claims) {
+        JsonNode roles = Json.tree(claims.getClaim("roles"));
+        return (roles.isArray() ? roles.valueStream() : Stream.of(roles))
+                .filter(JsonNode::isTextual)
                 .map(JsonNode::asText)
+                .filter(role -> !role.isBlank())
                 .toList();
+    }
+
+    private static Caller.Role role(List<String> held) {
         return Stream.of(Caller.Role.ADMIN, Caller.Role.APPROVER)
                 .filter(role -> held.stream().anyMatch(role.name()::equalsIgnoreCase))
                 .findFirst()

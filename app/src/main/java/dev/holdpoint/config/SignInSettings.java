@@ -29,7 +29,7 @@ public record SignInSettings(
 
     public record Key(String name, Secret secret, Caller.Role role) {}
 
-    /** With no {@code clients}, any application may call. */
+    /** With no {@code clients}, any application may call, though from Entra only with a scope or a role. */
     public record Jwt(List<String> issuers, Set<String> audiences, Set<String> clients) {}
 
     private enum Auth {
