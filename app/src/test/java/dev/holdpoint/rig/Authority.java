@@ -11,9 +11,14 @@ import java.util.Map;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 
-/** A self-signed certificate for 127.0.0.1, which no JVM trusts until it is told to. {@code pem} also holds its key. */
+/** A self-signed certificate, which no JVM trusts until it is told to. {@code pem} also holds its key. */
 public record Authority(Path pem, SSLContext serving) {
     public static Authority in(Path folder) throws IOException, GeneralSecurityException {
+        return in(folder, "ip:127.0.0.1");
+    }
+
+    /** {@code name} is the only one in the certificate, such as {@code dns:localhost}. */
+    public static Authority in(Path folder, String name) throws IOException, GeneralSecurityException {
         char[] password = "changeit".toCharArray();
         try (var keytool = new Child(
                 List.of(
@@ -27,7 +32,7 @@ public record Authority(Path pem, SSLContext serving) {
                         "-dname",
                         "CN=localhost",
                         "-ext",
-                        "san=ip:127.0.0.1",
+                        "san=" + name,
                         "-keystore",
                         "keys.p12",
                         "-storepass",

@@ -14,9 +14,17 @@ public final class RedisCluster implements AutoCloseable {
     private final Path folder;
     private final List<RedisServer> nodes = new ArrayList<>();
     private final Map<RedisServer, Integer> busPorts = new HashMap<>();
+    private final List<Integer> tlsPorts = new ArrayList<>();
+    private final Authority authority;
 
     public RedisCluster(Path folder) {
+        this(folder, null);
+    }
+
+    /** Unless the authority is null, the nodes also listen on TLS ports, and announce those. */
+    public RedisCluster(Path folder, Authority authority) {
         this.folder = folder;
+        this.authority = authority;
         for (int shard = 0; shard < 3; shard++) {
             join().cli("CLUSTER", "ADDSLOTSRANGE", "" + 16_384 * shard / 3, "" + (16_384 * (shard + 1) / 3 - 1));
         }
@@ -25,16 +33,18 @@ public final class RedisCluster implements AutoCloseable {
 
     private RedisServer join() {
         int bus = Loopback.freePort();
+        var options = new ArrayList<>(
+                List.of("--cluster-enabled", "yes", "--cluster-port", "" + bus, "--cluster-node-timeout", "1500"));
+        if (authority != null) {
+            String pem = authority.pem().toString();
+            tlsPorts.add(Loopback.freePort());
+            options.addAll(List.of("--tls-port", "" + tlsPorts.getLast(), "--tls-cluster", "yes"));
+            options.addAll(List.of("--tls-cert-file", pem, "--tls-key-file", pem, "--tls-ca-cert-file", pem));
+            options.addAll(List.of("--tls-auth-clients", "no"));
+        }
         RedisServer node;
         try {
-            node = new RedisServer(
-                    Files.createTempDirectory(folder, "node"),
-                    "--cluster-enabled",
-                    "yes",
-                    "--cluster-port",
-                    "" + bus,
-                    "--cluster-node-timeout",
-                    "1500");
+            node = new RedisServer(Files.createTempDirectory(folder, "node"), options.toArray(String[]::new));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -50,6 +60,10 @@ public final class RedisCluster implements AutoCloseable {
 
     public RedisServer shard(int number) {
         return nodes.get(number);
+    }
+
+    public int tlsPort(int shard) {
+        return tlsPorts.get(shard);
     }
 
     public RedisServer addReplicaOf(RedisServer primary) {

@@ -23,6 +23,7 @@ import io.lettuce.core.protocol.CommandType;
 import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
 import io.lettuce.core.resource.ClientResources;
 import io.lettuce.core.resource.Delay;
+import io.lettuce.core.resource.SocketAddressResolver;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -34,6 +35,9 @@ import java.util.function.Function;
 final class RedisLink implements AutoCloseable {
     /** Short enough that a request which meets a silent Redis is refused within three seconds. */
     static final Duration TIMEOUT = Duration.ofSeconds(2);
+
+    /** To connect and shake hands, which is slow for a cold JVM doing TLS. No request waits for it past its own limit. */
+    static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(8);
 
     private static final RedisCodec<String, byte[]> CODEC = RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE);
 
@@ -54,10 +58,15 @@ final class RedisLink implements AutoCloseable {
 
     static RedisLink open(Address address) {
         RedisURI uri = address.uri();
-        uri.setTimeout(TIMEOUT);
-        var sockets = new Sockets();
+        // The URI's time-out bounds the handshake. Commands have their own, in the options.
+        uri.setTimeout(CONNECT_TIMEOUT);
+        var sockets = new Sockets(CONNECT_TIMEOUT);
         ClientResources resources = ClientResources.builder()
                 .nettyCustomizer(sockets)
+                .socketAddressResolver(
+                        uri.isSsl() && uri.getHost() != null
+                                ? new NodeNames(uri.getHost())
+                                : new SocketAddressResolver() {})
                 .commandLatencyRecorder(CommandLatencyRecorder.disabled())
                 .reconnectDelay(
                         Delay.exponential(Duration.ofMillis(10), Duration.ofMillis(500), 2, TimeUnit.MILLISECONDS))
@@ -90,7 +99,7 @@ final class RedisLink implements AutoCloseable {
                 .timeoutOptions(TimeoutOptions.enabled(TIMEOUT))
                 .reauthenticateBehavior(ClientOptions.ReauthenticateBehavior.ON_NEW_CREDENTIALS)
                 .socketOptions(SocketOptions.builder()
-                        .connectTimeout(TIMEOUT)
+                        .connectTimeout(CONNECT_TIMEOUT)
                         .keepAlive(true)
                         .build())
                 .build();

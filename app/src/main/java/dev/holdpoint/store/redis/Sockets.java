@@ -7,6 +7,7 @@ import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
 import io.netty.handler.flush.FlushConsolidationHandler;
+import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
@@ -21,6 +22,12 @@ final class Sockets implements NettyCustomizer {
 
     private final Set<Channel> open = ConcurrentHashMap.newKeySet();
     private final AtomicLong redialledAt = new AtomicLong(System.nanoTime());
+    private final Duration handshake;
+
+    /** {@code handshake} is how long a new connection may wait for its first reply. */
+    Sockets(Duration handshake) {
+        this.handshake = handshake;
+    }
 
     @Override
     public void afterChannelInitialized(Channel channel) {
@@ -28,7 +35,7 @@ final class Sockets implements NettyCustomizer {
         channel.pipeline()
                 .addFirst(new FlushConsolidationHandler(
                         FlushConsolidationHandler.DEFAULT_EXPLICIT_FLUSH_AFTER_FLUSHES, true));
-        var watch = new SilenceWatch();
+        var watch = new SilenceWatch(handshake.toSeconds());
         // Behind TLS, whose handshake ends with a write that gets no reply.
         channel.pipeline()
                 .addBefore(channel.pipeline().context(CommandEncoder.class).name(), "silence", watch);
@@ -54,6 +61,11 @@ final class Sockets implements NettyCustomizer {
     private static final class SilenceWatch extends ChannelDuplexHandler {
         private boolean waiting;
         private int silentLooks;
+        private long maxSilentLooks;
+
+        SilenceWatch(long looksBeforeFirstReply) {
+            this.maxSilentLooks = looksBeforeFirstReply;
+        }
 
         @Override
         public void write(ChannelHandlerContext context, Object bytes, ChannelPromise written) {
@@ -65,11 +77,12 @@ final class Sockets implements NettyCustomizer {
         public void channelRead(ChannelHandlerContext context, Object bytes) {
             waiting = false;
             silentLooks = 0;
+            maxSilentLooks = SILENT_SECONDS;
             context.fireChannelRead(bytes);
         }
 
         void look(Channel channel) {
-            if (waiting && ++silentLooks > SILENT_SECONDS) {
+            if (waiting && ++silentLooks > maxSilentLooks) {
                 var _ = channel.close();
             }
         }
