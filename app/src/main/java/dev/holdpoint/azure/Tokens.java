@@ -3,7 +3,14 @@ package dev.holdpoint.azure;
 import com.azure.core.credential.AccessToken;
 import com.azure.core.credential.TokenCredential;
 import com.azure.core.credential.TokenRequestContext;
+import com.azure.core.http.HttpHeaderName;
+import com.azure.core.http.HttpPipelineCallContext;
+import com.azure.core.http.HttpRequest;
+import com.azure.core.http.policy.HttpPipelineSyncPolicy;
+import com.azure.identity.CredentialBuilderBase;
 import com.azure.identity.DefaultAzureCredentialBuilder;
+import dev.holdpoint.proxy.Proxies;
+import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -48,7 +55,20 @@ public final class Tokens {
     }
 
     public static Tokens fromDefaultCredential() {
-        return new Tokens(() -> new DefaultAzureCredentialBuilder().build(), InstantSource.system());
+        return new Tokens(
+                () -> withProxyCredentials(new DefaultAzureCredentialBuilder()).build(), InstantSource.system());
+    }
+
+    /** Azure's SDK sends through the JDK's client, which finds the proxy by itself, but not its credentials. */
+    static <T extends CredentialBuilderBase<T>> T withProxyCredentials(T builder) {
+        return builder.addPolicy(new HttpPipelineSyncPolicy() {
+            @Override
+            protected void beforeSendingRequest(HttpPipelineCallContext context) {
+                HttpRequest request = context.getHttpRequest();
+                Proxies.headers(URI.create(request.getUrl().toString()))
+                        .forEach((name, value) -> request.setHeader(HttpHeaderName.fromString(name), value));
+            }
+        });
     }
 
     public String bearer(String scope) {

@@ -5,8 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.Environment;
+import dev.holdpoint.config.ProxySettings;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.foundry.FoundryException;
+import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.store.StoreException;
 import dev.holdpoint.telemetry.Logs;
 import java.io.PrintWriter;
@@ -38,7 +40,7 @@ public final class Main implements Runnable {
         Charset charset = System.console() == null ? UTF_8 : System.out.charset();
         System.exit(execute(
                 new Terminal(
-                        Environment::ofProcess,
+                        Main::environment,
                         System.in,
                         System.console() != null,
                         new PrintWriter(System.out, true, charset),
@@ -46,6 +48,13 @@ public final class Main implements Runnable {
                         Logs::configure,
                         agents),
                 arguments));
+    }
+
+    /** Every command reads its settings before it makes a client, so the proxy is installed here. */
+    private static Environment environment() {
+        Environment environment = Environment.ofProcess();
+        Proxies.install(ProxySettings.read(environment));
+        return environment;
     }
 
     static int execute(Terminal terminal, String... arguments) {

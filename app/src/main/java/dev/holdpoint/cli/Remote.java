@@ -8,6 +8,7 @@ import dev.holdpoint.auth.Visitors;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.proxy.Proxies;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -105,7 +106,7 @@ final class Remote {
 
     private InputStream send(String method, String path, @Nullable JsonNode body, String... headers)
             throws IOException, InterruptedException {
-        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(url + path))
+        HttpRequest.Builder request = Proxies.request(URI.create(url + path))
                 .timeout(TIMEOUT)
                 .header("Content-Type", "application/json")
                 .header(Visitors.HEADER, visitor)

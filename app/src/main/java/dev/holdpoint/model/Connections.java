@@ -2,6 +2,7 @@ package dev.holdpoint.model;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.holdpoint.api.ModelException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ProxySelector;
@@ -10,6 +11,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.apache.hc.client5.http.classic.methods.HttpPost;
 import org.apache.hc.client5.http.config.ConnectionConfig;
+import org.apache.hc.client5.http.impl.auth.SystemDefaultCredentialsProvider;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
 import org.apache.hc.client5.http.impl.classic.HttpClients;
 import org.apache.hc.client5.http.impl.io.ManagedHttpClientConnectionFactory;
@@ -44,6 +46,11 @@ final class Connections {
         T read(InputStream body) throws IOException;
     }
 
+    /** Says more of a refusal than {@link Faults} can, for a caller that knows what it asked for. */
+    interface Explainer {
+        ModelException explain(int status, String body, ModelException fault);
+    }
+
     Connections(Duration silence, Faults faults) {
         this.silence = silence;
         this.faults = faults;
@@ -64,6 +71,7 @@ final class Connections {
         this.client = HttpClients.custom()
                 .setConnectionManager(pool)
                 .setRoutePlanner(new SystemDefaultRoutePlanner(ProxySelector.getDefault()))
+                .setDefaultCredentialsProvider(new SystemDefaultCredentialsProvider())
                 .evictIdleConnections(IDLE)
                 .disableAutomaticRetries()
                 .disableRedirectHandling()
@@ -77,6 +85,11 @@ final class Connections {
 
     /** A reader that does not reach the end of the body hangs up. Every fault is a ModelException. */
     <T> T post(String url, Map<String, String> headers, byte[] json, Reader<T> reader) throws InterruptedException {
+        return post(url, headers, json, reader, (_, _, fault) -> fault);
+    }
+
+    <T> T post(String url, Map<String, String> headers, byte[] json, Reader<T> reader, Explainer explainer)
+            throws InterruptedException {
         var request = new HttpPost(url);
         headers.forEach(request::setHeader);
         request.setHeader("Content-Type", "application/json");
@@ -87,10 +100,17 @@ final class Connections {
                     ? InputStream.nullInputStream()
                     : response.getEntity().getContent();
             if (response.getCode() / 100 == 2) return reader.read(body);
-            throw faults.ofStatus(
+            if (response.getCode() == 407) {
+                throw ModelException.lasting(
+                        "model_unavailable",
+                        "The proxy answered 407. Check the user and password in HTTPS_PROXY or HTTP_PROXY.");
+            }
+            String error = new String(body.readNBytes(LONGEST_ERROR_BODY), UTF_8);
+            ModelException fault = faults.ofStatus(
                     response.getCode(),
                     name -> Optional.ofNullable(response.getFirstHeader(name)).map(Header::getValue),
-                    new String(body.readNBytes(LONGEST_ERROR_BODY), UTF_8));
+                    error);
+            throw explainer.explain(response.getCode(), error, fault);
         } catch (IOException e) {
             if (Thread.interrupted()) throw new InterruptedException();
             throw faults.ofConnection(e, silence);

@@ -11,10 +11,10 @@ import crawlercommons.sitemaps.SiteMapParser;
 import crawlercommons.sitemaps.UnknownFormatException;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.config.TextFiles;
+import dev.holdpoint.proxy.Proxies;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -241,7 +241,7 @@ final class Crawl {
     private HttpResponse<byte[]> get(URI url) throws IOException, InterruptedException {
         if (rules.getCrawlDelay() > 0) Thread.sleep(rules.getCrawlDelay());
         var reply = client.sendAsync(
-                HttpRequest.newBuilder(url).header("User-Agent", ROBOT).build(),
+                Proxies.request(url).header("User-Agent", ROBOT).build(),
                 HttpResponse.BodyHandlers.limiting(HttpResponse.BodyHandlers.ofByteArray(), Document.LARGEST));
         try {
             return reply.get(EACH_PAGE.toSeconds(), TimeUnit.SECONDS);

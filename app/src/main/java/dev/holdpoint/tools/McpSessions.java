@@ -2,6 +2,7 @@ package dev.holdpoint.tools;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.holdpoint.proxy.Proxies;
 import io.modelcontextprotocol.client.McpClient;
 import io.modelcontextprotocol.client.McpSyncClient;
 import io.modelcontextprotocol.client.transport.HttpClientStreamableHttpTransport;
@@ -81,6 +82,7 @@ final class McpSessions {
                         + (url.getRawQuery() == null ? "" : "?" + url.getRawQuery()))
                 .connectTimeout(CONNECT)
                 .maxResponseSize(LARGEST_REPLY)
+                .addHttpRequestCustomizer((request, _, _, _, _) -> Proxies.authorize(request, url))
                 .addHttpRequestCustomizer(
                         (request, _, _, _, _) -> requireNonNull(headers.get()).forEach(request::setHeader));
         return new Session(

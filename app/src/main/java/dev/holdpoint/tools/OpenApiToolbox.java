@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Credentials;
+import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.toolagent.ServerTool;
 import dev.holdpoint.toolagent.ToolException;
 import dev.holdpoint.toolagent.Toolbox;
@@ -87,6 +88,7 @@ public final class OpenApiToolbox implements Toolbox {
     }
 
     private String follow(HttpRequest.Builder request) throws IOException, InterruptedException {
+        Proxies.authorize(request, request.build().uri());
         for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
             HttpResponse<InputStream> response =
                     client.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());

@@ -8,6 +8,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.Secret;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.toolagent.ToolException;
 import java.io.IOException;
 import java.net.URI;
@@ -71,7 +72,7 @@ public interface ToolAuth {
                     .stream()
                     .map(field -> field.getKey() + "=" + URLEncoder.encode(field.getValue(), UTF_8))
                     .collect(Collectors.joining("&"));
-            HttpRequest request = HttpRequest.newBuilder(tokenUrl)
+            HttpRequest request = Proxies.request(tokenUrl)
                     .timeout(Duration.ofSeconds(20))
                     .header("Content-Type", "application/x-www-form-urlencoded")
                     .POST(HttpRequest.BodyPublishers.ofString(form))

@@ -1,5 +1,6 @@
 package dev.holdpoint.webhooks;
 
+import dev.holdpoint.proxy.Proxies;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
@@ -27,7 +28,7 @@ final class Poster {
 
     /** Returns the status. The reply's body is not read, so one that never ends holds nothing up. */
     int post(byte[] json, Map<String, String> headers) throws InterruptedException {
-        HttpRequest.Builder request = HttpRequest.newBuilder(url)
+        HttpRequest.Builder request = Proxies.request(url)
                 .timeout(TIMEOUT)
                 .header("Content-Type", "application/json")
                 .POST(HttpRequest.BodyPublishers.ofByteArray(json));

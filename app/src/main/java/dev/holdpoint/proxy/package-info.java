@@ -1,0 +1,5 @@
+/** Internal. Sends outgoing HTTP through the operator's forward proxy. */
+@NullMarked
+package dev.holdpoint.proxy;
+
+import org.jspecify.annotations.NullMarked;
