@@ -9,15 +9,43 @@ import dev.holdpoint.config.ModelSetting;
 import dev.holdpoint.json.Json;
 import java.net.URLEncoder;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Turns texts into vectors, at any provider that speaks OpenAI's protocol. */
 public final class Embeddings {
+    /** A Foundry project does not route embeddings. Its account does, at the same host. */
+    private static final Pattern PROJECT = Pattern.compile("/api/projects/[^/]+(?=/openai/)");
+
+    /** Statuses that one text of a batch can cause. llama.cpp and Ollama use 500 for that. */
+    private static final Set<Integer> INPUT_STATUSES = Set.of(400, 413, 422, 500);
+
+    private static final Pattern TOO_LONG =
+            Pattern.compile("(?i)too large to process|context (length|size)|maximum input length");
+    private static final Pattern GUID = Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
+
+    private static final String INPUT_TOO_LONG = "embedding_input_too_long";
+    /** The cause may be a text, or the provider. */
+    private static final String FAILED = "embedding_failed";
+    /** A text that any working model embeds. */
+    private static final String PROBE = "hello";
+
     private final Endpoint endpoint;
     private final Connections patient;
     private final Connections hasty;
+
+    /** What became of one text. */
+    public sealed interface Result {}
+
+    @SuppressWarnings("ArrayRecordComponent") // Lucene takes the array, and nothing compares results.
+    public record Vector(float[] values) implements Result {}
+
+    public record Refused(String reason) implements Result {}
 
     public Embeddings(ModelSetting setting, Tokens tokens) {
         this.endpoint = switch (setting) {
@@ -29,9 +57,30 @@ public final class Embeddings {
         this.hasty = new Connections(Duration.ofSeconds(5), new Faults(endpoint.key()));
     }
 
-    /** Tries again after a passing fault, as a chat call does. */
+    /** A vector for every text, or a ModelException. Tries again after a passing fault, as a chat call does. */
     public List<float[]> ofPassages(List<String> texts) throws InterruptedException {
         return RetryingModel.retry(() -> call(texts, patient), Thread::sleep, () -> {});
+    }
+
+    /**
+     * A result for every text. A batch that is refused is halved until the texts at fault stand alone.
+     *
+     * @throws ModelException if the fault is the provider's, and so would meet every text
+     */
+    public List<Result> ofEach(List<String> texts) throws InterruptedException {
+        try {
+            return ofPassages(texts).stream().<Result>map(Vector::new).toList();
+        } catch (ModelException fault) {
+            if (!fault.code().equals(INPUT_TOO_LONG)) {
+                if (!fault.code().equals(FAILED)) throw fault;
+                // In an outage the probe fails too, which ends the halving.
+                var _ = call(List.of(PROBE), patient);
+            }
+            if (texts.size() == 1) return List.of(new Refused(String.valueOf(fault.getMessage())));
+            var results = new ArrayList<>(ofEach(texts.subList(0, texts.size() / 2)));
+            results.addAll(ofEach(texts.subList(texts.size() / 2, texts.size())));
+            return results;
+        }
     }
 
     /** One short try, since a person is waiting and the search can do without it. */
@@ -44,10 +93,41 @@ public final class Embeddings {
                 .map(parameter -> parameter.getKey() + "=" + URLEncoder.encode(parameter.getValue(), UTF_8))
                 .collect(Collectors.joining("&"));
         return connections.post(
-                endpoint.baseUrl() + "/embeddings" + (query.isEmpty() ? "" : "?" + query),
+                PROJECT.matcher(endpoint.baseUrl()).replaceFirst("") + "/embeddings"
+                        + (query.isEmpty() ? "" : "?" + query),
                 endpoint.headers().get(),
                 Json.bytes(Json.object().put("model", endpoint.model()).set("input", Json.tree(texts))),
-                body -> vectorsIn(new String(body.readAllBytes(), UTF_8), texts.size()));
+                body -> vectorsIn(new String(body.readAllBytes(), UTF_8), texts.size()),
+                Embeddings::explain);
+    }
+
+    private static ModelException explain(int status, String body, ModelException fault) {
+        String said = String.valueOf(fault.getMessage());
+        if (status == 501) {
+            return ModelException.lasting(
+                    "embeddings_unsupported",
+                    said + " Start llama-server with --embeddings, name an embedding model in"
+                            + " HOLDPOINT_EMBEDDING_MODEL, or unset it.");
+        }
+        JsonNode error = Json.parse(body).orElseGet(Json::object).path("error");
+        if ((status == 401 || status == 403) && error.path("code").asText().equals("PermissionDenied")) {
+            String principal = GUID.matcher(error.path("message").asText())
+                    .results()
+                    .map(MatchResult::group)
+                    .findFirst()
+                    .map(id -> " (" + id + ")")
+                    .orElse("");
+            return ModelException.lasting(
+                    "model_auth",
+                    "Azure answered " + status + " PermissionDenied. Give this server's identity" + principal
+                            + " the role Cognitive Services OpenAI User on the account. A role on a project does not"
+                            + " cover embeddings.");
+        }
+        if (!INPUT_STATUSES.contains(status)) return fault;
+        if (TOO_LONG.matcher(body).find()) return ModelException.lasting(INPUT_TOO_LONG, said);
+        return fault.retryAfter()
+                .map(wait -> ModelException.passing(FAILED, said, wait))
+                .orElseGet(() -> ModelException.lasting(FAILED, said));
     }
 
     private static List<float[]> vectorsIn(String body, int count) {
@@ -63,7 +143,7 @@ public final class Embeddings {
                 .map(vector -> Json.convert(vector, float[].class))
                 .toList();
         if (vectors.size() != count)
-            throw ModelException.lasting("model_error", "The provider did not return one vector for each text.");
+            throw ModelException.lasting(FAILED, "The provider did not return one vector for each text.");
         return vectors;
     }
 }

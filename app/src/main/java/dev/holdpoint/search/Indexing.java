@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +27,8 @@ final class Indexing implements Shelf.Visitor {
     private static final int BATCH = 64;
     /** Marks the version of a document whose vectors are still to be made. */
     private static final String NO_VECTORS = " without vectors";
+    /** Marks one with passages that the model refused. They get one try in each process, since a limit may be raised. */
+    private static final String SOME_VECTORS = " with some vectors";
 
     private final PassageIndex index;
     private final Shelf shelf;
@@ -95,7 +98,10 @@ final class Indexing implements Shelf.Visitor {
         if (stopped.getAsBoolean()) throw new InterruptedException();
         String version = Digests.of(document.digest(), document.url()).substring(0, 24);
         String held = before.getOrDefault(document.name(), "");
-        boolean current = held.equals(version) || (embeddingFailed && held.equals(version + NO_VECTORS));
+        boolean current = held.equals(version)
+                || (embeddingFailed && held.equals(version + NO_VECTORS))
+                || (held.equals(version + SOME_VECTORS)
+                        && (embeddingFailed || reported.contains(document.name() + held)));
         if (reported.contains(document.name() + version)) return;
         try {
             if (!current) batch.add(new Read(document.name(), version, document.passages()));
@@ -133,37 +139,57 @@ final class Indexing implements Shelf.Visitor {
     }
 
     private void flush() throws IOException, InterruptedException {
-        List<float[]> vectors = vectorsOf(
-                batch.stream().flatMap(read -> read.passages().stream()).toList());
+        List<Embeddings.Result> results =
+                embed(batch.stream().flatMap(read -> read.passages().stream()).toList());
         int from = 0;
         for (Read read : batch) {
-            int to = vectors.isEmpty() ? 0 : from + read.passages().size();
-            index.put(
-                    read.name(),
-                    read.version() + (embeddingFailed ? NO_VECTORS : ""),
-                    read.passages(),
-                    vectors.subList(from, to));
+            int to = from + read.passages().size();
+            if (to <= results.size()) put(read, results.subList(from, to));
+            else
+                index.put(
+                        read.name(),
+                        read.version() + (embeddingFailed ? NO_VECTORS : ""),
+                        read.passages(),
+                        Collections.nCopies(read.passages().size(), Optional.empty()));
             from = to;
         }
         changed += batch.size();
         batch.clear();
     }
 
-    private List<float[]> vectorsOf(List<Passage> passages) throws InterruptedException {
-        var vectors = new ArrayList<float[]>();
-        if (embeddings.isEmpty() || embeddingFailed) return vectors;
+    private void put(Read read, List<Embeddings.Result> results) throws IOException {
+        var vectors = new ArrayList<Optional<float[]>>();
+        var refusals = new ArrayList<String>();
+        for (Embeddings.Result result : results) {
+            vectors.add(result instanceof Embeddings.Vector vector ? Optional.of(vector.values()) : Optional.empty());
+            if (result instanceof Embeddings.Refused(String reason)) refusals.add(reason);
+        }
+        String version = read.version() + (refusals.isEmpty() ? "" : SOME_VECTORS);
+        index.put(read.name(), version, read.passages(), vectors);
+        if (!refusals.isEmpty() && reported.add(read.name() + version))
+            LOG.warn(
+                    "HOLDPOINT_EMBEDDING_MODEL refused {} of the {} passages of {}, which are found by their words alone. {}",
+                    refusals.size(),
+                    results.size(),
+                    read.name().replaceAll("\\p{Cntrl}", "?"),
+                    refusals.getFirst());
+    }
+
+    /** The results of the first passages: of all, unless there is no model or it fails. */
+    private List<Embeddings.Result> embed(List<Passage> passages) throws InterruptedException {
+        var results = new ArrayList<Embeddings.Result>();
+        if (embeddings.isEmpty() || embeddingFailed) return results;
         try {
             for (List<String> texts : passages.stream()
                     .map(passage -> passage.title() + "\n" + passage.text())
                     .gather(Gatherers.windowFixed(BATCH))
-                    .toList()) vectors.addAll(embeddings.get().ofPassages(texts));
-            return vectors;
+                    .toList()) results.addAll(embeddings.get().ofEach(texts));
         } catch (ModelException e) {
             LOG.warn(
                     "HOLDPOINT_EMBEDDING_MODEL gave no vectors, so new passages are found by their words until it does. {}",
                     e.getMessage());
             embeddingFailed = true;
-            return List.of();
         }
+        return results;
     }
 }

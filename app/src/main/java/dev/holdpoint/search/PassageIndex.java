@@ -94,8 +94,9 @@ final class PassageIndex implements AutoCloseable {
         return writer.getDocStats().numDocs;
     }
 
-    /** There is one vector for each passage, or none at all. */
-    void put(String document, String version, List<Passage> passages, List<float[]> vectors) throws IOException {
+    /** {@code vectors} has one entry for each passage. */
+    void put(String document, String version, List<Passage> passages, List<Optional<float[]>> vectors)
+            throws IOException {
         var entries = new ArrayList<List<IndexableField>>();
         for (Passage passage : passages) {
             var fields = new ArrayList<IndexableField>(List.of(
@@ -105,9 +106,9 @@ final class PassageIndex implements AutoCloseable {
                     new StoredField(TITLE, passage.title()),
                     new TextField(TITLE, Words.composed(passage.title()), Field.Store.NO),
                     new TextField(WORDS, Words.composed(passage.title() + "\n" + passage.text()), Field.Store.NO)));
-            if (!vectors.isEmpty())
-                fields.add(
-                        new KnnFloatVectorField(VECTOR, vectors.get(entries.size()), VectorSimilarityFunction.COSINE));
+            vectors.get(entries.size())
+                    .ifPresent(vector ->
+                            fields.add(new KnnFloatVectorField(VECTOR, vector, VectorSimilarityFunction.COSINE)));
             entries.add(fields);
         }
         writer.updateDocuments(new Term(DOCUMENT, document), entries);

@@ -39,6 +39,7 @@ class LibraryTest {
     private final List<String> embedded = new CopyOnWriteArrayList<>();
     private final List<String> fetched = new CopyOnWriteArrayList<>();
     private volatile int embeddingStatus = 200;
+    private volatile int maxEmbeddedLength = Integer.MAX_VALUE;
 
     private Library open(Object source) {
         var environment =
@@ -63,10 +64,12 @@ class LibraryTest {
     private void embedAtLoopback() {
         Loopback provider = rig.own(new Loopback(exchange -> {
             ArrayNode data = Json.array();
+            boolean refused = false;
             for (JsonNode text : Json.parse(new String(exchange.getRequestBody().readAllBytes(), UTF_8))
                     .orElseThrow()
                     .get("input")) {
                 embedded.add(text.asText());
+                refused |= text.asText().length() > maxEmbeddedLength;
                 var vector = new float[1_536];
                 vector[
                         text.asText().matches("(?s).*(car|automobile).*")
@@ -74,8 +77,12 @@ class LibraryTest {
                                 : 1 + Math.floorMod(text.hashCode(), 1_500)] = 1;
                 data.add(Json.object().put("index", data.size()).set("embedding", Json.tree(vector)));
             }
-            exchange.sendResponseHeaders(embeddingStatus, 0);
-            exchange.getResponseBody().write(Json.bytes(Map.of("data", data)));
+            exchange.sendResponseHeaders(refused ? 500 : embeddingStatus, 0);
+            exchange.getResponseBody()
+                    .write(Json.bytes(
+                            refused
+                                    ? Map.of("error", Map.of("message", "input is too large to process"))
+                                    : Map.of("data", data)));
             exchange.close();
         }));
         rig.set("OPENAI_BASE_URL", provider.url()).set("HOLDPOINT_EMBEDDING_MODEL", "vectors");
@@ -154,6 +161,26 @@ class LibraryTest {
         embeddingStatus = 200;
         clock.advance(Duration.ofMinutes(2));
         Wait.until(() -> urls(library, "car").contains("a.md"));
+    }
+
+    @Test
+    void aPassageThatIsTooLongToEmbedCostsOnlyItselfAndIsTriedAgainAfterARestart() throws Exception {
+        embedAtLoopback();
+        maxEmbeddedLength = 100;
+        write("a.md", "# Short\nPark the automobile outside.\n# Long\n" + "Wash the automobile. ".repeat(10));
+        Library first = open(docs);
+        assertThat(urls(first, "car")).containsExactly("a.md#short");
+        assertThat(urls(first, "washing")).contains("a.md#long");
+
+        embedded.clear();
+        write("b.md", "Latecomer.");
+        clock.advance(Duration.ofMinutes(1));
+        Wait.until(() -> urls(first, "latecomer").contains("b.md"));
+        assertThat(embedded).noneMatch(text -> text.contains("automobile"));
+
+        first.stop();
+        maxEmbeddedLength = 1_000;
+        assertThat(urls(open(docs), "car")).contains("a.md#short", "a.md#long");
     }
 
     @Test
