@@ -86,7 +86,7 @@ public final class Server implements AutoCloseable {
         this.agents = agents;
         this.store = store;
         this.telemetry = new Telemetry(
-                settings.telemetry(), Version.number(), settings.model().name(), store.clock());
+                settings.telemetry(), Version.number(), settings.model().name(), store.clock(), tokens);
         var spendings = new Spendings();
         QuestionSettings questions = settings.questions();
         var policy = new Policy(

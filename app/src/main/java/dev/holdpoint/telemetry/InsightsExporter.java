@@ -1,6 +1,8 @@
 package dev.holdpoint.telemetry;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.json.Json;
 import io.opentelemetry.api.trace.SpanKind;
@@ -8,56 +10,45 @@ import io.opentelemetry.api.trace.StatusCode;
 import io.opentelemetry.sdk.common.CompletableResultCode;
 import io.opentelemetry.sdk.trace.data.SpanData;
 import io.opentelemetry.sdk.trace.export.SpanExporter;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Collection;
 import java.util.Locale;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Sends spans to Application Insights as dependencies, which is how Microsoft's exporters send internal and client spans. */
 final class InsightsExporter implements SpanExporter {
     private static final Logger LOG = LoggerFactory.getLogger(InsightsExporter.class);
-    private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
     private final TelemetrySettings.Insights target;
     private final String service;
-    private final HttpClient client = HttpClient.newBuilder()
-            .version(HttpClient.Version.HTTP_1_1)
-            .connectTimeout(TIMEOUT)
-            .build();
-    private final AtomicBoolean failing = new AtomicBoolean();
+    private final Ingestion ingestion;
+    private final AtomicReference<Optional<String>> lastFault = new AtomicReference<>(Optional.empty());
 
-    InsightsExporter(TelemetrySettings.Insights target, String service) {
+    InsightsExporter(TelemetrySettings.Insights target, String service, Tokens tokens) {
         this.target = target;
         this.service = service;
+        this.ingestion = new Ingestion(target, tokens, Thread::sleep);
     }
 
+    /** Blocks the batch processor's own thread, which waits for each export in any case. */
     @Override
     public CompletableResultCode export(Collection<SpanData> spans) {
-        HttpRequest request = HttpRequest.newBuilder(target.url())
-                .timeout(TIMEOUT)
-                .header("Content-Type", "application/json")
-                .POST(HttpRequest.BodyPublishers.ofByteArray(
-                        Json.bytes(spans.stream().map(this::envelope).toList())))
-                .build();
-        var result = new CompletableResultCode();
-        var _ = client.sendAsync(request, HttpResponse.BodyHandlers.discarding())
-                .whenComplete((response, failure) -> {
-                    boolean failed = failure != null || response.statusCode() != 200;
-                    if (!failing.getAndSet(failed) && failed) {
-                        LOG.warn(
-                                "Application Insights {}, and spans are dropped until that changes.",
-                                failure != null ? "did not answer" : "answered " + response.statusCode());
-                    }
-                    var _ = failed ? result.fail() : result.succeed();
-                });
-        return result;
+        try {
+            Optional<String> fault = ingestion.deliver(
+                    spans.stream().<JsonNode>map(this::envelope).toList());
+            if (!fault.equals(lastFault.getAndSet(fault)))
+                fault.ifPresent(
+                        why -> LOG.warn("Application Insights {}, and spans are dropped until that changes.", why));
+            return fault.isEmpty() ? CompletableResultCode.ofSuccess() : CompletableResultCode.ofFailure();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return CompletableResultCode.ofFailure();
+        }
     }
 
     private ObjectNode envelope(SpanData span) {
@@ -106,7 +97,7 @@ final class InsightsExporter implements SpanExporter {
 
     @Override
     public CompletableResultCode shutdown() {
-        client.shutdown();
+        ingestion.close();
         return CompletableResultCode.ofSuccess();
     }
 }

@@ -3,6 +3,7 @@ package dev.holdpoint.telemetry;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
+import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.engine.Observer;
 import dev.holdpoint.run.Questions;
@@ -16,9 +17,13 @@ import java.time.InstantSource;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Passes what the server does on to the log, the metrics and, if it is set up, tracing. */
 public final class Telemetry implements Observer, AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Telemetry.class);
+
     private final Metrics metrics = new Metrics();
     /** Empty unless traces go somewhere, and then none of OpenTelemetry is even loaded. */
     private final Optional<Tracing> tracing;
@@ -26,8 +31,10 @@ public final class Telemetry implements Observer, AutoCloseable {
     private final String serversModel;
     private final InstantSource clock;
 
-    public Telemetry(TelemetrySettings settings, String version, String serversModel, InstantSource clock) {
-        this.tracing = settings.traces() ? Optional.of(new Tracing(settings, version)) : Optional.empty();
+    public Telemetry(
+            TelemetrySettings settings, String version, String serversModel, InstantSource clock, Tokens tokens) {
+        settings.warnings().forEach(LOG::warn);
+        this.tracing = settings.traces() ? Optional.of(new Tracing(settings, version, tokens)) : Optional.empty();
         this.serversModel = serversModel;
         this.clock = clock;
     }

@@ -48,8 +48,10 @@ final class TracedPass implements Observer.Pass {
         this.modelName = modelName;
         Turn latest = thread.latestTurn().orElseThrow();
         this.shared = identify(settings, thread, agent, latest);
-        SpanBuilder span = tracer.spanBuilder(
-                        "invoke_agent " + settings.foundryAgent().orElse(agent.name() + ":" + agent.version()))
+        SpanBuilder span = tracer.spanBuilder("invoke_agent "
+                        + settings.foundryAgent()
+                                .map(TelemetrySettings.FoundryAgent::id)
+                                .orElse(agent.name() + ":" + agent.version()))
                 .setParent(caller(latest.source().trace()))
                 .setAllAttributes(shared)
                 .setAttribute(OPERATION, "invoke_agent");
@@ -71,12 +73,19 @@ final class TracedPass implements Observer.Pass {
 
     private static Attributes identify(TelemetrySettings settings, ThreadView thread, Agent agent, Turn latest) {
         AttributesBuilder attributes = Attributes.builder()
-                .put("gen_ai.agent.id", settings.foundryAgent().orElse(agent.name()))
+                .put("gen_ai.agent.id", agent.name())
                 .put("gen_ai.agent.name", agent.name())
                 .put("gen_ai.agent.version", agent.version())
                 .put("gen_ai.provider.name", "holdpoint")
                 .put("gen_ai.conversation.id", thread.id().toString())
                 .put("holdpoint.run.id", thread.id().id(latest.run()).toString());
+        // Foundry's portal filters by its own name and version of the agent.
+        settings.foundryAgent()
+                .ifPresent(hosted -> attributes
+                        .put("gen_ai.agent.id", hosted.id())
+                        .put("gen_ai.agent.name", hosted.name())
+                        .put("gen_ai.agent.version", hosted.version())
+                        .put("holdpoint.agent", agent.name()));
         settings.foundryProject().ifPresent(project -> attributes.put("microsoft.foundry.project.id", project));
         thread.find(Doc.envelope(latest.number()))
                 .ifPresent(envelope -> attributes

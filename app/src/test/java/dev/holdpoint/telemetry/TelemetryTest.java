@@ -8,6 +8,7 @@ import com.google.protobuf.ByteString;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.FakeEntra;
 import dev.holdpoint.rig.Receiver;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
@@ -16,6 +17,7 @@ import io.opentelemetry.proto.collector.trace.v1.ExportTraceServiceRequest;
 import io.opentelemetry.proto.trace.v1.Span;
 import io.opentelemetry.proto.trace.v1.Status;
 import java.io.IOException;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -33,9 +35,11 @@ class TelemetryTest {
 
     private final Receiver collector = rig.own(new Receiver());
 
+    private final FakeEntra entra = new FakeEntra(InstantSource.system());
+
     /** Stopping the server sends what is left. */
     private void escalate() {
-        Rig.Local local = rig.serve();
+        Rig.Local local = rig.serve(entra.tokens());
         Api api = local.api().with("traceparent", "00-" + TRACE + "-" + PARENT + "-01");
         api.respond("{'model': 'support_agent', 'conversation': 'talk', 'input': 'A private outage'}");
         api.respond("{'conversation': 'talk', 'input': 'yes'}");
@@ -133,9 +137,27 @@ class TelemetryTest {
         assertThat(properties.properties())
                 .containsAll(json("{'gen_ai.agent.id': 'desk:7', 'microsoft.foundry.project.id': '/project'}")
                         .properties());
+        assertThat(collector.received().stream()
+                        .flatMap(request -> request.json().valueStream()))
+                .extracting(item -> item.at("/data/baseData/properties"))
+                .allMatch(each -> each.get("gen_ai.agent.name").asText().equals("desk")
+                        && each.get("gen_ai.agent.version").asText().equals("7"));
+        assertThat(properties.get("holdpoint.agent").asText()).isEqualTo("support_agent");
+        assertThat(entra.scopes()).isEmpty();
         assertThat(Json.parse(properties.get("gen_ai.input.messages").asText()))
                 .contains(json("[{'role': 'user', 'parts': [{'type': 'text', 'content': 'A private outage'}]}]"));
         assertThat(properties.get("gen_ai.output.messages").asText()).contains("Do you approve");
+    }
+
+    @Test
+    void applicationInsightsGetsAnEntraTokenOnRequest() {
+        rig.set("APPLICATIONINSIGHTS_CONNECTION_STRING", "InstrumentationKey=k;IngestionEndpoint=" + collector.url())
+                .set("APPLICATIONINSIGHTS_AUTH_MODE", "Entra");
+        escalate();
+        assertThat(collector.await(1))
+                .extracting(request -> request.headers().getFirst("Authorization"))
+                .containsOnly("Bearer token-1");
+        assertThat(entra.scopes()).containsExactly("https://monitor.azure.com//.default");
     }
 
     @Test
