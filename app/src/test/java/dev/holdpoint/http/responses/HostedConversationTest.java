@@ -198,18 +198,22 @@ class HostedConversationTest {
     }
 
     @Test
-    void neitherASecretNorAFailedTurnsInputIsCopied() {
+    void aFailedResponseIsCopiedWithoutItsInput() {
         Api api = newSandbox();
         FakeModel.Script script = rig.model().script(Act.refuse(400, "invalid_request", "No."));
         JsonNode failed = say(api, "assistant", script.tag());
         assertThat(foundry.response(id(failed)).get("status").asText()).isEqualTo("failed");
         assertThat(foundry.transcript(conversation)).isEmpty();
+    }
 
-        String other = foundry.newConversation();
-        api.respond(
-                "{'model': 'oncall_copilot', 'conversation': '%s', 'input': 'Login fails, password=hunter2hunter2'}",
-                other);
-        assertThat(foundry.transcript(other).getFirst()).contains("Login fails").doesNotContain("hunter2");
+    @Test
+    void aSecretThatTheAgentRemovesIsNotCopied() {
+        rig.set("HOLDPOINT_MODEL", "offline");
+        JsonNode response = say(newSandbox(), "oncall_copilot", "Login fails, password=hunter2hunter2");
+        assertThat(response.get("status").asText()).isEqualTo("completed");
+        assertThat(foundry.transcript(conversation).getFirst())
+                .contains("Login fails")
+                .doesNotContain("hunter2");
     }
 
     @ParameterizedTest
