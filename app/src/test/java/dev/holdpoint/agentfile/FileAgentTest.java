@@ -90,7 +90,8 @@ class FileAgentTest extends OnBothStores {
                 "rater",
                 Map.of(
                         "message",
-                        model.script(Act.say("{}"), Act.say("{\"stars\":1}")).tag()));
+                        model.script(Act.say("{}"), Act.say("[]"), Act.say("{\"stars\":1}"))
+                                .tag()));
         assertThat(api.settled(run).toString()).contains("does not fit the agent's output_schema");
         api.post("/runs/" + run + "/retry", Map.of());
         assertThat(api.settled(run).get("status").asText()).isEqualTo("complete");
@@ -126,7 +127,7 @@ class FileAgentTest extends OnBothStores {
 
     @Test
     void aDelegateThatFailedIsNotRunAgainWhenAnotherResumes() {
-        FakeModel.Script rater = model.script(Act.say("not JSON"));
+        FakeModel.Script rater = model.script(Act.say("not JSON"), Act.say("nor is its repair"));
         FakeModel.Script desk = model.script(
                 Act.useTools("rater {'message':'" + rater.tag() + "'}", "support_agent {'message':'An outage'}"));
         String session = api.session("both");
@@ -135,7 +136,7 @@ class FileAgentTest extends OnBothStores {
         assertThat(textOf(api.turn(session, "yes"))).contains("TKT-");
         assertThat(rater.calls())
                 .filteredOn(call -> call.body().has("response_format"))
-                .hasSize(1);
+                .hasSize(2);
     }
 
     @Test

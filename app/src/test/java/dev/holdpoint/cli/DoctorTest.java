@@ -3,6 +3,7 @@ package dev.holdpoint.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.FakeReasoningModel;
 import dev.holdpoint.rig.Loopback;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
@@ -17,7 +18,8 @@ class DoctorTest {
     @Test
     void itChecksTheSettingsTheStoreAndTheModel() {
         assertThat(Command.run(rig.settings(), "doctor").expect(0))
-                .contains("ok   settings", "ok   store      SQLite", "ok   model      fake");
+                .contains(
+                        "ok   settings", "ok   store      SQLite", "ok   model      fake", "ok   tools", "ok   schema");
         assertThat(Command.run(Map.of("PORT", "eighty"), "doctor").expect(1)).contains("FIX  settings   PORT");
 
         try (var refusing = new Loopback(exchange -> exchange.sendResponseHeaders(401, -1))) {
@@ -26,6 +28,18 @@ class DoctorTest {
                     .contains("FIX  store", "REDIS_URL", "FIX  model", "credentials")
                     .doesNotContain(Rig.MODEL_KEY);
         }
+    }
+
+    @Test
+    void itSaysWhatToChangeWhenToolsASchemaOrEmbeddingsFail() {
+        FakeReasoningModel model = rig.own(new FakeReasoningModel());
+        rig.set("OPENAI_BASE_URL", model.url() + "/v1")
+                .set("HOLDPOINT_MODEL_API", "chat")
+                .set("HOLDPOINT_EMBEDDING_MODEL", "vectors");
+
+        assertThat(Command.run(rig.settings(), "doctor").expect(1))
+                .contains("ok   model", "FIX  tools", "HOLDPOINT_MODEL_API must not be chat")
+                .contains("FIX  schema", "structured output", "FIX  embeddings", "HOLDPOINT_EMBEDDING_MODEL");
     }
 
     @Test

@@ -19,6 +19,15 @@ public interface Act {
         return call -> {
             JsonNode wanted = call.body().at("/response_format/json_schema/schema/properties");
             String issue = call.messages().getLast();
+            // The doctor's two requests.
+            if (issue.contains("weather in Oslo now") && call.body().has("tools")) {
+                callFunctions("get_weather").perform(call);
+                return;
+            }
+            if (wanted.has("coastal")) {
+                say("{\"city\": \"Oslo\", \"coastal\": true}").perform(call);
+                return;
+            }
             Act act = wanted.has("severity")
                     ? say(Json.text(
                             Map.of("severity", issue.contains("outage") ? "critical" : "low", "reason", "internal")))

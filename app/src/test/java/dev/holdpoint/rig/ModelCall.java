@@ -107,6 +107,11 @@ public final class ModelCall {
         chunk("[DONE]");
     }
 
+    /** JSON with single quotes in place of double ones. */
+    public void event(String template, Object... values) throws IOException {
+        chunk(Api.json(template, values).toString());
+    }
+
     public void chunk(String data) throws IOException {
         write("data: " + data + "\n\n");
     }

@@ -99,7 +99,7 @@ class RequestsTest extends OnBothStores {
 
     @Test
     void theAssistantPassesOnWhatTheCallerGaveForThatTurnOnly() {
-        FakeModel.Script script = model.script();
+        FakeModel.Script script = model.script(Act.callFunctions("look"));
         JsonNode first = api.respond("""
                 {'instructions': 'Be brief.', 'temperature': 0.5, 'max_output_tokens': 99, 'parallel_tool_calls': false,
                  'text': {'format': {'type': 'json_schema', 'name': 'shape', 'strict': true, 'schema': {'type': 'object', 'minProperties': 1}}},
