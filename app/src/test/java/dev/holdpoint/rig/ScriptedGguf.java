@@ -105,6 +105,10 @@ public final class ScriptedGguf {
             };
         }
 
+        int column() {
+            return List.of(values()).indexOf(this);
+        }
+
         /** Best first. */
         List<String> ranking() {
             var ranking = new ArrayList<>(
@@ -160,8 +164,8 @@ public final class ScriptedGguf {
             file.tensor(norm + ".weight", ones);
 
         // With no queries and keys, attention is the mean over the prompt, in which one result outweighs the offer.
-        float[][] votes = link(State.AT_OFFER.ordinal(), 0, 1);
-        votes[0][State.AT_RESULT.ordinal()] = -2;
+        float[][] votes = link(State.AT_OFFER.column(), 0, 1);
+        votes[0][State.AT_RESULT.column()] = -2;
         file.tensor("blk.0.attn_q.weight", new float[WIDTH][WIDTH])
                 .tensor("blk.0.attn_k.weight", new float[WIDTH][WIDTH])
                 .tensor("blk.0.attn_v.weight", votes)
@@ -169,8 +173,8 @@ public final class ScriptedGguf {
 
         // The gated unit is an AND: a call is due, and a line starts. The gain makes up for the mean of a long prompt.
         file.tensor("blk.0.ffn_gate.weight", link(CALL_DUE, 0, 100_000))
-                .tensor("blk.0.ffn_up.weight", link(State.LINE_START.ordinal(), 0, 1))
-                .tensor("blk.0.ffn_down.weight", link(0, State.CALLING.ordinal(), 1));
+                .tensor("blk.0.ffn_up.weight", link(State.LINE_START.column(), 0, 1))
+                .tensor("blk.0.ffn_down.weight", link(0, State.CALLING.column(), 1));
 
         return file.tensor(
                         "token_embd.weight",
@@ -190,7 +194,7 @@ public final class ScriptedGguf {
 
     private static float[] embedding(Token token) {
         var row = new float[WIDTH];
-        row[State.after(token).ordinal()] = 1;
+        row[State.after(token).column()] = 1;
         return row;
     }
 
@@ -199,7 +203,7 @@ public final class ScriptedGguf {
         var row = new float[WIDTH];
         for (State state : State.values()) {
             int rank = state.ranking().indexOf(token.text());
-            row[state.ordinal()] = rank < 0 ? 0 : 1_000 - 10 * rank;
+            row[state.column()] = rank < 0 ? 0 : 1_000 - 10 * rank;
         }
         return row;
     }
