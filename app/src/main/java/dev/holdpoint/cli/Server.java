@@ -39,6 +39,7 @@ import dev.holdpoint.model.Models;
 import dev.holdpoint.run.Agents;
 import dev.holdpoint.run.Door;
 import dev.holdpoint.run.Spendings;
+import dev.holdpoint.run.data.FinishedTurn;
 import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
 import dev.holdpoint.search.Manual;
@@ -54,6 +55,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -80,7 +82,12 @@ public final class Server implements AutoCloseable {
     private final AtomicBoolean closed = new AtomicBoolean();
 
     private Server(
-            Settings settings, Agents agents, Store store, Tokens tokens, CompletableFuture<RuntimeException> failure) {
+            Settings settings,
+            Agents agents,
+            Store store,
+            Tokens tokens,
+            Ledger.Cache cache,
+            CompletableFuture<RuntimeException> failure) {
         this.failure = failure;
         this.settings = settings;
         this.agents = agents;
@@ -94,10 +101,11 @@ public final class Server implements AutoCloseable {
                 questions.deadline(),
                 questions.needsApprover(),
                 questions.webhook().isPresent());
-        var ledger = new Ledger(telemetry.timing(store), policy, store.clock(), turn -> {
+        Consumer<FinishedTurn> finished = turn -> {
             telemetry.finished(turn);
             spendings.add(turn);
-        });
+        };
+        var ledger = new Ledger(telemetry.timing(store), policy, store.clock(), finished, cache);
         var outside = new Engine.Outside(
                 new Models(
                         settings.model(),
@@ -142,11 +150,15 @@ public final class Server implements AutoCloseable {
     }
 
     public static Server start(Settings settings, Agents agents, Access access) {
+        return start(settings, agents, access, Ledger.Cache.ON);
+    }
+
+    public static Server start(Settings settings, Agents agents, Access access, Ledger.Cache cache) {
         warnOfUnknownTypes(agents, settings);
         var failure = new CompletableFuture<RuntimeException>();
         Store store = PendingStore.open("Redis", () -> access.open(settings.store()), failure::complete);
         try {
-            return new Server(settings, agents, store, access.tokens(), failure);
+            return new Server(settings, agents, store, access.tokens(), cache, failure);
         } catch (RuntimeException e) {
             store.close();
             throw e;

@@ -43,6 +43,7 @@ public final class Engines {
     /** These apply to the replicas that are made from now on. */
     public Policy policy = Policy.keeping(RETENTION);
 
+    public Ledger.Cache cache = Ledger.Cache.ON;
     public Courier courier = Courier.NONE;
     public Optional<RateLimit> rate = Optional.empty();
 
@@ -90,7 +91,7 @@ public final class Engines {
 
     /** Its agents answer by their offline rules. */
     public Replica replica(Agent... agents) {
-        var ledger = new Ledger(store, policy, clock, _ -> {});
+        var ledger = new Ledger(store, policy, clock, _ -> {}, cache);
         var known = new Agents(List.of(agents), Map.of());
         var engine = new Engine(
                 ledger,

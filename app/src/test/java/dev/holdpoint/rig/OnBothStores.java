@@ -1,5 +1,6 @@
 package dev.holdpoint.rig;
 
+import dev.holdpoint.run.ledger.Ledger;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -7,7 +8,7 @@ import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** A subclass's tests run twice, sharing one server on each store. */
+/** A subclass's tests run twice, sharing one server on each store. On Redis the thread cache is off. */
 @ParameterizedClass
 @EnumSource(
         value = StoreKind.class,
@@ -27,7 +28,7 @@ public abstract class OnBothStores {
 
     @BeforeParameterizedClassInvocation
     final void open(StoreKind kind) {
-        rig = new Rig(kind);
+        rig = new Rig(kind).cache(kind == StoreKind.REDIS ? Ledger.Cache.OFF : Ledger.Cache.ON);
         model = rig.model();
         api = serve();
     }

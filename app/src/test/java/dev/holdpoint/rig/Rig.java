@@ -7,6 +7,7 @@ import dev.holdpoint.cli.Roster;
 import dev.holdpoint.cli.Server;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Settings;
+import dev.holdpoint.run.ledger.Ledger;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -31,6 +32,7 @@ public final class Rig implements AutoCloseable {
     private final FakeModel model;
     private final Map<String, String> settings = new HashMap<>();
     private RedisServer redis;
+    private Ledger.Cache cache = Ledger.Cache.ON;
 
     /** A server in this JVM. */
     public record Local(Server server, Api api) {}
@@ -62,6 +64,12 @@ public final class Rig implements AutoCloseable {
     /** For the servers that start from now on. */
     public Rig set(String name, String value) {
         settings.put(name, value);
+        return this;
+    }
+
+    /** For the servers that start in this JVM from now on. */
+    public Rig cache(Ledger.Cache chosen) {
+        cache = chosen;
         return this;
     }
 
@@ -126,7 +134,8 @@ public final class Rig implements AutoCloseable {
         Server server = own(Server.start(
                 Settings.read(environment),
                 Roster.of(environment, tokens, List.of(more)),
-                new Access(tokens, Optional.empty())));
+                new Access(tokens, Optional.empty()),
+                cache));
         return new Local(server, new Api(server.url()));
     }
 

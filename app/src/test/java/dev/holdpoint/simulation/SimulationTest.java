@@ -32,6 +32,8 @@ class SimulationTest {
         System.out.println(HISTORIES + " histories: " + tally);
         assertThat(tally)
                 .containsKeys(
+                        "cache ON",
+                        "cache OFF",
                         "crash",
                         "stall",
                         "hand-back",

@@ -46,6 +46,7 @@ final class World {
 
     private final Random random;
     private final boolean fenced;
+    private final Ledger.Cache cache;
     private final MovedClock clock = new MovedClock();
     private final Store store = new MemoryStore(clock);
     private final Scheduler scheduler;
@@ -67,6 +68,8 @@ final class World {
     World(long seed, boolean fenced) {
         this.random = new Random(new SplittableRandom(seed).nextLong());
         this.fenced = fenced;
+        this.cache = seed % 2 == 0 ? Ledger.Cache.ON : Ledger.Cache.OFF;
+        note("cache " + cache);
         this.scheduler = new Scheduler(random);
         this.referee = new Referee(store, new Ledger(store, KEEP, clock, _ -> {}), scheduler);
         this.agent = new Payout(scheduler, referee);
@@ -207,7 +210,7 @@ final class World {
 
     private Replica boot() {
         var host = new Scheduler.Host();
-        var ledger = new Ledger(new Network(), KEEP, clock, _ -> {});
+        var ledger = new Ledger(new Network(), KEEP, clock, _ -> {}, cache);
         var engine = new Engine(
                 ledger,
                 agents,

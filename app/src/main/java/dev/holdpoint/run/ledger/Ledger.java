@@ -30,13 +30,28 @@ public final class Ledger {
     private final Consumer<FinishedTurn> finished;
     private final InstantSource clock;
     private final Index index;
+    private final Cache cache;
     private final Recent recent = new Recent();
+
+    /**
+     * Whether recently committed threads are kept decoded. Tests turn it off, because a cached value has not been
+     * through the stored form, and so hides whatever that form would change.
+     */
+    public enum Cache {
+        ON,
+        OFF
+    }
 
     /** What a transition returned, and the thread as it left it. */
     public record Changed<T>(T result, ThreadView thread) {}
 
-    /** {@code finished} hears of each turn that this replica has ended. */
     public Ledger(Store store, Policy policy, InstantSource clock, Consumer<FinishedTurn> finished) {
+        this(store, policy, clock, finished, Cache.ON);
+    }
+
+    /** {@code finished} hears of each turn that this replica has ended. */
+    public Ledger(Store store, Policy policy, InstantSource clock, Consumer<FinishedTurn> finished, Cache cache) {
+        this.cache = cache;
         this.finished = finished;
         this.store = store;
         this.policy = policy;
@@ -137,10 +152,12 @@ public final class Ledger {
                 }
                 Optional<Commit> commit = draft.toCommit();
                 if (commit.isEmpty()) return new Changed<>(result, draft);
-                recent.add(
-                        id.key(),
-                        documents.toRemember(
-                                draft.nextVersion(), recent.at(id.key(), documents.version()), draft.now()));
+                if (cache == Cache.ON) {
+                    recent.add(
+                            id.key(),
+                            documents.toRemember(
+                                    draft.nextVersion(), recent.at(id.key(), documents.version()), draft.now()));
+                }
                 if (store.commit(commit.get())) {
                     draft.endedTurn()
                             .ifPresent(turn -> finished.accept(new FinishedTurn(
