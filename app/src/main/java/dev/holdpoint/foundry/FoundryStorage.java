@@ -1,5 +1,6 @@
 package dev.holdpoint.foundry;
 
+import dev.holdpoint.proxy.Proxies;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -161,7 +162,7 @@ public final class FoundryStorage implements PlatformStorage {
 
     /** Every route is safe to call twice, so one that is refused for the moment is tried once more. */
     private Reply send(Caller caller, String method, String path, @Nullable ObjectNode body) throws IOException {
-        HttpRequest.Builder request = HttpRequest.newBuilder(
+        HttpRequest.Builder request = Proxies.request(
                         URI.create(project.endpoint().toString().replaceFirst("/+$", "") + "/storage/" + path
                                 + (path.contains("?") ? "&" : "?") + "api-version=v1"))
                 .header("Authorization", "Bearer " + bearer())

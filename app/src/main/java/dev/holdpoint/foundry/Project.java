@@ -1,5 +1,6 @@
 package dev.holdpoint.foundry;
 
+import dev.holdpoint.proxy.Proxies;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
@@ -50,7 +51,7 @@ public final class Project {
 
     Reply send(Request request) throws InterruptedException {
         String bearer = token.get();
-        HttpRequest.Builder builder = HttpRequest.newBuilder(URI.create(urlOf(request)))
+        HttpRequest.Builder builder = Proxies.request(URI.create(urlOf(request)))
                 .timeout(TIMEOUT)
                 .header("Authorization", "Bearer " + bearer)
                 .header("Content-Type", "application/json")
