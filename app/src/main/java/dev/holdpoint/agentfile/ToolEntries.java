@@ -177,7 +177,7 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
         if (!document.path("openapi").asText().startsWith("3"))
             throw tool.get("spec").wrong("must name an OpenAPI 3 document.");
         List<Operation> operations = Operation.allIn(document);
-        if (operations.isEmpty()) throw tool.get("spec").wrong("has no operation that takes JSON.");
+        if (operations.isEmpty()) throw tool.get("spec").wrong("has no operation that can be called.");
         URI base = url(tool.get("base_url"));
         if (base.getRawQuery() != null || base.getRawFragment() != null)
             throw tool.get("base_url").wrong("must have no query.");
@@ -189,7 +189,12 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
                     "{}",
                     tool.describe("makes " + offered + " tools, and OpenAI takes " + MAX_TOOLS
                             + " at most. Name the ones that the agent needs in allowed_tools."));
-        return new OpenApiToolbox(labelOf(tool), operations, base, auth(tool, true), policy);
+        // A path that comes from the environment may hold a key.
+        String shown =
+                tool.get("base_url").text().contains("${") && base.getRawPath().length() > 1
+                        ? base.getScheme() + "://" + base.getRawAuthority() + "/***"
+                        : base.toString().replaceFirst("/+$", "");
+        return new OpenApiToolbox(labelOf(tool), operations, base, shown, auth(tool, true), policy);
     }
 
     /** Where the tools are known without a call, a name that is none of them is a mistake. */

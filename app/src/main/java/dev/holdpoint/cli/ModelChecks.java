@@ -70,8 +70,8 @@ final class ModelChecks {
                     agent("Answer in one word.", null),
                     model,
                     "Are you there?",
-                    "Check the address, the name and the key or role for " + setting.description()
-                            + ", and that it takes any HOLDPOINT_MODEL_API and HOLDPOINT_REASONING_EFFORT that are set.");
+                    "The model is " + setting.description()
+                            + ". Check its key or role, that a local one is pulled or loaded, and that it takes any HOLDPOINT_MODEL_API and HOLDPOINT_REASONING_EFFORT that are set.");
             return setting.description();
         });
         if (!answers) return;
@@ -97,7 +97,7 @@ final class ModelChecks {
                 })
                 .readOnly();
         String remedy = "Choose a model that can call tools in place of " + name
-                + ". llama-server needs --jinja, and vLLM --enable-auto-tool-choice. GPT-5.6 and later take tools only"
+                + ". `ollama show` lists tools among a model's capabilities, llama-server needs --jinja, and vLLM --enable-auto-tool-choice. GPT-5.6 and later take tools only"
                 + " over Responses, so HOLDPOINT_MODEL_API must not be chat.";
         chat(
                 agent("Look things up with your tools, and then answer in one sentence.", null, weather),

@@ -42,6 +42,7 @@ import dev.holdpoint.run.Spendings;
 import dev.holdpoint.run.data.FinishedTurn;
 import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
+import dev.holdpoint.runtime.Traces;
 import dev.holdpoint.search.Manual;
 import dev.holdpoint.store.PendingStore;
 import dev.holdpoint.store.Store;
@@ -117,7 +118,8 @@ public final class Server implements AutoCloseable {
                         .<Courier>map(webhook ->
                                 new NoticeWebhook(webhook, settings.http().address()))
                         .orElse(Courier.NONE),
-                telemetry);
+                telemetry,
+                settings.logsExceptionMessages() ? Traces.WITH_MESSAGES : Traces.WITHOUT_MESSAGES);
         var engine = new Engine(
                 ledger,
                 agents,

@@ -155,8 +155,8 @@ public final class Environment {
         return isGuid(text) ? text.toLowerCase(Locale.ROOT) : text;
     }
 
-    boolean flag(Setting setting) {
-        return choice(setting, Flag.class).orElse(Flag.FALSE) == Flag.TRUE;
+    Optional<Boolean> flag(Setting setting) {
+        return choice(setting, Flag.class).map(Flag.TRUE::equals);
     }
 
     private enum Flag {

@@ -1,6 +1,7 @@
 package dev.holdpoint.config;
 
 import java.time.Duration;
+import java.util.Optional;
 
 /** All settings, checked. */
 public record Settings(
@@ -14,7 +15,8 @@ public record Settings(
         SignInSettings signIn,
         QuestionSettings questions,
         Limits limits,
-        TelemetrySettings telemetry) {
+        TelemetrySettings telemetry,
+        Optional<Boolean> exceptionMessages) {
     public record Times(Duration modelTimeout, Duration lease, Duration drain, Duration retention) {
         static Times read(Environment env) {
             return new Times(
@@ -40,9 +42,15 @@ public record Settings(
                 SignInSettings.read(env),
                 QuestionSettings.read(env),
                 Limits.read(env),
-                TelemetrySettings.read(env));
+                TelemetrySettings.read(env),
+                env.flag(Setting.HOLDPOINT_LOG_EXCEPTION_MESSAGES));
         settings.requireSafe();
         return settings;
+    }
+
+    /** An agent's exception may quote a secret, so by default its message is logged only on a server for one author. */
+    public boolean logsExceptionMessages() {
+        return exceptionMessages.orElse(http.host().isLoopbackAddress() && !signIn.isRequired() && !signIn.hosted());
     }
 
     private void requireSafe() {

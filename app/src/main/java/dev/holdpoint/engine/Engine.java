@@ -4,9 +4,11 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
+import dev.holdpoint.api.Requester;
 import dev.holdpoint.run.Agents;
 import dev.holdpoint.run.Workers;
 import dev.holdpoint.run.data.Lease;
+import dev.holdpoint.run.data.Owner;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
@@ -54,6 +56,7 @@ public final class Engine implements Workers {
     private final Capacity capacity;
     private final Outbox outbox;
     private final Observer observer;
+    private final Traces traces;
     private final ConcurrentMap<ThreadId, Worker> workers = new ConcurrentHashMap<>();
     private final Set<ThreadId> attending = ConcurrentHashMap.newKeySet();
     /** Due threads that this replica cannot serve, with the time at which to look again. */
@@ -62,13 +65,18 @@ public final class Engine implements Workers {
     private volatile boolean draining;
 
     /** What the engine reaches the world through. */
-    public record Outside(Function<Agent, Model> models, Courier courier, Observer observer) {}
+    public record Outside(Function<Agent, Model> models, Courier courier, Observer observer, Traces traces) {
+        public Outside(Function<Agent, Model> models, Courier courier, Observer observer) {
+            this(models, courier, observer, Traces.WITHOUT_MESSAGES);
+        }
+    }
 
     public Engine(Ledger ledger, Agents agents, Outside outside, Tasks tasks, Duration leaseTime, Capacity capacity) {
         this.ledger = ledger;
         this.agents = agents;
         this.models = outside.models();
         this.observer = outside.observer();
+        this.traces = outside.traces();
         this.outbox = new Outbox(ledger, outside.courier());
         this.tasks = tasks;
         this.leaseTime = leaseTime;
@@ -118,7 +126,11 @@ public final class Engine implements Workers {
         thread.messages(0, thread.head().messages())
                 .forEach(stored -> reasoning.put(stored.message(), stored.reasoning()));
         Observer.Pass observed = observer.begin(thread, agent.agent());
-        var surroundings = new PassInput.Surroundings(agents::find, models.andThen(observed::around), credentials);
+        Owner owner = thread.origin().owner();
+        String starter = thread.turn(run.number()).source().principal();
+        var requester = new Requester(starter, starter.equals(owner.principal()) ? owner.user() : "");
+        var surroundings = new PassInput.Surroundings(
+                agents::find, models.andThen(observed::around), credentials, requester, traces);
         return new Worker.Job(
                 agent,
                 observed,

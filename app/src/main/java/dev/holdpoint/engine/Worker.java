@@ -80,7 +80,7 @@ final class Worker implements Journal {
         Outcome outcome = job.agent().run(job.input(), this);
         // Before the last commit, so that a trace is whole by the time a caller sees the turn's end.
         observer.end(stopped ? new Outcome.Abandoned() : outcome, List.copyOf(said));
-        then(outcome).ifPresent(then -> store(then, false));
+        then(outcome, job.input().surroundings().traces()).ifPresent(then -> store(then, false));
     }
 
     @Override
@@ -88,7 +88,7 @@ final class Worker implements Journal {
         return observer;
     }
 
-    private Optional<Work.Then> then(Outcome outcome) {
+    private Optional<Work.Then> then(Outcome outcome, Traces traces) {
         if (stopped) return Optional.empty();
         return switch (outcome) {
             case Outcome.Abandoned _ -> Optional.empty();
@@ -96,21 +96,23 @@ final class Worker implements Journal {
             case Outcome.Paused paused ->
                 Optional.of(new Work.Then.Pause(
                         paused.questions(), said.isEmpty() ? "" : said.getLast().text()));
-            case Outcome.Failed(Throwable cause) -> Optional.of(new Work.Then.Fail(failure(cause)));
+            case Outcome.Failed(Throwable cause) -> Optional.of(new Work.Then.Fail(failure(cause, traces)));
         };
     }
 
-    private Failure failure(Throwable cause) {
+    private Failure failure(Throwable cause, Traces traces) {
         if (cause instanceof RunFailure known) {
             return new Failure(
                     known.code(),
                     requireNonNullElse(known.getMessage(), known.code()),
                     known instanceof CutShortException);
         }
-        LOG.error("The agent of turn {} threw: {}", turn, Traces.withoutMessages(cause));
+        LOG.error("The agent of turn {} threw: {}", turn, traces.of(cause));
         return new Failure(
                 "agent_error",
-                "The agent failed with " + cause.getClass().getSimpleName() + ". The server's log says where.");
+                "The agent failed with " + cause.getClass().getSimpleName() + ". "
+                        + Traces.ownMessage(cause).map(message -> message + " ").orElse("")
+                        + "The server's log says where.");
     }
 
     @Override

@@ -1,6 +1,5 @@
 package dev.holdpoint.foundry;
 
-import dev.holdpoint.proxy.Proxies;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -10,6 +9,7 @@ import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.ResponsesSettings;
 import dev.holdpoint.http.responses.PlatformStorage;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.run.data.Caller;
 import java.io.IOException;
 import java.net.URI;

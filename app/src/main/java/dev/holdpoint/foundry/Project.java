@@ -1,10 +1,10 @@
 package dev.holdpoint.foundry;
 
-import dev.holdpoint.proxy.Proxies;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.proxy.Proxies;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;

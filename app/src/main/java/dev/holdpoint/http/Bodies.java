@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import dev.holdpoint.json.Decimals;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Refusal;
 import jakarta.servlet.http.HttpServletRequest;
@@ -19,12 +20,12 @@ record Bodies(int maxBytes, String limitName) {
     static final Bodies OF_VISITORS = new Bodies(32 << 10, "for visitors");
     static final int MAX_DEPTH = 100;
 
-    private static final ObjectMapper PARSER = JsonMapper.builder(Json.factory()
+    private static final ObjectMapper PARSER = Decimals.exact(JsonMapper.builder(Json.factory()
                     .streamReadConstraints(StreamReadConstraints.builder()
                             .maxNestingDepth(MAX_DEPTH)
                             .maxStringLength(Integer.MAX_VALUE)
                             .build())
-                    .build())
+                    .build()))
             .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
             .build();
 

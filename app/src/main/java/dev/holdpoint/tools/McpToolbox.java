@@ -6,6 +6,7 @@ import dev.holdpoint.api.Tool;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.toolagent.ServerTool;
 import dev.holdpoint.toolagent.ToolException;
+import dev.holdpoint.toolagent.ToolTarget;
 import dev.holdpoint.toolagent.Toolbox;
 import io.modelcontextprotocol.client.McpSyncClient;
 import io.modelcontextprotocol.spec.McpError;
@@ -37,6 +38,7 @@ public final class McpToolbox implements Toolbox {
     private static final Pattern LINK = Pattern.compile("https?://[^\\s\"'<>\\\\]+");
 
     private final String label;
+    private final ToolTarget target;
     private final McpSessions sessions;
     private final ToolAuth auth;
     private final ToolPolicy policy;
@@ -49,6 +51,8 @@ public final class McpToolbox implements Toolbox {
     /** With {@code foundry}, a tool's own metadata may waive its approval. Any server's may demand one. */
     public McpToolbox(String label, URI url, ToolAuth auth, ToolPolicy policy, boolean foundry) {
         this.label = label;
+        // The path or the query may hold a key, so only the origin is shown.
+        this.target = new ToolTarget("MCP " + url.getScheme() + "://" + url.getRawAuthority(), url.toString());
         this.sessions = new McpSessions(url, policy.timeout());
         this.auth = auth;
         this.policy = policy;
@@ -101,12 +105,17 @@ public final class McpToolbox implements Toolbox {
         ServerTool.Action action =
                 (arguments, _, credentials) -> call(tool.name(), arguments, auth.headers(credentials));
         return new ServerTool(
-                label, new Tool(tool.name(), tool.description(), schema, null), needsApproval, repeatable, action);
+                label,
+                new Tool(tool.name(), tool.description(), schema, null),
+                needsApproval,
+                repeatable,
+                new TargetedAction(_ -> target, action));
     }
 
     private String call(String name, ObjectNode arguments, Map<String, String> headers) throws InterruptedException {
+        // The values stay JSON, so that a decimal keeps its digits.
         var plain = new LinkedHashMap<String, Object>();
-        arguments.forEachEntry((argument, value) -> plain.put(argument, Json.convert(value, Object.class)));
+        arguments.forEachEntry(plain::put);
         McpSchema.CallToolResult result = ask(
                 headers,
                 client -> client.callTool(

@@ -38,7 +38,9 @@ public final class OpenApiToolbox implements Toolbox {
     private final HttpClient client =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
-    public OpenApiToolbox(String label, List<Operation> operations, URI baseUrl, ToolAuth auth, ToolPolicy policy) {
+    /** {@code shownUrl} stands for the base URL in approvals, and holds no secret. */
+    public OpenApiToolbox(
+            String label, List<Operation> operations, URI baseUrl, String shownUrl, ToolAuth auth, ToolPolicy policy) {
         this.baseUrl = baseUrl.toString().replaceFirst("/+$", "");
         this.auth = auth;
         this.timeout = policy.timeout();
@@ -53,7 +55,10 @@ public final class OpenApiToolbox implements Toolbox {
                             policy.needsApproval(
                                     operation.name(), !operation.method().equals("GET")),
                             IDEMPOTENT.contains(operation.method()),
-                            action);
+                            new TargetedAction(
+                                    arguments -> OperationRequest.of(operation, arguments)
+                                            .target(this.baseUrl, shownUrl),
+                                    action));
                 })
                 .toList();
     }
@@ -65,7 +70,8 @@ public final class OpenApiToolbox implements Toolbox {
 
     private String call(Operation operation, ObjectNode arguments, String key, Credentials credentials)
             throws InterruptedException {
-        HttpRequest.Builder request = operation.request(baseUrl, arguments).setHeader("Idempotency-Key", key);
+        HttpRequest.Builder request =
+                OperationRequest.of(operation, arguments).at(baseUrl).setHeader("Idempotency-Key", key);
         Map<String, String> headers = auth.headers(credentials);
         headers.forEach(request::setHeader);
         var reply = new FutureTask<>(() -> follow(request));

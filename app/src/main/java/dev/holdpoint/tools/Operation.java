@@ -1,17 +1,12 @@
 package dev.holdpoint.tools;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Tool;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.toolagent.ToolException;
-import java.net.URI;
-import java.net.URLEncoder;
-import java.net.http.HttpRequest;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -23,7 +18,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** One operation of an OpenAPI 3 document. Its parameters are a tool's arguments, and its JSON body the argument {@code body}. */
+/** One operation of an OpenAPI 3 document. Its parameters are a tool's arguments, and its body the argument {@code body}. */
 public record Operation(
         String name, String method, String path, String description, List<Parameter> parameters, Optional<Body> body) {
     private static final List<String> METHODS = List.of("get", "put", "post", "delete", "patch", "head");
@@ -34,9 +29,9 @@ public record Operation(
     /** {@code argument} is its name, with its place in front if another has the same. */
     public record Parameter(String argument, String name, String in, boolean required, ObjectNode schema) {}
 
-    public record Body(String type, boolean required, ObjectNode schema) {}
+    public record Body(String type, BodyEncoding encoding, boolean required, ObjectNode schema) {}
 
-    /** Those whose bodies are not JSON are left out. */
+    /** Those that need a body of a type which cannot be sent are left out. */
     public static List<Operation> allIn(JsonNode document) {
         var operations = new ArrayList<Operation>();
         document.path("paths").forEachEntry((path, given) -> {
@@ -53,12 +48,14 @@ public record Operation(
         JsonNode request = resolved(document, operation.path("requestBody"));
         Optional<Body> body = request.path("content")
                 .propertyStream()
-                .filter(content -> content.getKey().contains("json"))
-                .findFirst()
-                .map(content -> new Body(
-                        content.getKey().replace("*+", ""),
-                        request.path("required").asBoolean(),
-                        schema(document, content.getValue())));
+                .flatMap(content -> BodyEncoding.of(content.getKey())
+                        .map(encoding -> new Body(
+                                content.getKey().replace("*+", ""),
+                                encoding,
+                                request.path("required").asBoolean(),
+                                encoding.schemaFor(schema(document, content.getValue()))))
+                        .stream())
+                .min(Comparator.comparing(Body::encoding));
         if (body.isEmpty() && request.path("required").asBoolean()) return Optional.empty();
 
         var declared = new LinkedHashMap<String, JsonNode>();
@@ -147,56 +144,5 @@ public record Operation(
         body.ifPresent(given -> properties.set("body", given.schema()));
         body.filter(Body::required).ifPresent(_ -> required.add("body"));
         return new Tool(name, description.isEmpty() ? method + " " + path : description, schema, null);
-    }
-
-    /** Each argument is encoded for its place, so that none can change the request's shape. */
-    HttpRequest.Builder request(String baseUrl, ObjectNode arguments) {
-        HttpRequest.Builder request = HttpRequest.newBuilder().header("Accept", "application/json, */*;q=0.5");
-        String filled = path.replace(" ", "%20");
-        var query = new ArrayList<String>();
-        for (Parameter parameter : parameters) {
-            JsonNode given = arguments.path(parameter.argument());
-            if (given.isMissingNode() || given.isNull()) {
-                if (parameter.required())
-                    throw new ToolException("The argument " + parameter.argument() + " is missing.");
-                continue;
-            }
-            List<String> values = (given.isArray() ? given.valueStream() : Stream.of(given))
-                    .map(value -> value.isValueNode() ? value.asText() : value.toString())
-                    .toList();
-            String joined = String.join(",", values);
-            switch (parameter.in()) {
-                case "path" ->
-                    filled = filled.replace("{" + parameter.name() + "}", encoded(segment(parameter, joined)));
-                case "header" -> request.header(parameter.name(), header(parameter, joined));
-                default -> values.forEach(value -> query.add(encoded(parameter.name()) + "=" + encoded(value)));
-            }
-        }
-        boolean sendsBody = body.isPresent() && arguments.hasNonNull("body");
-        if (sendsBody) request.header("Content-Type", body.orElseThrow().type());
-        else if (body.filter(Body::required).isPresent()) throw new ToolException("The argument body is missing.");
-        return request.uri(URI.create(baseUrl + filled + (query.isEmpty() ? "" : "?" + String.join("&", query))))
-                .method(
-                        method,
-                        sendsBody
-                                ? HttpRequest.BodyPublishers.ofByteArray(Json.bytes(arguments.get("body")))
-                                : HttpRequest.BodyPublishers.noBody());
-    }
-
-    /** A server would take these for a step out of the path, however they were encoded. */
-    private static String segment(Parameter parameter, String value) {
-        if (value.matches("\\.{0,2}"))
-            throw new ToolException("The argument " + parameter.argument() + " cannot be \"" + value + "\".");
-        return value;
-    }
-
-    private static String header(Parameter parameter, String value) {
-        if (!value.matches("[ -~]*"))
-            throw new ToolException("The argument " + parameter.argument() + " must be one line of ASCII.");
-        return value;
-    }
-
-    private static String encoded(String text) {
-        return URLEncoder.encode(text, UTF_8).replace("+", "%20");
     }
 }

@@ -37,7 +37,12 @@ public final class Scrubbed implements Toolbox {
                 throw scrubbed(e);
             }
         };
-        return new ServerTool(tool.label(), tool.spec(), tool.needsApproval(), tool.repeatable(), safe);
+        return new ServerTool(
+                tool.label(),
+                tool.spec(),
+                tool.needsApproval(),
+                tool.repeatable(),
+                new TargetedAction(action::target, safe));
     }
 
     private ToolException scrubbed(ToolException failure) {

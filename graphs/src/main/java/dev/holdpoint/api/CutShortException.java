@@ -8,7 +8,7 @@ public final class CutShortException extends RunFailure {
     private static final int QUOTED = 500;
 
     private final String partialText;
-    private final transient Usage usage;
+    private final Usage usage;
 
     public CutShortException(Model.Reply reply) {
         this(

@@ -34,4 +34,15 @@ public final class Key<T> {
     public T read(JsonNode stored) {
         return Json.convert(stored, type);
     }
+
+    /** A value that {@link Agent#keys} does not declare comes back from the store as plain maps, lists and numbers. */
+    @SuppressWarnings("unchecked") // The JavaType stands for T.
+    T cast(Object value) {
+        boolean fits = type.isTypeOrSuperTypeOf(value.getClass())
+                && (!(value instanceof List<?> items && type.isCollectionLikeType())
+                        || items.stream()
+                                .allMatch(item ->
+                                        item == null || type.getContentType().isTypeOrSuperTypeOf(item.getClass())));
+        return fits ? (T) value : read(Json.tree(value));
+    }
 }

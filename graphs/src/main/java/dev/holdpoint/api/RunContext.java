@@ -2,6 +2,7 @@ package dev.holdpoint.api;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
@@ -11,11 +12,34 @@ import java.util.function.Function;
  * <p>After an answer or a crash, a node runs again from its first line, and each step that was recorded returns its
  * stored result. So code between steps may run many times, and must take the same path each time. A step is known by
  * its run, its visit to the node and its name: a loop through the graph asks afresh, and a name used twice in one
- * visit is an error.
+ * visit is an error. Read whatever can change, such as a price or the time, in a {@link #step}.
+ *
+ * <p>A step's failure is recorded too, if the node catches it and goes on, and is thrown again on each later pass. A pause
+ * cannot be caught: after it, every call on this context pauses again, as does returning.
  */
 public interface RunContext {
     /** The type of the question whether to run an effect again. */
     String EFFECT_UNCONFIRMED = "effect_unconfirmed";
+
+    /** The run's id, as callers know it. An agent that was delegated to gets that of the run which it is part of. */
+    default String id() {
+        throw new UnsupportedOperationException("This context belongs to no run.");
+    }
+
+    /** Who started the run. It is the same on every pass, whoever answers the run's questions. */
+    default Requester caller() {
+        return Requester.ANONYMOUS;
+    }
+
+    /**
+     * Reads something that can change, such as a price or the time, and gives the same value on every later pass. It may run
+     * again after a crash, so it must change nothing.
+     *
+     * @throws RunFailure if {@code read} throws
+     */
+    default <T> T step(String name, Class<T> type, Callable<T> read) {
+        return idempotentEffect(name, type, _ -> read.call());
+    }
 
     /** The options that the caller gave for this turn, for an agent that passes them on to its model. */
     ModelOptions callerOptions();
@@ -53,7 +77,11 @@ public interface RunContext {
      */
     <T extends Record> T model(String name, Prompt prompt, Class<T> type);
 
-    /** Pauses the run until a person answers. The question's type is the step's name. */
+    /**
+     * Pauses the run until a person answers. The answer holds only for the payload that they were shown. If a later pass
+     * gives another, they are asked again; if it then differs once more, or an effect has already followed the answer, the
+     * run fails. Each call is a question of its own.
+     */
     <P extends Record, A> A ask(Question<P, A> question, P payload);
 
     /** Like {@link #ask}, with the comment that came with the answer. */

@@ -29,7 +29,7 @@ public final class State extends AgentState {
     }
 
     public <T> Optional<T> find(Key<T> key) {
-        return value(key.name());
+        return value(key.name()).map(key::cast);
     }
 
     public <T> T get(Key<T> key) {

@@ -2,6 +2,7 @@ package dev.holdpoint.json;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.core.JsonFactoryBuilder;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.util.JsonRecyclerPools;
@@ -13,19 +14,37 @@ import com.fasterxml.jackson.databind.PropertyNamingStrategies;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.databind.cfg.EnumFeature;
 import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
+import com.fasterxml.jackson.databind.cfg.MutableConfigOverride;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
+import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
+import java.io.IOException;
+import java.util.Calendar;
+import java.util.Date;
+import java.util.GregorianCalendar;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Snake-case properties and lower-case enum values. Whatever does not convert is an IllegalArgumentException. */
+/** Snake-case properties, lower-case enum values, exact decimals and ISO times. Whatever does not convert is an IllegalArgumentException. */
 public final class Json {
-    private static final JsonMapper MAPPER = JsonMapper.builder(factory().build())
+    private static final JsonMapper MAPPER = Decimals.exact(
+                    JsonMapper.builder(factory().build()))
+            .addModules(new JavaTimeModule(), new Jdk8Module())
+            .disable(SerializationFeature.WRITE_DATES_AS_TIMESTAMPS, SerializationFeature.WRITE_DURATIONS_AS_TIMESTAMPS)
+            .enable(SerializationFeature.WRITE_DATES_WITH_ZONE_ID)
+            .disable(DeserializationFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
+            .withConfigOverride(Date.class, Json::asMillis)
+            .withConfigOverride(GregorianCalendar.class, Json::asMillis)
+            .withConfigOverride(Calendar.class, Json::asMillis)
             .propertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
             .enable(EnumFeature.WRITE_ENUMS_TO_LOWERCASE)
             .enable(MapperFeature.ACCEPT_CASE_INSENSITIVE_ENUMS)
@@ -37,9 +56,16 @@ public final class Json {
 
     private Json() {}
 
+    /** The older date types were released as numbers. */
+    private static void asMillis(MutableConfigOverride type) {
+        type.setFormat(JsonFormat.Value.forShape(JsonFormat.Shape.NUMBER));
+    }
+
     /** Jackson keeps its buffers by thread unless told otherwise, and a virtual thread lives for one request. */
     public static JsonFactoryBuilder factory() {
-        return new JsonFactoryBuilder().recyclerPool(JsonRecyclerPools.sharedBoundedPool());
+        return new JsonFactoryBuilder()
+                .recyclerPool(JsonRecyclerPools.sharedBoundedPool())
+                .addDecorator(Decimals::plain);
     }
 
     /** A mapper of this dialect, for a caller to adjust. */
@@ -60,8 +86,36 @@ public final class Json {
             case null -> NullNode.getInstance();
             case String text -> TextNode.valueOf(text);
             case JsonNode node -> node;
-            default -> MAPPER.valueToTree(value);
+            default -> asStored(value);
         };
+    }
+
+    /** The value as it reads after it has been stored, so that a node's first pass sees what its later ones will. */
+    public static JsonNode asStored(@Nullable Object value) {
+        try {
+            return MAPPER.readTree(MAPPER.writeValueAsBytes(value));
+        } catch (IOException e) {
+            throw new IllegalArgumentException(e.getMessage(), e);
+        }
+    }
+
+    /** Where two values first differ, as a path such as {@code order.amount}. Numbers are compared by value. */
+    public static Optional<String> difference(JsonNode one, JsonNode other) {
+        if (one.isNumber() && other.isNumber())
+            return Optional.of("").filter(_ -> one.decimalValue().compareTo(other.decimalValue()) != 0);
+        Stream<Map.Entry<String, Optional<String>>> parts;
+        if (one.isObject() && other.isObject()) {
+            parts = Stream.concat(one.propertyStream(), other.propertyStream())
+                    .map(Map.Entry::getKey)
+                    .distinct()
+                    .map(name -> Map.entry(name, difference(tree(one.get(name)), tree(other.get(name)))));
+        } else if (one.isArray() && other.isArray() && one.size() == other.size()) {
+            parts = IntStream.range(0, one.size())
+                    .mapToObj(i -> Map.entry(Integer.toString(i), difference(one.get(i), other.get(i))));
+        } else return Optional.of("").filter(_ -> !one.equals(other));
+        return parts.flatMap(part ->
+                        part.getValue().map(rest -> part.getKey() + (rest.isEmpty() ? "" : "." + rest)).stream())
+                .findFirst();
     }
 
     public static <T> T convert(JsonNode node, Class<T> type) {

@@ -2,6 +2,7 @@ package dev.holdpoint.runtime;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Question;
 import dev.holdpoint.json.Json;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 public record Checkpoint(ObjectNode values, String next, int visit, int messagesSeen, Map<String, Step> steps) {
     static final String COMMENT = "#comment";
 
+    static final String ASKED = "#asked";
     static final String DELEGATED = "#agent";
 
     public Checkpoint with(String name, Step step) {
@@ -27,10 +29,14 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
         return new Checkpoint(values, next, visit, messagesSeen, more);
     }
 
-    /** A person's answer to the question that this step asked. */
-    public Checkpoint answered(String step, JsonNode answer, @Nullable String comment) {
-        Checkpoint answered = with(step, new Step.Done(answer));
-        return comment == null ? answered : answered.with(step + COMMENT, new Step.Done(Json.tree(comment)));
+    /** A person's answer to the question that this step asked, with the payload that they were shown. */
+    public Checkpoint answered(String step, Question.Posed shown, JsonNode answer, @Nullable String comment) {
+        var more = new LinkedHashMap<>(steps);
+        more.put(step, new Step.Done(answer));
+        more.put(step + ASKED, new Step.Done(shown.payload()));
+        if (comment == null) more.remove(step + COMMENT);
+        else more.put(step + COMMENT, new Step.Done(Json.tree(comment)));
+        return new Checkpoint(values, next, visit, messagesSeen, more);
     }
 
     public Checkpoint after(Fact fact) {
@@ -38,7 +44,7 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
             case Fact.Said said -> with(said.name(), said.step());
             case Fact.Recorded(String name, Step step) -> with(name, step);
             case Fact.Performed performed -> with(performed.name(), new Step.Done(performed.result()));
-            case Fact.Reported reported -> with(reported.name(), Step.DONE);
+            case Fact.Reported reported -> with(reported.name(), new Step.Marked());
             case Fact.BranchFinished branch -> with(branch.name(), branch.step());
             case Fact.Finished finished -> finished.checkpoint();
             case Fact.Streamed _, Fact.Restarted _, Fact.Spent _ -> this;
@@ -50,9 +56,12 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
         return step.contains(DELEGATED);
     }
 
-    public Checkpoint withoutRejected() {
+    /** Without the steps that a retry makes again. A failure that its node handled stays. */
+    public Checkpoint forRetry() {
         var kept = new LinkedHashMap<>(steps);
-        kept.values().removeIf(Step.Rejected.class::isInstance);
+        kept.values()
+                .removeIf(step ->
+                        step instanceof Step.Rejected || (step instanceof Step.Failed failed && failed.endedRun()));
         return new Checkpoint(values, next, visit, messagesSeen, kept);
     }
 

@@ -30,6 +30,8 @@ import org.bsc.langgraph4j.CompiledGraph;
 import org.bsc.langgraph4j.GraphStateException;
 import org.bsc.langgraph4j.StateGraph;
 import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
+import org.bsc.langgraph4j.action.SubCompiledGraphNodeAction;
+import org.bsc.langgraph4j.internal.node.SubStateGraphNode;
 
 /** An agent whose graph is ready to run. */
 public final class CompiledAgent {
@@ -56,6 +58,7 @@ public final class CompiledAgent {
         this.agent = agent;
         try {
             StateGraph<State> definition = agent.graph();
+            refuseOwnState(definition);
             this.shape = Shape.of(definition, agent.name());
             definition.addWrapCallNodeHook(
                     (node, state, config, action) -> Pass.of(config).visit(node, state, config, action));
@@ -81,6 +84,25 @@ public final class CompiledAgent {
                         && first.getFirst().when() == null
                 ? first.getFirst().to()
                 : START;
+    }
+
+    /** A subgraph's own saver holds one state for every run, so one user's run would go on from another's. */
+    private void refuseOwnState(StateGraph<State> definition) throws GraphStateException {
+        for (var node : definition.reduce((all, _) -> all.elements)) {
+            if (node instanceof SubStateGraphNode<State> merged) refuseOwnState(merged.subGraph());
+            if (node.actionFactory() == null
+                    || !(node.actionFactory().apply(CompileConfig.builder().build())
+                            instanceof SubCompiledGraphNodeAction<State> action)) continue;
+            CompileConfig own = action.subGraph().compileConfig;
+            if (own.checkpointSaver().isPresent()
+                    || !own.interruptsBefore().isEmpty()
+                    || !own.interruptsAfter().isEmpty())
+                throw new IllegalArgumentException(
+                        "The agent " + name() + " cannot be served: its subgraph " + node.id()
+                                + " was compiled with a checkpoint saver or interrupts of its own, which every run would share."
+                                + " Add the subgraph's StateGraph uncompiled, and pause with RunContext.ask.");
+            refuseOwnState(action.subGraph().stateGraph);
+        }
     }
 
     private void findForks(StateGraph<State> definition) throws GraphStateException {

@@ -6,11 +6,12 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.json.Json;
+import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The effects of one visit. An effect's start is stored before it runs, so a crash can never hide one. */
+/** The effects and recorded reads of one visit. An effect's start is stored before it runs, so a crash can never hide one. */
 final class EffectSteps {
     private static final Logger LOG = LoggerFactory.getLogger(EffectSteps.class);
     static final Question<Unconfirmed, Boolean> RUN_AGAIN = Question.yesNo(
@@ -20,10 +21,14 @@ final class EffectSteps {
 
     private final Scope scope;
     private final Journal journal;
+    private final Branch branch;
+    private final Traces traces;
 
     record Unconfirmed(String effect, String key, String detail) {}
 
-    EffectSteps(Scope scope) {
+    EffectSteps(Scope scope, Branch branch, Traces traces) {
+        this.branch = branch;
+        this.traces = traces;
         this.scope = scope;
         this.journal = scope.journal();
     }
@@ -33,12 +38,20 @@ final class EffectSteps {
         String key = step.key();
         int attempts = scope.get(name) instanceof Step.Begun begun ? begun.attempts() : 0;
         if (attempts > 0 && !idempotent) requireConsent(step, attempts);
+        branch.actOnAnswers();
         // Storing this also proves that the lease is still held, so it is done for a repeat too.
         scope.record(name, new Step.Begun(attempts + 1));
         journal.commitBeforeEffect();
-        JsonNode result = Json.tree(attempt(name, key, effect));
+        JsonNode result = Json.asStored(attempt(name, "effect_failed", () -> traced(name, key, effect)));
         journal.add(new Fact.Performed(scope.full(name), key, result));
         journal.commit();
+        return result;
+    }
+
+    /** A read changes nothing, so it needs no commit of its own: whatever acts on it is stored after it. */
+    JsonNode read(String name, Callable<?> read) {
+        JsonNode result = Json.asStored(attempt(name, "step_failed", read));
+        scope.record(name, new Step.Done(result));
         return result;
     }
 
@@ -69,18 +82,19 @@ final class EffectSteps {
         }
     }
 
-    private @Nullable Object attempt(String name, String key, Effect<?> effect) {
+    private @Nullable Object attempt(String name, String code, Callable<?> action) {
         try {
-            return traced(name, key, effect);
+            return action.call();
         } catch (InterruptedException e) {
             throw new Halt(new Outcome.Abandoned());
         } catch (RunFailure e) {
             throw e;
         } catch (Exception e) {
-            LOG.warn("The effect {} failed: {}", name, Traces.withoutMessages(e));
+            LOG.warn("The step {} failed: {}", name, traces.of(e));
             throw new RunFailure(
-                    "effect_failed",
-                    "The step \"" + name + "\" failed (" + e.getClass().getSimpleName() + ").");
+                    code,
+                    "The step \"" + name + "\" failed (" + e.getClass().getSimpleName() + ")."
+                            + Traces.ownMessage(e).map(" "::concat).orElse(""));
         }
     }
 }

@@ -50,13 +50,11 @@ record Fork(
         if (group.scope().get(node + FINISHED) instanceof Step.Done(JsonNode written))
             return group.whole().agent().decode((ObjectNode) written);
         Journal journal = group.scope().journal();
-        Visit visit = group.branch(node);
+        Visit visit = group.parallelNode(node);
         long began = System.nanoTime();
         Spans.Ending span = journal.spans().node(node);
         try {
-            Map<String, Object> written = requireNonNull(branches.get(node))
-                    .apply(state, visit.in(config))
-                    .join();
+            Map<String, Object> written = visit.runNode(requireNonNull(branches.get(node)), state, config);
             NodeReport report = NodeReport.of(visit, written, List.of(), began);
             journal.add(new Fact.BranchFinished(report, join, node + FINISHED, new Step.Done(report.written())));
             journal.commit();

@@ -97,7 +97,7 @@ final class JsonReplies {
         var messages = new ArrayList<>(prompt.messages());
         for (int attempt = mayCall ? 0 : 1; ; attempt++) {
             ModelSteps.Generated reply = attempt == 0
-                    ? model.call(name, new Prompt(messages, options), false)
+                    ? model.call(name, new Prompt(messages, options))
                     : constrained(name, messages, answerOnly, format);
             if (!reply.message().toolCalls().isEmpty()) return reply;
             String json = jsonIn(reply.message().text());
@@ -120,7 +120,7 @@ final class JsonReplies {
         var lenient = new ModelOptions.Format(format.name(), format.description(), format.schema(), false);
         for (ModelOptions.Format sent : Stream.of(format, lenient).distinct().toList()) {
             try {
-                return model.call(name, new Prompt(messages, options.withFormat(sent)), false);
+                return model.call(name, new Prompt(messages, options.withFormat(sent)));
             } catch (ModelException fault) {
                 if (!fault.code().equals("model_rejected_request")
                         || !ABOUT_THE_FORMAT
@@ -128,7 +128,7 @@ final class JsonReplies {
                                 .find()) throw fault;
             }
         }
-        return model.call(name, new Prompt(messages, described(options, format)), false);
+        return model.call(name, new Prompt(messages, described(options, format)));
     }
 
     /** The options with the format in their instructions, and not as a format, which some providers ignore. */

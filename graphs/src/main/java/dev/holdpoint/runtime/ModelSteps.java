@@ -5,6 +5,7 @@ import dev.holdpoint.api.CutShortException;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
 import dev.holdpoint.api.ModelException;
+import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Prompt;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.Text;
@@ -13,6 +14,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The model calls of one visit. */
@@ -32,16 +34,44 @@ final class ModelSteps {
     }
 
     Generated reply(String name, Prompt prompt, boolean streamed) {
-        Generated reply = call(name, prompt, streamed);
-        Message.Assistant message = reply.message();
-        if (message.text().isBlank() && message.toolCalls().isEmpty() && message.grounds() == null) {
-            throw new RunFailure("empty_reply", "The model's reply for " + name + " was empty.");
-        }
+        return checked(name, prompt, streamed, _ -> {});
+    }
+
+    /** A reply that may call the node's own tools. If the prompt has a format, any other reply must fit it. */
+    Generated plan(String name, Prompt prompt, boolean streamed, Consumer<Message.Assistant> check) {
+        ModelOptions.Format format = prompt.options().format();
+        if (format == null) return checked(name, prompt, streamed, check);
+        Generated reply = new JsonReplies(this, visit.scope()).answerOrCalls(name, prompt, format);
+        check.accept(reply.message());
         return reply;
     }
 
-    /** A prompt that overflows the model's context is shortened and sent again, for as long as it can be. */
-    Generated call(String name, Prompt prompt, boolean streamed) {
+    private Generated checked(String name, Prompt prompt, boolean streamed, Consumer<Message.Assistant> check) {
+        var sent = new StringBuilder();
+        try {
+            Generated reply = call(name, prompt, streamed ? sent : null);
+            Message.Assistant message = reply.message();
+            if (message.text().isBlank() && message.toolCalls().isEmpty() && message.grounds() == null)
+                throw new RunFailure("empty_reply", "The model's reply for " + name + " was empty.");
+            check.accept(message);
+            return reply;
+        } catch (RuntimeException failure) {
+            visit.branch().replyFailedAfter(sent.toString());
+            throw failure;
+        }
+    }
+
+    /** Out of the user's sight. */
+    Generated call(String name, Prompt prompt) {
+        return call(name, prompt, null);
+    }
+
+    /**
+     * A prompt that overflows the model's context is shortened and sent again, for as long as it can be.
+     *
+     * @param streamed collects what is streamed to the user; null to stream nothing
+     */
+    private Generated call(String name, Prompt prompt, @Nullable StringBuilder streamed) {
         var shortener = new PromptShortener(visit, name + "#shorter" + calls.incrementAndGet(), prompt);
         for (Prompt sent = prompt; ; ) {
             var relay = new Relay(sent, streamed);
@@ -94,12 +124,12 @@ final class ModelSteps {
     /** Takes a reply's pieces to the journal, through its grounding if it has one. */
     private final class Relay implements Model.Listener {
         private final Prompt prompt;
-        private final boolean streamed;
+        private final @Nullable StringBuilder streamed;
         private @Nullable Grounding grounding;
         private @Nullable JsonNode reasoning;
         private boolean heard;
 
-        Relay(Prompt prompt, boolean streamed) {
+        Relay(Prompt prompt, @Nullable StringBuilder streamed) {
             this.prompt = prompt;
             this.streamed = streamed;
             this.grounding = freshGrounding(prompt);
@@ -116,8 +146,10 @@ final class ModelSteps {
         }
 
         private void pass(String piece) {
-            if (streamed && !piece.isEmpty())
-                journal().add(new Fact.Streamed(visit.whole().node(), piece));
+            if (streamed == null || piece.isEmpty()) return;
+            streamed.append(piece);
+
+            journal().add(new Fact.Streamed(visit.whole().node(), piece));
         }
 
         @Override
@@ -125,7 +157,9 @@ final class ModelSteps {
             heard = false;
             grounding = freshGrounding(prompt);
             reasoning = null;
-            if (streamed) journal().add(new Fact.Restarted());
+            if (streamed == null) return;
+            streamed.setLength(0);
+            journal().add(new Fact.Restarted());
         }
 
         @Override

@@ -93,9 +93,7 @@ final class Pass {
             }
             var visit = new Visit(agent, node, checkpoint, input, messages, journal);
             var written = new HashMap<>(
-                    fork.isPresent()
-                            ? fork.get().run(visit, state, config)
-                            : action.apply(state, visit.in(config)).join());
+                    fork.isPresent() ? fork.get().run(visit, state, config) : visit.runNode(action, state, config));
             messages.addAll(visit.whole().said());
             report = fork.isPresent()
                     ? null

@@ -5,6 +5,7 @@ import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
 import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Requester;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -24,5 +25,9 @@ public record PassInput(
         Surroundings surroundings) {
     /** What a pass shares with the agents that it delegates to. */
     public record Surroundings(
-            Function<String, Optional<CompiledAgent>> agents, Function<Agent, Model> models, Credentials credentials) {}
+            Function<String, Optional<CompiledAgent>> agents,
+            Function<Agent, Model> models,
+            Credentials credentials,
+            Requester requester,
+            Traces traces) {}
 }

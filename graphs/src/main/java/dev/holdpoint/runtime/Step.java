@@ -4,6 +4,8 @@ import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.BooleanNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.json.SinceFormat;
 import org.jspecify.annotations.Nullable;
 
 /** What is on record for one step of the node that is running. */
@@ -11,7 +13,9 @@ import org.jspecify.annotations.Nullable;
 @JsonSubTypes({
     @JsonSubTypes.Type(value = Step.Done.class, name = "done"),
     @JsonSubTypes.Type(value = Step.Begun.class, name = "begun"),
-    @JsonSubTypes.Type(value = Step.Rejected.class, name = "rejected")
+    @JsonSubTypes.Type(value = Step.Rejected.class, name = "rejected"),
+    @JsonSubTypes.Type(value = Step.Failed.class, name = "failed"),
+    @JsonSubTypes.Type(value = Step.Marked.class, name = "marked")
 })
 public sealed interface Step {
     /** For a step that has no result. */
@@ -22,7 +26,36 @@ public sealed interface Step {
     /** An effect that was started this many times and has no result. */
     record Begun(int attempts) implements Step {}
 
-    /** A model's reply that did not fit, a person's refusal to repeat an effect, or a delegate's failure. A retry forgets these. */
+    /**
+     * Like {@link #DONE}, under a name that format 1 does not know. A release that reads only that format would miss the
+     * step, and repeat a message or act on an outdated answer.
+     */
+    @SinceFormat(2)
+    record Marked() implements Step {}
+
+    /**
+     * What a step threw, kept because its node went on from it.
+     *
+     * @param type one of {@link Failures}' names for Holdpoint's own exceptions, or the name of another's class
+     * @param fields those that the exception's class adds, if it is a RunFailure
+     * @param endedRun the node did not handle it after all, so a retry forgets it
+     */
+    @SinceFormat(2)
+    record Failed(
+            String type,
+            @Nullable String code,
+            String message,
+            @Nullable ObjectNode fields,
+            boolean endedRun) implements Step {
+        Failed endingTheRun() {
+            return new Failed(type, code, message, fields, true);
+        }
+    }
+
+    /**
+     * A model's reply that did not fit, or an answer that cannot be acted on. A retry forgets these. In format 1, one with a
+     * code is a delegate's failure.
+     */
     record Rejected(String problem, @Nullable String code) implements Step {
         public Rejected(String problem) {
             this(problem, null);

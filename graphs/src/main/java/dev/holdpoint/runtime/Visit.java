@@ -10,8 +10,10 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Prompt;
 import dev.holdpoint.api.Question;
+import dev.holdpoint.api.Requester;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.State;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Digests;
@@ -19,11 +21,11 @@ import dev.holdpoint.json.Json;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -31,6 +33,7 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.bsc.langgraph4j.RunnableConfig;
+import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
 import org.jspecify.annotations.Nullable;
 
 /** One visit to a node, or one part of it: replays the steps that are on record, and records the rest. */
@@ -38,12 +41,17 @@ final class Visit implements RunContext {
     /** The steps that Holdpoint adds have a '#' in their names, which keeps them apart from an author's. */
     private static final Pattern NAME = Pattern.compile("[^#\\p{Cntrl}]{1,200}");
 
+    private static final Pattern FORMAT_1_MESSAGE = Pattern.compile("(^|#/)say#\\d+$");
+
     private final Whole whole;
     private final Scope scope;
+    private final Branch branch;
     private final boolean streams;
     private final ModelSteps modelSteps;
     private final Set<String> names = ConcurrentHashMap.newKeySet();
-    private final AtomicInteger unnamed = new AtomicInteger();
+    private final Map<String, Integer> counts = new ConcurrentHashMap<>();
+    /** The last named step and how it stands, from which the steps that have no name are numbered. */
+    private volatile String anchor = "";
 
     /**
      * What all parts of a visit share.
@@ -81,14 +89,34 @@ final class Visit implements RunContext {
                         new CopyOnWriteArrayList<>(),
                         new CopyOnWriteArrayList<>()),
                 new Scope("", checkpoint.steps(), journal),
+                new Branch(journal),
                 true);
     }
 
-    private Visit(Whole whole, Scope scope, boolean streams) {
+    private Visit(Whole whole, Scope scope, Branch branch, boolean streams) {
         this.whole = whole;
         this.scope = scope;
+        this.branch = branch;
         this.streams = streams;
         this.modelSteps = new ModelSteps(this);
+    }
+
+    Branch branch() {
+        return branch;
+    }
+
+    /** Runs a node's action with this as its context. */
+    Map<String, Object> runNode(AsyncNodeActionWithConfig<State> action, State state, RunnableConfig config) {
+        try {
+            Map<String, Object> written = branch.run(() -> action.apply(
+                            state, config.updateMetadata(Map.of(RunContext.class.getName(), this)))
+                    .join());
+            branch.endPartialReply("");
+            return written;
+        } catch (RuntimeException | Halt thrown) {
+            if (Pass.outcomeOf(thrown) instanceof Outcome.Failed(Throwable cause)) branch.nodeFailed(cause);
+            throw thrown;
+        }
     }
 
     Whole whole() {
@@ -106,11 +134,11 @@ final class Visit implements RunContext {
 
     /** A part for steps that Holdpoint itself adds. Its name may hold a '#'. */
     Visit internalPart(String name) {
-        return new Visit(whole, scope.part(name), streams);
+        return new Visit(whole, scope.part(name), branch, streams);
     }
 
     /** For one of the nodes that this visit runs in parallel. */
-    Visit branch(String node) {
+    Visit parallelNode(String node) {
         return new Visit(
                 new Whole(
                         whole.agent(),
@@ -121,12 +149,18 @@ final class Visit implements RunContext {
                         whole.said(),
                         new CopyOnWriteArrayList<>()),
                 scope.part(node),
+                new Branch(scope.journal()),
                 false);
     }
 
-    /** The config with which a node gets this as its context. */
-    RunnableConfig in(RunnableConfig config) {
-        return config.updateMetadata(Map.of(RunContext.class.getName(), this));
+    @Override
+    public String id() {
+        return whole.input().runId().replaceFirst("/.*", "");
+    }
+
+    @Override
+    public Requester caller() {
+        return whole.input().surroundings().requester();
     }
 
     @Override
@@ -146,64 +180,107 @@ final class Visit implements RunContext {
 
     @Override
     public void say(String text) {
-        once().filter(_ -> !Text.isBlank(text))
-                .ifPresent(name -> add(name, new Message.Assistant(text), Fact.Hearers.ALL, Step.DONE));
+        once(text, (name, step) -> {
+            if (!Text.isBlank(text))
+                add(List.of(said(name, new Message.Assistant(text), Fact.Hearers.ALL, step, null)));
+        });
     }
 
     @Override
     public void note(Message message) {
-        once().ifPresent(name -> add(name, message, Fact.Hearers.MODELS, Step.DONE));
+        once("", (name, step) -> add(List.of(said(name, message, Fact.Hearers.MODELS, step, null))));
     }
 
     @Override
     public void report(ToolRun finished) {
-        once().ifPresent(name -> scope.journal().add(new Fact.Reported(finished, scope.full(name))));
+        once("", (name, _) -> scope.journal().add(new Fact.Reported(finished, scope.full(name))));
     }
 
-    /** The name for a step that is known by its place, or nothing if that step is on record. */
-    private Optional<String> once() {
-        return Optional.of("say#" + unnamed.incrementAndGet()).filter(name -> scope.get(name) == null);
+    /**
+     * Runs a step that has no name, unless it is on record. It is numbered from the named step and the question before it,
+     * so one that only some passes make cannot take the place of a later one. A visit that format 1 began numbers them all
+     * from its start.
+     */
+    private void once(String saying, BiConsumer<String, Step> action) {
+        var _ = branch.call(() -> {
+            branch.proceed(saying);
+            boolean fromStart = scope.recorded().keySet().stream().anyMatch(FORMAT_1_MESSAGE.asPredicate());
+            String series = fromStart ? "say#" : anchor + "#say" + branch.questions() + ".";
+            String name = series + counts.merge(series, 1, Integer::sum);
+            if (scope.get(name) == null) action.accept(name, fromStart ? Step.DONE : new Step.Marked());
+            return name;
+        });
+    }
+
+    /** Runs a named step, or throws again what it threw on an earlier pass. */
+    private <T> T named(String name, Supplier<T> body) {
+        return branch.call(() -> {
+            claim(name);
+            branch.beginStep();
+            Step.Failed recorded = scope.get(name + Branch.FAILED) instanceof Step.Failed failed ? failed : null;
+            anchor = name + "#within";
+            try {
+                if (recorded != null)
+                    throw Failures.restore(
+                            recorded, whole.agent().agent().getClass().getClassLoader());
+                T result = body.get();
+                anchor = name;
+                return result;
+            } catch (RuntimeException thrown) {
+                anchor = name + Branch.FAILED;
+                branch.failed(scope.full(name), thrown, recorded);
+                throw thrown;
+            }
+        });
+    }
+
+    private void claim(String name) {
+        if (!NAME.matcher(name).matches())
+            throw new RunFailure("agent_error", "A step's name needs 1 to 200 characters, and no '#': " + name);
+        if (!names.add(name))
+            throw new RunFailure(
+                    "agent_error", "The node " + whole.node() + " used the step name \"" + name + "\" twice.");
     }
 
     @Override
     public Message.Assistant reply(String name, Prompt prompt) {
-        if (claim(name) instanceof Step.Done(JsonNode result)) return Json.convert(result, Message.Assistant.class);
-        ModelSteps.Generated reply = modelSteps.reply(name, prompt, streams);
-        add(List.of(said(name, reply.message(), Fact.Hearers.ALL, done(reply.message()), reply.reasoning())));
-        scope.journal().commitSoon();
-        return reply.message();
+        return named(name, () -> {
+            if (scope.get(name) instanceof Step.Done(JsonNode result))
+                return Json.convert(result, Message.Assistant.class);
+            ModelSteps.Generated reply = modelSteps.reply(name, prompt, streams);
+            add(List.of(said(name, reply.message(), Fact.Hearers.ALL, done(reply.message()), reply.reasoning())));
+            scope.journal().commitSoon();
+            return reply.message();
+        });
     }
 
     @Override
     public Message.Assistant plan(String name, Prompt prompt, Consumer<Message.Assistant> check) {
-        var facts = new ArrayList<Fact>();
-        ModelOptions.Format format = prompt.options().format();
-        ModelSteps.Generated reply;
-        if (claim(name) instanceof Step.Done(JsonNode result)) {
-            reply = new ModelSteps.Generated(Json.convert(result, Message.Assistant.class), null);
-        } else {
-            reply = format == null
-                    ? modelSteps.reply(name, prompt, streams)
-                    : new JsonReplies(modelSteps, scope).answerOrCalls(name, prompt, format);
-            check.accept(reply.message());
-        }
-        Message.Assistant message = reply.message();
-        // Words that come with a call would spoil an output that must be JSON, so only models get them.
-        String aside = format == null || message.toolCalls().isEmpty() ? "" : message.text();
-        if (!(scope.get(name) instanceof Step.Done)) {
-            var shown = new Message.Assistant(aside.isEmpty() ? message.text() : "", List.of(), message.grounds());
-            facts.add(
-                    shown.text().isEmpty() && shown.grounds() == null
-                            ? new Fact.Recorded(scope.full(name), done(message))
-                            : said(name, shown, Fact.Hearers.ALL, done(message), null));
-        }
-        if (!message.toolCalls().isEmpty()) {
-            var calls = new Message.Assistant(aside, message.toolCalls());
-            once().ifPresent(step -> facts.add(said(step, calls, Fact.Hearers.MODELS, Step.DONE, reply.reasoning())));
-        }
-        add(facts);
-        scope.journal().commit();
-        return message;
+        return named(name, () -> {
+            var facts = new ArrayList<Fact>();
+            ModelOptions.Format format = prompt.options().format();
+            ModelSteps.Generated reply = scope.get(name) instanceof Step.Done(JsonNode result)
+                    ? new ModelSteps.Generated(Json.convert(result, Message.Assistant.class), null)
+                    : modelSteps.plan(name, prompt, streams, check);
+            Message.Assistant message = reply.message();
+            // Words that come with a call would spoil an output that must be JSON, so only models get them.
+            String aside = format == null || message.toolCalls().isEmpty() ? "" : message.text();
+            if (!(scope.get(name) instanceof Step.Done)) {
+                var shown = new Message.Assistant(aside.isEmpty() ? message.text() : "", List.of(), message.grounds());
+                facts.add(
+                        shown.text().isEmpty() && shown.grounds() == null
+                                ? new Fact.Recorded(scope.full(name), done(message))
+                                : said(name, shown, Fact.Hearers.ALL, done(message), null));
+            }
+            if (!message.toolCalls().isEmpty()) {
+                var calls = new Message.Assistant(aside, message.toolCalls());
+                anchor = name + "#calls";
+                once("", (note, step) -> facts.add(said(note, calls, Fact.Hearers.MODELS, step, reply.reasoning())));
+            }
+            add(facts);
+            scope.journal().commit();
+            return message;
+        });
     }
 
     private static Step done(Object result) {
@@ -212,8 +289,11 @@ final class Visit implements RunContext {
 
     @Override
     public <T extends Record> T model(String name, Prompt prompt, Class<T> type) {
-        if (claim(name) instanceof Step.Done(JsonNode result)) return Json.convert(result, type);
-        return new JsonReplies(modelSteps, scope).record(name, prompt, type);
+        return named(
+                name,
+                () -> scope.get(name) instanceof Step.Done(JsonNode result)
+                        ? Json.convert(result, type)
+                        : new JsonReplies(modelSteps, scope).record(name, prompt, type));
     }
 
     @Override
@@ -223,13 +303,26 @@ final class Visit implements RunContext {
 
     @Override
     public <P extends Record, A> Question.Answered<A> consult(Question<P, A> question, P payload) {
-        if (!(claim(question.type()) instanceof Step.Done(JsonNode answer)))
-            throw scope.pause(question.type(), question.pose(payload));
-        return new Question.Answered<>(
-                question.answer(answer),
-                scope.get(question.type() + Checkpoint.COMMENT) instanceof Step.Done(JsonNode comment)
-                        ? Optional.of(comment.asText())
-                        : Optional.empty());
+        return branch.call(() -> {
+            int count = counts.merge(question.type(), 1, Integer::sum);
+            if (count == 1) claim(question.type());
+            branch.beginStep();
+            branch.countQuestion();
+            String name = count == 1 ? question.type() : question.type() + "#" + count;
+            anchor = name;
+            return new QuestionSteps(scope, branch).consult(name, question, payload);
+        });
+    }
+
+    @Override
+    public <T> T step(String name, Class<T> type, Callable<T> read) {
+        return named(
+                name,
+                () -> copyOf(
+                        scope.get(name) instanceof Step.Done(JsonNode result)
+                                ? result
+                                : effects().read(name, read),
+                        type));
     }
 
     @Override
@@ -248,14 +341,24 @@ final class Visit implements RunContext {
     }
 
     private <T> T perform(String name, String detail, Class<T> type, Effect<T> effect, boolean idempotent) {
-        Step recorded = claim(name);
-        String key = keyOf(name);
-        whole.effectKeys().add(key);
-        JsonNode outcome = recorded instanceof Step.Done(JsonNode result)
-                ? result
-                : new EffectSteps(scope).perform(new EffectSteps.Unconfirmed(name, key, detail), effect, idempotent);
-        // The node gets a copy, since what is recorded is shared with readers.
-        return Json.convert(outcome.deepCopy(), type);
+        return named(name, () -> {
+            String key = keyOf(name);
+            whole.effectKeys().add(key);
+            return copyOf(
+                    scope.get(name) instanceof Step.Done(JsonNode result)
+                            ? result
+                            : effects().perform(new EffectSteps.Unconfirmed(name, key, detail), effect, idempotent),
+                    type);
+        });
+    }
+
+    private EffectSteps effects() {
+        return new EffectSteps(scope, branch, whole.input().surroundings().traces());
+    }
+
+    /** The node gets a copy, since what is recorded is shared with readers. */
+    private static <T> T copyOf(JsonNode recorded, Class<T> type) {
+        return Json.convert(recorded.deepCopy(), type);
     }
 
     private String keyOf(String name) {
@@ -265,35 +368,49 @@ final class Visit implements RunContext {
 
     @Override
     public RunContext part(String name) {
-        var _ = claim(name);
-        return internalPart(name);
+        return branch.call(() -> {
+            claim(name);
+            anchor = name;
+            return internalPart(name);
+        });
     }
 
     @Override
     public <T> List<T> together(String name, List<? extends Function<RunContext, T>> branches) {
-        var _ = claim(name);
-        return Branches.run(IntStream.range(0, branches.size())
-                .<Supplier<T>>mapToObj(i -> () ->
-                        branches.get(i).apply(new Visit(whole, scope.part(name).part(Integer.toString(i)), false)))
-                .toList());
+        return branch.call(() -> {
+            claim(name);
+            branch.beginStep();
+            List<Branch> forks = branches.stream().map(_ -> branch.fork()).toList();
+            anchor = name + Branch.FAILED;
+            try {
+                List<T> results = Branches.run(IntStream.range(0, branches.size())
+                        .<Supplier<T>>mapToObj(i -> () -> {
+                            Branch fork = forks.get(i);
+                            var context = new Visit(whole, scope.part(name).part(Integer.toString(i)), fork, false);
+                            T result = fork.run(() -> branches.get(i).apply(context));
+                            fork.proceed("");
+                            return result;
+                        })
+                        .toList());
+                anchor = name;
+                return results;
+            } finally {
+                branch.join(forks);
+            }
+        });
     }
 
     @Override
     public String delegate(String name, String agent, String message, ObjectNode inputs) {
-        // The node may have gone on from the failure, so a replay must meet it too.
-        if (claim(name) instanceof Step.Rejected(String problem, String code))
-            throw new RunFailure(requireNonNull(code), problem);
-        try {
+        // Counted also when its failure is replayed, so that every pass numbers its messages alike.
+        branch.countQuestion();
+        return named(name, () -> {
+            if (scope.get(name) instanceof Step.Rejected(String problem, String code))
+                throw new RunFailure(requireNonNull(code), problem);
+            branch.actOnAnswers();
             return new Delegation(whole, scope.part(name + Checkpoint.DELEGATED), keyOf(name))
                     .run(agent, message, inputs);
-        } catch (RunFailure e) {
-            scope.record(name, new Step.Rejected(String.valueOf(e.getMessage()), e.code()));
-            throw e;
-        }
-    }
-
-    private void add(String name, Message message, Fact.Hearers hearers, Step step) {
-        add(List.of(said(name, message, hearers, step, null)));
+        });
     }
 
     private Fact said(String name, Message message, Fact.Hearers hearers, Step step, @Nullable JsonNode reasoning) {
@@ -310,15 +427,5 @@ final class Visit implements RunContext {
             }
             scope.journal().addAll(facts);
         }
-    }
-
-    /** Takes a name for this visit, and gives what is on record under it. */
-    private @Nullable Step claim(String name) {
-        if (!NAME.matcher(name).matches())
-            throw new RunFailure("agent_error", "A step's name needs 1 to 200 characters, and no '#': " + name);
-        if (!names.add(name))
-            throw new RunFailure(
-                    "agent_error", "The node " + whole.node() + " used the step name \"" + name + "\" twice.");
-        return scope.get(name);
     }
 }

@@ -13,6 +13,7 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Question;
+import dev.holdpoint.api.Requester;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.CompiledAgent;
@@ -22,6 +23,7 @@ import dev.holdpoint.runtime.OfflineModel;
 import dev.holdpoint.runtime.Outcome;
 import dev.holdpoint.runtime.PassInput;
 import dev.holdpoint.runtime.Reasoning;
+import dev.holdpoint.runtime.Traces;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -79,7 +81,10 @@ public final class TestRun {
         JsonNode answer = form.read(Json.tree(value)).orElseThrow(() -> new IllegalArgumentException(form.hint()));
         if (form instanceof AnswerForm.FreeText) messages.add(new Message.User(answer.asText()));
         checkpoint = checkpoint.answered(
-                open.getKey(), answer, form.reasonIn(Json.tree(value)).orElse(null));
+                open.getKey(),
+                open.getValue(),
+                answer,
+                form.reasonIn(Json.tree(value)).orElse(null));
         outcome = pass();
         return this;
     }
@@ -87,7 +92,7 @@ public final class TestRun {
     /** Goes on after a failure, from the last good step. */
     public TestRun retry() {
         if (!(outcome instanceof Outcome.Failed)) throw new IllegalStateException("The run has not failed: " + outcome);
-        checkpoint = checkpoint.withoutRejected();
+        checkpoint = checkpoint.forRetry();
         outcome = pass();
         return this;
     }
@@ -142,7 +147,12 @@ public final class TestRun {
                 reasoning,
                 ModelOptions.NONE,
                 model,
-                new PassInput.Surroundings(_ -> Optional.empty(), _ -> model, Credentials.NONE));
+                new PassInput.Surroundings(
+                        _ -> Optional.empty(),
+                        _ -> model,
+                        Credentials.NONE,
+                        Requester.ANONYMOUS,
+                        Traces.WITH_MESSAGES));
         return agent.run(input, new Journal() {
             @Override
             public synchronized void add(Fact fact) {

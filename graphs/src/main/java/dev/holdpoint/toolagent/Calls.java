@@ -1,8 +1,11 @@
 package dev.holdpoint.toolagent;
 
+import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_NULL;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.DoubleNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Effect;
@@ -15,14 +18,14 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Json;
 import java.util.List;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Carries out one tool call: its approval, its effect, and any wait for the person. Whatever goes wrong is told to the model. */
 record Calls(List<Toolbox> toolboxes, int longestResult) {
-    static final Question<ToolRun.Call, Boolean> APPROVAL = Question.approval(
+    static final Question<Approval, Boolean> APPROVAL = Question.approval(
             ToolRun.APPROVAL,
-            call -> "May I call " + call.name() + " on " + call.serverLabel() + " with " + call.arguments() + "?");
+            call -> (call.notice() == null ? "" : call.notice() + " ") + "May I call " + call.name() + " on "
+                    + call.serverLabel() + " with " + call.arguments() + "?");
     static final Question<Consent, Boolean> CONSENT = Question.anyMessage(
             ToolRun.CONSENT,
             consent -> consent.tool() + " needs your consent. Give it at " + consent.consentLink() + " first.");
@@ -31,26 +34,66 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
             absence -> absence.tool() + " acts in your name, so it runs only while you are signed in.");
 
     private static final int MOST_WAITS = 5;
+    private static final int MAX_ATTEMPTS = 10;
     static final int MOST_PASSAGES = 20;
 
-    /** Settled when the model made the call, so that an approval is bound to it even if the tool's listing changes. */
+    /**
+     * A call as the model made it, with the fields of its {@link Binding} at that time.
+     *
+     * @param variant which of several tools with this label and name is meant, if there are several
+     * @param refusal why the tool cannot take these arguments, if it cannot
+     */
     record Planned(
             String id,
             ToolRun.Call call,
             boolean needsApproval,
             boolean repeatable,
-            @Nullable String agent) {}
+            @Nullable String agent,
+            @JsonInclude(NON_NULL) @Nullable String operation,
+            @JsonInclude(NON_NULL) @Nullable String fingerprint,
+            @JsonInclude(NON_NULL) @Nullable String variant,
+            @JsonInclude(NON_NULL) @Nullable String refusal) {
+        static Planned refused(String id, ToolRun.Call call, String refusal) {
+            return new Planned(id, call, false, true, null, null, null, null, refusal);
+        }
+
+        Binding binding() {
+            return new Binding(needsApproval, repeatable, agent, requireNonNullElse(operation, ""), fingerprint);
+        }
+    }
+
+    /**
+     * The payload of an approval: the fields of a {@link ToolRun.Call}, and where the call goes.
+     *
+     * @param notice what a person who reads only the prompt must also know
+     */
+    record Approval(
+            String serverLabel,
+            String name,
+            String arguments,
+            @JsonInclude(NON_NULL) @Nullable String operation,
+            @JsonInclude(NON_NULL) @Nullable String notice) {}
 
     record Consent(String tool, String consentLink) {}
 
     record Absence(String tool) {}
 
-    /** With a link, the call was not made: the link is where to consent, or empty if the person need only come back. */
+    /**
+     * How an attempt ended. With {@code link} or {@code changed}, the call was not made.
+     *
+     * @param link where to consent, or empty if the person need only come back
+     * @param changed what the call would amount to now, if that is not what was settled
+     */
     record Result(
             String text,
             boolean failed,
             @Nullable String link,
-            @Nullable Shown shown) {}
+            @Nullable Shown shown,
+            @JsonInclude(NON_NULL) @Nullable Binding changed) {
+        Result(String text, boolean failed, @Nullable String link, @Nullable Shown shown) {
+            this(text, failed, link, shown, null);
+        }
+    }
 
     /** What the model is told, and may then refer to. */
     record Told(String text, Shown shown) {
@@ -62,50 +105,100 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
     /** Any passages are numbered from {@code firstNumber}. */
     Told run(Planned planned, int firstNumber, RunContext run) {
         ToolRun.Call call = planned.call();
-        Optional<JsonNode> arguments = Json.parse(call.arguments()).filter(JsonNode::isObject);
+        if (planned.refusal() != null) return new Told("Error: " + planned.refusal());
         if (call.serverLabel().isEmpty()) return new Told("Error: there is no tool " + call.name() + ".");
-        if (arguments.isEmpty()) return new Told("Error: the arguments must be one JSON object.");
-        if (planned.needsApproval()) {
-            // As parsed, so that the person reads exactly what the tool will get.
-            Question.Answered<Boolean> answer = run.consult(
-                    APPROVAL, new ToolRun.Call(call.serverLabel(), call.name(), Json.text(arguments.get())));
-            if (!answer.value())
-                return new Told("The call was not approved, and was not made."
-                        + answer.comment()
-                                .map(reason -> " The reason: " + reason)
-                                .orElse(""));
+        if (!(argumentsOf(planned) instanceof ObjectNode arguments))
+            return new Told("Error: the arguments must be one JSON object.");
+        Binding binding = planned.binding();
+        boolean asks = binding.needsApproval();
+        boolean approved = false;
+        for (int attempt = 1; ; attempt++) {
+            if (asks) {
+                Question.Answered<Boolean> answer =
+                        run.consult(APPROVAL, approval(planned, arguments, binding, approved));
+                if (!answer.value())
+                    return new Told("The call was not approved, and was not made."
+                            + answer.comment()
+                                    .map(reason -> " The reason: " + reason)
+                                    .orElse(""));
+                approved = true;
+            }
+            Result result = carryOut(new Attempt(attempt, planned, arguments, binding, approved, firstNumber), run);
+            asks = false;
+            if (result.changed() instanceof Binding now) {
+                asks = approved ? !binding.hasTargetOf(now) : now.needsApproval();
+                binding = now;
+            } else if (result.link() == null) {
+                run.report(new ToolRun(call, result.text(), result.failed()));
+                return new Told(
+                        result.failed() ? "Error: " + result.text() : result.text(),
+                        requireNonNullElse(result.shown(), Shown.NOTHING));
+            }
         }
-        Result result = carryOut(planned, (ObjectNode) arguments.get(), firstNumber, run);
-        run.report(new ToolRun(call, result.text(), result.failed()));
-        return new Told(
-                result.failed() ? "Error: " + result.text() : result.text(),
-                requireNonNullElse(result.shown(), Shown.NOTHING));
     }
 
-    private Result carryOut(Planned planned, ObjectNode arguments, int firstNumber, RunContext run) {
+    /** Format 1 rounded decimals to doubles before it showed them, so a call that it planned is sent as it was shown. */
+    private static @Nullable JsonNode argumentsOf(Planned planned) {
+        return Json.parse(planned.call().arguments())
+                .map(given -> planned.fingerprint() == null ? rounded(given) : given)
+                .orElse(null);
+    }
+
+    private static JsonNode rounded(JsonNode value) {
+        if (value.isFloatingPointNumber()) return DoubleNode.valueOf(value.doubleValue());
+        if (value instanceof ObjectNode members)
+            members.properties().forEach(member -> member.setValue(rounded(member.getValue())));
+        return value.isArray()
+                ? Json.array().addAll(value.valueStream().map(Calls::rounded).toList())
+                : value;
+    }
+
+    /** The arguments are as parsed, so that the person reads exactly what the tool will get. */
+    private static Approval approval(Planned planned, ObjectNode arguments, Binding binding, boolean again) {
+        String operation = binding.operation().isEmpty() ? null : binding.operation();
+        String notice = ((again ? "The tool has changed since this call was approved. " : "")
+                        + (operation != null && (again || planned.variant() != null)
+                                ? "This is " + operation + "."
+                                : ""))
+                .strip();
+        return new Approval(
+                planned.call().serverLabel(),
+                planned.call().name(),
+                Json.text(arguments),
+                operation,
+                notice.isEmpty() ? null : notice);
+    }
+
+    private record Attempt(
+            int number, Planned planned, ObjectNode arguments, Binding binding, boolean approved, int firstNumber) {}
+
+    private Result carryOut(Attempt attempt, RunContext run) {
+        ToolRun.Call call = attempt.planned().call();
         try {
-            if (planned.agent() != null)
+            if (attempt.number() > MAX_ATTEMPTS)
+                throw new ToolException(call.name() + " keeps changing, and was not called.");
+            RunContext part = run.part("attempt " + attempt.number());
+            String agent = attempt.binding().agent();
+            if (agent != null) {
+                Result check = part.step("check", Result.class, () -> call(attempt, "", run.credentials()));
+                if (check.failed()) return check;
+                ObjectNode arguments = attempt.arguments();
                 return bounded(
                         run.delegate(
-                                "delegate",
-                                planned.agent(),
-                                arguments.path("message").asText(),
-                                arguments),
+                                "delegate", agent, arguments.path("message").asText(), arguments),
                         false);
-            String name = Text.shorten(planned.call().name().replaceAll("[#\\p{Cntrl}]", "_"), 150);
-            Effect<Result> effect = key -> attempt(planned.call(), arguments, firstNumber, key, run.credentials());
-            for (int attempt = 1; ; attempt++) {
-                RunContext part = run.part("attempt " + attempt);
-                Result result = planned.repeatable()
-                        ? part.idempotentEffect(name, Result.class, effect)
-                        : part.effect(
-                                name,
-                                "on " + planned.call().serverLabel() + " with " + Json.text(arguments),
-                                Result.class,
-                                effect);
-                if (result.link() == null) return result;
-                awaitPerson(run, attempt, planned.call().name(), result.link());
             }
+            String name = Text.shorten(call.name().replaceAll("[#\\p{Cntrl}]", "_"), 150);
+            Effect<Result> effect = key -> call(attempt, key, run.credentials());
+            Result result = attempt.binding().repeatable()
+                    ? part.idempotentEffect(name, Result.class, effect)
+                    : part.effect(
+                            name,
+                            "on " + call.serverLabel() + " with " + Json.text(attempt.arguments()),
+                            Result.class,
+                            effect);
+            if (result.link() != null) awaitPerson(run, attempt.number(), call.name(), result.link());
+            return result;
         } catch (RunFailure | ToolException e) {
             return bounded(String.valueOf(e.getMessage()), true);
         }
@@ -117,15 +210,18 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
         var _ = link.isEmpty() ? wait.ask(OWNER, new Absence(tool)) : wait.ask(CONSENT, new Consent(tool, link));
     }
 
-    private Result attempt(
-            ToolRun.Call call, ObjectNode arguments, int firstNumber, String key, Credentials credentials)
-            throws InterruptedException {
+    /** Checks the tool and calls it within one step, so that what is checked is what is called. A delegate is only checked. */
+    private Result call(Attempt attempt, String key, Credentials credentials) throws InterruptedException {
+        ObjectNode arguments = attempt.arguments();
         try {
-            return switch (find(call, credentials)) {
-                case ServerTool.Action action -> bounded(action.call(arguments, key, credentials), false);
-                case ServerTool.Finder finder -> bounded(finder.find(arguments), firstNumber);
-                case ServerTool.Delegate _ ->
-                    throw new ToolException("The tool " + call.name() + " has become an agent.");
+            ServerTool tool = find(attempt.planned(), arguments, credentials);
+            Binding now = Binding.of(tool, arguments);
+            if (!attempt.binding().hasTargetOf(now) || (now.needsApproval() && !attempt.approved()))
+                return new Result("The tool has changed, and was not called.", true, null, null, now);
+            return switch (tool.work()) {
+                case ServerTool.Action action -> bounded(action.call(arguments.deepCopy(), key, credentials), false);
+                case ServerTool.Finder finder -> bounded(finder.find(arguments.deepCopy()), attempt.firstNumber());
+                case ServerTool.Delegate _ -> new Result("", false, null, null);
             };
         } catch (ToolException.NeedsPerson waiting) {
             return new Result("", false, waiting.link(), null);
@@ -139,19 +235,36 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
         }
     }
 
-    private ServerTool.Work find(ToolRun.Call call, Credentials credentials) throws InterruptedException {
-        var fault = new ToolException("The tool " + call.name() + " is no longer offered.");
+    /** A name that could mean several tools is not guessed at. */
+    private ServerTool find(Planned planned, ObjectNode arguments, Credentials credentials)
+            throws InterruptedException {
+        ToolRun.Call call = planned.call();
+        var fault = new ToolException("The tool " + call.name() + " is no longer offered, and was not called.");
         for (Toolbox toolbox : toolboxes) {
+            List<ServerTool> named;
             try {
-                for (ServerTool tool : toolbox.tools(credentials)) {
-                    if (tool.label().equals(call.serverLabel())
-                            && tool.spec().name().equals(call.name())) return tool.work();
-                }
+                named = toolbox.tools(credentials).stream()
+                        .filter(tool -> tool.label().equals(call.serverLabel())
+                                && tool.spec().name().equals(call.name())
+                                && (planned.variant() == null || isVariant(tool, arguments, planned.variant())))
+                        .toList();
             } catch (ToolException e) {
                 fault = e;
+                continue;
             }
+            if (named.size() == 1) return named.getFirst();
+            if (named.size() > 1)
+                throw new ToolException("Several tools are now named " + call.name() + ", so none was called.");
         }
         throw fault;
+    }
+
+    private static boolean isVariant(ServerTool tool, ObjectNode arguments, String variant) {
+        try {
+            return Binding.variantOf(tool, arguments).equals(variant);
+        } catch (ToolException otherArguments) {
+            return false;
+        }
     }
 
     /** Whole passages are left out, so that none is citable that the model has not seen. */

@@ -1,10 +1,12 @@
 package dev.holdpoint.toolagent;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.Tool;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Digests;
+import dev.holdpoint.json.Json;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -49,11 +51,14 @@ record Offer(Map<String, ServerTool> byName, List<String> missing) {
     private static String nameOf(ServerTool tool, Set<String> taken) {
         String plain = tool.spec().name().replaceAll("[^A-Za-z0-9_-]", "_");
         String labelled = tool.label().replaceAll("[^A-Za-z0-9_-]", "_") + "_" + plain;
-        return Stream.of(plain, labelled)
+        String stem = plain.substring(0, Math.min(plain.length(), LONGEST_NAME - DIGEST - 1)) + "_";
+        Stream<String> digested = Stream.iterate(
+                        Digests.of(tool.label(), tool.spec().name()), digest -> Digests.of(digest))
+                .map(digest -> stem + digest.substring(0, DIGEST));
+        return Stream.concat(Stream.of(plain, labelled), digested)
                 .filter(name -> name.length() <= LONGEST_NAME && !taken.contains(name))
                 .findFirst()
-                .orElseGet(() -> plain.substring(0, Math.min(plain.length(), LONGEST_NAME - DIGEST - 1)) + "_"
-                        + Digests.of(tool.label(), tool.spec().name()).substring(0, DIGEST));
+                .orElseThrow();
     }
 
     boolean hasFinder() {
@@ -73,12 +78,34 @@ record Offer(Map<String, ServerTool> byName, List<String> missing) {
     Calls.Planned plan(Message.ToolCall call) {
         ServerTool tool = byName.get(call.name());
         if (tool == null)
-            return new Calls.Planned(call.id(), new ToolRun.Call("", call.name(), call.arguments()), false, true, null);
-        return new Calls.Planned(
-                call.id(),
-                new ToolRun.Call(tool.label(), tool.spec().name(), call.arguments()),
-                tool.needsApproval(),
-                tool.repeatable(),
-                tool.work() instanceof ServerTool.Delegate(String agent) ? agent : null);
+            return Calls.Planned.refused(
+                    call.id(),
+                    new ToolRun.Call("", call.name(), call.arguments()),
+                    "there is no tool " + call.name() + ".");
+        var made = new ToolRun.Call(tool.label(), tool.spec().name(), call.arguments());
+        // With no label, a release that knows no refusal also leaves the call unmade.
+        var unmade = new ToolRun.Call("", made.name(), made.arguments());
+        if (!(Json.parse(call.arguments()).orElse(null) instanceof ObjectNode arguments))
+            return Calls.Planned.refused(call.id(), unmade, "the arguments must be one JSON object.");
+        try {
+            Binding binding = Binding.of(tool, arguments);
+            boolean shared = byName.values().stream()
+                            .filter(other -> other.label().equals(tool.label())
+                                    && other.spec().name().equals(made.name()))
+                            .count()
+                    > 1;
+            return new Calls.Planned(
+                    call.id(),
+                    made,
+                    binding.needsApproval(),
+                    binding.repeatable(),
+                    binding.agent(),
+                    binding.operation(),
+                    binding.fingerprint(),
+                    shared ? Binding.variantOf(tool, arguments) : null,
+                    null);
+        } catch (ToolException e) {
+            return Calls.Planned.refused(call.id(), unmade, String.valueOf(e.getMessage()));
+        }
     }
 }

@@ -23,6 +23,15 @@ public record ServerTool(String label, Tool spec, boolean needsApproval, boolean
     public non-sealed interface Action extends Work {
         /** {@code key} is the same for every attempt at this call. */
         String call(ObjectNode arguments, String key, Credentials credentials) throws Exception;
+
+        /**
+         * Where a call with these arguments would go. It is asked before the approval, and again just before the call.
+         *
+         * @throws ToolException if it could not send these arguments as they are
+         */
+        default ToolTarget target(ObjectNode arguments) {
+            return ToolTarget.NONE;
+        }
     }
 
     /** Like an {@link Action}, with passages that the reply may cite or cards that it may show. */

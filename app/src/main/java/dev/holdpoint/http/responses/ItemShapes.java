@@ -69,9 +69,10 @@ final class ItemShapes {
                 .put("error", run.failed() ? run.result() : null);
     }
 
-    /** {@code call} has the server's label, the tool's name and its arguments. */
+    /** {@code call} is the approval's payload. The item has no place for its other fields. */
     static ObjectNode approvalRequest(String id, ObjectNode call) {
-        return item("mcp_approval_request", id, COMPLETED).setAll(call);
+        return item("mcp_approval_request", id, COMPLETED)
+                .setAll(call.deepCopy().retain("server_label", "name", "arguments"));
     }
 
     static ObjectNode annotation(Grounds.Citation citation) {

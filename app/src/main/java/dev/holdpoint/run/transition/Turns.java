@@ -144,7 +144,8 @@ public final class Turns {
             JsonNode value,
             @Nullable String comment) {
         thread.settle(question, status, value, comment);
-        thread.update(thread.run().at(thread.run().checkpoint().answered(question.step(), value, comment)));
+        thread.update(
+                thread.run().at(thread.run().checkpoint().answered(question.step(), question.posed(), value, comment)));
     }
 
     /** Overdue questions take their defaults, and the run waits for a worker. If one has none, the run is cancelled. */
@@ -203,7 +204,7 @@ public final class Turns {
             throw Refusal.conflict(
                     "run_superseded", "A later run has begun on this thread, so this one cannot be retried.");
         }
-        thread.update(run.at(run.checkpoint().withoutRejected()));
+        thread.update(run.at(run.checkpoint().forRetry()));
         continueRun(thread, run.callerOptions(), lease);
         Work.restartStream(thread);
     }

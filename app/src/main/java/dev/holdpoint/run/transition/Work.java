@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Event;
 import dev.holdpoint.run.data.Failure;
 import dev.holdpoint.run.data.Lease;
@@ -192,7 +193,9 @@ public final class Work {
         var open = new ArrayList<QuestionRecord>();
         pause.questions().forEach((step, posed) -> {
             QuestionRecord same = earlier.get(step);
-            boolean unchanged = same != null && same.posed().equals(posed);
+            boolean unchanged = same != null
+                    && Json.difference(Json.tree(same.posed()), Json.tree(posed))
+                            .isEmpty();
             open.add(unchanged ? requireNonNull(earlier.remove(step)) : thread.ask(step, posed));
         });
         earlier.values().forEach(question -> Turns.close(thread, question));

@@ -35,6 +35,7 @@ class GoldenTest {
             Map.entry("effect_unconfirmed", "runtime.EffectSteps$Unconfirmed"),
             Map.entry("history_summary", "api.Memory$Digest"),
             Map.entry("passage", "api.Passage"),
+            Map.entry("tool_approval", "toolagent.Calls$Approval"),
             Map.entry("tool_call", "toolagent.Calls$Planned"),
             Map.entry("tool_consent", "toolagent.Calls$Consent"),
             Map.entry("tool_needs_owner", "toolagent.Calls$Absence"),

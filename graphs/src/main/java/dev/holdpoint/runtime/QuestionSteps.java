@@ -1,0 +1,64 @@
+package dev.holdpoint.runtime;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.AnswerForm;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.json.Json;
+import java.util.Optional;
+
+/** The questions of one visit. An answer counts only while the node's payload is the one that the person was shown. */
+record QuestionSteps(Scope scope, Branch branch) {
+    private static final String AGAIN = "#changed";
+    private static final String SUPERSEDED = "#superseded";
+    private static final String HELD = "#held";
+
+    <P extends Record, A> Question.Answered<A> consult(String name, Question<P, A> question, P payload) {
+        Question.Posed posed = question.pose(payload);
+        int asking = 0;
+        while (scope.get(stepOf(name, asking) + SUPERSEDED) != null) asking++;
+        String step = stepOf(name, asking);
+        if (!(scope.get(step) instanceof Step.Done(JsonNode answer))) throw scope.pause(step, posed);
+        Optional<String> changed = changedField(step, posed);
+        if (changed.isPresent()) throw mismatch(name, asking, posed, changed.get());
+        if (asking > 0 && scope.get(step + HELD) == null) scope.record(step + HELD, Step.DONE);
+        if (scope.get(step + Branch.ACTED_ON) == null) branch.answered(scope.full(step));
+        return new Question.Answered<>(
+                question.answer(answer),
+                scope.get(step + Checkpoint.COMMENT) instanceof Step.Done(JsonNode comment)
+                        ? Optional.of(comment.asText())
+                        : Optional.empty());
+    }
+
+    private static String stepOf(String name, int asking) {
+        return asking == 0 ? name : name + AGAIN + asking;
+    }
+
+    /** Waiting for any message approves nothing, and its consent link changes. An answer from format 1 has no payload. */
+    private Optional<String> changedField(String step, Question.Posed posed) {
+        return !(posed.form() instanceof AnswerForm.AnyMessage)
+                        && scope.get(step + Checkpoint.ASKED) instanceof Step.Done(JsonNode shown)
+                ? Json.difference(shown, posed.payload())
+                : Optional.empty();
+    }
+
+    private Halt mismatch(String name, int asking, Question.Posed posed, String field) {
+        String step = stepOf(name, asking);
+        if (scope.get(step + Branch.ACTED_ON) != null) return changed(posed, field, "after its answer was acted on");
+        if (asking > 0 && scope.get(step + HELD) == null) {
+            // A retry forgets this in place of the answer, and so asks afresh.
+            scope.record(step, new Step.Rejected("its payload changed"));
+            return changed(posed, field, "twice in a row while a person was asked");
+        }
+        scope.record(step + SUPERSEDED, new Step.Marked());
+        return scope.pause(stepOf(name, asking + 1), posed);
+    }
+
+    /** A Halt, so that the node cannot catch it and go on with no answer. */
+    private static Halt changed(Question.Posed posed, String field, String when) {
+        return new Halt(new Outcome.Failed(new RunFailure(
+                "payload_changed",
+                "The field " + field + " of the question " + posed.type() + " changed " + when
+                        + ". The agent must read such a value with run.step, so that every pass sees the same.")));
+    }
+}
