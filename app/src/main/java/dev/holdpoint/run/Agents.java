@@ -5,6 +5,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.runtime.ResumeCheck;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -76,6 +77,11 @@ public final class Agents {
     /** The agent that a stored run names, which no alias may change. */
     public Optional<CompiledAgent> of(Run run) {
         return Optional.ofNullable(byName.get(plain(run.agent())));
+    }
+
+    /** Why the agent, or one that it has delegated to, cannot continue the run; empty if all can. */
+    public Optional<String> misfit(CompiledAgent agent, Run run) {
+        return new ResumeCheck(all(), this::find).misfit(agent, run.checkpoint());
     }
 
     /** The hook that a caller's text must pass before it is stored with this run. */

@@ -95,7 +95,7 @@ public final class Intake {
         return workers.lease(thread.now());
     }
 
-    /** Refuses to go on with a run that this version of its agent would misread. */
+    /** Refuses to go on with a run that this version of its agent, or of a delegate, would misread. */
     Lease leaseToContinue(ThreadDraft thread, Run run) {
         Optional<CompiledAgent> agent = agents.of(run);
         if (agent.isEmpty() && !ledger.exclusive()) return Lease.unclaimed(thread.now());
@@ -104,7 +104,7 @@ public final class Intake {
                 "agent_missing",
                 "This run needs version " + version + " of " + run.agent()
                         + ", which this server does not have. The run is unchanged."));
-        ours.misfit(run.checkpoint()).ifPresent(reason -> {
+        agents.misfit(ours, run).ifPresent(reason -> {
             throw Refusal.conflict(
                     "agent_changed",
                     "This run was left by version " + version + " of " + run.agent()
