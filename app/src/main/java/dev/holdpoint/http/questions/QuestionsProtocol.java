@@ -62,7 +62,7 @@ public final class QuestionsProtocol implements Protocol {
         return Shapes.question(found.id().thread(), found.question())
                 .put("link", Shapes.link(call.baseUrl(), found.id()))
                 .put("needs_approver", found.needsApprover())
-                .put("may_answer", !found.needsApprover() || call.caller().mayApproveFor(found.owner()))
+                .put("may_answer", found.mayAnswer())
                 .put("owner", Shapes.owner(found.owner()));
     }
 }

@@ -3,16 +3,24 @@ package dev.holdpoint.run.transition;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.ledger.Policy;
 import dev.holdpoint.run.ledger.ThreadDraft;
+import dev.holdpoint.run.ledger.ThreadView;
+import java.util.Optional;
 
 /** Who may answer a question that is reserved for an approver. */
 public final class Approvals {
     private Approvals() {}
 
-    /** An admin can start a run on another's thread, and may not approve that either. */
     public static boolean mayAnswer(ThreadDraft thread, QuestionRecord question) {
-        if (!thread.policy().needsApprover(question)) return true;
-        Caller caller = thread.caller().orElseThrow();
+        return mayAnswer(thread, question, thread.policy(), thread.caller());
+    }
+
+    /** An admin can start a run on another's thread, and may not approve that either. */
+    public static boolean mayAnswer(
+            ThreadView thread, QuestionRecord question, Policy policy, Optional<Caller> answerer) {
+        if (!policy.needsApprover(question)) return true;
+        Caller caller = answerer.orElseThrow();
         return caller.mayApproveFor(thread.origin().owner())
                 && !caller.owner()
                         .principal()

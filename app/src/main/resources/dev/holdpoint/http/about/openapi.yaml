@@ -920,7 +920,7 @@ components:
         type: {type: string}
         prompt: {type: string}
         kind: {enum: [text, yes_no, choice, any_message]}
-        may_answer: {type: boolean, description: "False if it is reserved for someone else. Only under /questions."}
+        may_answer: {type: boolean, description: "False if it is no longer open, or is reserved for someone else. Only under /questions."}
         link: {type: string, description: "Its place in the inbox. Only under /questions."}
         options: {type: array, items: {type: string}, description: Empty for free text.}
         payload: {type: object, additionalProperties: true}

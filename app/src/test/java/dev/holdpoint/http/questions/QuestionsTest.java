@@ -6,7 +6,6 @@ import static dev.holdpoint.rig.Api.textOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
@@ -83,9 +82,8 @@ class QuestionsTest extends OnBothStores {
                 .containsAll(
                         json("{'status': 'answered', 'answer': true, 'answered_by': 'carol', 'comment': 'Go on', 'owner': 'key:alice'}")
                                 .properties());
-        assertThat(answered.get("may_answer").asBoolean()).isTrue();
-        assertThat(alice.get("/questions/" + question.asText()))
-                .isEqualTo(answered.<ObjectNode>deepCopy().put("may_answer", false));
+        assertThat(answered.get("may_answer").asBoolean()).isFalse();
+        assertThat(alice.get("/questions/" + question.asText())).isEqualTo(answered);
         assertThat(api.as("root")
                         .send("POST", answerPath(question), YES)
                         .expect(409)
@@ -93,6 +91,27 @@ class QuestionsTest extends OnBothStores {
                         .asText())
                 .contains("by carol");
         assertThat(alice.settled(run).at("/state_values/ticket_id").asText()).startsWith("TKT-");
+    }
+
+    @Test
+    void mayAnswerSaysWhetherAnAnswerWouldBeTaken() {
+        Api root = api.as("root");
+        JsonNode reserved =
+                root.turn(alice.session("support_agent"), "An outage").get("question_id");
+        assertThat(Stream.of(alice, root, carol).map(caller -> mayAnswer(caller, reserved)))
+                .as("the owner, the admin who started the run, and another approver")
+                .containsExactly(false, false, true);
+        carol.post(answerPath(reserved), YES);
+
+        String run = alice.review("x");
+        JsonNode unreserved = alice.settled(run).get("question_id");
+        assertThat(mayAnswer(alice, unreserved)).isTrue();
+        alice.post("/runs/" + run + "/cancel", null);
+        assertThat(mayAnswer(alice, unreserved)).isFalse();
+    }
+
+    private static boolean mayAnswer(Api caller, JsonNode question) {
+        return caller.get("/questions/" + question.asText()).get("may_answer").asBoolean();
     }
 
     @Test
