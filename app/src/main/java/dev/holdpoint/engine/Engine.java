@@ -184,7 +184,7 @@ public final class Engine implements Workers {
         var _ = tasks.start(() -> {
             try {
                 ThreadView thread = attend(id);
-                if (thread.exists() && thread.head().noticesAt() != null) outbox.deliver(id);
+                if (thread.hasNotices()) outbox.deliver(id);
             } catch (Refusal | InterruptedException unavailable) {
                 leftToOthers.put(id, ledger.now() + leaseTime.toMillis() / 10);
             } catch (RuntimeException e) {
@@ -213,7 +213,7 @@ public final class Engine implements Workers {
 
     private Claimed attend(ThreadDraft thread) {
         boolean idle =
-                !thread.exists() || (thread.status().hasEnded() && thread.head().noticesAt() == null);
+                !thread.hasNotices() && (!thread.exists() || thread.status().hasEnded());
         if (idle) {
             if (ledger.policy().expiresAt(thread) <= thread.now()) thread.delete();
             else if (thread.exists()) thread.reschedule();
@@ -233,7 +233,7 @@ public final class Engine implements Workers {
     private boolean claim(ThreadDraft thread) {
         Run run = thread.run();
         Optional<String> obstacle =
-                agents.of(run).map(agent -> agent.misfit(run.checkpoint())).orElse(Optional.of("it is not installed"));
+                agents.of(run).map(agent -> agents.misfit(agent, run)).orElse(Optional.of("it is not installed"));
         if (obstacle.isPresent()) {
             LOG.warn(
                     "Run {} is left to a server with version {} of {}. Here, {}.",

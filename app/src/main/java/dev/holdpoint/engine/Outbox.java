@@ -35,7 +35,7 @@ final class Outbox {
         if (!slots.tryAcquire()) {
             // Left due, a backlog of these would hide the leases that have run out.
             var _ = ledger.change(id, List.of(Doc.OUTBOX), thread -> {
-                if (thread.exists()) Deliveries.putOff(thread, WHEN_BUSY);
+                Deliveries.putOff(thread, WHEN_BUSY);
                 return true;
             });
             return;
@@ -48,13 +48,15 @@ final class Outbox {
     }
 
     private boolean deliverOne(ThreadId id) throws InterruptedException {
-        Ledger.Changed<Optional<Notice>> claimed = ledger.change(
-                id, List.of(Doc.OUTBOX), thread -> thread.exists() ? Deliveries.claim(thread) : Optional.empty());
+        Ledger.Changed<Optional<Notice>> claimed = ledger.change(id, List.of(Doc.OUTBOX), Deliveries::claim);
         if (claimed.result().isEmpty()) return false;
         Notice notice = claimed.result().get();
         Origin origin = claimed.thread().origin();
-        // A thread with no turn only carries the notices of one that was deleted.
-        ThreadId subject = claimed.thread().latestTurn().isEmpty() ? new ThreadId(requireNonNull(origin.parent())) : id;
+        // Format 1 had no tombstones, and moved a deleted thread's notices to an unkept child with no turn.
+        boolean carrier = claimed.thread().exists()
+                && origin.kind() == Origin.Kind.UNKEPT
+                && claimed.thread().latestTurn().isEmpty();
+        ThreadId subject = carrier ? new ThreadId(requireNonNull(origin.parent())) : id;
         boolean delivered = courier.deliver(subject, origin.owner(), notice);
         if (ledger.change(id, List.of(Doc.OUTBOX), thread -> Deliveries.attempted(thread, notice, delivered))
                 .result()) {

@@ -8,9 +8,7 @@ import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Envelope;
 import dev.holdpoint.run.data.Id;
-import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.Origin;
-import dev.holdpoint.run.data.Owner;
 import dev.holdpoint.run.data.Refusal;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.StoredMessage;
@@ -24,7 +22,6 @@ import dev.holdpoint.run.transition.Turns;
 import dev.holdpoint.runtime.CompiledAgent;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -37,8 +34,6 @@ public final class Threads {
     private final Ledger ledger;
     private final Agents agents;
     private final Intake intake;
-
-    private record Remains(Owner owner, List<Notice> notices) {}
 
     public Threads(Ledger ledger, Agents agents, Intake intake) {
         this.intake = intake;
@@ -122,23 +117,16 @@ public final class Threads {
         deleteIf(caller, id, what, _ -> true);
     }
 
-    /** Notices outlive the thread on one of their own, so that a webhook never shows a deleted question as open. */
+    /** A run that has not ended is cancelled first, so that a webhook never shows a deleted question as open. */
     private void deleteIf(Caller caller, ThreadId id, String what, Predicate<ThreadDraft> goes) {
-        Optional<Remains> remains = ledger.change(id, List.of(), thread -> {
-                    thread.requireVisible(caller, what);
-                    if (!goes.test(thread)) return Optional.<Remains>empty();
-                    thread.actFor(caller);
-                    if (ledger.policy().notices() && !thread.status().hasEnded()) Turns.cancel(thread, thread.run());
-                    thread.delete();
-                    return Optional.of(new Remains(thread.origin().owner(), thread.notices()));
-                })
-                .result();
-        remains.filter(left -> !left.notices().isEmpty())
-                .ifPresent(left -> ledger.create(ThreadId.random(), carrier -> {
-                    carrier.create(Origin.Kind.UNKEPT, left.owner(), null, id);
-                    carrier.setNotices(left.notices());
-                    return true;
-                }));
+        var _ = ledger.change(id, List.of(), thread -> {
+            thread.requireVisible(caller, what);
+            if (!goes.test(thread)) return false;
+            thread.actFor(caller);
+            if (ledger.policy().notices() && !thread.status().hasEnded()) Turns.cancel(thread, thread.run());
+            thread.delete();
+            return true;
+        });
     }
 
     /** A thread that was only a chain of responses goes with the last of them. Until then it keeps their messages. */

@@ -11,6 +11,7 @@ import java.util.Set;
  *     failover never matches again.
  * @param entries printable ASCII, and unique among all threads
  * @param replicated whether to wait for the store's replicas, if it is set up to
+ * @param clears whether all of the thread's documents and index entries are removed before the changes are applied
  */
 public record Commit(
         String thread,
@@ -19,7 +20,19 @@ public record Commit(
         Changes<Map<String, byte[]>> documents,
         Changes<Set<String>> entries,
         OptionalLong due,
-        boolean replicated) {
+        boolean replicated,
+        boolean clears) {
+
+    public Commit(
+            String thread,
+            long expected,
+            long version,
+            Changes<Map<String, byte[]>> documents,
+            Changes<Set<String>> entries,
+            OptionalLong due,
+            boolean replicated) {
+        this(thread, expected, version, documents, entries, due, replicated, false);
+    }
 
     /** No name is in both. */
     public record Changes<T>(T put, Set<String> removed) {}

@@ -24,7 +24,7 @@ public final class Format {
 
     private static void requireAtMost(int supported, int found, String subject) {
         if (found > supported) {
-            throw new StoreException(subject + " was written by a newer Holdpoint, in format " + found
+            throw new StoreException.NewerFormat(subject + " was written by a newer Holdpoint, in format " + found
                     + ". This one reads format " + supported + " and has left it untouched. Upgrade Holdpoint.");
         }
     }

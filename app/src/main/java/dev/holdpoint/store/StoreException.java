@@ -16,6 +16,17 @@ public sealed class StoreException extends RuntimeException {
         }
     }
 
+    /** The store or a thread in it was written by a later release. */
+    public static final class NewerFormat extends StoreException {
+        public NewerFormat(String message) {
+            super(message);
+        }
+    }
+
+    public static StoreException readOnly() {
+        return new StoreException("The store is open for reading only.");
+    }
+
     public StoreException(String message) {
         super(message);
     }

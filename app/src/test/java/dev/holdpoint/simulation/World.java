@@ -15,6 +15,7 @@ import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.ledger.Backoff;
 import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
 import dev.holdpoint.run.transition.Answer;
@@ -210,7 +211,7 @@ final class World {
 
     private Replica boot() {
         var host = new Scheduler.Host();
-        var ledger = new Ledger(new Network(), KEEP, clock, _ -> {}, cache);
+        var ledger = new Ledger(new Network(), KEEP, clock, _ -> {}, cache, new Backoff(_ -> scheduler.pause()));
         var engine = new Engine(
                 ledger,
                 agents,

@@ -45,6 +45,10 @@ public final class MemoryStore implements Store {
     public synchronized boolean commit(Commit commit) {
         Kept kept = kept(commit.thread());
         if (kept.version() != commit.expected()) return false;
+        if (commit.clears()) {
+            kept.documents().clear();
+            entries.values().removeIf(commit.thread()::equals);
+        }
         kept.documents().putAll(commit.documents().put());
         kept.documents().keySet().removeAll(commit.documents().removed());
         commit.entries().put().forEach(entry -> entries.put(entry, commit.thread()));

@@ -89,6 +89,25 @@ abstract class StoreContract {
     }
 
     @Test
+    void aClearingCommitLeavesOnlyWhatItPuts() {
+        store.commit(writing(thread, 0, 5, Map.of("a", "1", "b", "2")));
+        store.commit(indexing(thread, 5, Set.of(thread + "/old"), Set.of(), OptionalLong.empty()));
+        var documents = writing(thread, 0, 0, Map.of("b", "3")).documents();
+        var entries = new Commit.Changes<Set<String>>(Set.of(thread + "/new"), Set.of());
+
+        assertThat(store.commit(new Commit(thread, 4, 9, documents, entries, OptionalLong.of(1), false, true)))
+                .isFalse();
+        assertThat(read("a", "b")).isEqualTo(Map.of("a", "1", "b", "2"));
+
+        assertThat(store.commit(new Commit(thread, 6, 9, documents, entries, OptionalLong.of(1), false, true)))
+                .isTrue();
+        assertThat(store.read(thread, List.of()).version()).isEqualTo(9);
+        assertThat(read("a", "b")).isEqualTo(Map.of("b", "3"));
+        assertThat(entries(null, false, 9)).containsExactly("new");
+        assertThat(due(9)).containsExactly(thread);
+    }
+
+    @Test
     void aCommitAtTheWrongVersionChangesNothing() {
         store.commit(writing(thread, 0, 5, Map.of("a", "1")));
         assertThat(store.commit(writing(thread, 0, 6, Map.of("a", "2")))).isFalse();

@@ -1,5 +1,6 @@
 package dev.holdpoint.run.data;
 
+import dev.holdpoint.json.SinceFormat;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param turn the latest one; earlier turns have documents of their own
  * @param touchedAt when a caller or a run last changed the thread
  * @param noticesAt when the first of its undelivered notices is due
+ * @param deleted true for a tombstone: all that is left of the thread is this head and its undelivered notices
  */
 public record Head(
         int format,
@@ -17,32 +19,37 @@ public record Head(
         int questions,
         @Nullable Turn turn,
         long touchedAt,
-        @Nullable Long noticesAt) {
+        @Nullable Long noticesAt,
+        @SinceFormat(2) boolean deleted) {
+    public Head tombstone() {
+        return new Head(format, origin, 0, 0, null, touchedAt, noticesAt, true);
+    }
+
     public Head withFormat(int raised) {
-        return new Head(raised, origin, messages, questions, turn, touchedAt, noticesAt);
+        return new Head(raised, origin, messages, questions, turn, touchedAt, noticesAt, deleted);
     }
 
     public Head with(Origin changed) {
-        return new Head(format, changed, messages, questions, turn, touchedAt, noticesAt);
+        return new Head(format, changed, messages, questions, turn, touchedAt, noticesAt, deleted);
     }
 
     public Head with(Turn changed) {
-        return new Head(format, origin, messages, questions, changed, touchedAt, noticesAt);
+        return new Head(format, origin, messages, questions, changed, touchedAt, noticesAt, deleted);
     }
 
     public Head withOneMoreMessage() {
-        return new Head(format, origin, messages + 1, questions, turn, touchedAt, noticesAt);
+        return new Head(format, origin, messages + 1, questions, turn, touchedAt, noticesAt, deleted);
     }
 
     public Head withOneMoreQuestion() {
-        return new Head(format, origin, messages, questions + 1, turn, touchedAt, noticesAt);
+        return new Head(format, origin, messages, questions + 1, turn, touchedAt, noticesAt, deleted);
     }
 
     public Head touched(long now) {
-        return new Head(format, origin, messages, questions, turn, now, noticesAt);
+        return new Head(format, origin, messages, questions, turn, now, noticesAt, deleted);
     }
 
     public Head withNoticesAt(@Nullable Long time) {
-        return new Head(format, origin, messages, questions, turn, touchedAt, time);
+        return new Head(format, origin, messages, questions, turn, touchedAt, time, deleted);
     }
 }

@@ -35,8 +35,9 @@ final class Documents {
 
     private final Set<String> changed = new LinkedHashSet<>();
     private final Set<String> large = new HashSet<>();
+    private boolean cleared;
 
-    /** The thread changed between two fetches. The reading starts again. */
+    /** The thread changed between two fetches, or before a commit. The read or the change starts again. */
     static final class Stale extends RuntimeException {
         Stale() {
             super(null, null, false, false);
@@ -94,7 +95,7 @@ final class Documents {
     Recent.Known toRemember(long next, Optional<Recent.Known> earlier, long now) {
         var kept = new HashMap<String, Optional<Object>>();
         earlier.map(Recent.Known::documents)
-                .filter(documents -> documents.size() < MOST_REMEMBERED)
+                .filter(documents -> !cleared && documents.size() < MOST_REMEMBERED)
                 .ifPresent(kept::putAll);
         for (String name : changed) {
             if (large.contains(name)) kept.remove(name);
@@ -110,7 +111,8 @@ final class Documents {
             if (!known.containsKey(doc.name())) names.add(doc.name());
         }
         if (names.isEmpty()) return;
-        Snapshot snapshot = version == Snapshot.ABSENT ? new Snapshot(version, Map.of()) : store.read(thread, names);
+        Snapshot snapshot =
+                cleared || version == Snapshot.ABSENT ? new Snapshot(version, Map.of()) : store.read(thread, names);
         if (snapshot.version() != version) throw new Stale();
         keep(names, snapshot);
     }
@@ -138,6 +140,17 @@ final class Documents {
     void remove(Doc<?> doc) {
         known.put(doc.name(), Optional.empty());
         changed.add(doc.name());
+    }
+
+    /** Removes every document, including those that were never fetched. */
+    void clear() {
+        known.clear();
+        changed.clear();
+        cleared = true;
+    }
+
+    boolean isCleared() {
+        return cleared;
     }
 
     boolean hasChanges() {
@@ -181,8 +194,8 @@ final class Documents {
             return Encoding.decode(bytes, doc.type());
         } catch (IOException e) {
             // The parser's message may quote a user's text.
-            throw new IllegalStateException(
-                    "The document " + doc.name() + " of the thread " + thread + " cannot be read.");
+            throw new ThreadView.Damaged(
+                    doc, "The document " + doc.name() + " of the thread " + thread + " cannot be read.");
         }
     }
 }

@@ -12,6 +12,7 @@ import dev.holdpoint.store.IndexRange;
 import dev.holdpoint.store.Store;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
@@ -48,6 +49,9 @@ public final class Index {
             @Nullable String after,
             boolean newestFirst,
             int limit) {}
+
+    /** What the index says of a run, which is known even if its thread cannot be read. */
+    public record RunEntry(Id id, String agent, String position) {}
 
     Index(Store store) {
         this.store = store;
@@ -99,6 +103,13 @@ public final class Index {
         return list("r/", query);
     }
 
+    public List<RunEntry> runEntries(Query query) {
+        return entries("r/", query).stream()
+                .map(entry -> entry.split("/", -1))
+                .map(parts -> new RunEntry(idOf(parts[4]), parts[3], parts[4]))
+                .toList();
+    }
+
     /** The facets are the status, the agent and the type. */
     public List<Id> questions(Query query) {
         return list("q/", query);
@@ -125,6 +136,12 @@ public final class Index {
     }
 
     private List<Id> list(String kind, Query query) {
+        return entries(kind, query).stream().map(Index::idOf).toList();
+    }
+
+    /** A record that changes its status during the search can be found in two groups, and is listed once. */
+    private List<String> entries(String kind, Query query) {
+        var seen = new HashSet<Id>();
         Comparator<String> byPosition = Comparator.comparing(entry -> entry.substring(entry.lastIndexOf('/')));
         return groups(kind, query).stream()
                 .flatMap(group -> store
@@ -135,8 +152,7 @@ public final class Index {
                                 query.limit()))
                         .stream())
                 .sorted(query.newestFirst() ? byPosition.reversed() : byPosition)
-                .map(Index::idOf)
-                .distinct()
+                .filter(entry -> seen.add(idOf(entry)))
                 .limit(query.limit())
                 .toList();
     }

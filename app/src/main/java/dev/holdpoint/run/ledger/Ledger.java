@@ -24,6 +24,7 @@ import java.util.function.Supplier;
 /** Every read and change of a thread goes through here. A store that cannot be reached becomes a {@link Refusal}. */
 public final class Ledger {
     public static final String STORE_UNAVAILABLE = "store_unavailable";
+    public static final String NEWER_FORMAT = "newer_format";
 
     private final Store store;
     private final Policy policy;
@@ -31,6 +32,7 @@ public final class Ledger {
     private final InstantSource clock;
     private final Index index;
     private final Cache cache;
+    private final Backoff backoff;
     private final Recent recent = new Recent();
 
     /**
@@ -49,8 +51,19 @@ public final class Ledger {
         this(store, policy, clock, finished, Cache.ON);
     }
 
-    /** {@code finished} hears of each turn that this replica has ended. */
     public Ledger(Store store, Policy policy, InstantSource clock, Consumer<FinishedTurn> finished, Cache cache) {
+        this(store, policy, clock, finished, cache, Backoff.SLEEPING);
+    }
+
+    /** {@code finished} hears of each turn that this replica has ended. */
+    public Ledger(
+            Store store,
+            Policy policy,
+            InstantSource clock,
+            Consumer<FinishedTurn> finished,
+            Cache cache,
+            Backoff backoff) {
+        this.backoff = backoff;
         this.cache = cache;
         this.finished = finished;
         this.store = store;
@@ -70,11 +83,11 @@ public final class Ledger {
     /** {@code reader} may run more than once. {@code likely} names documents to fetch along with the head. */
     public <T> T read(ThreadId id, List<? extends Doc<?>> likely, Function<ThreadView, T> reader) {
         return reaching(() -> {
-            while (true) {
+            for (int attempt = 1; ; attempt++) {
                 try {
                     return reader.apply(new ThreadView(id, current(id, likely)));
                 } catch (Documents.Stale _) {
-                    // Read again.
+                    backoff.afterConflict(attempt);
                 }
             }
         });
@@ -111,7 +124,7 @@ public final class Ledger {
 
     /**
      * Applies a transition and commits the result. If another commit came first, the transition runs again on what that
-     * one left, so it must do nothing but change its draft.
+     * one left, so it must do nothing but change its draft. {@link Backoff} limits how often.
      */
     public <T> Changed<T> change(ThreadId id, List<? extends Doc<?>> likely, Function<ThreadDraft, T> transition) {
         return reaching(() -> change(id, current(id, likely), likely, transition));
@@ -136,41 +149,39 @@ public final class Ledger {
 
     private <T> Changed<T> change(
             ThreadId id, Documents first, List<? extends Doc<?>> likely, Function<ThreadDraft, T> transition) {
-        for (Documents documents = first; ; documents = Documents.read(store, id.key(), likely)) {
+        Documents documents = first;
+        for (int attempt = 1; ; attempt++) {
             try {
-                var draft = new ThreadDraft(
-                        id,
-                        documents,
-                        policy,
-                        now(),
-                        ThreadLocalRandom.current().nextLong() | 1);
-                T result = transition.apply(draft);
-                if (draft.isDeleted()) {
-                    if (!store.delete(id.key(), documents.version())) continue;
-                    recent.forget(id.key());
-                    return new Changed<>(result, new ThreadView(id, Documents.absent(store, id.key())));
-                }
-                Optional<Commit> commit = draft.toCommit();
-                if (commit.isEmpty()) return new Changed<>(result, draft);
-                if (cache == Cache.ON) {
-                    recent.add(
-                            id.key(),
-                            documents.toRemember(
-                                    draft.nextVersion(), recent.at(id.key(), documents.version()), draft.now()));
-                }
-                if (store.commit(commit.get())) {
-                    draft.endedTurn()
-                            .ifPresent(turn -> finished.accept(new FinishedTurn(
-                                    id,
-                                    draft.origin().owner(),
-                                    draft.runOf(turn).agent(),
-                                    turn)));
-                    return new Changed<>(result, new ThreadView(id, documents.after(draft.nextVersion(), _ -> true)));
-                }
+                return tryChange(id, documents, transition);
             } catch (Documents.Stale _) {
-                // Read again.
+                backoff.afterConflict(attempt);
+                documents = Documents.read(store, id.key(), likely);
             }
         }
+    }
+
+    /** Throws {@link Documents.Stale} if another commit came first. */
+    private <T> Changed<T> tryChange(ThreadId id, Documents documents, Function<ThreadDraft, T> transition) {
+        var draft = new ThreadDraft(
+                id, documents, policy, now(), ThreadLocalRandom.current().nextLong() | 1);
+        T result = transition.apply(draft);
+        if (draft.isDeleted()) {
+            if (!store.delete(id.key(), documents.version())) throw new Documents.Stale();
+            recent.forget(id.key());
+            return new Changed<>(result, new ThreadView(id, Documents.absent(store, id.key())));
+        }
+        Optional<Commit> commit = draft.toCommit();
+        if (commit.isEmpty()) return new Changed<>(result, draft);
+        if (cache == Cache.ON) {
+            recent.add(
+                    id.key(),
+                    documents.toRemember(draft.nextVersion(), recent.at(id.key(), documents.version()), draft.now()));
+        }
+        if (!store.commit(commit.get())) throw new Documents.Stale();
+        draft.endedTurn()
+                .ifPresent(turn -> finished.accept(new FinishedTurn(
+                        id, draft.origin().owner(), draft.runOf(turn).agent(), turn)));
+        return new Changed<>(result, new ThreadView(id, documents.after(draft.nextVersion(), _ -> true)));
     }
 
     public <T> T search(Function<Index, T> search) {
@@ -204,6 +215,8 @@ public final class Ledger {
     private static <T> T reaching(Supplier<T> call) {
         try {
             return call.get();
+        } catch (StoreException.NewerFormat e) {
+            throw Refusal.unavailable(NEWER_FORMAT, requireNonNull(e.getMessage()));
         } catch (StoreException e) {
             throw Refusal.unavailable(STORE_UNAVAILABLE, requireNonNull(e.getMessage()));
         }

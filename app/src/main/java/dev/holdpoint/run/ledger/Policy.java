@@ -45,7 +45,7 @@ public record Policy(
 
     /** A thread's one due time, which serves as queue, lease, deadline, outbox and expiry. */
     OptionalLong dueAt(ThreadView thread) {
-        if (!thread.exists()) return OptionalLong.of(expiresAt(thread));
+        if (!thread.exists() && !thread.hasNotices()) return OptionalLong.of(expiresAt(thread));
         Turn turn = thread.head().turn();
         Long noticesAt = thread.head().noticesAt();
         Stream<Long> own;

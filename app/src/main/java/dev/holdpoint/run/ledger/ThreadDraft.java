@@ -83,7 +83,11 @@ public final class ThreadDraft extends ThreadView {
     public void create(Origin.Kind kind, Owner owner, @Nullable String agent, @Nullable ThreadId parent) {
         int firstTurn = Origin.drawFirstTurn(new SplittableRandom(nextVersion));
         var origin = new Origin(kind, owner, agent, now, firstTurn, parent == null ? null : parent.key());
-        put(Doc.HEAD, new Head(Format.FIRST, origin, 0, 0, null, now, null));
+        // A named thread can be made again over its tombstone, whose notices it then delivers.
+        Optional<Head> tombstone = find(Doc.HEAD).filter(Head::deleted);
+        int format = tombstone.map(Head::format).orElse(Format.FIRST);
+        Long noticesAt = tombstone.map(Head::noticesAt).orElse(null);
+        put(Doc.HEAD, new Head(format, origin, 0, 0, null, now, noticesAt, false));
     }
 
     /** The thread is kept from now on, whatever its first caller asked. */
@@ -91,8 +95,21 @@ public final class ThreadDraft extends ThreadView {
         if (origin().kind() == Origin.Kind.UNKEPT) use(head().with(origin().as(Origin.Kind.IMPLIED)));
     }
 
+    /** Undelivered notices stay behind under a tombstone, in the same commit, so that a crash cannot lose them. */
     public void delete() {
-        deleted = true;
+        List<Notice> undelivered = notices();
+        if (undelivered.isEmpty()) {
+            deleted = true;
+            return;
+        }
+        Head tombstone = head().tombstone();
+        documents.clear();
+        events.clear();
+        entriesPut.clear();
+        entriesRemoved.clear();
+        ended = null;
+        put(Doc.HEAD, tombstone);
+        setNotices(undelivered);
     }
 
     /** Asks the store to wait for its replicas. */
@@ -266,6 +283,7 @@ public final class ThreadDraft extends ThreadView {
                         .map(Notice::dueAt)
                         .min(Comparator.naturalOrder())
                         .orElse(null)));
+        if (notices.isEmpty() && head().deleted()) deleted = true;
     }
 
     /** Adds to the latest turn's log. */
@@ -319,6 +337,7 @@ public final class ThreadDraft extends ThreadView {
                 documents.changes(),
                 new Commit.Changes<>(entriesPut, entriesRemoved),
                 policy.dueAt(this),
-                replicated));
+                replicated,
+                documents.isCleared()));
     }
 }

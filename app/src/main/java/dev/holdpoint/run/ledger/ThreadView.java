@@ -23,6 +23,20 @@ public class ThreadView {
     final ThreadId id;
     final Documents documents;
 
+    /** A document that the thread must have is missing, or does not decode. */
+    public static final class Damaged extends IllegalStateException {
+        private final String document;
+
+        Damaged(Doc<?> doc, String message) {
+            super(message);
+            this.document = doc.name();
+        }
+
+        public String document() {
+            return document;
+        }
+    }
+
     ThreadView(ThreadId id, Documents documents) {
         this.id = id;
         this.documents = documents;
@@ -37,7 +51,12 @@ public class ThreadView {
     }
 
     public boolean exists() {
-        return documents.find(Doc.HEAD).isPresent();
+        return documents.find(Doc.HEAD).filter(head -> !head.deleted()).isPresent();
+    }
+
+    /** Whether any notice is undelivered, which can be so for a thread that was deleted. */
+    public boolean hasNotices() {
+        return documents.find(Doc.HEAD).filter(head -> head.noticesAt() != null).isPresent();
     }
 
     public boolean isVisibleTo(Caller caller) {
@@ -70,7 +89,7 @@ public class ThreadView {
     }
 
     public List<Notice> notices() {
-        return head().noticesAt() == null ? List.of() : get(Doc.OUTBOX).notices();
+        return hasNotices() ? get(Doc.OUTBOX).notices() : List.of();
     }
 
     /** That of its latest turn. A thread with none is as free as one whose run is complete. */
@@ -155,7 +174,7 @@ public class ThreadView {
 
     public <T> T get(Doc<T> doc) {
         return find(doc)
-                .orElseThrow(() -> new IllegalStateException("The thread " + id + " lacks its " + doc.name() + "."));
+                .orElseThrow(() -> new Damaged(doc, "The thread " + id + " lacks its " + doc.name() + "."));
     }
 
     public <T> List<T> all(List<Doc<T>> docs) {

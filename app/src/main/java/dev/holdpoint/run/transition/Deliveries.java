@@ -35,7 +35,7 @@ public final class Deliveries {
 
     /** Returns true if the notice is given up. Others that were never tried are due at once, and after a success all are. */
     public static boolean attempted(ThreadDraft thread, Notice sent, boolean delivered) {
-        if (!thread.exists()) return false;
+        if (!thread.hasNotices()) return false;
         boolean givesUp = !delivered && thread.now() - sent.at() >= GIVE_UP.toMillis();
         long wait = Math.min(LONGEST_WAIT.toMillis(), FIRST_WAIT.toMillis() << Math.min(sent.attempts(), 20));
         var left = new ArrayList<Notice>();

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Format;
 import dev.holdpoint.store.IndexRange;
+import dev.holdpoint.store.ReadOnlyStore;
 import dev.holdpoint.store.Snapshot;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
@@ -59,14 +60,15 @@ public final class RedisStore implements Store {
     private final Subscriptions subscriptions;
     private final RedisClock clock;
 
-    private RedisStore(RedisLink link, Address address, int waitReplicas) {
+    private RedisStore(RedisLink link, Address address, int waitReplicas, boolean claims) {
         this.link = link;
         this.address = address;
         this.waitReplicas = waitReplicas;
         this.channel = link.connect();
         this.redis = channel.commands();
         this.waiting = waitReplicas == 0 ? channel : link.connect();
-        claimFormat();
+        boolean hasFormat = hasReadableFormat();
+        if (claims && !hasFormat) check();
         warnOfEviction();
         this.clock = new RedisClock(() -> channel.nodeOf().apply(Keys.FORMAT).thenCompose(node -> node.time()));
         await(clock.synchronize());
@@ -77,11 +79,20 @@ public final class RedisStore implements Store {
         return open(Address.of(options), options.waitReplicas());
     }
 
+    /** Writes nothing, not even the format key of a Redis that Holdpoint has not used yet. */
+    public static Store openReadOnly(RedisOptions options) {
+        return new ReadOnlyStore(open(Address.of(options), 0, false));
+    }
+
     static RedisStore open(Address address, int waitReplicas) {
+        return open(address, waitReplicas, true);
+    }
+
+    private static RedisStore open(Address address, int waitReplicas, boolean claims) {
         try {
             RedisLink link = RedisLink.open(address);
             try {
-                return new RedisStore(link, address, waitReplicas);
+                return new RedisStore(link, address, waitReplicas, claims);
             } catch (RuntimeException e) {
                 link.close();
                 throw e;
@@ -98,10 +109,11 @@ public final class RedisStore implements Store {
         }
     }
 
-    private void claimFormat() {
+    private boolean hasReadableFormat() {
         byte[] found = await(redis.get(Keys.FORMAT));
-        if (found == null) check();
-        else Format.requireReadable(Integer.parseInt(new String(found, UTF_8)), "The data in Redis at " + address);
+        if (found == null) return false;
+        Format.requireReadable(Integer.parseInt(new String(found, UTF_8)), "The data in Redis at " + address);
+        return true;
     }
 
     /** Our keys have no expiry, so the volatile policies leave them alone. */
@@ -145,7 +157,8 @@ public final class RedisStore implements Store {
                         commit.due().isPresent() ? Long.toString(commit.due().getAsLong()) : "",
                         commit.documents().put().size(),
                         commit.documents().removed().size(),
-                        commit.entries().put().size())
+                        commit.entries().put().size(),
+                        commit.clears())
                 .forEach(argument -> arguments.add(bytes(argument)));
         commit.documents().put().forEach((name, body) -> arguments.addAll(List.of(bytes(name), body)));
         Stream.of(

@@ -11,8 +11,9 @@ record Script(String source, String sha) {
 
     /**
      * KEYS: thread, due, index. ARGV: expected version, new version, thread id, channel, notice, due time or '', the
-     * counts of documents put, documents removed and entries put, then those documents (name, body), names and
-     * entries, and last the entries removed. Returns 1 if the commit is applied, now or earlier, and 0 if not.
+     * counts of documents put, documents removed and entries put, whether to clear the thread first, then those
+     * documents (name, body), names and entries, and last the entries removed. Returns 1 if the commit is applied, now
+     * or earlier, and 0 if not.
      */
     static final Script COMMIT = of("""
             local versions = redis.call('HGET', KEYS[1], '~v') or '0000000000000000'
@@ -21,6 +22,12 @@ record Script(String source, String sha) {
                 if versions:sub(at, at + 15) == ARGV[2] then return 1 end
               end
               return 0
+            end
+            if ARGV[10] == 'true' then
+              for _, field in ipairs(redis.call('HKEYS', KEYS[1])) do
+                if field:sub(1, 2) == '~e' then redis.call('ZREM', KEYS[3], field:sub(3)) end
+              end
+              redis.call('UNLINK', KEYS[1])
             end
             local fields = {'~v', (ARGV[2] .. versions):sub(1, 128)}
             local function put(name, value)
@@ -31,10 +38,10 @@ record Script(String source, String sha) {
               fields[#fields + 1] = name
               fields[#fields + 1] = value
             end
-            local removed = 10 + 2 * ARGV[7]
+            local removed = 11 + 2 * ARGV[7]
             local added = removed + ARGV[8]
             local dropped = added + ARGV[9]
-            for i = 10, removed - 1, 2 do put(ARGV[i], ARGV[i + 1]) end
+            for i = 11, removed - 1, 2 do put(ARGV[i], ARGV[i + 1]) end
             for i = added, dropped - 1 do put('~e' .. ARGV[i], '') end
             redis.call('HSET', KEYS[1], unpack(fields))
             for i = removed, added - 1 do redis.call('HDEL', KEYS[1], ARGV[i]) end

@@ -40,7 +40,11 @@ final class DataFolder implements AutoCloseable {
     }
 
     Path database() {
-        return path.resolve("holdpoint.db");
+        return databaseIn(path);
+    }
+
+    static Path databaseIn(Path folder) {
+        return folder.resolve("holdpoint.db");
     }
 
     @Override

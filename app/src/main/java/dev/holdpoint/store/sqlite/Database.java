@@ -25,7 +25,17 @@ final class Database implements AutoCloseable {
     }
 
     Database(Path file) throws SQLException {
+        this(file, new SQLiteConfig());
+    }
+
+    /** Fails if there is no such file, where a normal connection would create it. */
+    static Database readOnly(Path file) throws SQLException {
         var config = new SQLiteConfig();
+        config.setReadOnly(true);
+        return new Database(file, config);
+    }
+
+    private Database(Path file, SQLiteConfig config) throws SQLException {
         config.setBusyTimeout(BUSY_MILLIS);
         config.setSynchronous(SQLiteConfig.SynchronousMode.FULL);
         config.setGetGeneratedKeys(false);

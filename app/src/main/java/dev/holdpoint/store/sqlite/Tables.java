@@ -28,10 +28,16 @@ final class Tables {
     private Tables() {}
 
     static void prepare(Database db, Path file) throws SQLException {
-        int format = db.query("PRAGMA user_version", row -> row.getInt(1)).getFirst();
-        Format.requireReadable(format, file.toString());
+        int format = readableFormat(db, file);
         db.script("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 67108864");
         if (format == 0) db.script("BEGIN; " + SCHEMA + "PRAGMA user_version = " + Format.STORE + "; COMMIT");
+    }
+
+    /** It is 0 for a file that has no tables yet. */
+    static int readableFormat(Database db, Path file) throws SQLException {
+        int format = db.query("PRAGMA user_version", row -> row.getInt(1)).getFirst();
+        Format.requireReadable(format, file.toString());
+        return format;
     }
 
     static Snapshot read(Database db, String thread, Collection<String> names) throws SQLException {
@@ -65,6 +71,7 @@ final class Tables {
                         commit.expected());
         if (matched.isEmpty()) return false;
         long thread = matched.getFirst();
+        if (commit.clears()) clear(db, thread);
         for (var document : commit.documents().put().entrySet()) {
             db.update(
                     "INSERT INTO documents VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET body = excluded.body",
@@ -88,9 +95,13 @@ final class Tables {
                 thread,
                 version);
         if (matched.isEmpty()) return false;
-        db.update("DELETE FROM documents WHERE thread = ?", matched.getFirst());
-        db.update("DELETE FROM entries WHERE thread = ?", matched.getFirst());
+        clear(db, matched.getFirst());
         return true;
+    }
+
+    private static void clear(Database db, long thread) throws SQLException {
+        db.update("DELETE FROM documents WHERE thread = ?", thread);
+        db.update("DELETE FROM entries WHERE thread = ?", thread);
     }
 
     static List<String> due(Database db, long now, int limit) throws SQLException {

@@ -1,0 +1,116 @@
+package dev.holdpoint.run.ledger;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Update;
+import dev.holdpoint.engine.Capacity;
+import dev.holdpoint.engine.Courier;
+import dev.holdpoint.engine.Engine;
+import dev.holdpoint.engine.Observer;
+import dev.holdpoint.engine.Tasks;
+import dev.holdpoint.rig.Engines;
+import dev.holdpoint.rig.MovedClock;
+import dev.holdpoint.rig.OneNode;
+import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.Allowances;
+import dev.holdpoint.run.Door;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.store.Commit;
+import dev.holdpoint.store.ForwardingStore;
+import dev.holdpoint.store.MemoryStore;
+import dev.holdpoint.store.Store;
+import dev.holdpoint.testing.TestRun;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+
+class ContentionTest {
+    private final MovedClock clock = new MovedClock();
+    private final AtomicInteger conflictsLeft = new AtomicInteger();
+    private final List<Duration> waits = new CopyOnWriteArrayList<>();
+    private final ThreadId id = ThreadId.random();
+
+    private final Store store = new ForwardingStore(new MemoryStore(clock)) {
+        @Override
+        public boolean commit(Commit commit) {
+            return conflictsLeft.getAndDecrement() <= 0 && super.commit(commit);
+        }
+    };
+
+    private final Ledger ledger = new Ledger(
+            store, Policy.keeping(Engines.RETENTION), clock, _ -> {}, Ledger.Cache.OFF, new Backoff(waits::add));
+
+    private void write(String name) {
+        ledger.change(id, List.of(), thread -> {
+            thread.put(Doc.NAME, name);
+            return true;
+        });
+    }
+
+    private static void assertGivesUp(Runnable call) {
+        assertThatThrownBy(call::run).isInstanceOfSatisfying(Refusal.class, refusal -> {
+            assertThat(refusal.kind()).isEqualTo(Refusal.Kind.UNAVAILABLE);
+            assertThat(refusal.code()).isEqualTo("store_contention");
+        });
+    }
+
+    @Test
+    void anOccasionalConflictCostsNoWait() {
+        conflictsLeft.set(2);
+        write("a");
+        assertThat(waits).isEmpty();
+        assertThat(ledger.<String>read(id, List.of(), thread -> thread.get(Doc.NAME)))
+                .isEqualTo("a");
+    }
+
+    @Test
+    void aChangeThatKeepsLosingBacksOffWithJitterAndGivesUp() {
+        conflictsLeft.set(1_000);
+        assertGivesUp(() -> write("a"));
+
+        assertThat(conflictsLeft).hasValue(1_000 - Backoff.MAX_ATTEMPTS);
+        assertThat(waits.getFirst()).isLessThanOrEqualTo(Duration.ofMillis(2));
+        assertThat(waits).allSatisfy(wait -> assertThat(wait.toMillis()).isBetween(1L, 200L));
+        assertThat(waits.stream().skip(10).distinct()).hasSizeGreaterThan(1);
+    }
+
+    @Test
+    void aReadThatIsAlwaysOvertakenGivesUp() {
+        write("a");
+        assertGivesUp(() -> ledger.read(id, List.of(), thread -> {
+            write("b");
+            return thread.get(Doc.NAME);
+        }));
+        assertThat(waits).isNotEmpty();
+    }
+
+    @Test
+    void aWorkerOutlastsTheLimit() {
+        var visits = new AtomicInteger();
+        Agent agent = new OneNode((_, _) -> {
+            visits.incrementAndGet();
+            conflictsLeft.set(2 * Backoff.MAX_ATTEMPTS + 1);
+            return Update.none();
+        });
+        var agents = new Agents(List.of(agent), Map.of());
+        var engine = new Engine(
+                ledger,
+                agents,
+                new Engine.Outside(TestRun::offline, Courier.NONE, Observer.NONE),
+                new Tasks.OnVirtualThreads(),
+                Engines.LEASE,
+                new Capacity(1, 0));
+        var replica = new Engines.Replica(engine, Door.of(ledger, agents, engine, Allowances.DEFAULT));
+
+        replica.await(replica.start("custom", "go"), RunStatus.COMPLETE);
+        assertThat(visits).hasValue(1);
+        assertThat(conflictsLeft).hasValueLessThan(0);
+    }
+}
