@@ -43,6 +43,7 @@ import dev.holdpoint.run.data.FinishedTurn;
 import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
 import dev.holdpoint.runtime.Traces;
+import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.search.Manual;
 import dev.holdpoint.store.PendingStore;
 import dev.holdpoint.store.Store;
@@ -50,6 +51,7 @@ import dev.holdpoint.telemetry.Telemetry;
 import dev.holdpoint.webhooks.NoticeWebhook;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -146,9 +148,28 @@ public final class Server implements AutoCloseable {
                 Version.number(),
                 protocols,
                 beforeReplyEnds);
-        this.port = listen(web, settings.http());
-        agents.all().forEach(compiled -> compiled.agent().start());
-        this.pulse = new Pulse(engine, ledger, spendings);
+        // A failed start must leave nothing running, because an embedding program goes on.
+        var undo = new ArrayDeque<Runnable>(List.of(telemetry::close));
+        try {
+            this.port = listen(web, settings.http());
+            undo.push(this::stopListening);
+            for (CompiledAgent compiled : agents.all()) {
+                compiled.agent().start();
+                undo.push(compiled.agent()::stop);
+            }
+            this.pulse = new Pulse(engine, ledger, spendings);
+            undo.clear();
+        } finally {
+            undo.forEach(Runnable::run);
+        }
+    }
+
+    private void stopListening() {
+        try {
+            web.stop();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     public static Server start(Settings settings, Agents agents, Access access) {
@@ -237,6 +258,10 @@ public final class Server implements AutoCloseable {
     public String url() {
         String host = settings.http().host().getHostAddress();
         return "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+    }
+
+    int port() {
+        return port;
     }
 
     public List<Route> routes() {

@@ -9,12 +9,15 @@ import java.net.ProxySelector;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.hc.client5.http.classic.methods.HttpPost;
 import org.apache.hc.client5.http.config.ConnectionConfig;
 import org.apache.hc.client5.http.impl.auth.SystemDefaultCredentialsProvider;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
 import org.apache.hc.client5.http.impl.classic.HttpClients;
 import org.apache.hc.client5.http.impl.io.ManagedHttpClientConnectionFactory;
+import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManager;
 import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
 import org.apache.hc.client5.http.impl.routing.SystemDefaultRoutePlanner;
 import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
@@ -40,7 +43,9 @@ final class Connections {
 
     private final Duration silence;
     private final Faults faults;
+    private final PoolingHttpClientConnectionManager pool;
     private final CloseableHttpClient client;
+    private final AtomicBoolean evictionScheduled = new AtomicBoolean();
 
     interface Reader<T> {
         T read(InputStream body) throws IOException;
@@ -54,7 +59,7 @@ final class Connections {
     Connections(Duration silence, Faults faults) {
         this.silence = silence;
         this.faults = faults;
-        var pool = PoolingHttpClientConnectionManagerBuilder.create()
+        this.pool = PoolingHttpClientConnectionManagerBuilder.create()
                 .setConnectionFactory(ManagedHttpClientConnectionFactory.builder()
                         .http1Config(Http1Config.custom().setBufferSize(BUFFER).build())
                         .build())
@@ -72,7 +77,6 @@ final class Connections {
                 .setConnectionManager(pool)
                 .setRoutePlanner(new SystemDefaultRoutePlanner(ProxySelector.getDefault()))
                 .setDefaultCredentialsProvider(new SystemDefaultCredentialsProvider())
-                .evictIdleConnections(IDLE)
                 .disableAutomaticRetries()
                 .disableRedirectHandling()
                 .disableContentCompression()
@@ -117,6 +121,19 @@ final class Connections {
         } finally {
             // Closing would read on to the end. This does nothing to a connection that is back in the pool.
             request.cancel();
+            scheduleEviction();
         }
+    }
+
+    /** Repeats only while connections are pooled. The client's own evictor is a thread that would outlive a closed server. */
+    private void scheduleEviction() {
+        if (evictionScheduled.getAndSet(true)) return;
+        CompletableFuture.delayedExecutor(IDLE.getDuration(), IDLE.getTimeUnit(), Thread::startVirtualThread)
+                .execute(() -> {
+                    evictionScheduled.set(false);
+                    pool.closeExpired();
+                    pool.closeIdle(IDLE);
+                    if (pool.getTotalStats().getAvailable() > 0) scheduleEviction();
+                });
     }
 }
