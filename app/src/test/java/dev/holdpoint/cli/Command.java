@@ -2,6 +2,7 @@ package dev.holdpoint.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdpoint.api.Agent;
 import dev.holdpoint.config.Environment;
 import java.io.ByteArrayInputStream;
 import java.io.PrintWriter;
@@ -16,7 +17,16 @@ record Command(int exit, String output) {
         return run(settings, line, new byte[0]);
     }
 
+    /** As a program with agents of its own. */
+    static Command run(Map<String, String> settings, String line, List<Agent> agents) {
+        return run(settings, line, new byte[0], agents);
+    }
+
     static Command run(Map<String, String> settings, String line, byte[] piped) {
+        return run(settings, line, piped, List.of());
+    }
+
+    private static Command run(Map<String, String> settings, String line, byte[] piped, List<Agent> agents) {
         var text = new StringWriter();
         var out = new PrintWriter(text, true);
         return new Command(
@@ -28,7 +38,7 @@ record Command(int exit, String output) {
                                 out,
                                 out,
                                 _ -> {},
-                                List.of()),
+                                agents),
                         line.split(" ", -1)),
                 text.toString());
     }

@@ -1,0 +1,55 @@
+package dev.holdpoint.cli;
+
+import dev.holdpoint.config.StoreSetting;
+import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.PausedRuns;
+import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.Policy;
+import dev.holdpoint.store.Store;
+import dev.holdpoint.store.StoreException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Optional;
+
+/** The report of {@code holdpoint check --paused}. */
+final class PausedCheck {
+    private final Terminal terminal;
+    private final Agents agents;
+    private long problems;
+
+    PausedCheck(Terminal terminal, Agents agents) {
+        this.terminal = terminal;
+        this.agents = agents;
+    }
+
+    /** Returns the exit code. */
+    int run(StoreSetting setting, Access access) {
+        Optional<Store> opened = access.openReadOnly(setting);
+        if (opened.isEmpty()) {
+            Path folder = ((StoreSetting.Embedded) setting).folder();
+            terminal.say("There is no store in " + folder + " (HOLDPOINT_DATA_DIR), so no run is paused.");
+            return 0;
+        }
+        try (Store store = opened.get()) {
+            // A policy applies only to changes, and this makes none.
+            var ledger = new Ledger(store, Policy.keeping(Duration.ZERO), store.clock(), _ -> {});
+            long checked = new PausedRuns(ledger, agents).check(this::report);
+            terminal.say("Paused runs in " + store.description() + ": " + checked + " checked, " + problems
+                    + " cannot be resumed.");
+            return problems == 0 ? 0 : 1;
+        } catch (Refusal unavailable) {
+            throw new StoreException("The check did not finish. " + unavailable.getMessage(), unavailable);
+        }
+    }
+
+    private void report(PausedRuns.Problem problem) {
+        problems++;
+        String installed = agents.find(problem.agent())
+                .filter(agent -> Agents.plain(agent.name()).equals(Agents.plain(problem.agent())))
+                .map(agent -> agent.agent().version())
+                .orElse("none");
+        terminal.say(Terminal.harmless(problem.run() + "  " + problem.agent() + "  version "
+                + problem.storedVersion().orElse("unknown") + " -> " + installed + "  " + problem.reason()));
+    }
+}
