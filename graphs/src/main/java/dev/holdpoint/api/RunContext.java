@@ -79,7 +79,7 @@ public interface RunContext {
 
     /**
      * Pauses the run until a person answers. The answer holds only for the payload that they were shown. If a later pass
-     * gives another, they are asked again; if it then differs once more, or an effect has already followed the answer, the
+     * gives another, they are asked again; if it then differs once more, or another step has already followed the answer, the
      * run fails. Each call is a question of its own.
      */
     <P extends Record, A> A ask(Question<P, A> question, P payload);

@@ -19,11 +19,14 @@ final class Branch {
 
     private final Journal journal;
     private final List<Failure> failures = new ArrayList<>();
-    /** The full names of the answers that this branch has read, and on which no effect has yet begun. */
+    /** The full names of the answers that this branch has read, and which no step has yet followed. */
     private final Set<String> unusedAnswers = new HashSet<>();
 
     private int questions;
     private int steps;
+    /** A hash of the answers and failures met so far. Passes that differ in those number their messages apart. */
+    private int path;
+
     private @Nullable Halt halt;
     /** What a reply had streamed when it failed. */
     private String partialReply = "";
@@ -50,6 +53,7 @@ final class Branch {
     /** A branch that runs in parallel with others, and acts on the answers that this one has read. */
     synchronized Branch fork() {
         var child = new Branch(journal);
+        child.path = path;
         child.unusedAnswers.addAll(unusedAnswers);
         return child;
     }
@@ -68,6 +72,7 @@ final class Branch {
                 failures.add(failure);
             }
             unusedAnswers.addAll(child.unusedAnswers);
+            path = 31 * path + child.path;
         }
     }
 
@@ -89,11 +94,12 @@ final class Branch {
         requireNotHalted();
         try {
             return body.get();
-        } catch (Halt thrown) {
+        } catch (Error thrown) {
+            // Any other Error is not recorded, so the node must not go on from it either.
             synchronized (this) {
-                if (halt == null) halt = thrown;
+                if (halt == null) halt = thrown instanceof Halt own ? own : new Halt(new Outcome.Failed(thrown));
+                throw halt;
             }
-            throw thrown;
         }
     }
 
@@ -113,6 +119,12 @@ final class Branch {
             failure.recorded = Failures.record(failure.thrown);
             journal.add(new Fact.Recorded(failure.step + FAILED, failure.recorded));
         }
+    }
+
+    /** The branch has returned, so it has handled its failures, and no retry forgets them. */
+    synchronized void returned() {
+        proceed("");
+        failures.clear();
     }
 
     synchronized void endPartialReply(String saying) {
@@ -135,6 +147,7 @@ final class Branch {
         failure.questions = questions;
         failure.steps = steps;
         failures.add(failure);
+        path = 31 * path + 1;
     }
 
     /** The node has met a question, or a delegate that may have asked one. */
@@ -142,15 +155,22 @@ final class Branch {
         questions++;
     }
 
-    synchronized int questions() {
-        return questions;
+    synchronized int path() {
+        return path;
     }
 
-    synchronized void answered(String step) {
-        unusedAnswers.add(step);
+    /** What a step met inside itself is not met again when the step is replayed. */
+    synchronized void resetPath(int before) {
+        path = before;
     }
 
-    /** An effect is about to begin. To ask any of these questions again would offer a choice that no longer exists. */
+    /** {@code asking} counts the times that the question had to be asked again. */
+    synchronized void answered(String step, int asking, boolean actedOn) {
+        if (!actedOn) unusedAnswers.add(step);
+        path = 31 * path + 2 + asking;
+    }
+
+    /** A step is about to run on the strength of these answers. Its result would outlive another answer, so none is asked for. */
     synchronized void actOnAnswers() {
         unusedAnswers.forEach(step -> journal.add(new Fact.Recorded(step + ACTED_ON, Step.DONE)));
         unusedAnswers.clear();

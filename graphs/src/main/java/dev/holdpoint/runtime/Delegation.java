@@ -81,7 +81,7 @@ final class Delegation implements Journal {
                 paused.questions().forEach((step, posed) -> questions.put(steps().full(step), posed));
                 throw new Halt(new Outcome.Paused(questions));
             }
-            case Outcome.Failed(RuntimeException failure) -> throw failure;
+            case Outcome.Failed(RuntimeException failure) when !(failure instanceof FatalFailure) -> throw failure;
             case Outcome ended -> throw new Halt(ended);
         };
     }

@@ -21,13 +21,11 @@ final class EffectSteps {
 
     private final Scope scope;
     private final Journal journal;
-    private final Branch branch;
     private final Traces traces;
 
     record Unconfirmed(String effect, String key, String detail) {}
 
-    EffectSteps(Scope scope, Branch branch, Traces traces) {
-        this.branch = branch;
+    EffectSteps(Scope scope, Traces traces) {
         this.traces = traces;
         this.scope = scope;
         this.journal = scope.journal();
@@ -38,7 +36,6 @@ final class EffectSteps {
         String key = step.key();
         int attempts = scope.get(name) instanceof Step.Begun begun ? begun.attempts() : 0;
         if (attempts > 0 && !idempotent) requireConsent(step, attempts);
-        branch.actOnAnswers();
         // Storing this also proves that the lease is still held, so it is done for a repeat too.
         scope.record(name, new Step.Begun(attempts + 1));
         journal.commitBeforeEffect();

@@ -96,6 +96,6 @@ final class Failures {
     }
 
     private static Halt agentError(String message) {
-        return new Halt(new Outcome.Failed(new RunFailure("agent_error", message)));
+        return FatalFailure.halt("agent_error", message);
     }
 }

@@ -3,7 +3,6 @@ package dev.holdpoint.runtime;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Question;
-import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.json.Json;
 import java.util.Optional;
 
@@ -22,7 +21,7 @@ record QuestionSteps(Scope scope, Branch branch) {
         Optional<String> changed = changedField(step, posed);
         if (changed.isPresent()) throw mismatch(name, asking, posed, changed.get());
         if (asking > 0 && scope.get(step + HELD) == null) scope.record(step + HELD, Step.DONE);
-        if (scope.get(step + Branch.ACTED_ON) == null) branch.answered(scope.full(step));
+        branch.answered(scope.full(step), asking, scope.get(step + Branch.ACTED_ON) != null);
         return new Question.Answered<>(
                 question.answer(answer),
                 scope.get(step + Checkpoint.COMMENT) instanceof Step.Done(JsonNode comment)
@@ -54,11 +53,10 @@ record QuestionSteps(Scope scope, Branch branch) {
         return scope.pause(stepOf(name, asking + 1), posed);
     }
 
-    /** A Halt, so that the node cannot catch it and go on with no answer. */
     private static Halt changed(Question.Posed posed, String field, String when) {
-        return new Halt(new Outcome.Failed(new RunFailure(
+        return FatalFailure.halt(
                 "payload_changed",
                 "The field " + field + " of the question " + posed.type() + " changed " + when
-                        + ". The agent must read such a value with run.step, so that every pass sees the same.")));
+                        + ". The agent must read such a value with run.step, so that every pass sees the same.");
     }
 }

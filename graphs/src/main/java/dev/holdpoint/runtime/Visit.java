@@ -197,7 +197,7 @@ final class Visit implements RunContext {
     }
 
     /**
-     * Runs a step that has no name, unless it is on record. It is numbered from the named step and the question before it,
+     * Runs a step that has no name, unless it is on record. It is numbered from the named step before it and the path there,
      * so one that only some passes make cannot take the place of a later one. A visit that format 1 began numbers them all
      * from its start.
      */
@@ -205,7 +205,7 @@ final class Visit implements RunContext {
         var _ = branch.call(() -> {
             branch.proceed(saying);
             boolean fromStart = scope.recorded().keySet().stream().anyMatch(FORMAT_1_MESSAGE.asPredicate());
-            String series = fromStart ? "say#" : anchor + "#say" + branch.questions() + ".";
+            String series = fromStart ? "say#" : anchor + "#say" + Integer.toHexString(branch.path()) + ".";
             String name = series + counts.merge(series, 1, Integer::sum);
             if (scope.get(name) == null) action.accept(name, fromStart ? Step.DONE : new Step.Marked());
             return name;
@@ -218,6 +218,8 @@ final class Visit implements RunContext {
             claim(name);
             branch.beginStep();
             Step.Failed recorded = scope.get(name + Branch.FAILED) instanceof Step.Failed failed ? failed : null;
+            branch.actOnAnswers();
+            int path = branch.path();
             anchor = name + "#within";
             try {
                 if (recorded != null)
@@ -225,9 +227,11 @@ final class Visit implements RunContext {
                             recorded, whole.agent().agent().getClass().getClassLoader());
                 T result = body.get();
                 anchor = name;
+                branch.resetPath(path);
                 return result;
             } catch (RuntimeException thrown) {
-                anchor = name + Branch.FAILED;
+                anchor = name;
+                branch.resetPath(path);
                 branch.failed(scope.full(name), thrown, recorded);
                 throw thrown;
             }
@@ -308,7 +312,7 @@ final class Visit implements RunContext {
             if (count == 1) claim(question.type());
             branch.beginStep();
             branch.countQuestion();
-            String name = count == 1 ? question.type() : question.type() + "#" + count;
+            String name = count == 1 ? question.type() : question.type() + "#ask" + count;
             anchor = name;
             return new QuestionSteps(scope, branch).consult(name, question, payload);
         });
@@ -353,7 +357,7 @@ final class Visit implements RunContext {
     }
 
     private EffectSteps effects() {
-        return new EffectSteps(scope, branch, whole.input().surroundings().traces());
+        return new EffectSteps(scope, whole.input().surroundings().traces());
     }
 
     /** The node gets a copy, since what is recorded is shared with readers. */
@@ -388,7 +392,7 @@ final class Visit implements RunContext {
                             Branch fork = forks.get(i);
                             var context = new Visit(whole, scope.part(name).part(Integer.toString(i)), fork, false);
                             T result = fork.run(() -> branches.get(i).apply(context));
-                            fork.proceed("");
+                            fork.returned();
                             return result;
                         })
                         .toList());
@@ -402,12 +406,11 @@ final class Visit implements RunContext {
 
     @Override
     public String delegate(String name, String agent, String message, ObjectNode inputs) {
-        // Counted also when its failure is replayed, so that every pass numbers its messages alike.
+        // Counted also when its failure is replayed, so that every pass judges earlier failures alike.
         branch.countQuestion();
         return named(name, () -> {
             if (scope.get(name) instanceof Step.Rejected(String problem, String code))
                 throw new RunFailure(requireNonNull(code), problem);
-            branch.actOnAnswers();
             return new Delegation(whole, scope.part(name + Checkpoint.DELEGATED), keyOf(name))
                     .run(agent, message, inputs);
         });

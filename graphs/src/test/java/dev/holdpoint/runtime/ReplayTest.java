@@ -33,6 +33,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -265,6 +266,82 @@ class ReplayTest {
         price = 21;
 
         assertThat(run.answer("yes").said()).containsExactly("Low stock.", "Reserving.", "Reserved.", "Ordered.");
+    }
+
+    @Test
+    void whatWasReadOrSaidUnderAnOutdatedAnswerIsNotReused() {
+        TestRun reads = run(context -> {
+            int euros = price;
+            context.ask(PAY, new Payment(euros));
+            int total = context.step("total", Integer.class, () -> euros);
+            context.ask(PAY, new Payment(1));
+            act(context, "paid " + total);
+        });
+        TestRun says = run(context -> {
+            context.say(context.ask(PAY, new Payment(price)) ? "Approved." : "Declined.");
+            context.ask(PAY, new Payment(1));
+        });
+        List.of(reads, says).forEach(run -> run.answer("yes"));
+        price = 10;
+
+        assertThat(reads.answer("yes").failure()).hasMessageContaining("acted on");
+        assertThat(says.answer("yes").answer("no").said()).containsExactly("Approved.", "Declined.");
+        assertThat(done).isEmpty();
+    }
+
+    @Test
+    void anErrorFromAStepCannotBeCaught() {
+        TestRun run = run(context -> {
+            try {
+                context.idempotentEffect("pay now", Boolean.class, _ -> {
+                    throw new NoClassDefFoundError();
+                });
+            } catch (Throwable swallowed) {
+                context.ask(PAY, new Payment(20));
+            }
+        });
+
+        assertThat(run.failure()).isInstanceOf(NoClassDefFoundError.class);
+    }
+
+    @Test
+    void aRetryKeepsWhatASiblingHandledAndSaysWhatTheNewPathSays() {
+        failuresLeft = 2;
+        TestRun run = run(context -> {
+            try {
+                context.together(
+                        "all",
+                        List.<Function<RunContext, Boolean>>of(
+                                branch -> {
+                                    try {
+                                        return branch.idempotentEffect("pay now", Boolean.class, _ -> {
+                                            done.add("tried");
+                                            throw new IOException();
+                                        });
+                                    } catch (RunFailure handled) {
+                                        return false;
+                                    }
+                                },
+                                branch -> branch.step(
+                                        "read",
+                                        Boolean.class,
+                                        () -> Optional.of(true)
+                                                .filter(_ -> failuresLeft-- < 2)
+                                                .orElseThrow())));
+                context.say("Done.");
+            } catch (RunFailure failure) {
+                context.say("Failed.");
+                throw failure;
+            }
+        });
+
+        assertThat(run.retry().said()).containsExactly("Failed.", "Done.");
+        assertThat(done).containsExactly("tried");
+    }
+
+    @Test
+    void anUnorderedSetIsWrittenInOneOrder() {
+        assertThat(Json.text(Set.of("d", "b", "a", "c", "e"))).isEqualTo(Json.text(List.of("a", "b", "c", "d", "e")));
     }
 
     record Quote(BigDecimal amount, long cents, Instant at, LocalDate day, ZonedDateTime due, Optional<String> note) {}
