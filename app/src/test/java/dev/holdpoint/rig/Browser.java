@@ -9,6 +9,8 @@ import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import org.openqa.selenium.By;
 import org.openqa.selenium.Keys;
+import org.openqa.selenium.Point;
+import org.openqa.selenium.Rectangle;
 import org.openqa.selenium.WebDriverException;
 import org.openqa.selenium.WebElement;
 import org.openqa.selenium.chrome.ChromeDriver;
@@ -103,6 +105,29 @@ public final class Browser implements AutoCloseable {
             driver.findElements(by).getLast().click();
             return true;
         });
+        return this;
+    }
+
+    /** The middle of the button that says this, on a page that has not scrolled. */
+    public Point placeOf(String words) {
+        Rectangle box = driver.findElement(By.xpath("//button[normalize-space()='" + words + "']"))
+                .getRect();
+        return box.getPoint().moveBy(box.getWidth() / 2, box.getHeight() / 2);
+    }
+
+    /** On whatever is there now, without waiting for it to take a click. */
+    public Browser clickAt(Point place) {
+        new Actions(driver).moveToLocation(place.getX(), place.getY()).click().perform();
+        return this;
+    }
+
+    /** Only the second click of the two, so that a test can let the page change between them. */
+    public Browser finishDoubleClickAt(Point place) {
+        for (String type : List.of("mousePressed", "mouseReleased")) {
+            driver.executeCdpCommand(
+                    "Input.dispatchMouseEvent",
+                    Map.of("type", type, "x", place.getX(), "y", place.getY(), "button", "left", "clickCount", 2));
+        }
         return this;
     }
 

@@ -1,5 +1,5 @@
 // The server's public API. Paths are relative, so the pages also work behind a proxy that adds a prefix.
-import { parsed } from "./words.js";
+import { keepDigits, parsed } from "./words.js";
 
 const WRITE_ATTEMPTS = 20;
 
@@ -32,6 +32,18 @@ export async function poll(signal, millis, look) {
   }
 }
 
+/**
+ * Orders replies by their requests. Call the result when a request is sent. What that returns says, once the request has
+ * succeeded or failed, whether it is still the newest to have done so.
+ */
+export function replyOrder() {
+  let [sent, newest] = [0, 0];
+  return () => {
+    const mine = ++sent;
+    return () => (newest = Math.max(newest, mine)) === mine;
+  };
+}
+
 export class Api {
   #signIn;
 
@@ -57,9 +69,10 @@ export class Api {
   }
 
   async #json(path, options) {
-    return (await this.#send(path, options)).json().catch(() => {
-      throw new ApiError(0);
-    });
+    const response = await this.#send(path, options);
+    const body = parsed(await response.text().catch(() => ""), keepDigits);
+    if (body === undefined) throw new ApiError(0);
+    return body;
   }
 
   get(path) {

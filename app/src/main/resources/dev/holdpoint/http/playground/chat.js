@@ -1,5 +1,5 @@
 // The chat view: past conversations, the conversation, and the graph beside it.
-import { query } from "./api.js";
+import { query, replyOrder } from "./api.js";
 import { Conversation } from "./conversation.js";
 import { copyButton, h, problem, select, show, showEach } from "./dom.js";
 import { inspector } from "./inspector.js";
@@ -22,11 +22,13 @@ function curl(agent, input, signedIn) {
 
 function history({ api, go }, conversation) {
   const [list, more] = [h("ul.list"), h("div")];
+  const request = replyOrder();
   let sessions = [];
 
   async function forget({ id }) {
     if (!confirm("Delete this conversation, with its runs and questions?")) return;
     await api.delete(`sessions/${id}`);
+    if (conversation.signal.aborted) return;
     return id === conversation.id ? go({ agent: conversation.agent }) : load();
   }
 
@@ -49,8 +51,10 @@ function history({ api, go }, conversation) {
   const fail = (error) => show(more, problem(error));
 
   async function load(after) {
+    const [isNewest, before] = [request(), after ? sessions : []];
     const page = await api.get(`sessions?${query({ graph_id: conversation.agent, after })}`);
-    sessions = [...(after ? sessions : []), ...page.data];
+    if (!isNewest()) return;
+    sessions = [...before, ...page.data];
     showEach(
       list,
       sessions.map((session) => ({ ...session, current: session.id === conversation.id })),
@@ -69,8 +73,12 @@ function history({ api, go }, conversation) {
 
 export async function chatView(app, place, signal) {
   const { api, agents, go } = app;
+  // Any failure but a 404 leaves the session's agent unknown, and its turns must not be shown under another's name.
   const session =
-    place.session && (await api.get(`sessions/${encodeURIComponent(place.session)}?limit=1`).catch(() => null));
+    place.session &&
+    (await api
+      .get(`sessions/${encodeURIComponent(place.session)}?limit=1`)
+      .catch((error) => (error.status === 404 ? null : Promise.reject(error))));
   const agent = await api.get(`agents/${encodeURIComponent(session?.graph_id ?? place.agent ?? agents[0].id)}`);
   const conversation = new Conversation(api, agent.id, place.session && encodeURIComponent(place.session), signal);
   const past = history(app, conversation);

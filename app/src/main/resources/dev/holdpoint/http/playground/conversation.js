@@ -84,22 +84,25 @@ export class Conversation extends EventTarget {
     }
   }
 
-  /** `metadata` holds further inputs for the agent. */
-  async send(text, metadata = {}) {
-    const open = openIn(this.latest);
+  /**
+   * `shown` is the last turn that was on the screen when the person sent the text, which may no longer be the latest.
+   * `metadata` gives further inputs for the agent.
+   */
+  async send(text, shown, metadata) {
+    const open = openIn(shown);
     this.sending = { text };
     this.#tell("change");
     try {
+      const body = {
+        input: text,
+        metadata: await metadata(),
+        after: shown?.id,
+        question_id: open.length === 1 ? open[0].id : undefined,
+      };
       if (!this.id) {
         this.id = (await this.api.post("sessions", { graph_id: this.agent })).id;
         this.#tell("open");
-      }
-      const body = {
-        input: text,
-        metadata,
-        after: this.latest?.id,
-        question_id: open.length === 1 ? open[0].id : undefined,
-      };
+      } else if (!body.question_id) await this.#refuseUnseenQuestion(shown);
       const turn = (await this.api.post(`sessions/${this.id}/turns`, body)).id;
       this.sending = this.turns.some(({ id }) => id === turn) ? null : { text, turn };
     } catch (error) {
@@ -111,11 +114,17 @@ export class Conversation extends EventTarget {
     }
   }
 
-  async stop() {
+  /** The server takes a message that names no question as the answer to whichever is open. */
+  async #refuseUnseenQuestion(shown) {
+    const seen = openIn(shown).map(({ id }) => id);
+    const since = await this.api.all(`sessions/${this.id}`, "turns", shown?.id);
+    if (since.flatMap(openIn).some(({ id }) => !seen.includes(id)))
+      throw new Error("The agent has asked a new question, so your message was not sent.");
+  }
+
+  async stop(turn) {
     // A conflict means that it has just ended by itself.
-    await this.api
-      .post(`runs/${this.latest.run_id}/cancel`)
-      .catch((error) => error.status === 409 || Promise.reject(error));
+    await this.api.post(`runs/${turn.run_id}/cancel`).catch((error) => error.status === 409 || Promise.reject(error));
     this.wake();
   }
 
@@ -125,9 +134,9 @@ export class Conversation extends EventTarget {
   }
 
   /** A failed run goes on from its last good step. Any other is started afresh. */
-  async retry(metadata) {
-    if (this.latest.run_status !== "error") return this.send(this.openingOf(this.latest), metadata);
-    await this.api.post(`runs/${this.latest.run_id}/retry`);
+  async retry(turn, metadata) {
+    if (turn.run_status !== "error") return this.send(this.openingOf(turn), turn, metadata);
+    await this.api.post(`runs/${turn.run_id}/retry`);
     this.wake();
   }
 }

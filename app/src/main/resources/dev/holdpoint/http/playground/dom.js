@@ -38,12 +38,16 @@ export function showEach(parent, items, keyOf, build) {
   });
   old.forEach((child) => wanted.includes(child) || child.remove());
   wanted.forEach((child, i) => parent.children[i] === child || parent.insertBefore(child, parent.children[i] ?? null));
+  // The focus never moves to a button, which would take a space or an Enter that was meant for the old content.
   if (focused && document.activeElement === document.body)
     wanted
       .find((child) => child.dataset.key === focused)
-      ?.querySelector("a, button")
+      ?.querySelector(".question[data-status=open], a")
       ?.focus({ preventScroll: true });
 }
+
+/** A click handler that ignores the second half of a double click, which may land on a button that replaced the first. */
+export const singleClick = (action) => (event) => event.detail < 2 && action(event);
 
 /** Says it to a screen reader. */
 export function announce(words) {

@@ -38,16 +38,19 @@ async function metadata() {
 
 async function open(session) {
   leaving.abort();
-  leaving = new AbortController();
+  const { signal } = (leaving = new AbortController());
+  show(main);
   keep(`session.${name}`, session, false);
   try {
     const agent = await api.get(`agents/${encodeURIComponent(name)}`);
-    const conversation = new Conversation(api, agent.id, session, leaving.signal);
+    if (signal.aborted) return;
+    const conversation = new Conversation(api, agent.id, session, signal);
     conversation.addEventListener("open", () => keep(`session.${name}`, conversation.id, false));
     view = talk(conversation, agent, { heading: h("h2", {}, "What would you like to know?"), metadata });
     show(main, view.element);
     view.focus();
   } catch (error) {
+    if (signal.aborted) return;
     show(main, h("div", { role: "alert" }, empty("The assistant is not available", error.message)));
   }
 }

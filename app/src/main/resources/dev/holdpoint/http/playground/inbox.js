@@ -1,5 +1,5 @@
 // The inbox: open questions across all agents, oldest first, and the audit trail of those that are settled.
-import { poll, query } from "./api.js";
+import { poll, query, replyOrder } from "./api.js";
 import { copyButton, empty, h, problem, select, show, showEach } from "./dom.js";
 import { pager } from "./pager.js";
 import { outcome, questionCard } from "./question.js";
@@ -18,6 +18,7 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
   const [list, card, notice] = [h("ul.list"), h("div"), h("div")];
   const detail = h("section.detail", { "aria-label": "The chosen question" }, notice, card);
   const answeredHere = new Set();
+  const request = replyOrder();
   let [chosen, wasOpen] = [place.question, false];
 
   const rows = () => [...list.querySelectorAll("a")];
@@ -35,12 +36,14 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
   async function choose(event, id) {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
+    // The old card goes before the new one is asked for, so that it cannot be answered in the new one's name.
+    if (id !== chosen) show(card, h("p.muted.working", {}, "Loading"));
     [chosen, wasOpen] = [id, false];
     rename({ ...here, question: id });
     questions.draw();
     show(notice);
     await look();
-    card.querySelector(".question")?.focus();
+    if (id === chosen && !card.contains(document.activeElement)) card.querySelector(".question")?.focus();
   }
 
   const row = (question) =>
@@ -99,7 +102,8 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
       if (mine) answeredHere.add(question.id);
       const at = Math.max(0, rows().indexOf(chosenRow()));
       await Promise.all([look(), questions.refresh(), countWaiting()]);
-      if (mine && matchMedia("(min-width: 60rem)").matches) (rows()[at] ?? rows().at(-1))?.focus();
+      if (!mine || question.id !== chosen) return;
+      if (matchMedia("(min-width: 60rem)").matches) (rows()[at] ?? rows().at(-1))?.focus();
     };
     return h(
       "div",
@@ -125,9 +129,11 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
   async function look() {
     const id = chosen;
     if (!id) return;
+    const isNewest = request();
+    const isStale = () => id !== chosen || !isNewest();
     try {
       const question = await api.get(`questions/${encodeURIComponent(id)}`);
-      if (id !== chosen) return;
+      if (isStale()) return;
       if (card.querySelector("fieldset:disabled") && !answeredHere.has(id)) return;
       if (wasOpen && question.status === "answered" && !answeredHere.has(id)) {
         const who = question.answered_by === "anonymous" ? "Someone else" : question.answered_by;
@@ -136,6 +142,7 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
       wasOpen = question.status === "open";
       showEach(card, [question], () => id, fullView);
     } catch (error) {
+      if (isStale()) return;
       if (error.status === 404)
         show(
           card,

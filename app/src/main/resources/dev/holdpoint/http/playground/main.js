@@ -57,6 +57,8 @@ async function route(focus) {
   const place = Object.fromEntries(new URLSearchParams(location.search));
   const [, build] = viewFor(place);
   markTabs(place);
+  // The old view stays in sight while the new one loads, but the address no longer names it.
+  main.inert = true;
   try {
     app.agents ??= await api.all("agents");
     api.get("health").then(
@@ -66,7 +68,7 @@ async function route(focus) {
     part("sign-out").hidden = !signIn.has();
     const view = await build(app, place, signal);
     if (signal.aborted) return;
-    show(main, view.element);
+    show(main, view.element).inert = false;
     document.title = `${view.title} · Holdpoint`;
     if (focus) main.querySelector(focus)?.focus();
     else if (view.focus) view.focus();
@@ -84,7 +86,7 @@ async function route(focus) {
         empty("This cannot be shown", error.message),
         h("p.choices.centred", {}, again, h("a.button", { href: "./" }, "Back to the chat")),
       ),
-    );
+    ).inert = false;
   }
 }
 
@@ -96,7 +98,12 @@ document.addEventListener("click", (event) => {
 });
 addEventListener("popstate", () => route());
 part("skip").addEventListener("click", () => main.focus());
-part("sign-out").addEventListener("click", () => (signIn.forget(), location.assign("./")));
+part("sign-out").addEventListener("click", () => {
+  leaving.abort();
+  show(main);
+  signIn.forget();
+  location.replace("./");
+});
 part("theme").addEventListener("click", () => {
   const dark = (recall("theme") ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light")) === "dark";
   keep("theme", (document.documentElement.dataset.theme = dark ? "light" : "dark"));

@@ -9,7 +9,10 @@ const BETWEEN_LOOKS = 2000;
 export function pager(api, path, filters, signal, { list, row, nothing, view = (item) => item }) {
   const [notice, cursors] = [h("div"), []];
   const turn = (change) => async () => {
+    if (list.inert) return;
     change();
+    // The rows and the cursor are the old page's until a reply for the new one has come.
+    list.inert = true;
     await refresh();
     list.querySelector("a")?.focus();
   };
@@ -28,10 +31,12 @@ export function pager(api, path, filters, signal, { list, row, nothing, view = (
       draw();
       show(notice, !page.data.length && nothing);
     } catch (error) {
+      if (mine !== asked) return;
       // The item that a page starts after may have been deleted.
       if (error.status === 422) cursors.length = 0;
       if (notice.textContent !== error.message) show(notice, problem(error));
     }
+    list.inert = false;
     previous.hidden = !cursors.length;
     next.hidden = !page.has_more;
   }

@@ -1,14 +1,13 @@
 // A question as a card: with the control that fits it while it is open, and then with what became of it.
-import { announce, h, link, pill, problem, show } from "./dom.js";
-import { facts, parsed, title, when } from "./words.js";
+import { announce, h, link, pill, problem, show, singleClick } from "./dom.js";
+import { facts, indented, title, when } from "./words.js";
+
+const MAY_ROUND = "This browser may round the numbers above. Update it to see every digit.";
 
 const named = (option) => title(option).replace(/^Re /, "Re-");
 
 function subject({ type, prompt, payload }, justSaid) {
   if (type === "tool_approval") {
-    // As the server wrote them, since parsing would round a long number, and the person must read what the tool gets.
-    const exact = /\d{16}/.test(payload.arguments);
-    const values = exact ? payload.arguments : JSON.stringify(parsed(payload.arguments), null, 2);
     return [
       h(
         "p",
@@ -19,7 +18,8 @@ function subject({ type, prompt, payload }, justSaid) {
         h("code", {}, payload.server_label),
         " with these arguments?",
       ),
-      h("pre", { tabindex: 0 }, values),
+      payload.operation && h("p.plain.operation", {}, h("code", {}, payload.operation)),
+      h("pre", { tabindex: 0 }, indented(payload.arguments)),
     ];
   }
   return [
@@ -38,7 +38,8 @@ export function outcome({ status, kind, answer, answered_by: by }) {
 }
 
 function controls(question, answer) {
-  const button = (spec, words, value) => h(spec, { type: "button", onclick: () => answer(value) }, words);
+  const button = (spec, words, value) =>
+    h(spec, { type: "button", onclick: singleClick(() => answer(value)) }, words);
   switch (question.kind) {
     case "yes_no":
       return [button("button.primary", "Approve", true), button("button", "Decline", false)];
@@ -94,7 +95,9 @@ export function questionCard(api, question, { settled, full = false, justSaid = 
 
   const { type: _, ...context } = question.payload;
   const more = Object.fromEntries(
-    Object.entries(context).filter(([name, value]) => value !== question.prompt && name !== "options"),
+    Object.entries(context).filter(
+      ([name, value]) => value !== question.prompt && !(name === "options" && question.kind === "choice"),
+    ),
   );
   return show(
     card,
@@ -106,7 +109,7 @@ export function questionCard(api, question, { settled, full = false, justSaid = 
       open && question.expires_at && h("span.muted", {}, "Expires ", when(question.expires_at)),
     ),
     subject(question, justSaid),
-    full && question.type !== "tool_approval" && facts(more),
+    full && question.type !== "tool_approval" && [facts(more), !JSON.rawJSON && h("p.problem", {}, MAY_ROUND)],
     open && !mine && h("p.muted", {}, "Someone with the role approver must answer this. It updates when they do."),
     mine &&
       show(

@@ -1,6 +1,6 @@
 // The list of runs, and one run with its steps.
 import { poll } from "./api.js";
-import { empty, h, pill, problem, select, show, showEach } from "./dom.js";
+import { empty, h, pill, problem, select, show, showEach, singleClick } from "./dom.js";
 import { inspector, STATUSES } from "./inspector.js";
 import { markdown } from "./markdown.js";
 import { pager } from "./pager.js";
@@ -71,10 +71,12 @@ export async function runView({ api }, place, signal) {
   const agent = await api.get(`agents/${run.graph_id}`).catch(() => null);
   const [summary, notice] = [h("div"), h("div")];
   const refresh = () => steps.showRun(run.id);
-  const act = (action) => () =>
-    api.post(`runs/${run.id}/${action}`).then(
-      () => (show(notice), refresh()),
-      (error) => show(notice, problem(error)),
+  const act = (action) =>
+    singleClick(() =>
+      api.post(`runs/${run.id}/${action}`).then(
+        () => (show(notice), refresh()),
+        (error) => show(notice, problem(error)),
+      ),
     );
 
   const summaryOf = ({ error, output, sources, questions, status, next_nodes, graph_id }) =>

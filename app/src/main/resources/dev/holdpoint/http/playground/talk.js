@@ -1,5 +1,5 @@
 // A conversation with its message box, for the playground and the widget alike.
-import { announce, h, problem, show, showEach } from "./dom.js";
+import { announce, h, problem, show, showEach, singleClick } from "./dom.js";
 import { heard, liveReply, turnView } from "./turn.js";
 
 const NEAR = 120;
@@ -47,7 +47,11 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
     live,
   );
   const box = h("textarea", { "aria-label": "Message", placeholder: "Message", rows: 1, onkeydown: sendOnEnter });
-  const stop = h("button", { type: "button", hidden: true, onclick: attempt(stopUnlessDoubleClicked) }, "Stop");
+  const stop = h(
+    "button",
+    { type: "button", hidden: true, onclick: singleClick(attempt(() => conversation.stop(shown))) },
+    "Stop",
+  );
   const submit = h("button.primary", {}, "Send");
   const form = h(
     "form.composer",
@@ -59,9 +63,11 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
   const view = {
     attempt,
     extras,
-    retry: async (event) => event.detail < 2 && !conversation.busy && conversation.retry(await metadata()),
+    retry: async (turn) => !conversation.busy && conversation.retry(turn, metadata),
   };
   let [failure, announced, frame] = [null, conversation.id ? undefined : null, 0];
+  /** The last turn that was drawn. Actions name this one, since the conversation may be ahead of the screen. */
+  let shown;
 
   function attempt(action) {
     return async (event) => {
@@ -69,11 +75,6 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
       await action(event).catch((error) => (failure = error));
       draw();
     };
-  }
-
-  /** Stop takes the place of Send, so the second half of a double click lands on it. */
-  async function stopUnlessDoubleClicked(event) {
-    if (event.detail < 2) await conversation.stop();
   }
 
   function sendOnEnter(event) {
@@ -87,7 +88,7 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
     if (text === box.value) box.value = "";
     box.focus();
     scroller.scrollTop = restingPlace();
-    await attempt(async () => conversation.send(text, await metadata()))();
+    await attempt(() => conversation.send(text, shown, metadata))();
     if (failure && !box.value) box.value = text;
   }
 
@@ -110,6 +111,7 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
     const follows = Math.abs(scroller.scrollTop - restingPlace()) < NEAR;
     const hadFocus = scroller.contains(document.activeElement) || document.activeElement === stop;
     const { latest, sending, trouble, busy } = conversation;
+    shown = latest;
     const running = latest?.status === "in_progress";
     intro.hidden = !conversation.loaded || Boolean(latest || sending);
     showEach(

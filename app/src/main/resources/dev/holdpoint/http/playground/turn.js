@@ -1,5 +1,5 @@
 // One turn: what the person said, and what the agent replied or asked.
-import { announce, h, link } from "./dom.js";
+import { announce, h, link, singleClick } from "./dom.js";
 import { markdown } from "./markdown.js";
 import { panelsOf, panelsSoFar } from "./panels.js";
 import { questionCard } from "./question.js";
@@ -76,7 +76,7 @@ export function turnView(conversation, { turn, showsInput, questions, isLast }, 
         "div.actions",
         {},
         turn.run_status === "complete" && feedback(conversation, turn, attempt),
-        isLast && ended && h("button.quiet", { onclick: attempt(retry) }, "Retry"),
+        isLast && ended && h("button.quiet", { onclick: singleClick(attempt(() => retry(turn))) }, "Retry"),
         extras(turn),
       ),
   );

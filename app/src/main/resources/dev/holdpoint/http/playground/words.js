@@ -27,24 +27,34 @@ export const when = (time) => h("time", { datetime: time, title: new Date(time).
 
 setInterval(() => document.querySelectorAll("time").forEach((time) => (time.textContent = since(time.dateTime))), 5000);
 
-export function parsed(text) {
+export function parsed(text, reviver) {
   try {
-    return JSON.parse(text);
+    return JSON.parse(text, reviver);
   } catch {
     return undefined;
   }
 }
 
+/** A number that JavaScript would write differently, such as 20.50 or 2^53 + 1, stays as its text for JSON.stringify. */
+export const keepDigits = (_, value, { source } = {}) =>
+  typeof value === "number" && source && source !== String(value) ? JSON.rawJSON(source) : value;
+
+/** JSON text, indented. It is left as it is if it does not parse, or if this browser would round its numbers. */
+export function indented(text) {
+  const value = JSON.rawJSON && parsed(text, keepDigits);
+  return value === undefined ? text : JSON.stringify(value, null, 2);
+}
+
 /** An object's members as a list of names and values. */
 export function facts(object) {
-  const value = (given) =>
-    typeof given === "string" ? given || "(empty)" : h("pre", { tabindex: 0 }, JSON.stringify(given, null, 2));
+  function value(given) {
+    if (typeof given === "string") return given || "(empty)";
+    const text = JSON.stringify(given, null, 2);
+    return /^[[{]/.test(text) ? h("pre", { tabindex: 0 }, text) : text;
+  }
   return h(
     "dl.facts",
     {},
-    Object.entries(object).map(([name, given]) => [
-      h("dt", {}, name),
-      h("dd", {}, typeof given === "object" || typeof given === "string" ? value(given) : String(given)),
-    ]),
+    Object.entries(object).map(([name, given]) => [h("dt", {}, name), h("dd", {}, value(given))]),
   );
 }
