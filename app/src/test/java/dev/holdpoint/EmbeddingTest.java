@@ -40,7 +40,8 @@ class EmbeddingTest {
             try {
                 Wait.until(() -> threadsSince(before).isEmpty());
             } finally {
-                System.out.println("threads left: " + threadsSince(before) + ", logging kept: " + logging.equals(logging()));
+                System.out.println(
+                        "threads left: " + threadsSince(before) + ", logging kept: " + logging.equals(logging()));
             }
         }
 

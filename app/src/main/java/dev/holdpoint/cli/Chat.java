@@ -58,9 +58,13 @@ final class Chat {
                     .asText();
         } catch (Remote.Failed refused) {
             if (refused.mayPass()) throw refused;
-            // Somebody else may have answered. A message that names no turn is told what came of that.
-            if (refused.status() == 409) latest = Json.object();
-            return complain(String.valueOf(refused.getMessage()));
+            var _ = complain(String.valueOf(refused.getMessage()));
+            // The conversation has moved on elsewhere. The next line must answer only what has been printed here.
+            if (refused.status() == 409 && latest.has("id")) {
+                for (JsonNode missed : turnsSinceLatest())
+                    show(UUID.fromString(missed.path("id").asText()));
+            }
+            return false;
         }
         boolean fine = show(UUID.fromString(turn));
         while (fine
@@ -71,13 +75,17 @@ final class Chat {
 
     /** Returns the turn that their answer began. */
     private UUID awaitApprover() throws InterruptedException {
-        String since = turns.replaceFirst("/turns$", "?after=")
-                + UUID.fromString(latest.path("id").asText());
         while (true) {
-            JsonNode next = patiently(() -> server.json("GET", since, null)).at("/turns/0/id");
+            JsonNode next = turnsSinceLatest().at("/0/id");
             if (next.isTextual()) return UUID.fromString(next.asText());
             Thread.sleep(BETWEEN_ATTEMPTS);
         }
+    }
+
+    private JsonNode turnsSinceLatest() throws InterruptedException {
+        String since = turns.replaceFirst("/turns$", "?after=")
+                + UUID.fromString(latest.path("id").asText());
+        return patiently(() -> server.json("GET", since, null)).path("turns");
     }
 
     private boolean show(UUID turn) throws InterruptedException {

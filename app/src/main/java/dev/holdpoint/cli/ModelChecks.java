@@ -23,6 +23,7 @@ import dev.holdpoint.toolagent.ToolAgent;
 import dev.holdpoint.toolagent.Toolbox;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
@@ -57,11 +58,12 @@ final class ModelChecks {
                 .distinct()
                 .toList();
         for (Provider provider : providers) {
-            if (models.at(provider).orElse(null) instanceof Model model) check(provider.model(), model);
+            Optional<Model> model = models.at(provider);
+            if (model.isPresent()) check(provider.model(), model.get());
             else report.warn("model", provider.model().description());
         }
-        if (docs.embedding().orElse(null) instanceof ModelSetting setting)
-            report.check("embeddings", () -> checkEmbeddings(setting));
+        if (docs.embedding().isPresent())
+            report.check("embeddings", () -> checkEmbeddings(docs.embedding().orElseThrow()));
     }
 
     private void check(ModelSetting setting, Model model) throws InterruptedException {

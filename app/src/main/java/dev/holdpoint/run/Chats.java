@@ -185,6 +185,14 @@ public final class Chats {
                     && said.answers().isEmpty()) {
                 throw new Branch(Past.upTo(thread, Optional.of(turn), count));
             }
+            List<Integer> open = thread.turn().questions();
+            if (said.answers().isEmpty()
+                    && open.size() == 1
+                    && !turn.questions().containsAll(open)) {
+                throw Refusal.conflict(
+                        "question_open",
+                        "A question has been asked since the turn that this message follows. The message was not kept.");
+            }
         }
     }
 

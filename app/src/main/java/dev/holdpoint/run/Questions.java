@@ -63,8 +63,7 @@ public final class Questions {
                 position,
                 filter.newestFirst(),
                 limit + 1);
-        return Page.of(ledger.search(index -> index.questions(query)), limit)
-                .flatMap(id -> find(caller, id));
+        return Page.of(ledger.search(index -> index.questions(query)), limit).flatMap(id -> find(caller, id));
     }
 
     public void answer(

@@ -164,9 +164,8 @@ class CheckPausedTest {
     void anUnreadableThreadIsListedAndTheRestAreStillChecked() throws Exception {
         try (var rig = new Rig(StoreKind.SQLITE)) {
             Rig.Local local = rig.serve(FIRST);
-            List<String> runs = Stream.generate(() -> pause(local.api(), "custom"))
-                    .limit(4)
-                    .toList();
+            List<String> runs =
+                    Stream.generate(() -> pause(local.api(), "custom")).limit(4).toList();
             local.server().close();
             try (Store store = SqliteStore.open(rig.dataFolder())) {
                 overwrite(store, runs.get(0), "head", "{\"format\":" + (Format.CURRENT + 1) + "}");

@@ -123,4 +123,22 @@ class RunContextTest {
     private boolean logsMessages() {
         return Settings.read(new Environment(rig.settings())).logsExceptionMessages();
     }
+
+    @Test
+    void aMessageThatFollowsAnOlderTurnAnswersNoLaterQuestion() {
+        Api api = rig.serve().api();
+        String session = api.session("support_agent");
+        JsonNode ended = api.turn(session, "A small typo");
+        JsonNode paused = api.turn(session, "An outage");
+
+        int status = api.send(
+                        "POST", "/sessions/" + session + "/turns", Map.of("input", "yes", "after", ended.get("id")))
+                .status();
+
+        assertThat(status).isEqualTo(409);
+        assertThat(api.get("/questions/" + paused.get("question_id").asText())
+                        .get("status")
+                        .asText())
+                .isEqualTo("open");
+    }
 }

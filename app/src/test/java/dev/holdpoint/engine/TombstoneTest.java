@@ -86,15 +86,16 @@ class TombstoneTest {
     /** Nothing polls here, so the question's notice stays undelivered. */
     @BeforeEach
     void pause() {
-        ledger = new Ledger(store, new Policy(Engines.RETENTION, Optional.empty(), Set.of(), true), clock, _ -> {}, cache);
+        ledger = new Ledger(
+                store, new Policy(Engines.RETENTION, Optional.empty(), Set.of(), true), clock, _ -> {}, cache);
         var agents = new Agents(
                 List.of(new OneNode((_, context) -> {
                     context.ask(GO, new Asked());
                     return Update.none();
                 })),
                 Map.of());
-        Courier courier =
-                (subject, _, notice) -> delivered.add(subject + " " + notice.news().type());
+        Courier courier = (subject, _, notice) ->
+                delivered.add(subject + " " + notice.news().type());
         var engine = new Engine(
                 ledger,
                 agents,
@@ -126,7 +127,9 @@ class TombstoneTest {
         delete();
         writesLeft.set(Integer.MAX_VALUE);
 
-        assertThatThrownBy(() -> replica.detail(run)).isInstanceOf(Refusal.class).hasMessageContaining("no such");
+        assertThatThrownBy(() -> replica.detail(run))
+                .isInstanceOf(Refusal.class)
+                .hasMessageContaining("no such");
         assertThatThrownBy(this::delete).hasMessageContaining("no such session");
         assertThat(ledger.<Boolean>read(
                         thread,

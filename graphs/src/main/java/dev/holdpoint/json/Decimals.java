@@ -44,6 +44,7 @@ public final class Decimals {
     /** Where no type is declared, a decimal is a Double unless that would change its digits. */
     private static final class UntypedNumbers extends JsonDeserializer<Number> {
         @Override
+        @SuppressWarnings("BigDecimalEquals") // The scale counts: 20.50 is not to become 20.5.
         public Number deserialize(JsonParser parser, DeserializationContext context) throws IOException {
             if (!parser.hasToken(JsonToken.VALUE_NUMBER_FLOAT) || parser.isNaN())
                 return (Number) NumberDeserializers.NumberDeserializer.instance.deserialize(parser, context);

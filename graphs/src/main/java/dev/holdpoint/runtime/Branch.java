@@ -1,5 +1,6 @@
 package dev.holdpoint.runtime;
 
+import dev.holdpoint.api.RunFailure;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -147,7 +148,12 @@ final class Branch {
         failure.questions = questions;
         failure.steps = steps;
         failures.add(failure);
-        path = 31 * path + 1;
+        path = Objects.hash(
+                path,
+                step,
+                thrown instanceof RunFailure known
+                        ? known.code()
+                        : thrown.getClass().getName());
     }
 
     /** The node has met a question, or a delegate that may have asked one. */
@@ -167,7 +173,7 @@ final class Branch {
     /** {@code asking} counts the times that the question had to be asked again. */
     synchronized void answered(String step, int asking, boolean actedOn) {
         if (!actedOn) unusedAnswers.add(step);
-        path = 31 * path + 2 + asking;
+        path = Objects.hash(path, step, asking);
     }
 
     /** A step is about to run on the strength of these answers. Its result would outlive another answer, so none is asked for. */

@@ -60,8 +60,10 @@ final class Failures {
             if (failed.code() == null) return instantiate(type, RuntimeException.class, failed.message());
             RunFailure failure = instantiate(type, RunFailure.class, failed.code(), failed.message());
             for (Field field : fieldsOf(type)) {
-                if (failed.fields() != null && failed.fields().get(field.getName()) instanceof JsonNode value)
-                    field.set(failure, Json.convert(value, Json.type(field.getGenericType())));
+                if (failed.fields() != null && failed.fields().has(field.getName()))
+                    field.set(
+                            failure,
+                            Json.convert(failed.fields().get(field.getName()), Json.type(field.getGenericType())));
             }
             return failure;
         } catch (ReflectiveOperationException | ClassCastException | IllegalArgumentException e) {

@@ -125,7 +125,8 @@ record Calls(List<Toolbox> toolboxes, int longestResult) {
             }
             Result result = carryOut(new Attempt(attempt, planned, arguments, binding, approved, firstNumber), run);
             asks = false;
-            if (result.changed() instanceof Binding now) {
+            Binding now = result.changed();
+            if (now != null) {
                 asks = approved ? !binding.hasTargetOf(now) : now.needsApproval();
                 binding = now;
             } else if (result.link() == null) {

@@ -173,8 +173,7 @@ public class ThreadView {
     }
 
     public <T> T get(Doc<T> doc) {
-        return find(doc)
-                .orElseThrow(() -> new Damaged(doc, "The thread " + id + " lacks its " + doc.name() + "."));
+        return find(doc).orElseThrow(() -> new Damaged(doc, "The thread " + id + " lacks its " + doc.name() + "."));
     }
 
     public <T> List<T> all(List<Doc<T>> docs) {

@@ -114,7 +114,7 @@ export class Conversation extends EventTarget {
     }
   }
 
-  /** The server takes a message that names no question as the answer to whichever is open. */
+  /** The server refuses this too, but only if the message can name the turn that it follows. */
   async #refuseUnseenQuestion(shown) {
     const seen = openIn(shown).map(({ id }) => id);
     const since = await this.api.all(`sessions/${this.id}`, "turns", shown?.id);
