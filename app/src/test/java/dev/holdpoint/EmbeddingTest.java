@@ -57,6 +57,7 @@ class EmbeddingTest {
                     .filter(thread -> !before.contains(thread))
                     .map(Thread::getName)
                     .filter(name -> !name.matches("ForkJoinPool.*|VirtualThread.*|.*Poller.*|Cleaner.*|globalEvent.*"))
+                    .filter(name -> !name.startsWith("process reaper"))
                     .toList();
         }
     }
