@@ -26,8 +26,7 @@ import java.util.stream.Stream;
 record OperationRequest(String method, String path, Map<String, String> headers, Optional<BodyEncoding.Encoded> body) {
     /** @throws ToolException unless every argument has a place, since a person must not approve one that is not sent */
     static OperationRequest of(Operation operation, ObjectNode arguments) {
-        JsonNode known =
-                operation.spec().parameters() instanceof ObjectNode schema ? schema.path("properties") : Json.object();
+        JsonNode known = Json.tree(operation.spec().parameters()).path("properties");
         arguments.forEachEntry((name, value) -> {
             if (!known.has(name) && !value.isNull())
                 throw new ToolException("The tool has no argument " + name + ", and was not called. It takes: "

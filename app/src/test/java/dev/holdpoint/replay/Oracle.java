@@ -120,7 +120,7 @@ final class Oracle {
         try {
             number.mix(step.run());
         } catch (Failed failed) {
-            number.failures += " " + site;
+            number.failures += " " + site + failed.getMessage();
             throw failed;
         }
     }

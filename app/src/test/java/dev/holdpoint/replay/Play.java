@@ -159,10 +159,13 @@ final class Play {
 
     /** Without the wording of pauses. */
     private List<String> said(Id run) {
-        return ledger.read(run.thread(), List.of(), thread -> thread.messages(0, thread.head().messages()).stream()
-                .filter(stored -> stored.fromAgent() && stored.audience() != StoredMessage.Audience.PEOPLE)
-                .map(stored -> stored.message().text())
-                .toList());
+        return ledger.read(
+                run.thread(),
+                List.of(),
+                thread -> thread.messages(0, thread.head().messages()).stream()
+                        .filter(stored -> stored.fromAgent() && stored.audience() != StoredMessage.Audience.PEOPLE)
+                        .map(stored -> stored.message().text())
+                        .toList());
     }
 
     private void boot() {

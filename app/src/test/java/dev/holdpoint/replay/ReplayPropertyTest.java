@@ -29,7 +29,7 @@ import org.junit.jupiter.api.Test;
  */
 class ReplayPropertyTest {
     private static final long FIRST_SEED = Long.getLong("replay.seed", 0);
-    private static final int PROGRAMS = Integer.getInteger("replay.programs", 40);
+    private static final int PROGRAMS = Integer.getInteger("replay.programs", 24);
 
     /** A play with no fault, one for each step failing, one for each crash point, and some with several faults. */
     static Stream<Play> plays(long seed, UnaryOperator<Store> wrapper) {

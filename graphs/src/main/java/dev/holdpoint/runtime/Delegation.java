@@ -1,5 +1,6 @@
 package dev.holdpoint.runtime;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Agent;
@@ -15,6 +16,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Another agent's run inside one step of ours. Its checkpoint and its steps are recorded among our own. */
 final class Delegation implements Journal {
@@ -26,9 +28,15 @@ final class Delegation implements Journal {
     private final Scope scope;
     private final String key;
     private int visit;
+    private String agentName = "";
 
-    /** The checkpoint has no steps. They are kept apart, under its visit's number, where answers are put too. */
-    record Position(Checkpoint checkpoint, List<Message> messages) {}
+    /** The checkpoint has no steps. They are kept apart, under its visit's number, where answers are put too. Format 1 names no agent. */
+    record Position(
+            Checkpoint checkpoint,
+            List<Message> messages,
+
+            @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable
+            String agent) {}
 
     private final List<Message> messages = new ArrayList<>();
 
@@ -49,6 +57,8 @@ final class Delegation implements Journal {
         Position position = scope.get(POSITION) instanceof Step.Done(JsonNode stored)
                 ? Json.convert(stored, Position.class)
                 : start(agent, message, inputs);
+        agentName = agent.name();
+        if (scope.get(POSITION) == null) scope.record(POSITION, new Step.Done(Json.tree(position)));
         Checkpoint at = position.checkpoint();
         agent.misfit(at).ifPresent(reason -> {
             throw new RunFailure("agent_changed", "This version of " + name + " cannot go on: " + reason + ".");
@@ -92,7 +102,8 @@ final class Delegation implements Journal {
         try {
             return new Position(
                     compiled.start(agent.initialState(agent.fromChat(text, Inputs.of(agent, inputs))), 1),
-                    List.of(new Message.User(text)));
+                    List.of(new Message.User(text)),
+                    agent.name());
         } catch (InvalidInputException e) {
             throw new RunFailure("invalid_input", e.getMessage() + ".");
         }
@@ -121,7 +132,8 @@ final class Delegation implements Journal {
                 visit = finished.checkpoint().visit();
                 yield List.of(new Fact.Recorded(
                         scope.full(POSITION),
-                        new Step.Done(Json.tree(new Position(finished.checkpoint(), List.copyOf(messages))))));
+                        new Step.Done(
+                                Json.tree(new Position(finished.checkpoint(), List.copyOf(messages), agentName)))));
             }
             case Fact.BranchFinished branch -> List.of(new Fact.Recorded(steps().full(branch.name()), branch.step()));
             case Fact.Spent(CallReport call) -> List.of(new Fact.Spent(call.in(caller.node())));

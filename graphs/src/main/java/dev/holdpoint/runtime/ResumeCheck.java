@@ -34,14 +34,15 @@ public final class ResumeCheck {
                 .map(name -> name.substring(0, name.indexOf(DELEGATE_SCOPE)))
                 .distinct()
                 .sorted()
-                .filter(step -> !steps.containsKey(step))
+                .filter(step -> !steps.containsKey(step) && !steps.containsKey(step + Branch.FAILED))
                 .flatMap(step -> misfitOfDelegate(caller, under(step + DELEGATE_SCOPE, steps)).stream())
                 .findFirst();
     }
 
     private Optional<String> misfitOfDelegate(CompiledAgent caller, Map<String, Step> steps) {
         JsonNode position = steps.get("position") instanceof Step.Done(JsonNode stored) ? stored : Json.object();
-        // A delegate with no stored checkpoint is in its first node, and starts again from any version's entry.
+        // In format 1, a delegate with no stored checkpoint is in its first node, and starts again from any version's
+        // entry.
         Optional<Checkpoint> checkpoint =
                 Optional.ofNullable(position.get("checkpoint")).map(tree -> Json.convert(tree, Checkpoint.class));
         Map<String, Step> current = under(checkpoint.map(Checkpoint::visit).orElse(0) + "#/", steps);
