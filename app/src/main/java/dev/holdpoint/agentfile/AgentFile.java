@@ -57,7 +57,7 @@ final class AgentFile extends ToolAgent implements OwnProvider {
     private final Optional<String> model;
     private final List<String> examples;
     private final List<String> delegates;
-    private final Optional<Provider> provider;
+    private final Optional<ModelSource> provider;
 
     /** {@code others} gives the agent with a name, if there is one. It is not asked until every file has been read. */
     AgentFile(Entry root, ToolEntries entries, Memory memory, Function<String, Optional<Agent>> others) {
@@ -223,7 +223,7 @@ final class AgentFile extends ToolAgent implements OwnProvider {
     }
 
     @Override
-    public Optional<Provider> provider() {
+    public Optional<ModelSource> provider() {
         return provider;
     }
 

@@ -14,10 +14,10 @@ final class ProviderEntry {
 
     private ProviderEntry() {}
 
-    static OwnProvider.Provider read(Entry provider, Optional<String> model, ToolEntries variables) {
+    static OwnProvider.ModelSource read(Entry provider, Optional<String> model, ToolEntries variables) {
         URI url = variables.url(provider.only(FIELDS).get("base_url"));
         if (url.getRawQuery() != null) throw provider.get("base_url").wrong("must have no query.");
-        return new OwnProvider.Provider(
+        return new OwnProvider.ModelSource(
                 ModelSetting.Compatible.at(
                         url,
                         model.orElseThrow(() -> provider.wrong("needs the agent to name its model.")),

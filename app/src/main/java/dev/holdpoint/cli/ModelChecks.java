@@ -13,7 +13,7 @@ import dev.holdpoint.config.Settings;
 import dev.holdpoint.json.Schemas;
 import dev.holdpoint.model.Embeddings;
 import dev.holdpoint.model.Models;
-import dev.holdpoint.model.OwnProvider.Provider;
+import dev.holdpoint.model.OwnProvider.ModelSource;
 import dev.holdpoint.run.Agents;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.testing.TestRun;
@@ -51,13 +51,13 @@ final class ModelChecks {
     }
 
     void run(Agents agents, DocsSettings docs) throws InterruptedException {
-        List<Provider> providers = agents.all().stream()
+        List<ModelSource> providers = agents.all().stream()
                 .map(CompiledAgent::agent)
                 .filter(agent -> agent.model().isEmpty())
                 .map(models::providerOf)
                 .distinct()
                 .toList();
-        for (Provider provider : providers) {
+        for (ModelSource provider : providers) {
             Optional<Model> model = models.at(provider);
             if (model.isPresent()) check(provider.model(), model.get());
             else report.warn("model", provider.model().description());

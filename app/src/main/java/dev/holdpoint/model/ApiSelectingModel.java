@@ -43,7 +43,7 @@ final class ApiSelectingModel implements Model {
         try {
             return model(first).call(step, prompt, listener);
         } catch (ModelException fault) {
-            boolean otherMayWork = first == Api.CHAT && known == Api.CHAT
+            boolean otherMayWork = (first == Api.CHAT && known == Api.CHAT)
                     ? ProviderError.refused(fault, POINTS_TO_RESPONSES)
                     : REFUSALS.contains(fault.code());
             if (!otherMayWork) throw fault;

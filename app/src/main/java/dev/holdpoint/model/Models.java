@@ -6,7 +6,7 @@ import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.ModelDefaults;
 import dev.holdpoint.config.ModelDefaults.Api;
 import dev.holdpoint.config.ModelSetting;
-import dev.holdpoint.model.OwnProvider.Provider;
+import dev.holdpoint.model.OwnProvider.ModelSource;
 import dev.holdpoint.runtime.OfflineModel;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -22,7 +22,7 @@ public final class Models implements Function<Agent, Model> {
     private final ModelDefaults defaults;
     private final Duration silence;
     private final Tokens tokens;
-    private final Map<Provider, Optional<Model>> byProvider = new ConcurrentHashMap<>();
+    private final Map<ModelSource, Optional<Model>> byProvider = new ConcurrentHashMap<>();
     private final Map<String, Model> byAgent = new ConcurrentHashMap<>();
 
     public Models(ModelSetting setting, ModelDefaults defaults, Duration silence, Tokens tokens) {
@@ -30,7 +30,7 @@ public final class Models implements Function<Agent, Model> {
         this.defaults = defaults;
         this.silence = silence;
         this.tokens = tokens;
-        var _ = at(new Provider(setting, defaults.api()));
+        var _ = at(new ModelSource(setting, defaults.api()));
     }
 
     @Override
@@ -44,19 +44,20 @@ public final class Models implements Function<Agent, Model> {
     }
 
     /** Where the agent's calls go, unless it brings a {@link Model} of its own. */
-    public Provider providerOf(Agent agent) {
-        return (agent instanceof OwnProvider own ? own.provider() : Optional.<Provider>empty())
-                .orElseGet(() -> new Provider(setting.named(agent.modelName().orElse(setting.name())), defaults.api()));
+    public ModelSource providerOf(Agent agent) {
+        return (agent instanceof OwnProvider own ? own.provider() : Optional.<ModelSource>empty())
+                .orElseGet(
+                        () -> new ModelSource(setting.named(agent.modelName().orElse(setting.name())), defaults.api()));
     }
 
     /** Empty for the offline model. Agents that name one model share its circuit breaker, and what is learned about it. */
-    public Optional<Model> at(Provider provider) {
+    public Optional<Model> at(ModelSource provider) {
         return byProvider.computeIfAbsent(
                 provider,
                 _ -> client(provider).map(client -> guarded(new ToolChoiceModel(new AdaptingModel(client, defaults)))));
     }
 
-    private Optional<Model> client(Provider provider) {
+    private Optional<Model> client(ModelSource provider) {
         return switch (provider.model()) {
             case ModelSetting.Offline _ -> Optional.empty();
             case ModelSetting.Azure azure ->
@@ -82,7 +83,7 @@ public final class Models implements Function<Agent, Model> {
                 : new ChatCompletionsModel(endpoint, silence, false);
     }
 
-    private Model overApi(Provider provider, Supplier<Model> chat, Endpoint responses, Api first) {
+    private Model overApi(ModelSource provider, Supplier<Model> chat, Endpoint responses, Api first) {
         return provider.api()
                 .map(api -> api == Api.CHAT ? chat.get() : new ResponsesModel(responses, silence))
                 .orElseGet(() -> new ApiSelectingModel(
