@@ -5,7 +5,7 @@ import dev.holdpoint.api.Memory;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import dev.holdpoint.search.Libraries;
 import java.io.IOException;
 import java.net.URL;
@@ -118,10 +118,10 @@ public final class AgentFolder {
     }
 
     private void add(Agent agent, Supplier<SettingException> twice) {
-        if (byName.putIfAbsent(Agents.plain(agent.name()), agent) != null) throw twice.get();
+        if (byName.putIfAbsent(AgentRegistry.plain(agent.name()), agent) != null) throw twice.get();
     }
 
     private Optional<Agent> find(String name) {
-        return Optional.ofNullable(byName.get(Agents.plain(name)));
+        return Optional.ofNullable(byName.get(AgentRegistry.plain(name)));
     }
 }

@@ -6,7 +6,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.TextFiles;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import dev.holdpoint.run.Spelling;
 import java.io.IOException;
 import java.io.StringReader;
@@ -35,7 +35,7 @@ import org.yaml.snakeyaml.nodes.Tag;
 
 /** A place in a YAML file. Reading it as what it is not names the file, the line and the field, and never the value. */
 record Entry(Path file, String path, Node node) {
-    private static final int DEEPEST = 100;
+    private static final int MAX_DEPTH = 100;
 
     static Entry read(Path file) {
         try {
@@ -144,14 +144,14 @@ record Entry(Path file, String path, Node node) {
         return type.getEnumConstants()[names.indexOf(choice("value", names))];
     }
 
-    double number(double least, double most) {
+    double number(double min, double max) {
         return Json.parse(text())
                 .filter(JsonNode::isNumber)
                 .map(JsonNode::doubleValue)
-                .filter(number -> number >= least && number <= most)
+                .filter(number -> number >= min && number <= max)
                 .orElseThrow(
-                        () -> wrong("must be a number from " + Json.text(least).replaceFirst("\\.0$", "") + " to "
-                                + String.format(Locale.ROOT, "%.0f", most) + "."));
+                        () -> wrong("must be a number from " + Json.text(min).replaceFirst("\\.0$", "") + " to "
+                                + String.format(Locale.ROOT, "%.0f", max) + "."));
     }
 
     /** A path beside this file. */
@@ -166,7 +166,7 @@ record Entry(Path file, String path, Node node) {
     }
 
     private JsonNode json(int depth) {
-        if (depth > DEEPEST) throw wrong("is nested too deeply.");
+        if (depth > MAX_DEPTH) throw wrong("is nested too deeply.");
         if (node instanceof ScalarNode scalar) {
             // Only JSON's own words and numbers are typed, so that "no" and "1:30" stay text.
             return scalar.isPlain()
@@ -191,6 +191,6 @@ record Entry(Path file, String path, Node node) {
     }
 
     private static boolean same(String known, String given) {
-        return Agents.plain(known).equals(Agents.plain(given));
+        return AgentRegistry.plain(known).equals(AgentRegistry.plain(given));
     }
 }

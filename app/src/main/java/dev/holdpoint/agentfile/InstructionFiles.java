@@ -4,7 +4,7 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.TextFiles;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -29,8 +29,8 @@ public final class InstructionFiles {
         try {
             for (Path place : places) {
                 for (Path folder : list(place)) {
-                    if (!Agents.plain(String.valueOf(folder.getFileName())).equals(Agents.plain(agent.name())))
-                        continue;
+                    if (!AgentRegistry.plain(String.valueOf(folder.getFileName()))
+                            .equals(AgentRegistry.plain(agent.name()))) continue;
                     for (Path file : list(folder)) read(agent, file, texts);
                 }
             }
@@ -44,7 +44,7 @@ public final class InstructionFiles {
         Matcher named = FILE.matcher(String.valueOf(file.getFileName()));
         if (!named.matches() || named.group(1).equalsIgnoreCase("readme")) return;
         String name = agent.instructions().stream()
-                .filter(known -> Agents.plain(known).equals(Agents.plain(named.group(1))))
+                .filter(known -> AgentRegistry.plain(known).equals(AgentRegistry.plain(named.group(1))))
                 .findFirst()
                 .orElseThrow(() -> new SettingException(file + ": " + agent.name()
                         + " has no such instructions. It has: "

@@ -22,7 +22,7 @@ import com.nimbusds.jwt.proc.DefaultJWTProcessor;
 import com.nimbusds.jwt.proc.ExpiredJWTException;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import java.io.IOException;
 import java.net.URI;
 import java.time.Duration;
@@ -36,7 +36,7 @@ import org.slf4j.LoggerFactory;
 final class Issuer {
     private static final Logger LOG = LoggerFactory.getLogger(Issuer.class);
     private static final int TIMEOUT_MILLIS = 2_000;
-    private static final int LARGEST_DOCUMENT = 1 << 20;
+    private static final int MAX_DOCUMENT_SIZE = 1 << 20;
     private static final int CLOCK_SKEW_SECONDS = 30;
     /** Tokens with made-up key ids must not turn into a flood of requests to the issuer. */
     private static final Duration BETWEEN_FETCHES = Duration.ofSeconds(1);
@@ -46,7 +46,7 @@ final class Issuer {
     private final String address;
     private final Set<String> audiences;
     private final ResourceRetriever retriever =
-            new DefaultResourceRetriever(TIMEOUT_MILLIS, TIMEOUT_MILLIS, LARGEST_DOCUMENT);
+            new DefaultResourceRetriever(TIMEOUT_MILLIS, TIMEOUT_MILLIS, MAX_DOCUMENT_SIZE);
     private volatile @Nullable DefaultJWTProcessor<SecurityContext> processor;
     private long nextDiscovery = System.nanoTime();
 
@@ -119,8 +119,9 @@ final class Issuer {
         return made;
     }
 
-    private static Refusal unreachable() {
-        return Refusal.unavailable("issuer_unavailable", "The token's issuer could not be reached for its keys.");
+    private static RequestException unreachable() {
+        return RequestException.unavailable(
+                "issuer_unavailable", "The token's issuer could not be reached for its keys.");
     }
 
     private static String withoutSlash(String url) {

@@ -8,7 +8,7 @@ import com.nimbusds.jwt.SignedJWT;
 import dev.holdpoint.config.SignInSettings;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import java.text.ParseException;
 import java.util.Arrays;
 import java.util.List;
@@ -57,8 +57,8 @@ final class Jwts {
                 && first(claims, "azp", "appid", "client_id")
                         .filter(clients::contains)
                         .isEmpty()) {
-            throw new Refusal(
-                    Refusal.Kind.FORBIDDEN,
+            throw new RequestException(
+                    RequestException.Kind.FORBIDDEN,
                     "client_not_allowed",
                     "",
                     "The calling application is not in HOLDPOINT_JWT_CLIENTS.");
@@ -69,8 +69,8 @@ final class Jwts {
                 && ENTRA.matcher(claims.getIssuer()).matches()
                 && first(claims, "scp").isEmpty()
                 && roles(claims).isEmpty()) {
-            throw new Refusal(
-                    Refusal.Kind.FORBIDDEN,
+            throw new RequestException(
+                    RequestException.Kind.FORBIDDEN,
                     "client_not_allowed",
                     "",
                     "The Entra token has no scope (scp) and no role. Ask for one of this API's scopes, assign the calling"

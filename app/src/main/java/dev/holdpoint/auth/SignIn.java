@@ -4,7 +4,7 @@ import dev.holdpoint.api.Credentials;
 import dev.holdpoint.config.SignInSettings;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Owner;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.Trace;
 import java.util.Optional;
 import java.util.function.Function;
@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 /** Turns a request's headers into its caller. */
 public final class SignIn {
     private static final Pattern BEARER = Pattern.compile("(?i)bearer\\s+(.*)");
-    private static final int LONGEST_USER = 512;
+    private static final int MAX_USER_LENGTH = 512;
 
     private final SignInSettings settings;
     private final ApiKeys keys;
@@ -49,9 +49,10 @@ public final class SignIn {
         String user = headers.apply("x-agent-user-id")
                 .or(() -> headers.apply("x-agent-user-isolation-key"))
                 .orElse("");
-        if (user.length() > LONGEST_USER)
-            throw Refusal.invalid(
-                    "x-agent-user-id", "x-agent-user-id is over its length limit of " + LONGEST_USER + " characters.");
+        if (user.length() > MAX_USER_LENGTH)
+            throw RequestException.invalid(
+                    "x-agent-user-id",
+                    "x-agent-user-id is over its length limit of " + MAX_USER_LENGTH + " characters.");
         var credentials = new Credentials(
                 identity.principal().startsWith(Jwts.PRINCIPAL) ? bearer(headers) : Optional.empty(),
                 headers.apply("x-agent-foundry-call-id").filter(id -> settings.hosted() && id.matches("[!-~]+")));

@@ -4,7 +4,7 @@ import dev.holdpoint.api.Credentials;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Owner;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.Trace;
 import java.util.Set;
 import java.util.UUID;
@@ -23,7 +23,7 @@ public record Visitors(Set<String> agents) {
     /** All of them are one principal, so that their tokens add up in one place. */
     Caller callerOf(String secret, String address, Trace trace) {
         if (!SECRET.matcher(secret).matches())
-            throw Refusal.invalid(HEADER, HEADER + " must be 22 to 128 random letters, digits, '-' and '_'.");
+            throw RequestException.invalid(HEADER, HEADER + " must be 22 to 128 random letters, digits, '-' and '_'.");
         return new Caller(
                 new Owner("visitor", Digests.of(secret).substring(0, 32)),
                 "a visitor",

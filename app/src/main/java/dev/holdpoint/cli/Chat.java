@@ -53,7 +53,7 @@ final class Chat {
         String key = UUID.randomUUID().toString();
         String turn;
         try {
-            turn = patiently(() -> server.json("POST", turns, body, "Idempotency-Key", key))
+            turn = retryWhileStoreIsDown(() -> server.json("POST", turns, body, "Idempotency-Key", key))
                     .path("id")
                     .asText();
         } catch (Remote.Failed refused) {
@@ -85,7 +85,7 @@ final class Chat {
     private JsonNode turnsSinceLatest() throws InterruptedException {
         String since = turns.replaceFirst("/turns$", "?after=")
                 + UUID.fromString(latest.path("id").asText());
-        return patiently(() -> server.json("GET", since, null)).path("turns");
+        return retryWhileStoreIsDown(() -> server.json("GET", since, null)).path("turns");
     }
 
     private boolean show(UUID turn) throws InterruptedException {
@@ -94,7 +94,7 @@ final class Chat {
         Runtime.getRuntime().addShutdownHook(atInterrupt);
         try {
             do {
-                latest = patiently(() -> follow(turn));
+                latest = retryWhileStoreIsDown(() -> follow(turn));
             } while (latest.path("status").asText().equals("in_progress"));
         } finally {
             withdraw(atInterrupt);
@@ -158,7 +158,7 @@ final class Chat {
         return false;
     }
 
-    private <T> T patiently(Request<T> request) throws InterruptedException {
+    private <T> T retryWhileStoreIsDown(Request<T> request) throws InterruptedException {
         for (int attempt = 1; ; attempt++) {
             try {
                 return request.send();

@@ -5,7 +5,7 @@ import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.StoreSetting;
 import dev.holdpoint.config.TelemetrySettings;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -43,7 +43,7 @@ final class CheckCommand implements Callable<Integer> {
         if (checked.isEmpty() && !paused)
             throw new SettingException("There is no folder agents here. Name a path, or set HOLDPOINT_AGENTS_DIR.");
         Access access = Access.of(environment);
-        Agents agents = Roster.of(environment, access.tokens(), terminal.agents(), checked);
+        AgentRegistry agents = AgentLoader.of(environment, access.tokens(), terminal.agents(), checked);
         String names = "The agents are: " + String.join(", ", agents.names()) + ".";
         terminal.say(paused ? names : "No mistakes. " + names);
         return paused ? new PausedCheck(terminal, agents).run(StoreSetting.read(environment), access) : 0;

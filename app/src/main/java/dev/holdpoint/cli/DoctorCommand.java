@@ -4,7 +4,7 @@ import dev.holdpoint.config.DocsSettings;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Settings;
 import dev.holdpoint.config.TelemetrySettings;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
 import java.util.Optional;
@@ -46,7 +46,7 @@ final class DoctorCommand implements Callable<Integer> {
                 .forEach(name -> report.warn("settings", name + " is not a setting, and is ignored."));
         boolean readable = report.check("settings", () -> {
             Settings settings = Settings.read(environment);
-            Agents agents = terminal.roster(environment, access);
+            AgentRegistry agents = terminal.loadAgents(environment, access);
             Server.warnOfUnknownTypes(agents, settings);
             return "Agents: " + String.join(", ", agents.names()) + ". Access: "
                     + settings.signIn().description() + ".";
@@ -62,6 +62,6 @@ final class DoctorCommand implements Callable<Integer> {
             }
         });
         new ModelChecks(settings, access.tokens(), report)
-                .run(terminal.roster(environment, access), DocsSettings.read(environment));
+                .run(terminal.loadAgents(environment, access), DocsSettings.read(environment));
     }
 }

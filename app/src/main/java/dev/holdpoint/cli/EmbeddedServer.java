@@ -31,7 +31,7 @@ public final class EmbeddedServer implements AutoCloseable {
             Settings settings = Settings.read(environment);
             Proxies.install(ProxySettings.read(environment));
             Access access = Access.of(environment);
-            Server server = Server.start(settings, Roster.of(environment, access.tokens(), agents), access);
+            Server server = Server.start(settings, AgentLoader.of(environment, access.tokens(), agents), access);
             var _ = server.failure()
                     .thenAccept(cause -> LOG.error("Requests get a 503 from now on. {}", cause.getMessage()));
             return new EmbeddedServer(server);

@@ -14,7 +14,7 @@ import dev.holdpoint.json.Schemas;
 import dev.holdpoint.model.Embeddings;
 import dev.holdpoint.model.Models;
 import dev.holdpoint.model.OwnProvider.ModelSource;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.testing.TestRun;
 import dev.holdpoint.toolagent.Instructions;
@@ -50,7 +50,7 @@ final class ModelChecks {
                 tokens);
     }
 
-    void run(Agents agents, DocsSettings docs) throws InterruptedException {
+    void run(AgentRegistry agents, DocsSettings docs) throws InterruptedException {
         List<ModelSource> providers = agents.all().stream()
                 .map(CompiledAgent::agent)
                 .filter(agent -> agent.model().isEmpty())

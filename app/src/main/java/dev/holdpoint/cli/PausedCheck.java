@@ -1,11 +1,11 @@
 package dev.holdpoint.cli;
 
 import dev.holdpoint.config.StoreSetting;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import dev.holdpoint.run.PausedRuns;
-import dev.holdpoint.run.data.Refusal;
-import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.ledger.Policy;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
 import java.nio.file.Path;
@@ -15,10 +15,10 @@ import java.util.Optional;
 /** The report of {@code holdpoint check --paused}. */
 final class PausedCheck {
     private final Terminal terminal;
-    private final Agents agents;
+    private final AgentRegistry agents;
     private long problems;
 
-    PausedCheck(Terminal terminal, Agents agents) {
+    PausedCheck(Terminal terminal, AgentRegistry agents) {
         this.terminal = terminal;
         this.agents = agents;
     }
@@ -33,12 +33,12 @@ final class PausedCheck {
         }
         try (Store store = opened.get()) {
             // A policy applies only to changes, and this makes none.
-            var ledger = new Ledger(store, Policy.keeping(Duration.ZERO), store.clock(), _ -> {});
-            long checked = new PausedRuns(ledger, agents).check(this::report);
+            var repository = new ThreadRepository(store, Policy.keeping(Duration.ZERO), store.clock(), _ -> {});
+            long checked = new PausedRuns(repository, agents).check(this::report);
             terminal.say("Paused runs in " + store.description() + ": " + checked + " checked, " + problems
                     + " cannot be resumed.");
             return problems == 0 ? 0 : 1;
-        } catch (Refusal unavailable) {
+        } catch (RequestException unavailable) {
             throw new StoreException("The check did not finish. " + unavailable.getMessage(), unavailable);
         }
     }
@@ -46,7 +46,7 @@ final class PausedCheck {
     private void report(PausedRuns.Problem problem) {
         problems++;
         String installed = agents.find(problem.agent())
-                .filter(agent -> Agents.plain(agent.name()).equals(Agents.plain(problem.agent())))
+                .filter(agent -> AgentRegistry.plain(agent.name()).equals(AgentRegistry.plain(problem.agent())))
                 .map(agent -> agent.agent().version())
                 .orElse("none");
         terminal.say(Terminal.harmless(problem.run() + "  " + problem.agent() + "  version "

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.Settings;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -32,7 +32,7 @@ final class PrivateServer implements AutoCloseable {
 
     PrivateServer(Terminal terminal, Environment given) throws IOException {
         Access access = Access.of(given);
-        Agents agents = terminal.roster(given, access);
+        AgentRegistry agents = terminal.loadAgents(given, access);
         this.folder = Files.createTempDirectory("holdpoint-chat");
         Runtime.getRuntime().addShutdownHook(atExit);
         // The role lets HOLDPOINT_NEEDS_APPROVER stand. Nobody may approve their own request, so such a question stays

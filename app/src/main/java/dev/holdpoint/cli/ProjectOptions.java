@@ -8,7 +8,7 @@ import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.foundry.Project;
 import dev.holdpoint.foundry.Registrar;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -62,7 +62,7 @@ final class ProjectOptions {
         return !agents.isEmpty() || !names.isEmpty();
     }
 
-    List<Named> named(Agents known, AgentSettings settings) {
+    List<Named> named(AgentRegistry known, AgentSettings settings) {
         List<String> chosen = agents.isEmpty() ? List.of(settings.defaultAgent().orElse("support_agent")) : agents;
         if (!names.isEmpty() && names.size() != chosen.size())
             throw new SettingException("Give one --name for each --agent, or none.");

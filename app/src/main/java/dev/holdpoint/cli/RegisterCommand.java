@@ -5,8 +5,8 @@ import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.foundry.Registrar;
-import dev.holdpoint.foundry.Way;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.foundry.RegistrationKind;
+import dev.holdpoint.run.AgentRegistry;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -102,23 +102,23 @@ final class RegisterCommand implements Callable<Integer> {
         Environment environment = terminal.environment();
         AgentSettings settings = AgentSettings.read(environment);
         Access access = Access.of(environment);
-        Agents known = terminal.roster(environment, access);
+        AgentRegistry known = terminal.loadAgents(environment, access);
         List<ProjectOptions.Named> agents = project.named(known, settings);
-        Way way = way(environment);
+        RegistrationKind registration = way(environment);
         Registrar registrar = project.registrar(environment, access.tokens(), terminal::say);
         var advice = new LinkedHashSet<String>();
         for (ProjectOptions.Named named : agents) {
-            registrar.register(named.agent(), named.name(), way);
-            advice.addAll(way.advice(
+            registrar.register(named.agent(), named.name(), registration);
+            advice.addAll(registration.advice(
                     named.agent(),
                     named.name(),
-                    known.spelt(named.name()).equals(named.agent().name())));
+                    known.canonicalName(named.name()).equals(named.agent().name())));
         }
         advice.forEach(words -> terminal.say("\n" + words));
         return 0;
     }
 
-    private Way way(Environment environment) {
+    private RegistrationKind way(Environment environment) {
         if (!protocol.equalsIgnoreCase("responses")
                 && !(protocol.equalsIgnoreCase("AzureAIAgentService") && kind == Kind.CONTAINER_APP)) {
             throw new SettingException(
@@ -129,16 +129,17 @@ final class RegisterCommand implements Callable<Integer> {
                     "--audience goes with --kind openapi, in place of --connection. For a2a, the connection holds the audience.");
         }
         return switch (kind) {
-            case HOSTED -> new Way.Hosted(needed(image, "--image"), cpu, memory, hostedVariables());
+            case HOSTED -> new RegistrationKind.Hosted(needed(image, "--image"), cpu, memory, hostedVariables());
             case CONTAINER_APP ->
-                new Way.ContainerApp(
+                new RegistrationKind.ContainerApp(
                         needed(
                                 containerApp.map(String::strip).filter(RESOURCE_ID.asMatchPredicate()),
                                 "--container-app /subscriptions/ID/resourceGroups/GROUP/providers/Microsoft.App/containerApps/APP"),
                         !protocol.equalsIgnoreCase("responses"));
-            case A2A -> new Way.A2a(serverUrl(environment), needed(model, "--model"), connection);
-            case OPENAPI -> new Way.OpenApi(serverUrl(environment), needed(model, "--model"), connection, audience);
-            case EXTERNAL -> new Way.External();
+            case A2A -> new RegistrationKind.A2a(serverUrl(environment), needed(model, "--model"), connection);
+            case OPENAPI ->
+                new RegistrationKind.OpenApi(serverUrl(environment), needed(model, "--model"), connection, audience);
+            case EXTERNAL -> new RegistrationKind.External();
         };
     }
 

@@ -2,7 +2,7 @@ package dev.holdpoint.cli;
 
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Settings;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import picocli.CommandLine;
@@ -29,7 +29,7 @@ final class ServeCommand implements Runnable {
         Settings settings = Settings.read(environment);
         terminal.logs().accept(settings.telemetry().logFormat());
         Access access = Access.of(environment);
-        Server server = startAndStopOnSignal(settings, terminal.roster(environment, access), access);
+        Server server = startAndStopOnSignal(settings, terminal.loadAgents(environment, access), access);
         terminal.out()
                 .printf(
                         """
@@ -51,7 +51,7 @@ final class ServeCommand implements Runnable {
     }
 
     /** The hook comes first, so that a signal which follows the first answer at once still finds it. */
-    private static Server startAndStopOnSignal(Settings settings, Agents agents, Access access) {
+    private static Server startAndStopOnSignal(Settings settings, AgentRegistry agents, Access access) {
         var started = new CompletableFuture<Optional<Server>>();
         Runtime.getRuntime()
                 .addShutdownHook(new Thread(() -> started.join().ifPresent(ServeCommand::stop), "shutdown"));

@@ -11,9 +11,9 @@ import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.Settings;
 import dev.holdpoint.config.StoreSetting;
 import dev.holdpoint.engine.Capacity;
-import dev.holdpoint.engine.Courier;
 import dev.holdpoint.engine.Engine;
-import dev.holdpoint.engine.Pulse;
+import dev.holdpoint.engine.EngineLoop;
+import dev.holdpoint.engine.NoticeSender;
 import dev.holdpoint.engine.Tasks;
 import dev.holdpoint.foundry.FoundryStorage;
 import dev.holdpoint.http.Protocol;
@@ -36,14 +36,14 @@ import dev.holdpoint.http.responses.ResponsesProtocol;
 import dev.holdpoint.http.runs.RunsProtocol;
 import dev.holdpoint.http.sessions.SessionsProtocol;
 import dev.holdpoint.model.Models;
-import dev.holdpoint.run.Agents;
-import dev.holdpoint.run.Door;
-import dev.holdpoint.run.Spendings;
+import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.UsageTotals;
 import dev.holdpoint.run.data.FinishedTurn;
-import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.runtime.CompiledAgent;
-import dev.holdpoint.runtime.Traces;
+import dev.holdpoint.runtime.StackTraces;
 import dev.holdpoint.search.Manual;
 import dev.holdpoint.store.PendingStore;
 import dev.holdpoint.store.Store;
@@ -73,23 +73,23 @@ public final class Server implements AutoCloseable {
     private static final Duration LEASE_OF_ONE_PROCESS = Duration.ofMinutes(1);
 
     private final Settings settings;
-    private final Agents agents;
+    private final AgentRegistry agents;
     private final Store store;
     private final List<Protocol> protocols;
     private final Optional<Mirror> mirror;
     private final WebServer web;
     private final int port;
-    private final Pulse pulse;
+    private final EngineLoop loop;
     private final Telemetry telemetry;
     private final CompletableFuture<RuntimeException> failure;
     private final AtomicBoolean closed = new AtomicBoolean();
 
     private Server(
             Settings settings,
-            Agents agents,
+            AgentRegistry agents,
             Store store,
             Tokens tokens,
-            Ledger.Cache cache,
+            ThreadRepository.CacheMode cacheMode,
             CompletableFuture<RuntimeException> failure) {
         this.failure = failure;
         this.settings = settings;
@@ -97,7 +97,7 @@ public final class Server implements AutoCloseable {
         this.store = store;
         this.telemetry = new Telemetry(
                 settings.telemetry(), Version.number(), settings.model().name(), store.clock(), tokens);
-        var spendings = new Spendings();
+        var usageTotals = new UsageTotals();
         QuestionSettings questions = settings.questions();
         var policy = new Policy(
                 settings.times().retention(),
@@ -106,10 +106,10 @@ public final class Server implements AutoCloseable {
                 questions.webhook().isPresent());
         Consumer<FinishedTurn> finished = turn -> {
             telemetry.finished(turn);
-            spendings.add(turn);
+            usageTotals.add(turn);
         };
-        var ledger = new Ledger(telemetry.timing(store), policy, store.clock(), finished, cache);
-        var outside = new Engine.Outside(
+        var repository = new ThreadRepository(telemetry.timing(store), policy, store.clock(), finished, cacheMode);
+        var ports = new Engine.Ports(
                 new Models(
                         settings.model(),
                         settings.modelDefaults(),
@@ -117,28 +117,30 @@ public final class Server implements AutoCloseable {
                         tokens),
                 questions
                         .webhook()
-                        .<Courier>map(webhook ->
+                        .<NoticeSender>map(webhook ->
                                 new NoticeWebhook(webhook, settings.http().address()))
-                        .orElse(Courier.NONE),
+                        .orElse(NoticeSender.NONE),
                 telemetry,
-                settings.logsExceptionMessages() ? Traces.WITH_MESSAGES : Traces.WITHOUT_MESSAGES);
+                settings.logsExceptionMessages() ? StackTraces.WITH_MESSAGES : StackTraces.WITHOUT_MESSAGES);
         var engine = new Engine(
-                ledger,
+                repository,
                 agents,
-                outside,
+                ports,
                 new Tasks.OnVirtualThreads(),
                 store.exclusive() ? LEASE_OF_ONE_PROCESS : settings.times().lease(),
                 new Capacity(settings.limits().running(), settings.limits().queued()));
-        Door door = Door.of(ledger, agents, engine, settings.limits().allowances());
+        EngineApi services =
+                EngineApi.of(repository, agents, engine, settings.limits().rateLimits());
         this.mirror = settings.responses()
                 .project()
                 .map(project ->
-                        new Mirror(door, new FoundryStorage(project, () -> tokens.bearer(Tokens.FOUNDRY_SCOPE))));
-        this.protocols = protocols(door, settings, mirror, () -> telemetry.scrape(door.questions(), engine.running()));
+                        new Mirror(services, new FoundryStorage(project, () -> tokens.bearer(Tokens.FOUNDRY_SCOPE))));
+        this.protocols =
+                protocols(services, settings, mirror, () -> telemetry.scrape(services.questions(), engine.running()));
         // A sandbox may be frozen as soon as a reply has ended.
         Runnable beforeReplyEnds = settings.signIn().hosted()
                 ? () -> {
-                    spendings.store(ledger);
+                    usageTotals.store(repository);
                     telemetry.flush();
                 }
                 : () -> {};
@@ -157,7 +159,7 @@ public final class Server implements AutoCloseable {
                 compiled.agent().start();
                 undo.push(compiled.agent()::stop);
             }
-            this.pulse = new Pulse(engine, ledger, spendings);
+            this.loop = new EngineLoop(engine, repository, usageTotals);
             undo.clear();
         } finally {
             undo.forEach(Runnable::run);
@@ -172,23 +174,24 @@ public final class Server implements AutoCloseable {
         }
     }
 
-    public static Server start(Settings settings, Agents agents, Access access) {
-        return start(settings, agents, access, Ledger.Cache.ON);
+    public static Server start(Settings settings, AgentRegistry agents, Access access) {
+        return start(settings, agents, access, ThreadRepository.CacheMode.ON);
     }
 
-    public static Server start(Settings settings, Agents agents, Access access, Ledger.Cache cache) {
+    public static Server start(
+            Settings settings, AgentRegistry agents, Access access, ThreadRepository.CacheMode cacheMode) {
         warnOfUnknownTypes(agents, settings);
         var failure = new CompletableFuture<RuntimeException>();
         Store store = PendingStore.open("Redis", () -> access.open(settings.store()), failure::complete);
         try {
-            return new Server(settings, agents, store, access.tokens(), cache, failure);
+            return new Server(settings, agents, store, access.tokens(), cacheMode, failure);
         } catch (RuntimeException e) {
             store.close();
             throw e;
         }
     }
 
-    static void warnOfUnknownTypes(Agents agents, Settings all) {
+    static void warnOfUnknownTypes(AgentRegistry agents, Settings all) {
         List<String> types = agents.all().stream()
                 .flatMap(agent -> agent.questionTypes().stream())
                 .map(Question::plainType)
@@ -203,35 +206,36 @@ public final class Server implements AutoCloseable {
     }
 
     private static List<Protocol> protocols(
-            Door door, Settings settings, Optional<Mirror> mirror, Supplier<byte[]> metrics) {
+            EngineApi services, Settings settings, Optional<Mirror> mirror, Supplier<byte[]> metrics) {
         String store = settings.store() instanceof StoreSetting.Redis ? "redis" : "sqlite";
         Optional<String> defaultAgent = settings.agents().defaultAgent();
-        var choice = new AgentChoice(door.agents(), defaultAgent.orElse("assistant"));
+        var choice = new AgentChoice(services.agents(), defaultAgent.orElse("assistant"));
         return List.of(
                 new HealthProtocol(
-                        door,
+                        services,
                         new HealthProtocol.About(
                                 Version.number(), store, settings.model().name()),
                         settings.signIn().hosted()),
-                new AgentsProtocol(door.agents()),
+                new AgentsProtocol(services.agents()),
                 new DocsProtocol(Version.number()),
                 new ManualProtocol(Manual::html),
                 new PlaygroundProtocol(
-                        door.agents(),
-                        publicAgents(door.agents(), settings),
+                        services.agents(),
+                        publicAgents(services.agents(), settings),
                         settings.http().origins()),
                 new MetricsProtocol(metrics),
-                new RunsProtocol(door),
-                new QuestionsProtocol(door),
-                new ResponsesProtocol(door, choice, settings.responses(), mirror),
-                new ConversationsProtocol(door),
-                new ChatProtocol(door, choice),
-                new A2aProtocol(door, choice.fallback(), settings.signIn().isRequired()),
-                new FoundryToolProtocol(door.agents(), !settings.signIn().keys().isEmpty()),
-                new SessionsProtocol(door, defaultAgent.orElse("support_agent")));
+                new RunsProtocol(services),
+                new QuestionsProtocol(services),
+                new ResponsesProtocol(services, choice, settings.responses(), mirror),
+                new ConversationsProtocol(services),
+                new ChatProtocol(services, choice),
+                new A2aProtocol(services, choice.fallback(), settings.signIn().isRequired()),
+                new FoundryToolProtocol(
+                        services.agents(), !settings.signIn().keys().isEmpty()),
+                new SessionsProtocol(services, defaultAgent.orElse("support_agent")));
     }
 
-    private static Set<String> publicAgents(Agents agents, Settings settings) {
+    private static Set<String> publicAgents(AgentRegistry agents, Settings settings) {
         return settings.signIn().publicAgents().stream()
                 .map(name -> agents.find(name)
                         .orElseThrow(() -> new SettingException(
@@ -288,7 +292,7 @@ public final class Server implements AutoCloseable {
     public void close() {
         if (closed.getAndSet(true)) return;
         try {
-            pulse.drain(settings.times().drain());
+            loop.drain(settings.times().drain());
             web.stop();
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();

@@ -3,7 +3,7 @@ package dev.holdpoint.cli;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.TelemetrySettings;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import java.io.InputStream;
 import java.io.PrintWriter;
 import java.util.List;
@@ -20,8 +20,8 @@ record Terminal(
         PrintWriter err,
         Consumer<Optional<TelemetrySettings.LogFormat>> logs,
         List<Agent> agents) {
-    Agents roster(Environment environment, Access access) {
-        return Roster.of(environment, access.tokens(), agents);
+    AgentRegistry loadAgents(Environment environment, Access access) {
+        return AgentLoader.of(environment, access.tokens(), agents);
     }
 
     Environment environment() {

@@ -4,7 +4,7 @@ import dev.holdpoint.config.AgentSettings;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.foundry.Registrar;
-import dev.holdpoint.foundry.Way;
+import dev.holdpoint.foundry.RegistrationKind;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
@@ -36,11 +36,11 @@ final class UnregisterCommand implements Callable<Integer> {
         AgentSettings settings = AgentSettings.read(environment);
         if (!project.namesAnAgent()) throw new SettingException("Say which to delete, with --agent or --name.");
         Access access = Access.of(environment);
-        List<ProjectOptions.Named> agents = project.named(terminal.roster(environment, access), settings);
+        List<ProjectOptions.Named> agents = project.named(terminal.loadAgents(environment, access), settings);
         Registrar registrar = project.registrar(environment, access.tokens(), terminal::say);
-        Way.Api api = kind == Kind.CONTAINER_APP
-                ? Way.Api.CONTAINER_APPS
-                : kind == Kind.EXTERNAL ? Way.Api.EXTERNAL : Way.Api.V1;
+        RegistrationKind.Api api = kind == Kind.CONTAINER_APP
+                ? RegistrationKind.Api.CONTAINER_APPS
+                : kind == Kind.EXTERNAL ? RegistrationKind.Api.EXTERNAL : RegistrationKind.Api.V1;
         for (ProjectOptions.Named named : agents) registrar.unregister(named.name(), api);
         return 0;
     }

@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 public record DocsSettings(
         List<URI> sources,
         Optional<String> baseUrl,
-        int mostPages,
+        int maxPages,
         Optional<ModelSetting> embedding,
         Path indexes,
         String server) {

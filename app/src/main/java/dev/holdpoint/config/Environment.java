@@ -25,7 +25,7 @@ public final class Environment {
     private static final Map<String, Long> BYTES = Map.of(
             "", 1L, "b", 1L, "kb", 1L << 10, "kib", 1L << 10, "mb", 1L << 20, "mib", 1L << 20, "gb", 1L << 30, "gib",
             1L << 30);
-    private static final Duration LONGEST = Duration.ofDays(36_500);
+    private static final Duration MAX_DURATION = Duration.ofDays(36_500);
 
     private final Map<String, String> values;
 
@@ -80,25 +80,24 @@ public final class Environment {
                 .toList();
     }
 
-    int number(Setting setting, int fallback, int least, int most) {
+    int number(Setting setting, int fallback, int min, int max) {
         return text(setting)
                 .map(text -> {
                     long number = text.matches("\\d{1,10}") ? Long.parseLong(text) : -1;
-                    if (number < least || number > most)
-                        throw wrong(setting, "a whole number from " + least + " to " + most);
+                    if (number < min || number > max) throw wrong(setting, "a whole number from " + min + " to " + max);
                     return (int) number;
                 })
                 .orElse(fallback);
     }
 
-    Optional<Duration> duration(Setting setting, Duration least) {
+    Optional<Duration> duration(Setting setting, Duration min) {
         return text(setting)
                 .map(text -> (text.equals("0") ? Optional.of(0L) : amount(text, MILLIS))
                         .map(Duration::ofMillis)
-                        .filter(duration -> duration.compareTo(least) >= 0 && duration.compareTo(LONGEST) <= 0)
+                        .filter(duration -> duration.compareTo(min) >= 0 && duration.compareTo(MAX_DURATION) <= 0)
                         .orElseThrow(() -> wrong(
                                 setting,
-                                "a duration such as 500ms, 10s or 30d, from " + least.toMillis() + "ms to 36500d")));
+                                "a duration such as 500ms, 10s or 30d, from " + min.toMillis() + "ms to 36500d")));
     }
 
     Optional<Integer> size(Setting setting) {

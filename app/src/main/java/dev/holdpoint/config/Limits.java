@@ -1,25 +1,25 @@
 package dev.holdpoint.config;
 
-import dev.holdpoint.run.Allowances;
 import dev.holdpoint.run.RateLimit;
+import dev.holdpoint.run.RateLimits;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** How much work callers may bring. */
-public record Limits(Allowances allowances, int running, int queued) {
+public record Limits(RateLimits rateLimits, int running, int queued) {
     private static final Pattern RATE =
             Pattern.compile("(?i)([1-9]\\d{0,6})\\s*/\\s*(s|sec|second|m|min|minute|h|hour|d|day)");
 
     static Limits read(Environment env) {
         Optional<RateLimit> rate = rate(env, Setting.HOLDPOINT_RATE_LIMIT);
         return new Limits(
-                new Allowances(
+                new RateLimits(
                         rate,
                         rate(env, Setting.HOLDPOINT_PUBLIC_RATE_LIMIT)
                                 .or(() -> rate)
-                                .orElse(Allowances.DEFAULT.visitors())),
+                                .orElse(RateLimits.DEFAULT.visitors())),
                 env.number(Setting.HOLDPOINT_MAX_RUNS, 6_000, 1, 1_000_000),
                 env.number(Setting.HOLDPOINT_MAX_QUEUED, 2_000, 0, 1_000_000));
     }

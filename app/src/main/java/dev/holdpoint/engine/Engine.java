@@ -5,25 +5,25 @@ import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
 import dev.holdpoint.api.Requester;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import dev.holdpoint.run.Workers;
 import dev.holdpoint.run.data.Lease;
 import dev.holdpoint.run.data.Owner;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Index;
-import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.ThreadDraft;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.run.ledger.ThreadView;
-import dev.holdpoint.run.transition.Turns;
-import dev.holdpoint.run.transition.Work;
+import dev.holdpoint.run.transition.CallerTransitions;
+import dev.holdpoint.run.transition.WorkerTransitions;
 import dev.holdpoint.runtime.CompiledAgent;
-import dev.holdpoint.runtime.PassInput;
+import dev.holdpoint.runtime.ExecutionInput;
 import dev.holdpoint.runtime.Reasoning;
-import dev.holdpoint.runtime.Traces;
+import dev.holdpoint.runtime.StackTraces;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -43,12 +43,12 @@ import org.slf4j.LoggerFactory;
 public final class Engine implements Workers {
     private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
     private static final int DUE_PER_POLL = 256;
-    private static final Duration LEFT_FOR = Duration.ofMinutes(1);
+    private static final Duration SKIP_TIME = Duration.ofMinutes(1);
 
     private static final Duration WHEN_FULL = Duration.ofSeconds(2);
 
-    private final Ledger ledger;
-    private final Agents agents;
+    private final ThreadRepository repository;
+    private final AgentRegistry agents;
     private final Function<Agent, Model> models;
     private final Tasks tasks;
     private final Duration leaseTime;
@@ -56,28 +56,34 @@ public final class Engine implements Workers {
     private final Capacity capacity;
     private final Outbox outbox;
     private final Observer observer;
-    private final Traces traces;
+    private final StackTraces traces;
     private final ConcurrentMap<ThreadId, Worker> workers = new ConcurrentHashMap<>();
-    private final Set<ThreadId> attending = ConcurrentHashMap.newKeySet();
+    private final Set<ThreadId> handling = ConcurrentHashMap.newKeySet();
     /** Due threads that this replica cannot serve, with the time at which to look again. */
-    private final ConcurrentMap<ThreadId, Long> leftToOthers = new ConcurrentHashMap<>();
+    private final ConcurrentMap<ThreadId, Long> skippedUntil = new ConcurrentHashMap<>();
 
     private volatile boolean draining;
 
     /** What the engine reaches the world through. */
-    public record Outside(Function<Agent, Model> models, Courier courier, Observer observer, Traces traces) {
-        public Outside(Function<Agent, Model> models, Courier courier, Observer observer) {
-            this(models, courier, observer, Traces.WITHOUT_MESSAGES);
+    public record Ports(Function<Agent, Model> models, NoticeSender sender, Observer observer, StackTraces traces) {
+        public Ports(Function<Agent, Model> models, NoticeSender sender, Observer observer) {
+            this(models, sender, observer, StackTraces.WITHOUT_MESSAGES);
         }
     }
 
-    public Engine(Ledger ledger, Agents agents, Outside outside, Tasks tasks, Duration leaseTime, Capacity capacity) {
-        this.ledger = ledger;
+    public Engine(
+            ThreadRepository repository,
+            AgentRegistry agents,
+            Ports ports,
+            Tasks tasks,
+            Duration leaseTime,
+            Capacity capacity) {
+        this.repository = repository;
         this.agents = agents;
-        this.models = outside.models();
-        this.observer = outside.observer();
-        this.traces = outside.traces();
-        this.outbox = new Outbox(ledger, outside.courier());
+        this.models = ports.models();
+        this.observer = ports.observer();
+        this.traces = ports.traces();
+        this.outbox = new Outbox(repository, ports.sender());
         this.tasks = tasks;
         this.leaseTime = leaseTime;
         this.capacity = capacity;
@@ -91,7 +97,8 @@ public final class Engine implements Workers {
     @Override
     public void requireAccepting() {
         if (draining)
-            throw Refusal.unavailable("shutting_down", "This server is shutting down. Send the request again.");
+            throw RequestException.unavailable(
+                    "shutting_down", "This server is shutting down. Send the request again.");
     }
 
     @Override
@@ -106,42 +113,42 @@ public final class Engine implements Workers {
         if (turn.lease() == null || !name.equals(turn.lease().holder())) return;
         Run run = thread.runOf(turn);
         CompiledAgent agent = agents.of(run).orElseThrow();
-        var batches = new Batches(ledger, thread, agent.agent().version(), leaseTime, tasks.newLock());
-        var worker = new Worker(ledger, tasks, thread.id().id(turn.number()), batches);
+        var writer = new JournalWriter(repository, thread, agent.agent().version(), leaseTime, tasks.newLock());
+        var worker = new Worker(repository, tasks, thread.id().id(turn.number()), writer);
         // One that is replaced has lost its claim, and stops at its next write or wake-up.
         Worker replaced = workers.put(thread.id(), worker);
         if (replaced != null) replaced.stop();
         Function<ThreadView, Optional<Worker.Job>> job = view ->
-                batches.claim().isHeldIn(view) ? Optional.of(job(view, run, agent, credentials)) : Optional.empty();
+                writer.claim().isHeldIn(view) ? Optional.of(job(view, run, agent, credentials)) : Optional.empty();
         capacity.join();
-        worker.start(() -> ledger.readFrom(thread, job), capacity, () -> {
+        worker.start(() -> repository.readFrom(thread, job), capacity, () -> {
             workers.remove(thread.id(), worker);
             capacity.leave();
         });
     }
 
     private Worker.Job job(ThreadView thread, Run run, CompiledAgent agent, Credentials credentials) {
-        List<Message> history = thread.history(thread.head().messages());
+        List<Message> history = thread.history(thread.header().messages());
         var reasoning = new Reasoning();
-        thread.messages(0, thread.head().messages())
+        thread.messages(0, thread.header().messages())
                 .forEach(stored -> reasoning.put(stored.message(), stored.reasoning()));
-        Observer.Pass observed = observer.begin(thread, agent.agent());
+        Observer.TurnObserver observed = observer.begin(thread, agent.agent());
         Owner owner = thread.origin().owner();
         String starter = thread.turn(run.number()).source().principal();
         var requester = new Requester(starter, starter.equals(owner.principal()) ? owner.user() : "");
-        var surroundings = new PassInput.Surroundings(
+        var dependencies = new ExecutionInput.Dependencies(
                 agents::find, models.andThen(observed::around), credentials, requester, traces);
         return new Worker.Job(
                 agent,
                 observed,
-                new PassInput(
+                new ExecutionInput(
                         thread.id().id(run.number()).toString(),
                         run.checkpoint(),
                         history,
                         reasoning,
                         run.callerOptions(),
-                        surroundings.models().apply(agent.agent()),
-                        surroundings));
+                        dependencies.models().apply(agent.agent()),
+                        dependencies));
     }
 
     public int running() {
@@ -149,59 +156,59 @@ public final class Engine implements Workers {
     }
 
     public void tick() {
-        long now = ledger.now();
+        long now = repository.now();
         workers.values().forEach(worker -> worker.tick(now));
     }
 
     /** Attends to threads that are due. Returns true if there may be more. */
     public boolean poll() {
         if (draining) return false;
-        long now = ledger.now();
-        leftToOthers.forEach((id, until) -> {
+        long now = repository.now();
+        skippedUntil.forEach((id, until) -> {
             // With no others, what recover() could not claim must not wait for its lease to run out.
-            if (until <= now && leftToOthers.remove(id, until) && ledger.exclusive()) attendInBackground(id);
+            if (until <= now && skippedUntil.remove(id, until) && repository.exclusive()) handleDueAsync(id);
         });
-        int limit = DUE_PER_POLL + leftToOthers.size();
-        List<ThreadId> due = ledger.due(limit);
-        due.stream().filter(id -> !leftToOthers.containsKey(id)).forEach(this::attendInBackground);
+        int limit = DUE_PER_POLL + skippedUntil.size();
+        List<ThreadId> due = repository.due(limit);
+        due.stream().filter(id -> !skippedUntil.containsKey(id)).forEach(this::handleDueAsync);
         return due.size() == limit;
     }
 
     /** On a store that no other process can have open, whatever is running was cut short. It goes on at once. */
     public void recover() {
-        if (!ledger.exclusive()) return;
+        if (!repository.exclusive()) return;
         var running = new Index.Query(
                 Optional.empty(),
                 List.of(Optional.of(RunStatus.RUNNING.label()), Optional.empty()),
                 null,
                 false,
                 Integer.MAX_VALUE);
-        ledger.search(index -> index.runs(running)).forEach(run -> attendInBackground(run.thread()));
+        repository.search(index -> index.runs(running)).forEach(run -> handleDueAsync(run.thread()));
     }
 
-    private void attendInBackground(ThreadId id) {
-        if (!attending.add(id)) return;
+    private void handleDueAsync(ThreadId id) {
+        if (!handling.add(id)) return;
         var _ = tasks.start(() -> {
             try {
-                ThreadView thread = attend(id);
+                ThreadView thread = handleDue(id);
                 if (thread.hasNotices()) outbox.deliver(id);
-            } catch (Refusal | InterruptedException unavailable) {
-                leftToOthers.put(id, ledger.now() + leaseTime.toMillis() / 10);
+            } catch (RequestException | InterruptedException unavailable) {
+                skippedUntil.put(id, repository.now() + leaseTime.toMillis() / 10);
             } catch (RuntimeException e) {
-                LOG.error("The thread {} is due and cannot be served: {}", id, Traces.withoutMessages(e));
-                leave(id);
+                LOG.error("The thread {} is due and cannot be served: {}", id, StackTraces.withoutMessages(e));
+                skip(id);
             }
         });
     }
 
-    private ThreadView attend(ThreadId id) {
+    private ThreadView handleDue(ThreadId id) {
         try {
-            Ledger.Changed<Claimed> changed = ledger.change(id, List.of(), this::attend);
+            ThreadRepository.Changed<Claimed> changed = repository.change(id, List.of(), this::handleDue);
             if (changed.result() == Claimed.FROM_THE_DEAD) observer.tookOver();
             if (changed.result() != Claimed.NOTHING) launch(changed.thread(), Credentials.NONE);
             return changed.thread();
         } finally {
-            attending.remove(id);
+            handling.remove(id);
         }
     }
 
@@ -211,15 +218,15 @@ public final class Engine implements Workers {
         FROM_THE_DEAD
     }
 
-    private Claimed attend(ThreadDraft thread) {
+    private Claimed handleDue(ThreadDraft thread) {
         boolean idle =
                 !thread.hasNotices() && (!thread.exists() || thread.status().hasEnded());
         if (idle) {
-            if (ledger.policy().expiresAt(thread) <= thread.now()) thread.delete();
+            if (repository.policy().expiresAt(thread) <= thread.now()) thread.delete();
             else if (thread.exists()) thread.reschedule();
             return Claimed.NOTHING;
         }
-        if (thread.status() == RunStatus.INTERRUPTED) Turns.expire(thread);
+        if (thread.status() == RunStatus.INTERRUPTED) CallerTransitions.expire(thread);
         Lease lease = thread.latestTurn().map(Turn::lease).orElse(null);
         if (lease == null || !isFree(lease, thread.now()) || workers.containsKey(thread.id()) || !claim(thread))
             return Claimed.NOTHING;
@@ -227,7 +234,7 @@ public final class Engine implements Workers {
     }
 
     private boolean isFree(Lease lease, long now) {
-        return lease.until() <= now || (ledger.exclusive() && !name.equals(lease.holder()));
+        return lease.until() <= now || (repository.exclusive() && !name.equals(lease.holder()));
     }
 
     private boolean claim(ThreadDraft thread) {
@@ -241,20 +248,20 @@ public final class Engine implements Workers {
                     run.position().agentVersion(),
                     run.agent(),
                     obstacle.get());
-            leave(thread.id());
+            skip(thread.id());
             return false;
         }
         if (capacity.isFull()) {
             // Passed over for a moment, so that turns which must wait do not hide the deadlines and notices behind
             // them.
-            leftToOthers.put(thread.id(), thread.now() + WHEN_FULL.toMillis());
+            skippedUntil.put(thread.id(), thread.now() + WHEN_FULL.toMillis());
             return false;
         }
-        return !draining && Work.takeOver(thread, name, leaseTime);
+        return !draining && WorkerTransitions.takeOver(thread, name, leaseTime);
     }
 
-    private void leave(ThreadId id) {
-        leftToOthers.put(id, ledger.now() + LEFT_FOR.toMillis());
+    private void skip(ThreadId id) {
+        skippedUntil.put(id, repository.now() + SKIP_TIME.toMillis());
     }
 
     /** From now on no turn is accepted or claimed. Those that are running go on. */
@@ -267,9 +274,9 @@ public final class Engine implements Workers {
     }
 
     /** A way to hand back each turn that is still running. */
-    public List<Runnable> handBacks() {
+    public List<Runnable> releasers() {
         return workers.values().stream()
-                .<Runnable>map(worker -> worker::handBack)
+                .<Runnable>map(worker -> worker::release)
                 .toList();
     }
 }

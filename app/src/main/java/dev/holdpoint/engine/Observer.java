@@ -13,23 +13,23 @@ public interface Observer {
     Observer NONE = new Observer() {};
 
     /** One worker's pass through its graph. */
-    interface Pass extends Spans {
-        Pass NONE = new Pass() {};
+    interface TurnObserver extends Spans {
+        TurnObserver NONE = new TurnObserver() {};
 
         default Model around(Model model) {
             return model;
         }
 
         /** The first token of a streamed reply is on its way. */
-        default void spoke() {}
+        default void firstToken() {}
 
         /** {@code said} is what the agent has said in this pass. */
         default void end(Outcome outcome, List<Message> said) {}
     }
 
     /** {@code thread} has the latest turn's run and conversation at hand. */
-    default Pass begin(ThreadView thread, Agent agent) {
-        return Pass.NONE;
+    default TurnObserver begin(ThreadView thread, Agent agent) {
+        return TurnObserver.NONE;
     }
 
     default void tookOver() {}

@@ -6,8 +6,8 @@ import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.Origin;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.ledger.Doc;
-import dev.holdpoint.run.ledger.Ledger;
-import dev.holdpoint.run.transition.Deliveries;
+import dev.holdpoint.run.ledger.ThreadRepository;
+import dev.holdpoint.run.transition.OutboxTransitions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -18,24 +18,24 @@ import org.slf4j.LoggerFactory;
 /** Delivers the notices of threads that are due. */
 final class Outbox {
     private static final Logger LOG = LoggerFactory.getLogger(Outbox.class);
-    private static final int MOST_AT_ONCE = 256;
+    private static final int MAX_CONCURRENT = 256;
     private static final Duration WHEN_BUSY = Duration.ofSeconds(2);
 
-    private final Ledger ledger;
-    private final Courier courier;
-    private final Semaphore slots = new Semaphore(MOST_AT_ONCE);
+    private final ThreadRepository repository;
+    private final NoticeSender sender;
+    private final Semaphore slots = new Semaphore(MAX_CONCURRENT);
 
-    Outbox(Ledger ledger, Courier courier) {
-        this.ledger = ledger;
-        this.courier = courier;
+    Outbox(ThreadRepository repository, NoticeSender sender) {
+        this.repository = repository;
+        this.sender = sender;
     }
 
     /** Returns when none of the thread's notices is due. */
     void deliver(ThreadId id) throws InterruptedException {
         if (!slots.tryAcquire()) {
             // Left due, a backlog of these would hide the leases that have run out.
-            var _ = ledger.change(id, List.of(Doc.OUTBOX), thread -> {
-                Deliveries.putOff(thread, WHEN_BUSY);
+            var _ = repository.change(id, List.of(Doc.OUTBOX), thread -> {
+                OutboxTransitions.postpone(thread, WHEN_BUSY);
                 return true;
             });
             return;
@@ -48,7 +48,8 @@ final class Outbox {
     }
 
     private boolean deliverOne(ThreadId id) throws InterruptedException {
-        Ledger.Changed<Optional<Notice>> claimed = ledger.change(id, List.of(Doc.OUTBOX), Deliveries::claim);
+        ThreadRepository.Changed<Optional<Notice>> claimed =
+                repository.change(id, List.of(Doc.OUTBOX), OutboxTransitions::claim);
         if (claimed.result().isEmpty()) return false;
         Notice notice = claimed.result().get();
         Origin origin = claimed.thread().origin();
@@ -57,8 +58,9 @@ final class Outbox {
                 && origin.kind() == Origin.Kind.UNKEPT
                 && claimed.thread().latestTurn().isEmpty();
         ThreadId subject = carrier ? new ThreadId(requireNonNull(origin.parent())) : id;
-        boolean delivered = courier.deliver(subject, origin.owner(), notice);
-        if (ledger.change(id, List.of(Doc.OUTBOX), thread -> Deliveries.attempted(thread, notice, delivered))
+        boolean delivered = sender.deliver(subject, origin.owner(), notice);
+        if (repository
+                .change(id, List.of(Doc.OUTBOX), thread -> OutboxTransitions.attempted(thread, notice, delivered))
                 .result()) {
             LOG.warn(
                     "The notice {} ({}) was given up after {} attempts.",

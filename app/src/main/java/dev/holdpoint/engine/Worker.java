@@ -7,17 +7,17 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.run.data.Failure;
 import dev.holdpoint.run.data.Id;
-import dev.holdpoint.run.data.Refusal;
-import dev.holdpoint.run.ledger.Ledger;
-import dev.holdpoint.run.transition.Work;
+import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.run.ledger.ThreadRepository;
+import dev.holdpoint.run.transition.WorkerTransitions;
 import dev.holdpoint.runtime.CompiledAgent;
-import dev.holdpoint.runtime.Fact;
-import dev.holdpoint.runtime.Halt;
+import dev.holdpoint.runtime.ExecutionInput;
 import dev.holdpoint.runtime.Journal;
+import dev.holdpoint.runtime.JournalEntry;
 import dev.holdpoint.runtime.Outcome;
-import dev.holdpoint.runtime.PassInput;
 import dev.holdpoint.runtime.Spans;
-import dev.holdpoint.runtime.Traces;
+import dev.holdpoint.runtime.StackTraces;
+import dev.holdpoint.runtime.Suspension;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -33,40 +33,40 @@ final class Worker implements Journal {
     /** With the engine's tick, this keeps a token from waiting more than 50 ms. */
     private static final long BATCH_MILLIS = 25;
 
-    private final Ledger ledger;
+    private final ThreadRepository repository;
     private final Tasks tasks;
     private final Id turn;
-    private final Batches batches;
-    private final AtomicBoolean tending = new AtomicBoolean();
+    private final JournalWriter writer;
+    private final AtomicBoolean flushing = new AtomicBoolean();
     private volatile boolean stopped;
     private volatile boolean changedByOthers;
     private volatile boolean streaming;
-    private final AtomicInteger owedCommits = new AtomicInteger();
+    private final AtomicInteger pendingCommits = new AtomicInteger();
     private final List<Message> said = new CopyOnWriteArrayList<>();
-    private volatile Observer.Pass observer = Observer.Pass.NONE;
+    private volatile Observer.TurnObserver observer = Observer.TurnObserver.NONE;
     private volatile Runnable interrupt = () -> {};
 
-    Worker(Ledger ledger, Tasks tasks, Id turn, Batches batches) {
-        this.ledger = ledger;
+    Worker(ThreadRepository repository, Tasks tasks, Id turn, JournalWriter writer) {
+        this.repository = repository;
         this.tasks = tasks;
         this.turn = turn;
-        this.batches = batches;
+        this.writer = writer;
     }
 
-    record Job(CompiledAgent agent, Observer.Pass observer, PassInput input) {}
+    record Job(CompiledAgent agent, Observer.TurnObserver observer, ExecutionInput input) {}
 
     void start(Supplier<Optional<Job>> job, Capacity capacity, Runnable whenDone) {
-        Runnable unwatch = ledger.watch(turn.thread(), version -> {
-            if (!batches.wrote(version)) changedByOthers = true;
+        Runnable unwatch = repository.watch(turn.thread(), version -> {
+            if (!writer.wrote(version)) changedByOthers = true;
         });
         interrupt = tasks.start(() -> {
             try {
-                capacity.inTurn(() -> patiently(job).ifPresent(this::run));
-            } catch (Halt lost) {
+                capacity.runWhenFree(() -> retryWhileStoreIsDown(job).ifPresent(this::run));
+            } catch (Suspension lost) {
                 // The run is somebody else's now.
             } catch (RuntimeException e) {
                 // The lease will run out, and if every taker meets the same fault the run fails.
-                LOG.error("The worker of turn {} broke down: {}", turn, Traces.withoutMessages(e));
+                LOG.error("The worker of turn {} broke down: {}", turn, StackTraces.withoutMessages(e));
             } finally {
                 stopped = true;
                 unwatch.run();
@@ -80,7 +80,7 @@ final class Worker implements Journal {
         Outcome outcome = job.agent().run(job.input(), this);
         // Before the last commit, so that a trace is whole by the time a caller sees the turn's end.
         observer.end(stopped ? new Outcome.Abandoned() : outcome, List.copyOf(said));
-        then(outcome, job.input().surroundings().traces()).ifPresent(then -> store(then, false));
+        then(outcome, job.input().dependencies().traces()).ifPresent(then -> store(then, false));
     }
 
     @Override
@@ -88,19 +88,20 @@ final class Worker implements Journal {
         return observer;
     }
 
-    private Optional<Work.Then> then(Outcome outcome, Traces traces) {
+    private Optional<WorkerTransitions.NextAction> then(Outcome outcome, StackTraces traces) {
         if (stopped) return Optional.empty();
         return switch (outcome) {
             case Outcome.Abandoned _ -> Optional.empty();
-            case Outcome.Completed _ -> Optional.of(new Work.Then.Complete());
+            case Outcome.Completed _ -> Optional.of(new WorkerTransitions.NextAction.Complete());
             case Outcome.Paused paused ->
-                Optional.of(new Work.Then.Pause(
+                Optional.of(new WorkerTransitions.NextAction.Pause(
                         paused.questions(), said.isEmpty() ? "" : said.getLast().text()));
-            case Outcome.Failed(Throwable cause) -> Optional.of(new Work.Then.Fail(failure(cause, traces)));
+            case Outcome.Failed(Throwable cause) ->
+                Optional.of(new WorkerTransitions.NextAction.Fail(failure(cause, traces)));
         };
     }
 
-    private Failure failure(Throwable cause, Traces traces) {
+    private Failure failure(Throwable cause, StackTraces traces) {
         if (cause instanceof RunFailure known) {
             return new Failure(
                     known.code(),
@@ -111,83 +112,87 @@ final class Worker implements Journal {
         return new Failure(
                 "agent_error",
                 "The agent failed with " + cause.getClass().getSimpleName() + ". "
-                        + Traces.ownMessage(cause).map(message -> message + " ").orElse("")
+                        + StackTraces.ownMessage(cause)
+                                .map(message -> message + " ")
+                                .orElse("")
                         + "The server's log says where.");
     }
 
     @Override
-    public void add(Fact fact) {
+    public void add(JournalEntry entry) {
         if (stopped) return;
-        batches.add(fact);
-        if (fact instanceof Fact.Said whole && whole.hearers() != Fact.Hearers.MODELS) said.add(whole.message());
-        boolean firstToken = fact instanceof Fact.Streamed && !streaming;
-        streaming = fact instanceof Fact.Streamed;
+        writer.add(entry);
+        if (entry instanceof JournalEntry.MessageAdded whole && whole.hearers() != JournalEntry.Hearers.MODELS)
+            said.add(whole.message());
+        boolean firstToken = entry instanceof JournalEntry.TextStreamed && !streaming;
+        streaming = entry instanceof JournalEntry.TextStreamed;
         if (!firstToken) return;
-        observer.spoke();
-        tendInBackground();
+        observer.firstToken();
+        flushAsync();
     }
 
     @Override
-    public void addAll(List<Fact> facts) {
-        batches.together(() -> facts.forEach(this::add));
+    public void addAll(List<JournalEntry> entries) {
+        writer.together(() -> entries.forEach(this::add));
     }
 
     @Override
     public void commit() {
-        store(new Work.Then.GoOn(), false);
+        store(new WorkerTransitions.NextAction.Continue(), false);
     }
 
     @Override
     public void commitSoon() {
-        if (stopped) throw new Halt(new Outcome.Abandoned());
-        owedCommits.incrementAndGet();
+        if (stopped) throw new Suspension(new Outcome.Abandoned());
+        pendingCommits.incrementAndGet();
     }
 
     @Override
-    public void commitWhatIsOwed() {
-        int owed = owedCommits.get();
+    public void awaitPendingCommits() {
+        int owed = pendingCommits.get();
         if (owed == 0) return;
         commit();
-        owedCommits.compareAndSet(owed, 0);
+        pendingCommits.compareAndSet(owed, 0);
     }
 
     @Override
     public void commitBeforeEffect() {
-        store(new Work.Then.GoOn(), true);
+        store(new WorkerTransitions.NextAction.Continue(), true);
     }
 
-    private void store(Work.Then then, boolean replicated) {
-        if (!patiently(() -> batches.send(then, replicated))) stopped = true;
-        if (stopped) throw new Halt(new Outcome.Abandoned());
+    private void store(WorkerTransitions.NextAction then, boolean replicated) {
+        if (!retryWhileStoreIsDown(() -> writer.send(then, replicated))) stopped = true;
+        if (stopped) throw new Suspension(new Outcome.Abandoned());
     }
 
     /** Waits out a store that is down, for as long as the worker is not stopped. */
-    private <T> T patiently(Supplier<T> call) {
+    private <T> T retryWhileStoreIsDown(Supplier<T> call) {
         while (!stopped) {
             try {
                 return call.get();
-            } catch (Refusal unavailable) {
+            } catch (RequestException unavailable) {
                 if (!tasks.backOff()) break;
             }
         }
-        throw new Halt(new Outcome.Abandoned());
+        throw new Suspension(new Outcome.Abandoned());
     }
 
     /** Sends waiting facts, renews the lease, and notices a cancel or a takeover. */
     void tick(long now) {
-        if (changedByOthers || batches.hasFactsFromBefore(now - BATCH_MILLIS) || batches.needsRenewal(now))
-            tendInBackground();
+        if (changedByOthers || writer.hasEntriesFromBefore(now - BATCH_MILLIS) || writer.needsRenewal(now))
+            flushAsync();
     }
 
-    private void tendInBackground() {
-        if (stopped || !tending.compareAndSet(false, true)) return;
+    private void flushAsync() {
+        if (stopped || !flushing.compareAndSet(false, true)) return;
         var _ = tasks.start(() -> {
             try {
-                if (!stopped && !(stillHeld() && batches.send(new Work.Then.GoOn(), false))) stop();
-            } catch (Refusal unavailable) {
+                if (!stopped && !(stillHeld() && writer.send(new WorkerTransitions.NextAction.Continue(), false)))
+                    stop();
+            } catch (RequestException unavailable) {
                 var _ = tasks.backOff();
             } finally {
-                tending.set(false);
+                flushing.set(false);
             }
         });
     }
@@ -195,7 +200,7 @@ final class Worker implements Journal {
     private boolean stillHeld() {
         if (!changedByOthers) return true;
         changedByOthers = false;
-        return ledger.read(turn.thread(), List.of(), batches.claim()::isHeldIn);
+        return repository.read(turn.thread(), List.of(), writer.claim()::isHeldIn);
     }
 
     /** Drops the model call, and writes nothing more. */
@@ -205,11 +210,11 @@ final class Worker implements Journal {
     }
 
     /** Stops, keeps the facts so far, and frees the turn for another replica at once. */
-    void handBack() {
+    void release() {
         stop();
         try {
-            var _ = batches.send(new Work.Then.HandBack(), false);
-        } catch (Refusal unavailable) {
+            var _ = writer.send(new WorkerTransitions.NextAction.Release(), false);
+        } catch (RequestException unavailable) {
             LOG.warn("Turn {} could not be handed back, and will go on when its lease runs out.", turn);
         }
     }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** One Foundry project's API for agents. */
 public final class Project {
     private static final Duration TIMEOUT = Duration.ofSeconds(60);
-    private static final int LONGEST_QUOTE = 500;
+    private static final int MAX_QUOTE_LENGTH = 500;
 
     private final String endpoint;
     private final Supplier<String> token;
@@ -30,7 +30,7 @@ public final class Project {
     record Request(
             String method,
             String path,
-            Way.Api api,
+            RegistrationKind.Api api,
             @Nullable ObjectNode body) {}
 
     record Reply(int status, JsonNode body, String said) {
@@ -68,7 +68,8 @@ public final class Project {
                     response.statusCode(),
                     body,
                     Text.shorten(
-                            body.path("error").path("message").asText().replaceAll("\\p{Cntrl}+", " "), LONGEST_QUOTE));
+                            body.path("error").path("message").asText().replaceAll("\\p{Cntrl}+", " "),
+                            MAX_QUOTE_LENGTH));
         } catch (IOException e) {
             throw new FoundryException("Foundry did not answer at " + endpoint + " ("
                     + e.getClass().getSimpleName() + "). Check --project, and that this machine can reach it.");

@@ -18,10 +18,10 @@ import java.util.regex.Pattern;
 public record Registrar(Project project, Consumer<String> out, Duration patience, Pause pause, boolean dryRun) {
     public static final Pattern NAME = Pattern.compile("[a-zA-Z0-9]([a-zA-Z0-9-]{0,61}[a-zA-Z0-9])?");
 
-    private static final Duration LONGEST_BACKOFF = Duration.ofMinutes(1);
+    private static final Duration MAX_BACKOFF = Duration.ofMinutes(1);
     private static final Duration BETWEEN_POLLS = Duration.ofSeconds(2);
     private static final int PASSING_FAULTS = 3;
-    private static final int LONGEST_DESCRIPTION = 511;
+    private static final int MAX_DESCRIPTION_LENGTH = 511;
     private static final Pattern SECRET_NAME =
             Pattern.compile("(?i).*(KEY|SECRET|PASSWORD|TOKEN|CONNECTION|REDIS_URL|WEBHOOK|HEADERS).*");
 
@@ -35,11 +35,11 @@ public record Registrar(Project project, Consumer<String> out, Duration patience
     }
 
     /** One call makes the agent if it is absent, and a new version of it if not. */
-    public void register(Agent agent, String name, Way way) throws InterruptedException {
+    public void register(Agent agent, String name, RegistrationKind registration) throws InterruptedException {
         ObjectNode body = Json.object()
-                .put("description", Text.shorten(agent.description(), LONGEST_DESCRIPTION))
-                .set("definition", way.definition(agent, name));
-        var request = new Project.Request("POST", name + "/versions", way.api(), body);
+                .put("description", Text.shorten(agent.description(), MAX_DESCRIPTION_LENGTH))
+                .set("definition", registration.definition(agent, name));
+        var request = new Project.Request("POST", name + "/versions", registration.api(), body);
         if (dryRun) {
             show(request);
             return;
@@ -49,13 +49,13 @@ public record Registrar(Project project, Consumer<String> out, Duration patience
         if (!version.matches("[\\w.-]+"))
             throw new FoundryException(
                     "What answered at --project gave no version, so it may not be a Foundry project.");
-        if (way instanceof Way.Hosted) awaitActive(name, version, created);
+        if (registration instanceof RegistrationKind.Hosted) awaitActive(name, version, created);
         out.accept("Registered " + agent.name() + " as " + name + ", version " + version + ".");
     }
 
-    public void unregister(String name, Way.Api api) throws InterruptedException {
+    public void unregister(String name, RegistrationKind.Api api) throws InterruptedException {
         var request = new Project.Request(
-                "DELETE", name + (api.equals(Way.Api.CONTAINER_APPS) ? "" : "?force=true"), api, null);
+                "DELETE", name + (api.equals(RegistrationKind.Api.CONTAINER_APPS) ? "" : "?force=true"), api, null);
         if (dryRun) {
             show(request);
             return;
@@ -66,7 +66,7 @@ public record Registrar(Project project, Consumer<String> out, Duration patience
     }
 
     private void awaitActive(String name, String version, JsonNode created) throws InterruptedException {
-        var poll = new Project.Request("GET", name + "/versions/" + version, Way.Api.V1, null);
+        var poll = new Project.Request("GET", name + "/versions/" + version, RegistrationKind.Api.V1, null);
         JsonNode state = created;
         for (Duration waited = Duration.ZERO; ; waited = waited.plus(BETWEEN_POLLS)) {
             String status = state.path("status").asText("creating").toLowerCase(Locale.ROOT);
@@ -95,9 +95,9 @@ public record Registrar(Project project, Consumer<String> out, Duration patience
         Duration waited = Duration.ZERO;
         for (int attempt = 0; ; attempt++) {
             Project.Reply reply = project.send(request);
-            boolean roleSpreading = reply.status() == 500 && request.api().equals(Way.Api.CONTAINER_APPS);
+            boolean roleSpreading = reply.status() == 500 && request.api().equals(RegistrationKind.Api.CONTAINER_APPS);
             boolean passing = (reply.status() == 429 || reply.status() >= 500) && attempt < PASSING_FAULTS;
-            Duration next = Collections.min(List.of(Duration.ofSeconds(1L << Math.min(attempt, 6)), LONGEST_BACKOFF));
+            Duration next = Collections.min(List.of(Duration.ofSeconds(1L << Math.min(attempt, 6)), MAX_BACKOFF));
             if (!(roleSpreading || passing) || waited.plus(next).compareTo(patience) > 0) return reply;
             out.accept("Foundry answered " + reply.status()
                     + (roleSpreading ? ", as it does until its role on the app has propagated" : "")

@@ -23,7 +23,7 @@ final class Remedies {
     }
 
     private static String remedy(Project.Reply reply, Project.Request request, String name) {
-        boolean legacy = request.api().equals(Way.Api.CONTAINER_APPS);
+        boolean legacy = request.api().equals(RegistrationKind.Api.CONTAINER_APPS);
         String retired =
                 "The kind container_app has left Foundry's current API, and may be gone from this project. Register again with --kind hosted or --kind a2a.";
         if (reply.said().toLowerCase(Locale.ROOT).contains("kind mismatch")) {

@@ -1,7 +1,7 @@
 package dev.holdpoint.http;
 
 import dev.holdpoint.json.Digests;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -37,15 +37,15 @@ public final class Assets {
 
     public static byte[] read(String resource) throws IOException {
         try (InputStream in = Assets.class.getResourceAsStream(resource)) {
-            if (in == null) throw Refusal.notFound("file");
+            if (in == null) throw RequestException.notFound("file");
             return in.readAllBytes();
         }
     }
 
-    public void send(Call call, String resource) throws IOException {
+    public void send(RequestContext call, String resource) throws IOException {
         String type =
                 TYPES.get(resource.substring(resource.lastIndexOf('.') + 1).replace("mjs", "js"));
-        if (type == null) throw Refusal.notFound("file");
+        if (type == null) throw RequestException.notFound("file");
         Packed file = packed.get(resource);
         if (file == null) {
             file = pack(read(resource));

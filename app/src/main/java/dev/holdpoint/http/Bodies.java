@@ -10,7 +10,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import dev.holdpoint.json.Decimals;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.io.InputStream;
@@ -58,15 +58,15 @@ record Bodies(int maxBytes, String limitName) {
         throw tooLarge();
     }
 
-    private Refusal tooLarge() {
-        return new Refusal(
-                Refusal.Kind.TOO_LARGE,
+    private RequestException tooLarge() {
+        return new RequestException(
+                RequestException.Kind.TOO_LARGE,
                 "body_too_large",
                 "",
                 "The body is over the limit of " + maxBytes + " bytes (" + limitName + ").");
     }
 
-    private static Refusal invalid(String message) {
-        return new Refusal(Refusal.Kind.INVALID, "json_invalid", "", message);
+    private static RequestException invalid(String message) {
+        return new RequestException(RequestException.Kind.INVALID, "json_invalid", "", message);
     }
 }

@@ -6,11 +6,11 @@ import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 
 /** {@code {"detail": text}}, or for a 422 a list that locates the fault, as FastAPI's clients expect. */
-final class DetailErrors implements ErrorShape {
-    private static final int LONGEST_ECHO = 200;
+final class DetailErrors implements ErrorFormat {
+    private static final int MAX_ECHO_LENGTH = 200;
 
     @Override
     public int invalidStatus() {
@@ -18,7 +18,7 @@ final class DetailErrors implements ErrorShape {
     }
 
     @Override
-    public JsonNode body(Call call, int status, Refusal refusal) {
+    public JsonNode body(RequestContext call, int status, RequestException refusal) {
         ObjectNode body = Json.object();
         if (status != invalidStatus())
             return body.put("detail", refusal.getMessage()).put("code", refusal.code());
@@ -38,7 +38,7 @@ final class DetailErrors implements ErrorShape {
         fault.set(
                 "input",
                 input.isValueNode()
-                        ? Json.mapText(input, text -> Text.shorten(text, LONGEST_ECHO))
+                        ? Json.mapText(input, text -> Text.shorten(text, MAX_ECHO_LENGTH))
                         : NullNode.getInstance());
         return body;
     }

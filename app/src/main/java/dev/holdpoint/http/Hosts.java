@@ -2,7 +2,7 @@ package dev.holdpoint.http;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import io.javalin.http.Context;
 import java.net.URI;
 import java.util.Optional;
@@ -19,8 +19,8 @@ record Hosts(Optional<URI> publicUrl) {
         String name = port > host.lastIndexOf(']') ? host.substring(0, port) : host;
         if (LOCAL.matcher(name).matches()
                 || publicUrl.filter(url -> name.equalsIgnoreCase(url.getHost())).isPresent()) return;
-        throw new Refusal(
-                Refusal.Kind.FORBIDDEN,
+        throw new RequestException(
+                RequestException.Kind.FORBIDDEN,
                 "host_not_allowed",
                 "",
                 "A server with no sign-in answers only to localhost, or to the name in HOLDPOINT_PUBLIC_URL.");

@@ -2,7 +2,7 @@ package dev.holdpoint.http;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import io.javalin.http.Context;
 import io.javalin.http.HandlerType;
 import java.net.URI;
@@ -22,8 +22,11 @@ record Origins(Set<String> allowed, Optional<URI> publicUrl) {
         String origin = given.toLowerCase(Locale.ROOT);
         if (isOwn(origin, context)) return false;
         if (!allowed.contains(origin) && !allowed.contains("*")) {
-            throw new Refusal(
-                    Refusal.Kind.FORBIDDEN, "origin_not_allowed", "", "This origin is not in HOLDPOINT_CORS_ORIGINS.");
+            throw new RequestException(
+                    RequestException.Kind.FORBIDDEN,
+                    "origin_not_allowed",
+                    "",
+                    "This origin is not in HOLDPOINT_CORS_ORIGINS.");
         }
         context.header("Access-Control-Allow-Origin", given)
                 .header("Vary", "Origin")

@@ -6,7 +6,7 @@ import java.util.List;
 public interface Protocol {
     List<Route> routes();
 
-    default ErrorShape errors() {
+    default ErrorFormat errors() {
         return new DetailErrors();
     }
 }

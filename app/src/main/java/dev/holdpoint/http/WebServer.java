@@ -4,8 +4,8 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.Refusal;
-import dev.holdpoint.runtime.Traces;
+import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.runtime.StackTraces;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.JavalinConfig;
@@ -93,21 +93,22 @@ public final class WebServer {
             }
         }
         config.routes.exception(
-                Refusal.class,
-                (refusal, context) -> refuse(context, new Call(context, settings), errorsFor(context), refusal));
+                RequestException.class,
+                (refusal, context) ->
+                        refuse(context, new RequestContext(context, settings), errorsFor(context), refusal));
         config.routes.exception(HttpResponseException.class, (unrouted, context) -> {
-            var refusal = new Refusal(
-                    Refusal.Kind.NOT_FOUND,
+            var refusal = new RequestException(
+                    RequestException.Kind.NOT_FOUND,
                     "no_route",
                     "",
                     "There is no route " + context.method() + " " + Text.shorten(context.path(), 200)
                             + ". /docs lists the routes.");
-            answer(context, new Call(context, settings), errorsFor(context), unrouted.getStatus(), refusal);
+            answer(context, new RequestContext(context, settings), errorsFor(context), unrouted.getStatus(), refusal);
         });
     }
 
-    private void serve(Context context, Route route, ErrorShape errors) {
-        var call = new Call(context, settings);
+    private void serve(Context context, Route route, ErrorFormat errors) {
+        var call = new RequestContext(context, settings);
         serving.add(Thread.currentThread());
         try {
             if (route.audience() != Route.Audience.ANYONE) {
@@ -115,27 +116,27 @@ public final class WebServer {
                 call.beforeReplyEnds(beforeReplyEnds);
             }
             route.action().serve(call);
-        } catch (Refusal refusal) {
+        } catch (RequestException refusal) {
             refuse(context, call, errors, refusal);
         } catch (InterruptedException e) {
-            refuse(context, call, errors, Refusal.leftRunning());
+            refuse(context, call, errors, RequestException.leftRunning());
         } catch (IOException clientHasGone) {
             // There is nobody to tell.
         } catch (RuntimeException e) {
-            LOG.error("{} {} failed: {}", route.method(), route.path(), Traces.withoutMessages(e));
+            LOG.error("{} {} failed: {}", route.method(), route.path(), StackTraces.withoutMessages(e));
             answer(
                     context,
                     call,
                     errors,
                     500,
-                    Refusal.unavailable("server_error", "The server failed. Its log has the cause."));
+                    RequestException.unavailable("server_error", "The server failed. Its log has the cause."));
         } finally {
             serving.remove(Thread.currentThread());
         }
     }
 
     /** For a request that reached no route: the shape of the protocol whose paths start as this one does. */
-    private ErrorShape errorsFor(Context context) {
+    private ErrorFormat errorsFor(Context context) {
         String root = rootOf(context.path());
         return protocols.stream()
                 .filter(protocol -> protocol.routes().stream()
@@ -150,7 +151,7 @@ public final class WebServer {
         return end < 0 ? path : path.substring(0, end);
     }
 
-    private static void refuse(Context context, Call call, ErrorShape errors, Refusal refusal) {
+    private static void refuse(Context context, RequestContext call, ErrorFormat errors, RequestException refusal) {
         int status = switch (refusal.kind()) {
             case INVALID -> errors.invalidStatus();
             case UNSUPPORTED -> 400;
@@ -171,7 +172,8 @@ public final class WebServer {
         answer(context, call, errors, status, refusal);
     }
 
-    private static void answer(Context context, Call call, ErrorShape errors, int status, Refusal refusal) {
+    private static void answer(
+            Context context, RequestContext call, ErrorFormat errors, int status, RequestException refusal) {
         if (context.res().isCommitted()) return;
         context.status(status).contentType("application/json").result(Json.bytes(errors.body(call, status, refusal)));
     }

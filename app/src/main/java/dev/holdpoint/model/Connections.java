@@ -39,7 +39,7 @@ final class Connections {
     /** Thousands of connections may be open, each with a few hundred bytes to read at a time. */
     private static final int BUFFER = 4_096;
 
-    private static final int LONGEST_ERROR_BODY = 16 * 1024;
+    private static final int MAX_ERROR_BODY_LENGTH = 16 * 1024;
 
     private final Duration silence;
     private final Faults faults;
@@ -109,7 +109,7 @@ final class Connections {
                         "model_unavailable",
                         "The proxy answered 407. Check the user and password in HTTPS_PROXY or HTTP_PROXY.");
             }
-            String error = new String(body.readNBytes(LONGEST_ERROR_BODY), UTF_8);
+            String error = new String(body.readNBytes(MAX_ERROR_BODY_LENGTH), UTF_8);
             ModelException fault = faults.ofStatus(
                     response.getCode(),
                     name -> Optional.ofNullable(response.getFirstHeader(name)).map(Header::getValue),

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads server-sent events. It stays open for as long as a model speaks, so its buffer is small: a Reader's would take 24 KB. */
 final class EventReader {
-    private static final int LONGEST_LINE = 32 << 20;
+    private static final int MAX_LINE_LENGTH = 32 << 20;
 
     private final InputStream in;
     private byte[] buffer = new byte[1_024];
@@ -50,7 +50,7 @@ final class EventReader {
     /** Returns false at the end of the stream. */
     private boolean fill() throws IOException {
         int held = end - start;
-        if (held > LONGEST_LINE) throw new IOException("A line is too long.");
+        if (held > MAX_LINE_LENGTH) throw new IOException("A line is too long.");
         byte[] roomy = held == buffer.length ? new byte[2 * held] : buffer;
         System.arraycopy(buffer, start, roomy, 0, held);
         buffer = roomy;

@@ -13,7 +13,7 @@ final class RetryingModel implements Model {
 
     private static final long FIRST_BACKOFF_MILLIS = 400;
     /** Past this, failing with the cause serves a person better than waiting. The run can be retried. */
-    private static final Duration LONGEST_WAIT = Duration.ofSeconds(90);
+    private static final Duration MAX_WAIT = Duration.ofSeconds(90);
 
     private static final Duration LOADING_POLL = Duration.ofSeconds(1);
 
@@ -66,7 +66,7 @@ final class RetryingModel implements Model {
                 return call.make();
             } catch (ModelException fault) {
                 if (Thread.interrupted()) throw new InterruptedException();
-                Optional<Duration> asked = fault.retryAfter().filter(wait -> wait.compareTo(LONGEST_WAIT) <= 0);
+                Optional<Duration> asked = fault.retryAfter().filter(wait -> wait.compareTo(MAX_WAIT) <= 0);
                 if (asked.isEmpty() || attempt == ATTEMPTS) throw fault;
                 sleeper.sleep(backoff(attempt, asked.get()));
                 beforeNext.run();

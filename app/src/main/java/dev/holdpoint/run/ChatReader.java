@@ -4,18 +4,18 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.Head;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Page;
 import dev.holdpoint.run.data.QuestionRecord;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.ThreadHeader;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
 import dev.holdpoint.run.ledger.Index;
-import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.run.ledger.ThreadView;
 import java.util.List;
 import java.util.Optional;
@@ -23,46 +23,52 @@ import org.jspecify.annotations.Nullable;
 
 /** Views of threads as conversations. Reading changes nothing. */
 public final class ChatReader {
-    private final Ledger ledger;
+    private final ThreadRepository repository;
 
     /**
      * One turn.
      *
-     * @param heard what the caller said
-     * @param said the agent's own words, with any that a cancel cut off
+     * @param userText what the caller said
+     * @param agentText the agent's own words, with any that a cancel cut off
      * @param reply the same for a reader of text alone: with its question, and a list of its sources
      * @param asked the questions that the turn left open, as they stand now
      */
     public record TurnText(
-            Id id, Turn turn, String heard, String said, String reply, Grounds grounds, List<QuestionRecord> asked) {}
+            Id id,
+            Turn turn,
+            String userText,
+            String agentText,
+            String reply,
+            Grounds grounds,
+            List<QuestionRecord> asked) {}
 
-    public record ThreadTurns(Head head, ObjectNode metadata, Page<TurnText> turns) {}
+    public record ThreadTurns(ThreadHeader header, ObjectNode metadata, Page<TurnText> turns) {}
 
     /** {@code opening} is its first message, or nothing. */
-    public record Listed(ThreadId id, Head head, String opening) {}
+    public record Listed(ThreadId id, ThreadHeader header, String opening) {}
 
     /** One run's turns. {@code conversation} is its thread, by the name that its caller knows. */
     public record RunTurns(Id run, String conversation, List<TurnText> turns) {}
 
-    public ChatReader(Ledger ledger) {
-        this.ledger = ledger;
+    public ChatReader(ThreadRepository repository) {
+        this.repository = repository;
     }
 
     /** The latest turn of the run that has this turn, for clients that keep polling an older id. */
     public TurnText latestOfRun(Caller caller, ThreadId id, Id turn) {
-        return ledger.read(id, List.of(Doc.run(turn.number())), thread -> {
+        return repository.read(id, List.of(Doc.run(turn.number())), thread -> {
             thread.requireVisible(caller, "session");
             Run run = Optional.of(turn)
                     .filter(given -> given.thread().equals(id))
                     .flatMap(given -> thread.findRun(given.number()))
-                    .orElseThrow(() -> Refusal.notFound("turn in this session"));
+                    .orElseThrow(() -> RequestException.notFound("turn in this session"));
             return textOf(caller, thread, thread.turn(run.lastTurn()));
         });
     }
 
     public RunTurns ofRun(Caller caller, Id id) {
-        return ledger.read(id.thread(), List.of(Doc.run(id.number()), Doc.NAME), thread -> {
-            Run run = Runs.requireRun(thread, caller, id);
+        return repository.read(id.thread(), List.of(Doc.run(id.number()), Doc.NAME), thread -> {
+            Run run = RunService.requireRun(thread, caller, id);
             thread.fetchAround(thread.turn(run.lastTurn()));
             return new RunTurns(
                     thread.id().id(run.number()),
@@ -78,21 +84,21 @@ public final class ChatReader {
         String position = after == null
                 ? null
                 : listed(caller, after)
-                        .map(last -> Index.position(last.head().origin().createdAt(), after))
-                        .orElseThrow(
-                                () -> Refusal.invalid("after", "after must be the id of a session that still exists."));
+                        .map(last -> Index.position(last.header().origin().createdAt(), after))
+                        .orElseThrow(() -> RequestException.invalid(
+                                "after", "after must be the id of a session that still exists."));
         var query = new Index.Query(Optional.of(caller.owner()), List.of(agent), position, true, limit + 1);
-        return Page.of(ledger.search(index -> index.sessions(query)), limit).flatMap(id -> listed(caller, id));
+        return Page.of(repository.search(index -> index.sessions(query)), limit).flatMap(id -> listed(caller, id));
     }
 
     private Optional<Listed> listed(Caller caller, Id id) {
-        return ledger.read(
+        return repository.read(
                 id.thread(),
                 List.of(Doc.message(0)),
                 thread -> thread.isVisibleTo(caller)
                         ? Optional.of(new Listed(
                                 thread.id(),
-                                thread.head(),
+                                thread.header(),
                                 thread.find(Doc.message(0))
                                         .map(first -> first.message().text())
                                         .orElse("")))
@@ -101,12 +107,12 @@ public final class ChatReader {
 
     /** Its turns are oldest first. */
     public ThreadTurns ofThread(Caller caller, ThreadId id, @Nullable Id after, int limit) {
-        return ledger.read(id, List.of(Doc.METADATA), thread -> {
+        return repository.read(id, List.of(Doc.METADATA), thread -> {
             thread.requireVisible(caller, "session");
             if (after != null
                     && (!after.thread().equals(id)
                             || thread.findTurn(after.number()).isEmpty())) {
-                throw Refusal.invalid("after", "after must be the id of a turn in this session.");
+                throw RequestException.invalid("after", "after must be the id of a turn in this session.");
             }
             int first = after == null ? thread.origin().firstTurn() : after.number() + 1;
             int latest = thread.latestTurn().map(Turn::number).orElse(0);
@@ -120,7 +126,7 @@ public final class ChatReader {
             }
             var page = new Page<>(
                     turns.stream().map(turn -> textOf(caller, thread, turn)).toList(), first + limit <= latest);
-            return new ThreadTurns(thread.head(), thread.find(Doc.METADATA).orElseGet(Json::object), page);
+            return new ThreadTurns(thread.header(), thread.find(Doc.METADATA).orElseGet(Json::object), page);
         });
     }
 

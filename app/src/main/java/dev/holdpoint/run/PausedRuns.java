@@ -1,13 +1,13 @@
 package dev.holdpoint.run;
 
 import dev.holdpoint.run.data.Id;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
 import dev.holdpoint.run.ledger.Index;
-import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.runtime.CompiledAgent;
 import java.util.List;
@@ -19,14 +19,14 @@ import org.jspecify.annotations.Nullable;
 public final class PausedRuns {
     private static final int PAGE_SIZE = 200;
 
-    private final Ledger ledger;
-    private final Agents agents;
+    private final ThreadRepository repository;
+    private final AgentRegistry agents;
 
     /** {@code storedVersion} is empty if the thread cannot be read. */
     public record Problem(Id run, String agent, Optional<String> storedVersion, String reason) {}
 
-    public PausedRuns(Ledger ledger, Agents agents) {
-        this.ledger = ledger;
+    public PausedRuns(ThreadRepository repository, AgentRegistry agents) {
+        this.repository = repository;
         this.agents = agents;
     }
 
@@ -45,16 +45,16 @@ public final class PausedRuns {
     private List<Index.RunEntry> page(@Nullable String after) {
         var query = new Index.Query(
                 Optional.empty(), List.of(Optional.of(RunStatus.INTERRUPTED.label())), after, false, PAGE_SIZE);
-        return ledger.search(index -> index.runEntries(query));
+        return repository.search(index -> index.runEntries(query));
     }
 
     private Optional<Problem> problemOf(Index.RunEntry entry) {
         Id id = entry.id();
         String unreadable;
         try {
-            return ledger.read(id.thread(), List.of(Doc.run(id.number())), thread -> problemIn(thread, id));
-        } catch (Refusal refusal) {
-            if (!refusal.code().equals(Ledger.NEWER_FORMAT)) throw refusal;
+            return repository.read(id.thread(), List.of(Doc.run(id.number())), thread -> problemIn(thread, id));
+        } catch (RequestException refusal) {
+            if (!refusal.code().equals(ThreadRepository.NEWER_FORMAT)) throw refusal;
             unreadable = "its thread is in a newer format than this build reads";
         } catch (ThreadView.Damaged damaged) {
             unreadable = "its thread is damaged: the document " + damaged.document() + " is missing or unreadable";
@@ -73,7 +73,7 @@ public final class PausedRuns {
         // Decodes all that an answer and its worker would, so that damage shows now.
         thread.fetchAround(turn);
         var _ = thread.openQuestions();
-        var _ = thread.messages(0, thread.head().messages());
+        var _ = thread.messages(0, thread.header().messages());
         Run run = thread.runOf(turn);
         Optional<CompiledAgent> agent = agents.of(run);
         return (agent.isPresent() ? agents.misfit(agent.get(), run) : Optional.of("the agent is not installed"))

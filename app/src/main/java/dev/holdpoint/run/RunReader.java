@@ -10,7 +10,7 @@ import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Owner;
 import dev.holdpoint.run.data.Page;
 import dev.holdpoint.run.data.QuestionRecord;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.StoredMessage;
@@ -18,7 +18,7 @@ import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
 import dev.holdpoint.run.ledger.Index;
-import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.run.ledger.ThreadView;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Views of runs. Reading changes nothing. */
 public final class RunReader {
-    private final Ledger ledger;
+    private final ThreadRepository repository;
 
     public record Summary(Id id, Owner owner, Run run, Turn latestTurn) {}
 
@@ -46,14 +46,14 @@ public final class RunReader {
             Summary summary, List<QuestionRecord> open, List<Message> messages, String output, Grounds grounds) {}
 
     /** One finished visit to a node, numbered from 1, with the results of its effects by key. */
-    public record Visited(int number, Event.NodeDone done, Map<String, JsonNode> effects) {}
+    public record NodeRecord(int number, Event.NodeDone done, Map<String, JsonNode> effects) {}
 
     public record Numbered<T>(int number, T value) {}
 
     public record Filter(Optional<RunStatus> status, Optional<String> agent) {}
 
-    public RunReader(Ledger ledger) {
-        this.ledger = ledger;
+    public RunReader(ThreadRepository repository) {
+        this.repository = repository;
     }
 
     public Detail detail(Caller caller, Id id) {
@@ -84,24 +84,24 @@ public final class RunReader {
                 ? null
                 : find(caller, after)
                         .map(last -> Index.position(last.run().start().at(), last.id()))
-                        .orElseThrow(
-                                () -> Refusal.invalid("after", "after must be the id of a run that still exists."));
+                        .orElseThrow(() ->
+                                RequestException.invalid("after", "after must be the id of a run that still exists."));
         var query = new Index.Query(
                 caller.isAdmin() ? Optional.empty() : Optional.of(caller.owner()),
                 List.of(filter.status().map(RunStatus::label), filter.agent()),
                 position,
                 true,
                 limit + 1);
-        return Page.of(ledger.search(index -> index.runs(query)), limit).flatMap(id -> find(caller, id));
+        return Page.of(repository.search(index -> index.runs(query)), limit).flatMap(id -> find(caller, id));
     }
 
-    public Page<Spendings.Entry> spendings(Caller caller, @Nullable ThreadId after, int limit) {
-        return Spendings.list(ledger, caller, after, limit);
+    public Page<UsageTotals.Entry> spendings(Caller caller, @Nullable ThreadId after, int limit) {
+        return UsageTotals.list(repository, caller, after, limit);
     }
 
     /** Newest first. A thread that is absent, or another's, has none. */
     public List<Summary> ofThread(Caller caller, ThreadId id) {
-        return ledger.read(id, List.of(), thread -> {
+        return repository.read(id, List.of(), thread -> {
             if (!thread.isVisibleTo(caller) || thread.latestTurn().isEmpty()) return List.<Summary>of();
             List<Doc<Run>> runs =
                     thread
@@ -118,7 +118,7 @@ public final class RunReader {
         });
     }
 
-    public Page<Visited> history(Caller caller, Id id, int after, int limit) {
+    public Page<NodeRecord> history(Caller caller, Id id, int after, int limit) {
         return read(caller, id, (thread, run) -> {
             List<Event.NodeDone> visits = thread.turns(run.number(), run.lastTurn()).stream()
                     .flatMap(turn -> thread.events(turn).stream())
@@ -128,7 +128,7 @@ public final class RunReader {
                     IntStream.range(after, visits.size())
                             .limit(limit + 1L)
                             .mapToObj(index ->
-                                    new Visited(index + 1, visits.get(index), effects(thread, visits.get(index))))
+                                    new NodeRecord(index + 1, visits.get(index), effects(thread, visits.get(index))))
                             .toList(),
                     limit);
         });
@@ -149,19 +149,19 @@ public final class RunReader {
     }
 
     /** Follows the run's latest turn from its start, or the turn that goes on past the event {@code after}. */
-    public Feed follow(Caller caller, Id id, OptionalInt after) {
+    public EventCursor follow(Caller caller, Id id, OptionalInt after) {
         // Before the read, so that no commit falls between the two.
-        var changes = new Changes(ledger, id.thread());
+        var watcher = new CommitWatcher(repository, id.thread());
         try {
             return read(caller, id, (thread, run) -> {
                 Turn turn = thread.turn(run.lastTurn());
                 while (after.isPresent() && turn.log().firstEvent() - 1 > after.getAsInt())
                     turn = thread.turn(turn.number() - 1);
-                changes.add(thread.version());
-                return new Feed(ledger, id.thread().id(turn.run()), turn.number(), after.orElse(0), changes);
+                watcher.add(thread.version());
+                return new EventCursor(repository, id.thread().id(turn.run()), turn.number(), after.orElse(0), watcher);
             });
         } catch (RuntimeException e) {
-            changes.close();
+            watcher.close();
             throw e;
         }
     }
@@ -175,7 +175,7 @@ public final class RunReader {
     }
 
     private Optional<Summary> find(Caller caller, Id id) {
-        return ledger.read(
+        return repository.read(
                 id.thread(),
                 List.of(Doc.run(id.number())),
                 thread -> thread.isVisibleTo(caller)
@@ -188,9 +188,9 @@ public final class RunReader {
     }
 
     private <T> T read(Caller caller, Id id, BiFunction<ThreadView, Run, T> reader) {
-        return ledger.read(
+        return repository.read(
                 id.thread(),
                 List.of(Doc.run(id.number())),
-                thread -> reader.apply(thread, Runs.requireRun(thread, caller, id)));
+                thread -> reader.apply(thread, RunService.requireRun(thread, caller, id)));
     }
 }

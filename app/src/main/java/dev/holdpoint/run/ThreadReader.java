@@ -3,15 +3,15 @@ package dev.holdpoint.run;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.Envelope;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.ResponseRecord;
 import dev.holdpoint.run.data.StoredMessage;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
-import dev.holdpoint.run.ledger.Ledger;
-import dev.holdpoint.run.ledger.Name;
+import dev.holdpoint.run.ledger.LookupKey;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.run.ledger.ThreadView;
 import java.util.List;
 import java.util.Optional;
@@ -19,22 +19,22 @@ import java.util.function.Function;
 
 /** Finds threads, turns and questions by what callers know them by. Reading changes nothing. */
 public final class ThreadReader {
-    private final Ledger ledger;
+    private final ThreadRepository repository;
 
     /** A turn that a response stands for. */
-    public record Enclosed(Id id, Turn turn, String agent, Envelope envelope) {}
+    public record StoredResponse(Id id, Turn turn, String agent, ResponseRecord envelope) {}
 
     public record Conversation(long createdAt, ObjectNode metadata) {}
 
-    public ThreadReader(Ledger ledger) {
-        this.ledger = ledger;
+    public ThreadReader(ThreadRepository repository) {
+        this.repository = repository;
     }
 
     /** The thread that the name holds, if the caller can see it. Otherwise one of the caller's own, which may not exist yet. */
     public ThreadId conversationNamed(Caller caller, String name, Optional<ThreadId> held) {
         return held.filter(id ->
                         read(caller, id, List.of(), _ -> Optional.of(true)).isPresent())
-                .orElseGet(() -> new Name(caller.owner(), Name.Kind.CONVERSATION, name).thread());
+                .orElseGet(() -> new LookupKey(caller.owner(), LookupKey.Kind.CONVERSATION, name).thread());
     }
 
     public Optional<Conversation> conversation(Caller caller, ThreadId id) {
@@ -62,22 +62,22 @@ public final class ThreadReader {
                 caller,
                 id,
                 List.of(),
-                thread -> Optional.of(thread.messages(0, thread.head().messages())));
+                thread -> Optional.of(thread.messages(0, thread.header().messages())));
     }
 
-    public Optional<Enclosed> response(Caller caller, Id id) {
+    public Optional<StoredResponse> response(Caller caller, Id id) {
         return read(
                 caller,
                 id.thread(),
                 List.of(Doc.envelope(id.number()), Doc.run(id.number())),
                 thread -> thread.find(Doc.envelope(id.number())).map(envelope -> {
                     Turn turn = thread.turn(id.number());
-                    return new Enclosed(id, turn, thread.runOf(turn).agent(), envelope);
+                    return new StoredResponse(id, turn, thread.runOf(turn).agent(), envelope);
                 }));
     }
 
-    public Optional<Enclosed> responseNamed(Caller caller, String name) {
-        return named(caller, Name.Kind.RESPONSE, name).flatMap(id -> response(caller, id));
+    public Optional<StoredResponse> responseNamed(Caller caller, String name) {
+        return named(caller, LookupKey.Kind.RESPONSE, name).flatMap(id -> response(caller, id));
     }
 
     public Optional<QuestionRecord> question(Caller caller, Id id) {
@@ -89,23 +89,24 @@ public final class ThreadReader {
     }
 
     public Optional<Id> questionWithReference(Caller caller, String reference) {
-        return named(caller, Name.Kind.REFERENCE, reference);
+        return named(caller, LookupKey.Kind.REFERENCE, reference);
     }
 
     /** Follows, from its start, a turn that the caller was just shown to have. */
-    public Feed follow(Id run, Id turn) {
-        var changes = new Changes(ledger, run.thread());
-        changes.add(Changes.UNKNOWN);
-        return new Feed(ledger, run, turn.number(), 0, changes);
+    public EventCursor follow(Id run, Id turn) {
+        var watcher = new CommitWatcher(repository, run.thread());
+        watcher.add(CommitWatcher.UNKNOWN);
+        return new EventCursor(repository, run, turn.number(), 0, watcher);
     }
 
-    private Optional<Id> named(Caller caller, Name.Kind kind, String text) {
-        return ledger.search(index -> index.find(new Name(caller.owner(), kind, text))).stream()
+    private Optional<Id> named(Caller caller, LookupKey.Kind kind, String text) {
+        return repository.search(index -> index.find(new LookupKey(caller.owner(), kind, text))).stream()
                 .findFirst();
     }
 
     private <T> Optional<T> read(
-            Caller caller, ThreadId id, List<? extends Doc<?>> likely, Function<ThreadView, Optional<T>> reader) {
-        return ledger.read(id, likely, thread -> thread.isVisibleTo(caller) ? reader.apply(thread) : Optional.empty());
+            Caller caller, ThreadId id, List<? extends Doc<?>> prefetch, Function<ThreadView, Optional<T>> reader) {
+        return repository.read(
+                id, prefetch, thread -> thread.isVisibleTo(caller) ? reader.apply(thread) : Optional.empty());
     }
 }

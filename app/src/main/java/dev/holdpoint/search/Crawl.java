@@ -40,17 +40,17 @@ final class Crawl {
     private static final String ROBOT = "holdpoint";
     private static final Duration EACH_PAGE = Duration.ofSeconds(30);
     private static final Duration WHOLE_SITE = Duration.ofHours(1);
-    private static final int DEEPEST = 20;
-    private static final int MOST_SITEMAPS = 50;
-    private static final int MOST_REDIRECTS = 5;
-    private static final int LONGEST_URL = 2_000;
+    private static final int MAX_DEPTH = 20;
+    private static final int MAX_SITEMAPS = 50;
+    private static final int MAX_REDIRECTS = 5;
+    private static final int MAX_URL_LENGTH = 2_000;
     private static final Pattern NO_DOCUMENT = Pattern.compile(
             "(?i)\\.(png|jpe?g|gif|svg|webp|ico|css|m?js|json|xml|zip|t?gz|bz2|xz|jar|exe|dmg|deb|rpm|mp[34]|woff2?|ttf)$");
     private static final Pattern CHARSET = Pattern.compile("(?i)charset=\"?([\\w-]+)");
 
     private final Site site;
     private final HttpClient client;
-    private final Shelf.Visitor visitor;
+    private final DocumentSource.Visitor visitor;
     private final Set<URI> known = new HashSet<>();
     private final Set<String> digests = new HashSet<>();
     /** The pages under the start's own path come first, so that the bound is spent on them. */
@@ -61,7 +61,7 @@ final class Crawl {
 
     private record Link(URI url, int depth, boolean elsewhere, int order) {}
 
-    Crawl(Site site, HttpClient client, Shelf.Visitor visitor) {
+    Crawl(Site site, HttpClient client, DocumentSource.Visitor visitor) {
         this.site = site;
         this.client = client;
         this.visitor = visitor;
@@ -96,7 +96,7 @@ final class Crawl {
             } catch (IOException e) {
                 // Its links are out of reach too, and must not be taken for pages that are gone.
                 if (link.url().equals(start)) throw e;
-                visitor.skipped(link.url().toString(), Shelf.why(e), true);
+                visitor.skipped(link.url().toString(), DocumentSource.why(e), true);
             }
         }
     }
@@ -117,7 +117,7 @@ final class Crawl {
         if (start.getRawPath().endsWith(".xml")) addresses.addFirst(start.toString());
         if (addresses.isEmpty()) addresses.addAll(List.of("sitemap.xml", "/sitemap.xml"));
         var read = new HashSet<URI>();
-        while (!addresses.isEmpty() && read.size() < MOST_SITEMAPS) {
+        while (!addresses.isEmpty() && read.size() < MAX_SITEMAPS) {
             Optional<URI> url =
                     within(start, addresses.remove()).filter(this::isAllowed).filter(read::add);
             if (url.isEmpty()) continue;
@@ -175,7 +175,7 @@ final class Crawl {
     }
 
     private void addLinks(org.jsoup.nodes.Document page, URI from, Link link) {
-        if (link.depth() == DEEPEST) return;
+        if (link.depth() == MAX_DEPTH) return;
         page.select("a[href]:not([rel~=nofollow])")
                 .forEach(anchor -> add(from, anchor.absUrl("href"), link.depth() + 1));
         page.select("meta[http-equiv=refresh]")
@@ -212,7 +212,7 @@ final class Crawl {
         try {
             String given = address.strip().replaceFirst("(?s)#.*", "").replace(" ", "%20");
             URI url = (given.isEmpty() ? from : from.resolve(given)).normalize();
-            if (url.isOpaque() || !originOf(url).equals(originOf(site.start())) || given.length() > LONGEST_URL)
+            if (url.isOpaque() || !originOf(url).equals(originOf(site.start())) || given.length() > MAX_URL_LENGTH)
                 return Optional.empty();
             String path = url.getRawPath().isEmpty() ? "/" : url.getRawPath();
             return Optional.of(URI.create(
@@ -226,7 +226,7 @@ final class Crawl {
     /** Returns a redirect itself if it leads where the crawl may not go. */
     private HttpResponse<byte[]> follow(URI url) throws IOException, InterruptedException {
         HttpResponse<byte[]> response = get(url);
-        for (int hop = 0; hop < MOST_REDIRECTS && response.statusCode() / 100 == 3; hop++) {
+        for (int hop = 0; hop < MAX_REDIRECTS && response.statusCode() / 100 == 3; hop++) {
             URI from = response.uri();
             Optional<URI> next = response.headers()
                     .firstValue("Location")
@@ -242,13 +242,14 @@ final class Crawl {
         if (rules.getCrawlDelay() > 0) Thread.sleep(rules.getCrawlDelay());
         var reply = client.sendAsync(
                 Proxies.request(url).header("User-Agent", ROBOT).build(),
-                HttpResponse.BodyHandlers.limiting(HttpResponse.BodyHandlers.ofByteArray(), Document.LARGEST));
+                HttpResponse.BodyHandlers.limiting(HttpResponse.BodyHandlers.ofByteArray(), Document.MAX_SIZE));
         try {
             return reply.get(EACH_PAGE.toSeconds(), TimeUnit.SECONDS);
         } catch (TimeoutException e) {
             throw new IOException("it took over " + EACH_PAGE.toSeconds() + " s", e);
         } catch (ExecutionException e) {
-            throw new IOException("it could not be fetched: " + Shelf.why(requireNonNullElse(e.getCause(), e)), e);
+            throw new IOException(
+                    "it could not be fetched: " + DocumentSource.why(requireNonNullElse(e.getCause(), e)), e);
         } finally {
             reply.cancel(true);
         }

@@ -17,7 +17,7 @@ import java.util.Optional;
  * @param charset the one that its server gave
  */
 record Document(String name, String url, Format format, String digest, Optional<String> charset, Content content) {
-    static final int LARGEST = 50 << 20;
+    static final int MAX_SIZE = 50 << 20;
 
     /** It is read only if the document has changed. */
     interface Content {

@@ -18,7 +18,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /** The documents in a folder and below it, or one file. */
-final class Folder implements Shelf {
+final class Folder implements DocumentSource {
     private final Path root;
     private final Optional<String> baseUrl;
     /** Spares a file that looks the same from being read at every visit. */
@@ -61,7 +61,7 @@ final class Folder implements Shelf {
                 else if (file.equals(root) || file.toString().matches("(?i).*\\.(docx?|odt|rtf|pptx?|epub)"))
                     throw new IOException("it is not Markdown, HTML, text or PDF");
             } catch (IOException e) {
-                visitor.skipped(file.toString(), Shelf.why(e), false);
+                visitor.skipped(file.toString(), DocumentSource.why(e), false);
             }
         }
     }
@@ -83,7 +83,7 @@ final class Folder implements Shelf {
 
             @Override
             public FileVisitResult visitFileFailed(Path file, IOException e) {
-                visitor.skipped(file.toString(), Shelf.why(e), false);
+                visitor.skipped(file.toString(), DocumentSource.why(e), false);
                 return FileVisitResult.CONTINUE;
             }
         });
@@ -98,8 +98,8 @@ final class Folder implements Shelf {
 
     private String digest(Path file, BasicFileAttributes attributes) throws IOException {
         if (!attributes.isRegularFile()) throw new IOException("it is a broken link, or no ordinary file");
-        if (attributes.size() > Document.LARGEST)
-            throw new IOException("it is over " + (Document.LARGEST >> 20) + " MB");
+        if (attributes.size() > Document.MAX_SIZE)
+            throw new IOException("it is over " + (Document.MAX_SIZE >> 20) + " MB");
         Seen before = seen.get(file);
         if (before == null
                 || before.size() != attributes.size()

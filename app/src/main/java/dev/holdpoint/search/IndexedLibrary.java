@@ -4,7 +4,7 @@ import dev.holdpoint.api.Library;
 import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.model.Embeddings;
-import dev.holdpoint.runtime.Traces;
+import dev.holdpoint.runtime.StackTraces;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -30,12 +30,12 @@ final class IndexedLibrary implements Library {
     private static final Logger LOG = LoggerFactory.getLogger(IndexedLibrary.class);
     private static final Duration AFTER_A_FAULT = Duration.ofMinutes(1);
 
-    private final List<Shelf> shelves;
+    private final List<DocumentSource> shelves;
     private final Path folder;
     private final Optional<Embeddings> embeddings;
     private final Timing timing;
-    private final Map<Shelf, Instant> staleAt = new ConcurrentHashMap<>();
-    private final Map<Shelf, Set<String>> present = new HashMap<>();
+    private final Map<DocumentSource, Instant> staleAt = new ConcurrentHashMap<>();
+    private final Map<DocumentSource, Set<String>> present = new HashMap<>();
     private final Set<String> reported = new HashSet<>();
     private final AtomicBoolean indexing = new AtomicBoolean();
     private final CountDownLatch firstIndexing = new CountDownLatch(1);
@@ -50,7 +50,7 @@ final class IndexedLibrary implements Library {
      */
     record Timing(InstantSource clock, boolean eager, Duration patience) {}
 
-    IndexedLibrary(List<Shelf> shelves, Path folder, Optional<Embeddings> embeddings, Timing timing) {
+    IndexedLibrary(List<DocumentSource> shelves, Path folder, Optional<Embeddings> embeddings, Timing timing) {
         this.shelves = shelves;
         this.folder = folder;
         this.embeddings = embeddings;
@@ -79,7 +79,7 @@ final class IndexedLibrary implements Library {
         if (embeddings.isEmpty() || Text.isBlank(question)) return Optional.empty();
         String text = Ranking.leansOnContext(question) ? question + "\n" + String.join("\n", context) : question;
         try {
-            return Optional.of(embeddings.get().ofQuestion(Text.shorten(text, Outline.LONGEST_PASSAGE)));
+            return Optional.of(embeddings.get().ofQuestion(Text.shorten(text, Outline.MAX_PASSAGE_LENGTH)));
         } catch (ModelException e) {
             LOG.warn(
                     "HOLDPOINT_EMBEDDING_MODEL gave no vector ({}), so a question was searched by its words alone.",
@@ -88,7 +88,7 @@ final class IndexedLibrary implements Library {
         }
     }
 
-    private boolean isStale(Shelf shelf) {
+    private boolean isStale(DocumentSource shelf) {
         return !timing.clock().instant().isBefore(staleAt.getOrDefault(shelf, Instant.MIN));
     }
 
@@ -101,7 +101,7 @@ final class IndexedLibrary implements Library {
     private void refresh() {
         try {
             PassageIndex open = open();
-            for (Shelf shelf : shelves.stream().filter(this::isStale).toList()) {
+            for (DocumentSource shelf : shelves.stream().filter(this::isStale).toList()) {
                 var visit = new Indexing(open, shelf, embeddings, reported, () -> stopped);
                 Duration good = visit.run(!present.containsKey(shelf)) ? shelf.freshFor() : AFTER_A_FAULT;
                 present.put(shelf, visit.present());
@@ -114,7 +114,8 @@ final class IndexedLibrary implements Library {
             if (!gone.isEmpty()) open.publish();
         } catch (IOException | InterruptedException | RuntimeException e) {
             if (!stopped)
-                LOG.error("Indexing into {} failed, and will be tried again: {}", folder, Traces.withoutMessages(e));
+                LOG.error(
+                        "Indexing into {} failed, and will be tried again: {}", folder, StackTraces.withoutMessages(e));
             shelves.forEach(shelf -> staleAt.put(shelf, timing.clock().instant().plus(AFTER_A_FAULT)));
         } finally {
             indexing.set(false);
@@ -138,7 +139,7 @@ final class IndexedLibrary implements Library {
         try {
             if (open != null) open.close();
         } catch (IOException e) {
-            LOG.warn("The index in {} was not closed cleanly ({}).", folder, Shelf.why(e));
+            LOG.warn("The index in {} was not closed cleanly ({}).", folder, DocumentSource.why(e));
         }
     }
 }

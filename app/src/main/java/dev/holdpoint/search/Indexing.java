@@ -21,7 +21,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Brings an index in step with one shelf, doing again only what has changed. */
-final class Indexing implements Shelf.Visitor {
+final class Indexing implements DocumentSource.Visitor {
     private static final Logger LOG = LoggerFactory.getLogger(Indexing.class);
     private static final Duration BETWEEN_REPORTS = Duration.ofSeconds(3);
     private static final int BATCH = 64;
@@ -31,7 +31,7 @@ final class Indexing implements Shelf.Visitor {
     private static final String SOME_VECTORS = " with some vectors";
 
     private final PassageIndex index;
-    private final Shelf shelf;
+    private final DocumentSource shelf;
     private final Optional<Embeddings> embeddings;
     private final Set<String> reported;
     private final BooleanSupplier stopped;
@@ -47,7 +47,7 @@ final class Indexing implements Shelf.Visitor {
     /** {@code reported} holds the faults that are in the log already. */
     Indexing(
             PassageIndex index,
-            Shelf shelf,
+            DocumentSource shelf,
             Optional<Embeddings> embeddings,
             Set<String> reported,
             BooleanSupplier stopped) {
@@ -72,7 +72,7 @@ final class Indexing implements Shelf.Visitor {
         try {
             shelf.visit(this);
         } catch (IOException e) {
-            skipped(shelf.name(), Shelf.why(e), true);
+            skipped(shelf.name(), DocumentSource.why(e), true);
             whole = false;
         }
         flush();
@@ -108,7 +108,7 @@ final class Indexing implements Shelf.Visitor {
             present.add(document.name());
         } catch (IOException | RuntimeException | StackOverflowError | LinkageError e) {
             reported.add(document.name() + version);
-            skipped(document.name(), Shelf.why(e), false);
+            skipped(document.name(), DocumentSource.why(e), false);
         }
         try {
             if (batch.stream().mapToInt(read -> read.passages().size()).sum() >= BATCH) flush();

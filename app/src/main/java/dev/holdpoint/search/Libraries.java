@@ -40,13 +40,13 @@ public final class Libraries {
 
     /** With no sources, it is the manual, which most servers never search and so is not indexed at start-up. */
     public Library of(List<URI> sources, Optional<String> baseUrl) {
-        List<Shelf> shelves = sources.isEmpty()
+        List<DocumentSource> shelves = sources.isEmpty()
                 ? List.of(new Manual.Pages(settings.server()))
                 : sources.stream()
                         .distinct()
-                        .<Shelf>map(source -> "file".equals(source.getScheme())
+                        .<DocumentSource>map(source -> "file".equals(source.getScheme())
                                 ? new Folder(Path.of(source), baseUrl)
-                                : new Site(source, settings.mostPages()))
+                                : new Site(source, settings.maxPages()))
                         .toList();
         String key = Digests.of(
                         LAYOUT,

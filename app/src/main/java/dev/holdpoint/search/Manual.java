@@ -30,7 +30,7 @@ public final class Manual {
     }
 
     /** Its pages are cited at the server's own {@code /manual}. */
-    record Pages(String server) implements Shelf {
+    record Pages(String server) implements DocumentSource {
         @Override
         public String name() {
             return "the manual";

@@ -15,9 +15,9 @@ import java.util.stream.Stream;
 
 /** A document's text under its headings, as a reader of some format finds it. */
 final class Outline {
-    static final int LONGEST_PASSAGE = 1_500;
+    static final int MAX_PASSAGE_LENGTH = 1_500;
 
-    private static final int LONGEST_HEADING = 150;
+    private static final int MAX_HEADING_LENGTH = 150;
     private static final String FENCE = "```";
 
     private final List<Section> sections = new ArrayList<>(List.of(new Section(List.of(), "", new ArrayList<>())));
@@ -43,7 +43,7 @@ final class Outline {
     }
 
     private static String heading(String text) {
-        return Text.shorten(Text.trim(text.replaceAll("[\\s\\u00A0]+", " ")), LONGEST_HEADING);
+        return Text.shorten(Text.trim(text.replaceAll("[\\s\\u00A0]+", " ")), MAX_HEADING_LENGTH);
     }
 
     void paragraph(String text) {
@@ -63,7 +63,7 @@ final class Outline {
         String head =
                 row(rows.getFirst()) + "\n" + "|---".repeat(rows.getFirst().size()) + "|";
         String body = rows.stream().skip(1).map(Outline::row).collect(Collectors.joining("\n"));
-        if (head.length() > LONGEST_PASSAGE / 3) paragraph(head + "\n" + body);
+        if (head.length() > MAX_PASSAGE_LENGTH / 3) paragraph(head + "\n" + body);
         else pieces(body).forEach(piece -> sections.getLast().blocks().add(head + "\n" + piece));
     }
 
@@ -75,13 +75,14 @@ final class Outline {
     private static List<String> pieces(String text) {
         var pieces = new ArrayList<String>();
         int from = 0;
-        while (text.length() - from > LONGEST_PASSAGE) {
-            String window = text.substring(from, from + LONGEST_PASSAGE);
+        while (text.length() - from > MAX_PASSAGE_LENGTH) {
+            String window = text.substring(from, from + MAX_PASSAGE_LENGTH);
             int cut = IntStream.of(window.lastIndexOf('\n'), window.lastIndexOf(". "), window.lastIndexOf(' '))
-                    .filter(at -> at > LONGEST_PASSAGE / 2)
+                    .filter(at -> at > MAX_PASSAGE_LENGTH / 2)
                     .map(at -> at + 1)
                     .findFirst()
-                    .orElse(LONGEST_PASSAGE - (Character.isHighSurrogate(window.charAt(LONGEST_PASSAGE - 1)) ? 1 : 0));
+                    .orElse(MAX_PASSAGE_LENGTH
+                            - (Character.isHighSurrogate(window.charAt(MAX_PASSAGE_LENGTH - 1)) ? 1 : 0));
             pieces.add(window.substring(0, cut).stripTrailing());
             from += cut;
         }
@@ -105,7 +106,7 @@ final class Outline {
             String address = section.anchor().isEmpty() ? url : url + "#" + escaped(section.anchor());
             var text = new StringBuilder();
             for (String block : section.blocks()) {
-                if (!text.isEmpty() && text.length() + block.length() > LONGEST_PASSAGE) {
+                if (!text.isEmpty() && text.length() + block.length() > MAX_PASSAGE_LENGTH) {
                     passages.add(new Passage(path, address, text.toString()));
                     text.setLength(0);
                 }

@@ -80,7 +80,7 @@ final class PassageIndex implements AutoCloseable {
                 return new PassageIndex(FSDirectory.open(folder), IndexWriterConfig.OpenMode.CREATE);
             }
         } catch (IOException e) {
-            LOG.info("The index is kept in memory, since {} cannot be used ({}).", folder, Shelf.why(e));
+            LOG.info("The index is kept in memory, since {} cannot be used ({}).", folder, DocumentSource.why(e));
             return new PassageIndex(new ByteBuffersDirectory(), IndexWriterConfig.OpenMode.CREATE);
         }
     }
@@ -146,7 +146,7 @@ final class PassageIndex implements AutoCloseable {
 
     /** Lucene's own codec, without its limit of 1,024 dimensions, which OpenAI's models exceed. The files are the same. */
     private static final class LongVectors extends FilterCodec {
-        private static final int MOST_DIMENSIONS = 8_192;
+        private static final int MAX_DIMENSIONS = 8_192;
 
         LongVectors() {
             super(Codec.getDefault().getName(), Codec.getDefault());
@@ -168,7 +168,7 @@ final class PassageIndex implements AutoCloseable {
 
                 @Override
                 public int getMaxDimensions(String field) {
-                    return MOST_DIMENSIONS;
+                    return MAX_DIMENSIONS;
                 }
             };
         }

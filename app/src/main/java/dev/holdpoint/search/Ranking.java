@@ -32,22 +32,23 @@ record Ranking(IndexSearcher searcher, Words words) {
     /** More of one document come only after the others have had their turn. */
     private static final int EACH_DOCUMENT = 2;
 
-    private static final int MOST_TERMS = 48;
+    private static final int MAX_TERMS = 48;
     private static final float TITLE_WEIGHT = 0.5f;
     /** The share of a question's words, weighted by their rarity, that makes a passage relevant. */
-    private static final double LEAST_COVERAGE = 0.3;
+    private static final double MIN_COVERAGE = 0.3;
     /** In a long question, that many words' worth is enough. */
     private static final double ENOUGH_RARE_WORDS = 1.5;
 
-    private static final double LEAST_COSINE = 0.3;
+    private static final double MIN_COSINE = 0.3;
     private static final int FUSION_OFFSET = 60;
-    private static final int LONGEST_FOLLOW_UP = 200;
+    private static final int MAX_FOLLOW_UP_LENGTH = 200;
     private static final Pattern LEANS = Pattern.compile(
             "(?i)^\\W*(and|but|also|so|then|(what|how) about)\\b|\\b(it|its|that|this|they|them|their|those|these|one|same)\\b(?! (going|possible|true) )|\\b(elaborate|examples?|details?|more|else|why)\\W*(please\\W*)?$");
 
     /** Whether the question makes sense only after the ones before it. */
     static boolean leansOnContext(String question) {
-        return question.length() < LONGEST_FOLLOW_UP && LEANS.matcher(question).find();
+        return question.length() < MAX_FOLLOW_UP_LENGTH
+                && LEANS.matcher(question).find();
     }
 
     List<Passage> best(String question, List<String> context, Optional<float[]> vector) throws IOException {
@@ -81,8 +82,8 @@ record Ranking(IndexSearcher searcher, Words words) {
     }
 
     private List<Integer> byWords(String question, List<String> context) throws IOException {
-        Set<String> own = words.of(question, MOST_TERMS);
-        Set<String> earlier = words.of(String.join("\n", context), MOST_TERMS);
+        Set<String> own = words.of(question, MAX_TERMS);
+        Set<String> earlier = words.of(String.join("\n", context), MAX_TERMS);
         earlier.removeAll(own);
         boolean leans = own.isEmpty() || leansOnContext(question);
         var query = new BooleanQuery.Builder();
@@ -121,7 +122,7 @@ record Ranking(IndexSearcher searcher, Words words) {
                     covered.merge(id, weight, Double::sum);
             }
         }
-        double needed = Math.min(whole * LEAST_COVERAGE, ENOUGH_RARE_WORDS * rarity(1));
+        double needed = Math.min(whole * MIN_COVERAGE, ENOUGH_RARE_WORDS * rarity(1));
         covered.values().removeIf(weight -> weight < needed);
         return new HashSet<>(covered.keySet());
     }
@@ -136,7 +137,7 @@ record Ranking(IndexSearcher searcher, Words words) {
         return Arrays.stream(
                         searcher.search(new KnnFloatVectorQuery(PassageIndex.VECTOR, vector, CANDIDATES), CANDIDATES)
                                 .scoreDocs)
-                .filter(hit -> hit.score * 2 - 1 >= LEAST_COSINE)
+                .filter(hit -> hit.score * 2 - 1 >= MIN_COSINE)
                 .map(hit -> hit.doc)
                 .toList();
     }

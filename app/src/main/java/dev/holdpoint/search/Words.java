@@ -50,12 +50,12 @@ final class Words extends Analyzer {
     }
 
     /** The first few, each once. */
-    Set<String> of(String text, int most) throws IOException {
+    Set<String> of(String text, int max) throws IOException {
         var terms = new LinkedHashSet<String>();
         try (TokenStream stream = tokenStream("", composed(text))) {
             CharTermAttribute term = stream.addAttribute(CharTermAttribute.class);
             stream.reset();
-            while (terms.size() < most && stream.incrementToken()) terms.add(term.toString());
+            while (terms.size() < max && stream.incrementToken()) terms.add(term.toString());
             stream.end();
         }
         return terms;

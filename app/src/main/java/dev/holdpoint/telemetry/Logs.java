@@ -8,7 +8,7 @@ import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Failure;
 import dev.holdpoint.run.data.FinishedTurn;
 import dev.holdpoint.run.data.Turn;
-import dev.holdpoint.runtime.Traces;
+import dev.holdpoint.runtime.StackTraces;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -76,8 +76,8 @@ public final class Logs extends Formatter {
                 : entry.getLevel().equals(Level.WARNING)
                         ? "WARN"
                         : entry.getLevel().getName();
-        String message =
-                entry.getMessage() + (entry.getThrown() == null ? "" : " " + Traces.withoutMessages(entry.getThrown()));
+        String message = entry.getMessage()
+                + (entry.getThrown() == null ? "" : " " + StackTraces.withoutMessages(entry.getThrown()));
         if (json)
             return Json.text(Json.object()
                             .put("time", time)

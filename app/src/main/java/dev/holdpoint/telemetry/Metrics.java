@@ -1,7 +1,7 @@
 package dev.holdpoint.telemetry;
 
 import dev.holdpoint.api.Usage;
-import dev.holdpoint.run.Questions;
+import dev.holdpoint.run.QuestionService;
 import dev.holdpoint.run.data.FinishedTurn;
 import io.prometheus.metrics.core.datapoints.DistributionDataPoint;
 import io.prometheus.metrics.core.metrics.Counter;
@@ -58,7 +58,7 @@ final class Metrics {
     }
 
     /** With no backlog, because the store is down, its gauges are not a number. */
-    byte[] scrape(Optional<Questions.Backlog> backlog, int inFlight) {
+    byte[] scrape(Optional<QuestionService.Backlog> backlog, int inFlight) {
         open.set(backlog.map(questions -> (double) questions.open()).orElse(Double.NaN));
         oldest.set(backlog.map(questions -> seconds(questions.oldest())).orElse(Double.NaN));
         running.set(inFlight);

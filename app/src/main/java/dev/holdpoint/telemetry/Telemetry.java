@@ -6,9 +6,9 @@ import dev.holdpoint.api.Model;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.engine.Observer;
-import dev.holdpoint.run.Questions;
+import dev.holdpoint.run.QuestionService;
 import dev.holdpoint.run.data.FinishedTurn;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.runtime.Outcome;
 import dev.holdpoint.store.Store;
@@ -48,10 +48,10 @@ public final class Telemetry implements Observer, AutoCloseable {
         Logs.turn(turn);
     }
 
-    public byte[] scrape(Questions questions, int inFlight) {
+    public byte[] scrape(QuestionService questions, int inFlight) {
         try {
             return metrics.scrape(Optional.of(questions.backlog()), inFlight);
-        } catch (Refusal unavailable) {
+        } catch (RequestException unavailable) {
             return metrics.scrape(Optional.empty(), inFlight);
         }
     }
@@ -62,21 +62,21 @@ public final class Telemetry implements Observer, AutoCloseable {
     }
 
     @Override
-    public Pass begin(ThreadView thread, Agent agent) {
+    public TurnObserver begin(ThreadView thread, Agent agent) {
         String model = agent.model().isPresent() ? "own" : agent.modelName().orElse(serversModel);
-        Pass traced = tracing.isPresent() ? tracing.get().begin(thread, agent, model) : Pass.NONE;
+        TurnObserver traced = tracing.isPresent() ? tracing.get().begin(thread, agent, model) : TurnObserver.NONE;
         return new Measured(
                 traced, agent.name(), model, thread.latestTurn().orElseThrow().startedAt());
     }
 
-    private final class Measured implements Pass {
-        private final Pass traced;
+    private final class Measured implements TurnObserver {
+        private final TurnObserver traced;
         private final String agent;
         private final String modelName;
         private final long startedAt;
         private final AtomicBoolean spoken = new AtomicBoolean();
 
-        Measured(Pass traced, String agent, String modelName, long startedAt) {
+        Measured(TurnObserver traced, String agent, String modelName, long startedAt) {
             this.traced = traced;
             this.agent = agent;
             this.modelName = modelName;
@@ -93,7 +93,7 @@ public final class Telemetry implements Observer, AutoCloseable {
         }
 
         @Override
-        public void spoke() {
+        public void firstToken() {
             if (!spoken.getAndSet(true)) metrics.firstToken(agent, Duration.ofMillis(clock.millis() - startedAt));
         }
 

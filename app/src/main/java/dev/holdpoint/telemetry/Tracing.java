@@ -74,8 +74,8 @@ final class Tracing implements AutoCloseable {
         }
     }
 
-    Observer.Pass begin(ThreadView thread, Agent agent, String model) {
-        return new TracedPass(tracer, settings, thread, agent, model);
+    Observer.TurnObserver begin(ThreadView thread, Agent agent, String model) {
+        return new TracedTurn(tracer, settings, thread, agent, model);
     }
 
     void flush() {

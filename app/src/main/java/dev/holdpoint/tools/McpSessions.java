@@ -26,12 +26,12 @@ import java.util.stream.Stream;
  */
 final class McpSessions {
     private static final Duration CONNECT = Duration.ofSeconds(10);
-    private static final int LARGEST_REPLY = 16 << 20;
-    private static final int MOST_IDLE = 16;
+    private static final int MAX_REPLY_SIZE = 16 << 20;
+    private static final int MAX_IDLE = 16;
 
     private final URI url;
     private final Duration timeout;
-    private final BlockingDeque<Session> idle = new LinkedBlockingDeque<>(MOST_IDLE);
+    private final BlockingDeque<Session> idle = new LinkedBlockingDeque<>(MAX_IDLE);
 
     private record Session(McpSyncClient client, AtomicReference<Map<String, String>> headers) {}
 
@@ -81,7 +81,7 @@ final class McpSessions {
                 .endpoint((url.getRawPath().isEmpty() ? "/" : url.getRawPath())
                         + (url.getRawQuery() == null ? "" : "?" + url.getRawQuery()))
                 .connectTimeout(CONNECT)
-                .maxResponseSize(LARGEST_REPLY)
+                .maxResponseSize(MAX_REPLY_SIZE)
                 .addHttpRequestCustomizer((request, _, _, _, _) -> Proxies.authorize(request, url))
                 .addHttpRequestCustomizer(
                         (request, _, _, _, _) -> requireNonNull(headers.get()).forEach(request::setHeader));

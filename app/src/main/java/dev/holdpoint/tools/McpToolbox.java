@@ -32,7 +32,7 @@ public final class McpToolbox implements Toolbox {
     private static final Logger LOG = LoggerFactory.getLogger(McpToolbox.class);
     private static final Duration LIST_KEPT = Duration.ofMinutes(1);
 
-    private static final int MOST_PAGES = 100;
+    private static final int MAX_PAGES = 100;
 
     private static final int CONSENT_REQUIRED = -32_006;
     private static final Pattern LINK = Pattern.compile("https?://[^\\s\"'<>\\\\]+");
@@ -76,7 +76,7 @@ public final class McpToolbox implements Toolbox {
     private List<ServerTool> list(McpSyncClient client) {
         var tools = new ArrayList<ServerTool>();
         String cursor = McpSchema.FIRST_PAGE;
-        for (int page = 0; page < MOST_PAGES; page++) {
+        for (int page = 0; page < MAX_PAGES; page++) {
             McpSchema.ListToolsResult result = client.listTools(cursor);
             result.tools().stream()
                     .filter(tool -> policy.allows(tool.name()))

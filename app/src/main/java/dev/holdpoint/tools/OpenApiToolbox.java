@@ -28,8 +28,8 @@ import java.util.concurrent.TimeoutException;
 /** The operations of one HTTP API. No request goes anywhere but under its base URL. */
 public final class OpenApiToolbox implements Toolbox {
     private static final Set<String> IDEMPOTENT = Set.of("GET", "HEAD", "PUT", "DELETE");
-    private static final int MOST_REDIRECTS = 5;
-    private static final int MOST_READ = 4 << 20;
+    private static final int MAX_REDIRECTS = 5;
+    private static final int MAX_READ = 4 << 20;
 
     private final String baseUrl;
     private final ToolAuth auth;
@@ -95,7 +95,7 @@ public final class OpenApiToolbox implements Toolbox {
 
     private String follow(HttpRequest.Builder request) throws IOException, InterruptedException {
         Proxies.authorize(request, request.build().uri());
-        for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+        for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
             HttpResponse<InputStream> response =
                     client.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
             int status = response.statusCode();
@@ -103,7 +103,7 @@ public final class OpenApiToolbox implements Toolbox {
                     response.headers().firstValue("Location").filter(_ -> status / 100 == 3);
             try (InputStream body = response.body()) {
                 if (location.isEmpty()) {
-                    String text = new String(body.readNBytes(MOST_READ), UTF_8);
+                    String text = new String(body.readNBytes(MAX_READ), UTF_8);
                     if (status / 100 != 2) throw new ToolException("The API answered " + status + ". " + text);
                     return text.isBlank() ? "The API answered " + status + "." : text;
                 }
@@ -122,6 +122,6 @@ public final class OpenApiToolbox implements Toolbox {
                 throw new ToolException("The API answered " + status + ", a redirect that is followed only for GET.");
             }
         }
-        throw new ToolException("The API redirected more than " + MOST_REDIRECTS + " times.");
+        throw new ToolException("The API redirected more than " + MAX_REDIRECTS + " times.");
     }
 }

@@ -24,7 +24,7 @@ public record Operation(
     private static final List<String> METHODS = List.of("get", "put", "post", "delete", "patch", "head");
     private static final Pattern RESERVED_HEADER =
             Pattern.compile("(?i)authorization|accept|content-.*|host|connection|expect|upgrade|cookie");
-    private static final int MOST_REFERENCES = 300;
+    private static final int MAX_REFERENCES = 300;
 
     /** {@code argument} is its name, with its place in front if another has the same. */
     public record Parameter(String argument, String name, String in, boolean required, ObjectNode schema) {}
@@ -102,7 +102,7 @@ public record Operation(
     }
 
     private static ObjectNode schema(JsonNode document, JsonNode holder) {
-        return inlined(document, holder.path("schema"), Set.of(), new AtomicInteger(MOST_REFERENCES))
+        return inlined(document, holder.path("schema"), Set.of(), new AtomicInteger(MAX_REFERENCES))
                         instanceof ObjectNode schema
                 ? schema
                 : Json.object();

@@ -9,7 +9,7 @@ import java.util.List;
 /** Takes the operator's secrets out of what tools return, since a server may quote the request in its reply. */
 public final class Scrubbed implements Toolbox {
     /** Anything shorter is too likely to occur by chance. */
-    private static final int SHORTEST_SECRET = 6;
+    private static final int MIN_SECRET_LENGTH = 6;
 
     private final Toolbox toolbox;
     private final List<String> secrets;
@@ -58,7 +58,7 @@ public final class Scrubbed implements Toolbox {
     static String without(List<String> secrets, String text) {
         String safe = text;
         for (String secret : secrets) {
-            if (secret.length() >= SHORTEST_SECRET) safe = safe.replace(secret, "***");
+            if (secret.length() >= MIN_SECRET_LENGTH) safe = safe.replace(secret, "***");
         }
         return safe;
     }

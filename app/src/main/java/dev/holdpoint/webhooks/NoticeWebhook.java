@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.config.QuestionSettings;
-import dev.holdpoint.engine.Courier;
-import dev.holdpoint.http.Shapes;
+import dev.holdpoint.engine.NoticeSender;
+import dev.holdpoint.http.WireJson;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.Owner;
@@ -22,7 +22,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Posts notices in the Standard Webhooks format. */
-public final class NoticeWebhook implements Courier {
+public final class NoticeWebhook implements NoticeSender {
     private static final Logger LOG = LoggerFactory.getLogger(NoticeWebhook.class);
     private static final String HMAC = "HmacSHA256";
 
@@ -42,8 +42,8 @@ public final class NoticeWebhook implements Courier {
     public boolean deliver(ThreadId thread, Owner owner, Notice notice) throws InterruptedException {
         byte[] body = Json.bytes(Json.object()
                 .put("type", notice.news().type())
-                .put("timestamp", Shapes.time(notice.at()))
-                .set("data", data(thread, notice.news()).put("owner", Shapes.owner(owner))));
+                .put("timestamp", WireJson.time(notice.at()))
+                .set("data", data(thread, notice.news()).put("owner", WireJson.owner(owner))));
         String now = Long.toString(Instant.now().getEpochSecond());
         int status = poster.post(
                 body,
@@ -65,8 +65,8 @@ public final class NoticeWebhook implements Courier {
 
     private ObjectNode data(ThreadId thread, Notice.News news) {
         if (news.question() != null)
-            return Shapes.question(thread, news.question())
-                    .put("link", Shapes.link(server, thread.id(news.question().number())));
+            return WireJson.question(thread, news.question())
+                    .put("link", WireJson.link(server, thread.id(news.question().number())));
         Turn.Ending ending = requireNonNull(news.ending());
         String run = thread.id(news.run()).toString();
         return Json.object()
@@ -74,7 +74,7 @@ public final class NoticeWebhook implements Courier {
                 .put("run_id", run)
                 .put("agent", news.agent())
                 .put("status", ending.status().label())
-                .set("error", ending.failure() == null ? null : Shapes.failure(ending.failure()));
+                .set("error", ending.failure() == null ? null : WireJson.failure(ending.failure()));
     }
 
     private String sign(String prefix, byte[] body) {

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.nimbusds.jwt.JWTClaimsSet;
 import dev.holdpoint.config.SignInSettings;
 import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -43,10 +43,10 @@ class EntraTokensTest {
                 application(issuer).claim("roles", List.of()),
                 application(issuer).claim("roles", List.of("")))) {
             assertThatThrownBy(() -> role(bare))
-                    .isInstanceOf(Refusal.class)
+                    .isInstanceOf(RequestException.class)
                     .hasMessageContainingAll("no scope", "HOLDPOINT_JWT_CLIENTS");
         }
-        assertThatThrownBy(() -> role(application(issuer), "another")).isInstanceOf(Refusal.class);
+        assertThatThrownBy(() -> role(application(issuer), "another")).isInstanceOf(RequestException.class);
 
         assertThat(role(application(issuer).claim("scp", "access"))).isEqualTo(Caller.Role.USER);
         assertThat(role(application(issuer).claim("roles", List.of("caller")))).isEqualTo(Caller.Role.USER);

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdpoint.assistant.AssistantAgent;
 import dev.holdpoint.foundry.Project;
 import dev.holdpoint.foundry.Registrar;
-import dev.holdpoint.foundry.Way;
+import dev.holdpoint.foundry.RegistrationKind;
 import dev.holdpoint.rig.FakeFoundry;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -149,11 +149,11 @@ class RegisterTest {
                 waits::add,
                 false);
         for (int i = 0; i < 9; i++) foundry.thenAnswer(500, "{}");
-        registrar.register(new AssistantAgent(), "app", new Way.ContainerApp("id", false));
+        registrar.register(new AssistantAgent(), "app", new RegistrationKind.ContainerApp("id", false));
         assertThat(waits).extracting(Duration::toSeconds).containsExactly(1L, 2L, 4L, 8L, 16L, 32L, 60L, 60L, 60L);
 
         for (int i = 0; i < 400; i++) foundry.thenAnswer(200, "{'version': '1', 'status': 'creating'}");
-        var hosted = new Way.Hosted("image", "1", "2Gi", Map.of());
+        var hosted = new RegistrationKind.Hosted("image", "1", "2Gi", Map.of());
         assertThatThrownBy(() -> registrar.register(new AssistantAgent(), "slow", hosted))
                 .hasMessageContaining("still creating after 600 s");
         registrar.register(new AssistantAgent(), "slow", hosted);

@@ -78,54 +78,54 @@ final class ApiSignatures {
     }
 
     private static List<String> facts(Class<?> type) {
-        var facts = new ArrayList<String>();
-        facts.add(
+        var entries = new ArrayList<String>();
+        entries.add(
                 (modifiers(type.getModifiers()) + kind(type) + " " + typeParameters(type.getTypeParameters())).strip());
         if (type.isRecord()) {
-            facts.add(Stream.of(type.getRecordComponents())
+            entries.add(Stream.of(type.getRecordComponents())
                     .map(component -> component.getGenericType().getTypeName() + " " + component.getName())
                     .collect(joining(", ", "components (", ")")));
         }
         if (type.isSealed() && !type.isEnum()) {
-            facts.add("sealed");
-            for (Class<?> subtype : type.getPermittedSubclasses()) facts.add("permits " + subtype.getName());
+            entries.add("sealed");
+            for (Class<?> subtype : type.getPermittedSubclasses()) entries.add("permits " + subtype.getName());
         }
         boolean extensible = !isFinal(type.getModifiers())
                 && !type.isSealed()
                 && (type.isInterface()
                         || Stream.of(type.getDeclaredConstructors()).anyMatch(ApiSignatures::isVisible));
-        if (extensible) facts.add("extensible");
-        if (!isAbstract(type.getModifiers()) && !isFinal(type.getModifiers())) facts.add("concrete");
+        if (extensible) entries.add("extensible");
+        if (!isAbstract(type.getModifiers()) && !isFinal(type.getModifiers())) entries.add("concrete");
         Stream.of(type.getDeclaredConstructors())
                 .filter(ApiSignatures::isVisible)
-                .forEach(constructor -> facts.add(signature(constructor, "new")));
-        addMembers(type, extensible && !type.isInterface(), facts);
+                .forEach(constructor -> entries.add(signature(constructor, "new")));
+        addMembers(type, extensible && !type.isInterface(), entries);
         if (extensible) {
             // getMethods() resolves overrides, but omits protected methods.
             Stream.concat(Stream.of(type.getMethods()), Stream.of(type.getDeclaredMethods()))
                     .filter(method -> isAbstract(method.getModifiers()))
-                    .forEach(method -> facts.add("requires " + method.getName() + parameters(method)));
+                    .forEach(method -> entries.add("requires " + method.getName() + parameters(method)));
         }
-        return facts;
+        return entries;
     }
 
     /** Includes what is inherited from Holdpoint's own types, so that a member may move to a supertype. */
-    private static void addMembers(Class<?> type, boolean overridable, List<String> facts) {
+    private static void addMembers(Class<?> type, boolean overridable, List<String> entries) {
         for (Field field : type.getDeclaredFields()) {
-            if (isVisible(field)) facts.add(signature(field));
+            if (isVisible(field)) entries.add(signature(field));
         }
         for (Method method : type.getDeclaredMethods()) {
             if (!isVisible(method) || isDeclaredByObject(method)) continue;
-            facts.add(signature(method, method.getGenericReturnType().getTypeName() + " " + method.getName()));
+            entries.add(signature(method, method.getGenericReturnType().getTypeName() + " " + method.getName()));
             if (overridable && !isFinal(method.getModifiers()) && !isStatic(method.getModifiers()))
-                facts.add("overridable " + method.getName() + parameters(method));
+                entries.add("overridable " + method.getName() + parameters(method));
         }
         Stream.concat(Stream.ofNullable(type.getGenericSuperclass()), Stream.of(type.getGenericInterfaces()))
                 .filter(supertype -> supertype != Object.class)
                 .forEach(supertype -> {
                     Class<?> raw = Json.type(supertype).getRawClass();
-                    if (isVisible(raw)) facts.add("extends " + supertype.getTypeName());
-                    if (raw.getName().startsWith("dev.holdpoint.")) addMembers(raw, overridable, facts);
+                    if (isVisible(raw)) entries.add("extends " + supertype.getTypeName());
+                    if (raw.getName().startsWith("dev.holdpoint.")) addMembers(raw, overridable, entries);
                 });
     }
 

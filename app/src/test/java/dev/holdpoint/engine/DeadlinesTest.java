@@ -13,9 +13,9 @@ import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.run.ChatInput;
 import dev.holdpoint.run.ChatReader;
-import dev.holdpoint.run.Place;
-import dev.holdpoint.run.Said;
+import dev.holdpoint.run.ChatTarget;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.QuestionRecord;
@@ -41,7 +41,7 @@ class DeadlinesTest {
     }
 
     private static QuestionRecord.Status status(Engines.Replica replica, Id run, QuestionRecord question) {
-        return replica.door()
+        return replica.services()
                 .questions()
                 .get(Caller.ANONYMOUS, run.thread().id(question.number()))
                 .question()
@@ -49,15 +49,15 @@ class DeadlinesTest {
     }
 
     private static String nextReply(Engines.Replica replica, Id run) {
-        Id turn = replica.door()
+        Id turn = replica.services()
                 .chats()
                 .send(
                         Caller.ANONYMOUS,
-                        new Place.Session(run.thread()),
-                        Said.text("yes", null, "", Json.object()),
+                        new ChatTarget.Session(run.thread()),
+                        ChatInput.text("yes", null, "", Json.object()),
                         null)
                 .turn();
-        ChatReader.TurnText told = replica.door().chatReader().latestOfRun(Caller.ANONYMOUS, run.thread(), turn);
+        ChatReader.TurnText told = replica.services().chatReader().latestOfRun(Caller.ANONYMOUS, run.thread(), turn);
         assertThat(told.turn().statusInChat()).isEqualTo(RunStatus.COMPLETE);
         return told.reply();
     }

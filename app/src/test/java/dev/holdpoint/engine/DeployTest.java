@@ -81,7 +81,7 @@ class DeployTest {
         Engines.Replica replica = engines.replica(stuck);
         Id run = startStuck(replica);
         for (int i = 0; i < 8; i++) {
-            replica.engine().handBacks().forEach(Runnable::run);
+            replica.engine().releasers().forEach(Runnable::run);
             replica = takeUp();
         }
         assertThat(replica.detail(run).summary().latestTurn().lease().takeovers())
@@ -92,7 +92,7 @@ class DeployTest {
     void aDeadWorkersRunCanBeCancelled() {
         Id run = startStuck(engines.replica(stuck));
         Engines.Replica other = engines.replica(stuck);
-        other.door().runs().cancel(Caller.ANONYMOUS, run);
+        other.services().runs().cancel(Caller.ANONYMOUS, run);
         other.await(run, RunStatus.CANCELLED);
         assertThat(starts).hasValue(1);
     }

@@ -14,7 +14,7 @@ import dev.holdpoint.rig.Reply;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.run.RateLimit;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -68,7 +68,7 @@ class LimitsTest {
         replica.start("assistant", "one");
         replica.start("assistant", "two");
         engines.clock().advance(Duration.ofSeconds(29));
-        assertThat(catchThrowableOfType(Refusal.class, () -> replica.start("assistant", "early"))
+        assertThat(catchThrowableOfType(RequestException.class, () -> replica.start("assistant", "early"))
                         .retryAfter())
                 .hasSeconds(1);
         engines.clock().advance(Duration.ofSeconds(1));

@@ -46,7 +46,7 @@ class RetentionTest {
             replica.await(waiting, RunStatus.INTERRUPTED);
             int ofTheWaiting = traces(rig);
 
-            Id ended = replica.door()
+            Id ended = replica.services()
                     .runs()
                     .start(
                             Caller.ANONYMOUS,
@@ -55,9 +55,9 @@ class RetentionTest {
                             new Idempotency("key", ""))
                     .run();
             replica.await(ended, RunStatus.COMPLETE);
-            replica.door()
+            replica.services()
                     .threads()
-                    .openSession(Caller.ANONYMOUS, replica.door().agents().require("support_agent"), Json.object());
+                    .openSession(Caller.ANONYMOUS, replica.services().agents().require("support_agent"), Json.object());
             engines.clock().advance(Engines.RETENTION.minusSeconds(1));
             replica.await(ended, RunStatus.COMPLETE);
 
@@ -66,7 +66,7 @@ class RetentionTest {
             replica.answer(waiting, "yes");
             replica.await(waiting, RunStatus.COMPLETE);
 
-            replica.door().threads().delete(Caller.ANONYMOUS, waiting.thread(), "session");
+            replica.services().threads().delete(Caller.ANONYMOUS, waiting.thread(), "session");
             assertThat(traces(rig)).isZero();
         }
     }

@@ -10,20 +10,20 @@ import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.MovedClock;
 import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Wait;
-import dev.holdpoint.run.Agents;
-import dev.holdpoint.run.Allowances;
-import dev.holdpoint.run.Door;
+import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.RateLimits;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.Origin;
 import dev.holdpoint.run.data.Owner;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.ledger.Doc;
-import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.ForwardingStore;
@@ -47,7 +47,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** What becomes of the undelivered notices of a thread that is deleted. */
 @ParameterizedClass
-@EnumSource(Ledger.Cache.class)
+@EnumSource(ThreadRepository.CacheMode.class)
 class TombstoneTest {
     private static final Question<Asked, Boolean> GO = Question.yesNo("go", _ -> "Go?");
 
@@ -74,9 +74,9 @@ class TombstoneTest {
     };
 
     @Parameter
-    Ledger.Cache cache;
+    ThreadRepository.CacheMode cacheMode;
 
-    private Ledger ledger;
+    private ThreadRepository repository;
     private Engines.Replica replica;
     private Id run;
     private ThreadId thread;
@@ -86,35 +86,35 @@ class TombstoneTest {
     /** Nothing polls here, so the question's notice stays undelivered. */
     @BeforeEach
     void pause() {
-        ledger = new Ledger(
-                store, new Policy(Engines.RETENTION, Optional.empty(), Set.of(), true), clock, _ -> {}, cache);
-        var agents = new Agents(
+        repository = new ThreadRepository(
+                store, new Policy(Engines.RETENTION, Optional.empty(), Set.of(), true), clock, _ -> {}, cacheMode);
+        var agents = new AgentRegistry(
                 List.of(new OneNode((_, context) -> {
                     context.ask(GO, new Asked());
                     return Update.none();
                 })),
                 Map.of());
-        Courier courier = (subject, _, notice) ->
+        NoticeSender sender = (subject, _, notice) ->
                 delivered.add(subject + " " + notice.news().type());
         var engine = new Engine(
-                ledger,
+                repository,
                 agents,
-                new Engine.Outside(TestRun::offline, courier, Observer.NONE),
+                new Engine.Ports(TestRun::offline, sender, Observer.NONE),
                 new Tasks.OnVirtualThreads(),
                 Engines.LEASE,
                 new Capacity(1, 0));
-        replica = new Engines.Replica(engine, Door.of(ledger, agents, engine, Allowances.DEFAULT));
+        replica = new Engines.Replica(engine, EngineApi.of(repository, agents, engine, RateLimits.DEFAULT));
         run = replica.start("custom", "go");
         thread = run.thread();
         Wait.until(() -> replica.detail(run).summary().latestTurn().status() == RunStatus.INTERRUPTED);
     }
 
     private void delete() {
-        replica.door().threads().delete(Caller.ANONYMOUS, thread, "session");
+        replica.services().threads().delete(Caller.ANONYMOUS, thread, "session");
     }
 
     private void deliverFrom(ThreadId holder) {
-        Wait.until(() -> !replica.engine().poll() && !ledger.read(holder, List.of(), ThreadView::hasNotices));
+        Wait.until(() -> !replica.engine().poll() && !repository.read(holder, List.of(), ThreadView::hasNotices));
     }
 
     private long version(ThreadId id) {
@@ -128,10 +128,10 @@ class TombstoneTest {
         writesLeft.set(Integer.MAX_VALUE);
 
         assertThatThrownBy(() -> replica.detail(run))
-                .isInstanceOf(Refusal.class)
+                .isInstanceOf(RequestException.class)
                 .hasMessageContaining("no such");
         assertThatThrownBy(this::delete).hasMessageContaining("no such session");
-        assertThat(ledger.<Boolean>read(
+        assertThat(repository.<Boolean>read(
                         thread,
                         List.of(),
                         view -> view.find(Doc.message(0)).isEmpty()
@@ -148,22 +148,22 @@ class TombstoneTest {
     @Test
     void aThreadThatIsMadeAgainStartsEmptyAndDeliversTheOldNotices() {
         delete();
-        replica.door().threads().openConversation(Caller.ANONYMOUS, thread, Json.object(), List.of());
+        replica.services().threads().openConversation(Caller.ANONYMOUS, thread, Json.object(), List.of());
 
         deliverFrom(thread);
         assertThat(delivered).containsExactly(thread + " question.opened", thread + " question.closed");
-        assertThat(ledger.<Integer>read(
-                        thread, List.of(), view -> view.exists() ? view.head().messages() : -1))
+        assertThat(repository.<Integer>read(
+                        thread, List.of(), view -> view.exists() ? view.header().messages() : -1))
                 .isZero();
         assertThatThrownBy(() -> replica.detail(run)).hasMessageContaining("no such");
     }
 
     @Test
     void aCarrierOfFormatOneStillNamesTheDeletedThread() {
-        List<Notice> notices = ledger.read(thread, List.of(), ThreadView::notices);
+        List<Notice> notices = repository.read(thread, List.of(), ThreadView::notices);
         store.delete(thread.key(), version(thread));
         ThreadId carrier = ThreadId.random();
-        ledger.create(carrier, draft -> {
+        repository.create(carrier, draft -> {
             draft.create(Origin.Kind.UNKEPT, Owner.ANONYMOUS, null, thread);
             draft.setNotices(notices);
             return true;

@@ -3,15 +3,15 @@ package dev.holdpoint.replay;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.engine.Capacity;
-import dev.holdpoint.engine.Courier;
 import dev.holdpoint.engine.Engine;
+import dev.holdpoint.engine.NoticeSender;
 import dev.holdpoint.engine.Observer;
 import dev.holdpoint.engine.Tasks;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.MovedClock;
-import dev.holdpoint.run.Agents;
-import dev.holdpoint.run.Allowances;
-import dev.holdpoint.run.Door;
+import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.RateLimits;
 import dev.holdpoint.run.RunReader;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Failure;
@@ -19,8 +19,8 @@ import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.StoredMessage;
 import dev.holdpoint.run.data.Turn;
-import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.run.transition.Answer;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.ForwardingStore;
@@ -49,16 +49,16 @@ final class Play {
     private final SplittableRandom random;
     private final World world;
     private final Oracle oracle;
-    private final Agents agents;
+    private final AgentRegistry agents;
     private final MovedClock clock = new MovedClock();
     private final Store store;
     private final AtomicInteger runningTasks = new AtomicInteger();
     private int crashPoints;
     private int retries;
     private boolean lastRetry;
-    private Ledger ledger;
+    private ThreadRepository repository;
     private Engine engine;
-    private Door door;
+    private EngineApi services;
 
     /**
      * @param crashes the points at which the replica dies. There is one before and one after each of the engine's commits
@@ -74,7 +74,7 @@ final class Play {
         this.world = new World(seed, faults.failingSite());
         this.oracle = new Oracle(world);
         this.store = new CrashingStore(wrapper.apply(new MemoryStore(clock)));
-        this.agents = new Agents(
+        this.agents = new AgentRegistry(
                 programs.stream()
                         .<Agent>map(program -> new ProgramAgent(program, world, this::tick))
                         .toList(),
@@ -95,7 +95,7 @@ final class Play {
 
     Play play() {
         boot();
-        Id run = door.runs()
+        Id run = services.runs()
                 .start(Caller.ANONYMOUS, main.name(), Json.object().put("message", "/=0"), null)
                 .run();
         for (int turn = 0; world.breaches().isEmpty() && act(run); turn++) {
@@ -108,7 +108,7 @@ final class Play {
     private boolean act(Id run) {
         boolean crashed = world.isDown();
         if (crashed) boot();
-        RunReader.Detail detail = door.runReader().detail(Caller.ANONYMOUS, run);
+        RunReader.Detail detail = services.runReader().detail(Caller.ANONYMOUS, run);
         Turn turn = detail.summary().latestTurn();
         world.log(turn.status() + turn.failure().map(failure -> " " + failure).orElse(""));
         switch (turn.status()) {
@@ -138,7 +138,8 @@ final class Play {
         boolean yes = question.posed().type().equals(RunContext.EFFECT_UNCONFIRMED)
                 ? world.decideToRepeat(question.posed().payload().get("detail").asText())
                 : world.decide(Json.convert(question.posed().payload(), World.Request.class));
-        door.runs().answer(Caller.ANONYMOUS, run, new Answer(run.thread().id(question.number()), Json.tree(yes)), null);
+        services.runs()
+                .answer(Caller.ANONYMOUS, run, new Answer(run.thread().id(question.number()), Json.tree(yes)), null);
     }
 
     /** A failure that a retry must keep is retried once all the same, to see that it is kept. */
@@ -153,16 +154,16 @@ final class Play {
             lastRetry = ++retries == MAX_RETRIES || !oracle.retryCanHelp();
         }
         world.retry();
-        door.runs().retry(Caller.ANONYMOUS, run, null);
+        services.runs().retry(Caller.ANONYMOUS, run, null);
         return true;
     }
 
     /** Without the wording of pauses. */
     private List<String> said(Id run) {
-        return ledger.read(
+        return repository.read(
                 run.thread(),
                 List.of(),
-                thread -> thread.messages(0, thread.head().messages()).stream()
+                thread -> thread.messages(0, thread.header().messages()).stream()
                         .filter(stored -> stored.fromAgent() && stored.audience() != StoredMessage.Audience.PEOPLE)
                         .map(stored -> stored.message().text())
                         .toList());
@@ -170,15 +171,16 @@ final class Play {
 
     private void boot() {
         world.restart();
-        ledger = new Ledger(store, Policy.keeping(Duration.ofDays(30)), clock, _ -> {}, Ledger.Cache.OFF);
+        repository = new ThreadRepository(
+                store, Policy.keeping(Duration.ofDays(30)), clock, _ -> {}, ThreadRepository.CacheMode.OFF);
         engine = new Engine(
-                ledger,
+                repository,
                 agents,
-                new Engine.Outside(_ -> world, Courier.NONE, Observer.NONE),
+                new Engine.Ports(_ -> world, NoticeSender.NONE, Observer.NONE),
                 new InlineTasks(),
                 LEASE,
                 new Capacity(100, 0));
-        door = Door.of(ledger, agents, engine, Allowances.DEFAULT);
+        services = EngineApi.of(repository, agents, engine, RateLimits.DEFAULT);
     }
 
     private void tick() {

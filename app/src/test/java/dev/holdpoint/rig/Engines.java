@@ -2,23 +2,23 @@ package dev.holdpoint.rig;
 
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.engine.Capacity;
-import dev.holdpoint.engine.Courier;
 import dev.holdpoint.engine.Engine;
+import dev.holdpoint.engine.NoticeSender;
 import dev.holdpoint.engine.Observer;
 import dev.holdpoint.engine.Tasks;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.Agents;
-import dev.holdpoint.run.Allowances;
-import dev.holdpoint.run.Door;
+import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.run.EngineApi;
 import dev.holdpoint.run.RateLimit;
+import dev.holdpoint.run.RateLimits;
 import dev.holdpoint.run.RunReader;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.ThreadId;
-import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.run.transition.Answer;
 import dev.holdpoint.store.Store;
@@ -43,23 +43,23 @@ public final class Engines {
     /** These apply to the replicas that are made from now on. */
     public Policy policy = Policy.keeping(RETENTION);
 
-    public Ledger.Cache cache = Ledger.Cache.ON;
-    public Courier courier = Courier.NONE;
+    public ThreadRepository.CacheMode cacheMode = ThreadRepository.CacheMode.ON;
+    public NoticeSender sender = NoticeSender.NONE;
     public Optional<RateLimit> rate = Optional.empty();
 
-    public record Replica(Engine engine, Door door) {
+    public record Replica(Engine engine, EngineApi services) {
         public Id start(String agent, String message) {
-            return door.runs()
+            return services.runs()
                     .start(Caller.ANONYMOUS, agent, Json.object().put("message", message), null)
                     .run();
         }
 
         public void answer(Id run, Object value) {
-            door.runs().answer(Caller.ANONYMOUS, run, new Answer(null, Json.tree(value)), null);
+            services.runs().answer(Caller.ANONYMOUS, run, new Answer(null, Json.tree(value)), null);
         }
 
         public RunReader.Detail detail(Id run) {
-            return door.runReader().detail(Caller.ANONYMOUS, run);
+            return services.runReader().detail(Caller.ANONYMOUS, run);
         }
 
         /** Polls until the run has this status. */
@@ -82,7 +82,7 @@ public final class Engines {
     }
 
     public List<Notice> notices(ThreadId thread) {
-        return new Ledger(store, policy, clock, _ -> {}).read(thread, List.of(), ThreadView::notices);
+        return new ThreadRepository(store, policy, clock, _ -> {}).read(thread, List.of(), ThreadView::notices);
     }
 
     public MovedClock clock() {
@@ -91,16 +91,17 @@ public final class Engines {
 
     /** Its agents answer by their offline rules. */
     public Replica replica(Agent... agents) {
-        var ledger = new Ledger(store, policy, clock, _ -> {}, cache);
-        var known = new Agents(List.of(agents), Map.of());
+        var repository = new ThreadRepository(store, policy, clock, _ -> {}, cacheMode);
+        var known = new AgentRegistry(List.of(agents), Map.of());
         var engine = new Engine(
-                ledger,
+                repository,
                 known,
-                new Engine.Outside(TestRun::offline, courier, Observer.NONE),
+                new Engine.Ports(TestRun::offline, sender, Observer.NONE),
                 new Tasks.OnVirtualThreads(),
                 LEASE,
                 new Capacity(100, 0));
-        rig.own(() -> engine.handBacks().forEach(Runnable::run));
-        return new Replica(engine, Door.of(ledger, known, engine, new Allowances(rate, Allowances.DEFAULT.visitors())));
+        rig.own(() -> engine.releasers().forEach(Runnable::run));
+        return new Replica(
+                engine, EngineApi.of(repository, known, engine, new RateLimits(rate, RateLimits.DEFAULT.visitors())));
     }
 }

@@ -1,6 +1,6 @@
 package dev.holdpoint.rig;
 
-import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -28,7 +28,8 @@ public abstract class OnBothStores {
 
     @BeforeParameterizedClassInvocation
     final void open(StoreKind kind) {
-        rig = new Rig(kind).cache(kind == StoreKind.REDIS ? Ledger.Cache.OFF : Ledger.Cache.ON);
+        rig = new Rig(kind)
+                .cache(kind == StoreKind.REDIS ? ThreadRepository.CacheMode.OFF : ThreadRepository.CacheMode.ON);
         model = rig.model();
         api = serve();
     }

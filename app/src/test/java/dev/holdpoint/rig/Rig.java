@@ -3,11 +3,11 @@ package dev.holdpoint.rig;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.cli.Access;
-import dev.holdpoint.cli.Roster;
+import dev.holdpoint.cli.AgentLoader;
 import dev.holdpoint.cli.Server;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Settings;
-import dev.holdpoint.run.ledger.Ledger;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -32,7 +32,7 @@ public final class Rig implements AutoCloseable {
     private final FakeModel model;
     private final Map<String, String> settings = new HashMap<>();
     private RedisServer redis;
-    private Ledger.Cache cache = Ledger.Cache.ON;
+    private ThreadRepository.CacheMode cacheMode = ThreadRepository.CacheMode.ON;
 
     /** A server in this JVM. */
     public record Local(Server server, Api api) {}
@@ -68,8 +68,8 @@ public final class Rig implements AutoCloseable {
     }
 
     /** For the servers that start in this JVM from now on. */
-    public Rig cache(Ledger.Cache chosen) {
-        cache = chosen;
+    public Rig cache(ThreadRepository.CacheMode chosen) {
+        cacheMode = chosen;
         return this;
     }
 
@@ -133,9 +133,9 @@ public final class Rig implements AutoCloseable {
         var environment = new Environment(settings);
         Server server = own(Server.start(
                 Settings.read(environment),
-                Roster.of(environment, tokens, List.of(more)),
+                AgentLoader.of(environment, tokens, List.of(more)),
                 new Access(tokens, Optional.empty()),
-                cache));
+                cacheMode));
         return new Local(server, new Api(server.url()));
     }
 

@@ -119,7 +119,7 @@ class ReadingTest {
         List<Passage> passages = read("a.txt", ("Notes\n=====\n" + text).getBytes(UTF_8));
         assertThat(passages)
                 .allMatch(passage ->
-                        passage.title().equals("Notes") && passage.text().length() <= Outline.LONGEST_PASSAGE);
+                        passage.title().equals("Notes") && passage.text().length() <= Outline.MAX_PASSAGE_LENGTH);
         assertThat(passages.stream().map(Passage::text).collect(Collectors.joining(" ")))
                 .isEqualTo(text);
     }

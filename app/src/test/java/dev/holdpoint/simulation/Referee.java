@@ -14,8 +14,8 @@ import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.run.ledger.Doc;
-import dev.holdpoint.run.ledger.Ledger;
-import dev.holdpoint.run.ledger.Name;
+import dev.holdpoint.run.ledger.LookupKey;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.run.ledger.ThreadView;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.store.Commit;
@@ -33,7 +33,7 @@ import java.util.stream.Stream;
 /** Watches one history, and notes each breach of the six guarantees. It sees the store as it truly is. */
 final class Referee implements Payout.Witness {
     private final Store store;
-    private final Ledger ledger;
+    private final ThreadRepository repository;
     private final Scheduler scheduler;
     private final Map<Scheduler.Host, String> holders = new HashMap<>();
     private final Map<String, Id> runs = new TreeMap<>();
@@ -42,9 +42,9 @@ final class Referee implements Payout.Witness {
     private final Map<Id, List<Event>> eventsSeen = new HashMap<>();
     private final List<String> breaches = new ArrayList<>();
 
-    Referee(Store store, Ledger ledger, Scheduler scheduler) {
+    Referee(Store store, ThreadRepository repository, Scheduler scheduler) {
         this.store = store;
-        this.ledger = ledger;
+        this.repository = repository;
         this.scheduler = scheduler;
     }
 
@@ -62,11 +62,11 @@ final class Referee implements Payout.Witness {
 
     /** A run's name is also its idempotency key. */
     private static ThreadId threadOf(String run) {
-        return new Name(Owner.ANONYMOUS, Name.Kind.IDEMPOTENCY_KEY, run).thread();
+        return new LookupKey(Owner.ANONYMOUS, LookupKey.Kind.IDEMPOTENCY_KEY, run).thread();
     }
 
     private Optional<Lease> lease(ThreadId thread) {
-        return ledger.read(
+        return repository.read(
                 thread, List.of(), view -> view.exists() ? view.latestTurn().map(Turn::lease) : Optional.empty());
     }
 
@@ -86,7 +86,7 @@ final class Referee implements Payout.Witness {
         require(by.role != Scheduler.Role.READ, "6: a read changed a thread");
         if (by.role == Scheduler.Role.ENGINE && !holds(by, before)) {
             boolean claims = before.isPresent()
-                    && before.get().until() <= ledger.now()
+                    && before.get().until() <= repository.now()
                     && lease(thread)
                             .map(after -> after.epoch() == before.get().epoch() + 1)
                             .orElseGet(() -> gaveUp(thread));
@@ -99,7 +99,7 @@ final class Referee implements Payout.Witness {
     }
 
     private boolean gaveUp(ThreadId thread) {
-        return ledger.read(
+        return repository.read(
                 thread,
                 List.of(),
                 view -> view.latestTurn()
@@ -132,7 +132,7 @@ final class Referee implements Payout.Witness {
     public void modelCalled(String run, String step) {
         ThreadId thread = threadOf(run);
         if (!holds(scheduler.current(), lease(thread))) return;
-        Checkpoint at = ledger.read(
+        Checkpoint at = repository.read(
                 thread,
                 List.of(),
                 view -> view.runOf(view.latestTurn().orElseThrow()).checkpoint());
@@ -149,7 +149,7 @@ final class Referee implements Payout.Witness {
         List<String> keys = effects.computeIfAbsent(run + effect, _ -> new ArrayList<>());
         keys.add(key);
         require(keys.getFirst().equals(key), "4: an effect was repeated under another key");
-        ledger.read(threadOf(run), List.of(), thread -> {
+        repository.read(threadOf(run), List.of(), thread -> {
             require(consents(thread, "approval") == 1, "3: an effect ran without exactly one approval");
             if (effect.equals("charge"))
                 require(
@@ -162,7 +162,7 @@ final class Referee implements Payout.Witness {
     }
 
     private static List<QuestionRecord> questions(ThreadView thread) {
-        return thread.all(IntStream.range(0, thread.head().questions())
+        return thread.all(IntStream.range(0, thread.header().questions())
                 .mapToObj(i -> Doc.question(thread.origin().firstQuestion() + i))
                 .toList());
     }
@@ -177,14 +177,14 @@ final class Referee implements Payout.Witness {
 
     boolean anyRunning() {
         return runs.values().stream()
-                .anyMatch(run -> ledger.read(
+                .anyMatch(run -> repository.read(
                         run.thread(), List.of(), thread -> thread.exists() && thread.status() == RunStatus.RUNNING));
     }
 
     /** Once the faults have stopped and the engines have had time. Returns how each run stands. */
     List<String> judgeEnd() {
         answers.forEach((question, value) -> require(
-                ledger.read(
+                repository.read(
                         question.thread(),
                         List.of(),
                         thread -> thread.get(Doc.question(question.number()))
@@ -193,7 +193,7 @@ final class Referee implements Payout.Witness {
                                 .equals(Json.tree(value))),
                 "3: an acknowledged answer was lost"));
         return runs.keySet().stream()
-                .map(name -> ledger.read(runs.get(name).thread(), List.of(), thread -> judge(name, thread)))
+                .map(name -> repository.read(runs.get(name).thread(), List.of(), thread -> judge(name, thread)))
                 .toList();
     }
 
@@ -215,7 +215,7 @@ final class Referee implements Payout.Witness {
                     .filter(posed -> posed.type().equals("approval"))
                     .map(Question.Posed::prompt)
                     .toList();
-            List<String> said = thread.history(thread.head().messages()).stream()
+            List<String> said = thread.history(thread.header().messages()).stream()
                     .skip(1)
                     .map(Message::text)
                     .toList();

@@ -1,23 +1,23 @@
 package dev.holdpoint.simulation;
 
 import dev.holdpoint.engine.Capacity;
-import dev.holdpoint.engine.Courier;
 import dev.holdpoint.engine.Engine;
+import dev.holdpoint.engine.NoticeSender;
 import dev.holdpoint.engine.Observer;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.MovedClock;
-import dev.holdpoint.run.Agents;
-import dev.holdpoint.run.Allowances;
-import dev.holdpoint.run.Door;
-import dev.holdpoint.run.Feed;
+import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.EventCursor;
 import dev.holdpoint.run.Idempotency;
+import dev.holdpoint.run.RateLimits;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.QuestionRecord;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.ledger.Backoff;
-import dev.holdpoint.run.ledger.Ledger;
 import dev.holdpoint.run.ledger.Policy;
+import dev.holdpoint.run.ledger.ThreadRepository;
 import dev.holdpoint.run.transition.Answer;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.ForwardingStore;
@@ -47,13 +47,13 @@ final class World {
 
     private final Random random;
     private final boolean fenced;
-    private final Ledger.Cache cache;
+    private final ThreadRepository.CacheMode cacheMode;
     private final MovedClock clock = new MovedClock();
     private final Store store = new MemoryStore(clock);
     private final Scheduler scheduler;
     private final Referee referee;
     private final Payout agent;
-    private final Agents agents;
+    private final AgentRegistry agents;
     private final List<Replica> replicas = new ArrayList<>();
     private final Map<String, Id> acknowledged = new TreeMap<>();
     /** How often each kind of fault and ending occurred, which shows that the histories are not trivial. */
@@ -61,7 +61,7 @@ final class World {
 
     private boolean faulty = true;
 
-    private record Replica(Scheduler.Host host, Engine engine, Door door) {}
+    private record Replica(Scheduler.Host host, Engine engine, EngineApi services) {}
 
     record Result(List<String> breaches, Map<String, Integer> tally) {}
 
@@ -69,12 +69,12 @@ final class World {
     World(long seed, boolean fenced) {
         this.random = new Random(new SplittableRandom(seed).nextLong());
         this.fenced = fenced;
-        this.cache = seed % 2 == 0 ? Ledger.Cache.ON : Ledger.Cache.OFF;
-        note("cache " + cache);
+        this.cacheMode = seed % 2 == 0 ? ThreadRepository.CacheMode.ON : ThreadRepository.CacheMode.OFF;
+        note("cache " + cacheMode);
         this.scheduler = new Scheduler(random);
-        this.referee = new Referee(store, new Ledger(store, KEEP, clock, _ -> {}), scheduler);
+        this.referee = new Referee(store, new ThreadRepository(store, KEEP, clock, _ -> {}), scheduler);
         this.agent = new Payout(scheduler, referee);
-        this.agents = new Agents(List.of(agent), Map.of());
+        this.agents = new AgentRegistry(List.of(agent), Map.of());
         for (int i = 0; i < 3; i++) replicas.add(boot());
     }
 
@@ -101,8 +101,8 @@ final class World {
             request(replica, Scheduler.Role.COMMAND, this::start);
         else if (dice < 940) onRun(replica, this::answer);
         else if (dice < 955) read(replica);
-        else if (dice < 956) onRun(replica, (door, run) -> door.runs().cancel(Caller.ANONYMOUS, run));
-        else if (dice < 962) onRun(replica, (door, run) -> door.runs().retry(Caller.ANONYMOUS, run, null));
+        else if (dice < 956) onRun(replica, (services, run) -> services.runs().cancel(Caller.ANONYMOUS, run));
+        else if (dice < 962) onRun(replica, (services, run) -> services.runs().retry(Caller.ANONYMOUS, run, null));
         else if (dice < 980) replica.host().frozen = false;
         else if (dice < 992) freeze(replica);
         else replace(which, dice < 997);
@@ -126,7 +126,7 @@ final class World {
         old.host().frozen = false;
         old.engine().beginDrain();
         if (crash) kill(old);
-        else old.engine().handBacks().forEach(handBack -> scheduler.start(old.host(), Scheduler.Role.ENGINE, handBack));
+        else old.engine().releasers().forEach(handBack -> scheduler.start(old.host(), Scheduler.Role.ENGINE, handBack));
     }
 
     private static void kill(Replica replica) {
@@ -143,9 +143,9 @@ final class World {
         }
     }
 
-    private void start(Door door) {
+    private void start(EngineApi services) {
         String name = RUNS.get(random.nextInt(RUNS.size()));
-        Id run = door.runs()
+        Id run = services.runs()
                 .start(Caller.ANONYMOUS, agent.name(), Json.object().put("message", name), new Idempotency(name, ""))
                 .run();
         referee.started(name, run);
@@ -153,16 +153,16 @@ final class World {
     }
 
     /** Several callers often read the same question before one of them has answered it. */
-    private void answer(Door door, Id run) {
+    private void answer(EngineApi services, Id run) {
         for (QuestionRecord open :
-                door.runReader().detail(Caller.ANONYMOUS, run).open()) {
+                services.runReader().detail(Caller.ANONYMOUS, run).open()) {
             Id question = run.thread().id(open.number());
             String words = List.of("yes", "yes", "yes", "no", "perhaps").get(random.nextInt(5));
             if (open.posed().type().equals("effect_unconfirmed")) note("unconfirmed effect");
             try {
-                door.runs().answer(Caller.ANONYMOUS, run, new Answer(question, Json.tree(words)), null);
-            } catch (Refusal refusal) {
-                if (refusal.kind() == Refusal.Kind.CONFLICT) note("duplicate answer");
+                services.runs().answer(Caller.ANONYMOUS, run, new Answer(question, Json.tree(words)), null);
+            } catch (RequestException refusal) {
+                if (refusal.kind() == RequestException.Kind.CONFLICT) note("duplicate answer");
                 throw refusal;
             }
             if (words.equals("perhaps")) referee.acceptedNonsense();
@@ -173,34 +173,36 @@ final class World {
     private void read(Replica replica) {
         acknowledged
                 .values()
-                .forEach(run -> request(replica, Scheduler.Role.READ, door -> {
+                .forEach(run -> request(replica, Scheduler.Role.READ, services -> {
                     Id turn = run.thread()
-                            .id(door.runReader()
+                            .id(services.runReader()
                                     .detail(Caller.ANONYMOUS, run)
                                     .summary()
                                     .latestTurn()
                                     .number());
-                    try (Feed feed = door.threadReader().follow(run, turn)) {
+                    try (EventCursor cursor = services.threadReader().follow(run, turn)) {
                         referee.saw(
                                 turn,
-                                feed.soFar().stream().map(Feed.Entry::event).toList());
+                                cursor.soFar().stream()
+                                        .map(EventCursor.Entry::event)
+                                        .toList());
                     }
                 }));
     }
 
-    private void onRun(Replica replica, BiConsumer<Door, Id> command) {
+    private void onRun(Replica replica, BiConsumer<EngineApi, Id> command) {
         if (acknowledged.isEmpty()) return;
         Id run = List.copyOf(acknowledged.values()).get(random.nextInt(acknowledged.size()));
-        request(replica, Scheduler.Role.COMMAND, door -> command.accept(door, run));
+        request(replica, Scheduler.Role.COMMAND, services -> command.accept(services, run));
     }
 
-    private void request(Replica replica, Scheduler.Role role, Consumer<Door> body) {
+    private void request(Replica replica, Scheduler.Role role, Consumer<EngineApi> body) {
         if (replica.host().frozen) return;
         scheduler.start(replica.host(), role, () -> {
             try {
-                body.accept(replica.door());
-            } catch (Refusal refusal) {
-                if (refusal.kind() == Refusal.Kind.NOT_FOUND) throw refusal;
+                body.accept(replica.services());
+            } catch (RequestException refusal) {
+                if (refusal.kind() == RequestException.Kind.NOT_FOUND) throw refusal;
             }
         });
     }
@@ -211,16 +213,17 @@ final class World {
 
     private Replica boot() {
         var host = new Scheduler.Host();
-        var ledger = new Ledger(new Network(), KEEP, clock, _ -> {}, cache, new Backoff(_ -> scheduler.pause()));
+        var repository = new ThreadRepository(
+                new Network(), KEEP, clock, _ -> {}, cacheMode, new Backoff(_ -> scheduler.pause()));
         var engine = new Engine(
-                ledger,
+                repository,
                 agents,
-                new Engine.Outside(_ -> agent, Courier.NONE, Observer.NONE),
+                new Engine.Ports(_ -> agent, NoticeSender.NONE, Observer.NONE),
                 scheduler.tasksOn(host),
                 LEASE,
                 new Capacity(100, 0));
         referee.joined(host, engine.lease(0).holder());
-        return new Replica(host, engine, Door.of(ledger, agents, engine, Allowances.DEFAULT));
+        return new Replica(host, engine, EngineApi.of(repository, agents, engine, RateLimits.DEFAULT));
     }
 
     /** The store as a replica reaches it. A request or its reply may be lost, or a commit arrive after its sender gave up. */

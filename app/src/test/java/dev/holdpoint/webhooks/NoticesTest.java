@@ -84,7 +84,7 @@ class NoticesTest {
             var attempts = new CopyOnWriteArrayList<Notice>();
             var engines = new Engines(rig);
             engines.policy = new Policy(Duration.ofSeconds(1), Optional.empty(), Set.of(), true);
-            engines.courier = (_, _, notice) -> !attempts.add(notice);
+            engines.sender = (_, _, notice) -> !attempts.add(notice);
             Id run = engines.replica(new AssistantAgent()).start("assistant", "hi");
 
             Engines.Replica later = engines.replica(new AssistantAgent());

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * ("yes, but not today"), a question mark or a mixed signal never passes for consent.
  */
 final class Wording {
-    private static final int LONGEST = 200;
+    private static final int MAX_LENGTH = 200;
     private static final String YES =
             "yes|y|yeah|yep|yup|true|sure|(?:i )?(?:approve|accept|agree)(?: it| this)?|i confirm"
                     + "|approved|accepted|agreed|confirmed|go ahead|do it|proceed|absolutely|of course";
@@ -85,7 +85,7 @@ final class Wording {
 
     private static String plain(String given) {
         String text = Text.trim(given);
-        if (text.length() > LONGEST) return "";
+        if (text.length() > MAX_LENGTH) return "";
         String lower = Normalizer.normalize(text, Normalizer.Form.NFKC).toLowerCase(Locale.ROOT);
         return DECORATION.matcher(lower).replaceAll("").replace('’', '\'');
     }

@@ -40,7 +40,7 @@ public final class AskDocsAgent implements Agent {
             Input.text("context", "Where the user is, such as the title of the page that they are reading.");
     private static final int EARLIER_QUESTIONS = 2;
     private static final int EARLIER_MESSAGES = 6;
-    private static final int LONGEST_EARLIER = 2_000;
+    private static final int MAX_EARLIER_LENGTH = 2_000;
     private static final int OFFLINE_PASSAGES = 3;
 
     private final Library library;
@@ -84,7 +84,7 @@ public final class AskDocsAgent implements Agent {
     @Override
     public Update initialState(Inputs inputs) {
         var _ = inputs.conversation();
-        return Update.of(CONTEXT, Text.shorten(inputs.text(CONTEXT_INPUT).orElse(""), LONGEST_EARLIER));
+        return Update.of(CONTEXT, Text.shorten(inputs.text(CONTEXT_INPUT).orElse(""), MAX_EARLIER_LENGTH));
     }
 
     @Override
@@ -155,8 +155,8 @@ public final class AskDocsAgent implements Agent {
                         && !Text.isBlank(message.text()))
                 .limit(EARLIER_MESSAGES)
                 .<Message>map(message -> message instanceof Message.User
-                        ? new Message.User(Text.shorten(message.text(), LONGEST_EARLIER))
-                        : new Message.Assistant(Text.shorten(message.text(), LONGEST_EARLIER)))
+                        ? new Message.User(Text.shorten(message.text(), MAX_EARLIER_LENGTH))
+                        : new Message.Assistant(Text.shorten(message.text(), MAX_EARLIER_LENGTH)))
                 .toList();
         return spoken.reversed();
     }

@@ -18,7 +18,7 @@ final class LogBudget {
     /** About 6,000 tokens, for each of four calls. */
     static final int CHARACTERS = 24_000;
 
-    private static final int LONGEST_LINE = 1_000;
+    private static final int MAX_LINE_LENGTH = 1_000;
     private static final int AROUND = 3;
     /** What a line costs besides its text: its quotes, and a share of the marks for what is left out. */
     private static final int OVERHEAD = 8;
@@ -63,7 +63,7 @@ final class LogBudget {
                 .sorted(Comparator.comparing(Line::rank).thenComparingInt(Line::fromTheEnds))
                 .toList()) {
             left -= Math.min(
-                            LONGEST_LINE,
+                            MAX_LINE_LENGTH,
                             logs.get(line.log()).lines().get(line.index()).length())
                     + OVERHEAD;
             if (left < 0) break;
@@ -75,7 +75,7 @@ final class LogBudget {
                                 hasErrors ? "errors and their surroundings" : "their first and last lines",
                                 kept.stream().mapToInt(BitSet::cardinality).sum(),
                                 all.size(),
-                                LONGEST_LINE));
+                                MAX_LINE_LENGTH));
         return IntStream.range(0, logs.size())
                 .mapToObj(log -> only(kept.get(log), logs.get(log)))
                 .toList();
@@ -102,12 +102,12 @@ final class LogBudget {
 
     /** Around its first error, if that lies past the cut. */
     private static String shortened(String line) {
-        if (line.length() <= LONGEST_LINE) return line;
+        if (line.length() <= MAX_LINE_LENGTH) return line;
         Matcher error = ERROR.matcher(line);
-        boolean late = error.find() && error.end() > LONGEST_LINE / 2;
+        boolean late = error.find() && error.end() > MAX_LINE_LENGTH / 2;
         return Text.shorten(
-                late ? "…" + line.substring(line.offsetByCodePoints(error.start(), -LONGEST_LINE / 5)) : line,
-                LONGEST_LINE);
+                late ? "…" + line.substring(line.offsetByCodePoints(error.start(), -MAX_LINE_LENGTH / 5)) : line,
+                MAX_LINE_LENGTH);
     }
 
     private static void raise(Rank[] ranks, int index, Rank rank) {

@@ -8,7 +8,7 @@ import java.util.stream.Stream;
 /** Sorts what the incident says into the specialists' records, for when there is no model. It infers nothing. */
 final class OfflineSpecialists {
     private static final String UNKNOWN = Specialist.UNKNOWN;
-    private static final int MOST = 5;
+    private static final int MAX_COUNT = 5;
 
     private OfflineSpecialists() {}
 
@@ -36,7 +36,7 @@ final class OfflineSpecialists {
                                 .flatMap(log -> log.lines().stream())
                                 .filter(LogBudget::isError))
                 .distinct()
-                .limit(MOST)
+                .limit(MAX_COUNT)
                 .toList();
         var missing = new ArrayList<Specialist.Gap>();
         if (incident.timeframe().start().equals(UNKNOWN))

@@ -61,7 +61,7 @@ public final class OncallAgent implements Agent {
 
     @Override
     public List<Input> inputs() {
-        return Stream.concat(Envelope.FIELDS.stream(), Stream.of(Input.MESSAGE, Input.MESSAGES))
+        return Stream.concat(IncidentParser.FIELDS.stream(), Stream.of(Input.MESSAGE, Input.MESSAGES))
                 .toList();
     }
 
@@ -89,12 +89,12 @@ public final class OncallAgent implements Agent {
 
     @Override
     public List<Message> toChat(Inputs inputs) {
-        return List.of(new Message.User(Envelope.read(inputs).title()));
+        return List.of(new Message.User(IncidentParser.read(inputs).title()));
     }
 
     @Override
     public Update initialState(Inputs inputs) {
-        return Update.of(INCIDENT, Envelope.read(inputs));
+        return Update.of(INCIDENT, IncidentParser.read(inputs));
     }
 
     @Override

@@ -28,7 +28,7 @@ final class Branch {
     /** A hash of the answers and failures met so far. Passes that differ in those number their messages apart. */
     private int path;
 
-    private @Nullable Halt halt;
+    private @Nullable Suspension suspension;
     /** What a reply had streamed when it failed. */
     private String partialReply = "";
 
@@ -83,29 +83,30 @@ final class Branch {
         try {
             result = body.get();
         } catch (RuntimeException | Error thrown) {
-            requireNotHalted();
+            requireNotSuspended();
             throw thrown;
         }
-        requireNotHalted();
+        requireNotSuspended();
         return result;
     }
 
     /** Runs one of the context's calls. If it halts, so does every later one. */
     <T> T call(Supplier<T> body) {
-        requireNotHalted();
+        requireNotSuspended();
         try {
             return body.get();
         } catch (Error thrown) {
             // Any other Error is not recorded, so the node must not go on from it either.
             synchronized (this) {
-                if (halt == null) halt = thrown instanceof Halt own ? own : new Halt(new Outcome.Failed(thrown));
-                throw halt;
+                if (suspension == null)
+                    suspension = thrown instanceof Suspension own ? own : new Suspension(new Outcome.Failed(thrown));
+                throw suspension;
             }
         }
     }
 
-    private synchronized void requireNotHalted() {
-        if (halt != null) throw halt;
+    private synchronized void requireNotSuspended() {
+        if (suspension != null) throw suspension;
     }
 
     /**
@@ -118,7 +119,7 @@ final class Branch {
         for (Failure failure : failures) {
             if (failure.recorded != null) continue;
             failure.recorded = Failures.record(failure.thrown);
-            journal.add(new Fact.Recorded(failure.step + FAILED, failure.recorded));
+            journal.add(new JournalEntry.StepRecorded(failure.step + FAILED, failure.recorded));
         }
     }
 
@@ -129,7 +130,7 @@ final class Branch {
     }
 
     synchronized void endPartialReply(String saying) {
-        if (!partialReply.isEmpty() && !partialReply.equals(saying)) journal.add(new Fact.Restarted());
+        if (!partialReply.isEmpty() && !partialReply.equals(saying)) journal.add(new JournalEntry.StreamRestarted());
         partialReply = "";
     }
 
@@ -178,7 +179,7 @@ final class Branch {
 
     /** A step is about to run on the strength of these answers. Its result would outlive another answer, so none is asked for. */
     synchronized void actOnAnswers() {
-        unusedAnswers.forEach(step -> journal.add(new Fact.Recorded(step + ACTED_ON, Step.DONE)));
+        unusedAnswers.forEach(step -> journal.add(new JournalEntry.StepRecorded(step + ACTED_ON, Step.DONE)));
         unusedAnswers.clear();
     }
 
@@ -192,7 +193,7 @@ final class Branch {
                     .limit(16)
                     .anyMatch(link -> link.equals(failure.thrown));
             if (failure.recorded != null && failure.questions == questions && (rethrown || failure.steps == steps))
-                journal.add(new Fact.Recorded(failure.step + FAILED, failure.recorded.endingTheRun()));
+                journal.add(new JournalEntry.StepRecorded(failure.step + FAILED, failure.recorded.endingTheRun()));
         }
     }
 }

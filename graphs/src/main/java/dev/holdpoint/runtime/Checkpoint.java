@@ -39,15 +39,15 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
         return new Checkpoint(values, next, visit, messagesSeen, more);
     }
 
-    public Checkpoint after(Fact fact) {
-        return switch (fact) {
-            case Fact.Said said -> with(said.name(), said.step());
-            case Fact.Recorded(String name, Step step) -> with(name, step);
-            case Fact.Performed performed -> with(performed.name(), new Step.Done(performed.result()));
-            case Fact.Reported reported -> with(reported.name(), new Step.Marked());
-            case Fact.BranchFinished branch -> with(branch.name(), branch.step());
-            case Fact.Finished finished -> finished.checkpoint();
-            case Fact.Streamed _, Fact.Restarted _, Fact.Spent _ -> this;
+    public Checkpoint after(JournalEntry entry) {
+        return switch (entry) {
+            case JournalEntry.MessageAdded added -> with(added.name(), added.step());
+            case JournalEntry.StepRecorded(String name, Step step) -> with(name, step);
+            case JournalEntry.EffectCompleted completed -> with(completed.name(), new Step.Done(completed.result()));
+            case JournalEntry.ToolReported reported -> with(reported.name(), new Step.Marked());
+            case JournalEntry.BranchFinished branch -> with(branch.name(), branch.step());
+            case JournalEntry.NodeFinished finished -> finished.checkpoint();
+            case JournalEntry.TextStreamed _, JournalEntry.StreamRestarted _, JournalEntry.ModelCalled _ -> this;
         };
     }
 

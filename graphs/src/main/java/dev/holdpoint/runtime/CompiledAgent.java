@@ -38,12 +38,12 @@ public final class CompiledAgent {
     public static final Pattern NAME = Pattern.compile("[a-z][a-z0-9_]{0,62}");
 
     private final Agent agent;
-    private final Shape shape;
+    private final GraphTopology topology;
     private final CompiledGraph<State> graph;
     private final Map<String, Key<?>> keys = new HashMap<>();
     private final Set<String> nodes = new HashSet<>();
     private final String entry;
-    private final Map<String, Fork> forks = new HashMap<>();
+    private final Map<String, ParallelNodes> forks = new HashMap<>();
     private final Map<String, String> instructions = new HashMap<>();
 
     public CompiledAgent(Agent agent) {
@@ -59,12 +59,12 @@ public final class CompiledAgent {
         try {
             StateGraph<State> definition = agent.graph();
             refuseOwnState(definition);
-            this.shape = Shape.of(definition, agent.name());
+            this.topology = GraphTopology.of(definition, agent.name());
             definition.addWrapCallNodeHook(
-                    (node, state, config, action) -> Pass.of(config).visit(node, state, config, action));
+                    (node, state, config, action) -> GraphExecution.of(config).visit(node, state, config, action));
             // langgraph4j's limit starts again at each resume, so Pass keeps one for the whole run.
             this.graph = definition.compile(CompileConfig.builder()
-                    .checkpointSaver(new PassSaver())
+                    .checkpointSaver(new JournalSaver())
                     .recursionLimit(Integer.MAX_VALUE)
                     .build());
             findForks(definition);
@@ -77,8 +77,9 @@ public final class CompiledAgent {
                         name, overrides.containsKey(name) ? overrides.get(name) : bundled(agent, name)));
         nodes.addAll(graph.<List<String>>reduce(
                 (all, _) -> all.elements.stream().map(node -> node.id()).toList()));
-        List<Shape.Edge> first =
-                shape.edges().stream().filter(edge -> edge.from().equals(START)).toList();
+        List<GraphTopology.Edge> first = topology.edges().stream()
+                .filter(edge -> edge.from().equals(START))
+                .toList();
         this.entry = first.size() == 1
                         && nodes.contains(first.getFirst().to())
                         && first.getFirst().when() == null
@@ -112,14 +113,15 @@ public final class CompiledAgent {
                 actions.put(node.id(), node.actionFactory().apply(graph.compileConfig));
         }
         for (String from :
-                Stream.concat(Stream.of(START), shape.nodes().stream()).toList()) {
-            List<String> targets = shape.alwaysAfter(from);
+                Stream.concat(Stream.of(START), topology.nodes().stream()).toList()) {
+            List<String> targets = topology.alwaysAfter(from);
             if (targets.size() < 2 || !actions.keySet().containsAll(targets)) continue;
             var branches = new LinkedHashMap<String, AsyncNodeActionWithConfig<State>>();
             targets.forEach(node -> branches.put(node, actions.get(node)));
-            String join =
-                    shape.alwaysAfter(targets.getFirst()).stream().findFirst().orElse(StateGraph.END);
-            forks.put(Fork.after(from), new Fork(branches, join, definition.getChannels()));
+            String join = topology.alwaysAfter(targets.getFirst()).stream()
+                    .findFirst()
+                    .orElse(StateGraph.END);
+            forks.put(ParallelNodes.after(from), new ParallelNodes(branches, join, definition.getChannels()));
         }
     }
 
@@ -142,7 +144,7 @@ public final class CompiledAgent {
         return text;
     }
 
-    Optional<Fork> fork(String step) {
+    Optional<ParallelNodes> fork(String step) {
         return Optional.ofNullable(forks.get(step));
     }
 
@@ -165,8 +167,8 @@ public final class CompiledAgent {
                 .toList();
     }
 
-    public Shape shape() {
-        return shape;
+    public GraphTopology topology() {
+        return topology;
     }
 
     public Checkpoint start(Update initialState, int messagesSeen) {
@@ -190,8 +192,8 @@ public final class CompiledAgent {
     }
 
     /** Runs on the calling thread, from the checkpoint to the next pause or the end. */
-    public Outcome run(PassInput input, Journal journal) {
-        return new Pass(this, input, journal).run(graph);
+    public Outcome run(ExecutionInput input, Journal journal) {
+        return new GraphExecution(this, input, journal).run(graph);
     }
 
     Map<String, Object> decode(ObjectNode values) {

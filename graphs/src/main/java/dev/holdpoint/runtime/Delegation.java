@@ -22,9 +22,9 @@ import org.jspecify.annotations.Nullable;
 final class Delegation implements Journal {
     private static final String POSITION = "position";
     private static final String REASONING = "reasoning";
-    private static final int DEEPEST = 8;
+    private static final int MAX_DEPTH = 8;
 
-    private final Visit.Whole caller;
+    private final NodeContext.NodeExecution caller;
     private final Scope scope;
     private final String key;
     private int visit;
@@ -40,17 +40,17 @@ final class Delegation implements Journal {
 
     private final List<Message> messages = new ArrayList<>();
 
-    Delegation(Visit.Whole caller, Scope scope, String key) {
+    Delegation(NodeContext.NodeExecution caller, Scope scope, String key) {
         this.caller = caller;
         this.scope = scope;
         this.key = key;
     }
 
     String run(String name, String message, ObjectNode inputs) {
-        PassInput outer = caller.input();
-        if (outer.runId().chars().filter(c -> c == '/').count() >= DEEPEST)
-            throw new RunFailure("agent_error", "Agents delegate more than " + DEEPEST + " deep.");
-        CompiledAgent agent = outer.surroundings()
+        ExecutionInput outer = caller.input();
+        if (outer.runId().chars().filter(c -> c == '/').count() >= MAX_DEPTH)
+            throw new RunFailure("agent_error", "Agents delegate more than " + MAX_DEPTH + " deep.");
+        CompiledAgent agent = outer.dependencies()
                 .agents()
                 .apply(name)
                 .orElseThrow(() -> new RunFailure("agent_error", "There is no agent " + name + "."));
@@ -71,14 +71,14 @@ final class Delegation implements Journal {
         for (int i = 0; i < messages.size(); i++) {
             if (scope.get(REASONING + i) instanceof Step.Done(JsonNode saved)) reasoning.put(messages.get(i), saved);
         }
-        var input = new PassInput(
+        var input = new ExecutionInput(
                 outer.runId() + "/" + key,
                 new Checkpoint(at.values(), at.next(), at.visit(), at.messagesSeen(), steps().own()),
                 List.copyOf(messages),
                 reasoning,
                 ModelOptions.NONE,
-                outer.surroundings().models().apply(agent.agent()),
-                outer.surroundings());
+                outer.dependencies().models().apply(agent.agent()),
+                outer.dependencies());
         return switch (agent.run(input, this)) {
             case Outcome.Completed _ ->
                 messages.stream()
@@ -89,10 +89,10 @@ final class Delegation implements Journal {
             case Outcome.Paused paused -> {
                 var questions = new LinkedHashMap<String, Question.Posed>();
                 paused.questions().forEach((step, posed) -> questions.put(steps().full(step), posed));
-                throw new Halt(new Outcome.Paused(questions));
+                throw new Suspension(new Outcome.Paused(questions));
             }
             case Outcome.Failed(RuntimeException failure) when !(failure instanceof FatalFailure) -> throw failure;
-            case Outcome ended -> throw new Halt(ended);
+            case Outcome ended -> throw new Suspension(ended);
         };
     }
 
@@ -114,64 +114,71 @@ final class Delegation implements Journal {
     }
 
     @Override
-    public void add(Fact fact) {
-        addAll(List.of(fact));
+    public void add(JournalEntry entry) {
+        addAll(List.of(entry));
     }
 
     /** What one of the other agent's facts is among our own. */
-    private List<Fact> outward(Fact fact) {
-        return switch (fact) {
-            case Fact.Said said -> relayed(said);
-            case Fact.Recorded(String name, Step step) -> List.of(new Fact.Recorded(steps().full(name), step));
-            case Fact.Reported(ToolRun run, String name) -> List.of(new Fact.Reported(run, steps().full(name)));
-            case Fact.Performed(String name, String effectKey, JsonNode result) -> {
+    private List<JournalEntry> outward(JournalEntry entry) {
+        return switch (entry) {
+            case JournalEntry.MessageAdded added -> relayed(added);
+            case JournalEntry.StepRecorded(String name, Step step) ->
+                List.of(new JournalEntry.StepRecorded(steps().full(name), step));
+            case JournalEntry.ToolReported(ToolRun run, String name) ->
+                List.of(new JournalEntry.ToolReported(run, steps().full(name)));
+            case JournalEntry.EffectCompleted(String name, String effectKey, JsonNode result) -> {
                 caller.effectKeys().add(effectKey);
-                yield List.of(new Fact.Performed(steps().full(name), effectKey, result));
+                yield List.of(new JournalEntry.EffectCompleted(steps().full(name), effectKey, result));
             }
-            case Fact.Finished finished -> {
+            case JournalEntry.NodeFinished finished -> {
                 visit = finished.checkpoint().visit();
-                yield List.of(new Fact.Recorded(
+                yield List.of(new JournalEntry.StepRecorded(
                         scope.full(POSITION),
                         new Step.Done(
                                 Json.tree(new Position(finished.checkpoint(), List.copyOf(messages), agentName)))));
             }
-            case Fact.BranchFinished branch -> List.of(new Fact.Recorded(steps().full(branch.name()), branch.step()));
-            case Fact.Spent(CallReport call) -> List.of(new Fact.Spent(call.in(caller.node())));
+            case JournalEntry.BranchFinished branch ->
+                List.of(new JournalEntry.StepRecorded(steps().full(branch.name()), branch.step()));
+            case JournalEntry.ModelCalled(CallReport call) ->
+                List.of(new JournalEntry.ModelCalled(call.in(caller.node())));
             // Several agents may be speaking at once, so their messages arrive whole.
-            case Fact.Streamed _, Fact.Restarted _ -> List.of();
+            case JournalEntry.TextStreamed _, JournalEntry.StreamRestarted _ -> List.of();
         };
     }
 
-    private List<Fact> relayed(Fact.Said said) {
-        var facts = new ArrayList<Fact>();
-        if (said.hearers() != Fact.Hearers.PEOPLE) {
-            facts.add(new Fact.Recorded(
-                    scope.full("message" + messages.size()), new Step.Done(Json.tree(said.message()))));
-            if (said.reasoning() != null)
-                facts.add(new Fact.Recorded(scope.full(REASONING + messages.size()), new Step.Done(said.reasoning())));
-            messages.add(said.message());
+    private List<JournalEntry> relayed(JournalEntry.MessageAdded added) {
+        var entries = new ArrayList<JournalEntry>();
+        if (added.hearers() != JournalEntry.Hearers.PEOPLE) {
+            entries.add(new JournalEntry.StepRecorded(
+                    scope.full("message" + messages.size()), new Step.Done(Json.tree(added.message()))));
+            if (added.reasoning() != null)
+                entries.add(new JournalEntry.StepRecorded(
+                        scope.full(REASONING + messages.size()), new Step.Done(added.reasoning())));
+            messages.add(added.message());
         }
-        String name = steps().full(said.name());
-        facts.add(
-                said.hearers() == Fact.Hearers.MODELS
-                        ? new Fact.Recorded(name, said.step())
-                        : new Fact.Said(
+        String name = steps().full(added.name());
+        entries.add(
+                added.hearers() == JournalEntry.Hearers.MODELS
+                        ? new JournalEntry.StepRecorded(name, added.step())
+                        : new JournalEntry.MessageAdded(
                                 caller.node(),
                                 new Message.Assistant(
-                                        said.message().text(),
+                                        added.message().text(),
                                         List.of(),
-                                        said.message().grounds()),
-                                Fact.Hearers.PEOPLE,
+                                        added.message().grounds()),
+                                JournalEntry.Hearers.PEOPLE,
                                 name,
-                                said.step(),
+                                added.step(),
                                 null));
-        return facts;
+        return entries;
     }
 
     @Override
-    public synchronized void addAll(List<Fact> facts) {
+    public synchronized void addAll(List<JournalEntry> entries) {
         scope.journal()
-                .addAll(facts.stream().flatMap(fact -> outward(fact).stream()).toList());
+                .addAll(entries.stream()
+                        .flatMap(entry -> outward(entry).stream())
+                        .toList());
     }
 
     @Override
@@ -180,8 +187,8 @@ final class Delegation implements Journal {
     }
 
     @Override
-    public void commitWhatIsOwed() {
-        scope.journal().commitWhatIsOwed();
+    public void awaitPendingCommits() {
+        scope.journal().awaitPendingCommits();
     }
 
     @Override

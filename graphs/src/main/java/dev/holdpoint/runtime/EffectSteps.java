@@ -21,11 +21,11 @@ final class EffectSteps {
 
     private final Scope scope;
     private final Journal journal;
-    private final Traces traces;
+    private final StackTraces traces;
 
     record Unconfirmed(String effect, String key, String detail) {}
 
-    EffectSteps(Scope scope, Traces traces) {
+    EffectSteps(Scope scope, StackTraces traces) {
         this.traces = traces;
         this.scope = scope;
         this.journal = scope.journal();
@@ -40,7 +40,7 @@ final class EffectSteps {
         scope.record(name, new Step.Begun(attempts + 1));
         journal.commitBeforeEffect();
         JsonNode result = Json.asStored(attempt(name, "effect_failed", () -> traced(name, key, effect)));
-        journal.add(new Fact.Performed(scope.full(name), key, result));
+        journal.add(new JournalEntry.EffectCompleted(scope.full(name), key, result));
         journal.commit();
         return result;
     }
@@ -83,7 +83,7 @@ final class EffectSteps {
         try {
             return action.call();
         } catch (InterruptedException e) {
-            throw new Halt(new Outcome.Abandoned());
+            throw new Suspension(new Outcome.Abandoned());
         } catch (RunFailure e) {
             throw e;
         } catch (Exception e) {
@@ -91,7 +91,7 @@ final class EffectSteps {
             throw new RunFailure(
                     code,
                     "The step \"" + name + "\" failed (" + e.getClass().getSimpleName() + ")."
-                            + Traces.ownMessage(e).map(" "::concat).orElse(""));
+                            + StackTraces.ownMessage(e).map(" "::concat).orElse(""));
         }
     }
 }

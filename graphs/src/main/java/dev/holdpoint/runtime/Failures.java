@@ -34,7 +34,7 @@ final class Failures {
                 .orElse(thrown.getClass().getName());
         if (!(thrown instanceof RunFailure failure))
             return new Step.Failed(
-                    type, null, Traces.ownMessage(thrown).orElse("The message was not recorded."), null, false);
+                    type, null, StackTraces.ownMessage(thrown).orElse("The message was not recorded."), null, false);
         ObjectNode fields = Json.object();
         for (Field field : fieldsOf(failure.getClass())) {
             try {
@@ -97,7 +97,7 @@ final class Failures {
                 .toList();
     }
 
-    private static Halt agentError(String message) {
-        return FatalFailure.halt("agent_error", message);
+    private static Suspension agentError(String message) {
+        return FatalFailure.suspend("agent_error", message);
     }
 }

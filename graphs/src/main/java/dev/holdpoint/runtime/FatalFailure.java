@@ -8,7 +8,7 @@ final class FatalFailure extends RunFailure {
         super(code, message);
     }
 
-    static Halt halt(String code, String message) {
-        return new Halt(new Outcome.Failed(new FatalFailure(code, message)));
+    static Suspension suspend(String code, String message) {
+        return new Suspension(new Outcome.Failed(new FatalFailure(code, message)));
     }
 }

@@ -5,17 +5,17 @@ import java.util.List;
 /** Takes a pass's facts in order, from any thread. */
 public interface Journal {
     /** The fact is stored soon, with whatever follows it. */
-    void add(Fact fact);
+    void add(JournalEntry entry);
 
     /** These are stored together or not at all. */
-    default void addAll(List<Fact> facts) {
-        facts.forEach(this::add);
+    default void addAll(List<JournalEntry> entries) {
+        entries.forEach(this::add);
     }
 
     /**
      * Returns once every fact so far is stored.
      *
-     * @throws Halt if the pass may no longer write
+     * @throws Suspension if the pass may no longer write
      */
     void commit();
 
@@ -28,7 +28,7 @@ public interface Journal {
     }
 
     /** Returns once all that {@link #commitSoon} left is stored. */
-    default void commitWhatIsOwed() {}
+    default void awaitPendingCommits() {}
 
     /** Like {@link #commit}, for a record that an effect is about to start: it must also outlive a failover. */
     default void commitBeforeEffect() {

@@ -19,18 +19,18 @@ import org.jspecify.annotations.Nullable;
 
 /** The model calls of one visit. */
 final class ModelSteps {
-    private final Visit visit;
+    private final NodeContext context;
     private final AtomicInteger calls = new AtomicInteger();
 
     /** {@code reasoning} is the provider's own data, which must go back to it with the message's tool calls. */
     record Generated(Message.Assistant message, @Nullable JsonNode reasoning) {}
 
-    ModelSteps(Visit visit) {
-        this.visit = visit;
+    ModelSteps(NodeContext context) {
+        this.context = context;
     }
 
     private Journal journal() {
-        return visit.scope().journal();
+        return context.scope().journal();
     }
 
     Generated reply(String name, Prompt prompt, boolean streamed) {
@@ -41,7 +41,7 @@ final class ModelSteps {
     Generated plan(String name, Prompt prompt, boolean streamed, Consumer<Message.Assistant> check) {
         ModelOptions.Format format = prompt.options().format();
         if (format == null) return checked(name, prompt, streamed, check);
-        Generated reply = new JsonReplies(this, visit.scope()).answerOrCalls(name, prompt, format);
+        Generated reply = new JsonReplies(this, context.scope()).answerOrCalls(name, prompt, format);
         check.accept(reply.message());
         return reply;
     }
@@ -56,7 +56,7 @@ final class ModelSteps {
             check.accept(message);
             return reply;
         } catch (RuntimeException failure) {
-            visit.branch().replyFailedAfter(sent.toString());
+            context.branch().replyFailedAfter(sent.toString());
             throw failure;
         }
     }
@@ -72,7 +72,7 @@ final class ModelSteps {
      * @param streamed collects what is streamed to the user; null to stream nothing
      */
     private Generated call(String name, Prompt prompt, @Nullable StringBuilder streamed) {
-        var shortener = new PromptShortener(visit, name + "#shorter" + calls.incrementAndGet(), prompt);
+        var shortener = new PromptShortener(context, name + "#shorter" + calls.incrementAndGet(), prompt);
         for (Prompt sent = prompt; ; ) {
             var relay = new Relay(sent, streamed);
             try {
@@ -93,16 +93,16 @@ final class ModelSteps {
     }
 
     private Generated send(String name, Prompt prompt, Relay relay) {
-        journal().commitWhatIsOwed();
+        journal().awaitPendingCommits();
         long began = System.nanoTime();
         Model.Reply reply;
         try {
-            reply = relay.grounded(visit.whole().input().model().call(name, prompt, relay));
+            reply = relay.grounded(context.execution().input().model().call(name, prompt, relay));
         } catch (CutShortException refusal) {
             report(name, prompt, refusal.usage(), began);
             throw refusal;
         } catch (InterruptedException e) {
-            throw new Halt(new Outcome.Abandoned());
+            throw new Suspension(new Outcome.Abandoned());
         }
         report(name, prompt, reply.usage(), began);
         if (reply.finish() != Model.Finish.WHOLE) throw new CutShortException(reply);
@@ -112,8 +112,8 @@ final class ModelSteps {
     private void report(String name, Prompt prompt, Usage usage, long began) {
         List<Message> sent = prompt.messages();
         journal()
-                .add(new Fact.Spent(new CallReport(
-                        visit.whole().node(),
+                .add(new JournalEntry.ModelCalled(new CallReport(
+                        context.execution().node(),
                         name,
                         sent.size(),
                         sent.isEmpty() ? "" : Text.shorten(sent.getLast().text(), CallReport.EXCERPT),
@@ -149,7 +149,7 @@ final class ModelSteps {
             if (streamed == null || piece.isEmpty()) return;
             streamed.append(piece);
 
-            journal().add(new Fact.Streamed(visit.whole().node(), piece));
+            journal().add(new JournalEntry.TextStreamed(context.execution().node(), piece));
         }
 
         @Override
@@ -159,7 +159,7 @@ final class ModelSteps {
             reasoning = null;
             if (streamed == null) return;
             streamed.setLength(0);
-            journal().add(new Fact.Restarted());
+            journal().add(new JournalEntry.StreamRestarted());
         }
 
         @Override
@@ -169,7 +169,7 @@ final class ModelSteps {
 
         @Override
         public Optional<JsonNode> savedReasoning(Message.Assistant earlier) {
-            return visit.whole().input().reasoning().of(earlier);
+            return context.execution().input().reasoning().of(earlier);
         }
 
         Model.Reply grounded(Model.Reply reply) {

@@ -18,16 +18,16 @@ import org.bsc.langgraph4j.state.AgentState;
  */
 public record NodeReport(String node, ObjectNode written, List<Message> messages, List<String> effects, long millis) {
     /** {@code began} is a reading of {@link System#nanoTime}. */
-    static NodeReport of(Visit visit, Map<String, Object> written, List<Message> messages, long began) {
+    static NodeReport of(NodeContext context, Map<String, Object> written, List<Message> messages, long began) {
         var values = new HashMap<>(written);
         values.values()
                 .removeIf(
                         value -> AgentState.MARK_FOR_RESET.equals(value) || AgentState.MARK_FOR_REMOVAL.equals(value));
         return new NodeReport(
-                visit.whole().node(),
+                context.execution().node(),
                 CompiledAgent.encode(values),
                 List.copyOf(messages),
-                List.copyOf(visit.whole().effectKeys()),
+                List.copyOf(context.execution().effectKeys()),
                 Duration.ofNanos(System.nanoTime() - began).toMillis());
     }
 }

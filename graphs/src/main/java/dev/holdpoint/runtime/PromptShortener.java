@@ -21,7 +21,7 @@ final class PromptShortener {
     private static final int MIN_TOKENS = 32;
     private static final int CHARACTERS_PER_TOKEN = 4;
 
-    private final Visit visit;
+    private final NodeContext context;
     private final String name;
     private final Prompt original;
     private List<Message> messages;
@@ -29,8 +29,8 @@ final class PromptShortener {
     private long budget = -1;
 
     /** {@code name} is the prefix of the steps that summarising records. */
-    PromptShortener(Visit visit, String name, Prompt original) {
-        this.visit = visit;
+    PromptShortener(NodeContext context, String name, Prompt original) {
+        this.context = context;
         this.name = name;
         this.original = original;
         this.messages = original.messages();
@@ -63,23 +63,27 @@ final class PromptShortener {
 
     /** Only then can a summary be stored for later turns, since it stands for the messages before its own place. */
     private boolean isTheConversation() {
-        return visit.runsAlone()
+        return context.runsAlone()
                 && messages.equals(new Memory(Integer.MAX_VALUE)
-                        .recall(visit, visit.whole().conversation()));
+                        .recall(context, context.execution().conversation()));
     }
 
     private List<Message> summarised() {
         return new Memory((int) budget)
-                .recall(visit.internalPart(name + "." + budget), visit.whole().conversation());
+                .recall(
+                        context.internalPart(name + "." + budget),
+                        context.execution().conversation());
     }
 
     /** For a prompt that the node put together. What it took from earlier turns is dropped, a whole turn at a time. */
     private List<Message> withoutOldestTurns() {
-        Set<Message> earlierTurns = new HashSet<>(History.forModel(visit.whole().conversation()).reversed().stream()
-                .dropWhile(message -> !(message instanceof Message.User))
-                .skip(1)
-                .filter(message -> !(message instanceof Message.Instruction || message instanceof Message.Summary))
-                .toList());
+        Set<Message> earlierTurns =
+                new HashSet<>(History.forModel(context.execution().conversation()).reversed().stream()
+                        .dropWhile(message -> !(message instanceof Message.User))
+                        .skip(1)
+                        .filter(message ->
+                                !(message instanceof Message.Instruction || message instanceof Message.Summary))
+                        .toList());
         int latest = messages.size() - 1;
         while (latest > 0 && !(messages.get(latest) instanceof Message.User)) latest--;
         long excess = Memory.tokensOf(messages) - budget;

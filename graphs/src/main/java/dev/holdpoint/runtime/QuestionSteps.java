@@ -41,7 +41,7 @@ record QuestionSteps(Scope scope, Branch branch) {
                 : Optional.empty();
     }
 
-    private Halt mismatch(String name, int asking, Question.Posed posed, String field) {
+    private Suspension mismatch(String name, int asking, Question.Posed posed, String field) {
         String step = stepOf(name, asking);
         if (scope.get(step + Branch.ACTED_ON) != null) return changed(posed, field, "after its answer was acted on");
         if (asking > 0 && scope.get(step + HELD) == null) {
@@ -53,8 +53,8 @@ record QuestionSteps(Scope scope, Branch branch) {
         return scope.pause(stepOf(name, asking + 1), posed);
     }
 
-    private static Halt changed(Question.Posed posed, String field, String when) {
-        return FatalFailure.halt(
+    private static Suspension changed(Question.Posed posed, String field, String when) {
+        return FatalFailure.suspend(
                 "payload_changed",
                 "The field " + field + " of the question " + posed.type() + " changed " + when
                         + ". The agent must read such a value with run.step, so that every pass sees the same.");

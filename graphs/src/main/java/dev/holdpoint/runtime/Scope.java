@@ -29,10 +29,10 @@ record Scope(String prefix, Map<String, Step> recorded, Journal journal) {
     }
 
     void record(String name, Step step) {
-        journal.add(new Fact.Recorded(full(name), step));
+        journal.add(new JournalEntry.StepRecorded(full(name), step));
     }
 
-    Halt pause(String name, Question.Posed question) {
-        return new Halt(new Outcome.Paused(Map.of(full(name), question)));
+    Suspension pause(String name, Question.Posed question) {
+        return new Suspension(new Outcome.Paused(Map.of(full(name), question)));
     }
 }

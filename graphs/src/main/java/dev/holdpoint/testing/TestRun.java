@@ -17,13 +17,13 @@ import dev.holdpoint.api.Requester;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.CompiledAgent;
-import dev.holdpoint.runtime.Fact;
+import dev.holdpoint.runtime.ExecutionInput;
 import dev.holdpoint.runtime.Journal;
+import dev.holdpoint.runtime.JournalEntry;
 import dev.holdpoint.runtime.OfflineModel;
 import dev.holdpoint.runtime.Outcome;
-import dev.holdpoint.runtime.PassInput;
 import dev.holdpoint.runtime.Reasoning;
-import dev.holdpoint.runtime.Traces;
+import dev.holdpoint.runtime.StackTraces;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -49,7 +49,7 @@ public final class TestRun {
         this.model = model;
         this.messages.addAll(opening);
         this.checkpoint = agent.start(definition.initialState(inputs), opening.size());
-        this.outcome = pass();
+        this.outcome = execute();
     }
 
     /** Starts as {@code POST /runs} does, and runs to the first pause or the end. */
@@ -85,7 +85,7 @@ public final class TestRun {
                 open.getValue(),
                 answer,
                 form.reasonIn(Json.tree(value)).orElse(null));
-        outcome = pass();
+        outcome = execute();
         return this;
     }
 
@@ -93,7 +93,7 @@ public final class TestRun {
     public TestRun retry() {
         if (!(outcome instanceof Outcome.Failed)) throw new IllegalStateException("The run has not failed: " + outcome);
         checkpoint = checkpoint.forRetry();
-        outcome = pass();
+        outcome = execute();
         return this;
     }
 
@@ -139,29 +139,29 @@ public final class TestRun {
         throw new IllegalStateException("The run is not paused: " + outcome);
     }
 
-    private Outcome pass() {
-        var input = new PassInput(
+    private Outcome execute() {
+        var input = new ExecutionInput(
                 id,
                 checkpoint,
                 List.copyOf(messages),
                 reasoning,
                 ModelOptions.NONE,
                 model,
-                new PassInput.Surroundings(
+                new ExecutionInput.Dependencies(
                         _ -> Optional.empty(),
                         _ -> model,
                         Credentials.NONE,
                         Requester.ANONYMOUS,
-                        Traces.WITH_MESSAGES));
+                        StackTraces.WITH_MESSAGES));
         return agent.run(input, new Journal() {
             @Override
-            public synchronized void add(Fact fact) {
-                checkpoint = checkpoint.after(fact);
-                if (fact instanceof Fact.Said said && said.hearers() != Fact.Hearers.PEOPLE)
-                    messages.add(said.message());
-                if (fact instanceof Fact.BranchFinished branch)
+            public synchronized void add(JournalEntry entry) {
+                checkpoint = checkpoint.after(entry);
+                if (entry instanceof JournalEntry.MessageAdded added && added.hearers() != JournalEntry.Hearers.PEOPLE)
+                    messages.add(added.message());
+                if (entry instanceof JournalEntry.BranchFinished branch)
                     path.add(branch.report().node());
-                if (fact instanceof Fact.Finished finished && finished.report() != null)
+                if (entry instanceof JournalEntry.NodeFinished finished && finished.report() != null)
                     path.add(finished.report().node());
             }
 

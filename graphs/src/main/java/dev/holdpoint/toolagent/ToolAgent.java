@@ -32,10 +32,11 @@ import org.bsc.langgraph4j.StateGraph;
 /** A model with instructions and tools: it calls them until it has an answer. Every agent in a file is one of these. */
 public class ToolAgent implements Agent {
     private static final Key<String> INSTRUCTIONS = Key.of("instructions", String.class);
-    private static final Key<List<Calls.Planned>> CALLS = Key.listOf("pending_calls", Calls.Planned.class);
+    private static final Key<List<ToolCallRunner.Planned>> CALLS =
+            Key.listOf("pending_calls", ToolCallRunner.Planned.class);
     private static final Key<Integer> ROUNDS = Key.of("rounds", Integer.class);
     private static final Key<Shown> SHOWN = Key.of("shown", Shown.class);
-    private static final int MOST_CALLS_AT_ONCE = 32;
+    private static final int MAX_CALLS_AT_ONCE = 32;
 
     private final String name;
     private final String description;
@@ -86,7 +87,7 @@ public class ToolAgent implements Agent {
 
     @Override
     public List<Question<?, ?>> questions() {
-        return List.of(Calls.APPROVAL, Calls.CONSENT, Calls.OWNER);
+        return List.of(ToolCallRunner.APPROVAL, ToolCallRunner.CONSENT, ToolCallRunner.OWNER);
     }
 
     @Override
@@ -120,12 +121,12 @@ public class ToolAgent implements Agent {
     }
 
     private Update think(State state, RunContext run) throws InterruptedException {
-        Offer offer = Offer.of(toolboxes, run);
+        ToolCatalog catalog = ToolCatalog.of(toolboxes, run);
         boolean mustAnswer = state.get(ROUNDS) >= tuning.rounds();
         String told = Stream.of(
                         Stream.of(state.get(INSTRUCTIONS)),
                         Stream.ofNullable(run.callerOptions().instructions()),
-                        offer.missing().stream()
+                        catalog.missing().stream()
                                 .map(why -> "Some of your tools are missing for now. Say so if it matters. " + why))
                 .flatMap(part -> part)
                 .collect(Collectors.joining("\n\n"));
@@ -133,10 +134,10 @@ public class ToolAgent implements Agent {
                 told,
                 tuning.options().sampling(),
                 tuning.options().format(),
-                new ModelOptions.Tools(offer.specs(), mustAnswer ? ModelOptions.Tools.Use.NONE : null, null, null));
+                new ModelOptions.Tools(catalog.specs(), mustAnswer ? ModelOptions.Tools.Use.NONE : null, null, null));
         var prompt = new Prompt(tuning.memory().recall(run, state.messages()), options);
         // In a reply that is JSON, [1] is a list.
-        if (offer.hasFinder() && options.format() == null)
+        if (catalog.hasFinder() && options.format() == null)
             prompt = prompt.groundedIn(state.find(SHOWN).orElse(Shown.NOTHING));
         Message.Assistant reply = run.plan("think", prompt, given -> {
             if (given.toolCalls().isEmpty()) check(given.text());
@@ -148,14 +149,14 @@ public class ToolAgent implements Agent {
         return Update.of(
                 CALLS,
                 reply.toolCalls().stream()
-                        .limit(MOST_CALLS_AT_ONCE)
-                        .map(offer::plan)
+                        .limit(MAX_CALLS_AT_ONCE)
+                        .map(catalog::plan)
                         .toList());
     }
 
     private Update useTools(State state, RunContext run) {
-        var calls = new Calls(toolboxes, tuning.longestResult());
-        List<Calls.Planned> planned = state.get(CALLS);
+        var runner = new ToolCallRunner(toolboxes, tuning.longestResult());
+        List<ToolCallRunner.Planned> planned = state.get(CALLS);
         // No number recurs in a conversation, so a reference to an earlier turn's passage cannot land on one of this
         // turn.
         int earlier = (int) state.messages().stream()
@@ -166,15 +167,15 @@ public class ToolAgent implements Agent {
                         "calls",
                         IntStream.range(0, planned.size())
                                 .<Function<RunContext, Shown>>mapToObj(i -> branch -> {
-                                    Calls.Told told = calls.run(
+                                    ToolCallRunner.ToolOutput output = runner.run(
                                             planned.get(i),
-                                            (earlier + i) * Calls.MOST_PASSAGES + 1,
+                                            (earlier + i) * ToolCallRunner.MAX_PASSAGES + 1,
                                             branch.part("call"));
                                     // It joins the conversation at once, so that a cancel cannot hide a call that was
                                     // made.
                                     branch.note(new Message.ToolResult(
-                                            planned.get(i).id(), told.text()));
-                                    return told.shown();
+                                            planned.get(i).id(), output.text()));
+                                    return output.shown();
                                 })
                                 .toList())
                 .stream()

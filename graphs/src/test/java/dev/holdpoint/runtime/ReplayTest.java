@@ -144,7 +144,7 @@ class ReplayTest {
         assertThat(Json.text(other)).doesNotContain("4111");
         assertThat(Failures.restore(other, loader)).isExactlyInstanceOf(IllegalStateException.class);
         assertThatThrownBy(() -> Failures.restore(new Step.Failed("java.lang.Thread", null, "", null, false), loader))
-                .isInstanceOf(Halt.class);
+                .isInstanceOf(Suspension.class);
     }
 
     @Test
@@ -403,8 +403,8 @@ class ReplayTest {
                 .failure();
         var authors = new IllegalStateException("card 4111");
 
-        assertThat(Traces.WITHOUT_MESSAGES.of(own)).contains("The state has no total yet");
-        assertThat(Traces.WITHOUT_MESSAGES.of(authors)).doesNotContain("4111");
-        assertThat(Traces.WITH_MESSAGES.of(authors)).contains("card 4111");
+        assertThat(StackTraces.WITHOUT_MESSAGES.of(own)).contains("The state has no total yet");
+        assertThat(StackTraces.WITHOUT_MESSAGES.of(authors)).doesNotContain("4111");
+        assertThat(StackTraces.WITH_MESSAGES.of(authors)).contains("card 4111");
     }
 }

@@ -2,20 +2,20 @@ package dev.holdpoint.http.a2a;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.holdpoint.http.Attendance;
-import dev.holdpoint.http.Call;
-import dev.holdpoint.http.ErrorShape;
+import dev.holdpoint.http.ErrorFormat;
 import dev.holdpoint.http.EventStream;
-import dev.holdpoint.http.Field;
+import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
+import dev.holdpoint.http.TurnFollower;
 import dev.holdpoint.run.ChatReader;
-import dev.holdpoint.run.Door;
-import dev.holdpoint.run.Intake;
+import dev.holdpoint.run.EngineApi;
 import dev.holdpoint.run.Transcript;
+import dev.holdpoint.run.TurnAdmission;
 import dev.holdpoint.run.data.Event;
 import dev.holdpoint.run.data.Id;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.RunStatus;
 import java.io.IOException;
 import java.util.List;
@@ -27,12 +27,12 @@ import java.util.function.Consumer;
 public final class A2aProtocol implements Protocol {
     private static final String CARD = "/.well-known/agent-card.json";
 
-    private final Door door;
+    private final EngineApi services;
     private final String defaultAgent;
     private final Cards cards;
 
-    public A2aProtocol(Door door, String defaultAgent, boolean needsSignIn) {
-        this.door = door;
+    public A2aProtocol(EngineApi services, String defaultAgent, boolean needsSignIn) {
+        this.services = services;
         this.defaultAgent = defaultAgent;
         this.cards = new Cards(needsSignIn);
     }
@@ -50,63 +50,63 @@ public final class A2aProtocol implements Protocol {
     }
 
     @Override
-    public ErrorShape errors() {
-        return new ErrorShape() {
+    public ErrorFormat errors() {
+        return new ErrorFormat() {
             @Override
             public int invalidStatus() {
                 return 400;
             }
 
             @Override
-            public JsonNode body(Call call, int status, Refusal refusal) {
+            public JsonNode body(RequestContext call, int status, RequestException refusal) {
                 return RpcError.of(refusal).reply(call);
             }
         };
     }
 
-    private String agentIn(Call call) {
-        return door.agents()
+    private String agentIn(RequestContext call) {
+        return services.agents()
                 .find(call.path("agent"))
-                .orElseThrow(() -> Refusal.notFound("agent"))
+                .orElseThrow(() -> RequestException.notFound("agent"))
                 .name();
     }
 
-    private void card(Call call, String agent, String path) throws IOException {
+    private void card(RequestContext call, String agent, String path) throws IOException {
         Dialect reader = call.header("A2A-Version")
                         .filter(version -> version.startsWith("1"))
                         .isPresent()
                 ? Dialect.V1
                 : Dialect.V03;
         call.setHeader("Vary", "A2A-Version, Origin");
-        call.reply(cards.of(door.agents().require(agent).agent(), call.baseUrl() + path, reader));
+        call.reply(cards.of(services.agents().require(agent).agent(), call.baseUrl() + path, reader));
     }
 
-    private void serve(Call call, Optional<String> agent) throws IOException, InterruptedException {
+    private void serve(RequestContext call, Optional<String> agent) throws IOException, InterruptedException {
         try {
             dispatch(call, agent);
         } catch (RpcError error) {
             call.reply(error.reply(call));
-        } catch (Refusal refusal) {
+        } catch (RequestException refusal) {
             if (!RpcError.isOfTheMethod(refusal)) throw refusal;
             call.reply(RpcError.of(refusal).reply(call));
         }
     }
 
-    private void dispatch(Call call, Optional<String> agent) throws IOException, InterruptedException {
-        Field body = call.body();
+    private void dispatch(RequestContext call, Optional<String> agent) throws IOException, InterruptedException {
+        JsonField body = call.body();
         if (!body.get("jsonrpc").json().asText().equals("2.0"))
             throw new RpcError(RpcError.INVALID_REQUEST, "jsonrpc must be \"2.0\".");
         if (call.header("A2A-Version").filter(version -> !Cards.speaks(version)).isPresent())
             throw new RpcError(RpcError.VERSION, "A2A-Version must be 1.0 or 0.3.");
         String name = body.get("method").text(200);
         Dialect dialect = Dialect.of(name);
-        Field params = body.get("params");
-        var sending = new Sending(door, call, agent, defaultAgent);
+        JsonField params = body.get("params");
+        var sending = new MessageDecoder(services, call, agent, defaultAgent);
         switch (Dialect.Method.named(name).orElseThrow(() -> unknown(name))) {
             case SEND -> send(call, dialect, params, sending);
             case STREAM -> {
-                Intake.Accepted accepted = sending.accept(params);
-                stream(call, dialect, door.chatReader().ofRun(call.caller(), accepted.run()), accepted.turn());
+                TurnAdmission.Accepted accepted = sending.accept(params);
+                stream(call, dialect, services.chatReader().ofRun(call.caller(), accepted.run()), accepted.turn());
             }
             case GET ->
                 answer(
@@ -115,7 +115,7 @@ public final class A2aProtocol implements Protocol {
             case LIST ->
                 answer(
                         call,
-                        new Listing(door, call.caller(), dialect)
+                        new TaskListing(services, call.caller(), dialect)
                                 .page(
                                         params,
                                         agent,
@@ -123,12 +123,12 @@ public final class A2aProtocol implements Protocol {
             case CANCEL ->
                 answer(call, shapes(call, dialect, cancel(call, taskIn(params))).task(Integer.MAX_VALUE, true));
             case SUBSCRIBE -> {
-                ChatReader.RunTurns talk = door.chatReader().ofRun(call.caller(), taskIn(params));
+                ChatReader.RunTurns talk = services.chatReader().ofRun(call.caller(), taskIn(params));
                 if (talk.turns().getLast().turn().status().hasEnded())
                     throw new RpcError(RpcError.UNSUPPORTED, "That task has ended. Get it instead.");
                 if (talk.turns().getLast().turn().status() == RunStatus.RUNNING)
                     stream(call, dialect, talk, talk.turns().getLast().id());
-                else showPause(call, new TaskShapes(dialect, talk));
+                else showPause(call, new TaskJson(dialect, talk));
             }
         }
     }
@@ -141,25 +141,25 @@ public final class A2aProtocol implements Protocol {
                 : new RpcError(RpcError.NO_METHOD, "There is no method " + method + ".");
     }
 
-    private void send(Call call, Dialect dialect, Field params, Sending sending)
+    private void send(RequestContext call, Dialect dialect, JsonField params, MessageDecoder sending)
             throws IOException, InterruptedException {
-        Field configuration = params.get("configuration");
+        JsonField configuration = params.get("configuration");
         boolean waits = !configuration.get("returnImmediately").flag(false)
                 && configuration.get("blocking").flag(true);
 
         int history = historyLength(configuration, Integer.MAX_VALUE);
-        Intake.Accepted accepted = sending.accept(params);
+        TurnAdmission.Accepted accepted = sending.accept(params);
         if (waits) watching(call, accepted.run(), accepted.turn()).await(_ -> {}, true);
         answer(call, dialect.oneOf("task", shapes(call, dialect, accepted.run()).task(history, true)));
     }
 
-    private void stream(Call call, Dialect dialect, ChatReader.RunTurns talk, Id turn) throws IOException {
+    private void stream(RequestContext call, Dialect dialect, ChatReader.RunTurns talk, Id turn) throws IOException {
         EventStream out = call.stream();
         Consumer<ObjectNode> send = result -> out.data(RpcError.envelope(call).set("result", result));
-        var shapes = new TaskShapes(dialect, talk);
+        var shapes = new TaskJson(dialect, talk);
         send.accept(dialect.oneOf("task", shapes.taskDuring(turn)));
         var text = new Transcript();
-        Optional<Refusal> brokenOff = watching(call, talk.run(), turn).stream(
+        Optional<RequestException> brokenOff = watching(call, talk.run(), turn).stream(
                 event -> {
                     boolean append = !text.text().isEmpty() && !(event instanceof Event.Restarted);
                     String added = text.add(event) + (event instanceof Event.Ended ? text.listSources() : "");
@@ -182,7 +182,7 @@ public final class A2aProtocol implements Protocol {
         out.end();
     }
 
-    private static void showPause(Call call, TaskShapes shapes) throws IOException {
+    private static void showPause(RequestContext call, TaskJson shapes) throws IOException {
         EventStream out = call.stream();
         out.data(RpcError.envelope(call)
                 .set("result", shapes.dialect().oneOf("task", shapes.task(Integer.MAX_VALUE, true))));
@@ -190,36 +190,36 @@ public final class A2aProtocol implements Protocol {
         out.end();
     }
 
-    private Id cancel(Call call, Id task) {
+    private Id cancel(RequestContext call, Id task) {
         try {
-            return door.runs().cancel(call.caller(), task);
-        } catch (Refusal refusal) {
-            throw refusal.kind() == Refusal.Kind.CONFLICT
+            return services.runs().cancel(call.caller(), task);
+        } catch (RequestException refusal) {
+            throw refusal.kind() == RequestException.Kind.CONFLICT
                     ? new RpcError(RpcError.NOT_CANCELABLE, refusal.getMessage())
                     : refusal;
         }
     }
 
-    private Attendance watching(Call call, Id run, Id turn) {
-        return new Attendance(door, call, run, turn, Attendance.Stake.NONE);
+    private TurnFollower watching(RequestContext call, Id run, Id turn) {
+        return new TurnFollower(services, call, run, turn, TurnFollower.OnDisconnect.NONE);
     }
 
-    private TaskShapes shapes(Call call, Dialect dialect, Id run) {
-        return new TaskShapes(dialect, door.chatReader().ofRun(call.caller(), run));
+    private TaskJson shapes(RequestContext call, Dialect dialect, Id run) {
+        return new TaskJson(dialect, services.chatReader().ofRun(call.caller(), run));
     }
 
-    private static Id taskIn(Field params) {
-        return Id.parse(params.get("id").text()).orElseThrow(() -> Refusal.notFound("task"));
+    private static Id taskIn(JsonField params) {
+        return Id.parse(params.get("id").text()).orElseThrow(() -> RequestException.notFound("task"));
     }
 
-    static int historyLength(Field holder, int fallback) {
+    static int historyLength(JsonField holder, int fallback) {
         return holder.get("historyLength")
                 .optional()
                 .map(given -> (int) given.whole(0, Integer.MAX_VALUE))
                 .orElse(fallback);
     }
 
-    private static void answer(Call call, ObjectNode result) throws IOException {
+    private static void answer(RequestContext call, ObjectNode result) throws IOException {
         call.reply(RpcError.envelope(call).set("result", result));
     }
 }

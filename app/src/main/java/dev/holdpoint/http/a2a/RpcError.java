@@ -1,9 +1,9 @@
 package dev.holdpoint.http.a2a;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.holdpoint.http.Call;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 
 /** A JSON-RPC error, with A2A's codes. */
 final class RpcError extends RuntimeException {
@@ -27,11 +27,11 @@ final class RpcError extends RuntimeException {
     }
 
     /** Whether it is the method that failed. Other refusals keep their HTTP status, which clients and proxies act on. */
-    static boolean isOfTheMethod(Refusal refusal) {
+    static boolean isOfTheMethod(RequestException refusal) {
         return of(refusal).code != INTERNAL;
     }
 
-    static RpcError of(Refusal refusal) {
+    static RpcError of(RequestException refusal) {
         return new RpcError(
                 switch (refusal.kind()) {
                     case INVALID ->
@@ -50,11 +50,11 @@ final class RpcError extends RuntimeException {
                 refusal.getMessage());
     }
 
-    ObjectNode reply(Call call) {
+    ObjectNode reply(RequestContext call) {
         return envelope(call).set("error", Json.object().put("code", code).put("message", getMessage()));
     }
 
-    static ObjectNode envelope(Call call) {
+    static ObjectNode envelope(RequestContext call) {
         return Json.object().put("jsonrpc", "2.0").set("id", call.bodySoFar().get("id"));
     }
 }

@@ -3,22 +3,22 @@ package dev.holdpoint.http.about;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Input;
-import dev.holdpoint.http.Call;
 import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.Agents;
+import dev.holdpoint.run.AgentRegistry;
 import dev.holdpoint.run.data.Page;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.runtime.CompiledAgent;
 import java.io.IOException;
 import java.util.List;
 
 /** The routes under {@code /agents}. */
 public final class AgentsProtocol implements Protocol {
-    private final Agents agents;
+    private final AgentRegistry agents;
 
-    public AgentsProtocol(Agents agents) {
+    public AgentsProtocol(AgentRegistry agents) {
         this.agents = agents;
     }
 
@@ -29,11 +29,11 @@ public final class AgentsProtocol implements Protocol {
                 Route.get("/agents/{id}", this::describe).openToVisitors());
     }
 
-    private void list(Call call) throws IOException {
+    private void list(RequestContext call) throws IOException {
         int first = call.query("after")
                 .map(name -> {
                     if (!agents.names().contains(name))
-                        throw Refusal.invalid("after", "after must be the id of an agent.");
+                        throw RequestException.invalid("after", "after must be the id of an agent.");
                     return agents.names().indexOf(name) + 1;
                 })
                 .orElse(0);
@@ -42,10 +42,10 @@ public final class AgentsProtocol implements Protocol {
                 compiled -> summary(compiled.agent()));
     }
 
-    private void describe(Call call) throws IOException {
-        CompiledAgent compiled = agents.find(call.path("id")).orElseThrow(() -> Refusal.notFound("agent"));
+    private void describe(RequestContext call) throws IOException {
+        CompiledAgent compiled = agents.find(call.path("id")).orElseThrow(() -> RequestException.notFound("agent"));
         call.caller().requireMayUse(compiled.name());
-        call.reply(summary(compiled.agent()).setAll((ObjectNode) Json.tree(compiled.shape())));
+        call.reply(summary(compiled.agent()).setAll((ObjectNode) Json.tree(compiled.topology())));
     }
 
     private static ObjectNode summary(Agent agent) {

@@ -3,11 +3,11 @@ package dev.holdpoint.http.about;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.holdpoint.http.Assets;
-import dev.holdpoint.http.Call;
 import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -45,21 +45,21 @@ public final class DocsProtocol implements Protocol {
         return document;
     }
 
-    private void page(Call call) throws IOException {
+    private void page(RequestContext call) throws IOException {
         call.setHeader(
                 "Content-Security-Policy",
                 "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'");
         assets.send(call, HERE + "docs.html");
     }
 
-    private void asset(Call call) throws IOException {
+    private void asset(RequestContext call) throws IOException {
         String file = call.path("file");
         assets.send(
                 call,
                 switch (file) {
                     case "start.js" -> HERE + file;
                     case "swagger-ui-bundle.js", "swagger-ui.css" -> Assets.inWebJar("org.webjars", "swagger-ui", file);
-                    default -> throw Refusal.notFound("file");
+                    default -> throw RequestException.notFound("file");
                 });
     }
 }

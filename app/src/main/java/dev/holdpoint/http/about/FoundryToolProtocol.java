@@ -1,27 +1,27 @@
 package dev.holdpoint.http.about;
 
 import dev.holdpoint.foundry.ToolDocument;
-import dev.holdpoint.http.Call;
 import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
-import dev.holdpoint.run.Agents;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.runtime.CompiledAgent;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.List;
 
 /** {@code /openapi-foundry.json}, for every agent or for the one that the query names. */
-public record FoundryToolProtocol(Agents agents, boolean byKey) implements Protocol {
+public record FoundryToolProtocol(AgentRegistry agents, boolean byKey) implements Protocol {
     @Override
     public List<Route> routes() {
         return List.of(Route.get("/openapi-foundry.json", this::document).openToAll());
     }
 
-    private void document(Call call) throws IOException {
+    private void document(RequestContext call) throws IOException {
         Collection<CompiledAgent> chosen = call.query("agent")
                 .<Collection<CompiledAgent>>map(
-                        name -> List.of(agents.find(name).orElseThrow(() -> Refusal.notFound("agent"))))
+                        name -> List.of(agents.find(name).orElseThrow(() -> RequestException.notFound("agent"))))
                 .orElseGet(agents::all);
         call.reply(ToolDocument.of(chosen.stream().map(CompiledAgent::agent).toList(), call.baseUrl(), byKey));
     }

@@ -3,10 +3,10 @@ package dev.holdpoint.http.about;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdpoint.http.Assets;
-import dev.holdpoint.http.Call;
 import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -37,12 +37,12 @@ public record ManualProtocol(Pages pages) implements Protocol {
                         .openToAll());
     }
 
-    private void show(Call call, String path, String root) throws IOException {
+    private void show(RequestContext call, String path, String root) throws IOException {
         if (path.matches("docs/[a-z-]+\\.png")) {
             call.reply(200, "image/png", Assets.read("/dev/holdpoint/search/manual/" + path));
             return;
         }
-        String html = pages.html(path).orElseThrow(() -> Refusal.notFound("page of the manual"));
+        String html = pages.html(path).orElseThrow(() -> RequestException.notFound("page of the manual"));
         call.setHeader("Content-Security-Policy", "default-src 'none'; style-src 'self'; img-src 'self'");
         call.reply(
                 200,

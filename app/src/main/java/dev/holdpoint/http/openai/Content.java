@@ -2,7 +2,7 @@ package dev.holdpoint.http.openai;
 
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.api.Message;
-import dev.holdpoint.http.Field;
+import dev.holdpoint.http.JsonField;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.ArrayList;
@@ -13,11 +13,11 @@ import java.util.regex.Pattern;
 public record Content(String text, List<Message.Image> images) {
     private static final Pattern IMAGE_URL = Pattern.compile("(?i)(https?://|data:image/)\\S");
 
-    public static Content of(Field content) {
+    public static Content of(JsonField content) {
         if (content.json().isTextual()) return new Content(content.text(), List.of());
         var texts = new ArrayList<String>();
         var images = new ArrayList<Message.Image>();
-        for (Field part : content.json().isObject() ? List.of(content) : content.items()) {
+        for (JsonField part : content.json().isObject() ? List.of(content) : content.items()) {
             if (part.json().isTextual()) {
                 texts.add(part.text());
                 continue;
@@ -31,21 +31,21 @@ public record Content(String text, List<Message.Image> images) {
                 default -> throw Unsupported.at(part.get("type"), "The content type " + type);
             }
         }
-        return new Content(new Field(content.path(), TextNode.valueOf(String.join("\n", texts))).text(), images);
+        return new Content(new JsonField(content.path(), TextNode.valueOf(String.join("\n", texts))).text(), images);
     }
 
     /** For a message that a model takes only as text. */
-    public static String textOf(Field content) {
+    public static String textOf(JsonField content) {
         Content read = of(content);
         if (!read.images().isEmpty()) throw Unsupported.at(content, "An image outside a user message");
         return read.text();
     }
 
-    private static Message.Image image(Field part) {
+    private static Message.Image image(JsonField part) {
         if (part.get("file_id").optionalText().isPresent())
             throw Unsupported.at(part.get("file_id"), "An image by file_id");
         boolean nested = part.get("image_url").json().isObject();
-        Field address = nested ? part.get("image_url").get("url") : part.get("image_url");
+        JsonField address = nested ? part.get("image_url").get("url") : part.get("image_url");
         String url = address.text(Integer.MAX_VALUE).strip();
         if (!IMAGE_URL.matcher(url).lookingAt() || !isUri(url))
             throw address.wrong("must be an http, https or data:image URL");

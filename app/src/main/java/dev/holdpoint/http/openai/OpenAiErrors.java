@@ -3,18 +3,18 @@ package dev.holdpoint.http.openai;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
-import dev.holdpoint.http.Call;
-import dev.holdpoint.http.ErrorShape;
+import dev.holdpoint.http.ErrorFormat;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import java.util.Set;
 
 /** {@code {"error": {...}}}, with the fields and headers that Foundry adds. */
-final class OpenAiErrors implements ErrorShape {
+final class OpenAiErrors implements ErrorFormat {
     private static final String INVALID_REQUEST = "invalid_request_error";
     private static final Set<String> PLAIN_CODES =
             Set.of("not_found", "no_route", "invalid_value", "missing", "json_invalid");
-    private static final int LONGEST_DETAIL = 2_000;
+    private static final int MAX_DETAIL_LENGTH = 2_000;
 
     @Override
     public int invalidStatus() {
@@ -22,13 +22,13 @@ final class OpenAiErrors implements ErrorShape {
     }
 
     @Override
-    public JsonNode body(Call call, int status, Refusal refusal) {
+    public JsonNode body(RequestContext call, int status, RequestException refusal) {
         ObjectNode error = Json.object()
                 .put("message", refusal.getMessage())
                 .put("type", status < 500 ? INVALID_REQUEST : "server_error")
                 .put("param", refusal.field().isEmpty() ? null : refusal.field())
                 .put("code", PLAIN_CODES.contains(refusal.code()) ? INVALID_REQUEST : refusal.code());
-        if (refusal.kind() == Refusal.Kind.INVALID && !refusal.field().isEmpty()) {
+        if (refusal.kind() == RequestException.Kind.INVALID && !refusal.field().isEmpty()) {
             error.putArray("details")
                     .addObject()
                     .put("code", "invalid_value")
@@ -36,12 +36,12 @@ final class OpenAiErrors implements ErrorShape {
                     .put("message", refusal.getMessage());
         }
         error.putObject("additionalInfo").put("request_id", call.requestId());
-        boolean platform = status >= 500 && refusal.kind() != Refusal.Kind.RUN_FAILED;
+        boolean platform = status >= 500 && refusal.kind() != RequestException.Kind.RUN_FAILED;
         call.setHeader("x-platform-error-source", platform ? "platform" : status < 500 ? "user" : "upstream");
         if (platform) {
             call.setHeader(
                     "x-platform-error-detail",
-                    Text.shorten(refusal.getMessage(), LONGEST_DETAIL).replaceAll("[^ -~]", "?"));
+                    Text.shorten(refusal.getMessage(), MAX_DETAIL_LENGTH).replaceAll("[^ -~]", "?"));
         }
         return Json.object().set("error", error);
     }

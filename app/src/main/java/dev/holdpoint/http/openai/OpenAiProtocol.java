@@ -1,6 +1,6 @@
 package dev.holdpoint.http.openai;
 
-import dev.holdpoint.http.ErrorShape;
+import dev.holdpoint.http.ErrorFormat;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.Route;
 import java.util.List;
@@ -19,7 +19,7 @@ public abstract class OpenAiProtocol implements Protocol {
     }
 
     @Override
-    public final ErrorShape errors() {
+    public final ErrorFormat errors() {
         return new OpenAiErrors();
     }
 }

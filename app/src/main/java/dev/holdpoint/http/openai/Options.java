@@ -3,7 +3,7 @@ package dev.holdpoint.http.openai;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Tool;
-import dev.holdpoint.http.Field;
+import dev.holdpoint.http.JsonField;
 import dev.holdpoint.json.Json;
 import java.util.List;
 import java.util.stream.Stream;
@@ -11,13 +11,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a caller's options for the model. Chat completions nests a level deeper than Responses, and either form is taken. */
 public final class Options {
-    private static final int MOST_METADATA = 16;
-    private static final int LONGEST_METADATA_KEY = 64;
-    private static final int LONGEST_METADATA_VALUE = 512;
+    private static final int MAX_METADATA = 16;
+    private static final int MAX_METADATA_KEY_LENGTH = 64;
+    private static final int MAX_METADATA_VALUE_LENGTH = 512;
 
     private Options() {}
 
-    public static ModelOptions of(Field body) {
+    public static ModelOptions of(JsonField body) {
         Unsupported.refuseIfAsked(
                 body, "top_logprobs", "logprobs", "logit_bias", "prompt", "functions", "audio", "web_search_options");
         Stream.of("include", "modalities")
@@ -36,24 +36,24 @@ public final class Options {
     }
 
     /** Numbers and booleans become text. */
-    public static ObjectNode metadata(Field given) {
+    public static ObjectNode metadata(JsonField given) {
         ObjectNode metadata = Json.object();
-        given.optional().map(Field::object).orElseGet(Json::object).forEachEntry((key, value) -> {
-            if (key.length() > LONGEST_METADATA_KEY)
-                throw given.wrong("has a key of over " + LONGEST_METADATA_KEY + " characters");
+        given.optional().map(JsonField::object).orElseGet(Json::object).forEachEntry((key, value) -> {
+            if (key.length() > MAX_METADATA_KEY_LENGTH)
+                throw given.wrong("has a key of over " + MAX_METADATA_KEY_LENGTH + " characters");
             if (value.isNull()) return;
             metadata.put(
                     key,
                     value.isNumber() || value.isBoolean()
                             ? value.asText()
-                            : given.get(key).text(LONGEST_METADATA_VALUE));
+                            : given.get(key).text(MAX_METADATA_VALUE_LENGTH));
         });
-        if (metadata.size() > MOST_METADATA) throw given.wrong("has over " + MOST_METADATA + " keys");
+        if (metadata.size() > MAX_METADATA) throw given.wrong("has over " + MAX_METADATA + " keys");
         return metadata;
     }
 
-    private static ModelOptions.Sampling sampling(Field body) {
-        Field stop = body.get("stop");
+    private static ModelOptions.Sampling sampling(JsonField body) {
+        JsonField stop = body.get("stop");
         return new ModelOptions.Sampling(
                 number(body.get("temperature"), 0, 2),
                 number(body.get("top_p"), 0, 1),
@@ -61,7 +61,7 @@ public final class Options {
                 number(body.get("frequency_penalty"), -2, 2),
                 first(body.get("max_output_tokens"), first(body.get("max_completion_tokens"), body.get("max_tokens")))
                         .optional()
-                        .map(most -> (int) most.whole(1, Integer.MAX_VALUE))
+                        .map(max -> (int) max.whole(1, Integer.MAX_VALUE))
                         .orElse(null),
                 first(body.get("reasoning").get("effort"), body.get("reasoning_effort"))
                         .optionalText()
@@ -72,11 +72,11 @@ public final class Options {
                         .orElse(null),
                 stop.json().isTextual()
                         ? List.of(stop.text())
-                        : stop.items().stream().map(Field::text).toList());
+                        : stop.items().stream().map(JsonField::text).toList());
     }
 
-    private static ModelOptions.@Nullable Format format(Field format) {
-        Field details = first(format.get("json_schema"), format);
+    private static ModelOptions.@Nullable Format format(JsonField format) {
+        JsonField details = first(format.get("json_schema"), format);
         String type = format.get("type").keyword(details.get("schema").isGiven() ? "json_schema" : "text");
         return switch (type) {
             case "text" -> null;
@@ -91,11 +91,11 @@ public final class Options {
         };
     }
 
-    private static ModelOptions.Tools tools(Field body) {
+    private static ModelOptions.Tools tools(JsonField body) {
         List<Tool> offered =
                 body.get("tools").items().stream().map(Options::tool).toList();
         Boolean parallel = flag(body.get("parallel_tool_calls"));
-        Field choice = body.get("tool_choice");
+        JsonField choice = body.get("tool_choice");
         String type = (choice.json().isTextual() ? choice : choice.get("type")).keyword("");
         return switch (type) {
             case "" -> new ModelOptions.Tools(offered, null, null, parallel);
@@ -108,7 +108,7 @@ public final class Options {
                         chosen(choice, offered).name(),
                         parallel);
             case "allowed_tools" -> {
-                Field allowed = first(choice.get("allowed_tools"), choice);
+                JsonField allowed = first(choice.get("allowed_tools"), choice);
                 List<Tool> some = allowed.get("tools").items().stream()
                         .map(one -> chosen(one, offered))
                         .toList();
@@ -119,7 +119,7 @@ public final class Options {
         };
     }
 
-    private static ModelOptions.Tools.Use use(Field choice, String mode, List<Tool> offered) {
+    private static ModelOptions.Tools.Use use(JsonField choice, String mode, List<Tool> offered) {
         if (mode.equals("required") && offered.isEmpty()) throw choice.wrong("requires a tool, and tools has none");
         return switch (mode) {
             case "auto" -> ModelOptions.Tools.Use.AUTO;
@@ -129,8 +129,8 @@ public final class Options {
         };
     }
 
-    private static Tool chosen(Field choice, List<Tool> offered) {
-        Field name = first(choice.get("function"), choice).get("name");
+    private static Tool chosen(JsonField choice, List<Tool> offered) {
+        JsonField name = first(choice.get("function"), choice).get("name");
         String wanted = name.text();
         return offered.stream()
                 .filter(tool -> tool.name().equals(wanted))
@@ -138,30 +138,30 @@ public final class Options {
                 .orElseThrow(() -> name.wrong("must name one of tools"));
     }
 
-    private static Tool tool(Field tool) {
+    private static Tool tool(JsonField tool) {
         String type = tool.get("type").keyword("function");
         if (!type.equals("function")) throw Unsupported.at(tool.get("type"), "The tool type " + type);
-        Field function = first(tool.get("function"), tool);
+        JsonField function = first(tool.get("function"), tool);
         return new Tool(
                 function.get("name").nonBlankText(),
                 function.get("description").optionalText().orElse(null),
                 function.get("parameters")
                         .optional()
-                        .map(Field::object)
+                        .map(JsonField::object)
                         .filter(schema -> !schema.isEmpty())
                         .orElse(null),
                 flag(function.get("strict")));
     }
 
-    private static Field first(Field preferred, Field other) {
+    private static JsonField first(JsonField preferred, JsonField other) {
         return preferred.isGiven() ? preferred : other;
     }
 
-    private static @Nullable Double number(Field field, double least, double most) {
-        return field.isGiven() ? field.number(least, most) : null;
+    private static @Nullable Double number(JsonField field, double min, double max) {
+        return field.isGiven() ? field.number(min, max) : null;
     }
 
-    private static @Nullable Boolean flag(Field field) {
+    private static @Nullable Boolean flag(JsonField field) {
         return field.isGiven() ? field.flag(false) : null;
     }
 }

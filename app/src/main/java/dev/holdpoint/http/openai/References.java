@@ -1,6 +1,6 @@
 package dev.holdpoint.http.openai;
 
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -30,8 +30,8 @@ public final class References {
         return marks.find() ? marks.replaceAll("").stripTrailing() : text;
     }
 
-    public static Refusal unknown() {
-        return Refusal.conflict(
+    public static RequestException unknown() {
+        return RequestException.conflict(
                 "question_unknown",
                 "That question is not known here: it was settled and forgotten, or was never yours.");
     }

@@ -1,24 +1,24 @@
 package dev.holdpoint.http.openai;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.holdpoint.http.Field;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.http.JsonField;
+import dev.holdpoint.run.data.RequestException;
 
 /** Refusals of what OpenAI offers and we do not. Passing over it in silence would give a wrong answer. */
 public final class Unsupported {
     private Unsupported() {}
 
     /** {@code what} starts a sentence, such as "The tool type web_search". */
-    public static Refusal at(Field field, String what) {
-        return new Refusal(
-                Refusal.Kind.UNSUPPORTED,
+    public static RequestException at(JsonField field, String what) {
+        return new RequestException(
+                RequestException.Kind.UNSUPPORTED,
                 "unsupported_parameter",
                 field.path(),
                 what + " is not supported (" + field.path() + ").");
     }
 
     /** Empty, false and zero ask for nothing. */
-    public static void refuseIfAsked(Field body, String... names) {
+    public static void refuseIfAsked(JsonField body, String... names) {
         for (String name : names) {
             JsonNode value = body.get(name).json();
             if (!value.isEmpty()

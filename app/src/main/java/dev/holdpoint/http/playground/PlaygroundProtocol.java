@@ -1,11 +1,11 @@
 package dev.holdpoint.http.playground;
 
 import dev.holdpoint.http.Assets;
-import dev.holdpoint.http.Call;
 import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
-import dev.holdpoint.run.Agents;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.run.data.RequestException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;
@@ -20,11 +20,11 @@ public final class PlaygroundProtocol implements Protocol {
     private static final String THIS_MACHINE = "http://localhost:* http://127.0.0.1:*";
 
     private final Assets assets = new Assets();
-    private final Agents agents;
+    private final AgentRegistry agents;
     private final Set<String> publicAgents;
     private final Set<String> origins;
 
-    public PlaygroundProtocol(Agents agents, Set<String> publicAgents, Set<String> origins) {
+    public PlaygroundProtocol(AgentRegistry agents, Set<String> publicAgents, Set<String> origins) {
         this.agents = agents;
         this.publicAgents = publicAgents;
         this.origins = origins;
@@ -41,16 +41,16 @@ public final class PlaygroundProtocol implements Protocol {
                 .toList();
     }
 
-    private void page(Call call, String file, String framers) throws IOException {
+    private void page(RequestContext call, String file, String framers) throws IOException {
         call.setHeader("Content-Security-Policy", POLICY + framers);
         call.setHeader("Referrer-Policy", "same-origin");
         assets.send(call, HERE + file);
     }
 
     /** The sites that may show the widget. */
-    private String hosts(Call call) {
+    private String hosts(RequestContext call) {
         if (!origins.isEmpty()) return String.join(" ", origins);
-        return publicAgents.contains(agents.spelt(call.query("agent").orElse("ask_docs"))) ? "*" : THIS_MACHINE;
+        return publicAgents.contains(agents.canonicalName(call.query("agent").orElse("ask_docs"))) ? "*" : THIS_MACHINE;
     }
 
     private static String resourceOf(String file) throws IOException {
@@ -61,7 +61,7 @@ public final class PlaygroundProtocol implements Protocol {
             case "highlight.js" -> Assets.inWebJar("org.webjars", "highlightjs", "highlight.min.js");
             default -> {
                 // A page must come with its policy.
-                if (!file.matches("[a-z]+\\.(js|css|svg)")) throw Refusal.notFound("file");
+                if (!file.matches("[a-z]+\\.(js|css|svg)")) throw RequestException.notFound("file");
                 yield HERE + file;
             }
         };

@@ -1,13 +1,13 @@
 package dev.holdpoint.http.questions;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.holdpoint.http.Call;
-import dev.holdpoint.http.Field;
+import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
-import dev.holdpoint.http.Shapes;
-import dev.holdpoint.run.Door;
-import dev.holdpoint.run.Questions;
+import dev.holdpoint.http.WireJson;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.QuestionService;
 import dev.holdpoint.run.data.Id;
 import dev.holdpoint.run.data.QuestionRecord;
 import java.io.IOException;
@@ -15,12 +15,12 @@ import java.util.List;
 
 /** The routes under {@code /questions}. */
 public final class QuestionsProtocol implements Protocol {
-    private static final int LONGEST_COMMENT = 10_000;
+    private static final int MAX_COMMENT_LENGTH = 10_000;
 
-    private final Door door;
+    private final EngineApi services;
 
-    public QuestionsProtocol(Door door) {
-        this.door = door;
+    public QuestionsProtocol(EngineApi services) {
+        this.services = services;
     }
 
     @Override
@@ -31,38 +31,38 @@ public final class QuestionsProtocol implements Protocol {
                 Route.post("/questions/{id}/answer", this::answer).openToVisitors());
     }
 
-    private void list(Call call) throws IOException {
-        var filter = new Questions.Filter(
+    private void list(RequestContext call) throws IOException {
+        var filter = new QuestionService.Filter(
                 call.queryChoice("status", QuestionRecord.Status.class),
-                call.query("agent").map(door.agents()::spelt),
+                call.query("agent").map(services.agents()::canonicalName),
                 call.query("type"),
                 call.descending(false));
         call.replyWithPage(
-                door.questions().list(call.caller(), filter, call.afterId(), call.limit()),
+                services.questions().list(call.caller(), filter, call.afterId(), call.limit()),
                 found -> shape(call, found));
     }
 
-    private void show(Call call) throws IOException {
-        call.reply(shape(call, door.questions().get(call.caller(), call.pathId("id", "question"))));
+    private void show(RequestContext call) throws IOException {
+        call.reply(shape(call, services.questions().get(call.caller(), call.pathId("id", "question"))));
     }
 
-    private void answer(Call call) throws IOException {
+    private void answer(RequestContext call) throws IOException {
         Id id = call.pathId("id", "question");
-        Field body = call.body();
+        JsonField body = call.body();
         String comment = body.get("comment")
                 .optional()
-                .map(given -> given.text(LONGEST_COMMENT))
+                .map(given -> given.text(MAX_COMMENT_LENGTH))
                 .filter(text -> !text.isBlank())
                 .orElse(null);
-        door.questions().answer(call.caller(), id, body.get("value").any(), comment, call.idempotency());
+        services.questions().answer(call.caller(), id, body.get("value").any(), comment, call.idempotency());
         show(call);
     }
 
-    private static ObjectNode shape(Call call, Questions.Found found) {
-        return Shapes.question(found.id().thread(), found.question())
-                .put("link", Shapes.link(call.baseUrl(), found.id()))
+    private static ObjectNode shape(RequestContext call, QuestionService.Found found) {
+        return WireJson.question(found.id().thread(), found.question())
+                .put("link", WireJson.link(call.baseUrl(), found.id()))
                 .put("needs_approver", found.needsApprover())
                 .put("may_answer", found.mayAnswer())
-                .put("owner", Shapes.owner(found.owner()));
+                .put("owner", WireJson.owner(found.owner()));
     }
 }

@@ -1,18 +1,18 @@
 package dev.holdpoint.http.responses;
 
 import dev.holdpoint.api.Message;
-import dev.holdpoint.http.Call;
-import dev.holdpoint.http.Field;
+import dev.holdpoint.http.JsonField;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
-import dev.holdpoint.http.Shapes;
-import dev.holdpoint.http.openai.Dialogue;
+import dev.holdpoint.http.WireJson;
+import dev.holdpoint.http.openai.MessageParser;
 import dev.holdpoint.http.openai.OpenAiProtocol;
 import dev.holdpoint.http.openai.Options;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.Door;
+import dev.holdpoint.run.EngineApi;
 import dev.holdpoint.run.ThreadReader;
 import dev.holdpoint.run.data.Page;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.ThreadId;
 import java.io.IOException;
 import java.util.List;
@@ -21,10 +21,10 @@ import java.util.List;
 public final class ConversationsProtocol extends OpenAiProtocol {
     private static final String WHAT = "conversation";
 
-    private final Door door;
+    private final EngineApi services;
 
-    public ConversationsProtocol(Door door) {
-        this.door = door;
+    public ConversationsProtocol(EngineApi services) {
+        this.services = services;
     }
 
     @Override
@@ -42,10 +42,10 @@ public final class ConversationsProtocol extends OpenAiProtocol {
                 Route.delete("/conversations/{id}/items/{item_id}", this::deleteItem));
     }
 
-    private void create(Call call) throws IOException {
-        Field body = call.bodyOrEmpty();
+    private void create(RequestContext call) throws IOException {
+        JsonField body = call.bodyOrEmpty();
         ThreadId thread = ThreadId.random();
-        door.threads()
+        services.threads()
                 .openConversation(
                         call.caller(),
                         thread,
@@ -54,37 +54,37 @@ public final class ConversationsProtocol extends OpenAiProtocol {
         show(call, Ids.ofConversation(thread));
     }
 
-    private void show(Call call, String id) throws IOException {
-        ThreadReader.Conversation found = door.threadReader()
+    private void show(RequestContext call, String id) throws IOException {
+        ThreadReader.Conversation found = services.threadReader()
                 .conversation(call.caller(), thread(call, id))
-                .orElseThrow(() -> Refusal.notFound(WHAT));
+                .orElseThrow(() -> RequestException.notFound(WHAT));
         call.reply(Json.object()
                 .put("id", id)
                 .put("object", WHAT)
-                .put("created_at", Shapes.seconds(found.createdAt()))
+                .put("created_at", WireJson.seconds(found.createdAt()))
                 .set("metadata", found.metadata()));
     }
 
-    private void update(Call call) throws IOException {
-        Field metadata = call.body().get("metadata");
+    private void update(RequestContext call) throws IOException {
+        JsonField metadata = call.body().get("metadata");
         if (!metadata.json().isMissingNode())
-            door.threads().setMetadata(call.caller(), thread(call), Options.metadata(metadata));
+            services.threads().setMetadata(call.caller(), thread(call), Options.metadata(metadata));
         show(call, call.path("id"));
     }
 
-    private void delete(Call call) throws IOException {
-        door.threads().delete(call.caller(), thread(call), WHAT);
+    private void delete(RequestContext call) throws IOException {
+        services.threads().delete(call.caller(), thread(call), WHAT);
         call.reply(Json.object()
                 .put("id", call.path("id"))
                 .put("object", "conversation.deleted")
                 .put("deleted", true));
     }
 
-    private void addItems(Call call) throws IOException {
-        Field given = call.body().get("items");
+    private void addItems(RequestContext call) throws IOException {
+        JsonField given = call.body().get("items");
         if (!given.isGiven()) throw given.wrong("is required");
         List<Message> messages = messages(call, given);
-        int first = door.threads().addMessages(call.caller(), thread(call), messages);
+        int first = services.threads().addMessages(call.caller(), thread(call), messages);
         List<Items.Item> added = items(call).stream()
                 .filter(item ->
                         item.positions().getFirst() >= first && item.positions().getFirst() < first + messages.size())
@@ -92,14 +92,14 @@ public final class ConversationsProtocol extends OpenAiProtocol {
         call.reply(Items.list(new Page<>(added, false), partition(call)));
     }
 
-    private void item(Call call) throws IOException {
+    private void item(RequestContext call) throws IOException {
         Items.Item item = named(call, items(call));
-        call.reply(ItemShapes.of(item.id().in(partition(call)), item.message()));
+        call.reply(ItemJson.of(item.id().in(partition(call)), item.message()));
     }
 
-    private void deleteItem(Call call) throws IOException {
+    private void deleteItem(RequestContext call) throws IOException {
         ThreadId thread = thread(call);
-        door.threads()
+        services.threads()
                 .replaceMessages(
                         call.caller(),
                         thread,
@@ -107,32 +107,36 @@ public final class ConversationsProtocol extends OpenAiProtocol {
         show(call, call.path("id"));
     }
 
-    private List<Message> messages(Call call, Field items) {
-        Dialogue dialogue = InputItems.read(door, call.caller(), items);
-        if (!dialogue.answers().isEmpty())
+    private List<Message> messages(RequestContext call, JsonField items) {
+        MessageParser parser = InputItems.read(services, call.caller(), items);
+        if (!parser.answers().isEmpty())
             throw items.wrong("holds an answer to a question. Send that as the input of a response");
-        return dialogue.messagesAsSent();
+        return parser.messagesAsSent();
     }
 
-    private List<Items.Item> items(Call call) {
+    private List<Items.Item> items(RequestContext call) {
         ThreadId thread = thread(call);
         return Items.of(
-                thread, door.threadReader().messages(call.caller(), thread).orElseThrow(() -> Refusal.notFound(WHAT)));
+                thread,
+                services.threadReader()
+                        .messages(call.caller(), thread)
+                        .orElseThrow(() -> RequestException.notFound(WHAT)));
     }
 
-    private static Items.Item named(Call call, List<Items.Item> items) {
-        return Items.find(items, call.path("item_id")).orElseThrow(() -> Refusal.notFound("item in this conversation"));
+    private static Items.Item named(RequestContext call, List<Items.Item> items) {
+        return Items.find(items, call.path("item_id"))
+                .orElseThrow(() -> RequestException.notFound("item in this conversation"));
     }
 
-    private ThreadId thread(Call call) {
+    private ThreadId thread(RequestContext call) {
         return thread(call, call.path("id"));
     }
 
-    private ThreadId thread(Call call, String id) {
-        return door.threadReader().conversationNamed(call.caller(), id, Ids.threadIn(id));
+    private ThreadId thread(RequestContext call, String id) {
+        return services.threadReader().conversationNamed(call.caller(), id, Ids.threadIn(id));
     }
 
-    private static String partition(Call call) {
+    private static String partition(RequestContext call) {
         return Ids.partitionOf(call.path("id"));
     }
 }

@@ -3,7 +3,7 @@ package dev.holdpoint.http.responses;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Tool;
-import dev.holdpoint.http.Field;
+import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.openai.AgentChoice;
 import dev.holdpoint.json.Json;
 import java.util.List;
@@ -49,7 +49,7 @@ final class Echo {
         return json;
     }
 
-    static ObjectNode of(Field body, ModelOptions options, ObjectNode metadata) {
+    static ObjectNode of(JsonField body, ModelOptions options, ObjectNode metadata) {
         ModelOptions.Sampling sampling = options.sampling();
         ObjectNode json = Json.object()
                 .put("instructions", options.instructions())
@@ -64,7 +64,7 @@ final class Echo {
         }
         body.get("max_tool_calls")
                 .optional()
-                .ifPresent(most -> json.put("max_tool_calls", most.whole(0, Integer.MAX_VALUE)));
+                .ifPresent(max -> json.put("max_tool_calls", max.whole(0, Integer.MAX_VALUE)));
         if (body.get("truncation").keyword("").equals("auto")) json.put("truncation", "auto");
         if (!metadata.isEmpty()) json.set("metadata", metadata);
         json.removeNulls();
@@ -102,7 +102,7 @@ final class Echo {
         else if (tools.use() != null) json.set("tool_choice", Json.tree(tools.use()));
     }
 
-    private static void addAgent(ObjectNode json, Field body) {
+    private static void addAgent(ObjectNode json, JsonField body) {
         Stream.of(body.get("agent_reference"), body.get("agent"))
                 .filter(given -> AgentChoice.nameIn(given).optionalText().isPresent())
                 .findFirst()

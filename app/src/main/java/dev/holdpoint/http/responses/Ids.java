@@ -1,7 +1,7 @@
 package dev.holdpoint.http.responses;
 
 import dev.holdpoint.api.Text;
-import dev.holdpoint.http.Field;
+import dev.holdpoint.http.JsonField;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.run.ThreadReader;
 import dev.holdpoint.run.data.Id;
@@ -61,7 +61,7 @@ final class Ids {
         }
     }
 
-    static String of(ThreadReader.Enclosed response) {
+    static String of(ThreadReader.StoredResponse response) {
         return response.envelope().responseId(response.id());
     }
 
@@ -96,7 +96,7 @@ final class Ids {
         return body.length() == PARTITION + BODY ? body.substring(0, PARTITION) : body.substring(BODY) + "00";
     }
 
-    static Optional<String> given(Field field) {
+    static Optional<String> given(JsonField field) {
         return field.optionalText().map(Text::trim).map(id -> {
             if (!GIVEN.matcher(id).matches())
                 throw field.wrong("must be up to 256 letters, digits and marks such as - and _");

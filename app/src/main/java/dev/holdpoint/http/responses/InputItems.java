@@ -4,15 +4,15 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Text;
-import dev.holdpoint.http.Field;
+import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.openai.Content;
-import dev.holdpoint.http.openai.Dialogue;
+import dev.holdpoint.http.openai.MessageParser;
 import dev.holdpoint.http.openai.Unsupported;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.Door;
+import dev.holdpoint.run.EngineApi;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Id;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.ThreadId;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -24,9 +24,9 @@ import java.util.function.Consumer;
 
 /** Reads one request's input items. */
 final class InputItems {
-    private final Door door;
+    private final EngineApi services;
     private final Caller caller;
-    private final Dialogue dialogue = new Dialogue();
+    private final MessageParser parser = new MessageParser();
     /** The function that each call in the input named, by the call's id. */
     private final Map<String, String> called = new HashMap<>();
 
@@ -34,36 +34,37 @@ final class InputItems {
     private final Set<Id> answeredByOutput = new HashSet<>();
     private final Set<Ids.Item> seen = new HashSet<>();
 
-    private InputItems(Door door, Caller caller) {
-        this.door = door;
+    private InputItems(EngineApi services, Caller caller) {
+        this.services = services;
         this.caller = caller;
     }
 
-    static Dialogue read(Door door, Caller caller, Field input) {
-        var reader = new InputItems(door, caller);
+    static MessageParser read(EngineApi services, Caller caller, JsonField input) {
+        var reader = new InputItems(services, caller);
         (input.json().isTextual() || input.json().isObject() ? List.of(input) : input.items()).forEach(reader::add);
-        return reader.dialogue;
+        return reader.parser;
     }
 
     /**
      * Reads items from another store. They never answer a question, and the caller cannot mend one, so what would be
      * refused in a request goes to {@code unreadable}.
      */
-    static Dialogue readHistory(Door door, Caller caller, List<JsonNode> items, Consumer<JsonNode> unreadable) {
-        var reader = new InputItems(door, caller);
+    static MessageParser readHistory(
+            EngineApi services, Caller caller, List<JsonNode> items, Consumer<JsonNode> unreadable) {
+        var reader = new InputItems(services, caller);
         for (JsonNode item : items) {
             try {
-                if (!reader.isAnswerOrOrphan(item)) reader.add(new Field("history", item));
-            } catch (Refusal refusal) {
+                if (!reader.isAnswerOrOrphan(item)) reader.add(new JsonField("history", item));
+            } catch (RequestException refusal) {
                 unreadable.accept(item);
             }
         }
-        return reader.dialogue;
+        return reader.parser;
     }
 
     /** A result is an orphan if the history starts after its call. */
     private boolean isAnswerOrOrphan(JsonNode json) {
-        var item = new Field("history", json);
+        var item = new JsonField("history", json);
         return switch (item.get("type").keyword(impliedType(item))) {
             case "mcp_approval_response" -> true;
             case "function_call_output" ->
@@ -73,14 +74,14 @@ final class InputItems {
         };
     }
 
-    private void add(Field item) {
+    private void add(JsonField item) {
         if (item.json().isTextual()) {
-            dialogue.add(new Message.User(item.text()));
+            parser.add(new Message.User(item.text()));
             return;
         }
         String type = item.get("type").keyword(impliedType(item));
         switch (type) {
-            case "message" -> dialogue.addMessage(item);
+            case "message" -> parser.addMessage(item);
             case "function_call" -> addCall(item);
             case "function_call_output" -> addOutput(item);
             case "mcp_approval_response" -> addApproval(item);
@@ -91,7 +92,7 @@ final class InputItems {
         }
     }
 
-    private static String impliedType(Field item) {
+    private static String impliedType(JsonField item) {
         if (item.get("call_id").isGiven())
             return item.get("name").isGiven() && !item.get("output").isGiven()
                     ? "function_call"
@@ -104,55 +105,55 @@ final class InputItems {
                 : "message";
     }
 
-    private void addCall(Field item) {
+    private void addCall(JsonField item) {
         String name = item.get("name").text();
         called.put(item.get("call_id").text(), name);
-        if (!name.equals(Interrupts.FUNCTION)) dialogue.addCall(item.get("call_id"), item);
+        if (!name.equals(Interrupts.FUNCTION)) parser.addCall(item.get("call_id"), item);
     }
 
-    private void addOutput(Field item) {
+    private void addOutput(JsonField item) {
         String callId = item.get("call_id").nonBlankText();
         String function = called.get(callId);
-        Field output = item.get("output");
+        JsonField output = item.get("output");
         // Some models give their calls UUIDs too, so the id's shape alone does not make it a question's.
         Optional<Id> question = Interrupts.questionNamed(callId)
                 .filter(id -> function == null
-                        ? door.threadReader().question(caller, id).isPresent()
+                        ? services.threadReader().question(caller, id).isPresent()
                         : function.equals(Interrupts.FUNCTION));
         if (question.isPresent()) {
-            if (answeredByOutput.add(question.get())) dialogue.forgetAnswerTo(question.get());
-            dialogue.answer(question.get(), Interrupts.resumeValue(output, question.get()), null);
+            if (answeredByOutput.add(question.get())) parser.forgetAnswerTo(question.get());
+            parser.answer(question.get(), Interrupts.resumeValue(output, question.get()), null);
         } else {
             boolean asText = output.json().isTextual()
                     || !output.isGiven()
                     || output.json().path(0).has("type");
-            dialogue.add(new Message.ToolResult(callId, asText ? Content.textOf(output) : Json.text(output.json())));
+            parser.add(new Message.ToolResult(callId, asText ? Content.textOf(output) : Json.text(output.json())));
         }
     }
 
-    private void addApproval(Field item) {
-        Field request = item.get("approval_request_id");
+    private void addApproval(JsonField item) {
+        JsonField request = item.get("approval_request_id");
         Id question = Interrupts.questionNamed(request.text())
                 .orElseThrow(() -> request.wrong("must be the id of a pending question"));
-        Field approve = item.get("approve");
+        JsonField approve = item.get("approve");
         if (!approve.any().isBoolean()) throw approve.wrong("must be true or false");
-        door.threadReader()
+        services.threadReader()
                 .question(caller, question)
                 .map(asked -> asked.posed().form())
                 .filter(form -> !(form instanceof AnswerForm.YesNo))
                 .ifPresent(form -> {
-                    throw Refusal.invalid(
+                    throw RequestException.invalid(
                             item.path(), "An mcp_approval_response answers only a yes/no question. " + form.hint());
                 });
         // A function's output for the same question outranks an approval, as in Microsoft's adapter.
         if (!answeredByOutput.contains(question))
-            dialogue.answer(
+            parser.answer(
                     question, approve.json(), item.get("reason").optionalText().orElse(null));
     }
 
-    private void addReferred(Field id) {
-        Refusal missing = new Refusal(
-                Refusal.Kind.NOT_FOUND,
+    private void addReferred(JsonField id) {
+        RequestException missing = new RequestException(
+                RequestException.Kind.NOT_FOUND,
                 "not_found",
                 id.path(),
                 "There is no item " + Text.shorten(id.text(), 80) + ".");
@@ -161,9 +162,9 @@ final class InputItems {
         List<Items.Item> items = referred.computeIfAbsent(
                 place.thread(),
                 thread -> Items.of(
-                        thread, door.threadReader().messages(caller, thread).orElse(List.of())));
+                        thread, services.threadReader().messages(caller, thread).orElse(List.of())));
         Optional<Items.Item> found = Items.find(items, id.text());
-        found.ifPresent(item -> dialogue.add(item.message()));
+        found.ifPresent(item -> parser.add(item.message()));
         // An interrupt's call, and text that was cut short, were output and never joined the conversation.
         if (found.isEmpty() && (items.isEmpty() || place.source() == 0)) throw missing;
     }

@@ -4,8 +4,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Text;
-import dev.holdpoint.http.Field;
-import dev.holdpoint.http.Shapes;
+import dev.holdpoint.http.JsonField;
+import dev.holdpoint.http.WireJson;
 import dev.holdpoint.http.openai.Content;
 import dev.holdpoint.http.openai.Unsupported;
 import dev.holdpoint.json.Json;
@@ -24,7 +24,9 @@ final class Interrupts {
     static Message.ToolCall call(ThreadId thread, QuestionRecord question) {
         String id = thread.id(question.number()).toString();
         return new Message.ToolCall(
-                id, FUNCTION, Json.text(Json.object().put("interrupt_id", id).set("value", Shapes.payload(question))));
+                id,
+                FUNCTION,
+                Json.text(Json.object().put("interrupt_id", id).set("value", WireJson.payload(question))));
     }
 
     /** By its own id, with or without a prefix such as {@code mcpr_}, or by the id of its item. */
@@ -34,7 +36,7 @@ final class Interrupts {
     }
 
     /** The answer in a call's output: a command's {@code resume}, or else the output itself. */
-    static JsonNode resumeValue(Field output, Id question) {
+    static JsonNode resumeValue(JsonField output, Id question) {
         JsonNode given = output.json().isArray() ? TextNode.valueOf(Content.textOf(output)) : output.any();
         JsonNode command =
                 given.isTextual() ? Json.parse(Text.trim(given.textValue())).orElse(given) : given;

@@ -2,11 +2,11 @@ package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
-import dev.holdpoint.http.Call;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.openai.References;
 import dev.holdpoint.run.Transcript;
 import dev.holdpoint.run.data.Page;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.StoredMessage;
 import dev.holdpoint.run.data.ThreadId;
 import java.util.ArrayList;
@@ -98,7 +98,7 @@ final class Items {
     }
 
     /** The page that the request's {@code order}, {@code after}, {@code before} and {@code limit} select. */
-    static ObjectNode page(Call call, List<Item> oldestFirst, String partition) {
+    static ObjectNode page(RequestContext call, List<Item> oldestFirst, String partition) {
         List<Item> items = call.descending(true) ? oldestFirst.reversed() : oldestFirst;
         int from = position(call, "after", items).map(at -> at + 1).orElse(0);
         int to = Math.max(from, position(call, "before", items).orElse(items.size()));
@@ -106,16 +106,17 @@ final class Items {
     }
 
     static ObjectNode list(Page<Item> page, String partition) {
-        ObjectNode list = Call.pageOf(page, item -> ItemShapes.of(item.id().in(partition), item.message()));
+        ObjectNode list =
+                RequestContext.pageOf(page, item -> ItemJson.of(item.id().in(partition), item.message()));
         return list.put("object", "list")
                 .set("first_id", list.path("data").path(0).get("id"));
     }
 
-    private static Optional<Integer> position(Call call, String parameter, List<Item> items) {
+    private static Optional<Integer> position(RequestContext call, String parameter, List<Item> items) {
         return call.query(parameter)
                 .map(id -> find(items, id)
                         .map(items::indexOf)
-                        .orElseThrow(() ->
-                                Refusal.invalid(parameter, parameter + " must be the id of an item in this list.")));
+                        .orElseThrow(() -> RequestException.invalid(
+                                parameter, parameter + " must be the id of an item in this list.")));
     }
 }

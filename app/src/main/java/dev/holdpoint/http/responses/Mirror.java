@@ -1,11 +1,11 @@
 package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.holdpoint.run.Door;
-import dev.holdpoint.run.Feed;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.EventCursor;
 import dev.holdpoint.run.ThreadReader;
 import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.StoredMessage;
 import dev.holdpoint.run.data.Turn;
 import java.io.IOException;
@@ -24,7 +24,7 @@ public final class Mirror implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Mirror.class);
     private static final Duration SHUTDOWN_GRACE = Duration.ofSeconds(2);
 
-    private final Door door;
+    private final EngineApi services;
     private final PlatformStorage storage;
     private final ExecutorService followers = Executors.newVirtualThreadPerTaskExecutor();
 
@@ -33,26 +33,26 @@ public final class Mirror implements AutoCloseable {
         Copy NONE = _ -> {};
 
         /** Call it before the reply ends, since a sandbox may be frozen from then on. */
-        void saveIfEnded(Lifecycle lifecycle);
+        void saveIfEnded(ResponseEncoder encoder);
 
         @Override
         default void close() {}
     }
 
-    public Mirror(Door door, PlatformStorage storage) {
-        this.door = door;
+    public Mirror(EngineApi services, PlatformStorage storage) {
+        this.services = services;
         this.storage = storage;
     }
 
-    History history() {
-        return new History(door, storage);
+    PlatformHistory history() {
+        return new PlatformHistory(services, storage);
     }
 
     /** A background response can be read while it runs, so it is copied at its start too. */
-    Copy begin(Caller caller, ThreadReader.Enclosed response, int maxInput) {
+    Copy begin(Caller caller, ThreadReader.StoredResponse response, int maxInput) {
         var copy = new ResponseCopy(caller, response, maxInput);
         if (response.envelope().delivery().background() && response.turn().ending() == null)
-            copy.save(new Lifecycle(response, _ -> {}).snapshot());
+            copy.save(new ResponseEncoder(response, _ -> {}).snapshot());
         return copy;
     }
 
@@ -66,21 +66,21 @@ public final class Mirror implements AutoCloseable {
 
     private final class ResponseCopy implements Copy {
         private final Caller caller;
-        private final ThreadReader.Enclosed response;
+        private final ThreadReader.StoredResponse response;
         private final int maxInput;
         private boolean created;
         private boolean finished;
 
-        ResponseCopy(Caller caller, ThreadReader.Enclosed response, int maxInput) {
+        ResponseCopy(Caller caller, ThreadReader.StoredResponse response, int maxInput) {
             this.caller = caller;
             this.response = response;
             this.maxInput = maxInput;
         }
 
         @Override
-        public void saveIfEnded(Lifecycle lifecycle) {
-            finished = lifecycle.hasEnded();
-            if (finished) save(lifecycle.snapshot());
+        public void saveIfEnded(ResponseEncoder encoder) {
+            finished = encoder.hasEnded();
+            if (finished) save(encoder.snapshot());
         }
 
         private void save(ObjectNode json) {
@@ -89,14 +89,14 @@ public final class Mirror implements AutoCloseable {
                 // The input of a failed response would be replayed with every later turn, and could fail that too.
                 else storage.create(caller, json, json.hasNonNull("error") ? List.of() : inputItems());
                 created = true;
-            } catch (IOException | Refusal e) {
+            } catch (IOException | RequestException e) {
                 warn(String.valueOf(e.getMessage()));
             }
         }
 
         /** From the stored messages and not the request, since the agent has removed secrets from those. */
         private List<ObjectNode> inputItems() {
-            ThreadReader reader = door.threadReader();
+            ThreadReader reader = services.threadReader();
             List<StoredMessage> messages =
                     reader.messages(caller, response.id().thread()).orElse(List.of());
             // Read after the messages, so that those of a later turn are cut off.
@@ -115,7 +115,7 @@ public final class Mirror implements AutoCloseable {
             return Items.of(response.id().thread(), messages).stream()
                     .filter(item -> item.positions().getFirst() >= from
                             && item.positions().getFirst() < afterInput)
-                    .map(item -> ItemShapes.of(item.id().in(response.envelope().partition()), item.message()))
+                    .map(item -> ItemJson.of(item.id().in(response.envelope().partition()), item.message()))
                     .toList();
         }
 
@@ -130,12 +130,12 @@ public final class Mirror implements AutoCloseable {
         }
 
         private void follow() {
-            var lifecycle = new Lifecycle(response, _ -> {});
-            try (Feed feed = door.threadReader().follow(Responses.runOf(response), response.id())) {
-                while (!feed.hasEnded())
-                    feed.next(Duration.ofMinutes(1)).forEach(entry -> lifecycle.add(entry.event()));
-                saveIfEnded(lifecycle);
-            } catch (Refusal deleted) {
+            var encoder = new ResponseEncoder(response, _ -> {});
+            try (EventCursor cursor = services.threadReader().follow(Responses.runOf(response), response.id())) {
+                while (!cursor.hasEnded())
+                    cursor.next(Duration.ofMinutes(1)).forEach(entry -> encoder.add(entry.event()));
+                saveIfEnded(encoder);
+            } catch (RequestException deleted) {
                 warn(String.valueOf(deleted.getMessage()));
             } catch (InterruptedException stopping) {
                 warn("The server stopped first.");

@@ -5,37 +5,37 @@ import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.http.EventStream;
-import dev.holdpoint.http.Shapes;
+import dev.holdpoint.http.WireJson;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.Feed;
+import dev.holdpoint.run.EventCursor;
 import dev.holdpoint.run.data.Event;
 import dev.holdpoint.run.data.Failure;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 
 /** Sends one turn's events as this API's frames. */
-record RunStream(Feed feed, EventStream out) {
+record RunStream(EventCursor cursor, EventStream out) {
     private record Frame(String event, ObjectNode data) {}
 
     void send() throws IOException, InterruptedException {
         try {
-            add(feed.next(Duration.ZERO));
-            while (!feed.hasEnded()) {
+            add(cursor.next(Duration.ZERO));
+            while (!cursor.hasEnded()) {
                 out.flush();
-                List<Feed.Entry> entries = feed.next(out.heartbeat());
-                if (entries.isEmpty() && !feed.hasEnded())
+                List<EventCursor.Entry> entries = cursor.next(out.heartbeat());
+                if (entries.isEmpty() && !cursor.hasEnded())
                     out.data(Json.object().put("event", "heartbeat"));
                 add(entries);
             }
-        } catch (Refusal deleted) {
-            out.data(new Frame("error", Shapes.failure(new Failure(deleted.code(), deleted.getMessage()))));
+        } catch (RequestException deleted) {
+            out.data(new Frame("error", WireJson.failure(new Failure(deleted.code(), deleted.getMessage()))));
         }
         out.end();
     }
 
-    private void add(List<Feed.Entry> entries) {
+    private void add(List<EventCursor.Entry> entries) {
         entries.forEach(entry -> out.line("id", entry.number()).data(frame(entry.event())));
     }
 
@@ -57,20 +57,20 @@ record RunStream(Feed feed, EventStream out) {
                         ((ObjectNode) Json.tree(run.call()))
                                 .put("result", run.result())
                                 .put("failed", run.failed()));
-            case Event.Grounded(Grounds grounds) -> new Frame("sources", Shapes.grounds(grounds));
+            case Event.Grounded(Grounds grounds) -> new Frame("sources", WireJson.grounds(grounds));
             case Event.NodeDone done ->
                 new Frame(
                         "node_update",
-                        Json.object().put("node", done.report().node()).set("delta", RunShapes.delta(done.report())));
+                        Json.object().put("node", done.report().node()).set("delta", RunJson.delta(done.report())));
             case Event.Ended ended -> last(ended);
         };
     }
 
     private Frame last(Event.Ended ended) {
-        ObjectNode data = Json.object().put("run_id", feed.run().toString());
+        ObjectNode data = Json.object().put("run_id", cursor.run().toString());
         if (ended.ending().failure() != null)
-            data.setAll(Shapes.failure(ended.ending().failure()));
-        if (!ended.questions().isEmpty()) RunShapes.addPause(data, feed.run().thread(), ended.questions());
+            data.setAll(WireJson.failure(ended.ending().failure()));
+        if (!ended.questions().isEmpty()) RunJson.addPause(data, cursor.run().thread(), ended.questions());
         return new Frame(ended.ending().status().label(), data);
     }
 }

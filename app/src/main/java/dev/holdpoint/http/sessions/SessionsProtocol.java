@@ -5,21 +5,21 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
-import dev.holdpoint.http.Call;
-import dev.holdpoint.http.Field;
+import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
-import dev.holdpoint.http.Shapes;
+import dev.holdpoint.http.WireJson;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.run.ChatInput;
 import dev.holdpoint.run.ChatReader;
-import dev.holdpoint.run.Door;
-import dev.holdpoint.run.Intake;
-import dev.holdpoint.run.Place;
-import dev.holdpoint.run.Said;
+import dev.holdpoint.run.ChatTarget;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.TurnAdmission;
 import dev.holdpoint.run.data.Failure;
-import dev.holdpoint.run.data.Head;
 import dev.holdpoint.run.data.Id;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.run.data.ThreadHeader;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import dev.holdpoint.runtime.CompiledAgent;
@@ -33,13 +33,13 @@ import java.util.stream.Collectors;
 public final class SessionsProtocol implements Protocol {
     private static final Set<String> TEXT_PARTS = Set.of("text", "input_text");
 
-    private static final int LONGEST_TITLE = 100;
+    private static final int MAX_TITLE_LENGTH = 100;
 
-    private final Door door;
+    private final EngineApi services;
     private final String defaultAgent;
 
-    public SessionsProtocol(Door door, String defaultAgent) {
-        this.door = door;
+    public SessionsProtocol(EngineApi services, String defaultAgent) {
+        this.services = services;
         this.defaultAgent = defaultAgent;
     }
 
@@ -54,12 +54,12 @@ public final class SessionsProtocol implements Protocol {
                 Route.get("/sessions/{id}/turns/{turn_id}", this::turn).openToVisitors());
     }
 
-    private void open(Call call) throws IOException {
-        Field body = call.body();
-        CompiledAgent agent = door.agents()
-                .require(body.get("graph_id").optional().map(Field::text).orElse(defaultAgent));
-        Field metadata = body.get("metadata");
-        ThreadId id = door.threads()
+    private void open(RequestContext call) throws IOException {
+        JsonField body = call.body();
+        CompiledAgent agent = services.agents()
+                .require(body.get("graph_id").optional().map(JsonField::text).orElse(defaultAgent));
+        JsonField metadata = body.get("metadata");
+        ThreadId id = services.threads()
                 .openSession(call.caller(), agent, metadata.json().isMissingNode() ? Json.object() : metadata.object());
         call.reply(Json.object()
                 .put("id", id.toString())
@@ -67,64 +67,68 @@ public final class SessionsProtocol implements Protocol {
                 .put("status", "created"));
     }
 
-    private void list(Call call) throws IOException {
-        Optional<String> agent = call.query("graph_id").map(door.agents()::spelt);
+    private void list(RequestContext call) throws IOException {
+        Optional<String> agent = call.query("graph_id").map(services.agents()::canonicalName);
         call.replyWithPage(
-                door.chatReader().sessions(call.caller(), agent, call.afterId(), call.limit()),
-                listed -> summary(listed.id(), listed.head())
-                        .put("title", Text.shorten(listed.opening(), LONGEST_TITLE)));
+                services.chatReader().sessions(call.caller(), agent, call.afterId(), call.limit()),
+                listed -> summary(listed.id(), listed.header())
+                        .put("title", Text.shorten(listed.opening(), MAX_TITLE_LENGTH)));
     }
 
-    private ObjectNode summary(ThreadId id, Head head) {
+    private ObjectNode summary(ThreadId id, ThreadHeader header) {
         return Json.object()
                 .put("id", id.toString())
-                .put("graph_id", requireNonNullElse(head.origin().agent(), defaultAgent))
+                .put("graph_id", requireNonNullElse(header.origin().agent(), defaultAgent))
                 .put(
                         "status",
-                        head.turn() == null ? "created" : head.turn().status().label())
-                .put("created_at", Shapes.time(head.origin().createdAt()));
+                        header.turn() == null
+                                ? "created"
+                                : header.turn().status().label())
+                .put("created_at", WireJson.time(header.origin().createdAt()));
     }
 
-    private void session(Call call) throws IOException {
+    private void session(RequestContext call) throws IOException {
         ThreadId id = id(call);
-        ChatReader.ThreadTurns chat = door.chatReader().ofThread(call.caller(), id, call.afterId(), call.limit());
+        ChatReader.ThreadTurns chat = services.chatReader().ofThread(call.caller(), id, call.afterId(), call.limit());
 
-        ObjectNode json = summary(id, chat.head());
+        ObjectNode json = summary(id, chat.header());
         json.set("metadata", chat.metadata());
-        ObjectNode page = Call.pageOf(chat.turns(), words -> shape(words.id(), words));
+        ObjectNode page = RequestContext.pageOf(chat.turns(), words -> shape(words.id(), words));
         json.set("turns", page.remove("data"));
         call.reply(json.setAll(page));
     }
 
-    private void delete(Call call) throws IOException {
-        door.threads().delete(call.caller(), id(call), "session");
+    private void delete(RequestContext call) throws IOException {
+        services.threads().delete(call.caller(), id(call), "session");
         call.reply(Json.object().put("deleted", true));
     }
 
-    private void send(Call call) throws IOException {
+    private void send(RequestContext call) throws IOException {
         ThreadId id = id(call);
-        Field body = call.body();
-        Said said = Said.text(
+        JsonField body = call.body();
+        ChatInput input = ChatInput.text(
                 text(body.get("input")),
                 body.get("question_id").optionalId("question here").orElse(null),
                 defaultAgent,
-                body.get("metadata").optional().map(Field::object).orElseGet(Json::object));
+                body.get("metadata").optional().map(JsonField::object).orElseGet(Json::object));
         Optional<Id> after = body.get("after").optionalId("turn in this session");
-        if (after.filter(turn -> !turn.thread().equals(id)).isPresent()) throw Refusal.notFound("turn in this session");
-        Place place = after.<Place>map(turn -> new Place.After(turn, false)).orElse(new Place.Session(id));
-        Intake.Accepted accepted = door.chats().send(call.caller(), place, said, call.idempotency());
+        if (after.filter(turn -> !turn.thread().equals(id)).isPresent())
+            throw RequestException.notFound("turn in this session");
+        ChatTarget target =
+                after.<ChatTarget>map(turn -> new ChatTarget.After(turn, false)).orElse(new ChatTarget.Session(id));
+        TurnAdmission.Accepted accepted = services.chats().send(call.caller(), target, input, call.idempotency());
         call.reply(brief(accepted.turn(), accepted.run(), "in_progress"));
     }
 
-    private void turn(Call call) throws IOException {
+    private void turn(RequestContext call) throws IOException {
         ThreadId session = id(call);
         Id asked = call.pathId("turn_id", "turn in this session");
-        call.reply(shape(asked, door.chatReader().latestOfRun(call.caller(), session, asked)));
+        call.reply(shape(asked, services.chatReader().latestOfRun(call.caller(), session, asked)));
     }
 
     /** The content of the first user item, or the input itself if that is text. */
-    private static String text(Field input) {
-        Field content = input.any().isTextual()
+    private static String text(JsonField input) {
+        JsonField content = input.any().isTextual()
                 ? input
                 : input.items().stream()
                         .filter(item -> item.get("role").keyword("user").equals("user"))
@@ -138,7 +142,7 @@ public final class SessionsProtocol implements Protocol {
         return text;
     }
 
-    private static String partText(Field part) {
+    private static String partText(JsonField part) {
         if (part.json().isTextual()) return part.text();
         if (!TEXT_PARTS.contains(part.get("type").keyword("text")))
             throw part.get("type").wrong("must be text: a session takes no other part");
@@ -161,12 +165,12 @@ public final class SessionsProtocol implements Protocol {
             case ERROR, CANCELLED -> "failed";
         };
         ObjectNode json =
-                brief(id, id.thread().id(turn.run()), status).put("created_at", Shapes.time(turn.startedAt()));
+                brief(id, id.thread().id(turn.run()), status).put("created_at", WireJson.time(turn.startedAt()));
         json.put("run_status", turn.status().label())
-                .put("text", words.said())
-                .set("questions", Shapes.questions(id.thread(), words.asked()));
+                .put("text", words.agentText())
+                .set("questions", WireJson.questions(id.thread(), words.asked()));
         ArrayNode input = json.putArray("input");
-        if (!words.heard().isEmpty()) input.addObject().put("role", "user").put("content", words.heard());
+        if (!words.userText().isEmpty()) input.addObject().put("role", "user").put("content", words.userText());
         if (status.equals("failed"))
             json.put("error", turn.failure().map(Failure::message).orElse("The run was cancelled."));
         if (status.equals("completed")) {
@@ -175,7 +179,7 @@ public final class SessionsProtocol implements Protocol {
                     .addObject()
                     .put("role", "assistant")
                     .put("content", words.reply());
-            json.setAll(Shapes.grounds(words.grounds()));
+            json.setAll(WireJson.grounds(words.grounds()));
         }
         words.asked().stream()
                 .findFirst()
@@ -185,7 +189,7 @@ public final class SessionsProtocol implements Protocol {
         return json;
     }
 
-    private static ThreadId id(Call call) {
-        return ThreadId.parse(call.path("id")).orElseThrow(() -> Refusal.notFound("session"));
+    private static ThreadId id(RequestContext call) {
+        return ThreadId.parse(call.path("id")).orElseThrow(() -> RequestException.notFound("session"));
     }
 }

@@ -36,8 +36,8 @@ public record Caller(
 
     public void requireMayUse(String agent) {
         if (!mayUse(agent))
-            throw new Refusal(
-                    Refusal.Kind.UNAUTHENTICATED,
+            throw new RequestException(
+                    RequestException.Kind.UNAUTHENTICATED,
                     "invalid_api_key",
                     "",
                     "Sign in to use " + agent + ". It is not in HOLDPOINT_PUBLIC_AGENTS.");

@@ -24,7 +24,7 @@ public record Notice(String id, long at, News news, int attempts, long dueAt) {
         return new Notice(id, at, news, attempts + 1, nextAt);
     }
 
-    public Notice putOff(long nextAt) {
+    public Notice postpone(long nextAt) {
         return new Notice(id, at, news, attempts, nextAt);
     }
 }

@@ -1,6 +1,6 @@
 package dev.holdpoint.run.ledger;
 
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 
@@ -39,8 +39,8 @@ public final class Backoff {
         }
     }
 
-    private static Refusal contended() {
-        return Refusal.unavailable(
+    private static RequestException contended() {
+        return RequestException.unavailable(
                 "store_contention", "Too many requests are changing the same data. Send the request again.");
     }
 }

@@ -2,21 +2,21 @@ package dev.holdpoint.run.ledger;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.holdpoint.run.data.Envelope;
 import dev.holdpoint.run.data.Feedback;
-import dev.holdpoint.run.data.Head;
 import dev.holdpoint.run.data.LogPage;
 import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Receipt;
+import dev.holdpoint.run.data.ResponseRecord;
 import dev.holdpoint.run.data.Run;
-import dev.holdpoint.run.data.Spending;
 import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.ThreadHeader;
 import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.run.data.UsageTotal;
 
 /** The name and type of one of a thread's documents. */
 public record Doc<T>(String name, Class<T> type) {
-    public static final Doc<Head> HEAD = new Doc<>("head", Head.class);
+    public static final Doc<ThreadHeader> HEAD = new Doc<>("head", ThreadHeader.class);
     public static final Doc<ObjectNode> METADATA = new Doc<>("metadata", ObjectNode.class);
 
     /** What its caller calls a conversation that they named. */
@@ -27,7 +27,7 @@ public record Doc<T>(String name, Class<T> type) {
     /** A tally is kept like a thread, with this in place of a head. */
     public static final Doc<Long> TALLY_EXPIRY = new Doc<>("expiry", Long.class);
 
-    public static final Doc<Spending> SPENDING = new Doc<>("spending", Spending.class);
+    public static final Doc<UsageTotal> SPENDING = new Doc<>("spending", UsageTotal.class);
 
     public static Doc<Run> run(int number) {
         return new Doc<>("r" + number, Run.class);
@@ -37,8 +37,8 @@ public record Doc<T>(String name, Class<T> type) {
         return new Doc<>("t" + number, Turn.class);
     }
 
-    public static Doc<Envelope> envelope(int turn) {
-        return new Doc<>("v" + turn, Envelope.class);
+    public static Doc<ResponseRecord> envelope(int turn) {
+        return new Doc<>("v" + turn, ResponseRecord.class);
     }
 
     public static Doc<QuestionRecord> question(int number) {

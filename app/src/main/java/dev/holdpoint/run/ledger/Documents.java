@@ -2,7 +2,7 @@ package dev.holdpoint.run.ledger;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.holdpoint.run.data.Head;
+import dev.holdpoint.run.data.ThreadHeader;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Format;
 import dev.holdpoint.store.Snapshot;
@@ -24,8 +24,8 @@ import java.util.stream.Stream;
  */
 final class Documents {
 
-    private static final int MOST_REMEMBERED = 24;
-    private static final int LARGEST_REMEMBERED = 2_048;
+    private static final int MAX_REMEMBERED = 24;
+    private static final int MAX_REMEMBERED_SIZE = 2_048;
 
     private final Store store;
     private final String thread;
@@ -70,7 +70,7 @@ final class Documents {
         return documents;
     }
 
-    static Documents of(Store store, String thread, Recent.Known known) {
+    static Documents of(Store store, String thread, ThreadCache.Entry known) {
         return new Documents(store, thread, known.version(), new HashMap<>(known.documents()));
     }
 
@@ -92,16 +92,16 @@ final class Documents {
     }
 
     /** What a reader of the version {@code next} need not fetch or decode: what is changed, and what an earlier commit left. */
-    Recent.Known toRemember(long next, Optional<Recent.Known> earlier, long now) {
+    ThreadCache.Entry toRemember(long next, Optional<ThreadCache.Entry> earlier, long now) {
         var kept = new HashMap<String, Optional<Object>>();
-        earlier.map(Recent.Known::documents)
-                .filter(documents -> !cleared && documents.size() < MOST_REMEMBERED)
+        earlier.map(ThreadCache.Entry::documents)
+                .filter(documents -> !cleared && documents.size() < MAX_REMEMBERED)
                 .ifPresent(kept::putAll);
         for (String name : changed) {
             if (large.contains(name)) kept.remove(name);
             else kept.put(name, requireNonNull(known.get(name)));
         }
-        return new Recent.Known(next, kept, now);
+        return new ThreadCache.Entry(next, kept, now);
     }
 
     /** Fetches in one read those that are not known yet. */
@@ -174,17 +174,17 @@ final class Documents {
         }
         if (format > Format.FIRST) {
             // An older replica finds the format only in a head, and deletes a due thread that has none.
-            Head head = find(Doc.HEAD)
+            ThreadHeader header = find(Doc.HEAD)
                     .orElseThrow(() -> new IllegalStateException(
                             "The thread " + thread + " has no head, so it can hold only the first format."));
-            if (head.format() < format) {
-                Head raised = head.withFormat(format);
+            if (header.format() < format) {
+                ThreadHeader raised = header.withFormat(format);
                 put(Doc.HEAD, raised);
                 put.put(Doc.HEAD.name(), Encoding.encode(raised).bytes());
             }
         }
         put.forEach((name, bytes) -> {
-            if (bytes.length > LARGEST_REMEMBERED) large.add(name);
+            if (bytes.length > MAX_REMEMBERED_SIZE) large.add(name);
         });
         return new Commit.Changes<>(put, removed);
     }

@@ -25,7 +25,7 @@ import java.util.zip.Inflater;
  */
 final class Encoding {
     private static final ObjectMapper MAPPER = mapper();
-    private static final int SHORTEST_DEFLATED = 400;
+    private static final int MIN_DEFLATED_LENGTH = 400;
     /** The first byte of a zlib stream, with which no JSON begins. */
     private static final byte DEFLATED = 0x78;
     /** Part of the stored format: what was deflated with these words can be read only with them. */
@@ -67,7 +67,7 @@ final class Encoding {
             byte[] json =
                     MAPPER.writer().withAttribute(FormatTracker.class, tracker).writeValueAsBytes(value);
             boolean deflated =
-                    (value instanceof LogPage || value instanceof QuestionRecord) && json.length >= SHORTEST_DEFLATED;
+                    (value instanceof LogPage || value instanceof QuestionRecord) && json.length >= MIN_DEFLATED_LENGTH;
             return new Encoded(deflated ? deflate(json) : json, tracker.format());
         } catch (JsonProcessingException e) {
             throw new IllegalArgumentException("A " + value.getClass().getSimpleName() + " cannot be stored.", e);

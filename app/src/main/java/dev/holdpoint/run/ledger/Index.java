@@ -92,7 +92,7 @@ public final class Index {
     }
 
     /** Most names have one record at most. */
-    public List<Id> find(Name name) {
+    public List<Id> find(LookupKey name) {
         return store.list(new IndexRange(name.prefix(), null, false, RECORDS_PER_NAME)).stream()
                 .map(Index::idOf)
                 .toList();

@@ -46,8 +46,8 @@ public record Policy(
     /** A thread's one due time, which serves as queue, lease, deadline, outbox and expiry. */
     OptionalLong dueAt(ThreadView thread) {
         if (!thread.exists() && !thread.hasNotices()) return OptionalLong.of(expiresAt(thread));
-        Turn turn = thread.head().turn();
-        Long noticesAt = thread.head().noticesAt();
+        Turn turn = thread.header().turn();
+        Long noticesAt = thread.header().noticesAt();
         Stream<Long> own;
         if (turn != null && turn.lease() != null) own = Stream.of(turn.lease().until());
         else if (thread.status() == RunStatus.INTERRUPTED)
@@ -62,6 +62,6 @@ public record Policy(
     /** When the thread is deleted, if it stays idle with no open question. One with no head is a tally, or a remnant. */
     public long expiresAt(ThreadView thread) {
         if (!thread.exists()) return thread.find(Doc.TALLY_EXPIRY).orElse(0L);
-        return thread.head().touchedAt() + (thread.isUnkept() ? UNKEPT_GRACE : retention).toMillis();
+        return thread.header().touchedAt() + (thread.isUnkept() ? UNKEPT_GRACE : retention).toMillis();
     }
 }

@@ -9,7 +9,6 @@ import dev.holdpoint.json.Digests;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Event;
 import dev.holdpoint.run.data.Failure;
-import dev.holdpoint.run.data.Head;
 import dev.holdpoint.run.data.Lease;
 import dev.holdpoint.run.data.LogPage;
 import dev.holdpoint.run.data.Notice;
@@ -19,6 +18,7 @@ import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.ThreadHeader;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Trace;
 import dev.holdpoint.run.data.Turn;
@@ -84,15 +84,15 @@ public final class ThreadDraft extends ThreadView {
         int firstTurn = Origin.drawFirstTurn(new SplittableRandom(nextVersion));
         var origin = new Origin(kind, owner, agent, now, firstTurn, parent == null ? null : parent.key());
         // A named thread can be made again over its tombstone, whose notices it then delivers.
-        Optional<Head> tombstone = find(Doc.HEAD).filter(Head::deleted);
-        int format = tombstone.map(Head::format).orElse(Format.FIRST);
-        Long noticesAt = tombstone.map(Head::noticesAt).orElse(null);
-        put(Doc.HEAD, new Head(format, origin, 0, 0, null, now, noticesAt, false));
+        Optional<ThreadHeader> tombstone = find(Doc.HEAD).filter(ThreadHeader::deleted);
+        int format = tombstone.map(ThreadHeader::format).orElse(Format.FIRST);
+        Long noticesAt = tombstone.map(ThreadHeader::noticesAt).orElse(null);
+        put(Doc.HEAD, new ThreadHeader(format, origin, 0, 0, null, now, noticesAt, false));
     }
 
     /** The thread is kept from now on, whatever its first caller asked. */
     public void keep() {
-        if (origin().kind() == Origin.Kind.UNKEPT) use(head().with(origin().as(Origin.Kind.IMPLIED)));
+        if (origin().kind() == Origin.Kind.UNKEPT) use(header().with(origin().as(Origin.Kind.IMPLIED)));
     }
 
     /** Undelivered notices stay behind under a tombstone, in the same commit, so that a crash cannot lose them. */
@@ -102,7 +102,7 @@ public final class ThreadDraft extends ThreadView {
             deleted = true;
             return;
         }
-        Head tombstone = head().tombstone();
+        ThreadHeader tombstone = header().tombstone();
         documents.clear();
         events.clear();
         entriesPut.clear();
@@ -127,21 +127,21 @@ public final class ThreadDraft extends ThreadView {
 
     /** Counts as use of the thread, which puts off its deletion. */
     public void touch() {
-        use(head());
+        use(header());
     }
 
-    private void use(Head changed) {
+    private void use(ThreadHeader changed) {
         put(Doc.HEAD, changed.touched(now));
     }
 
     /** Has the due time worked out again. */
     public void reschedule() {
-        put(Doc.HEAD, head());
+        put(Doc.HEAD, header());
     }
 
     public void append(StoredMessage message) {
-        put(Doc.message(head().messages()), message);
-        use(head().withOneMoreMessage());
+        put(Doc.message(header().messages()), message);
+        use(header().withOneMoreMessage());
     }
 
     public Turn turn() {
@@ -153,7 +153,7 @@ public final class ThreadDraft extends ThreadView {
     }
 
     public void update(Turn turn) {
-        use(head().with(turn));
+        use(header().with(turn));
     }
 
     public void update(Run run) {
@@ -182,7 +182,7 @@ public final class ThreadDraft extends ThreadView {
         var source = caller.map(by ->
                         new Turn.Source(by.owner().principal(), !by.owner().equals(origin().owner()), by.trace()))
                 .orElse(new Turn.Source("", true, Trace.NONE));
-        update(new Turn(run.lastTurn(), run.number(), now, head().messages(), source, log, Usage.NONE, lease, null));
+        update(new Turn(run.lastTurn(), run.number(), now, header().messages(), source, log, Usage.NONE, lease, null));
     }
 
     /** {@code wording} is said to people and not to the graph. */
@@ -211,7 +211,7 @@ public final class ThreadDraft extends ThreadView {
         var ending = new Turn.Ending(
                 status,
                 now,
-                head().messages(),
+                header().messages(),
                 open.stream().map(QuestionRecord::number).toList(),
                 failure,
                 told);
@@ -226,7 +226,7 @@ public final class ThreadDraft extends ThreadView {
     /** Otherwise the owner alone could have an approved action carried out twice. */
     private boolean repeatsWhatWasReserved(Question.Posed posed) {
         return posed.type().equals(RunContext.EFFECT_UNCONFIRMED)
-                && IntStream.range(0, head().questions())
+                && IntStream.range(0, header().questions())
                         .mapToObj(i -> find(Doc.question(origin().firstQuestion() + i)))
                         .flatMap(Optional::stream)
                         .anyMatch(earlier -> earlier.run() == run().number() && policy.needsApprover(earlier));
@@ -235,7 +235,7 @@ public final class ThreadDraft extends ThreadView {
     public QuestionRecord ask(String step, Question.Posed posed) {
         Run run = run();
         var question = new QuestionRecord(
-                origin().firstQuestion() + head().questions(),
+                origin().firstQuestion() + header().questions(),
                 run.number(),
                 run.agent(),
                 step,
@@ -244,9 +244,10 @@ public final class ThreadDraft extends ThreadView {
                 now,
                 policy.conditions(posed, now, repeatsWhatWasReserved(posed)),
                 null);
-        index(new Name(origin().owner(), Name.Kind.REFERENCE, question.reference()).entries(id.id(question.number())));
+        index(new LookupKey(origin().owner(), LookupKey.Kind.REFERENCE, question.reference())
+                .entries(id.id(question.number())));
         put(Doc.question(question.number()), question);
-        use(head().withOneMoreQuestion());
+        use(header().withOneMoreQuestion());
         index(Index.entries(this, question));
         announce(question, null);
         return question;
@@ -279,11 +280,11 @@ public final class ThreadDraft extends ThreadView {
         else put(Doc.OUTBOX, new Notice.Outbox(notices));
         put(
                 Doc.HEAD,
-                head().withNoticesAt(notices.stream()
+                header().withNoticesAt(notices.stream()
                         .map(Notice::dueAt)
                         .min(Comparator.naturalOrder())
                         .orElse(null)));
-        if (notices.isEmpty() && head().deleted()) deleted = true;
+        if (notices.isEmpty() && header().deleted()) deleted = true;
     }
 
     /** Adds to the latest turn's log. */

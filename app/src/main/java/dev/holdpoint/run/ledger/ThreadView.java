@@ -3,14 +3,14 @@ package dev.holdpoint.run.ledger;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.Event;
-import dev.holdpoint.run.data.Head;
 import dev.holdpoint.run.data.Notice;
 import dev.holdpoint.run.data.Origin;
 import dev.holdpoint.run.data.QuestionRecord;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.ThreadHeader;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.run.data.Turn;
 import java.util.ArrayList;
@@ -51,12 +51,15 @@ public class ThreadView {
     }
 
     public boolean exists() {
-        return documents.find(Doc.HEAD).filter(head -> !head.deleted()).isPresent();
+        return documents.find(Doc.HEAD).filter(header -> !header.deleted()).isPresent();
     }
 
     /** Whether any notice is undelivered, which can be so for a thread that was deleted. */
     public boolean hasNotices() {
-        return documents.find(Doc.HEAD).filter(head -> head.noticesAt() != null).isPresent();
+        return documents
+                .find(Doc.HEAD)
+                .filter(header -> header.noticesAt() != null)
+                .isPresent();
     }
 
     public boolean isVisibleTo(Caller caller) {
@@ -65,22 +68,22 @@ public class ThreadView {
 
     /** Another caller's thread is refused in the same words as one that does not exist. */
     public void requireVisible(Caller caller, String what) {
-        if (!isVisibleTo(caller)) throw Refusal.notFound(what);
+        if (!isVisibleTo(caller)) throw RequestException.notFound(what);
     }
 
-    public Head head() {
+    public ThreadHeader header() {
         return get(Doc.HEAD);
     }
 
     public Origin origin() {
-        return head().origin();
+        return header().origin();
     }
 
     /** Whether the thread is to go as soon as its run has ended. */
     public boolean isUnkept() {
         if (hasUnseenTurn()) return false;
         return origin().kind() == Origin.Kind.UNKEPT
-                || (origin().kind() == Origin.Kind.PASSING && head().questions() == 0);
+                || (origin().kind() == Origin.Kind.PASSING && header().questions() == 0);
     }
 
     /** Whether somebody else, or a deadline, has moved the run on since its owner last spoke. */
@@ -98,7 +101,7 @@ public class ThreadView {
     }
 
     public Optional<Turn> latestTurn() {
-        return Optional.ofNullable(head().turn());
+        return Optional.ofNullable(header().turn());
     }
 
     public Optional<Turn> findTurn(int number) {
@@ -147,7 +150,7 @@ public class ThreadView {
 
     /** How many messages the thread had at the end of the turn, or has now. */
     public int messagesAfter(Turn turn) {
-        return turn.ending() == null ? head().messages() : turn.ending().messages();
+        return turn.ending() == null ? header().messages() : turn.ending().messages();
     }
 
     /** The conversation as a graph sees it, among the first {@code count} messages. */

@@ -2,7 +2,7 @@ package dev.holdpoint.run.transition;
 
 import dev.holdpoint.run.data.Caller;
 import dev.holdpoint.run.data.QuestionRecord;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.ledger.Policy;
 import dev.holdpoint.run.ledger.ThreadDraft;
 import dev.holdpoint.run.ledger.ThreadView;
@@ -29,8 +29,8 @@ public final class Approvals {
 
     public static void require(ThreadDraft thread, QuestionRecord question) {
         if (mayAnswer(thread, question)) return;
-        throw new Refusal(
-                Refusal.Kind.FORBIDDEN,
+        throw new RequestException(
+                RequestException.Kind.FORBIDDEN,
                 "needs_approver",
                 "",
                 "Only an approver other than the person who asked may answer "

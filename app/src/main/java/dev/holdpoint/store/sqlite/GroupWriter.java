@@ -14,7 +14,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 
 /** The one thread that writes. All that queued up during a sync shares the next transaction, and so the next sync. */
 final class GroupWriter implements AutoCloseable {
-    private static final int LARGEST_GROUP = 512;
+    private static final int MAX_GROUP_SIZE = 512;
 
     /** After a group this large, the next waits a moment for company. One caller alone never makes such a group. */
     private static final int CROWD = 3;
@@ -66,7 +66,7 @@ final class GroupWriter implements AutoCloseable {
             while (true) {
                 group.add(queue.take());
                 if (crowded) Thread.sleep(GATHERING);
-                queue.drainTo(group, LARGEST_GROUP);
+                queue.drainTo(group, MAX_GROUP_SIZE);
                 crowded = group.size() >= CROWD;
                 write(group);
                 group.clear();

@@ -6,7 +6,7 @@ import java.util.SequencedMap;
 
 /** The versions of the threads that were last written, so that asking for one alone needs no query. */
 final class Versions {
-    private static final int MOST = 2_048;
+    private static final int MAX_COUNT = 2_048;
 
     private final SequencedMap<String, Entry> byThread = new LinkedHashMap<>();
 
@@ -15,7 +15,7 @@ final class Versions {
     /** The writer calls this, so the calls for one thread come in the order of its writes. */
     synchronized void writing(String thread, long version) {
         byThread.putLast(thread, new Entry(version, false));
-        if (byThread.size() > MOST) byThread.pollFirstEntry();
+        if (byThread.size() > MAX_COUNT) byThread.pollFirstEntry();
     }
 
     /** It does nothing if a later write has begun. */

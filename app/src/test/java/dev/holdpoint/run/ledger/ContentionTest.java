@@ -6,17 +6,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.engine.Capacity;
-import dev.holdpoint.engine.Courier;
 import dev.holdpoint.engine.Engine;
+import dev.holdpoint.engine.NoticeSender;
 import dev.holdpoint.engine.Observer;
 import dev.holdpoint.engine.Tasks;
 import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.MovedClock;
 import dev.holdpoint.rig.OneNode;
-import dev.holdpoint.run.Agents;
-import dev.holdpoint.run.Allowances;
-import dev.holdpoint.run.Door;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.RateLimits;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.RunStatus;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.store.Commit;
@@ -44,19 +44,24 @@ class ContentionTest {
         }
     };
 
-    private final Ledger ledger = new Ledger(
-            store, Policy.keeping(Engines.RETENTION), clock, _ -> {}, Ledger.Cache.OFF, new Backoff(waits::add));
+    private final ThreadRepository repository = new ThreadRepository(
+            store,
+            Policy.keeping(Engines.RETENTION),
+            clock,
+            _ -> {},
+            ThreadRepository.CacheMode.OFF,
+            new Backoff(waits::add));
 
     private void write(String name) {
-        ledger.change(id, List.of(), thread -> {
+        repository.change(id, List.of(), thread -> {
             thread.put(Doc.NAME, name);
             return true;
         });
     }
 
     private static void assertGivesUp(Runnable call) {
-        assertThatThrownBy(call::run).isInstanceOfSatisfying(Refusal.class, refusal -> {
-            assertThat(refusal.kind()).isEqualTo(Refusal.Kind.UNAVAILABLE);
+        assertThatThrownBy(call::run).isInstanceOfSatisfying(RequestException.class, refusal -> {
+            assertThat(refusal.kind()).isEqualTo(RequestException.Kind.UNAVAILABLE);
             assertThat(refusal.code()).isEqualTo("store_contention");
         });
     }
@@ -66,7 +71,7 @@ class ContentionTest {
         conflictsLeft.set(2);
         write("a");
         assertThat(waits).isEmpty();
-        assertThat(ledger.<String>read(id, List.of(), thread -> thread.get(Doc.NAME)))
+        assertThat(repository.<String>read(id, List.of(), thread -> thread.get(Doc.NAME)))
                 .isEqualTo("a");
     }
 
@@ -84,7 +89,7 @@ class ContentionTest {
     @Test
     void aReadThatIsAlwaysOvertakenGivesUp() {
         write("a");
-        assertGivesUp(() -> ledger.read(id, List.of(), thread -> {
+        assertGivesUp(() -> repository.read(id, List.of(), thread -> {
             write("b");
             return thread.get(Doc.NAME);
         }));
@@ -99,15 +104,15 @@ class ContentionTest {
             conflictsLeft.set(2 * Backoff.MAX_ATTEMPTS + 1);
             return Update.none();
         });
-        var agents = new Agents(List.of(agent), Map.of());
+        var agents = new AgentRegistry(List.of(agent), Map.of());
         var engine = new Engine(
-                ledger,
+                repository,
                 agents,
-                new Engine.Outside(TestRun::offline, Courier.NONE, Observer.NONE),
+                new Engine.Ports(TestRun::offline, NoticeSender.NONE, Observer.NONE),
                 new Tasks.OnVirtualThreads(),
                 Engines.LEASE,
                 new Capacity(1, 0));
-        var replica = new Engines.Replica(engine, Door.of(ledger, agents, engine, Allowances.DEFAULT));
+        var replica = new Engines.Replica(engine, EngineApi.of(repository, agents, engine, RateLimits.DEFAULT));
 
         replica.await(replica.start("custom", "go"), RunStatus.COMPLETE);
         assertThat(visits).hasValue(1);

@@ -9,11 +9,11 @@ import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
-import dev.holdpoint.run.data.Head;
 import dev.holdpoint.run.data.Owner;
 import dev.holdpoint.run.data.QuestionRecord;
 import dev.holdpoint.run.data.Run;
 import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.ThreadHeader;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.store.MemoryStore;
 import java.io.IOException;
@@ -36,7 +36,7 @@ class StoredKeysTest {
 
     @Test
     void indexPaths() throws IOException {
-        ThreadView thread = threadWith(golden("head", Head.class));
+        ThreadView thread = threadWith(golden("head", ThreadHeader.class));
         String run = "/running/clerk/18bcfe56800" + THREAD.key() + "00000065";
         String question = "/answered/clerk/tool_approval/18bcfe56990" + THREAD.key() + "40000065";
 
@@ -49,7 +49,7 @@ class StoredKeysTest {
         assertThat(Index.entriesOfSpending(THREAD)).containsExactly("s/" + THREAD.key() + "00000000");
 
         String anonymous = "{'origin': {'owner': {'principal': '', 'user': ''}}}";
-        ThreadView unowned = threadWith(Encoding.decode(Json.bytes(Api.json(anonymous)), Head.class));
+        ThreadView unowned = threadWith(Encoding.decode(Json.bytes(Api.json(anonymous)), ThreadHeader.class));
         assertThat(Index.entries(unowned, golden("r1", Run.class), RunStatus.RUNNING))
                 .containsExactly("r/-" + run);
     }
@@ -64,8 +64,8 @@ class StoredKeysTest {
             RATE,            bf065b71592948f7add24e74
             SPENDING,        4a9428ff51f7445da38fc132
             """)
-    void threadsThatAreFoundByName(Name.Kind kind, String key) {
-        var name = new Name(ALICE, kind, "orders");
+    void threadsThatAreFoundByName(LookupKey.Kind kind, String key) {
+        var name = new LookupKey(ALICE, kind, "orders");
 
         assertThat(name.thread().key()).isEqualTo(key);
         assertThat(name.entries(THREAD.id(101))).containsExactly("n/" + key + "/" + THREAD.key() + "00000065");
@@ -113,9 +113,9 @@ class StoredKeysTest {
         }
     }
 
-    private static ThreadView threadWith(Head head) {
+    private static ThreadView threadWith(ThreadHeader header) {
         Documents documents = Documents.absent(new MemoryStore(InstantSource.system()), THREAD.key());
-        documents.put(Doc.HEAD, head);
+        documents.put(Doc.HEAD, header);
         return new ThreadView(THREAD, documents);
     }
 

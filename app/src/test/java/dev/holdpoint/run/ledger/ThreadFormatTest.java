@@ -9,7 +9,7 @@ import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import dev.holdpoint.json.SinceFormat;
 import dev.holdpoint.run.data.Origin;
 import dev.holdpoint.run.data.Owner;
-import dev.holdpoint.run.data.Refusal;
+import dev.holdpoint.run.data.RequestException;
 import dev.holdpoint.run.data.ThreadId;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Format;
@@ -34,7 +34,7 @@ class ThreadFormatTest {
     private static final Fields NEW = new Fields("old", "new", 0, false, List.of());
 
     private final Store store = new MemoryStore(InstantSource.system());
-    private final Ledger ledger = replica();
+    private final ThreadRepository repository = replica();
     private final ThreadId id = ThreadId.random();
 
     record Fields(
@@ -173,15 +173,15 @@ class ThreadFormatTest {
                 OptionalLong.empty(),
                 false));
 
-        assertThatThrownBy(() -> ledger.read(id, List.of(), thread -> thread.find(DOC)))
-                .isInstanceOf(Refusal.class)
+        assertThatThrownBy(() -> repository.read(id, List.of(), thread -> thread.find(DOC)))
+                .isInstanceOf(RequestException.class)
                 .hasMessageContaining("newer Holdpoint, in format " + (Format.CURRENT + 1));
         assertThatThrownBy(() -> change(ThreadDraft::delete)).hasMessageContaining("newer Holdpoint");
         assertThat(store.read(id.key(), List.of()).version()).isEqualTo(7);
     }
 
-    private Ledger replica() {
-        return new Ledger(store, Policy.keeping(Duration.ofDays(1)), store.clock(), _ -> {});
+    private ThreadRepository replica() {
+        return new ThreadRepository(store, Policy.keeping(Duration.ofDays(1)), store.clock(), _ -> {});
     }
 
     private void create(ThreadDraft thread) {
@@ -189,7 +189,7 @@ class ThreadFormatTest {
     }
 
     private void change(Consumer<ThreadDraft> transition) {
-        var _ = ledger.change(id, List.of(), thread -> {
+        var _ = repository.change(id, List.of(), thread -> {
             transition.accept(thread);
             return true;
         });
@@ -197,8 +197,8 @@ class ThreadFormatTest {
 
     /** Checks both the writer's cache and the store. */
     private void assertFormat(int expected) {
-        for (Ledger reader : List.of(ledger, replica())) {
-            assertThat(reader.read(id, List.of(), ThreadView::head).format()).isEqualTo(expected);
+        for (ThreadRepository reader : List.of(repository, replica())) {
+            assertThat(reader.read(id, List.of(), ThreadView::header).format()).isEqualTo(expected);
         }
     }
 }

@@ -1,0 +1,12 @@
+package dev.holdpoint.http;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.run.data.RequestException;
+
+/** How a protocol says no. */
+public interface ErrorFormat {
+    /** The status for {@link RequestException.Kind#INVALID}, on which protocols differ. */
+    int invalidStatus();
+
+    JsonNode body(RequestContext call, int status, RequestException refusal);
+}

@@ -1,0 +1,253 @@
+package dev.holdpoint.http;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.auth.SignIn;
+import dev.holdpoint.auth.Visitors;
+import dev.holdpoint.config.HttpSettings;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.Idempotency;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Page;
+import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.run.data.Trace;
+import io.javalin.http.Context;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.Function;
+import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
+import org.eclipse.jetty.util.BufferUtil;
+import org.jspecify.annotations.Nullable;
+
+/** One request and its reply. */
+public final class RequestContext {
+    private static final int DEFAULT_PAGE = 20;
+    private static final int MAX_PAGE_SIZE = 100;
+    private static final int MAX_KEY_LENGTH = 255;
+
+    private final Context context;
+    private final HttpSettings settings;
+    private final Map<String, String> sources = new HashMap<>();
+    private @Nullable JsonNode body;
+    private @Nullable Caller caller;
+    private Runnable beforeReplyEnds = () -> {};
+
+    RequestContext(Context context, HttpSettings settings) {
+        this.context = context;
+        this.settings = settings;
+    }
+
+    void signIn(SignIn signIn, Route.Audience audience) {
+        var trace = new Trace(requestId(), RequestIds.traceparent(context).orElse(null));
+        if (audience == Route.Audience.VISITORS && signIn.isVisit(this::header)) {
+            String secret = header(Visitors.HEADER).orElseGet(Visitors::newSecret);
+            caller = signIn.visitorOf(secret, Addresses.of(context), trace);
+            setHeader(Visitors.HEADER, secret);
+        } else {
+            caller = signIn.callerOf(this::header, trace);
+        }
+    }
+
+    void beforeReplyEnds(Runnable action) {
+        beforeReplyEnds = action;
+    }
+
+    /** An open route has none. */
+    public Caller caller() {
+        return requireNonNull(caller);
+    }
+
+    /** A JSON object, or a refusal. */
+    public JsonField body() {
+        var field = new JsonField("", json());
+        var _ = field.object();
+        return field;
+    }
+
+    /** Like {@link #body}, where no body stands for an empty one. */
+    public JsonField bodyOrEmpty() {
+        return json().isMissingNode() ? new JsonField("", Json.object()) : body();
+    }
+
+    private JsonNode json() {
+        if (body == null)
+            body = (caller != null && caller.visitor() != null
+                            ? Bodies.OF_VISITORS
+                            : new Bodies(settings.maxBody(), "HOLDPOINT_MAX_BODY"))
+                    .read(context.req());
+        return body;
+    }
+
+    /** A missing node if the body has not been read, or could not be. */
+    public JsonNode bodySoFar() {
+        return requireNonNullElse(body, MissingNode.getInstance());
+    }
+
+    /** Which part of the request a field was read from. */
+    String sourceOf(String field) {
+        return sources.getOrDefault(field, "body");
+    }
+
+    public String path(String name) {
+        return context.pathParam(name);
+    }
+
+    public Id pathId(String name, String what) {
+        return Id.parse(path(name)).orElseThrow(() -> RequestException.notFound(what));
+    }
+
+    public Optional<String> query(String name) {
+        sources.put(name, "query");
+        return Optional.ofNullable(context.queryParam(name)).map(String::strip).filter(value -> !value.isEmpty());
+    }
+
+    public Optional<String> header(String name) {
+        sources.put(name, "header");
+        return Optional.ofNullable(context.header(name)).map(String::strip).filter(value -> !value.isEmpty());
+    }
+
+    public OptionalInt queryNumber(String name, int min, int max) {
+        return number(name, query(name), min, max);
+    }
+
+    public OptionalInt headerNumber(String name, int min, int max) {
+        return number(name, header(name), min, max);
+    }
+
+    private static OptionalInt number(String name, Optional<String> text, int min, int max) {
+        if (text.isEmpty()) return OptionalInt.empty();
+        JsonNode value = Json.parse(text.get()).orElse(NullNode.getInstance());
+        return OptionalInt.of((int) new JsonField(name, value).whole(min, max));
+    }
+
+    /** The enum's constant that the parameter names, in any letter case. */
+    public <E extends Enum<E>> Optional<E> queryChoice(String name, Class<E> type) {
+        return query(name)
+                .map(text -> Arrays.stream(type.getEnumConstants())
+                        .filter(value -> value.name().equalsIgnoreCase(text))
+                        .findFirst()
+                        .orElseThrow(() -> RequestException.invalid(
+                                name, name + " must be one of " + Json.text(type.getEnumConstants()) + ".")));
+    }
+
+    /** By the parameter {@code order}. */
+    public boolean descending(boolean fallback) {
+        return queryChoice("order", Order.class).map(Order.DESC::equals).orElse(fallback);
+    }
+
+    private enum Order {
+        ASC,
+        DESC
+    }
+
+    public int limit() {
+        return queryNumber("limit", 1, MAX_PAGE_SIZE).orElse(DEFAULT_PAGE);
+    }
+
+    public @Nullable Id afterId() {
+        return query("after")
+                .map(text -> Id.parse(text)
+                        .orElseThrow(() ->
+                                RequestException.invalid("after", "after must be the last_id of the page before.")))
+                .orElse(null);
+    }
+
+    public @Nullable Idempotency idempotency() {
+        return header("Idempotency-Key")
+                .map(key -> idempotency(new JsonField("Idempotency-Key", TextNode.valueOf(key)).text(MAX_KEY_LENGTH)))
+                .orElse(null);
+    }
+
+    /** The order of a JSON object's members and its white space do not make a request a different one. */
+    public Idempotency idempotency(String key) {
+        return new Idempotency(
+                key, Digests.of(route(), Json.sorted(bodyOrEmpty().json())).substring(0, 32));
+    }
+
+    /** The path, without a prefix that only names the API's version. */
+    public String route() {
+        return context.path().replaceFirst("^(/openai)?/v1(?=/)", "");
+    }
+
+    /** Where others reach this server, with no slash at its end. */
+    public String baseUrl() {
+        return settings.publicUrl()
+                .map(url -> url.toString().replaceFirst("/+$", ""))
+                .orElseGet(() -> {
+                    boolean secure = header("X-Forwarded-Proto")
+                            .filter(scheme -> scheme.regionMatches(true, 0, "https", 0, 5))
+                            .isPresent();
+                    return (secure ? "https://" : "http://") + header("Host").orElse("localhost");
+                });
+    }
+
+    public String requestId() {
+        return requireNonNullElse(context.res().getHeader(RequestIds.HEADER), "");
+    }
+
+    /** Whether the client has closed its connection. Ask only once the body is read. */
+    public boolean clientHasGone() {
+        var connection = ServletContextRequest.getServletContextRequest(context.req())
+                .getConnectionMetaData()
+                .getConnection();
+        try {
+            // A read that finds a byte has taken it from a pipelined request, so that connection is given up too.
+            if (connection.getEndPoint().fill(BufferUtil.allocate(1)) == 0) return false;
+        } catch (IOException reset) {
+            // It has gone, and less politely.
+        }
+        connection.getEndPoint().close();
+        return true;
+    }
+
+    public void setHeader(String name, String value) {
+        context.header(name, value);
+    }
+
+    public void reply(Object json) throws IOException {
+        reply(200, "application/json", Json.bytes(json));
+    }
+
+    /** Replies with {@code {data, has_more, last_id}}. Each item has an {@code id}. */
+    public <T> void replyWithPage(Page<T> page, Function<T, ObjectNode> shape) throws IOException {
+        reply(pageOf(page, shape));
+    }
+
+    public static <T> ObjectNode pageOf(Page<T> page, Function<T, ObjectNode> shape) {
+        ObjectNode list = Json.object();
+        ArrayNode data =
+                list.putArray("data").addAll(page.items().stream().map(shape).toList());
+        return list.put("has_more", page.hasMore())
+                .set("last_id", data.path(data.size() - 1).get("id"));
+    }
+
+    public void reply(int status, String type, byte[] bytes) throws IOException {
+        beforeReplyEnds.run();
+        context.res().setStatus(status);
+        context.res().setContentType(type);
+        context.res().setContentLength(bytes.length);
+        context.res().getOutputStream().write(bytes);
+    }
+
+    /** A browser blocks a script from another origin if its 304 has another type. */
+    public void replyNotModified(String type) {
+        context.status(304).contentType(type);
+    }
+
+    public EventStream stream() throws IOException {
+        return new EventStream(context.res(), settings.heartbeat(), beforeReplyEnds);
+    }
+}

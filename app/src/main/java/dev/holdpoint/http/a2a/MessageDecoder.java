@@ -1,0 +1,99 @@
+package dev.holdpoint.http.a2a;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.http.JsonField;
+import dev.holdpoint.http.RequestContext;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.ChatInput;
+import dev.holdpoint.run.ChatTarget;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.Idempotency;
+import dev.holdpoint.run.TurnAdmission;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Origin;
+import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.transition.Answer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a message into a turn. */
+record MessageDecoder(EngineApi services, RequestContext call, Optional<String> agent, String fallback) {
+    private static final int MAX_CONTEXT_LENGTH = 256;
+    /** A shorter message id is a counter or an example's, and says nothing of whether two messages are one. */
+    private static final int UNIQUE_ID = 20;
+
+    TurnAdmission.Accepted accept(JsonField params) {
+        JsonField message = params.get("message");
+        var _ = message.object();
+        var texts = new ArrayList<String>();
+        ObjectNode data = Json.object();
+        for (JsonField part : message.get("parts").items()) {
+            if (part.get("text").isGiven()) texts.add(part.get("text").text());
+            else if (part.get("data").isGiven()) data.setAll(part.get("data").object());
+            else throw new RpcError(RpcError.CONTENT_TYPE, part.path() + " must be text or data.");
+        }
+        String text = String.join("\n", texts);
+        if (Text.isBlank(text) && data.isEmpty()) throw message.get("parts").wrong("must hold text or data");
+
+        ObjectNode metadata = Json.object();
+        Stream.of(params, message)
+                .flatMap(holder -> holder.get("metadata").optional().stream())
+                .forEach(given -> metadata.setAll(given.object()));
+        Id question = new JsonField("params.message", metadata.deepCopy().setAll(data))
+                .get("question_id")
+                .optionalId("question here")
+                .orElse(null);
+        List<Answer> answers = question == null
+                ? List.of()
+                : List.of(new Answer(question, data.optional("value").orElse(TextNode.valueOf(text))));
+        String words = Text.isBlank(text) ? data.path("value").asText() : text;
+        var input = new ChatInput(
+                words.isEmpty() ? List.of() : List.of(new Message.User(words)),
+                answers,
+                new ChatInput.Start(agent, fallback, metadata, data),
+                ModelOptions.NONE,
+                Origin.Kind.OPENED,
+                null);
+        return services.chats().send(call.caller(), place(message, question), input, idempotency(message));
+    }
+
+    private ChatTarget place(JsonField message, @Nullable Id question) {
+        Optional<String> context = message.get("contextId")
+                .optionalText()
+                .map(_ -> message.get("contextId").text(MAX_CONTEXT_LENGTH));
+        Optional<ThreadId> thread = context.map(this::threadOf);
+        Optional<Id> task = message.get("taskId").optionalId("task");
+        if (task.isEmpty()) {
+            if (context.isPresent()) return new ChatTarget.Conversation(thread.orElseThrow(), context.get());
+            return question == null ? new ChatTarget.Fresh() : new ChatTarget.AtQuestion(question);
+        }
+        var _ = services.chatReader().ofRun(call.caller(), task.get());
+        if (thread.filter(named -> !named.equals(task.get().thread())).isPresent())
+            throw message.get("contextId").wrong("is not the context of that task");
+        return new ChatTarget.InRun(task.get());
+    }
+
+    ThreadId threadOf(String context) {
+        return services.threadReader().conversationNamed(call.caller(), context, ThreadId.parse(context));
+    }
+
+    /** The JSON-RPC id is left out, since a client gives a repeated request a new one. */
+    private @Nullable Idempotency idempotency(JsonField message) {
+        String digest = Digests.of(call.route(), Json.sorted(message.json())).substring(0, 32);
+        return call.header("Idempotency-Key")
+                .or(() -> message.get("messageId")
+                        .optionalText()
+                        .filter(id -> id.length() >= UNIQUE_ID)
+                        .map(_ -> "A2A " + digest))
+                .map(key -> new Idempotency(key, digest))
+                .orElse(null);
+    }
+}

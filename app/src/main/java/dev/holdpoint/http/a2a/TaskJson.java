@@ -1,0 +1,117 @@
+package dev.holdpoint.http.a2a;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Grounds;
+import dev.holdpoint.http.WireJson;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.ChatReader;
+import dev.holdpoint.run.data.Failure;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Turn;
+import java.util.ArrayList;
+import java.util.List;
+
+/** One run as a task. Each turn's reply is an artifact, and a question is the message of its status too. */
+record TaskJson(Dialect dialect, ChatReader.RunTurns talk) {
+    ObjectNode task(int historyLength, boolean withArtifacts) {
+        ObjectNode task =
+                dialect.object("task").put("id", talk.run().toString()).put("contextId", talk.conversation());
+        task.set("status", status());
+        if (withArtifacts) {
+            ArrayNode artifacts = task.putArray("artifacts");
+            talk.turns().stream()
+                    .filter(said ->
+                            said.turn().ending() != null && !said.reply().isEmpty())
+                    .forEach(said -> artifacts.add(artifact(said.id(), said.reply(), said.grounds())));
+        }
+        var history = new ArrayList<ObjectNode>();
+        for (ChatReader.TurnText said : talk.turns()) {
+            if (!said.userText().isEmpty()) history.add(message("user", said.id(), said.userText()));
+            if (!said.reply().isEmpty()) history.add(message("agent", said.id(), said.reply()));
+        }
+        if (historyLength > 0)
+            task.putArray("history")
+                    .addAll(history.subList(Math.max(0, history.size() - historyLength), history.size()));
+        return task;
+    }
+
+    /** The task as it stood when this turn began, for a stream that goes on to give the whole turn. */
+    ObjectNode taskDuring(Id turn) {
+        var turns = new ArrayList<>(upTo(turn).talk().turns());
+        ChatReader.TurnText current = turns.removeLast();
+        turns.add(new ChatReader.TurnText(
+                current.id(), current.turn().asBegun(), current.userText(), "", "", Grounds.NONE, List.of()));
+        return new TaskJson(dialect, new ChatReader.RunTurns(talk.run(), talk.conversation(), turns))
+                .task(Integer.MAX_VALUE, true);
+    }
+
+    TaskJson upTo(Id turn) {
+        return new TaskJson(
+                dialect,
+                new ChatReader.RunTurns(
+                        talk.run(),
+                        talk.conversation(),
+                        talk.turns().stream()
+                                .filter(said -> said.id().number() <= turn.number())
+                                .toList()));
+    }
+
+    ObjectNode statusUpdate() {
+        ObjectNode update = about("status-update").set("status", status());
+        return dialect.oneOf("statusUpdate", dialect == Dialect.V03 ? update.put("final", true) : update);
+    }
+
+    /** Text that is not appended replaces the artifact, which is how a reply starts again. */
+    ObjectNode artifactUpdate(Id turn, String text, Grounds grounds, boolean append, boolean last) {
+        return dialect.oneOf(
+                "artifactUpdate",
+                about("artifact-update")
+                        .put("append", append)
+                        .put("lastChunk", last)
+                        .set("artifact", artifact(turn, text, grounds)));
+    }
+
+    private ObjectNode status() {
+        ChatReader.TurnText latest = talk.turns().getLast();
+        Turn turn = latest.turn();
+        ObjectNode status = Json.object()
+                .put("state", dialect.state(turn.status()))
+                .put("timestamp", WireJson.time(turn.changedAt()));
+        String words = turn.failure().map(Failure::message).orElse(latest.reply());
+        if (turn.ending() == null || words.isEmpty()) return status;
+        ObjectNode message = message("agent", latest.id(), words);
+        if (!latest.asked().isEmpty()) {
+            message.putObject("metadata")
+                    .put(
+                            "question_id",
+                            talk.run()
+                                    .thread()
+                                    .id(latest.asked().getFirst().number())
+                                    .toString())
+                    .set("questions", WireJson.questions(talk.run().thread(), latest.asked()));
+        }
+        return status.set("message", message);
+    }
+
+    private ObjectNode message(String role, Id turn, String text) {
+        return about("message")
+                .put("messageId", turn + "-" + role)
+                .put("role", dialect.role(role))
+                .set("parts", parts(text));
+    }
+
+    private ObjectNode artifact(Id turn, String text, Grounds grounds) {
+        ObjectNode artifact = Json.object().put("artifactId", turn.toString()).put("name", "reply");
+        if (!grounds.isEmpty()) artifact.set("metadata", WireJson.grounds(grounds));
+        return artifact.set("parts", parts(text));
+    }
+
+    private ArrayNode parts(String text) {
+        return Json.array().add(dialect.object("text").put("text", text));
+    }
+
+    private ObjectNode about(String kind) {
+        return dialect.object(kind).put("taskId", talk.run().toString()).put("contextId", talk.conversation());
+    }
+}

@@ -1,0 +1,134 @@
+package dev.holdpoint.http.openai;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.http.JsonField;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.run.transition.Answer;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Gathers a request's messages in order, and notes the pause that they lead up to. */
+public final class MessageParser {
+    /** An item's id has one byte for a call's place in its message. */
+    private static final int MAX_CALLS = 255;
+
+    private final List<Message> messages = new ArrayList<>();
+    private final Map<Id, Answer> answers = new LinkedHashMap<>();
+    private Optional<String> reference = Optional.empty();
+
+    /** An object with a role and content. */
+    public void addMessage(JsonField message) {
+        JsonField content = message.get("content");
+        String role = message.get("role").keyword("user");
+        switch (role) {
+            case "user" -> {
+                Content read = Content.of(content);
+                add(new Message.User(read.text(), read.images()));
+            }
+            case "system", "developer" -> add(new Message.Instruction(Content.textOf(content)));
+            case "assistant" -> add(new Message.Assistant(Content.textOf(content)));
+            default -> throw message.get("role").wrong("must be user, assistant, system or developer");
+        }
+    }
+
+    public void add(Message message) {
+        if (message instanceof Message.Assistant assistant) {
+            if (!Text.isBlank(assistant.text())) {
+                agentSpoke(References.in(assistant.text()));
+                messages.add(new Message.Assistant(assistant.text()));
+            }
+            assistant.toolCalls().forEach(this::addCall);
+        } else if (message instanceof Message.ToolResult
+                || !Text.isBlank(message.text())
+                || (message instanceof Message.User user && !user.images().isEmpty())) {
+            messages.add(message);
+            // What a person adds after an answer is part of it, and may take it back.
+            if (message instanceof Message.User)
+                answers.replaceAll((question, answer) -> new Answer(
+                        question,
+                        TextNode.valueOf(answer.value().asText() + "\n\n" + message.text()),
+                        answer.comment()));
+        }
+    }
+
+    /** Calls that follow each other, or the agent's text, were one reply. */
+    private void addCall(Message.ToolCall call) {
+        agentSpoke(Optional.empty());
+        boolean joins = !messages.isEmpty()
+                && messages.getLast() instanceof Message.Assistant
+                && messages.getLast().toolCalls().size() < MAX_CALLS;
+        Message reply = joins ? messages.removeLast() : new Message.Assistant("");
+        messages.add(new Message.Assistant(
+                reply.text(),
+                Stream.concat(reply.toolCalls().stream(), Stream.of(call)).toList()));
+    }
+
+    /** An object with a function's name and arguments. */
+    public void addCall(JsonField id, JsonField function) {
+        JsonField arguments = function.get("arguments");
+        addCall(new Message.ToolCall(
+                id.nonBlankText(),
+                function.get("name").nonBlankText(),
+                arguments.json().isObject()
+                        ? Json.text(arguments.json())
+                        : arguments.optionalText().orElse("{}")));
+    }
+
+    /** Answers from before this are history. */
+    private void agentSpoke(Optional<String> held) {
+        reference = held;
+        answers.clear();
+    }
+
+    public void forgetAnswerTo(Id question) {
+        answers.remove(question);
+    }
+
+    public void answer(Id question, JsonNode value, @Nullable String comment) {
+        Answer earlier = answers.put(question, new Answer(question, value, comment));
+        if (earlier != null && !earlier.value().equals(value))
+            throw RequestException.invalid(
+                    "input", "input has two different answers to the question " + question + ".");
+    }
+
+    /** Without the marks of references. */
+    public List<Message> messages() {
+        return messages.stream()
+                .map(message -> message instanceof Message.Assistant ? message.mapText(References::without) : message)
+                .toList();
+    }
+
+    public List<Message> messagesAsSent() {
+        return List.copyOf(messages);
+    }
+
+    public List<Answer> answers() {
+        return List.copyOf(answers.values());
+    }
+
+    /** Whether the agent's last message puts a question. */
+    public boolean endsInPause() {
+        return reference.isPresent();
+    }
+
+    /** The question that an answer names, or else the one whose reference the agent's last message holds. */
+    public Optional<Id> question(EngineApi services, Caller caller) {
+        Optional<Id> named = answers.keySet().stream().findFirst();
+        if (named.isPresent()
+                && services.threadReader().question(caller, named.get()).isEmpty()) throw References.unknown();
+        return named.or(() -> reference.map(held ->
+                services.threadReader().questionWithReference(caller, held).orElseThrow(References::unknown)));
+    }
+}

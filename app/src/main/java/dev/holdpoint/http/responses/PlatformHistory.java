@@ -1,0 +1,90 @@
+package dev.holdpoint.http.responses;
+
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.http.openai.MessageParser;
+import dev.holdpoint.run.ChatTarget;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.StoredMessage;
+import dev.holdpoint.run.data.ThreadId;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Reads the messages that the platform's storage holds and ours does not. If it fails, the turn goes on without them. */
+record PlatformHistory(EngineApi services, PlatformStorage storage) {
+    private static final Logger LOG = LoggerFactory.getLogger(PlatformHistory.class);
+
+    /** All of a conversation that is new here, or else what was added to it since its last turn. */
+    List<Message> missingFrom(
+            Caller caller, ChatTarget.Conversation conversation, MessageParser input, boolean stored) {
+        ThreadId thread = conversation.thread();
+        // That branch began with these messages, and would now read them as its answer.
+        if (!stored && services.chats().pausedBranchOf(caller, thread).isPresent()) return List.of();
+        List<StoredMessage> held =
+                services.threadReader().messages(caller, thread).orElse(List.of());
+        try {
+            List<String> ids = storage.conversationItemIds(caller, conversation.name());
+            return read(caller, unread(ids, thread, held, input)).messages();
+        } catch (IOException e) {
+            warn(conversation.name(), e);
+            return List.of();
+        }
+    }
+
+    /** Empty if the platform does not know the response either, or if it ended in a question. */
+    Optional<List<Message>> upTo(Caller caller, String response) {
+        try {
+            List<String> ids = storage.chainItemIds(caller, response);
+            return Optional.of(read(caller, ids))
+                    .filter(chain -> !ids.isEmpty() && !chain.endsInPause())
+                    .map(MessageParser::messages);
+        } catch (IOException e) {
+            warn(response, e);
+            return Optional.of(List.of());
+        }
+    }
+
+    /** Our items' ids name their thread, so the last of them marks how far the platform's list has been read. */
+    private static List<String> unread(
+            List<String> ids, ThreadId thread, List<StoredMessage> held, MessageParser input) {
+        List<Items.Item> items = Items.of(thread, held);
+        if (items.isEmpty()) return ids;
+        List<String> added = ids.reversed().stream()
+                .takeWhile(id -> Ids.Item.parse(id)
+                        .filter(item -> item.thread().equals(thread))
+                        .isEmpty())
+                .toList()
+                .reversed();
+        List<Items.Item> latest = List.of(items.getLast());
+        if (added.isEmpty()
+                || ids.stream().anyMatch(id -> Items.find(latest, id).isPresent())) return added;
+        // Our last turn is not in the list, so it may have read these already, and an old "yes" must not count twice.
+        boolean asked = items.getLast().positions().stream()
+                .anyMatch(position -> held.get(position).reference() != null);
+        List<String> taken = asked || !input.messages().isEmpty() ? List.of() : List.of(added.getLast());
+        if (taken.size() < added.size())
+            LOG.warn(
+                    "The platform's copy of the thread {} lacks its last turn, so {} items there were not read.",
+                    thread,
+                    added.size() - taken.size());
+        return taken;
+    }
+
+    private MessageParser read(Caller caller, List<String> ids) throws IOException {
+        return InputItems.readHistory(
+                services,
+                caller,
+                ids.isEmpty() ? List.of() : storage.items(caller, ids),
+                item -> LOG.warn(
+                        "An item of the type {} in the platform's history cannot be given to an agent, and is left out.",
+                        Text.shorten(item.path("type").toString(), 80)));
+    }
+
+    private static void warn(String id, IOException cause) {
+        LOG.warn("The history of {} could not be read, and the turn goes on without it. {}", id, cause.getMessage());
+    }
+}

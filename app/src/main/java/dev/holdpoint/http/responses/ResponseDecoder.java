@@ -1,0 +1,205 @@
+package dev.holdpoint.http.responses;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.config.ResponsesSettings;
+import dev.holdpoint.http.JsonField;
+import dev.holdpoint.http.RequestContext;
+import dev.holdpoint.http.openai.AgentChoice;
+import dev.holdpoint.http.openai.MessageParser;
+import dev.holdpoint.http.openai.Options;
+import dev.holdpoint.http.openai.Unsupported;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.run.ChatInput;
+import dev.holdpoint.run.ChatTarget;
+import dev.holdpoint.run.EngineApi;
+import dev.holdpoint.run.Idempotency;
+import dev.holdpoint.run.ThreadReader;
+import dev.holdpoint.run.TurnAdmission;
+import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.Origin;
+import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.run.data.ResponseRecord;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.ThreadId;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the body of {@code POST /responses} into a turn. */
+record ResponseDecoder(
+        EngineApi services, AgentChoice choice, ResponsesSettings settings, Optional<PlatformHistory> history) {
+    private static final String PREVIOUS = "previous_response_id";
+    private static final String ID_HEADER = "x-agent-response-id";
+    private static final int SESSION_ID_LENGTH = 63;
+
+    /** The fields that say what the input follows, and what the response is to be called. */
+    private record Links(Optional<String> name, Optional<String> previous, Optional<String> conversation) {
+        static Links of(RequestContext call, JsonField body) {
+            JsonField conversation = body.get("conversation");
+            return new Links(
+                    call.header(ID_HEADER)
+                            .flatMap(id -> Ids.given(new JsonField(ID_HEADER, TextNode.valueOf(id))))
+                            .or(() -> Ids.given(body.get("response_id"))),
+                    body.get(PREVIOUS).optionalText().map(Text::trim),
+                    Ids.given(conversation.json().isTextual() ? conversation : conversation.get("id")));
+        }
+
+        String partition() {
+            return name.or(this::previous)
+                    .or(this::conversation)
+                    .map(Ids::partitionOf)
+                    .orElseGet(Ids::newPartition);
+        }
+    }
+
+    /** {@code maxInput} is how many of the turn's input messages, counted from the last, came in the request itself. */
+    record Created(TurnAdmission.Accepted accepted, int maxInput) {}
+
+    /** Where the input goes, and the messages before it that only the platform's storage holds. */
+    private record Context(ChatTarget target, List<Message> earlier) {}
+
+    Created accept(RequestContext call) {
+        JsonField body = call.body();
+        Links links = Links.of(call, body);
+        ObjectNode metadata = Options.metadata(body.get("metadata"));
+        ModelOptions options = Options.of(body);
+        ChatInput.Start start = choice.start(body, metadata);
+        ResponseRecord envelope = envelope(body, links, Echo.of(body, options, metadata));
+        MessageParser parser = InputItems.read(services, call.caller(), body.get("input"));
+        Context context = context(call.caller(), links, parser, envelope.stored());
+        if (context.target() instanceof ChatTarget.Fresh
+                && links.previous().isEmpty()
+                && !body.get("input").isGiven()
+                && start.inputs().isEmpty()
+                && options.instructions() == null) {
+            throw body.get("input").wrong("is required");
+        }
+        var input = new ChatInput(
+                Stream.concat(context.earlier().stream(), parser.messages().stream())
+                        .toList(),
+                parser.answers(),
+                start,
+                options,
+                envelope.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT,
+                envelope);
+        return new Created(
+                services.chats().send(call.caller(), context.target(), input, idempotency(call, links)),
+                context.earlier().isEmpty()
+                        ? Integer.MAX_VALUE
+                        : parser.messages().size());
+    }
+
+    /** An id that the caller chose can name only one response, so it serves as a key. */
+    private static @Nullable Idempotency idempotency(RequestContext call, Links links) {
+        Idempotency given = call.idempotency();
+        return given != null
+                ? given
+                : links.name()
+                        .map(name -> call.idempotency(ID_HEADER + " " + name))
+                        .orElse(null);
+    }
+
+    private Context context(Caller caller, Links links, MessageParser parser, boolean stored) {
+        Optional<ChatTarget.Conversation> conversation = links.conversation()
+                .map(name -> new ChatTarget.Conversation(
+                        services.threadReader().conversationNamed(caller, name, Ids.threadIn(name)), name));
+        Optional<ThreadId> thread = conversation.map(ChatTarget.Conversation::thread);
+        if (links.previous().isPresent()) {
+            String id = links.previous().get();
+            Optional<ThreadReader.StoredResponse> previous =
+                    new Responses(services.threadReader()).find(caller, id, PREVIOUS);
+            if (previous.isEmpty()) return afterUnknown(caller, id, conversation, parser);
+            boolean paused = previous.get().turn().status() == RunStatus.INTERRUPTED;
+            if (!previous.get().envelope().stored() && !paused) throw Responses.notFound(id, PREVIOUS);
+            requireIn(thread, caller, previous.get().id(), PREVIOUS);
+            return new Context(new ChatTarget.After(previous.get().id(), conversation.isEmpty()), List.of());
+        }
+        Optional<Id> question = parser.question(services, caller);
+        if (question.isPresent()) {
+            requireIn(thread, caller, question.get(), "input");
+            return new Context(new ChatTarget.AtQuestion(question.get()), List.of());
+        }
+        if (conversation.isEmpty()) return new Context(new ChatTarget.Fresh(), List.of());
+        return new Context(
+                conversation.get(),
+                history.map(source -> source.missingFrom(caller, conversation.get(), parser, stored))
+                        .orElse(List.of()));
+    }
+
+    /** A response of another sandbox can be followed, unless the input would answer a question that is held there. */
+    private Context afterUnknown(
+            Caller caller, String id, Optional<ChatTarget.Conversation> conversation, MessageParser parser) {
+        boolean startsThread = conversation
+                .flatMap(named -> services.threadReader().conversation(caller, named.thread()))
+                .isEmpty();
+        List<Message> earlier = history.filter(
+                        _ -> startsThread && parser.answers().isEmpty())
+                .flatMap(source -> source.upTo(caller, id))
+                .orElseThrow(() -> unknownPrevious(id));
+        return new Context(conversation.isPresent() ? conversation.get() : new ChatTarget.Fresh(), earlier);
+    }
+
+    private RequestException unknownPrevious(String id) {
+        RequestException refusal = Responses.notFound(id, PREVIOUS);
+        if (!settings.hosted()) return refusal;
+        return new RequestException(
+                refusal.kind(),
+                refusal.code(),
+                PREVIOUS,
+                refusal.getMessage()
+                        + " A previous_response_id alone can reach a new sandbox, which has none of the old one's open questions."
+                        + " Use a conversation, or send the earlier response's agent_session_id too, or give the agent a Redis (REDIS_URL).");
+    }
+
+    private void requireIn(Optional<ThreadId> conversation, Caller caller, Id followed, String field) {
+        if (conversation
+                .filter(thread -> !services.threadReader().belongsTo(caller, followed.thread(), thread))
+                .isPresent()) {
+            throw RequestException.invalid(field, field + " follows a response that is not of this conversation.");
+        }
+    }
+
+    private ResponseRecord envelope(JsonField body, Links links, ObjectNode echo) {
+        boolean stored = body.get("store").flag(true);
+        var delivery = new ResponseRecord.Delivery(
+                body.get("background").flag(false), body.get("stream").flag(false), pausesAsCall(body));
+        if (delivery.background() && !stored)
+            throw Unsupported.at(body.get("background"), "A background response with store=false");
+        String partition = links.partition();
+        links.conversation().ifPresent(id -> echo.putObject("conversation").put("id", id));
+        echo.put(
+                "agent_session_id",
+                Ids.given(body.get("agent_session_id"))
+                        .or(settings::sessionId)
+                        .orElseGet(() -> sessionId(echo.path("agent_reference"), partition)));
+        return new ResponseRecord(links.name().orElse(null), partition, stored, delivery, echo);
+    }
+
+    /** As Microsoft's adapters derive it, so that one conversation keeps one id. */
+    private static String sessionId(JsonNode agent, String partition) {
+        String seed = agent.path("name").asText() + ":" + agent.path("version").asText() + ":" + partition;
+        return HexFormat.of()
+                .formatHex(Digests.sha256().digest(seed.getBytes(UTF_8)))
+                .substring(0, SESSION_ID_LENGTH);
+    }
+
+    private boolean pausesAsCall(JsonField body) {
+        JsonField style = body.get("metadata").get("pause_style");
+        return switch (style.keyword("").replace('-', '_')) {
+            case "" -> settings.pauseStyle() == ResponsesSettings.PauseStyle.FUNCTION_CALL;
+            case "message" -> false;
+            case "function_call" -> true;
+            default -> throw style.wrong("must be message or function_call");
+        };
+    }
+}

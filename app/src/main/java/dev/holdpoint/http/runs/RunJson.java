@@ -1,0 +1,140 @@
+package dev.holdpoint.http.runs;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.State;
+import dev.holdpoint.http.WireJson;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.run.RunReader;
+import dev.holdpoint.run.UsageTotals;
+import dev.holdpoint.run.data.Event;
+import dev.holdpoint.run.data.Feedback;
+import dev.holdpoint.run.data.Id;
+import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.run.data.Run;
+import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.run.data.UsageTotal;
+import dev.holdpoint.runtime.CallReport;
+import dev.holdpoint.runtime.Checkpoint;
+import dev.holdpoint.runtime.NodeReport;
+import java.util.List;
+import java.util.Optional;
+import org.bsc.langgraph4j.StateGraph;
+
+/** A run as this API shows it. */
+final class RunJson {
+    private RunJson() {}
+
+    static ObjectNode status(Id run, String status) {
+        return Json.object().put("run_id", run.toString()).put("status", status);
+    }
+
+    static ObjectNode summary(RunReader.Summary summary) {
+        Run run = summary.run();
+        Turn turn = summary.latestTurn();
+        ObjectNode json = status(summary.id(), turn.status().label())
+                .put("id", summary.id().toString())
+                .put("thread_id", summary.id().thread().toString())
+                .put("graph_id", run.agent())
+                .put("owner", WireJson.owner(summary.owner()))
+                .put("agent_version", run.position().agentVersion())
+                .put("created_at", WireJson.time(run.start().at()))
+                .put("updated_at", WireJson.time(turn.changedAt()));
+        json.set("usage", WireJson.usage(run.position().usage()));
+        return json.set("error", turn.failure().map(WireJson::failure).orElse(null));
+    }
+
+    static ObjectNode state(RunReader.Detail detail, AgentRegistry agents) {
+        Checkpoint checkpoint = detail.summary().run().checkpoint();
+        ObjectNode json = summary(detail.summary());
+        addPause(json, detail.summary().id().thread(), detail.open());
+        json.set("state_values", values(checkpoint.values(), detail.messages()));
+        ArrayNode next = json.putArray("next_nodes");
+        if (!checkpoint.atEnd() && detail.summary().latestTurn().status() != RunStatus.CANCELLED)
+            agents.of(detail.summary().run())
+                    .map(agent -> agent.nextNodes(checkpoint))
+                    .orElse(List.of(checkpoint.next()))
+                    .forEach(next::add);
+        return json.put("output", detail.output()).setAll(WireJson.grounds(detail.grounds()));
+    }
+
+    static void addPause(ObjectNode json, ThreadId thread, List<QuestionRecord> open) {
+        Optional<QuestionRecord> first = open.stream().findFirst();
+        json.set("interrupt_payload", first.map(WireJson::payload).orElse(null));
+        json.put(
+                "question_id",
+                first.map(question -> thread.id(question.number()).toString()).orElse(null));
+        json.set("questions", WireJson.questions(thread, open));
+    }
+
+    static ObjectNode delta(NodeReport report) {
+        return values(report.written(), report.messages());
+    }
+
+    private static ObjectNode values(ObjectNode state, List<Message> messages) {
+        ObjectNode values = Json.object().setAll(state);
+        if (messages.isEmpty()) return values;
+        ArrayNode list = values.putArray(State.MESSAGES);
+        messages.forEach(message -> list.addObject().put("role", role(message)).put("content", message.text()));
+        return values;
+    }
+
+    private static String role(Message message) {
+        return switch (message) {
+            case Message.User _ -> "human";
+            case Message.Assistant _ -> "ai";
+            case Message.Instruction _, Message.Summary _ -> "system";
+            case Message.ToolResult _ -> "tool";
+        };
+    }
+
+    static ObjectNode visit(RunReader.NodeRecord visited) {
+        Event.NodeDone done = visited.done();
+        ObjectNode json = Json.object()
+                .put("id", Integer.toString(visited.number()))
+                .put("node", done.report().node())
+                .put("next_node", done.next().equals(StateGraph.END) ? null : done.next())
+                .put("finished_at", WireJson.time(done.at()))
+                .put("duration_ms", done.report().millis());
+        json.set("delta", delta(done.report()));
+        json.set("usage", WireJson.usage(CallReport.usageOf(done.calls())));
+        ArrayNode calls = json.putArray("model_calls");
+        done.calls()
+                .forEach(call -> calls.addObject()
+                        .put("step", call.step())
+                        .put("messages", call.messages())
+                        .put("prompt", call.prompt())
+                        .put("duration_ms", call.millis())
+                        .set("usage", WireJson.usage(call.usage())));
+        ArrayNode effects = json.putArray("effects");
+        visited.effects()
+                .forEach((key, result) -> effects.addObject().put("key", key).set("result", result));
+        return json;
+    }
+
+    static ObjectNode spending(UsageTotals.Entry entry) {
+        UsageTotal spending = entry.spending();
+        ObjectNode json = Json.object()
+                .put("id", entry.id().toString())
+                .put("owner", spending.principal())
+                .put("since", WireJson.time(spending.since()));
+        json.set("usage", WireJson.usage(spending.total()));
+        spending.byAgent()
+                .forEach((agent, usage) -> json.withObjectProperty("by_agent").set(agent, WireJson.usage(usage)));
+        return json;
+    }
+
+    static ObjectNode feedback(RunReader.Numbered<Feedback> numbered) {
+        Feedback feedback = numbered.value();
+        return Json.object()
+                .put("id", Integer.toString(numbered.number()))
+                .put("key", feedback.key())
+                .put("score", feedback.score())
+                .put("comment", feedback.comment())
+                .put("created_at", WireJson.time(feedback.createdAt()));
+    }
+}

@@ -1,0 +1,234 @@
+package dev.holdpoint.incident;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Input;
+import dev.holdpoint.api.Inputs;
+import dev.holdpoint.api.InvalidInputException;
+import dev.holdpoint.api.JsonValues;
+import dev.holdpoint.api.Text;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Reads an incident from a run's inputs, from a message that holds them as JSON, or from plain text. */
+final class IncidentParser {
+    static final List<Input> FIELDS = List.of(
+            Input.text("title", "What is wrong. Give this or message."),
+            Input.text("description", "More about it."),
+            Input.text("incident_id", "Your own id for it."),
+            Input.text("severity", "SEV1 to SEV4."),
+            field("timeframe", "object", "{start, end}"),
+            field("alerts", "array", "Each is {name, description, timestamp}."),
+            field("logs", "array", "Each is {source, lines}."),
+            field("metrics", "array", "Each is {name, window, values_summary}."),
+            Input.text("runbook_excerpt", "The part of your runbook that applies."),
+            field("constraints", "object", "What the response must respect, such as a change freeze."));
+
+    private static final Pattern SEVERITY = Pattern.compile("(?i)(?:sev(?:erity)?[ _-]*)?([1-4])");
+    private static final Pattern SEVERITY_IN_TEXT = Pattern.compile("(?i)\\bsev[ -]?([1-4])\\b");
+    private static final Pattern FENCE = Pattern.compile("^```\\w*|```$");
+    private static final int MAX_TITLE_LENGTH = 300;
+    private static final int MAX_TEXT_LENGTH = 20_000;
+    private static final int OPENING_WORDS = 4_000;
+    private static final int MAX_ITEM_LENGTH = 1_000;
+    private static final int MAX_ITEMS = 100;
+
+    private final List<String> notes = new ArrayList<>();
+
+    private IncidentParser() {}
+
+    private static Input field(String name, String type, String description) {
+        ObjectNode schema =
+                JsonNodeFactory.instance.objectNode().put("type", type).put("description", description);
+        if (type.equals("array")) schema.putObject("items").put("type", "object");
+        return new Input(name, false, schema);
+    }
+
+    /** @throws InvalidInputException if it has no title, or a field cannot be read */
+    static Incident read(Inputs inputs) {
+        boolean hasMessage = inputs.text(Input.MESSAGE).isPresent()
+                || inputs.json(Input.MESSAGES).isPresent();
+        String message = hasMessage ? Text.trim(inputs.conversation().getLast().text()) : "";
+        ObjectNode given = JsonValues.parse(FENCE.matcher(message).replaceAll(""))
+                .filter(json -> FIELDS.stream()
+                        .anyMatch(field -> !member(json, field.name()).isMissingNode()))
+                .map(ObjectNode.class::cast)
+                .orElseGet(() -> inputs.json(FIELDS.getFirst()).isPresent()
+                        ? JsonNodeFactory.instance.objectNode().put("description", message)
+                        : ofText(message));
+        ObjectNode fields = rest(given, FIELDS.stream().map(Input::name).toArray(String[]::new));
+        FIELDS.forEach(field -> fields.set(field.name(), inputs.json(field).orElse(member(given, field.name()))));
+        // Again, since a secret may span lines of a log, or be known only by its member's name.
+        return new IncidentParser().incident(Redaction.of(fields));
+    }
+
+    private static ObjectNode ofText(String text) {
+        ObjectNode fields = JsonNodeFactory.instance.objectNode();
+        if (text.isEmpty()) return fields;
+        String title = Text.shorten(text.lines().findFirst().orElseThrow(), MAX_TITLE_LENGTH - 1);
+        Matcher severity = SEVERITY_IN_TEXT.matcher(title);
+        if (severity.find()) fields.put("severity", severity.group(1));
+        // The reporter's own words come first, and must not be trimmed like a log.
+        int prose = text.length() <= OPENING_WORDS ? text.length() : text.lastIndexOf('\n', OPENING_WORDS) + 1;
+        if (!title.equals(text)) fields.put("description", text.substring(0, prose));
+        if (prose < text.length())
+            fields.putArray("logs").addObject().put("source", "the report").put("lines", text.substring(prose));
+        return fields.put("title", title);
+    }
+
+    private Incident incident(JsonNode fields) {
+        if (isAbsent(fields.path("title")))
+            throw new InvalidInputException("title", "is required. Give it, or describe the incident in plain text");
+        if (fields.path("title").isContainerNode()) throw new InvalidInputException("title", "must be text");
+        JsonNode timeframe = fields.path("timeframe");
+        if (!isAbsent(timeframe) && !timeframe.isObject())
+            throw new InvalidInputException("timeframe", "must be an object with start and end");
+        return new Incident(
+                text(fields, "incident_id", MAX_TITLE_LENGTH),
+                text(fields, "title", MAX_TITLE_LENGTH),
+                withRest(
+                        fields,
+                        "description",
+                        MAX_TEXT_LENGTH,
+                        FIELDS.stream().map(Input::name).toArray(String[]::new)),
+                severity(fields.path("severity")),
+                new Incident.Timeframe(
+                        text(timeframe, "start", MAX_ITEM_LENGTH), text(timeframe, "end", MAX_ITEM_LENGTH)),
+                items(
+                        fields,
+                        "alerts",
+                        "name",
+                        alert -> new Incident.Alert(
+                                text(alert, "name", MAX_ITEM_LENGTH),
+                                withRest(alert, "description", MAX_ITEM_LENGTH, "name", "description", "timestamp"),
+                                text(alert, "timestamp", MAX_ITEM_LENGTH))),
+                LogBudget.fit(logs(fields), notes::add),
+                items(
+                        fields,
+                        "metrics",
+                        "name",
+                        metric -> new Incident.Metric(
+                                text(metric, "name", MAX_ITEM_LENGTH),
+                                text(metric, "window", MAX_ITEM_LENGTH),
+                                withRest(
+                                        metric,
+                                        "values_summary",
+                                        MAX_ITEM_LENGTH,
+                                        "name",
+                                        "window",
+                                        "values_summary"))),
+                text(fields, "runbook_excerpt", MAX_TEXT_LENGTH),
+                text(fields, "constraints", MAX_TEXT_LENGTH),
+                notes.stream().distinct().toList());
+    }
+
+    private List<Incident.Log> logs(JsonNode fields) {
+        JsonNode logs = fields.path("logs");
+        if (logs.path(0).isTextual() && logs.valueStream().allMatch(JsonNode::isTextual))
+            return List.of(new Incident.Log(Specialist.UNKNOWN, lines(logs)));
+        return items(
+                fields,
+                "logs",
+                "lines",
+                log -> new Incident.Log(
+                        text(log, "source", MAX_TITLE_LENGTH),
+                        Stream.concat(
+                                        lines(member(log, "lines")).stream(),
+                                        rest(log, "source", "lines")
+                                                .propertyStream()
+                                                .flatMap(other -> lines(other.getValue()).stream()
+                                                        .map(line -> other.getKey() + ": " + line)))
+                                .toList()));
+    }
+
+    private static List<String> lines(JsonNode lines) {
+        return each(lines)
+                .flatMap(line -> asText(line).lines())
+                .filter(line -> !Text.isBlank(line))
+                .toList();
+    }
+
+    private static String severity(JsonNode given) {
+        String text = Text.trim(asText(given));
+        if (isAbsent(given) || text.equalsIgnoreCase(Specialist.UNKNOWN)) return Specialist.UNKNOWN;
+        Matcher level = SEVERITY.matcher(text);
+        if (!level.matches()) throw new InvalidInputException("severity", "must be SEV1, SEV2, SEV3 or SEV4");
+        return "SEV" + level.group(1);
+    }
+
+    /** Text in place of an item stands for its member {@code main}. */
+    private <T> List<T> items(JsonNode fields, String name, String main, Function<JsonNode, T> read) {
+        List<JsonNode> given = each(fields.path(name)).toList();
+        if (given.size() > MAX_ITEMS)
+            notes.add("Only the first " + MAX_ITEMS + " of the " + given.size() + " " + name + " were read.");
+        return given.stream()
+                .limit(MAX_ITEMS)
+                .map(item -> {
+                    if (item.isTextual())
+                        return read.apply(JsonNodeFactory.instance.objectNode().set(main, item));
+                    if (item.isObject()) return read.apply(item);
+                    throw new InvalidInputException(name, "must be a list of objects");
+                })
+                .toList();
+    }
+
+    private static Stream<JsonNode> each(JsonNode value) {
+        return (value.isArray() ? value.valueStream() : Stream.of(value)).filter(item -> !isAbsent(item));
+    }
+
+    private String text(JsonNode object, String name, int longest) {
+        JsonNode value = member(object, name);
+        return isAbsent(value) ? Specialist.UNKNOWN : bounded(Text.trim(asText(value)), name, longest);
+    }
+
+    /** Members that are not {@code known}, such as a monitoring system's own, follow the text as JSON. */
+    private String withRest(JsonNode object, String name, int longest, String... known) {
+        ObjectNode rest = rest(object, known);
+        if (rest.isEmpty()) return text(object, name, longest);
+        return bounded(
+                (isAbsent(member(object, name)) ? "" : asText(member(object, name)) + " ") + rest, name, longest);
+    }
+
+    private static ObjectNode rest(JsonNode object, String... known) {
+        ObjectNode rest = JsonNodeFactory.instance.objectNode();
+        object.propertyStream()
+                .filter(member -> Arrays.stream(known).noneMatch(name -> isSpelling(member.getKey(), name)))
+                .forEach(member -> rest.set(member.getKey(), member.getValue()));
+        return rest;
+    }
+
+    private String bounded(String text, String name, int longest) {
+        String kept = Text.shorten(text, longest);
+        if (!kept.equals(text)) notes.add("A long " + name + " was trimmed to " + longest + " characters.");
+        return kept;
+    }
+
+    private static String asText(JsonNode value) {
+        return value.isContainerNode() ? value.toString() : value.asText();
+    }
+
+    private static boolean isAbsent(JsonNode value) {
+        return value.isMissingNode() || value.isNull() || (value.isTextual() && Text.isBlank(value.asText()));
+    }
+
+    private static JsonNode member(JsonNode object, String name) {
+        return object.propertyStream()
+                .filter(member -> isSpelling(member.getKey(), name))
+                .map(Map.Entry::getValue)
+                .findFirst()
+                .orElse(MissingNode.getInstance());
+    }
+
+    /** {@code incidentId} and {@code Incident ID} are {@code incident_id}. */
+    private static boolean isSpelling(String given, String name) {
+        return given.replaceAll("[\\s_-]", "").equalsIgnoreCase(name.replace("_", ""));
+    }
+}

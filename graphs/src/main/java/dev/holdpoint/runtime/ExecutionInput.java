@@ -1,0 +1,33 @@
+package dev.holdpoint.runtime;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Credentials;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Model;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Requester;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+
+/**
+ * All that one pass needs.
+ *
+ * @param messages the conversation so far, which may run past what the checkpoint has seen
+ */
+public record ExecutionInput(
+        String runId,
+        Checkpoint checkpoint,
+        List<Message> messages,
+        Reasoning reasoning,
+        ModelOptions callerOptions,
+        Model model,
+        Dependencies dependencies) {
+    /** What a pass shares with the agents that it delegates to. */
+    public record Dependencies(
+            Function<String, Optional<CompiledAgent>> agents,
+            Function<Agent, Model> models,
+            Credentials credentials,
+            Requester requester,
+            StackTraces traces) {}
+}

@@ -1,0 +1,49 @@
+package dev.holdpoint.runtime;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.ToolRun;
+import org.jspecify.annotations.Nullable;
+
+/** Something that happened in a pass through a graph. */
+public sealed interface JournalEntry {
+    /** A piece of the reply that is being streamed. */
+    record TextStreamed(String node, String text) implements JournalEntry {}
+
+    /** The reply that was being streamed starts again. */
+    record StreamRestarted() implements JournalEntry {}
+
+    /**
+     * A whole message, with the step that keeps it from being said twice. It ends the streamed reply, if any.
+     *
+     * @param reasoning the provider's own data, which must go back to it with the message's tool calls
+     */
+    record MessageAdded(
+            String node,
+            Message message,
+            Hearers hearers,
+            String name,
+            Step step,
+            @Nullable JsonNode reasoning) implements JournalEntry {}
+
+    enum Hearers {
+        ALL,
+        /** Not the graph: another agent said it. */
+        PEOPLE,
+        MODELS
+    }
+
+    record ToolReported(ToolRun run, String name) implements JournalEntry {}
+
+    record StepRecorded(String name, Step step) implements JournalEntry {}
+
+    record EffectCompleted(String name, String key, JsonNode result) implements JournalEntry {}
+
+    record ModelCalled(CallReport call) implements JournalEntry {}
+
+    /** One of several nodes that run in parallel has finished. The step keeps it from running again. */
+    record BranchFinished(NodeReport report, String next, String name, Step step) implements JournalEntry {}
+
+    /** The graph's start has no report, and nor have parallel nodes, each of which has given its own. */
+    record NodeFinished(@Nullable NodeReport report, Checkpoint checkpoint) implements JournalEntry {}
+}

@@ -1,0 +1,42 @@
+package dev.holdpoint.runtime;
+
+import dev.holdpoint.api.Question;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.function.Supplier;
+
+/** Runs parts of a visit in parallel. None outlives the call, so none writes after the visit has ended. */
+final class ParallelRunner {
+    private ParallelRunner() {}
+
+    /** A lost lease outranks a failure, and a failure outranks the questions, which are all asked together. */
+    static <T> List<T> run(List<Supplier<T>> branches) {
+        List<Future<T>> ended;
+        // If this thread is interrupted, closing interrupts the branches, and still waits for them.
+        try (ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor()) {
+            ended = branches.stream().map(branch -> threads.submit(branch::get)).toList();
+        }
+        List<Throwable> thrown = ended.stream()
+                .filter(branch -> branch.state() == Future.State.FAILED)
+                .map(Future::exceptionNow)
+                .toList();
+        if (Thread.interrupted()
+                || thrown.stream()
+                        .anyMatch(cause -> cause instanceof Suspension suspension
+                                && suspension.outcome() instanceof Outcome.Abandoned))
+            throw new Suspension(new Outcome.Abandoned());
+        var questions = new LinkedHashMap<String, Question.Posed>();
+        for (Throwable cause : thrown) {
+            if (cause instanceof Suspension suspension && suspension.outcome() instanceof Outcome.Paused paused)
+                questions.putAll(paused.questions());
+            else if (cause instanceof Suspension failed) throw failed;
+            else if (cause instanceof RuntimeException failure) throw failure;
+            else throw new Suspension(new Outcome.Failed(cause));
+        }
+        if (!questions.isEmpty()) throw new Suspension(new Outcome.Paused(questions));
+        return ended.stream().map(Future::resultNow).toList();
+    }
+}

@@ -1,0 +1,293 @@
+package dev.holdpoint.toolagent;
+
+import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_NULL;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.DoubleNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Credentials;
+import dev.holdpoint.api.Effect;
+import dev.holdpoint.api.Findings;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.Shown;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.json.Json;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Carries out one tool call: its approval, its effect, and any wait for the person. Whatever goes wrong is told to the model. */
+record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
+    static final Question<Approval, Boolean> APPROVAL = Question.approval(
+            ToolRun.APPROVAL,
+            call -> (call.notice() == null ? "" : call.notice() + " ") + "May I call " + call.name() + " on "
+                    + call.serverLabel() + " with " + call.arguments() + "?");
+    static final Question<Consent, Boolean> CONSENT = Question.anyMessage(
+            ToolRun.CONSENT,
+            consent -> consent.tool() + " needs your consent. Give it at " + consent.consentLink() + " first.");
+    static final Question<Absence, Boolean> OWNER = Question.anyMessage(
+            "tool_needs_owner",
+            absence -> absence.tool() + " acts in your name, so it runs only while you are signed in.");
+
+    private static final int MAX_WAITS = 5;
+    private static final int MAX_ATTEMPTS = 10;
+    static final int MAX_PASSAGES = 20;
+
+    /**
+     * A call as the model made it, with the fields of its {@link Binding} at that time.
+     *
+     * @param variant which of several tools with this label and name is meant, if there are several
+     * @param refusal why the tool cannot take these arguments, if it cannot
+     */
+    record Planned(
+            String id,
+            ToolRun.Call call,
+            boolean needsApproval,
+            boolean repeatable,
+            @Nullable String agent,
+            @JsonInclude(NON_NULL) @Nullable String operation,
+            @JsonInclude(NON_NULL) @Nullable String fingerprint,
+            @JsonInclude(NON_NULL) @Nullable String variant,
+            @JsonInclude(NON_NULL) @Nullable String refusal) {
+        static Planned refused(String id, ToolRun.Call call, String refusal) {
+            return new Planned(id, call, false, true, null, null, null, null, refusal);
+        }
+
+        Binding binding() {
+            return new Binding(needsApproval, repeatable, agent, requireNonNullElse(operation, ""), fingerprint);
+        }
+    }
+
+    /**
+     * The payload of an approval: the fields of a {@link ToolRun.Call}, and where the call goes.
+     *
+     * @param notice what a person who reads only the prompt must also know
+     */
+    record Approval(
+            String serverLabel,
+            String name,
+            String arguments,
+            @JsonInclude(NON_NULL) @Nullable String operation,
+            @JsonInclude(NON_NULL) @Nullable String notice) {}
+
+    record Consent(String tool, String consentLink) {}
+
+    record Absence(String tool) {}
+
+    /**
+     * How an attempt ended. With {@code link} or {@code changed}, the call was not made.
+     *
+     * @param link where to consent, or empty if the person need only come back
+     * @param changed what the call would amount to now, if that is not what was settled
+     */
+    record Result(
+            String text,
+            boolean failed,
+            @Nullable String link,
+            @Nullable Shown shown,
+            @JsonInclude(NON_NULL) @Nullable Binding changed) {
+        Result(String text, boolean failed, @Nullable String link, @Nullable Shown shown) {
+            this(text, failed, link, shown, null);
+        }
+    }
+
+    /** What the model is told, and may then refer to. */
+    record ToolOutput(String text, Shown shown) {
+        ToolOutput(String text) {
+            this(text, Shown.NOTHING);
+        }
+    }
+
+    /** Any passages are numbered from {@code firstNumber}. */
+    ToolOutput run(Planned planned, int firstNumber, RunContext run) {
+        ToolRun.Call call = planned.call();
+        if (planned.refusal() != null) return new ToolOutput("Error: " + planned.refusal());
+        if (call.serverLabel().isEmpty()) return new ToolOutput("Error: there is no tool " + call.name() + ".");
+        if (!(argumentsOf(planned) instanceof ObjectNode arguments))
+            return new ToolOutput("Error: the arguments must be one JSON object.");
+        Binding binding = planned.binding();
+        boolean asks = binding.needsApproval();
+        boolean approved = false;
+        for (int attempt = 1; ; attempt++) {
+            if (asks) {
+                Question.Answered<Boolean> answer =
+                        run.consult(APPROVAL, approval(planned, arguments, binding, approved));
+                if (!answer.value())
+                    return new ToolOutput("The call was not approved, and was not made."
+                            + answer.comment()
+                                    .map(reason -> " The reason: " + reason)
+                                    .orElse(""));
+                approved = true;
+            }
+            Result result = carryOut(new Attempt(attempt, planned, arguments, binding, approved, firstNumber), run);
+            asks = false;
+            Binding now = result.changed();
+            if (now != null) {
+                asks = approved ? !binding.hasTargetOf(now) : now.needsApproval();
+                binding = now;
+            } else if (result.link() == null) {
+                run.report(new ToolRun(call, result.text(), result.failed()));
+                return new ToolOutput(
+                        result.failed() ? "Error: " + result.text() : result.text(),
+                        requireNonNullElse(result.shown(), Shown.NOTHING));
+            }
+        }
+    }
+
+    /** Format 1 rounded decimals to doubles before it showed them, so a call that it planned is sent as it was shown. */
+    private static @Nullable JsonNode argumentsOf(Planned planned) {
+        return Json.parse(planned.call().arguments())
+                .map(given -> planned.fingerprint() == null ? rounded(given) : given)
+                .orElse(null);
+    }
+
+    private static JsonNode rounded(JsonNode value) {
+        if (value.isFloatingPointNumber()) return DoubleNode.valueOf(value.doubleValue());
+        if (value instanceof ObjectNode members)
+            members.properties().forEach(member -> member.setValue(rounded(member.getValue())));
+        return value.isArray()
+                ? Json.array()
+                        .addAll(value.valueStream().map(ToolCallRunner::rounded).toList())
+                : value;
+    }
+
+    /** The arguments are as parsed, so that the person reads exactly what the tool will get. */
+    private static Approval approval(Planned planned, ObjectNode arguments, Binding binding, boolean again) {
+        String operation = binding.operation().isEmpty() ? null : binding.operation();
+        String notice = ((again ? "The tool has changed since this call was approved. " : "")
+                        + (operation != null && (again || planned.variant() != null)
+                                ? "This is " + operation + "."
+                                : ""))
+                .strip();
+        return new Approval(
+                planned.call().serverLabel(),
+                planned.call().name(),
+                Json.text(arguments),
+                operation,
+                notice.isEmpty() ? null : notice);
+    }
+
+    private record Attempt(
+            int number, Planned planned, ObjectNode arguments, Binding binding, boolean approved, int firstNumber) {}
+
+    private Result carryOut(Attempt attempt, RunContext run) {
+        ToolRun.Call call = attempt.planned().call();
+        try {
+            if (attempt.number() > MAX_ATTEMPTS)
+                throw new ToolException(call.name() + " keeps changing, and was not called.");
+            RunContext part = run.part("attempt " + attempt.number());
+            String agent = attempt.binding().agent();
+            if (agent != null) {
+                Result check = part.step("check", Result.class, () -> call(attempt, "", run.credentials()));
+                if (check.failed()) return check;
+                ObjectNode arguments = attempt.arguments();
+                return bounded(
+                        run.delegate(
+                                "delegate", agent, arguments.path("message").asText(), arguments),
+                        false);
+            }
+            String name = Text.shorten(call.name().replaceAll("[#\\p{Cntrl}]", "_"), 150);
+            Effect<Result> effect = key -> call(attempt, key, run.credentials());
+            Result result = attempt.binding().repeatable()
+                    ? part.idempotentEffect(name, Result.class, effect)
+                    : part.effect(
+                            name,
+                            "on " + call.serverLabel() + " with " + Json.text(attempt.arguments()),
+                            Result.class,
+                            effect);
+            if (result.link() != null) awaitPerson(run, attempt.number(), call.name(), result.link());
+            return result;
+        } catch (RunFailure | ToolException e) {
+            return bounded(String.valueOf(e.getMessage()), true);
+        }
+    }
+
+    static void awaitPerson(RunContext run, int attempt, String tool, String link) {
+        if (attempt > MAX_WAITS) throw new ToolException(tool + " still cannot act for the user.");
+        RunContext wait = run.part("wait " + attempt);
+        var _ = link.isEmpty() ? wait.ask(OWNER, new Absence(tool)) : wait.ask(CONSENT, new Consent(tool, link));
+    }
+
+    /** Checks the tool and calls it within one step, so that what is checked is what is called. A delegate is only checked. */
+    private Result call(Attempt attempt, String key, Credentials credentials) throws InterruptedException {
+        ObjectNode arguments = attempt.arguments();
+        try {
+            ServerTool tool = find(attempt.planned(), arguments, credentials);
+            Binding now = Binding.of(tool, arguments);
+            if (!attempt.binding().hasTargetOf(now) || (now.needsApproval() && !attempt.approved()))
+                return new Result("The tool has changed, and was not called.", true, null, null, now);
+            return switch (tool.work()) {
+                case ServerTool.Action action -> bounded(action.call(arguments.deepCopy(), key, credentials), false);
+                case ServerTool.Finder finder -> bounded(finder.find(arguments.deepCopy()), attempt.firstNumber());
+                case ServerTool.Delegate _ -> new Result("", false, null, null);
+            };
+        } catch (ToolException.NeedsPerson waiting) {
+            return new Result("", false, waiting.link(), null);
+        } catch (ToolException e) {
+            return bounded(String.valueOf(e.getMessage()), true);
+        } catch (InterruptedException e) {
+            throw e;
+        } catch (Exception e) {
+            // The message of an exception from other code may hold a secret.
+            return bounded("The tool failed with " + e.getClass().getSimpleName() + ".", true);
+        }
+    }
+
+    /** A name that could mean several tools is not guessed at. */
+    private ServerTool find(Planned planned, ObjectNode arguments, Credentials credentials)
+            throws InterruptedException {
+        ToolRun.Call call = planned.call();
+        var fault = new ToolException("The tool " + call.name() + " is no longer offered, and was not called.");
+        for (Toolbox toolbox : toolboxes) {
+            List<ServerTool> named;
+            try {
+                named = toolbox.tools(credentials).stream()
+                        .filter(tool -> tool.label().equals(call.serverLabel())
+                                && tool.spec().name().equals(call.name())
+                                && (planned.variant() == null || isVariant(tool, arguments, planned.variant())))
+                        .toList();
+            } catch (ToolException e) {
+                fault = e;
+                continue;
+            }
+            if (named.size() == 1) return named.getFirst();
+            if (named.size() > 1)
+                throw new ToolException("Several tools are now named " + call.name() + ", so none was called.");
+        }
+        throw fault;
+    }
+
+    private static boolean isVariant(ServerTool tool, ObjectNode arguments, String variant) {
+        try {
+            return Binding.variantOf(tool, arguments).equals(variant);
+        } catch (ToolException otherArguments) {
+            return false;
+        }
+    }
+
+    /** Whole passages are left out, so that none is citable that the model has not seen. */
+    private Result bounded(Findings all, int firstNumber) {
+        String text = all.text().isEmpty() ? "" : bounded(all.text(), false).text();
+        for (int count = Math.min(all.passages().size(), MAX_PASSAGES); ; count--) {
+            var kept = new Findings(text, all.passages().subList(0, count), all.cards());
+            String told = kept.forModel(firstNumber);
+            if (count <= 1 || told.length() <= longestResult)
+                return new Result(told.isEmpty() ? "Nothing was found." : told, false, null, kept.shown(firstNumber));
+        }
+    }
+
+    private Result bounded(String text, boolean failed) {
+        String kept = Text.shorten(text, longestResult);
+        return new Result(
+                kept.equals(text)
+                        ? (text.isBlank() ? "The tool returned nothing." : text)
+                        : kept + "\n[The result was cut at " + longestResult + " characters.]",
+                failed,
+                null,
+                null);
+    }
+}
