@@ -1,9 +1,9 @@
 package dev.holdpoint;
 
 import dev.holdpoint.api.Agent;
-import dev.holdpoint.cli.EmbeddedServer;
 import dev.holdpoint.cli.Main;
 import dev.holdpoint.config.Environment;
+import dev.holdpoint.server.EmbeddedServer;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;

@@ -35,9 +35,9 @@ class ArchitectureTest {
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage(
-                        "dev.holdpoint.run.ledger",
+                        "dev.holdpoint.repository",
                         "dev.holdpoint.store..",
-                        "dev.holdpoint.engine",
+                        "dev.holdpoint.worker",
                         "dev.holdpoint.model")
                 .check(CODE);
     }
@@ -50,7 +50,7 @@ class ArchitectureTest {
                 .should()
                 .onlyHaveDependentClassesThat()
                 .resideInAnyPackage(
-                        "dev.holdpoint.cli",
+                        "dev.holdpoint.server",
                         "dev.holdpoint.webhooks",
                         AGENTS[0],
                         AGENTS[1],
@@ -60,7 +60,7 @@ class ArchitectureTest {
                 .check(CODE);
         noClasses()
                 .that()
-                .resideOutsideOfPackages("dev.holdpoint.cli", "dev.holdpoint.store.*")
+                .resideOutsideOfPackages("dev.holdpoint.server", "dev.holdpoint.store.*")
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("dev.holdpoint.store.*")

@@ -5,7 +5,7 @@ import dev.holdpoint.api.Memory;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
-import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.search.Libraries;
 import java.io.IOException;
 import java.net.URL;

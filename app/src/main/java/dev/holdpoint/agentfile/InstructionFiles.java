@@ -4,7 +4,7 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.TextFiles;
-import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.registry.AgentRegistry;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

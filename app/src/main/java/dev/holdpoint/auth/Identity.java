@@ -1,7 +1,7 @@
 package dev.holdpoint.auth;
 
-import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.RequestException;
 
 /** Somebody who has signed in. */
 record Identity(String principal, String name, Caller.Role role) {

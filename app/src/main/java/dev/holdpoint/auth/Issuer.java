@@ -22,7 +22,7 @@ import com.nimbusds.jwt.proc.DefaultJWTProcessor;
 import com.nimbusds.jwt.proc.ExpiredJWTException;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 import java.io.IOException;
 import java.net.URI;
 import java.time.Duration;

@@ -2,10 +2,10 @@ package dev.holdpoint.auth;
 
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.config.SignInSettings;
-import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.Owner;
-import dev.holdpoint.run.data.RequestException;
-import dev.holdpoint.run.data.Trace;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Owner;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Trace;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Matcher;

@@ -2,10 +2,10 @@ package dev.holdpoint.auth;
 
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.json.Digests;
-import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.Owner;
-import dev.holdpoint.run.data.RequestException;
-import dev.holdpoint.run.data.Trace;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Owner;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Trace;
 import java.util.Set;
 import java.util.UUID;
 import java.util.regex.Pattern;

@@ -3,9 +3,9 @@ package dev.holdpoint.cli;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.config.SettingException;
+import dev.holdpoint.history.Transcript;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.Transcript;
-import dev.holdpoint.run.data.Event;
+import dev.holdpoint.thread.Event;
 import java.time.Duration;
 import java.util.UUID;
 

@@ -9,6 +9,7 @@ import dev.holdpoint.config.ProxySettings;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.foundry.FoundryException;
 import dev.holdpoint.proxy.Proxies;
+import dev.holdpoint.server.Version;
 import dev.holdpoint.store.StoreException;
 import dev.holdpoint.telemetry.Logs;
 import java.io.PrintWriter;

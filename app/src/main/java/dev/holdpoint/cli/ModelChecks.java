@@ -14,7 +14,7 @@ import dev.holdpoint.json.Schemas;
 import dev.holdpoint.model.Embeddings;
 import dev.holdpoint.model.Models;
 import dev.holdpoint.model.OwnProvider.ModelSource;
-import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.testing.TestRun;
 import dev.holdpoint.toolagent.Instructions;

@@ -1,13 +1,14 @@
 package dev.holdpoint.cli;
 
 import dev.holdpoint.config.StoreSetting;
-import dev.holdpoint.run.AgentRegistry;
-import dev.holdpoint.run.PausedRuns;
-import dev.holdpoint.run.data.RequestException;
-import dev.holdpoint.run.ledger.Policy;
-import dev.holdpoint.run.ledger.ThreadRepository;
+import dev.holdpoint.registry.AgentRegistry;
+import dev.holdpoint.repository.Policy;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.server.Access;
+import dev.holdpoint.service.PausedRuns;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
+import dev.holdpoint.thread.RequestException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;

@@ -8,7 +8,7 @@ import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.foundry.Project;
 import dev.holdpoint.foundry.Registrar;
-import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.registry.AgentRegistry;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;

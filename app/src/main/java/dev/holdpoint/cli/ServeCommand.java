@@ -2,7 +2,10 @@ package dev.holdpoint.cli;
 
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Settings;
-import dev.holdpoint.run.AgentRegistry;
+import dev.holdpoint.registry.AgentRegistry;
+import dev.holdpoint.server.Access;
+import dev.holdpoint.server.Server;
+import dev.holdpoint.server.Version;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import picocli.CommandLine;

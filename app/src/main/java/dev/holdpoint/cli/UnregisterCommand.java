@@ -5,6 +5,7 @@ import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.foundry.Registrar;
 import dev.holdpoint.foundry.RegistrationKind;
+import dev.holdpoint.server.Access;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;

@@ -1,7 +1,7 @@
 package dev.holdpoint.config;
 
-import dev.holdpoint.run.RateLimit;
-import dev.holdpoint.run.RateLimits;
+import dev.holdpoint.admission.RateLimit;
+import dev.holdpoint.admission.RateLimits;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.regex.Matcher;

@@ -1,7 +1,7 @@
 package dev.holdpoint.config;
 
 import dev.holdpoint.api.Text;
-import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.thread.Caller;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

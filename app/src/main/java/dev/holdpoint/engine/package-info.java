@@ -1,4 +1,4 @@
-/** Internal. Runs turns: workers, their leases, and the poll for threads that are due. */
+/** Gathers the engine's services for the protocols. Internal. */
 @NullMarked
 package dev.holdpoint.engine;
 

@@ -10,7 +10,7 @@ import dev.holdpoint.config.ResponsesSettings;
 import dev.holdpoint.http.responses.PlatformStorage;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.proxy.Proxies;
-import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.thread.Caller;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URLEncoder;

@@ -5,7 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Input;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.thread.RunStatus;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;

@@ -1,7 +1,7 @@
 package dev.holdpoint.http;
 
 import dev.holdpoint.json.Digests;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

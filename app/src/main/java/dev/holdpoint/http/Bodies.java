@@ -10,7 +10,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import dev.holdpoint.json.Decimals;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.io.InputStream;

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 
 /** {@code {"detail": text}}, or for a 422 a list that locates the fault, as FastAPI's clients expect. */
 final class DetailErrors implements ErrorFormat {

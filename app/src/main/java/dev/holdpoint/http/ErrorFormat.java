@@ -1,7 +1,7 @@
 package dev.holdpoint.http;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 
 /** How a protocol says no. */
 public interface ErrorFormat {

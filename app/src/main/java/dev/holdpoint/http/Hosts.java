@@ -2,7 +2,7 @@ package dev.holdpoint.http;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 import io.javalin.http.Context;
 import java.net.URI;
 import java.util.Optional;

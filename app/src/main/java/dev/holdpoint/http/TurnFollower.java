@@ -1,11 +1,11 @@
 package dev.holdpoint.http;
 
-import dev.holdpoint.run.EngineApi;
-import dev.holdpoint.run.EventCursor;
-import dev.holdpoint.run.TurnAdmission;
-import dev.holdpoint.run.data.Event;
-import dev.holdpoint.run.data.Id;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.admission.TurnAdmission;
+import dev.holdpoint.engine.EngineApi;
+import dev.holdpoint.service.EventCursor;
+import dev.holdpoint.thread.Event;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.RequestException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collections;

@@ -1,8 +1,8 @@
 package dev.holdpoint.telemetry;
 
 import dev.holdpoint.api.Usage;
-import dev.holdpoint.run.QuestionService;
-import dev.holdpoint.run.data.FinishedTurn;
+import dev.holdpoint.service.QuestionService;
+import dev.holdpoint.thread.FinishedTurn;
 import io.prometheus.metrics.core.datapoints.DistributionDataPoint;
 import io.prometheus.metrics.core.metrics.Counter;
 import io.prometheus.metrics.core.metrics.Gauge;

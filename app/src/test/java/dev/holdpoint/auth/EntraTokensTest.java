@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.nimbusds.jwt.JWTClaimsSet;
 import dev.holdpoint.config.SignInSettings;
-import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.RequestException;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.params.ParameterizedTest;

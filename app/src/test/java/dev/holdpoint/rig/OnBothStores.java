@@ -1,6 +1,6 @@
 package dev.holdpoint.rig;
 
-import dev.holdpoint.run.ledger.ThreadRepository;
+import dev.holdpoint.repository.ThreadRepository;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;

@@ -2,12 +2,12 @@ package dev.holdpoint.rig;
 
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.azure.Tokens;
-import dev.holdpoint.cli.Access;
-import dev.holdpoint.cli.AgentLoader;
-import dev.holdpoint.cli.Server;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Settings;
-import dev.holdpoint.run.ledger.ThreadRepository;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.server.Access;
+import dev.holdpoint.server.AgentLoader;
+import dev.holdpoint.server.Server;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;

@@ -1,6 +1,6 @@
 package dev.holdpoint.simulation;
 
-import dev.holdpoint.engine.Tasks;
+import dev.holdpoint.worker.Tasks;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;

@@ -2,7 +2,7 @@ package dev.holdpoint.http.a2a;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.RunStatus;
+import dev.holdpoint.thread.RunStatus;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;

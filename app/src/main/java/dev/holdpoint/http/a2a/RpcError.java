@@ -3,7 +3,7 @@ package dev.holdpoint.http.a2a;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 
 /** A JSON-RPC error, with A2A's codes. */
 final class RpcError extends RuntimeException {

@@ -3,12 +3,12 @@ package dev.holdpoint.http.a2a;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Grounds;
-import dev.holdpoint.http.WireJson;
+import dev.holdpoint.conversation.ChatReader;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.ChatReader;
-import dev.holdpoint.run.data.Failure;
-import dev.holdpoint.run.data.Id;
-import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.thread.Failure;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Turn;
+import dev.holdpoint.wire.WireJson;
 import java.util.ArrayList;
 import java.util.List;
 

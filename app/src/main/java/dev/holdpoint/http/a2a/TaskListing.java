@@ -1,14 +1,14 @@
 package dev.holdpoint.http.a2a;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.EngineApi;
-import dev.holdpoint.run.RunReader;
-import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.Page;
-import dev.holdpoint.run.data.RunStatus;
-import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.service.RunReader;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Page;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.ThreadId;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
 import java.util.Arrays;

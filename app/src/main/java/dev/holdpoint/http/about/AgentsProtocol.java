@@ -7,10 +7,10 @@ import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.AgentRegistry;
-import dev.holdpoint.run.data.Page;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.thread.Page;
+import dev.holdpoint.thread.RequestException;
 import java.io.IOException;
 import java.util.List;
 

@@ -7,7 +7,7 @@ import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,11 +1,11 @@
 package dev.holdpoint.http.about;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.EngineApi;
 import java.io.IOException;
 import java.util.List;
 

@@ -6,7 +6,7 @@ import dev.holdpoint.http.Assets;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;

@@ -2,12 +2,12 @@ package dev.holdpoint.http.openai;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.conversation.ChatInput;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.AgentRegistry;
-import dev.holdpoint.run.ChatInput;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.thread.RequestException;
 import java.util.Optional;
 import java.util.stream.Stream;
 

@@ -6,7 +6,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.http.ErrorFormat;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 import java.util.Set;
 
 /** {@code {"error": {...}}}, with the fields and headers that Foundry adds. */

@@ -1,6 +1,6 @@
 package dev.holdpoint.http.openai;
 
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;

@@ -2,7 +2,7 @@ package dev.holdpoint.http.openai;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.http.JsonField;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.thread.RequestException;
 
 /** Refusals of what OpenAI offers and we do not. Passing over it in silence would give a wrong answer. */
 public final class Unsupported {

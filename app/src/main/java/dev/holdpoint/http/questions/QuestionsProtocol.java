@@ -1,15 +1,15 @@
 package dev.holdpoint.http.questions;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
-import dev.holdpoint.http.WireJson;
-import dev.holdpoint.run.EngineApi;
-import dev.holdpoint.run.QuestionService;
-import dev.holdpoint.run.data.Id;
-import dev.holdpoint.run.data.QuestionRecord;
+import dev.holdpoint.service.QuestionService;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.wire.WireJson;
 import java.io.IOException;
 import java.util.List;
 

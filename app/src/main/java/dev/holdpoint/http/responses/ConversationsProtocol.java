@@ -1,19 +1,19 @@
 package dev.holdpoint.http.responses;
 
 import dev.holdpoint.api.Message;
+import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
-import dev.holdpoint.http.WireJson;
 import dev.holdpoint.http.openai.MessageParser;
 import dev.holdpoint.http.openai.OpenAiProtocol;
 import dev.holdpoint.http.openai.Options;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.EngineApi;
-import dev.holdpoint.run.ThreadReader;
-import dev.holdpoint.run.data.Page;
-import dev.holdpoint.run.data.RequestException;
-import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.service.ThreadReader;
+import dev.holdpoint.thread.Page;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.wire.WireJson;
 import java.io.IOException;
 import java.util.List;
 

@@ -5,13 +5,13 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.http.JsonField;
-import dev.holdpoint.http.WireJson;
 import dev.holdpoint.http.openai.Content;
 import dev.holdpoint.http.openai.Unsupported;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.data.Id;
-import dev.holdpoint.run.data.QuestionRecord;
-import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.wire.WireJson;
 import java.util.List;
 import java.util.Optional;
 

@@ -6,8 +6,8 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
-import dev.holdpoint.http.WireJson;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.wire.WireJson;
 import java.util.List;
 import java.util.stream.Stream;
 

@@ -2,13 +2,13 @@ package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.history.Transcript;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.openai.References;
-import dev.holdpoint.run.Transcript;
-import dev.holdpoint.run.data.Page;
-import dev.holdpoint.run.data.RequestException;
-import dev.holdpoint.run.data.StoredMessage;
-import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.thread.Page;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.ThreadId;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

@@ -1,13 +1,13 @@
 package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.holdpoint.run.EngineApi;
-import dev.holdpoint.run.EventCursor;
-import dev.holdpoint.run.ThreadReader;
-import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.RequestException;
-import dev.holdpoint.run.data.StoredMessage;
-import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.engine.EngineApi;
+import dev.holdpoint.service.EventCursor;
+import dev.holdpoint.service.ThreadReader;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.Turn;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

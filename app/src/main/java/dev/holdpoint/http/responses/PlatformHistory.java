@@ -2,12 +2,12 @@ package dev.holdpoint.http.responses;
 
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.conversation.ChatTarget;
+import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.openai.MessageParser;
-import dev.holdpoint.run.ChatTarget;
-import dev.holdpoint.run.EngineApi;
-import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.StoredMessage;
-import dev.holdpoint.run.data.ThreadId;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.ThreadId;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;

@@ -2,7 +2,7 @@ package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.holdpoint.run.data.Caller;
+import dev.holdpoint.thread.Caller;
 import java.io.IOException;
 import java.util.List;
 

@@ -3,11 +3,11 @@ package dev.holdpoint.http.responses;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.http.RequestContext;
-import dev.holdpoint.run.EventCursor;
-import dev.holdpoint.run.ThreadReader;
-import dev.holdpoint.run.data.Caller;
-import dev.holdpoint.run.data.Id;
-import dev.holdpoint.run.data.RequestException;
+import dev.holdpoint.service.EventCursor;
+import dev.holdpoint.service.ThreadReader;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.RequestException;
 import java.util.Optional;
 
 /** Finds the response that an id names, and reads it. */

@@ -1,7 +1,9 @@
 package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.config.ResponsesSettings;
+import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.EventStream;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
@@ -9,13 +11,11 @@ import dev.holdpoint.http.TurnFollower;
 import dev.holdpoint.http.openai.AgentChoice;
 import dev.holdpoint.http.openai.OpenAiProtocol;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.run.EngineApi;
-import dev.holdpoint.run.ThreadReader;
-import dev.holdpoint.run.TurnAdmission;
-import dev.holdpoint.run.data.RequestException;
-import dev.holdpoint.run.data.ResponseRecord;
-import dev.holdpoint.run.data.StoredMessage;
-import dev.holdpoint.run.data.Turn;
+import dev.holdpoint.service.ThreadReader;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.ResponseRecord;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.Turn;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;

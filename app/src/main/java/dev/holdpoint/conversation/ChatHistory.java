@@ -1,0 +1,126 @@
+package dev.holdpoint.conversation;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.history.Transcript;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.repository.Doc;
+import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.Turn;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * A thread up to the point that a message follows.
+ *
+ * @param ended how many of the messages were there when the last turn ended
+ */
+record ChatHistory(List<StoredMessage> messages, int ended, Optional<String> agent, ObjectNode metadata) {
+    static ChatHistory none() {
+        return new ChatHistory(List.of(), 0, Optional.empty(), Json.object());
+    }
+
+    static ChatHistory of(ThreadView thread) {
+        return upTo(thread, thread.latestTurn(), thread.header().messages());
+    }
+
+    static ChatHistory upTo(ThreadView thread, Optional<Turn> last, int count) {
+        return new ChatHistory(
+                thread.messages(0, count),
+                last.map(thread::messagesAfter).orElse(0),
+                last.map(turn -> thread.runOf(turn).agent())
+                        .or(() -> Optional.ofNullable(thread.origin().agent())),
+                thread.find(Doc.METADATA).orElseGet(Json::object));
+    }
+
+    /** The user's newest words. Foundry's clients add them to the conversation, and then send no input. */
+    String latestUserText(ChatInput input) {
+        String sent = ChatInput.trailingText(input.messages());
+        return Text.isBlank(sent) ? ChatInput.trailingText(addedSinceTheEnd()) : sent;
+    }
+
+    /** Every word of the user's since the last turn, so that a "no" among them casts doubt on a "yes". */
+    String userTextSinceLastTurn(ChatInput input) {
+        return Stream.concat(addedSinceTheEnd().stream(), withoutReplayed(input.messages()).stream())
+                .filter(Message.User.class::isInstance)
+                .map(Message::text)
+                .distinct()
+                .collect(Collectors.joining("\n\n"));
+    }
+
+    private List<Message> addedSinceTheEnd() {
+        return messages.subList(ended, messages.size()).stream()
+                .filter(StoredMessage::isForPeople)
+                .map(StoredMessage::message)
+                .toList();
+    }
+
+    /** Leaves out what a caller replays of this thread: from its start, or up to its latest reply. New instructions stay. */
+    List<Message> withoutReplayed(List<Message> sent) {
+        if (sent.stream().noneMatch(Message.Assistant.class::isInstance)) return sent;
+        List<Message> held = joinedByTurn();
+        int replayed = Math.max(
+                commonStart(sent, held),
+                held.reversed().stream()
+                        .filter(Message.Assistant.class::isInstance)
+                        .findFirst()
+                        .map(reply ->
+                                sent.stream().map(ChatHistory::trimmed).toList().lastIndexOf(reply) + 1)
+                        .orElse(0));
+        return Stream.concat(
+                        sent.subList(0, replayed).stream()
+                                .filter(message ->
+                                        message instanceof Message.Instruction && !held.contains(trimmed(message))),
+                        sent.subList(replayed, sent.size()).stream())
+                .toList();
+    }
+
+    /** How many of those sent repeat the thread's first messages. The same words alone, with no reply, are no replay. */
+    private static int commonStart(List<Message> sent, List<Message> held) {
+        List<Message> spoken = held.stream()
+                .filter(message -> !(message instanceof Message.Instruction))
+                .toList();
+        int matched = 0;
+        int count = 0;
+        for (; count < sent.size(); count++) {
+            if (sent.get(count) instanceof Message.Instruction) continue;
+            if (matched == spoken.size() || !trimmed(sent.get(count)).equals(spoken.get(matched))) break;
+            matched++;
+        }
+        return spoken.subList(0, matched).stream().anyMatch(Message.Assistant.class::isInstance) ? count : 0;
+    }
+
+    /** All that the agent said in one turn is one message. */
+    private List<Message> joinedByTurn() {
+        var seen = new ArrayList<Message>();
+        int turn = 0;
+        for (StoredMessage stored : messages) {
+            if (!stored.isForPeople()) continue;
+            seen.add(
+                    stored.fromAgent() && stored.turn() == turn
+                            ? joined(seen.removeLast(), stored.message())
+                            : stored.message());
+            turn = stored.turn();
+        }
+        return seen.stream().map(ChatHistory::trimmed).toList();
+    }
+
+    private static Message joined(Message first, Message second) {
+        var text = new Transcript();
+        text.addWhole(first.text());
+        text.addWhole(second.text());
+        return new Message.Assistant(
+                text.text(),
+                Stream.concat(first.toolCalls().stream(), second.toolCalls().stream())
+                        .toList());
+    }
+
+    private static Message trimmed(Message message) {
+        return message.mapText(Text::trim);
+    }
+}

@@ -1,0 +1,159 @@
+package dev.holdpoint.conversation;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Grounds;
+import dev.holdpoint.history.Transcript;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.repository.Doc;
+import dev.holdpoint.repository.Index;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.service.RunService;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Page;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.ThreadHeader;
+import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.thread.Turn;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Views of threads as conversations. Reading changes nothing. */
+public final class ChatReader {
+    private final ThreadRepository repository;
+
+    /**
+     * One turn.
+     *
+     * @param userText what the caller said
+     * @param agentText the agent's own words, with any that a cancel cut off
+     * @param reply the same for a reader of text alone: with its question, and a list of its sources
+     * @param asked the questions that the turn left open, as they stand now
+     */
+    public record TurnText(
+            Id id,
+            Turn turn,
+            String userText,
+            String agentText,
+            String reply,
+            Grounds grounds,
+            List<QuestionRecord> asked) {}
+
+    public record ThreadTurns(ThreadHeader header, ObjectNode metadata, Page<TurnText> turns) {}
+
+    /** {@code opening} is its first message, or nothing. */
+    public record Listed(ThreadId id, ThreadHeader header, String opening) {}
+
+    /** One run's turns. {@code conversation} is its thread, by the name that its caller knows. */
+    public record RunTurns(Id run, String conversation, List<TurnText> turns) {}
+
+    public ChatReader(ThreadRepository repository) {
+        this.repository = repository;
+    }
+
+    /** The latest turn of the run that has this turn, for clients that keep polling an older id. */
+    public TurnText latestOfRun(Caller caller, ThreadId id, Id turn) {
+        return repository.read(id, List.of(Doc.run(turn.number())), thread -> {
+            thread.requireVisible(caller, "session");
+            Run run = Optional.of(turn)
+                    .filter(given -> given.thread().equals(id))
+                    .flatMap(given -> thread.findRun(given.number()))
+                    .orElseThrow(() -> RequestException.notFound("turn in this session"));
+            return textOf(caller, thread, thread.turn(run.lastTurn()));
+        });
+    }
+
+    public RunTurns ofRun(Caller caller, Id id) {
+        return repository.read(id.thread(), List.of(Doc.run(id.number()), Doc.NAME), thread -> {
+            Run run = RunService.requireRun(thread, caller, id);
+            thread.fetchAround(thread.turn(run.lastTurn()));
+            return new RunTurns(
+                    thread.id().id(run.number()),
+                    thread.find(Doc.NAME).orElse(thread.id().toString()),
+                    thread.turns(run.number(), run.lastTurn()).stream()
+                            .map(turn -> textOf(caller, thread, turn))
+                            .toList());
+        });
+    }
+
+    /** The caller's own sessions, newest first. */
+    public Page<Listed> sessions(Caller caller, Optional<String> agent, @Nullable Id after, int limit) {
+        String position = after == null
+                ? null
+                : listed(caller, after)
+                        .map(last -> Index.position(last.header().origin().createdAt(), after))
+                        .orElseThrow(() -> RequestException.invalid(
+                                "after", "after must be the id of a session that still exists."));
+        var query = new Index.Query(Optional.of(caller.owner()), List.of(agent), position, true, limit + 1);
+        return Page.of(repository.search(index -> index.sessions(query)), limit).flatMap(id -> listed(caller, id));
+    }
+
+    private Optional<Listed> listed(Caller caller, Id id) {
+        return repository.read(
+                id.thread(),
+                List.of(Doc.message(0)),
+                thread -> thread.isVisibleTo(caller)
+                        ? Optional.of(new Listed(
+                                thread.id(),
+                                thread.header(),
+                                thread.find(Doc.message(0))
+                                        .map(first -> first.message().text())
+                                        .orElse("")))
+                        : Optional.empty());
+    }
+
+    /** Its turns are oldest first. */
+    public ThreadTurns ofThread(Caller caller, ThreadId id, @Nullable Id after, int limit) {
+        return repository.read(id, List.of(Doc.METADATA), thread -> {
+            thread.requireVisible(caller, "session");
+            if (after != null
+                    && (!after.thread().equals(id)
+                            || thread.findTurn(after.number()).isEmpty())) {
+                throw RequestException.invalid("after", "after must be the id of a turn in this session.");
+            }
+            int first = after == null ? thread.origin().firstTurn() : after.number() + 1;
+            int latest = thread.latestTurn().map(Turn::number).orElse(0);
+            List<Turn> turns = thread.turns(first, Math.min(latest, first + limit - 1));
+            if (!turns.isEmpty()) {
+                var _ = thread.messages(turns.getFirst().firstMessage(), thread.messagesAfter(turns.getLast()));
+                thread.fetch(turns.stream()
+                        .flatMap(turn -> turn.questions().stream())
+                        .map(Doc::question)
+                        .toList());
+            }
+            var page = new Page<>(
+                    turns.stream().map(turn -> textOf(caller, thread, turn)).toList(), first + limit <= latest);
+            return new ThreadTurns(thread.header(), thread.find(Doc.METADATA).orElseGet(Json::object), page);
+        });
+    }
+
+    private static TurnText textOf(Caller caller, ThreadView thread, Turn turn) {
+        var heard = new Transcript();
+        var reply = new Transcript();
+        var said = new Transcript();
+        boolean onlyTold = turn.ending() != null && turn.ending().told();
+        for (StoredMessage stored : thread.messages(turn.firstMessage(), thread.messagesAfter(turn))) {
+            if (!stored.isForPeople()) continue;
+            (stored.fromAgent() ? reply : heard).addWhole(stored.message());
+            if (stored.fromAgent() && (onlyTold || stored.audience() != StoredMessage.Audience.PEOPLE))
+                said.addWhole(stored.message());
+        }
+        said.addWhole(Transcript.cutOff(thread, turn));
+        var _ = reply.listSources();
+        return new TurnText(
+                thread.id().id(turn.number()),
+                turn,
+                heard.text(),
+                said.text(),
+                reply.text(),
+                reply.grounds(),
+                thread.questionsOf(turn).stream()
+                        .map(question -> question.asSeenBy(caller))
+                        .toList());
+    }
+}

@@ -1,0 +1,25 @@
+package dev.holdpoint.conversation;
+
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.ThreadId;
+
+/** Where a message goes. */
+public sealed interface ChatTarget {
+    /** A new thread. */
+    record Fresh() implements ChatTarget {}
+
+    /** The end of a thread that must exist. */
+    record Session(ThreadId thread) implements ChatTarget {}
+
+    /** The end of a thread that is opened, under the caller's name for it, if it does not exist. */
+    record Conversation(ThreadId thread, String name) implements ChatTarget {}
+
+    /** The pause of this run, which must not have ended. */
+    record InRun(Id run) implements ChatTarget {}
+
+    /** Straight after a turn. If the thread has gone past it, the message starts a branch or goes to the end. */
+    record After(Id turn, boolean mayBranch) implements ChatTarget {}
+
+    /** The pause that holds this question, which must still be open. */
+    record AtQuestion(Id question) implements ChatTarget {}
+}

@@ -1,0 +1,48 @@
+package dev.holdpoint.engine;
+
+import dev.holdpoint.admission.RateLimits;
+import dev.holdpoint.admission.TurnAdmission;
+import dev.holdpoint.admission.Workers;
+import dev.holdpoint.conversation.ChatReader;
+import dev.holdpoint.conversation.ChatService;
+import dev.holdpoint.registry.AgentRegistry;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.service.QuestionService;
+import dev.holdpoint.service.RunReader;
+import dev.holdpoint.service.RunService;
+import dev.holdpoint.service.ThreadReader;
+import dev.holdpoint.service.ThreadService;
+
+/**
+ * All that a protocol may use.
+ *
+ * @param readiness throws a refusal if a turn would not be accepted now
+ */
+public record EngineApi(
+        AgentRegistry agents,
+        RunService runs,
+        RunReader runReader,
+        ChatService chats,
+        ChatReader chatReader,
+        ThreadService threads,
+        ThreadReader threadReader,
+        QuestionService questions,
+        Runnable readiness) {
+    public static EngineApi of(
+            ThreadRepository repository, AgentRegistry agents, Workers workers, RateLimits rateLimits) {
+        var admission = new TurnAdmission(repository, agents, workers, rateLimits);
+        return new EngineApi(
+                agents,
+                new RunService(repository, agents, admission),
+                new RunReader(repository),
+                new ChatService(repository, agents, admission),
+                new ChatReader(repository),
+                new ThreadService(repository, agents, admission),
+                new ThreadReader(repository),
+                new QuestionService(repository, agents, admission),
+                () -> {
+                    workers.requireAccepting();
+                    repository.check();
+                });
+    }
+}

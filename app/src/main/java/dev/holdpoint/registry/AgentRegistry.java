@@ -1,0 +1,115 @@
+package dev.holdpoint.registry;
+
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Text;
+import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.runtime.ResumeCheck;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Run;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+
+/** The agents that this server runs. */
+public final class AgentRegistry {
+    private final Map<String, CompiledAgent> byName = new LinkedHashMap<>();
+    private final Map<String, String> aliases = new HashMap<>();
+
+    /** {@code aliases} maps other names to those of agents. */
+    public AgentRegistry(List<? extends Agent> agents, Map<String, String> aliases) {
+        this(agents, aliases, _ -> Map.of());
+    }
+
+    /** {@code overrides} gives the operator's own instructions for an agent. */
+    public AgentRegistry(
+            List<? extends Agent> agents, Map<String, String> aliases, Function<Agent, Map<String, String>> overrides) {
+        for (Agent agent : agents) {
+            if (byName.putIfAbsent(plain(agent.name()), new CompiledAgent(agent, overrides.apply(agent))) != null) {
+                throw new IllegalArgumentException("Two agents are named " + agent.name() + ".");
+            }
+        }
+        aliases.forEach((alias, name) -> this.aliases.put(plain(alias), plain(name)));
+        agents.forEach(agent -> requireNoCircle(List.of(agent.name()), agent));
+    }
+
+    private void requireNoCircle(List<String> path, Agent agent) {
+        for (String name : agent.delegates()) {
+            Agent next = find(name)
+                    .orElseThrow(() -> new IllegalArgumentException(
+                            agent.name() + " delegates to " + name + ", which is not an agent."))
+                    .agent();
+            List<String> longer =
+                    Stream.concat(path.stream(), Stream.of(next.name())).toList();
+            if (path.contains(next.name()))
+                throw new IllegalArgumentException(
+                        "These agents delegate in a circle: " + String.join(", ", longer) + ".");
+            requireNoCircle(longer, next);
+        }
+    }
+
+    public Collection<CompiledAgent> all() {
+        return Collections.unmodifiableCollection(byName.values());
+    }
+
+    public List<String> names() {
+        return all().stream().map(CompiledAgent::name).toList();
+    }
+
+    /** Letter case, spaces, '-' and '_' do not matter. */
+    public Optional<CompiledAgent> find(String name) {
+        String wanted = plain(name);
+        return Optional.ofNullable(byName.get(aliases.getOrDefault(wanted, wanted)));
+    }
+
+    /** The name as runs record it. One that is not ours stays as it is, since its runs may still be stored. */
+    public String canonicalName(String name) {
+        return find(name).map(CompiledAgent::name).orElse(name);
+    }
+
+    /** The agent that a stored run names, which no alias may change. */
+    public Optional<CompiledAgent> of(Run run) {
+        return Optional.ofNullable(byName.get(plain(run.agent())));
+    }
+
+    /** Why the agent, or one that it has delegated to, cannot continue the run; empty if all can. */
+    public Optional<String> misfit(CompiledAgent agent, Run run) {
+        return new ResumeCheck(all(), this::find).misfit(agent, run.checkpoint());
+    }
+
+    /** The hook that a caller's text must pass before it is stored with this run. */
+    public UnaryOperator<String> cleanerOf(Run run) {
+        return text -> of(run).map(agent -> agent.agent().clean(text)).orElse(text);
+    }
+
+    /** The agent whose name this one is a slip of the fingers away from. */
+    public Optional<CompiledAgent> nearMiss(String name) {
+        return Spelling.nearest(plain(name), byName.keySet()).map(byName::get);
+    }
+
+    public CompiledAgent require(String name) {
+        return find(name)
+                .orElseThrow(() -> new RequestException(
+                        RequestException.Kind.UNSUPPORTED,
+                        "unknown_agent",
+                        "graph_id",
+                        "The graph_id \"" + Text.shorten(name, 80) + "\" names no agent. The agents are: "
+                                + String.join(", ", names()) + "."));
+    }
+
+    /** Names are compared in this form. */
+    public static String plain(String name) {
+        return Text.trim(name)
+                .toLowerCase(Locale.ROOT)
+                .replace("-", "")
+                .replace("_", "")
+                .replace(" ", "");
+    }
+}

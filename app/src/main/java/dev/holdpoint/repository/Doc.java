@@ -1,0 +1,68 @@
+package dev.holdpoint.repository;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.thread.Feedback;
+import dev.holdpoint.thread.LogPage;
+import dev.holdpoint.thread.Notice;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.Receipt;
+import dev.holdpoint.thread.ResponseRecord;
+import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.ThreadHeader;
+import dev.holdpoint.thread.Turn;
+import dev.holdpoint.thread.UsageTotal;
+
+/** The name and type of one of a thread's documents. */
+public record Doc<T>(String name, Class<T> type) {
+    public static final Doc<ThreadHeader> HEAD = new Doc<>("head", ThreadHeader.class);
+    public static final Doc<ObjectNode> METADATA = new Doc<>("metadata", ObjectNode.class);
+
+    /** What its caller calls a conversation that they named. */
+    public static final Doc<String> NAME = new Doc<>("name", String.class);
+
+    public static final Doc<Notice.Outbox> OUTBOX = new Doc<>("outbox", Notice.Outbox.class);
+
+    /** A tally is kept like a thread, with this in place of a head. */
+    public static final Doc<Long> TALLY_EXPIRY = new Doc<>("expiry", Long.class);
+
+    public static final Doc<UsageTotal> SPENDING = new Doc<>("spending", UsageTotal.class);
+
+    public static Doc<Run> run(int number) {
+        return new Doc<>("r" + number, Run.class);
+    }
+
+    public static Doc<Turn> turn(int number) {
+        return new Doc<>("t" + number, Turn.class);
+    }
+
+    public static Doc<ResponseRecord> envelope(int turn) {
+        return new Doc<>("v" + turn, ResponseRecord.class);
+    }
+
+    public static Doc<QuestionRecord> question(int number) {
+        return new Doc<>("q" + number, QuestionRecord.class);
+    }
+
+    public static Doc<StoredMessage> message(int index) {
+        return new Doc<>("m" + index, StoredMessage.class);
+    }
+
+    public static Doc<LogPage> page(int turn, int index) {
+        return new Doc<>("l" + turn + "." + index, LogPage.class);
+    }
+
+    public static Doc<Feedback> feedback(int run, int index) {
+        return new Doc<>("f" + run + "." + index, Feedback.class);
+    }
+
+    /** The result of an effect, such as a ticket. */
+    public static Doc<JsonNode> effect(String key) {
+        return new Doc<>("e" + key, JsonNode.class);
+    }
+
+    public static Doc<Receipt> receipt(String keyDigest) {
+        return new Doc<>("k" + keyDigest, Receipt.class);
+    }
+}

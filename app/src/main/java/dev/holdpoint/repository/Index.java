@@ -1,0 +1,198 @@
+package dev.holdpoint.repository;
+
+import dev.holdpoint.api.Question;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.store.IndexRange;
+import dev.holdpoint.store.Store;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Owner;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.ThreadId;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The index entries. Each is a path that ends in a position (a time and an id), such as
+ * {@code r/<scope>/<status>/<agent>/<position>}. A filtered list is a merge of the groups that match, so that a record
+ * needs one entry for each scope and none for each combination of filters.
+ */
+public final class Index {
+    /** Holds every signed-in owner's records a second time. */
+    private static final String EVERYONE = "*";
+
+    private static final String ANONYMOUS = "-";
+    private static final int ID_LENGTH = 32;
+    private static final int RECORDS_PER_NAME = 16;
+
+    private final Store store;
+
+    /**
+     * Which records to list.
+     *
+     * @param owner empty for everyone's
+     * @param facets a value or none for each part of the path between the scope and the position
+     * @param after a {@link #position}
+     */
+    public record Query(
+            Optional<Owner> owner,
+            List<Optional<String>> facets,
+            @Nullable String after,
+            boolean newestFirst,
+            int limit) {}
+
+    /** What the index says of a run, which is known even if its thread cannot be read. */
+    public record RunEntry(Id id, String agent, String position) {}
+
+    Index(Store store) {
+        this.store = store;
+    }
+
+    static List<String> entries(ThreadView thread, Run run, RunStatus status) {
+        String path = status.label() + "/" + run.agent() + "/"
+                + position(run.start().at(), thread.id().id(run.number()));
+        return scopesOf(thread.origin().owner()).stream()
+                .map(scope -> "r/" + scope + "/" + path)
+                .toList();
+    }
+
+    static List<String> entries(ThreadView thread, QuestionRecord question) {
+        String path = String.join(
+                "/",
+                question.status().label(),
+                question.agent(),
+                Question.plainType(question.posed().type()),
+                position(question.askedAt(), thread.id().id(question.number())));
+        return scopesOf(thread.origin().owner()).stream()
+                .map(scope -> "q/" + scope + "/" + path)
+                .toList();
+    }
+
+    /** Only their owner lists sessions, so they have no entry in everyone's scope. */
+    public static List<String> entriesOfSession(ThreadView thread, String agent) {
+        return List.of("c/" + scopeOf(thread.origin().owner()) + "/" + agent + "/"
+                + position(thread.origin().createdAt(), thread.id().id(0)));
+    }
+
+    public static List<String> entriesOfSpending(ThreadId tally) {
+        return List.of("s/" + tally.id(0).hex());
+    }
+
+    public static String position(long time, Id id) {
+        return HexFormat.of().toHexDigits(time).substring(5) + id.hex();
+    }
+
+    /** Most names have one record at most. */
+    public List<Id> find(LookupKey name) {
+        return store.list(new IndexRange(name.prefix(), null, false, RECORDS_PER_NAME)).stream()
+                .map(Index::idOf)
+                .toList();
+    }
+
+    /** The facets are the status and the agent. */
+    public List<Id> runs(Query query) {
+        return list("r/", query);
+    }
+
+    public List<RunEntry> runEntries(Query query) {
+        return entries("r/", query).stream()
+                .map(entry -> entry.split("/", -1))
+                .map(parts -> new RunEntry(idOf(parts[4]), parts[3], parts[4]))
+                .toList();
+    }
+
+    /** The facets are the status, the agent and the type. */
+    public List<Id> questions(Query query) {
+        return list("q/", query);
+    }
+
+    /** The facet is the agent. */
+    public List<Id> sessions(Query query) {
+        return list("c/", query);
+    }
+
+    public long openQuestions() {
+        return Stream.of(EVERYONE, ANONYMOUS)
+                .mapToLong(scope -> store.count("q/" + scope + "/open/"))
+                .sum();
+    }
+
+    public List<ThreadId> spendings(@Nullable ThreadId after, int limit) {
+        return store
+                .list(new IndexRange(
+                        "s/", after == null ? null : entriesOfSpending(after).getFirst(), false, limit))
+                .stream()
+                .map(entry -> idOf(entry).thread())
+                .toList();
+    }
+
+    private List<Id> list(String kind, Query query) {
+        return entries(kind, query).stream().map(Index::idOf).toList();
+    }
+
+    /** A record that changes its status during the search can be found in two groups, and is listed once. */
+    private List<String> entries(String kind, Query query) {
+        var seen = new HashSet<Id>();
+        Comparator<String> byPosition = Comparator.comparing(entry -> entry.substring(entry.lastIndexOf('/')));
+        return groups(kind, query).stream()
+                .flatMap(group -> store
+                        .list(new IndexRange(
+                                group,
+                                query.after() == null ? null : group + query.after(),
+                                query.newestFirst(),
+                                query.limit()))
+                        .stream())
+                .sorted(query.newestFirst() ? byPosition.reversed() : byPosition)
+                .filter(entry -> seen.add(idOf(entry)))
+                .limit(query.limit())
+                .toList();
+    }
+
+    /** Finds the groups that match by hopping from each to the next, so the cost does not grow with their size. */
+    private List<String> groups(String kind, Query query) {
+        var groups = new ArrayList<String>();
+        for (String scope : query.owner().map(owner -> List.of(scopeOf(owner))).orElse(List.of(EVERYONE, ANONYMOUS))) {
+            String prefix = kind + scope + "/"
+                    + query.facets().stream()
+                            .takeWhile(Optional::isPresent)
+                            .map(facet -> facet.orElseThrow() + "/")
+                            .collect(Collectors.joining());
+            List<String> next = store.list(new IndexRange(prefix, null, false, 1));
+            while (!next.isEmpty()) {
+                String group = next.getFirst().substring(0, next.getFirst().lastIndexOf('/') + 1);
+                if (matches(group, query.facets())) groups.add(group);
+                next = store.list(new IndexRange(prefix, group + IndexRange.TOP, false, 1));
+            }
+        }
+        return groups;
+    }
+
+    private static boolean matches(String group, List<Optional<String>> facets) {
+        String[] parts = group.split("/", -1);
+        return IntStream.range(0, facets.size())
+                .allMatch(i -> facets.get(i).map(parts[i + 2]::equals).orElse(true));
+    }
+
+    private static List<String> scopesOf(Owner owner) {
+        return owner.equals(Owner.ANONYMOUS) ? List.of(ANONYMOUS) : List.of(scopeOf(owner), EVERYONE);
+    }
+
+    private static String scopeOf(Owner owner) {
+        return owner.equals(Owner.ANONYMOUS)
+                ? ANONYMOUS
+                : Digests.of(owner.principal(), owner.user()).substring(0, 24);
+    }
+
+    private static Id idOf(String entry) {
+        return Id.ofHex(entry.substring(entry.length() - ID_LENGTH));
+    }
+}

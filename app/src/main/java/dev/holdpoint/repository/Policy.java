@@ -1,0 +1,67 @@
+package dev.holdpoint.repository;
+
+import dev.holdpoint.api.Question;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Turn;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * The operator's rules for every thread.
+ *
+ * @param questionDeadline for questions that set none of their own
+ * @param needsApprover the types of question that only an approver may answer
+ * @param notices whether changes are announced to a webhook
+ */
+public record Policy(
+        Duration retention, Optional<Duration> questionDeadline, Set<String> needsApprover, boolean notices) {
+    /** Time for a caller to read the end of a run that it did not want kept. */
+    private static final Duration UNKEPT_GRACE = Duration.ofMinutes(1);
+
+    public static Policy keeping(Duration retention) {
+        return new Policy(retention, Optional.empty(), Set.of(), false);
+    }
+
+    /** The setting also covers questions that were asked before it was made. */
+    public boolean needsApprover(QuestionRecord question) {
+        return question.conditions().needsApprover() || lists(question.posed());
+    }
+
+    private boolean lists(Question.Posed posed) {
+        return needsApprover.stream().map(Question::plainType).anyMatch(Question.plainType(posed.type())::equals);
+    }
+
+    QuestionRecord.Conditions conditions(Question.Posed posed, long now, boolean reserved) {
+        Optional<Long> millis =
+                Optional.ofNullable(posed.terms().millis()).or(() -> questionDeadline.map(Duration::toMillis));
+        return new QuestionRecord.Conditions(
+                millis.map(time -> now + time).orElse(null),
+                reserved || posed.terms().needsApprover() || lists(posed));
+    }
+
+    /** A thread's one due time, which serves as queue, lease, deadline, outbox and expiry. */
+    OptionalLong dueAt(ThreadView thread) {
+        if (!thread.exists() && !thread.hasNotices()) return OptionalLong.of(expiresAt(thread));
+        Turn turn = thread.header().turn();
+        Long noticesAt = thread.header().noticesAt();
+        Stream<Long> own;
+        if (turn != null && turn.lease() != null) own = Stream.of(turn.lease().until());
+        else if (thread.status() == RunStatus.INTERRUPTED)
+            own = thread.openQuestions().stream()
+                    .flatMap(question -> Stream.ofNullable(question.conditions().deadline()));
+        else own = noticesAt == null ? Stream.of(expiresAt(thread)) : Stream.empty();
+        return Stream.concat(own, Stream.ofNullable(noticesAt))
+                .mapToLong(Long::longValue)
+                .min();
+    }
+
+    /** When the thread is deleted, if it stays idle with no open question. One with no head is a tally, or a remnant. */
+    public long expiresAt(ThreadView thread) {
+        if (!thread.exists()) return thread.find(Doc.TALLY_EXPIRY).orElse(0L);
+        return thread.header().touchedAt() + (thread.isUnkept() ? UNKEPT_GRACE : retention).toMillis();
+    }
+}

@@ -1,0 +1,344 @@
+package dev.holdpoint.repository;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.Usage;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.store.Commit;
+import dev.holdpoint.store.Format;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Event;
+import dev.holdpoint.thread.Failure;
+import dev.holdpoint.thread.Lease;
+import dev.holdpoint.thread.LogPage;
+import dev.holdpoint.thread.Notice;
+import dev.holdpoint.thread.Origin;
+import dev.holdpoint.thread.Owner;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.ThreadHeader;
+import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.thread.Trace;
+import dev.holdpoint.thread.Turn;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A thread with changes that are not stored yet. It keeps the counters, the event log and the indexes in step with the
+ * records, and has no opinion on which changes are allowed.
+ */
+public final class ThreadDraft extends ThreadView {
+    private final Policy policy;
+    private final long now;
+    private final long nextVersion;
+    private final List<Event> events = new ArrayList<>();
+    private final Set<String> entriesPut = new HashSet<>();
+    private final Set<String> entriesRemoved = new HashSet<>();
+    private Optional<Caller> caller = Optional.empty();
+    private @Nullable Turn ended;
+    private boolean replicated;
+    private boolean deleted;
+
+    ThreadDraft(ThreadId id, Documents documents, Policy policy, long now, long nextVersion) {
+        super(id, documents);
+        this.policy = policy;
+        this.now = now;
+        this.nextVersion = nextVersion;
+    }
+
+    public Policy policy() {
+        return policy;
+    }
+
+    /** Names whose request this is. Without it, the changes are the server's own. */
+    public void actFor(Caller asking) {
+        caller = Optional.of(asking);
+    }
+
+    public Optional<Caller> caller() {
+        return caller;
+    }
+
+    public long now() {
+        return now;
+    }
+
+    /** The version that the thread has if this draft is committed. */
+    public long nextVersion() {
+        return nextVersion;
+    }
+
+    public void create(Origin.Kind kind, Owner owner, @Nullable String agent, @Nullable ThreadId parent) {
+        int firstTurn = Origin.drawFirstTurn(new SplittableRandom(nextVersion));
+        var origin = new Origin(kind, owner, agent, now, firstTurn, parent == null ? null : parent.key());
+        // A named thread can be made again over its tombstone, whose notices it then delivers.
+        Optional<ThreadHeader> tombstone = find(Doc.HEAD).filter(ThreadHeader::deleted);
+        int format = tombstone.map(ThreadHeader::format).orElse(Format.FIRST);
+        Long noticesAt = tombstone.map(ThreadHeader::noticesAt).orElse(null);
+        put(Doc.HEAD, new ThreadHeader(format, origin, 0, 0, null, now, noticesAt, false));
+    }
+
+    /** The thread is kept from now on, whatever its first caller asked. */
+    public void keep() {
+        if (origin().kind() == Origin.Kind.UNKEPT) use(header().with(origin().as(Origin.Kind.IMPLIED)));
+    }
+
+    /** Undelivered notices stay behind under a tombstone, in the same commit, so that a crash cannot lose them. */
+    public void delete() {
+        List<Notice> undelivered = notices();
+        if (undelivered.isEmpty()) {
+            deleted = true;
+            return;
+        }
+        ThreadHeader tombstone = header().tombstone();
+        documents.clear();
+        events.clear();
+        entriesPut.clear();
+        entriesRemoved.clear();
+        ended = null;
+        put(Doc.HEAD, tombstone);
+        setNotices(undelivered);
+    }
+
+    /** Asks the store to wait for its replicas. */
+    public void replicate() {
+        replicated = true;
+    }
+
+    public <T> void put(Doc<T> doc, T value) {
+        documents.put(doc, value);
+    }
+
+    public void remove(Doc<?> doc) {
+        documents.remove(doc);
+    }
+
+    /** Counts as use of the thread, which puts off its deletion. */
+    public void touch() {
+        use(header());
+    }
+
+    private void use(ThreadHeader changed) {
+        put(Doc.HEAD, changed.touched(now));
+    }
+
+    /** Has the due time worked out again. */
+    public void reschedule() {
+        put(Doc.HEAD, header());
+    }
+
+    public void append(StoredMessage message) {
+        put(Doc.message(header().messages()), message);
+        use(header().withOneMoreMessage());
+    }
+
+    public Turn turn() {
+        return latestTurn().orElseThrow();
+    }
+
+    public Run run() {
+        return runOf(turn());
+    }
+
+    public void update(Turn turn) {
+        use(header().with(turn));
+    }
+
+    public void update(Run run) {
+        put(Doc.run(run.number()), run);
+    }
+
+    public int nextTurnNumber() {
+        return latestTurn().map(turn -> turn.number() + 1).orElse(origin().firstTurn());
+    }
+
+    /** Begins a turn of a new run, or of the latest one. */
+    public void beginTurn(Run run, Lease lease) {
+        sealEvents();
+        Optional<Turn> previous = latestTurn();
+        previous.ifPresent(turn -> put(Doc.turn(turn.number()), turn));
+        Optional<Turn> sameRun = previous.filter(turn -> turn.run() == run.number());
+        sameRun.ifPresent(turn -> unindex(Index.entries(this, run, turn.status())));
+        index(Index.entries(this, run, RunStatus.RUNNING));
+        int firstEvent = sameRun.map(turn -> turn.log().nextEvent()).orElse(1);
+        var log = new Turn.Log(
+                firstEvent,
+                firstEvent,
+                0,
+                sameRun.map(turn -> turn.log().streaming()).orElse(null));
+        update(run);
+        var source = caller.map(by ->
+                        new Turn.Source(by.owner().principal(), !by.owner().equals(origin().owner()), by.trace()))
+                .orElse(new Turn.Source("", true, Trace.NONE));
+        update(new Turn(run.lastTurn(), run.number(), now, header().messages(), source, log, Usage.NONE, lease, null));
+    }
+
+    /** {@code wording} is said to people and not to the graph. */
+    public void endTurn(RunStatus status, List<QuestionRecord> open, String wording, @Nullable Failure failure) {
+        Turn.Ending ending = end(status, open, wording, failure, false);
+        if (status == RunStatus.COMPLETE || status == RunStatus.ERROR) announce(null, ending);
+    }
+
+    /** Ends a turn that did nothing but speak, leaving the run as the turn before it did. */
+    public void endTurnAsBefore(String wording) {
+        Turn before = turn(turn().number() - 1);
+        var _ = end(
+                before.status(), questionsOf(before), wording, before.failure().orElse(null), true);
+    }
+
+    private Turn.Ending end(
+            RunStatus status, List<QuestionRecord> open, String wording, @Nullable Failure failure, boolean told) {
+        if (!open.isEmpty() || !wording.isEmpty()) {
+            append(new StoredMessage(
+                    new Message.Assistant(wording),
+                    turn().number(),
+                    StoredMessage.Audience.PEOPLE,
+                    open.isEmpty() ? null : open.getFirst().reference(),
+                    null));
+        }
+        var ending = new Turn.Ending(
+                status,
+                now,
+                header().messages(),
+                open.stream().map(QuestionRecord::number).toList(),
+                failure,
+                told);
+        update(turn().ended(ending));
+        ended = turn();
+        emit(new Event.Ended(ending, turn().usage(), open, wording));
+        unindex(Index.entries(this, run(), RunStatus.RUNNING));
+        index(Index.entries(this, run(), status));
+        return ending;
+    }
+
+    /** Otherwise the owner alone could have an approved action carried out twice. */
+    private boolean repeatsWhatWasReserved(Question.Posed posed) {
+        return posed.type().equals(RunContext.EFFECT_UNCONFIRMED)
+                && IntStream.range(0, header().questions())
+                        .mapToObj(i -> find(Doc.question(origin().firstQuestion() + i)))
+                        .flatMap(Optional::stream)
+                        .anyMatch(earlier -> earlier.run() == run().number() && policy.needsApprover(earlier));
+    }
+
+    public QuestionRecord ask(String step, Question.Posed posed) {
+        Run run = run();
+        var question = new QuestionRecord(
+                origin().firstQuestion() + header().questions(),
+                run.number(),
+                run.agent(),
+                step,
+                QuestionRecord.newReference(),
+                posed,
+                now,
+                policy.conditions(posed, now, repeatsWhatWasReserved(posed)),
+                null);
+        index(new LookupKey(origin().owner(), LookupKey.Kind.REFERENCE, question.reference())
+                .entries(id.id(question.number())));
+        put(Doc.question(question.number()), question);
+        use(header().withOneMoreQuestion());
+        index(Index.entries(this, question));
+        announce(question, null);
+        return question;
+    }
+
+    /** {@code answer} is JSON null for none. */
+    public void settle(
+            QuestionRecord question, QuestionRecord.Status status, JsonNode answer, @Nullable String comment) {
+        var by = caller.map(person ->
+                        new QuestionRecord.Person(person.name(), person.owner().principal()))
+                .orElse(null);
+        QuestionRecord settled = question.settled(new QuestionRecord.Settlement(status, now, answer, by, comment));
+        put(Doc.question(question.number()), settled);
+        unindex(Index.entries(this, question));
+        index(Index.entries(this, settled));
+        announce(settled, null);
+    }
+
+    private void announce(@Nullable QuestionRecord question, Turn.@Nullable Ending ending) {
+        if (!policy.notices()) return;
+        var news = new Notice.News(run().number(), run().agent(), question, ending);
+        String subject =
+                id.id(question == null ? turn().number() : question.number()).hex();
+        var notice = new Notice("msg_" + Digests.of(subject, news.type()).substring(0, 32), now, news, 0, now);
+        setNotices(Stream.concat(notices().stream(), Stream.of(notice)).toList());
+    }
+
+    public void setNotices(List<Notice> notices) {
+        if (notices.isEmpty()) remove(Doc.OUTBOX);
+        else put(Doc.OUTBOX, new Notice.Outbox(notices));
+        put(
+                Doc.HEAD,
+                header().withNoticesAt(notices.stream()
+                        .map(Notice::dueAt)
+                        .min(Comparator.naturalOrder())
+                        .orElse(null)));
+        if (notices.isEmpty() && header().deleted()) deleted = true;
+    }
+
+    /** Adds to the latest turn's log. */
+    public void emit(Event event) {
+        events.add(event);
+    }
+
+    /** Notes whose reply is half written, or that none is. */
+    public void streaming(@Nullable String node) {
+        Turn.Log log = turn().log();
+        update(turn().with(new Turn.Log(log.firstEvent(), log.nextEvent(), log.pages(), node)));
+    }
+
+    public void index(List<String> entries) {
+        for (String entry : entries) {
+            if (!entriesRemoved.remove(entry)) entriesPut.add(entry);
+        }
+    }
+
+    public void unindex(List<String> entries) {
+        for (String entry : entries) {
+            if (!entriesPut.remove(entry)) entriesRemoved.add(entry);
+        }
+    }
+
+    private void sealEvents() {
+        if (events.isEmpty()) return;
+        Turn.Log log = turn().log();
+        put(Doc.page(turn().number(), log.pages()), new LogPage(log.nextEvent(), List.copyOf(events)));
+        update(turn().with(new Turn.Log(
+                log.firstEvent(), log.nextEvent() + events.size(), log.pages() + 1, log.streaming())));
+        events.clear();
+    }
+
+    Optional<Turn> endedTurn() {
+        return Optional.ofNullable(ended);
+    }
+
+    boolean isDeleted() {
+        return deleted;
+    }
+
+    /** Empty if nothing changed. */
+    Optional<Commit> toCommit() {
+        sealEvents();
+        if (!documents.hasChanges()) return Optional.empty();
+        return Optional.of(new Commit(
+                id.key(),
+                documents.version(),
+                nextVersion,
+                documents.changes(),
+                new Commit.Changes<>(entriesPut, entriesRemoved),
+                policy.dueAt(this),
+                replicated,
+                documents.isCleared()));
+    }
+}

@@ -1,0 +1,225 @@
+package dev.holdpoint.repository;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdpoint.store.Commit;
+import dev.holdpoint.store.Store;
+import dev.holdpoint.store.StoreException;
+import dev.holdpoint.thread.FinishedTurn;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.ThreadHeader;
+import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.thread.Turn;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
+
+/** Every read and change of a thread goes through here. A store that cannot be reached becomes a {@link RequestException}. */
+public final class ThreadRepository {
+    public static final String STORE_UNAVAILABLE = "store_unavailable";
+    public static final String NEWER_FORMAT = "newer_format";
+
+    private final Store store;
+    private final Policy policy;
+    private final Consumer<FinishedTurn> finished;
+    private final InstantSource clock;
+    private final Index index;
+    private final CacheMode cacheMode;
+    private final Backoff backoff;
+    private final ThreadCache cache = new ThreadCache();
+
+    /**
+     * Whether recently committed threads are kept decoded. Tests turn it off, because a cached value has not been
+     * through the stored form, and so hides whatever that form would change.
+     */
+    public enum CacheMode {
+        ON,
+        OFF
+    }
+
+    /** What a transition returned, and the thread as it left it. */
+    public record Changed<T>(T result, ThreadView thread) {}
+
+    public ThreadRepository(Store store, Policy policy, InstantSource clock, Consumer<FinishedTurn> finished) {
+        this(store, policy, clock, finished, CacheMode.ON);
+    }
+
+    public ThreadRepository(
+            Store store, Policy policy, InstantSource clock, Consumer<FinishedTurn> finished, CacheMode cacheMode) {
+        this(store, policy, clock, finished, cacheMode, Backoff.SLEEPING);
+    }
+
+    /** {@code finished} hears of each turn that this replica has ended. */
+    public ThreadRepository(
+            Store store,
+            Policy policy,
+            InstantSource clock,
+            Consumer<FinishedTurn> finished,
+            CacheMode cacheMode,
+            Backoff backoff) {
+        this.backoff = backoff;
+        this.cacheMode = cacheMode;
+        this.finished = finished;
+        this.store = store;
+        this.policy = policy;
+        this.clock = clock;
+        this.index = new Index(store);
+    }
+
+    public long now() {
+        return clock.millis();
+    }
+
+    public Policy policy() {
+        return policy;
+    }
+
+    /** {@code reader} may run more than once. {@code prefetch} names documents to fetch along with the head. */
+    public <T> T read(ThreadId id, List<? extends Doc<?>> prefetch, Function<ThreadView, T> reader) {
+        return mapStoreErrors(() -> {
+            for (int attempt = 1; ; attempt++) {
+                try {
+                    return reader.apply(new ThreadView(id, current(id, prefetch)));
+                } catch (Documents.Stale _) {
+                    backoff.afterConflict(attempt);
+                }
+            }
+        });
+    }
+
+    /** Of a thread that this replica has just committed, the store is asked only for the version. */
+    private Documents current(ThreadId id, List<? extends Doc<?>> prefetch) {
+        if (cache.has(id.key())) {
+            Optional<ThreadCache.Entry> known =
+                    cache.at(id.key(), store.read(id.key(), List.of()).version());
+            if (known.isPresent()) return Documents.of(store, id.key(), known.get());
+            cache.forget(id.key());
+        }
+        return Documents.read(store, id.key(), prefetch);
+    }
+
+    /** Like {@link #read}, as of a version that was stored, or a later one. */
+    public <T> T readSince(ThreadId id, long version, List<? extends Doc<?>> prefetch, Function<ThreadView, T> reader) {
+        Optional<ThreadCache.Entry> known = cache.at(id.key(), version);
+        return known.isPresent()
+                ? readFrom(new ThreadView(id, Documents.of(store, id.key(), known.get())), reader)
+                : read(id, prefetch, reader);
+    }
+
+    /** The same, starting from what is known already. */
+    public <T> T readFrom(ThreadView known, Function<ThreadView, T> reader) {
+        try {
+            return mapStoreErrors(() -> reader.apply(
+                    new ThreadView(known.id(), known.documents.after(known.documents.version(), _ -> true))));
+        } catch (Documents.Stale _) {
+            return read(known.id(), List.of(), reader);
+        }
+    }
+
+    /**
+     * Applies a transition and commits the result. If another commit came first, the transition runs again on what that
+     * one left, so it must do nothing but change its draft. {@link Backoff} limits how often.
+     */
+    public <T> Changed<T> change(ThreadId id, List<? extends Doc<?>> prefetch, Function<ThreadDraft, T> transition) {
+        return mapStoreErrors(() -> change(id, current(id, prefetch), prefetch, transition));
+    }
+
+    /** The same for a thread that most likely does not exist, which saves the read. */
+    public <T> Changed<T> create(ThreadId id, Function<ThreadDraft, T> transition) {
+        return mapStoreErrors(() -> change(id, Documents.absent(store, id.key()), List.of(), transition));
+    }
+
+    /** The same for a thread that is most likely as {@code known} shows it. The transition must change something. */
+    public <T> Changed<T> changeFrom(ThreadView known, Function<ThreadDraft, T> transition) {
+        // Messages and log pages are left behind, so that a long turn does not pile them up in memory.
+        Documents documents = known.documents.after(
+                known.documents.version(),
+                doc -> doc instanceof ThreadHeader
+                        || doc instanceof Run
+                        || doc instanceof Turn
+                        || doc instanceof QuestionRecord);
+        return mapStoreErrors(() -> change(known.id(), documents, List.of(), transition));
+    }
+
+    private <T> Changed<T> change(
+            ThreadId id, Documents first, List<? extends Doc<?>> prefetch, Function<ThreadDraft, T> transition) {
+        Documents documents = first;
+        for (int attempt = 1; ; attempt++) {
+            try {
+                return tryChange(id, documents, transition);
+            } catch (Documents.Stale _) {
+                backoff.afterConflict(attempt);
+                documents = Documents.read(store, id.key(), prefetch);
+            }
+        }
+    }
+
+    /** Throws {@link Documents.Stale} if another commit came first. */
+    private <T> Changed<T> tryChange(ThreadId id, Documents documents, Function<ThreadDraft, T> transition) {
+        var draft = new ThreadDraft(
+                id, documents, policy, now(), ThreadLocalRandom.current().nextLong() | 1);
+        T result = transition.apply(draft);
+        if (draft.isDeleted()) {
+            if (!store.delete(id.key(), documents.version())) throw new Documents.Stale();
+            cache.forget(id.key());
+            return new Changed<>(result, new ThreadView(id, Documents.absent(store, id.key())));
+        }
+        Optional<Commit> commit = draft.toCommit();
+        if (commit.isEmpty()) return new Changed<>(result, draft);
+        if (cacheMode == CacheMode.ON) {
+            cache.add(
+                    id.key(),
+                    documents.toRemember(draft.nextVersion(), cache.at(id.key(), documents.version()), draft.now()));
+        }
+        if (!store.commit(commit.get())) throw new Documents.Stale();
+        draft.endedTurn()
+                .ifPresent(turn -> finished.accept(new FinishedTurn(
+                        id, draft.origin().owner(), draft.runOf(turn).agent(), turn)));
+        return new Changed<>(result, new ThreadView(id, documents.after(draft.nextVersion(), _ -> true)));
+    }
+
+    public <T> T search(Function<Index, T> search) {
+        return mapStoreErrors(() -> search.apply(index));
+    }
+
+    public List<ThreadId> due(int limit) {
+        cache.forgetOld(now());
+        return mapStoreErrors(() -> store.due(now(), limit)).stream()
+                .map(ThreadId::new)
+                .toList();
+    }
+
+    /** See {@link Store#watch}. The result ends the watch. */
+    public Runnable watch(ThreadId id, LongConsumer listener) {
+        return store.watch(id.key(), listener)::close;
+    }
+
+    public boolean exclusive() {
+        return store.exclusive();
+    }
+
+    /** Returns if the store can take writes now. */
+    public void check() {
+        var _ = mapStoreErrors(() -> {
+            store.check();
+            return true;
+        });
+    }
+
+    private static <T> T mapStoreErrors(Supplier<T> call) {
+        try {
+            return call.get();
+        } catch (StoreException.NewerFormat e) {
+            throw RequestException.unavailable(NEWER_FORMAT, requireNonNull(e.getMessage()));
+        } catch (StoreException e) {
+            throw RequestException.unavailable(STORE_UNAVAILABLE, requireNonNull(e.getMessage()));
+        }
+    }
+}

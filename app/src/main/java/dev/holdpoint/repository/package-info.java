@@ -1,0 +1,5 @@
+/** Internal. Reads a thread's documents as records, and turns changes to them into one commit. */
+@NullMarked
+package dev.holdpoint.repository;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,6 +1,0 @@
-package dev.holdpoint.run.data;
-
-import org.jspecify.annotations.Nullable;
-
-/** A caller's opinion of a run. */
-public record Feedback(String key, double score, @Nullable String comment, long createdAt) {}

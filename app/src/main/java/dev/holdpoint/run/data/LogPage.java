@@ -1,6 +1,0 @@
-package dev.holdpoint.run.data;
-
-import java.util.List;
-
-/** The events of one commit. {@code first} is the number of the first. */
-public record LogPage(int first, List<Event> events) {}

@@ -1,4 +1,0 @@
-package dev.holdpoint.run.data;
-
-/** The turn that an idempotency key started, and a digest of the request that carried the key. */
-public record Receipt(String fingerprint, int turn) {}

@@ -1,5 +1,0 @@
-/** Internal. What is stored for a thread, and the ids that name it. A change to these records changes the stored format. */
-@NullMarked
-package dev.holdpoint.run.data;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Internal. Reads a thread's documents as records, and turns changes to them into one commit. */
-@NullMarked
-package dev.holdpoint.run.ledger;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,76 @@
+package dev.holdpoint.server;
+
+import dev.holdpoint.agentfile.AgentFolder;
+import dev.holdpoint.agentfile.InstructionFiles;
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.assistant.AssistantAgent;
+import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.AgentSettings;
+import dev.holdpoint.config.DocsSettings;
+import dev.holdpoint.config.Environment;
+import dev.holdpoint.config.Setting;
+import dev.holdpoint.config.SettingException;
+import dev.holdpoint.docs.AskDocsAgent;
+import dev.holdpoint.incident.OncallAgent;
+import dev.holdpoint.registry.AgentRegistry;
+import dev.holdpoint.review.CodeReviewAgent;
+import dev.holdpoint.search.Libraries;
+import dev.holdpoint.support.SupportAgent;
+import dev.holdpoint.support.TicketDesk;
+import dev.holdpoint.webhooks.TicketWebhook;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Gathers a server's agents: the built-in ones, the program's own, and those in the operator's files. */
+public final class AgentLoader {
+    private static final List<String> ABOUT_THE_MANUAL =
+            List.of("How do I embed the widget?", "When does a question expire?");
+
+    private AgentLoader() {}
+
+    public static AgentRegistry of(Environment environment, Tokens tokens, List<Agent> own) {
+        return of(
+                environment,
+                tokens,
+                own,
+                AgentSettings.read(environment).folder().stream().toList());
+    }
+
+    public static AgentRegistry of(Environment environment, Tokens tokens, List<Agent> own, List<Path> places) {
+        AgentSettings settings = AgentSettings.read(environment);
+        TicketDesk desk =
+                settings.ticketWebhook().<TicketDesk>map(TicketWebhook::new).orElse(TicketDesk.NONE);
+        DocsSettings docs = DocsSettings.read(environment);
+        var libraries = new Libraries(docs, tokens, InstantSource.system());
+        List<Agent> inJava = Stream.concat(
+                        Stream.of(
+                                new SupportAgent(desk),
+                                new CodeReviewAgent(),
+                                new AssistantAgent(settings.memory()),
+                                new OncallAgent(),
+                                new AskDocsAgent(
+                                        libraries.docs(), docs.sources().isEmpty() ? ABOUT_THE_MANUAL : List.of())),
+                        own.stream())
+                .toList();
+        AgentRegistry agents;
+        try {
+            agents = new AgentRegistry(
+                    AgentFolder.load(inJava, places, environment, tokens, libraries, settings.memory()),
+                    settings.aliases(),
+                    agent -> InstructionFiles.of(agent, places));
+        } catch (IllegalArgumentException e) {
+            throw new SettingException(String.valueOf(e.getMessage()));
+        }
+        String known = ", which is not an agent. The agents are: " + String.join(", ", agents.names()) + ".";
+        settings.aliases().forEach((alias, name) -> {
+            if (agents.find(alias).isEmpty())
+                throw new SettingException(Setting.HOLDPOINT_AGENT_ALIASES, "names " + name + known);
+        });
+        settings.defaultAgent().filter(name -> agents.find(name).isEmpty()).ifPresent(name -> {
+            throw new SettingException(Setting.HOLDPOINT_DEFAULT_AGENT, "names " + name + known);
+        });
+        return agents;
+    }
+}

@@ -1,0 +1,306 @@
+package dev.holdpoint.server;
+
+import dev.holdpoint.api.Question;
+import dev.holdpoint.auth.SignIn;
+import dev.holdpoint.auth.Visitors;
+import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.HttpSettings;
+import dev.holdpoint.config.QuestionSettings;
+import dev.holdpoint.config.Setting;
+import dev.holdpoint.config.SettingException;
+import dev.holdpoint.config.Settings;
+import dev.holdpoint.config.StoreSetting;
+import dev.holdpoint.engine.EngineApi;
+import dev.holdpoint.foundry.FoundryStorage;
+import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.Route;
+import dev.holdpoint.http.WebServer;
+import dev.holdpoint.http.a2a.A2aProtocol;
+import dev.holdpoint.http.about.AgentsProtocol;
+import dev.holdpoint.http.about.DocsProtocol;
+import dev.holdpoint.http.about.FoundryToolProtocol;
+import dev.holdpoint.http.about.HealthProtocol;
+import dev.holdpoint.http.about.ManualProtocol;
+import dev.holdpoint.http.about.MetricsProtocol;
+import dev.holdpoint.http.chat.ChatProtocol;
+import dev.holdpoint.http.openai.AgentChoice;
+import dev.holdpoint.http.playground.PlaygroundProtocol;
+import dev.holdpoint.http.questions.QuestionsProtocol;
+import dev.holdpoint.http.responses.ConversationsProtocol;
+import dev.holdpoint.http.responses.Mirror;
+import dev.holdpoint.http.responses.ResponsesProtocol;
+import dev.holdpoint.http.runs.RunsProtocol;
+import dev.holdpoint.http.sessions.SessionsProtocol;
+import dev.holdpoint.model.Models;
+import dev.holdpoint.registry.AgentRegistry;
+import dev.holdpoint.repository.Policy;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.runtime.StackTraces;
+import dev.holdpoint.search.Manual;
+import dev.holdpoint.service.UsageTotals;
+import dev.holdpoint.store.PendingStore;
+import dev.holdpoint.store.Store;
+import dev.holdpoint.telemetry.Telemetry;
+import dev.holdpoint.thread.FinishedTurn;
+import dev.holdpoint.webhooks.NoticeWebhook;
+import dev.holdpoint.worker.Capacity;
+import dev.holdpoint.worker.Engine;
+import dev.holdpoint.worker.EngineLoop;
+import dev.holdpoint.worker.NoticeSender;
+import dev.holdpoint.worker.Tasks;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One running replica. */
+public final class Server implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+
+    /** Nobody else could take a run over, so renewing more often would only cost. */
+    private static final Duration LEASE_OF_ONE_PROCESS = Duration.ofMinutes(1);
+
+    private final Settings settings;
+    private final AgentRegistry agents;
+    private final Store store;
+    private final List<Protocol> protocols;
+    private final Optional<Mirror> mirror;
+    private final WebServer web;
+    private final int port;
+    private final EngineLoop loop;
+    private final Telemetry telemetry;
+    private final CompletableFuture<RuntimeException> failure;
+    private final AtomicBoolean closed = new AtomicBoolean();
+
+    private Server(
+            Settings settings,
+            AgentRegistry agents,
+            Store store,
+            Tokens tokens,
+            ThreadRepository.CacheMode cacheMode,
+            CompletableFuture<RuntimeException> failure) {
+        this.failure = failure;
+        this.settings = settings;
+        this.agents = agents;
+        this.store = store;
+        this.telemetry = new Telemetry(
+                settings.telemetry(), Version.number(), settings.model().name(), store.clock(), tokens);
+        var usageTotals = new UsageTotals();
+        QuestionSettings questions = settings.questions();
+        var policy = new Policy(
+                settings.times().retention(),
+                questions.deadline(),
+                questions.needsApprover(),
+                questions.webhook().isPresent());
+        Consumer<FinishedTurn> finished = turn -> {
+            telemetry.finished(turn);
+            usageTotals.add(turn);
+        };
+        var repository = new ThreadRepository(telemetry.timing(store), policy, store.clock(), finished, cacheMode);
+        var ports = new Engine.Ports(
+                new Models(
+                        settings.model(),
+                        settings.modelDefaults(),
+                        settings.times().modelTimeout(),
+                        tokens),
+                questions
+                        .webhook()
+                        .<NoticeSender>map(webhook ->
+                                new NoticeWebhook(webhook, settings.http().address()))
+                        .orElse(NoticeSender.NONE),
+                telemetry,
+                settings.logsExceptionMessages() ? StackTraces.WITH_MESSAGES : StackTraces.WITHOUT_MESSAGES);
+        var engine = new Engine(
+                repository,
+                agents,
+                ports,
+                new Tasks.OnVirtualThreads(),
+                store.exclusive() ? LEASE_OF_ONE_PROCESS : settings.times().lease(),
+                new Capacity(settings.limits().running(), settings.limits().queued()));
+        EngineApi services =
+                EngineApi.of(repository, agents, engine, settings.limits().rateLimits());
+        this.mirror = settings.responses()
+                .project()
+                .map(project ->
+                        new Mirror(services, new FoundryStorage(project, () -> tokens.bearer(Tokens.FOUNDRY_SCOPE))));
+        this.protocols =
+                protocols(services, settings, mirror, () -> telemetry.scrape(services.questions(), engine.running()));
+        // A sandbox may be frozen as soon as a reply has ended.
+        Runnable beforeReplyEnds = settings.signIn().hosted()
+                ? () -> {
+                    usageTotals.store(repository);
+                    telemetry.flush();
+                }
+                : () -> {};
+        this.web = new WebServer(
+                settings.http(),
+                new SignIn(settings.signIn(), new Visitors(publicAgents(agents, settings))),
+                Version.number(),
+                protocols,
+                beforeReplyEnds);
+        // A failed start must leave nothing running, because an embedding program goes on.
+        var undo = new ArrayDeque<Runnable>(List.of(telemetry::close));
+        try {
+            this.port = listen(web, settings.http());
+            undo.push(this::stopListening);
+            for (CompiledAgent compiled : agents.all()) {
+                compiled.agent().start();
+                undo.push(compiled.agent()::stop);
+            }
+            this.loop = new EngineLoop(engine, repository, usageTotals);
+            undo.clear();
+        } finally {
+            undo.forEach(Runnable::run);
+        }
+    }
+
+    private void stopListening() {
+        try {
+            web.stop();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    public static Server start(Settings settings, AgentRegistry agents, Access access) {
+        return start(settings, agents, access, ThreadRepository.CacheMode.ON);
+    }
+
+    public static Server start(
+            Settings settings, AgentRegistry agents, Access access, ThreadRepository.CacheMode cacheMode) {
+        warnOfUnknownTypes(agents, settings);
+        var failure = new CompletableFuture<RuntimeException>();
+        Store store = PendingStore.open("Redis", () -> access.open(settings.store()), failure::complete);
+        try {
+            return new Server(settings, agents, store, access.tokens(), cacheMode, failure);
+        } catch (RuntimeException e) {
+            store.close();
+            throw e;
+        }
+    }
+
+    public static void warnOfUnknownTypes(AgentRegistry agents, Settings all) {
+        List<String> types = agents.all().stream()
+                .flatMap(agent -> agent.questionTypes().stream())
+                .map(Question::plainType)
+                .distinct()
+                .toList();
+        all.questions().needsApprover().stream()
+                .filter(type -> !types.contains(Question.plainType(type)))
+                .forEach(type -> LOG.warn(
+                        "HOLDPOINT_NEEDS_APPROVER names {}, which no agent declares. The declared types are: {}.",
+                        type,
+                        String.join(", ", types)));
+    }
+
+    private static List<Protocol> protocols(
+            EngineApi services, Settings settings, Optional<Mirror> mirror, Supplier<byte[]> metrics) {
+        String store = settings.store() instanceof StoreSetting.Redis ? "redis" : "sqlite";
+        Optional<String> defaultAgent = settings.agents().defaultAgent();
+        var choice = new AgentChoice(services.agents(), defaultAgent.orElse("assistant"));
+        return List.of(
+                new HealthProtocol(
+                        services,
+                        new HealthProtocol.About(
+                                Version.number(), store, settings.model().name()),
+                        settings.signIn().hosted()),
+                new AgentsProtocol(services.agents()),
+                new DocsProtocol(Version.number()),
+                new ManualProtocol(Manual::html),
+                new PlaygroundProtocol(
+                        services.agents(),
+                        publicAgents(services.agents(), settings),
+                        settings.http().origins()),
+                new MetricsProtocol(metrics),
+                new RunsProtocol(services),
+                new QuestionsProtocol(services),
+                new ResponsesProtocol(services, choice, settings.responses(), mirror),
+                new ConversationsProtocol(services),
+                new ChatProtocol(services, choice),
+                new A2aProtocol(services, choice.fallback(), settings.signIn().isRequired()),
+                new FoundryToolProtocol(
+                        services.agents(), !settings.signIn().keys().isEmpty()),
+                new SessionsProtocol(services, defaultAgent.orElse("support_agent")));
+    }
+
+    private static Set<String> publicAgents(AgentRegistry agents, Settings settings) {
+        return settings.signIn().publicAgents().stream()
+                .map(name -> agents.find(name)
+                        .orElseThrow(() -> new SettingException(
+                                Setting.HOLDPOINT_PUBLIC_AGENTS,
+                                "names " + name + ", which is not an agent. The agents are: "
+                                        + String.join(", ", agents.names()) + "."))
+                        .name())
+                .collect(Collectors.toUnmodifiableSet());
+    }
+
+    private static int listen(WebServer web, HttpSettings http) {
+        try {
+            return web.start();
+        } catch (RuntimeException e) {
+            Throwable cause = Stream.<Throwable>iterate(e, Objects::nonNull, Throwable::getCause)
+                    .toList()
+                    .getLast();
+            if (!(cause instanceof IOException)) throw e;
+            throw new SettingException("Cannot listen on " + http.host().getHostAddress() + ":" + http.port()
+                    + " (HOLDPOINT_HOST and PORT): " + cause.getMessage() + ".");
+        }
+    }
+
+    public String url() {
+        String host = settings.http().host().getHostAddress();
+        return "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+    }
+
+    int port() {
+        return port;
+    }
+
+    public List<Route> routes() {
+        return protocols.stream()
+                .flatMap(protocol -> protocol.routes().stream())
+                .toList();
+    }
+
+    /** Completes if the store that the server was waiting for has come, and cannot be used. */
+    public CompletableFuture<RuntimeException> failure() {
+        return failure;
+    }
+
+    public String storeDescription() {
+        return store.description();
+    }
+
+    public List<String> agentNames() {
+        return agents.names();
+    }
+
+    /** Stops taking turns, finishes what fits in the drain time, and hands the rest back. */
+    @Override
+    public void close() {
+        if (closed.getAndSet(true)) return;
+        try {
+            loop.drain(settings.times().drain());
+            web.stop();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        } finally {
+            mirror.ifPresent(Mirror::close);
+            agents.all().forEach(compiled -> compiled.agent().stop());
+            telemetry.close();
+            store.close();
+        }
+    }
+}

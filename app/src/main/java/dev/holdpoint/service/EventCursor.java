@@ -1,0 +1,122 @@
+package dev.holdpoint.service;
+
+import dev.holdpoint.repository.Doc;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.thread.Event;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.LogPage;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Turn;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.IntStream;
+
+/** Follows one turn's events as they are stored. It reads only when asked, so a slow reader costs no memory. */
+public final class EventCursor implements AutoCloseable {
+    /** Wake-ups can be lost; this is how long that can delay an event. */
+    private static final Duration POLL = Duration.ofSeconds(2);
+    /** While this replica does the writing, its own wake-ups are sure, and a renewal of the lease brings one. */
+    private static final Duration POLL_WHILE_LOCAL = Duration.ofSeconds(5);
+
+    private static final int PAGES_PER_READ = 8;
+
+    private final ThreadRepository repository;
+    private final Id run;
+    private final int turn;
+    private final int after;
+    private final CommitWatcher watcher;
+    private int nextPage;
+    private long pollAt = System.nanoTime() + POLL.toNanos();
+    private boolean ended;
+
+    public record Entry(int number, Event event) {}
+
+    /** The first of the changes is read at once. */
+    EventCursor(ThreadRepository repository, Id run, int turn, int after, CommitWatcher watcher) {
+        this.repository = repository;
+        this.run = run;
+        this.turn = turn;
+        this.after = after;
+        this.watcher = watcher;
+    }
+
+    public Id run() {
+        return run;
+    }
+
+    /** True once the turn's last event has been given out, or passed over. */
+    public boolean hasEnded() {
+        return ended;
+    }
+
+    /**
+     * The next events, or none if there were none in this long. It waits out a store that is down.
+     *
+     * @throws RequestException if the thread has been deleted
+     */
+    public List<Entry> next(Duration timeout) throws InterruptedException {
+        long deadline = System.nanoTime() + timeout.toNanos();
+        while (!ended) {
+
+            OptionalLong version = watcher.await(Math.min(deadline - System.nanoTime(), pollAt - System.nanoTime()));
+            List<Entry> entries = version.isPresent() || System.nanoTime() - pollAt >= 0
+                    ? read(version.orElse(CommitWatcher.UNKNOWN), true)
+                    : List.of();
+            if (!entries.isEmpty() || System.nanoTime() - deadline >= 0) return entries;
+        }
+        return List.of();
+    }
+
+    /** The events that are stored now, with no wait for more. */
+    public List<Entry> soFar() {
+        var entries = new ArrayList<Entry>();
+        for (int before = -1; !ended && before != nextPage; ) {
+            before = nextPage;
+            entries.addAll(read(CommitWatcher.UNKNOWN, false));
+        }
+        return entries;
+    }
+
+    private List<Entry> read(long version, boolean patient) {
+        pollAt = System.nanoTime()
+                + (version == CommitWatcher.UNKNOWN || nextPage == 0 ? POLL : POLL_WHILE_LOCAL).toNanos();
+        var entries = new ArrayList<Entry>();
+        List<LogPage> pages = readPages(version, patient);
+        for (LogPage page : pages) {
+            int number = page.first();
+            for (Event event : page.events()) {
+                if (number > after) entries.add(new Entry(number, event));
+                ended = event instanceof Event.Ended;
+                number++;
+            }
+        }
+        nextPage += pages.size();
+        if (pages.size() == PAGES_PER_READ) watcher.add(CommitWatcher.UNKNOWN);
+        return entries;
+    }
+
+    private List<LogPage> readPages(long version, boolean patient) {
+        List<Doc<LogPage>> docs = IntStream.range(nextPage, nextPage + PAGES_PER_READ)
+                .mapToObj(page -> Doc.page(turn, page))
+                .toList();
+        try {
+            return repository.readSince(run.thread(), version, docs, view -> {
+                Turn found = (view.exists() ? view.findTurn(turn) : Optional.<Turn>empty())
+                        .orElseThrow(() -> new RequestException(
+                                RequestException.Kind.NOT_FOUND, "deleted", "", "The run was deleted."));
+                return view.all(docs.subList(0, Math.clamp(found.log().pages() - nextPage, 0, PAGES_PER_READ)));
+            });
+        } catch (RequestException refusal) {
+            if (refusal.kind() == RequestException.Kind.UNAVAILABLE && patient) return List.of();
+            throw refusal;
+        }
+    }
+
+    @Override
+    public void close() {
+        watcher.close();
+    }
+}

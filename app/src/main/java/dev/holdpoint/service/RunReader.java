@@ -1,0 +1,197 @@
+package dev.holdpoint.service;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Grounds;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.history.Transcript;
+import dev.holdpoint.repository.Doc;
+import dev.holdpoint.repository.Index;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Event;
+import dev.holdpoint.thread.Feedback;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Owner;
+import dev.holdpoint.thread.Page;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.thread.Turn;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Views of runs. Reading changes nothing. */
+public final class RunReader {
+    private final ThreadRepository repository;
+
+    public record Summary(Id id, Owner owner, Run run, Turn latestTurn) {}
+
+    /**
+     * A run in full.
+     *
+     * @param messages the conversation, without the wording of pauses
+     * @param output what it has said, including text that a cancel cut off
+     */
+    public record Detail(
+            Summary summary, List<QuestionRecord> open, List<Message> messages, String output, Grounds grounds) {}
+
+    /** One finished visit to a node, numbered from 1, with the results of its effects by key. */
+    public record NodeRecord(int number, Event.NodeDone done, Map<String, JsonNode> effects) {}
+
+    public record Numbered<T>(int number, T value) {}
+
+    public record Filter(Optional<RunStatus> status, Optional<String> agent) {}
+
+    public RunReader(ThreadRepository repository) {
+        this.repository = repository;
+    }
+
+    public Detail detail(Caller caller, Id id) {
+        return read(caller, id, (thread, run) -> {
+            Turn turn = thread.turn(run.lastTurn());
+            int end = thread.messagesAfter(turn);
+            thread.fetchAround(turn);
+            var said = new Transcript();
+            thread.messages(run.start().firstMessage(), end).stream()
+                    .filter(stored -> stored.fromAgent()
+                            && stored.isForPeople()
+                            && stored.audience() != StoredMessage.Audience.PEOPLE)
+                    .forEach(stored -> said.addWhole(stored.message()));
+            said.addWhole(Transcript.cutOff(thread, turn));
+            List<Message> conversation = thread.messages(0, end).stream()
+                    .filter(stored -> stored.audience() == StoredMessage.Audience.ALL
+                            || stored.audience() == StoredMessage.Audience.BLOCKED)
+                    .map(StoredMessage::message)
+                    .toList();
+            return new Detail(
+                    summary(thread, run), thread.questionsOf(turn), conversation, said.text(), said.grounds());
+        });
+    }
+
+    /** Newest first. */
+    public Page<Summary> list(Caller caller, Filter filter, @Nullable Id after, int limit) {
+        String position = after == null
+                ? null
+                : find(caller, after)
+                        .map(last -> Index.position(last.run().start().at(), last.id()))
+                        .orElseThrow(() ->
+                                RequestException.invalid("after", "after must be the id of a run that still exists."));
+        var query = new Index.Query(
+                caller.isAdmin() ? Optional.empty() : Optional.of(caller.owner()),
+                List.of(filter.status().map(RunStatus::label), filter.agent()),
+                position,
+                true,
+                limit + 1);
+        return Page.of(repository.search(index -> index.runs(query)), limit).flatMap(id -> find(caller, id));
+    }
+
+    public Page<UsageTotals.Entry> spendings(Caller caller, @Nullable ThreadId after, int limit) {
+        return UsageTotals.list(repository, caller, after, limit);
+    }
+
+    /** Newest first. A thread that is absent, or another's, has none. */
+    public List<Summary> ofThread(Caller caller, ThreadId id) {
+        return repository.read(id, List.of(), thread -> {
+            if (!thread.isVisibleTo(caller) || thread.latestTurn().isEmpty()) return List.<Summary>of();
+            List<Doc<Run>> runs =
+                    thread
+                            .turns(
+                                    thread.origin().firstTurn(),
+                                    thread.latestTurn().get().number())
+                            .reversed()
+                            .stream()
+                            .map(Turn::run)
+                            .distinct()
+                            .map(Doc::run)
+                            .toList();
+            return thread.all(runs).stream().map(run -> summary(thread, run)).toList();
+        });
+    }
+
+    public Page<NodeRecord> history(Caller caller, Id id, int after, int limit) {
+        return read(caller, id, (thread, run) -> {
+            List<Event.NodeDone> visits = thread.turns(run.number(), run.lastTurn()).stream()
+                    .flatMap(turn -> thread.events(turn).stream())
+                    .flatMap(event -> event instanceof Event.NodeDone done ? Stream.of(done) : Stream.empty())
+                    .toList();
+            return Page.of(
+                    IntStream.range(after, visits.size())
+                            .limit(limit + 1L)
+                            .mapToObj(index ->
+                                    new NodeRecord(index + 1, visits.get(index), effects(thread, visits.get(index))))
+                            .toList(),
+                    limit);
+        });
+    }
+
+    public Page<Numbered<Feedback>> feedback(Caller caller, Id id, int after, int limit) {
+        return read(caller, id, (thread, run) -> {
+            List<Feedback> found = thread.all(IntStream.range(after, run.feedback())
+                    .limit(limit + 1L)
+                    .mapToObj(index -> Doc.feedback(run.number(), index))
+                    .toList());
+            return Page.of(
+                    IntStream.range(0, found.size())
+                            .mapToObj(i -> new Numbered<>(after + i + 1, found.get(i)))
+                            .toList(),
+                    limit);
+        });
+    }
+
+    /** Follows the run's latest turn from its start, or the turn that goes on past the event {@code after}. */
+    public EventCursor follow(Caller caller, Id id, OptionalInt after) {
+        // Before the read, so that no commit falls between the two.
+        var watcher = new CommitWatcher(repository, id.thread());
+        try {
+            return read(caller, id, (thread, run) -> {
+                Turn turn = thread.turn(run.lastTurn());
+                while (after.isPresent() && turn.log().firstEvent() - 1 > after.getAsInt())
+                    turn = thread.turn(turn.number() - 1);
+                watcher.add(thread.version());
+                return new EventCursor(repository, id.thread().id(turn.run()), turn.number(), after.orElse(0), watcher);
+            });
+        } catch (RuntimeException e) {
+            watcher.close();
+            throw e;
+        }
+    }
+
+    private static Map<String, JsonNode> effects(ThreadView thread, Event.NodeDone done) {
+        var results = new LinkedHashMap<String, JsonNode>();
+        done.report()
+                .effects()
+                .forEach(key -> thread.find(Doc.effect(key)).ifPresent(result -> results.put(key, result)));
+        return results;
+    }
+
+    private Optional<Summary> find(Caller caller, Id id) {
+        return repository.read(
+                id.thread(),
+                List.of(Doc.run(id.number())),
+                thread -> thread.isVisibleTo(caller)
+                        ? thread.findRun(id.number()).map(run -> summary(thread, run))
+                        : Optional.empty());
+    }
+
+    private static Summary summary(ThreadView thread, Run run) {
+        return new Summary(thread.id().id(run.number()), thread.origin().owner(), run, thread.turn(run.lastTurn()));
+    }
+
+    private <T> T read(Caller caller, Id id, BiFunction<ThreadView, Run, T> reader) {
+        return repository.read(
+                id.thread(),
+                List.of(Doc.run(id.number())),
+                thread -> reader.apply(thread, RunService.requireRun(thread, caller, id)));
+    }
+}

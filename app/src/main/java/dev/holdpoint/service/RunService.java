@@ -1,0 +1,116 @@
+package dev.holdpoint.service;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.admission.Idempotency;
+import dev.holdpoint.admission.TurnAdmission;
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Inputs;
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.registry.AgentRegistry;
+import dev.holdpoint.repository.Doc;
+import dev.holdpoint.repository.ThreadDraft;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.thread.Answer;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Feedback;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Origin;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.transition.CallerTransitions;
+import java.util.List;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** Commands on runs. Each returns once its change is stored. */
+public final class RunService {
+    private final ThreadRepository repository;
+    private final AgentRegistry agents;
+    private final TurnAdmission admission;
+
+    public RunService(ThreadRepository repository, AgentRegistry agents, TurnAdmission admission) {
+        this.repository = repository;
+        this.agents = agents;
+        this.admission = admission;
+    }
+
+    /** Starts a run on a thread of its own. */
+    public TurnAdmission.Accepted start(
+            Caller caller, String agentName, ObjectNode input, @Nullable Idempotency idempotency) {
+        CompiledAgent compiled = agents.require(agentName);
+        Agent agent = compiled.agent();
+        CallerTransitions.NewRun newRun = TurnAdmission.checkingInput(name -> "input." + name, () -> {
+            Inputs inputs = Inputs.of(agent, input);
+            return new CallerTransitions.NewRun(
+                    compiled, agent.initialState(inputs), agent.toChat(inputs), ModelOptions.NONE);
+        });
+        return admission.acceptNew(caller, idempotency, thread -> {
+            thread.create(Origin.Kind.IMPLIED, caller.owner(), agent.name(), null);
+            CallerTransitions.start(thread, newRun, admission.leaseForNewRun(thread));
+        });
+    }
+
+    /** Answers a paused run. A value that does not fit is refused, and the question stays open. */
+    public TurnAdmission.Accepted answer(Caller caller, Id id, Answer answer, @Nullable Idempotency idempotency) {
+        var validator = new AnswerValidator(agents);
+        return admission.accept(caller, idempotency, id.thread(), List.of(Doc.run(id.number())), thread -> {
+            Run run = requireRun(thread, caller, id);
+            RunStatus status = thread.turn(run.lastTurn()).status();
+            if (status != RunStatus.INTERRUPTED) throw CallerTransitions.wrongStatus(status, "resumed");
+            validator.answer(thread, answer, admission);
+        });
+    }
+
+    public TurnAdmission.Accepted retry(Caller caller, Id id, @Nullable Idempotency idempotency) {
+        return admission.accept(caller, idempotency, id.thread(), List.of(Doc.run(id.number())), thread -> {
+            Run run = requireRun(thread, caller, id);
+            CallerTransitions.retry(thread, run, admission.leaseToContinue(thread, run));
+        });
+    }
+
+    /** Returns the run's own id. */
+    public Id cancel(Caller caller, Id id) {
+        return change(caller, id, CallerTransitions::cancel);
+    }
+
+    /** Cancels the run only if this turn of it is still running, so that a question is never closed by a late cancel. */
+    public void cancelTurn(Caller caller, Id turn) {
+        var _ = change(caller, turn, (thread, run) -> {
+            if (thread.turn(turn.number()).status() == RunStatus.RUNNING) CallerTransitions.cancel(thread, run);
+        });
+    }
+
+    /** Returns the run's own id. */
+    public Id addFeedback(Caller caller, Id id, String key, double score, @Nullable String comment) {
+        return admission.allowing(
+                caller,
+                () -> change(caller, id, (thread, run) -> {
+                    String cleaned =
+                            comment == null ? null : agents.cleanerOf(run).apply(comment);
+                    thread.put(
+                            Doc.feedback(run.number(), run.feedback()),
+                            new Feedback(key, score, cleaned, thread.now()));
+                    thread.update(run.withOneMoreFeedback());
+                    thread.touch();
+                }));
+    }
+
+    private Id change(Caller caller, Id id, BiConsumer<ThreadDraft, Run> transition) {
+        return repository
+                .change(id.thread(), List.of(Doc.run(id.number())), thread -> {
+                    Run run = requireRun(thread, caller, id);
+                    thread.actFor(caller);
+                    transition.accept(thread, run);
+                    return id.thread().id(run.number());
+                })
+                .result();
+    }
+
+    public static Run requireRun(ThreadView thread, Caller caller, Id id) {
+        thread.requireVisible(caller, "run");
+        return thread.findRun(id.number()).orElseThrow(() -> RequestException.notFound("run"));
+    }
+}

@@ -1,0 +1,112 @@
+package dev.holdpoint.service;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.repository.Doc;
+import dev.holdpoint.repository.LookupKey;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.ResponseRecord;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.thread.Turn;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** Finds threads, turns and questions by what callers know them by. Reading changes nothing. */
+public final class ThreadReader {
+    private final ThreadRepository repository;
+
+    /** A turn that a response stands for. */
+    public record StoredResponse(Id id, Turn turn, String agent, ResponseRecord envelope) {}
+
+    public record Conversation(long createdAt, ObjectNode metadata) {}
+
+    public ThreadReader(ThreadRepository repository) {
+        this.repository = repository;
+    }
+
+    /** The thread that the name holds, if the caller can see it. Otherwise one of the caller's own, which may not exist yet. */
+    public ThreadId conversationNamed(Caller caller, String name, Optional<ThreadId> held) {
+        return held.filter(id ->
+                        read(caller, id, List.of(), _ -> Optional.of(true)).isPresent())
+                .orElseGet(() -> new LookupKey(caller.owner(), LookupKey.Kind.CONVERSATION, name).thread());
+    }
+
+    public Optional<Conversation> conversation(Caller caller, ThreadId id) {
+        return read(
+                caller,
+                id,
+                List.of(Doc.METADATA),
+                thread -> Optional.of(new Conversation(
+                        thread.origin().createdAt(), thread.find(Doc.METADATA).orElseGet(Json::object))));
+    }
+
+    /** Whether the thread is the conversation, or a branch of it. */
+    public boolean belongsTo(Caller caller, ThreadId id, ThreadId conversation) {
+        return id.equals(conversation)
+                || read(
+                                caller,
+                                id,
+                                List.of(),
+                                thread -> Optional.ofNullable(thread.origin().parent()))
+                        .equals(Optional.of(conversation.key()));
+    }
+
+    public Optional<List<StoredMessage>> messages(Caller caller, ThreadId id) {
+        return read(
+                caller,
+                id,
+                List.of(),
+                thread -> Optional.of(thread.messages(0, thread.header().messages())));
+    }
+
+    public Optional<StoredResponse> response(Caller caller, Id id) {
+        return read(
+                caller,
+                id.thread(),
+                List.of(Doc.envelope(id.number()), Doc.run(id.number())),
+                thread -> thread.find(Doc.envelope(id.number())).map(envelope -> {
+                    Turn turn = thread.turn(id.number());
+                    return new StoredResponse(id, turn, thread.runOf(turn).agent(), envelope);
+                }));
+    }
+
+    public Optional<StoredResponse> responseNamed(Caller caller, String name) {
+        return named(caller, LookupKey.Kind.RESPONSE, name).flatMap(id -> response(caller, id));
+    }
+
+    public Optional<QuestionRecord> question(Caller caller, Id id) {
+        return read(
+                caller,
+                id.thread(),
+                List.of(Doc.question(id.number())),
+                thread -> thread.find(Doc.question(id.number())));
+    }
+
+    public Optional<Id> questionWithReference(Caller caller, String reference) {
+        return named(caller, LookupKey.Kind.REFERENCE, reference);
+    }
+
+    /** Follows, from its start, a turn that the caller was just shown to have. */
+    public EventCursor follow(Id run, Id turn) {
+        var watcher = new CommitWatcher(repository, run.thread());
+        watcher.add(CommitWatcher.UNKNOWN);
+        return new EventCursor(repository, run, turn.number(), 0, watcher);
+    }
+
+    private Optional<Id> named(Caller caller, LookupKey.Kind kind, String text) {
+        return repository.search(index -> index.find(new LookupKey(caller.owner(), kind, text))).stream()
+                .findFirst();
+    }
+
+    private <T> Optional<T> read(
+            Caller caller, ThreadId id, List<? extends Doc<?>> prefetch, Function<ThreadView, Optional<T>> reader) {
+        return repository.read(
+                id, prefetch, thread -> thread.isVisibleTo(caller) ? reader.apply(thread) : Optional.empty());
+    }
+}

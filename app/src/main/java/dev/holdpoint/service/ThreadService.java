@@ -1,0 +1,176 @@
+package dev.holdpoint.service;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.admission.TurnAdmission;
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Inputs;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.registry.AgentRegistry;
+import dev.holdpoint.repository.Doc;
+import dev.holdpoint.repository.Index;
+import dev.holdpoint.repository.LookupKey;
+import dev.holdpoint.repository.ThreadDraft;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Origin;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.ResponseRecord;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.transition.CallerTransitions;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Commands on threads that start no turn: opening, editing and deleting them. */
+public final class ThreadService {
+    private final ThreadRepository repository;
+    private final AgentRegistry agents;
+    private final TurnAdmission admission;
+
+    public ThreadService(ThreadRepository repository, AgentRegistry agents, TurnAdmission admission) {
+        this.admission = admission;
+        this.repository = repository;
+        this.agents = agents;
+    }
+
+    /** The metadata's declared inputs apply to every run on the thread. */
+    public ThreadId openSession(Caller caller, CompiledAgent compiled, ObjectNode metadata) {
+        Agent agent = compiled.agent();
+        caller.requireMayUse(agent.name());
+        // Tried now, so that metadata of the wrong type is refused here and not at every turn.
+        var _ = TurnAdmission.checkingInput(
+                name -> "metadata." + name,
+                () -> agent.initialState(agent.fromChat("Hello", Inputs.of(agent, metadata))));
+        return admission.allowing(
+                caller,
+                () -> open(
+                        caller,
+                        ThreadId.random(),
+                        agent.name(),
+                        (ObjectNode) Json.mapText(metadata, agent::clean),
+                        List.of()));
+    }
+
+    public void openConversation(Caller caller, ThreadId id, ObjectNode metadata, List<Message> messages) {
+        var _ = open(caller, id, null, metadata, messages);
+    }
+
+    private ThreadId open(
+            Caller caller, ThreadId id, @Nullable String agent, ObjectNode metadata, List<Message> messages) {
+        return repository
+                .create(id, thread -> {
+                    thread.create(Origin.Kind.OPENED, caller.owner(), agent, null);
+                    thread.put(Doc.METADATA, metadata);
+                    append(thread, messages);
+                    if (agent != null) thread.index(Index.entriesOfSession(thread, agent));
+                    thread.replicate();
+                    return id;
+                })
+                .result();
+    }
+
+    public void setMetadata(Caller caller, ThreadId id, ObjectNode metadata) {
+        edit(caller, id, thread -> thread.put(Doc.METADATA, metadata));
+    }
+
+    /** Returns the position of the first. While a question is open they can answer it, and reach no graph otherwise. */
+    public int addMessages(Caller caller, ThreadId id, List<Message> messages) {
+        return repository
+                .change(id, List.of(), thread -> {
+                    thread.requireVisible(caller, "conversation");
+                    if (thread.status() == RunStatus.RUNNING) throw CallerTransitions.busy();
+                    int first = thread.header().messages();
+                    append(thread, messages);
+                    thread.replicate();
+                    return first;
+                })
+                .result();
+    }
+
+    private void append(ThreadDraft thread, List<Message> messages) {
+        var audience =
+                thread.status() == RunStatus.INTERRUPTED ? StoredMessage.Audience.PEOPLE : StoredMessage.Audience.ALL;
+        UnaryOperator<String> clean = thread.latestTurn()
+                .map(turn -> agents.cleanerOf(thread.runOf(turn)))
+                .orElse(UnaryOperator.identity());
+        messages.forEach(message -> thread.append(new StoredMessage(message.mapText(clean), 0, audience)));
+    }
+
+    /** {@code change} gives replacements by position, from the thread's messages. */
+    public void replaceMessages(
+            Caller caller, ThreadId id, Function<List<StoredMessage>, Map<Integer, StoredMessage>> change) {
+        edit(caller, id, thread -> {
+            CallerTransitions.requireIdle(thread);
+            change.apply(thread.messages(0, thread.header().messages()))
+                    .forEach((position, message) -> thread.put(Doc.message(position), message));
+        });
+    }
+
+    /** Removes the thread with all its runs. A worker on one of them loses its lease and stops. */
+    public void delete(Caller caller, ThreadId id, String what) {
+        deleteIf(caller, id, what, _ -> true);
+    }
+
+    /** A run that has not ended is cancelled first, so that a webhook never shows a deleted question as open. */
+    private void deleteIf(Caller caller, ThreadId id, String what, Predicate<ThreadDraft> goes) {
+        var _ = repository.change(id, List.of(), thread -> {
+            thread.requireVisible(caller, what);
+            if (!goes.test(thread)) return false;
+            thread.actFor(caller);
+            if (repository.policy().notices() && !thread.status().hasEnded())
+                CallerTransitions.cancel(thread, thread.run());
+            thread.delete();
+            return true;
+        });
+    }
+
+    /** A thread that was only a chain of responses goes with the last of them. Until then it keeps their messages. */
+    public void deleteResponse(Caller caller, Id turn) {
+        deleteIf(caller, turn.thread(), "response", thread -> {
+            ResponseRecord envelope =
+                    thread.find(Doc.envelope(turn.number())).orElseThrow(() -> RequestException.notFound("response"));
+            thread.remove(Doc.envelope(turn.number()));
+            if (envelope.name() != null)
+                thread.unindex(
+                        new LookupKey(thread.origin().owner(), LookupKey.Kind.RESPONSE, envelope.name()).entries(turn));
+            List<Doc<ResponseRecord>> all = IntStream.rangeClosed(
+                            thread.origin().firstTurn(), thread.turn().number())
+                    .mapToObj(Doc::envelope)
+                    .toList();
+            thread.fetch(all);
+            boolean needed = thread.origin().kind() == Origin.Kind.OPENED || thread.status() == RunStatus.RUNNING;
+            return !needed && all.stream().allMatch(doc -> thread.find(doc).isEmpty());
+        });
+    }
+
+    /** The caller has all of the turn, so a thread that was not to be kept need not wait out its grace. */
+    public void delivered(Id turn) {
+        var _ = repository.change(turn.thread(), List.of(), thread -> {
+            if (thread.exists()
+                    && thread.isUnkept()
+                    && thread.status().hasEnded()
+                    && thread.notices().isEmpty()
+                    && thread.turn().number() == turn.number()) thread.delete();
+            return true;
+        });
+    }
+
+    private void edit(Caller caller, ThreadId id, Consumer<ThreadDraft> transition) {
+        var _ = repository.change(id, List.of(), thread -> {
+            thread.requireVisible(caller, "conversation");
+            transition.accept(thread);
+            thread.touch();
+            return true;
+        });
+    }
+}

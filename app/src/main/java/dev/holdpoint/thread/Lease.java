@@ -1,0 +1,21 @@
+package dev.holdpoint.thread;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The right to write a running turn's progress.
+ *
+ * @param holder the replica, or null while the turn waits for one
+ * @param epoch rises with each claim, and every write must name it
+ * @param batches how many of the holder's writes are applied, so that one sent again counts once
+ * @param takeovers from dead holders, in a row with no progress between them
+ */
+public record Lease(@Nullable String holder, int epoch, long until, int batches, int takeovers) {
+    public static Lease heldBy(String holder, long until) {
+        return new Lease(holder, 1, until, 0, 0);
+    }
+
+    public static Lease unclaimed(long now) {
+        return new Lease(null, 0, now, 0, 0);
+    }
+}

@@ -1,0 +1,48 @@
+package dev.holdpoint.thread;
+
+import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.api.Usage;
+import dev.holdpoint.runtime.CallReport;
+import dev.holdpoint.runtime.Checkpoint;
+import java.util.List;
+
+/** One pass of a graph from input to its end, across pauses. Its status is that of its latest turn. */
+public record Run(Start start, int lastTurn, ModelOptions callerOptions, Position position, int feedback) {
+    public record Start(int number, String agent, long at, int firstMessage) {}
+
+    /**
+     * How far the graph has come.
+     *
+     * @param agentVersion the version that wrote the checkpoint
+     * @param calls the model calls of the nodes that are running now
+     */
+    public record Position(String agentVersion, Checkpoint checkpoint, Usage usage, List<CallReport> calls) {}
+
+    public int number() {
+        return start.number();
+    }
+
+    public String agent() {
+        return start.agent();
+    }
+
+    public Checkpoint checkpoint() {
+        return position.checkpoint();
+    }
+
+    public Run inTurn(int turn, ModelOptions options) {
+        return new Run(start, turn, options, position, feedback);
+    }
+
+    public Run at(Position changed) {
+        return new Run(start, lastTurn, callerOptions, changed, feedback);
+    }
+
+    public Run at(Checkpoint changed) {
+        return at(new Position(position.agentVersion(), changed, position.usage(), position.calls()));
+    }
+
+    public Run withOneMoreFeedback() {
+        return new Run(start, lastTurn, callerOptions, position, feedback + 1);
+    }
+}

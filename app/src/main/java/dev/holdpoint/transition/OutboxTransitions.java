@@ -1,0 +1,51 @@
+package dev.holdpoint.transition;
+
+import dev.holdpoint.repository.ThreadDraft;
+import dev.holdpoint.thread.Notice;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Optional;
+
+/** The transitions of a thread's undelivered notices. */
+public final class OutboxTransitions {
+    /** No other replica sends a notice for this long after one has begun to. It outlasts an attempt. */
+    private static final Duration CLAIM = Duration.ofSeconds(15);
+
+    private static final Duration FIRST_WAIT = Duration.ofSeconds(1);
+    private static final Duration MAX_WAIT = Duration.ofHours(1);
+    private static final Duration GIVE_UP = Duration.ofDays(3);
+
+    private OutboxTransitions() {}
+
+    /** The oldest notice that is due, now claimed. Those behind it wait for its attempt, which keeps them in order. */
+    public static Optional<Notice> claim(ThreadDraft thread) {
+        Optional<Notice> due = thread.notices().stream()
+                .filter(notice -> notice.dueAt() <= thread.now())
+                .findFirst();
+        if (due.isPresent()) postpone(thread, CLAIM);
+        return due;
+    }
+
+    public static void postpone(ThreadDraft thread, Duration time) {
+        if (thread.notices().stream().noneMatch(notice -> notice.dueAt() <= thread.now())) return;
+        thread.setNotices(thread.notices().stream()
+                .map(notice ->
+                        notice.dueAt() <= thread.now() ? notice.postpone(thread.now() + time.toMillis()) : notice)
+                .toList());
+    }
+
+    /** Returns true if the notice is given up. Others that were never tried are due at once, and after a success all are. */
+    public static boolean attempted(ThreadDraft thread, Notice sent, boolean delivered) {
+        if (!thread.hasNotices()) return false;
+        boolean givesUp = !delivered && thread.now() - sent.at() >= GIVE_UP.toMillis();
+        long wait = Math.min(MAX_WAIT.toMillis(), FIRST_WAIT.toMillis() << Math.min(sent.attempts(), 20));
+        var left = new ArrayList<Notice>();
+        for (Notice notice : thread.notices()) {
+            if (!notice.id().equals(sent.id()))
+                left.add(notice.attempts() == 0 || delivered ? notice.postpone(thread.now()) : notice);
+            else if (!delivered && !givesUp) left.add(notice.attempted(thread.now() + wait));
+        }
+        thread.setNotices(left);
+        return givesUp;
+    }
+}

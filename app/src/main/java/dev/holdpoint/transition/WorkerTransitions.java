@@ -1,0 +1,217 @@
+package dev.holdpoint.transition;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.api.Usage;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.repository.Doc;
+import dev.holdpoint.repository.ThreadDraft;
+import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.runtime.CallReport;
+import dev.holdpoint.runtime.JournalEntry;
+import dev.holdpoint.runtime.NodeReport;
+import dev.holdpoint.runtime.Step;
+import dev.holdpoint.thread.Event;
+import dev.holdpoint.thread.Failure;
+import dev.holdpoint.thread.Lease;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.StoredMessage;
+import dev.holdpoint.thread.Turn;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The transitions that workers make. */
+public final class WorkerTransitions {
+    /** A run that kills every process that takes it up must not go round for ever. */
+    public static final int MAX_TAKEOVERS = 5;
+
+    private WorkerTransitions() {}
+
+    /** Names one claim of one turn. */
+    public record Claim(int turn, int epoch) {
+        public static Claim of(Turn turn) {
+            return new Claim(turn.number(), requireNonNull(turn.lease()).epoch());
+        }
+
+        public boolean isHeldIn(ThreadView thread) {
+            return thread.exists()
+                    && thread.latestTurn()
+                            .filter(latest -> latest.number() == turn)
+                            .map(Turn::lease)
+                            .filter(lease -> lease.epoch() == epoch && lease.holder() != null)
+                            .isPresent();
+        }
+    }
+
+    /** What a worker does after a batch. */
+    public sealed interface NextAction {
+        record Continue() implements NextAction {}
+
+        record Release() implements NextAction {}
+
+        record Complete() implements NextAction {}
+
+        record Pause(Map<String, Question.Posed> questions, String justSaid) implements NextAction {}
+
+        record Fail(Failure failure) implements NextAction {}
+    }
+
+    /** A worker's writes are numbered from 1 under each claim. An empty one renews the lease. */
+    public record Batch(int number, String agentVersion, List<JournalEntry> entries, NextAction next) {}
+
+    /** Returns false, and changes nothing, if the claim is lost. */
+    public static boolean record(ThreadDraft thread, Claim claim, Batch batch, Duration leaseTime) {
+        if (!claim.isHeldIn(thread)) return false;
+        Lease lease = requireNonNull(thread.turn().lease());
+        boolean isNew = batch.number() > lease.batches();
+        if (isNew) batch.entries().forEach(entry -> apply(thread, entry, batch.agentVersion()));
+        int takeovers = batch.entries().stream().anyMatch(WorkerTransitions::isProgress) ? 0 : lease.takeovers();
+        Lease renewed = batch.next() instanceof NextAction.Release
+                ? new Lease(null, lease.epoch(), thread.now(), 0, takeovers)
+                : new Lease(
+                        lease.holder(), lease.epoch(), thread.now() + leaseTime.toMillis(), batch.number(), takeovers);
+        thread.update(thread.turn().with(renewed));
+        switch (batch.next()) {
+            case NextAction.Continue _, NextAction.Release _ -> {}
+            case NextAction.Complete _ -> end(thread, RunStatus.COMPLETE, null);
+            case NextAction.Fail(Failure failure) -> end(thread, RunStatus.ERROR, failure);
+            case NextAction.Pause pause -> pause(thread, pause);
+        }
+        return true;
+    }
+
+    /** Takes a turn whose lease has run out. Returns false if it failed the run instead. */
+    public static boolean takeOver(ThreadDraft thread, String holder, Duration leaseTime) {
+        Lease old = requireNonNull(thread.turn().lease());
+        int takeovers = old.takeovers() + (old.holder() == null ? 0 : 1);
+        if (takeovers > MAX_TAKEOVERS) {
+            end(
+                    thread,
+                    RunStatus.ERROR,
+                    new Failure(
+                            "too_many_takeovers",
+                            "The run was taken over " + MAX_TAKEOVERS
+                                    + " times in a row and made no progress. One of its steps may be killing the server."));
+            return false;
+        }
+        thread.update(thread.turn()
+                .with(new Lease(holder, old.epoch() + 1, thread.now() + leaseTime.toMillis(), 0, takeovers)));
+        restartStream(thread);
+        return true;
+    }
+
+    static void restartStream(ThreadDraft thread) {
+        String node = thread.turn().log().streaming();
+        if (node == null) return;
+        thread.emit(new Event.Restarted(node));
+        thread.streaming(null);
+    }
+
+    private static boolean isProgress(JournalEntry entry) {
+        return switch (entry) {
+            case JournalEntry.MessageAdded _,
+                    JournalEntry.ToolReported _,
+                    JournalEntry.EffectCompleted _,
+                    JournalEntry.BranchFinished _,
+                    JournalEntry.NodeFinished _ -> true;
+            case JournalEntry.StepRecorded recorded -> !(recorded.step() instanceof Step.Begun);
+            case JournalEntry.TextStreamed _, JournalEntry.StreamRestarted _, JournalEntry.ModelCalled _ -> false;
+        };
+    }
+
+    private static void apply(ThreadDraft thread, JournalEntry entry, String agentVersion) {
+        switch (entry) {
+            case JournalEntry.TextStreamed(String node, String text) -> {
+                thread.emit(new Event.Token(node, text, thread.turn().log().streaming() == null));
+                thread.streaming(node);
+            }
+            case JournalEntry.StreamRestarted _ -> restartStream(thread);
+            case JournalEntry.MessageAdded added -> say(thread, added);
+            case JournalEntry.ToolReported reported -> thread.emit(new Event.ToolRan(reported.run()));
+            case JournalEntry.EffectCompleted completed -> thread.put(Doc.effect(completed.key()), completed.result());
+            case JournalEntry.ModelCalled(CallReport call) ->
+                thread.update(thread.turn().spending(call.usage()));
+            case JournalEntry.BranchFinished branch -> report(thread, branch.report(), branch.next());
+            case JournalEntry.NodeFinished finished -> {
+                if (finished.report() != null)
+                    report(thread, finished.report(), finished.checkpoint().next());
+            }
+            case JournalEntry.StepRecorded _ -> {}
+        }
+        // The run holds the whole state, so a batch of mere tokens must not write it again.
+        if (!(entry instanceof JournalEntry.TextStreamed || entry instanceof JournalEntry.StreamRestarted))
+            advance(thread, entry, agentVersion);
+    }
+
+    private static void report(ThreadDraft thread, NodeReport report, String next) {
+        List<CallReport> calls = thread.run().position().calls().stream()
+                .filter(call -> call.node().equals(report.node()))
+                .toList();
+        thread.emit(new Event.NodeDone(report, next, calls, thread.now()));
+    }
+
+    private static void advance(ThreadDraft thread, JournalEntry entry, String agentVersion) {
+        Run.Position old = thread.run().position();
+        Usage usage = old.usage();
+        List<CallReport> calls = entry instanceof JournalEntry.NodeFinished ? List.of() : old.calls();
+        if (entry instanceof JournalEntry.ModelCalled(CallReport call)) {
+            usage = usage.plus(call.usage());
+            calls = Stream.concat(calls.stream(), Stream.of(call)).toList();
+        }
+        thread.update(
+                thread.run().at(new Run.Position(agentVersion, old.checkpoint().after(entry), usage, calls)));
+    }
+
+    private static void say(ThreadDraft thread, JournalEntry.MessageAdded added) {
+        Message message = added.message();
+        if (added.hearers() == JournalEntry.Hearers.MODELS) {
+            thread.append(new StoredMessage(
+                    message, thread.turn().number(), StoredMessage.Audience.MODELS, null, added.reasoning()));
+            return;
+        }
+        if (thread.turn().log().streaming() == null && !message.text().isEmpty()) {
+            thread.emit(new Event.Token(added.node(), message.text(), true));
+        }
+        thread.streaming(null);
+        if (message.grounds() != null) thread.emit(new Event.Grounded(message.grounds()));
+        message.toolCalls().forEach(call -> thread.emit(new Event.ToolCalled(call)));
+        thread.append(new StoredMessage(
+                message,
+                thread.turn().number(),
+                added.hearers() == JournalEntry.Hearers.ALL
+                        ? StoredMessage.Audience.ALL
+                        : StoredMessage.Audience.RELAYED,
+                null,
+                added.reasoning()));
+    }
+
+    /** A question that is asked again, because the node ran again after another one's answer, keeps its record. */
+    private static void pause(ThreadDraft thread, NextAction.Pause pause) {
+        var earlier = new LinkedHashMap<String, QuestionRecord>();
+        CallerTransitions.stillOpen(thread).forEach(question -> earlier.put(question.step(), question));
+        var open = new ArrayList<QuestionRecord>();
+        pause.questions().forEach((step, posed) -> {
+            QuestionRecord same = earlier.get(step);
+            boolean unchanged = same != null
+                    && Json.difference(Json.tree(same.posed()), Json.tree(posed))
+                            .isEmpty();
+            open.add(unchanged ? requireNonNull(earlier.remove(step)) : thread.ask(step, posed));
+        });
+        earlier.values().forEach(question -> CallerTransitions.close(thread, question));
+        thread.endTurn(RunStatus.INTERRUPTED, open, PauseWording.of(thread, open, pause.justSaid()), null);
+    }
+
+    private static void end(ThreadDraft thread, RunStatus status, @Nullable Failure failure) {
+        CallerTransitions.closeQuestions(thread);
+        thread.endTurn(status, List.of(), "", failure);
+    }
+}

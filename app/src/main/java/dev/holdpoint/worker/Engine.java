@@ -1,0 +1,282 @@
+package dev.holdpoint.worker;
+
+import dev.holdpoint.admission.Workers;
+import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Credentials;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Model;
+import dev.holdpoint.api.Requester;
+import dev.holdpoint.registry.AgentRegistry;
+import dev.holdpoint.repository.Index;
+import dev.holdpoint.repository.ThreadDraft;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.runtime.ExecutionInput;
+import dev.holdpoint.runtime.Reasoning;
+import dev.holdpoint.runtime.StackTraces;
+import dev.holdpoint.thread.Lease;
+import dev.holdpoint.thread.Owner;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.thread.Turn;
+import dev.holdpoint.transition.CallerTransitions;
+import dev.holdpoint.transition.WorkerTransitions;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentMap;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One replica's workers. It keeps no timers: whoever owns it calls {@link #tick} and {@link #poll}, which lets a test
+ * move the clock.
+ */
+public final class Engine implements Workers {
+    private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
+    private static final int DUE_PER_POLL = 256;
+    private static final Duration SKIP_TIME = Duration.ofMinutes(1);
+
+    private static final Duration WHEN_FULL = Duration.ofSeconds(2);
+
+    private final ThreadRepository repository;
+    private final AgentRegistry agents;
+    private final Function<Agent, Model> models;
+    private final Tasks tasks;
+    private final Duration leaseTime;
+    private final String name = UUID.randomUUID().toString().substring(0, 13);
+    private final Capacity capacity;
+    private final Outbox outbox;
+    private final Observer observer;
+    private final StackTraces traces;
+    private final ConcurrentMap<ThreadId, Worker> workers = new ConcurrentHashMap<>();
+    private final Set<ThreadId> handling = ConcurrentHashMap.newKeySet();
+    /** Due threads that this replica cannot serve, with the time at which to look again. */
+    private final ConcurrentMap<ThreadId, Long> skippedUntil = new ConcurrentHashMap<>();
+
+    private volatile boolean draining;
+
+    /** What the engine reaches the world through. */
+    public record Ports(Function<Agent, Model> models, NoticeSender sender, Observer observer, StackTraces traces) {
+        public Ports(Function<Agent, Model> models, NoticeSender sender, Observer observer) {
+            this(models, sender, observer, StackTraces.WITHOUT_MESSAGES);
+        }
+    }
+
+    public Engine(
+            ThreadRepository repository,
+            AgentRegistry agents,
+            Ports ports,
+            Tasks tasks,
+            Duration leaseTime,
+            Capacity capacity) {
+        this.repository = repository;
+        this.agents = agents;
+        this.models = ports.models();
+        this.observer = ports.observer();
+        this.traces = ports.traces();
+        this.outbox = new Outbox(repository, ports.sender());
+        this.tasks = tasks;
+        this.leaseTime = leaseTime;
+        this.capacity = capacity;
+    }
+
+    @Override
+    public <T> T withRoom(Supplier<T> accept) {
+        return capacity.whileAccepting(accept);
+    }
+
+    @Override
+    public void requireAccepting() {
+        if (draining)
+            throw RequestException.unavailable(
+                    "shutting_down", "This server is shutting down. Send the request again.");
+    }
+
+    @Override
+    public Lease lease(long now) {
+        requireAccepting();
+        return Lease.heldBy(name, now + leaseTime.toMillis());
+    }
+
+    @Override
+    public void launch(ThreadView thread, Credentials credentials) {
+        Turn turn = thread.latestTurn().orElseThrow();
+        if (turn.lease() == null || !name.equals(turn.lease().holder())) return;
+        Run run = thread.runOf(turn);
+        CompiledAgent agent = agents.of(run).orElseThrow();
+        var writer = new JournalWriter(repository, thread, agent.agent().version(), leaseTime, tasks.newLock());
+        var worker = new Worker(repository, tasks, thread.id().id(turn.number()), writer);
+        // One that is replaced has lost its claim, and stops at its next write or wake-up.
+        Worker replaced = workers.put(thread.id(), worker);
+        if (replaced != null) replaced.stop();
+        Function<ThreadView, Optional<Worker.Job>> job = view ->
+                writer.claim().isHeldIn(view) ? Optional.of(job(view, run, agent, credentials)) : Optional.empty();
+        capacity.join();
+        worker.start(() -> repository.readFrom(thread, job), capacity, () -> {
+            workers.remove(thread.id(), worker);
+            capacity.leave();
+        });
+    }
+
+    private Worker.Job job(ThreadView thread, Run run, CompiledAgent agent, Credentials credentials) {
+        List<Message> history = thread.history(thread.header().messages());
+        var reasoning = new Reasoning();
+        thread.messages(0, thread.header().messages())
+                .forEach(stored -> reasoning.put(stored.message(), stored.reasoning()));
+        Observer.TurnObserver observed = observer.begin(thread, agent.agent());
+        Owner owner = thread.origin().owner();
+        String starter = thread.turn(run.number()).source().principal();
+        var requester = new Requester(starter, starter.equals(owner.principal()) ? owner.user() : "");
+        var dependencies = new ExecutionInput.Dependencies(
+                agents::find, models.andThen(observed::around), credentials, requester, traces);
+        return new Worker.Job(
+                agent,
+                observed,
+                new ExecutionInput(
+                        thread.id().id(run.number()).toString(),
+                        run.checkpoint(),
+                        history,
+                        reasoning,
+                        run.callerOptions(),
+                        dependencies.models().apply(agent.agent()),
+                        dependencies));
+    }
+
+    public int running() {
+        return workers.size();
+    }
+
+    public void tick() {
+        long now = repository.now();
+        workers.values().forEach(worker -> worker.tick(now));
+    }
+
+    /** Attends to threads that are due. Returns true if there may be more. */
+    public boolean poll() {
+        if (draining) return false;
+        long now = repository.now();
+        skippedUntil.forEach((id, until) -> {
+            // With no others, what recover() could not claim must not wait for its lease to run out.
+            if (until <= now && skippedUntil.remove(id, until) && repository.exclusive()) handleDueAsync(id);
+        });
+        int limit = DUE_PER_POLL + skippedUntil.size();
+        List<ThreadId> due = repository.due(limit);
+        due.stream().filter(id -> !skippedUntil.containsKey(id)).forEach(this::handleDueAsync);
+        return due.size() == limit;
+    }
+
+    /** On a store that no other process can have open, whatever is running was cut short. It goes on at once. */
+    public void recover() {
+        if (!repository.exclusive()) return;
+        var running = new Index.Query(
+                Optional.empty(),
+                List.of(Optional.of(RunStatus.RUNNING.label()), Optional.empty()),
+                null,
+                false,
+                Integer.MAX_VALUE);
+        repository.search(index -> index.runs(running)).forEach(run -> handleDueAsync(run.thread()));
+    }
+
+    private void handleDueAsync(ThreadId id) {
+        if (!handling.add(id)) return;
+        var _ = tasks.start(() -> {
+            try {
+                ThreadView thread = handleDue(id);
+                if (thread.hasNotices()) outbox.deliver(id);
+            } catch (RequestException | InterruptedException unavailable) {
+                skippedUntil.put(id, repository.now() + leaseTime.toMillis() / 10);
+            } catch (RuntimeException e) {
+                LOG.error("The thread {} is due and cannot be served: {}", id, StackTraces.withoutMessages(e));
+                skip(id);
+            }
+        });
+    }
+
+    private ThreadView handleDue(ThreadId id) {
+        try {
+            ThreadRepository.Changed<Claimed> changed = repository.change(id, List.of(), this::handleDue);
+            if (changed.result() == Claimed.FROM_THE_DEAD) observer.tookOver();
+            if (changed.result() != Claimed.NOTHING) launch(changed.thread(), Credentials.NONE);
+            return changed.thread();
+        } finally {
+            handling.remove(id);
+        }
+    }
+
+    private enum Claimed {
+        NOTHING,
+        UNHELD,
+        FROM_THE_DEAD
+    }
+
+    private Claimed handleDue(ThreadDraft thread) {
+        boolean idle =
+                !thread.hasNotices() && (!thread.exists() || thread.status().hasEnded());
+        if (idle) {
+            if (repository.policy().expiresAt(thread) <= thread.now()) thread.delete();
+            else if (thread.exists()) thread.reschedule();
+            return Claimed.NOTHING;
+        }
+        if (thread.status() == RunStatus.INTERRUPTED) CallerTransitions.expire(thread);
+        Lease lease = thread.latestTurn().map(Turn::lease).orElse(null);
+        if (lease == null || !isFree(lease, thread.now()) || workers.containsKey(thread.id()) || !claim(thread))
+            return Claimed.NOTHING;
+        return lease.holder() == null ? Claimed.UNHELD : Claimed.FROM_THE_DEAD;
+    }
+
+    private boolean isFree(Lease lease, long now) {
+        return lease.until() <= now || (repository.exclusive() && !name.equals(lease.holder()));
+    }
+
+    private boolean claim(ThreadDraft thread) {
+        Run run = thread.run();
+        Optional<String> obstacle =
+                agents.of(run).map(agent -> agents.misfit(agent, run)).orElse(Optional.of("it is not installed"));
+        if (obstacle.isPresent()) {
+            LOG.warn(
+                    "Run {} is left to a server with version {} of {}. Here, {}.",
+                    thread.id().id(run.number()),
+                    run.position().agentVersion(),
+                    run.agent(),
+                    obstacle.get());
+            skip(thread.id());
+            return false;
+        }
+        if (capacity.isFull()) {
+            // Passed over for a moment, so that turns which must wait do not hide the deadlines and notices behind
+            // them.
+            skippedUntil.put(thread.id(), thread.now() + WHEN_FULL.toMillis());
+            return false;
+        }
+        return !draining && WorkerTransitions.takeOver(thread, name, leaseTime);
+    }
+
+    private void skip(ThreadId id) {
+        skippedUntil.put(id, repository.now() + SKIP_TIME.toMillis());
+    }
+
+    /** From now on no turn is accepted or claimed. Those that are running go on. */
+    public void beginDrain() {
+        draining = true;
+    }
+
+    public boolean isDraining() {
+        return draining;
+    }
+
+    /** A way to hand back each turn that is still running. */
+    public List<Runnable> releasers() {
+        return workers.values().stream()
+                .<Runnable>map(worker -> worker::release)
+                .toList();
+    }
+}

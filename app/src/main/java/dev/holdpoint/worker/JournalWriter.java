@@ -1,0 +1,127 @@
+package dev.holdpoint.worker;
+
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.runtime.JournalEntry;
+import dev.holdpoint.transition.WorkerTransitions;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.locks.Lock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Collects one worker's facts, and stores them in numbered batches under its claim. A batch whose fate is unknown is sent
+ * again under the same number before any later one.
+ */
+final class JournalWriter {
+    private final ThreadRepository repository;
+    private final WorkerTransitions.Claim claim;
+    private final String agentVersion;
+    private final Duration leaseTime;
+    private final Lock sending;
+    private final List<JournalEntry> pending = new ArrayList<>();
+
+    private ThreadView thread;
+    private int numbered;
+    private WorkerTransitions.@Nullable Batch unconfirmed;
+    private volatile long ownVersion;
+    private volatile long storedAt;
+    private long pendingSince;
+
+    JournalWriter(
+            ThreadRepository repository, ThreadView thread, String agentVersion, Duration leaseTime, Lock sending) {
+        this.sending = sending;
+        this.repository = repository;
+        this.thread = thread;
+        this.claim = WorkerTransitions.Claim.of(thread.latestTurn().orElseThrow());
+        this.agentVersion = agentVersion;
+        this.leaseTime = leaseTime;
+        this.storedAt = thread.header().touchedAt();
+    }
+
+    WorkerTransitions.Claim claim() {
+        return claim;
+    }
+
+    synchronized void add(JournalEntry entry) {
+        if (pending.isEmpty()) pendingSince = repository.now();
+        pending.add(entry);
+    }
+
+    /** No batch is cut while this runs. */
+    synchronized void together(Runnable adding) {
+        adding.run();
+    }
+
+    synchronized boolean hasEntriesFromBefore(long time) {
+        return !pending.isEmpty() && pendingSince <= time;
+    }
+
+    boolean needsRenewal(long now) {
+        return now - storedAt >= leaseTime.toMillis() / 3;
+    }
+
+    boolean wrote(long version) {
+        return version != 0 && version == ownVersion;
+    }
+
+    /**
+     * Stores every fact so far. Returns false if the claim is lost.
+     *
+     * @throws Refusal if the store cannot be reached; nothing is dropped then
+     */
+    boolean send(WorkerTransitions.NextAction then, boolean replicated) {
+        sending.lock();
+        try {
+            WorkerTransitions.Batch earlier = unconfirmed;
+            if (earlier != null) {
+                if (!store(earlier, replicated)) return false;
+                if (!(earlier.next() instanceof WorkerTransitions.NextAction.Continue)) return true;
+            }
+            List<JournalEntry> entries = drain();
+            boolean owed = !entries.isEmpty()
+                    || !(then instanceof WorkerTransitions.NextAction.Continue)
+                    || replicated
+                    || needsRenewal(repository.now());
+            return !owed || store(new WorkerTransitions.Batch(++numbered, agentVersion, entries, then), replicated);
+        } finally {
+            sending.unlock();
+        }
+    }
+
+    private boolean store(WorkerTransitions.Batch batch, boolean replicated) {
+        unconfirmed = batch;
+        long now = repository.now();
+        ThreadRepository.Changed<Boolean> changed = repository.changeFrom(thread, draft -> {
+            ownVersion = draft.nextVersion();
+            if (replicated) draft.replicate();
+            return WorkerTransitions.record(draft, claim, batch, leaseTime);
+        });
+        unconfirmed = null;
+        thread = changed.thread();
+        storedAt = now;
+        return changed.result();
+    }
+
+    /** Runs of tokens become one fact. */
+    private synchronized List<JournalEntry> drain() {
+        var entries = new ArrayList<JournalEntry>();
+        for (int i = 0; i < pending.size(); i++) {
+            if (pending.get(i) instanceof JournalEntry.TextStreamed(String node, String first)) {
+                var text = new StringBuilder(first);
+                while (i + 1 < pending.size()
+                        && pending.get(i + 1) instanceof JournalEntry.TextStreamed next
+                        && next.node().equals(node)) {
+                    text.append(next.text());
+                    i++;
+                }
+                entries.add(new JournalEntry.TextStreamed(node, text.toString()));
+            } else {
+                entries.add(pending.get(i));
+            }
+        }
+        pending.clear();
+        return entries;
+    }
+}

@@ -1,0 +1,73 @@
+package dev.holdpoint.worker;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdpoint.repository.Doc;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.thread.Notice;
+import dev.holdpoint.thread.Origin;
+import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.transition.OutboxTransitions;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Delivers the notices of threads that are due. */
+final class Outbox {
+    private static final Logger LOG = LoggerFactory.getLogger(Outbox.class);
+    private static final int MAX_CONCURRENT = 256;
+    private static final Duration WHEN_BUSY = Duration.ofSeconds(2);
+
+    private final ThreadRepository repository;
+    private final NoticeSender sender;
+    private final Semaphore slots = new Semaphore(MAX_CONCURRENT);
+
+    Outbox(ThreadRepository repository, NoticeSender sender) {
+        this.repository = repository;
+        this.sender = sender;
+    }
+
+    /** Returns when none of the thread's notices is due. */
+    void deliver(ThreadId id) throws InterruptedException {
+        if (!slots.tryAcquire()) {
+            // Left due, a backlog of these would hide the leases that have run out.
+            var _ = repository.change(id, List.of(Doc.OUTBOX), thread -> {
+                OutboxTransitions.postpone(thread, WHEN_BUSY);
+                return true;
+            });
+            return;
+        }
+        try {
+            while (deliverOne(id)) {}
+        } finally {
+            slots.release();
+        }
+    }
+
+    private boolean deliverOne(ThreadId id) throws InterruptedException {
+        ThreadRepository.Changed<Optional<Notice>> claimed =
+                repository.change(id, List.of(Doc.OUTBOX), OutboxTransitions::claim);
+        if (claimed.result().isEmpty()) return false;
+        Notice notice = claimed.result().get();
+        Origin origin = claimed.thread().origin();
+        // Format 1 had no tombstones, and moved a deleted thread's notices to an unkept child with no turn.
+        boolean carrier = claimed.thread().exists()
+                && origin.kind() == Origin.Kind.UNKEPT
+                && claimed.thread().latestTurn().isEmpty();
+        ThreadId subject = carrier ? new ThreadId(requireNonNull(origin.parent())) : id;
+        boolean delivered = sender.deliver(subject, origin.owner(), notice);
+        if (repository
+                .change(id, List.of(Doc.OUTBOX), thread -> OutboxTransitions.attempted(thread, notice, delivered))
+                .result()) {
+            LOG.warn(
+                    "The notice {} ({}) was given up after {} attempts.",
+                    notice.id(),
+                    notice.news().type(),
+                    notice.attempts() + 1);
+        }
+        return true;
+    }
+}

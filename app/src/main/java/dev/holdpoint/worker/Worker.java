@@ -1,0 +1,221 @@
+package dev.holdpoint.worker;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.holdpoint.api.CutShortException;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.runtime.ExecutionInput;
+import dev.holdpoint.runtime.Journal;
+import dev.holdpoint.runtime.JournalEntry;
+import dev.holdpoint.runtime.Outcome;
+import dev.holdpoint.runtime.Spans;
+import dev.holdpoint.runtime.StackTraces;
+import dev.holdpoint.runtime.Suspension;
+import dev.holdpoint.thread.Failure;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.transition.WorkerTransitions;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs one turn under one claim, and is that pass's journal. */
+final class Worker implements Journal {
+    private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
+    /** With the engine's tick, this keeps a token from waiting more than 50 ms. */
+    private static final long BATCH_MILLIS = 25;
+
+    private final ThreadRepository repository;
+    private final Tasks tasks;
+    private final Id turn;
+    private final JournalWriter writer;
+    private final AtomicBoolean flushing = new AtomicBoolean();
+    private volatile boolean stopped;
+    private volatile boolean changedByOthers;
+    private volatile boolean streaming;
+    private final AtomicInteger pendingCommits = new AtomicInteger();
+    private final List<Message> said = new CopyOnWriteArrayList<>();
+    private volatile Observer.TurnObserver observer = Observer.TurnObserver.NONE;
+    private volatile Runnable interrupt = () -> {};
+
+    Worker(ThreadRepository repository, Tasks tasks, Id turn, JournalWriter writer) {
+        this.repository = repository;
+        this.tasks = tasks;
+        this.turn = turn;
+        this.writer = writer;
+    }
+
+    record Job(CompiledAgent agent, Observer.TurnObserver observer, ExecutionInput input) {}
+
+    void start(Supplier<Optional<Job>> job, Capacity capacity, Runnable whenDone) {
+        Runnable unwatch = repository.watch(turn.thread(), version -> {
+            if (!writer.wrote(version)) changedByOthers = true;
+        });
+        interrupt = tasks.start(() -> {
+            try {
+                capacity.runWhenFree(() -> retryWhileStoreIsDown(job).ifPresent(this::run));
+            } catch (Suspension lost) {
+                // The run is somebody else's now.
+            } catch (RuntimeException e) {
+                // The lease will run out, and if every taker meets the same fault the run fails.
+                LOG.error("The worker of turn {} broke down: {}", turn, StackTraces.withoutMessages(e));
+            } finally {
+                stopped = true;
+                unwatch.run();
+                whenDone.run();
+            }
+        });
+    }
+
+    private void run(Job job) {
+        observer = job.observer();
+        Outcome outcome = job.agent().run(job.input(), this);
+        // Before the last commit, so that a trace is whole by the time a caller sees the turn's end.
+        observer.end(stopped ? new Outcome.Abandoned() : outcome, List.copyOf(said));
+        then(outcome, job.input().dependencies().traces()).ifPresent(then -> store(then, false));
+    }
+
+    @Override
+    public Spans spans() {
+        return observer;
+    }
+
+    private Optional<WorkerTransitions.NextAction> then(Outcome outcome, StackTraces traces) {
+        if (stopped) return Optional.empty();
+        return switch (outcome) {
+            case Outcome.Abandoned _ -> Optional.empty();
+            case Outcome.Completed _ -> Optional.of(new WorkerTransitions.NextAction.Complete());
+            case Outcome.Paused paused ->
+                Optional.of(new WorkerTransitions.NextAction.Pause(
+                        paused.questions(), said.isEmpty() ? "" : said.getLast().text()));
+            case Outcome.Failed(Throwable cause) ->
+                Optional.of(new WorkerTransitions.NextAction.Fail(failure(cause, traces)));
+        };
+    }
+
+    private Failure failure(Throwable cause, StackTraces traces) {
+        if (cause instanceof RunFailure known) {
+            return new Failure(
+                    known.code(),
+                    requireNonNullElse(known.getMessage(), known.code()),
+                    known instanceof CutShortException);
+        }
+        LOG.error("The agent of turn {} threw: {}", turn, traces.of(cause));
+        return new Failure(
+                "agent_error",
+                "The agent failed with " + cause.getClass().getSimpleName() + ". "
+                        + StackTraces.ownMessage(cause)
+                                .map(message -> message + " ")
+                                .orElse("")
+                        + "The server's log says where.");
+    }
+
+    @Override
+    public void add(JournalEntry entry) {
+        if (stopped) return;
+        writer.add(entry);
+        if (entry instanceof JournalEntry.MessageAdded whole && whole.hearers() != JournalEntry.Hearers.MODELS)
+            said.add(whole.message());
+        boolean firstToken = entry instanceof JournalEntry.TextStreamed && !streaming;
+        streaming = entry instanceof JournalEntry.TextStreamed;
+        if (!firstToken) return;
+        observer.firstToken();
+        flushAsync();
+    }
+
+    @Override
+    public void addAll(List<JournalEntry> entries) {
+        writer.together(() -> entries.forEach(this::add));
+    }
+
+    @Override
+    public void commit() {
+        store(new WorkerTransitions.NextAction.Continue(), false);
+    }
+
+    @Override
+    public void commitSoon() {
+        if (stopped) throw new Suspension(new Outcome.Abandoned());
+        pendingCommits.incrementAndGet();
+    }
+
+    @Override
+    public void awaitPendingCommits() {
+        int owed = pendingCommits.get();
+        if (owed == 0) return;
+        commit();
+        pendingCommits.compareAndSet(owed, 0);
+    }
+
+    @Override
+    public void commitBeforeEffect() {
+        store(new WorkerTransitions.NextAction.Continue(), true);
+    }
+
+    private void store(WorkerTransitions.NextAction then, boolean replicated) {
+        if (!retryWhileStoreIsDown(() -> writer.send(then, replicated))) stopped = true;
+        if (stopped) throw new Suspension(new Outcome.Abandoned());
+    }
+
+    /** Waits out a store that is down, for as long as the worker is not stopped. */
+    private <T> T retryWhileStoreIsDown(Supplier<T> call) {
+        while (!stopped) {
+            try {
+                return call.get();
+            } catch (RequestException unavailable) {
+                if (!tasks.backOff()) break;
+            }
+        }
+        throw new Suspension(new Outcome.Abandoned());
+    }
+
+    /** Sends waiting facts, renews the lease, and notices a cancel or a takeover. */
+    void tick(long now) {
+        if (changedByOthers || writer.hasEntriesFromBefore(now - BATCH_MILLIS) || writer.needsRenewal(now))
+            flushAsync();
+    }
+
+    private void flushAsync() {
+        if (stopped || !flushing.compareAndSet(false, true)) return;
+        var _ = tasks.start(() -> {
+            try {
+                if (!stopped && !(stillHeld() && writer.send(new WorkerTransitions.NextAction.Continue(), false)))
+                    stop();
+            } catch (RequestException unavailable) {
+                var _ = tasks.backOff();
+            } finally {
+                flushing.set(false);
+            }
+        });
+    }
+
+    private boolean stillHeld() {
+        if (!changedByOthers) return true;
+        changedByOthers = false;
+        return repository.read(turn.thread(), List.of(), writer.claim()::isHeldIn);
+    }
+
+    /** Drops the model call, and writes nothing more. */
+    void stop() {
+        stopped = true;
+        interrupt.run();
+    }
+
+    /** Stops, keeps the facts so far, and frees the turn for another replica at once. */
+    void release() {
+        stop();
+        try {
+            var _ = writer.send(new WorkerTransitions.NextAction.Release(), false);
+        } catch (RequestException unavailable) {
+            LOG.warn("Turn {} could not be handed back, and will go on when its lease runs out.", turn);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** Internal. Runs turns: workers, their leases, and the poll for threads that are due. */
+@NullMarked
+package dev.holdpoint.worker;
+
+import org.jspecify.annotations.NullMarked;
