@@ -4,6 +4,8 @@ WORKDIR /source
 COPY pom.xml README.md ./
 COPY docs docs
 COPY graphs graphs
+COPY builtins builtins
+COPY engine engine
 COPY app app
 RUN mvn --batch-mode --no-transfer-progress -Dmaven.test.skip -Dassembly.skipAssembly package
 # The modules are those that jdeps finds in the jar, and four that are reached only at run time.

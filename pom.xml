@@ -18,6 +18,8 @@
 
   <modules>
     <module>graphs</module>
+    <module>builtins</module>
+    <module>engine</module>
     <module>app</module>
   </modules>
 

@@ -9,7 +9,7 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>holdpoint-app</artifactId>
-  <description>The server.</description>
+  <description>The server: protocols, adapters, wiring and commands.</description>
 
   <properties>
     <holdpoint.jar>${project.build.directory}/holdpoint.jar</holdpoint.jar>
@@ -19,6 +19,16 @@
     <dependency>
       <groupId>dev.holdpoint</groupId>
       <artifactId>holdpoint-graphs</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.holdpoint</groupId>
+      <artifactId>holdpoint-builtins</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.holdpoint</groupId>
+      <artifactId>holdpoint-engine</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
@@ -85,16 +95,6 @@
       <groupId>org.apache.httpcomponents.client5</groupId>
       <artifactId>httpclient5</artifactId>
       <version>5.6.5</version>
-    </dependency>
-    <dependency>
-      <groupId>io.lettuce</groupId>
-      <artifactId>lettuce-core</artifactId>
-      <version>7.9.0.RELEASE</version>
-    </dependency>
-    <dependency>
-      <groupId>org.xerial</groupId>
-      <artifactId>sqlite-jdbc</artifactId>
-      <version>3.54.1.0</version>
     </dependency>
     <dependency>
       <groupId>com.fasterxml.jackson.dataformat</groupId>

@@ -9,7 +9,7 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>holdpoint-graphs</artifactId>
-  <description>The API for an agent's author, and the built-in agents. No HTTP server, no storage.</description>
+  <description>The API for an agent's author, and the runtime that runs one graph. No HTTP server, no storage.</description>
 
   <dependencies>
     <dependency>

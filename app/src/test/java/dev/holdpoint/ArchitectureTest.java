@@ -60,7 +60,7 @@ class ArchitectureTest {
                 .check(CODE);
         noClasses()
                 .that()
-                .resideOutsideOfPackages("dev.holdpoint.server", "dev.holdpoint.store.*")
+                .resideOutsideOfPackages("dev.holdpoint.server", "dev.holdpoint.cli", "dev.holdpoint.store.*")
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("dev.holdpoint.store.*")
