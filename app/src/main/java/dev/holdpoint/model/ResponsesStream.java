@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
+import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
 import java.util.ArrayList;
@@ -29,6 +30,9 @@ final class ResponsesStream implements StreamingClient.Handler {
 
     @Override
     public boolean accept(JsonNode event) {
+        // Some gateways answer every path with a chat completion.
+        if (event.has("choices"))
+            throw ModelException.lasting(Faults.NOT_FOUND, "The model's provider does not serve the Responses API.");
         JsonNode response = event.path("response");
         switch (event.path("type").asText()) {
             case "response.output_text.delta" -> addText(event.path("delta").asText(""));

@@ -42,7 +42,8 @@ class HostedTest {
         FakeModel.Script script = rig.model().script();
         api.respond("{'input': '%s'}", script.tag());
         assertThat(collector.received()).anyMatch(request -> request.text().contains("invoke_agent"));
-        assertThat(script.call(0).uri()).isEqualTo("/api/projects/p/openai/v1/chat/completions");
+        assertThat(script.call(0).uri()).isEqualTo("/api/projects/p/openai/v1/responses");
+        assertThat(script.call(1).uri()).isEqualTo("/api/projects/p/openai/v1/chat/completions");
         assertThat(entra.scopes()).containsExactly("https://ai.azure.com/.default");
     }
 }

@@ -41,7 +41,7 @@ public final class ModelCall {
 
     /** Each message as "role: content". */
     public List<String> messages() {
-        return body.get("messages")
+        return body.path(body.has("messages") ? "messages" : "input")
                 .valueStream()
                 .map(message -> message.get("role").asText() + ": "
                         + message.path("content").asText(""))
