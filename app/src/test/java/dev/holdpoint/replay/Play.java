@@ -9,6 +9,7 @@ import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.rig.MovedClock;
+import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.service.RunReader;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.ForwardingStore;
@@ -20,7 +21,6 @@ import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.QuestionRecord;
-import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.worker.Capacity;
 import dev.holdpoint.worker.Engine;
@@ -164,7 +164,7 @@ final class Play {
                 run.thread(),
                 List.of(),
                 thread -> thread.messages(0, thread.header().messages()).stream()
-                        .filter(stored -> stored.fromAgent() && stored.audience() != StoredMessage.Audience.PEOPLE)
+                        .filter(stored -> stored.fromAgent() && stored.audience() != Audience.PEOPLE)
                         .map(stored -> stored.message().text())
                         .toList());
     }

@@ -3,13 +3,13 @@ package dev.holdpoint.conversation;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Turn;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -54,10 +54,10 @@ record ChatHistory(List<StoredMessage> messages, int ended, Optional<String> age
     }
 
     private List<Message> addedSinceTheEnd() {
-        return messages.subList(ended, messages.size()).stream()
-                .filter(StoredMessage::isForPeople)
-                .map(StoredMessage::message)
-                .toList();
+        return new MessageHistory(messages.subList(ended, messages.size()))
+                .forPeople().stream()
+                        .flatMap(entry -> entry.messages().stream())
+                        .toList();
     }
 
     /** Leaves out what a caller replays of this thread: from its start, or up to its latest reply. New instructions stay. */
@@ -95,19 +95,13 @@ record ChatHistory(List<StoredMessage> messages, int ended, Optional<String> age
         return spoken.subList(0, matched).stream().anyMatch(Message.Assistant.class::isInstance) ? count : 0;
     }
 
-    /** All that the agent said in one turn is one message. */
     private List<Message> joinedByTurn() {
-        var seen = new ArrayList<Message>();
-        int turn = 0;
-        for (StoredMessage stored : messages) {
-            if (!stored.isForPeople()) continue;
-            seen.add(
-                    stored.fromAgent() && stored.turn() == turn
-                            ? joined(seen.removeLast(), stored.message())
-                            : stored.message());
-            turn = stored.turn();
-        }
-        return seen.stream().map(ChatHistory::trimmed).toList();
+        return new MessageHistory(messages)
+                .forPeople().stream()
+                        .map(entry -> trimmed(entry.messages().stream()
+                                .reduce(ChatHistory::joined)
+                                .orElseThrow()))
+                        .toList();
     }
 
     private static Message joined(Message first, Message second) {

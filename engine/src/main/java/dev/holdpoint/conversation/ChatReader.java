@@ -2,6 +2,7 @@ package dev.holdpoint.conversation;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Grounds;
+import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.repository.Doc;
@@ -15,7 +16,6 @@ import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
-import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
@@ -137,11 +137,9 @@ public final class ChatReader {
         var reply = new Transcript();
         var said = new Transcript();
         boolean onlyTold = turn.ending() != null && turn.ending().told();
-        for (StoredMessage stored : thread.messages(turn.firstMessage(), thread.messagesAfter(turn))) {
-            if (!stored.isForPeople()) continue;
-            (stored.fromAgent() ? reply : heard).addWhole(stored.message());
-            if (stored.fromAgent() && (onlyTold || stored.audience() != StoredMessage.Audience.PEOPLE))
-                said.addWhole(stored.message());
+        for (MessageHistory.Entry entry : MessageHistory.of(thread, turn).forPeople()) {
+            entry.messages().forEach((entry.fromAgent() ? reply : heard)::addWhole);
+            (onlyTold && entry.fromAgent() ? entry.messages() : entry.agentsOwn()).forEach(said::addWhole);
         }
         said.addWhole(Transcript.cutOff(thread, turn));
         var _ = reply.listSources();

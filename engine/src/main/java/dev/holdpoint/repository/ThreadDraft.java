@@ -6,6 +6,7 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Digests;
+import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Format;
 import dev.holdpoint.thread.Caller;
@@ -204,7 +205,7 @@ public final class ThreadDraft extends ThreadView {
             append(new StoredMessage(
                     new Message.Assistant(wording),
                     turn().number(),
-                    StoredMessage.Audience.PEOPLE,
+                    Audience.PEOPLE,
                     open.isEmpty() ? null : open.getFirst().reference(),
                     null));
         }

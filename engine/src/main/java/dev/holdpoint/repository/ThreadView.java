@@ -1,6 +1,5 @@
 package dev.holdpoint.repository;
 
-import dev.holdpoint.api.Message;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Notice;
@@ -151,15 +150,6 @@ public class ThreadView {
     /** How many messages the thread had at the end of the turn, or has now. */
     public int messagesAfter(Turn turn) {
         return turn.ending() == null ? header().messages() : turn.ending().messages();
-    }
-
-    /** The conversation as a graph sees it, among the first {@code count} messages. */
-    public List<Message> history(int count) {
-        return messages(0, count).stream()
-                .filter(stored -> stored.audience() == StoredMessage.Audience.ALL
-                        || stored.audience() == StoredMessage.Audience.MODELS)
-                .map(StoredMessage::message)
-                .toList();
     }
 
     public List<Event> events(Turn turn) {

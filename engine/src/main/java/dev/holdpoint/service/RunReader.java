@@ -3,6 +3,7 @@ package dev.holdpoint.service;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.Index;
@@ -18,7 +19,6 @@ import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
-import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
 import java.util.LinkedHashMap;
@@ -63,17 +63,11 @@ public final class RunReader {
             int end = thread.messagesAfter(turn);
             thread.fetchAround(turn);
             var said = new Transcript();
-            thread.messages(run.start().firstMessage(), end).stream()
-                    .filter(stored -> stored.fromAgent()
-                            && stored.isForPeople()
-                            && stored.audience() != StoredMessage.Audience.PEOPLE)
-                    .forEach(stored -> said.addWhole(stored.message()));
+            new MessageHistory(thread.messages(run.start().firstMessage(), end))
+                    .forPeople()
+                    .forEach(entry -> entry.agentsOwn().forEach(said::addWhole));
             said.addWhole(Transcript.cutOff(thread, turn));
-            List<Message> conversation = thread.messages(0, end).stream()
-                    .filter(stored -> stored.audience() == StoredMessage.Audience.ALL
-                            || stored.audience() == StoredMessage.Audience.BLOCKED)
-                    .map(StoredMessage::message)
-                    .toList();
+            List<Message> conversation = new MessageHistory(thread.messages(0, end)).forState();
             return new Detail(
                     summary(thread, run), thread.questionsOf(turn), conversation, said.text(), said.grounds());
         });

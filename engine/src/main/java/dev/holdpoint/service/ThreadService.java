@@ -12,6 +12,7 @@ import dev.holdpoint.repository.Index;
 import dev.holdpoint.repository.LookupKey;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
@@ -98,8 +99,7 @@ public final class ThreadService {
     }
 
     private void append(ThreadDraft thread, List<Message> messages) {
-        var audience =
-                thread.status() == RunStatus.INTERRUPTED ? StoredMessage.Audience.PEOPLE : StoredMessage.Audience.ALL;
+        var audience = thread.status() == RunStatus.INTERRUPTED ? Audience.PEOPLE : Audience.ALL;
         UnaryOperator<String> clean = thread.latestTurn()
                 .map(turn -> agents.cleanerOf(thread.runOf(turn)))
                 .orElse(UnaryOperator.identity());

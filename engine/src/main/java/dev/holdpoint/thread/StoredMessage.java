@@ -3,10 +3,11 @@ package dev.holdpoint.thread;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.json.SinceFormat;
+import dev.holdpoint.runtime.Audience;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A message in a thread.
+ * A message in a thread. {@code MessageHistory} decides who is shown it.
  *
  * @param turn the turn in which the agent said it; 0 for a message from a caller
  * @param reference that of the question which this message puts in words
@@ -18,29 +19,16 @@ public record StoredMessage(
         Audience audience,
         @Nullable String reference,
         @SinceFormat(2) @Nullable JsonNode reasoning) {
-    /** Keeps the place of a deleted message, since the others are known by theirs. */
+    /** Replaces a deleted message, since the others are known by their positions. */
     public static final StoredMessage DELETED = new StoredMessage(new Message.User(""), 0, Audience.NONE);
-
-    public enum Audience {
-        /** People, and the graph's state. */
-        ALL,
-        /** People alone: the wording of a pause, and an answer that is not free text. */
-        PEOPLE,
-        /** People alone: what another agent, to which this one delegated, said. */
-        RELAYED,
-        /** The graph alone: calls of the server's tools, their results, and summaries. */
-        MODELS,
-        /** Part of a prompt that a content filter blocked. In a later prompt it would block that one too. */
-        BLOCKED,
-        NONE
-    }
 
     public StoredMessage(Message message, int turn, Audience audience) {
         this(message, turn, audience, null, null);
     }
 
-    public boolean isForPeople() {
-        return audience != Audience.NONE && audience != Audience.MODELS;
+    /** What remains after a caller has deleted part of the message. */
+    public StoredMessage editedTo(Message rest) {
+        return new StoredMessage(rest, turn, audience);
     }
 
     public boolean fromAgent() {

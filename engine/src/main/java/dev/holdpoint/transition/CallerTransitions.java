@@ -10,9 +10,11 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.thread.Failure;
@@ -65,11 +67,12 @@ public final class CallerTransitions {
         Checkpoint checkpoint = newRun.agent()
                 .start(
                         newRun.state(),
-                        thread.history(firstMessage).size() + newRun.messages().size());
+                        MessageHistory.of(thread).forModel().size()
+                                + newRun.messages().size());
         var start = new Run.Start(number, newRun.agent().name(), thread.now(), firstMessage);
         var position = new Run.Position(newRun.agent().agent().version(), checkpoint, Usage.NONE, List.of());
         thread.beginTurn(new Run(start, number, newRun.options(), position, 0), lease);
-        newRun.messages().forEach(message -> thread.append(new StoredMessage(message, 0, StoredMessage.Audience.ALL)));
+        newRun.messages().forEach(message -> thread.append(new StoredMessage(message, 0, Audience.ALL)));
     }
 
     private static void withdrawBlockedPrompt(ThreadDraft thread) {
@@ -80,11 +83,11 @@ public final class CallerTransitions {
         for (int i = messages.size() - 1; i >= 0 && !(messages.get(i).message() instanceof Message.Assistant); i--) {
             Message said = messages.get(i).message();
             // Instructions are the application's own, and dropping them in silence would be worse than failing again.
-            StoredMessage.Audience audience = messages.get(i).audience();
-            if (audience == StoredMessage.Audience.MODELS && said instanceof Message.ToolResult)
+            Audience audience = messages.get(i).audience();
+            if (audience == Audience.MODELS && said instanceof Message.ToolResult)
                 thread.put(Doc.message(i), StoredMessage.DELETED);
-            if (audience != StoredMessage.Audience.ALL || said instanceof Message.Instruction) continue;
-            thread.put(Doc.message(i), new StoredMessage(said, 0, StoredMessage.Audience.BLOCKED));
+            if (audience != Audience.ALL || said instanceof Message.Instruction) continue;
+            thread.put(Doc.message(i), new StoredMessage(said, 0, Audience.BLOCKED));
         }
     }
 
@@ -132,9 +135,7 @@ public final class CallerTransitions {
             boolean forTheGraph =
                     question.posed().form() instanceof AnswerForm.FreeText && !Checkpoint.isDelegated(question.step());
             thread.append(new StoredMessage(
-                    new Message.User(answer.words()),
-                    0,
-                    forTheGraph ? StoredMessage.Audience.ALL : StoredMessage.Audience.PEOPLE));
+                    new Message.User(answer.words()), 0, forTheGraph ? Audience.ALL : Audience.PEOPLE));
         }
     }
 
@@ -183,8 +184,7 @@ public final class CallerTransitions {
 
     private static void replyOnly(ThreadDraft thread, String heard, String reply) {
         beginNextTurn(thread, thread.run().callerOptions(), Lease.unclaimed(thread.now()));
-        if (!heard.isEmpty())
-            thread.append(new StoredMessage(new Message.User(heard), 0, StoredMessage.Audience.PEOPLE));
+        if (!heard.isEmpty()) thread.append(new StoredMessage(new Message.User(heard), 0, Audience.PEOPLE));
         thread.endTurnAsBefore(reply);
     }
 

@@ -1,10 +1,10 @@
 package dev.holdpoint.transition;
 
 import dev.holdpoint.api.AnswerForm;
+import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RunStatus;
-import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Turn;
 import java.util.ArrayList;
 import java.util.List;
@@ -49,11 +49,9 @@ final class PauseWording {
                         .flatMap(question ->
                                 settlement(question.asSeenBy(thread.caller().orElseThrow())).stream())
                         .forEach(parts::add);
-            thread.messages(turn.firstMessage(), thread.messagesAfter(turn)).stream()
-                    .filter(StoredMessage::fromAgent)
-                    .filter(StoredMessage::isForPeople)
-                    .map(stored -> stored.message().text())
-                    .forEach(parts::add);
+            MessageHistory.of(thread, turn).forPeople().stream()
+                    .filter(MessageHistory.Entry::fromAgent)
+                    .forEach(entry -> entry.messages().forEach(message -> parts.add(message.text())));
         }
         if (latest.status() == RunStatus.CANCELLED) parts.add("The run was cancelled.");
         latest.failure().ifPresent(failure -> parts.add("The run failed. " + failure.message()));

@@ -9,6 +9,7 @@ import dev.holdpoint.json.Json;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.runtime.CallReport;
 import dev.holdpoint.runtime.JournalEntry;
 import dev.holdpoint.runtime.NodeReport;
@@ -173,25 +174,14 @@ public final class WorkerTransitions {
 
     private static void say(ThreadDraft thread, JournalEntry.MessageAdded added) {
         Message message = added.message();
-        if (added.hearers() == JournalEntry.Hearers.MODELS) {
-            thread.append(new StoredMessage(
-                    message, thread.turn().number(), StoredMessage.Audience.MODELS, null, added.reasoning()));
-            return;
+        if (added.audience() != Audience.MODELS) {
+            if (thread.turn().log().streaming() == null && !message.text().isEmpty())
+                thread.emit(new Event.Token(added.node(), message.text(), true));
+            thread.streaming(null);
+            if (message.grounds() != null) thread.emit(new Event.Grounded(message.grounds()));
+            message.toolCalls().forEach(call -> thread.emit(new Event.ToolCalled(call)));
         }
-        if (thread.turn().log().streaming() == null && !message.text().isEmpty()) {
-            thread.emit(new Event.Token(added.node(), message.text(), true));
-        }
-        thread.streaming(null);
-        if (message.grounds() != null) thread.emit(new Event.Grounded(message.grounds()));
-        message.toolCalls().forEach(call -> thread.emit(new Event.ToolCalled(call)));
-        thread.append(new StoredMessage(
-                message,
-                thread.turn().number(),
-                added.hearers() == JournalEntry.Hearers.ALL
-                        ? StoredMessage.Audience.ALL
-                        : StoredMessage.Audience.RELAYED,
-                null,
-                added.reasoning()));
+        thread.append(new StoredMessage(message, thread.turn().number(), added.audience(), null, added.reasoning()));
     }
 
     /** A question that is asked again, because the node ran again after another one's answer, keeps its record. */

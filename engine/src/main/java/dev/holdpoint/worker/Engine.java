@@ -3,9 +3,9 @@ package dev.holdpoint.worker;
 import dev.holdpoint.admission.Workers;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Credentials;
-import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
 import dev.holdpoint.api.Requester;
+import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.Index;
 import dev.holdpoint.repository.ThreadDraft;
@@ -13,7 +13,6 @@ import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.ExecutionInput;
-import dev.holdpoint.runtime.Reasoning;
 import dev.holdpoint.runtime.StackTraces;
 import dev.holdpoint.thread.Lease;
 import dev.holdpoint.thread.Owner;
@@ -128,10 +127,7 @@ public final class Engine implements Workers {
     }
 
     private Worker.Job job(ThreadView thread, Run run, CompiledAgent agent, Credentials credentials) {
-        List<Message> history = thread.history(thread.header().messages());
-        var reasoning = new Reasoning();
-        thread.messages(0, thread.header().messages())
-                .forEach(stored -> reasoning.put(stored.message(), stored.reasoning()));
+        MessageHistory history = MessageHistory.of(thread);
         Observer.TurnObserver observed = observer.begin(thread, agent.agent());
         Owner owner = thread.origin().owner();
         String starter = thread.turn(run.number()).source().principal();
@@ -144,8 +140,8 @@ public final class Engine implements Workers {
                 new ExecutionInput(
                         thread.id().id(run.number()).toString(),
                         run.checkpoint(),
-                        history,
-                        reasoning,
+                        history.forModel(),
+                        history.reasoning(),
                         run.callerOptions(),
                         dependencies.models().apply(agent.agent()),
                         dependencies));

@@ -6,6 +6,7 @@ import dev.holdpoint.api.CutShortException;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.ExecutionInput;
 import dev.holdpoint.runtime.Journal;
@@ -122,7 +123,7 @@ final class Worker implements Journal {
     public void add(JournalEntry entry) {
         if (stopped) return;
         writer.add(entry);
-        if (entry instanceof JournalEntry.MessageAdded whole && whole.hearers() != JournalEntry.Hearers.MODELS)
+        if (entry instanceof JournalEntry.MessageAdded whole && whole.audience() != Audience.MODELS)
             said.add(whole.message());
         boolean firstToken = entry instanceof JournalEntry.TextStreamed && !streaming;
         streaming = entry instanceof JournalEntry.TextStreamed;

@@ -148,7 +148,7 @@ final class Delegation implements Journal {
 
     private List<JournalEntry> relayed(JournalEntry.MessageAdded added) {
         var entries = new ArrayList<JournalEntry>();
-        if (added.hearers() != JournalEntry.Hearers.PEOPLE) {
+        if (added.audience() != Audience.RELAYED) {
             entries.add(new JournalEntry.StepRecorded(
                     scope.full("message" + messages.size()), new Step.Done(Json.tree(added.message()))));
             if (added.reasoning() != null)
@@ -158,7 +158,7 @@ final class Delegation implements Journal {
         }
         String name = steps().full(added.name());
         entries.add(
-                added.hearers() == JournalEntry.Hearers.MODELS
+                added.audience() == Audience.MODELS
                         ? new JournalEntry.StepRecorded(name, added.step())
                         : new JournalEntry.MessageAdded(
                                 caller.node(),
@@ -166,7 +166,7 @@ final class Delegation implements Journal {
                                         added.message().text(),
                                         List.of(),
                                         added.message().grounds()),
-                                JournalEntry.Hearers.PEOPLE,
+                                Audience.RELAYED,
                                 name,
                                 added.step(),
                                 null));

@@ -21,17 +21,10 @@ public sealed interface JournalEntry {
     record MessageAdded(
             String node,
             Message message,
-            Hearers hearers,
+            Audience audience,
             String name,
             Step step,
             @Nullable JsonNode reasoning) implements JournalEntry {}
-
-    enum Hearers {
-        ALL,
-        /** Not the graph: another agent said it. */
-        PEOPLE,
-        MODELS
-    }
 
     record ToolReported(ToolRun run, String name) implements JournalEntry {}
 

@@ -181,14 +181,13 @@ final class NodeContext implements RunContext {
     @Override
     public void say(String text) {
         once(text, (name, step) -> {
-            if (!Text.isBlank(text))
-                add(List.of(said(name, new Message.Assistant(text), JournalEntry.Hearers.ALL, step, null)));
+            if (!Text.isBlank(text)) add(List.of(said(name, new Message.Assistant(text), Audience.ALL, step, null)));
         });
     }
 
     @Override
     public void note(Message message) {
-        once("", (name, step) -> add(List.of(said(name, message, JournalEntry.Hearers.MODELS, step, null))));
+        once("", (name, step) -> add(List.of(said(name, message, Audience.MODELS, step, null))));
     }
 
     @Override
@@ -252,8 +251,7 @@ final class NodeContext implements RunContext {
             if (scope.get(name) instanceof Step.Done(JsonNode result))
                 return Json.convert(result, Message.Assistant.class);
             ModelSteps.Generated reply = modelSteps.reply(name, prompt, streams);
-            add(List.of(
-                    said(name, reply.message(), JournalEntry.Hearers.ALL, done(reply.message()), reply.reasoning())));
+            add(List.of(said(name, reply.message(), Audience.ALL, done(reply.message()), reply.reasoning())));
             scope.journal().commitSoon();
             return reply.message();
         });
@@ -275,15 +273,12 @@ final class NodeContext implements RunContext {
                 entries.add(
                         shown.text().isEmpty() && shown.grounds() == null
                                 ? new JournalEntry.StepRecorded(scope.full(name), done(message))
-                                : said(name, shown, JournalEntry.Hearers.ALL, done(message), null));
+                                : said(name, shown, Audience.ALL, done(message), null));
             }
             if (!message.toolCalls().isEmpty()) {
                 var calls = new Message.Assistant(aside, message.toolCalls());
                 anchor = name + "#calls";
-                once(
-                        "",
-                        (note, step) ->
-                                entries.add(said(note, calls, JournalEntry.Hearers.MODELS, step, reply.reasoning())));
+                once("", (note, step) -> entries.add(said(note, calls, Audience.MODELS, step, reply.reasoning())));
             }
             add(entries);
             scope.journal().commit();
@@ -422,8 +417,8 @@ final class NodeContext implements RunContext {
     }
 
     private JournalEntry said(
-            String name, Message message, JournalEntry.Hearers hearers, Step step, @Nullable JsonNode reasoning) {
-        return new JournalEntry.MessageAdded(execution.node(), message, hearers, scope.full(name), step, reasoning);
+            String name, Message message, Audience audience, Step step, @Nullable JsonNode reasoning) {
+        return new JournalEntry.MessageAdded(execution.node(), message, audience, scope.full(name), step, reasoning);
     }
 
     private void add(List<JournalEntry> entries) {

@@ -15,6 +15,7 @@ import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Requester;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.ExecutionInput;
@@ -157,7 +158,7 @@ public final class TestRun {
             @Override
             public synchronized void add(JournalEntry entry) {
                 checkpoint = checkpoint.after(entry);
-                if (entry instanceof JournalEntry.MessageAdded added && added.hearers() != JournalEntry.Hearers.PEOPLE)
+                if (entry instanceof JournalEntry.MessageAdded added && added.audience() != Audience.RELAYED)
                     messages.add(added.message());
                 if (entry instanceof JournalEntry.BranchFinished branch)
                     path.add(branch.report().node());

@@ -2,6 +2,7 @@ package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.openai.References;
@@ -11,7 +12,6 @@ import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadId;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -31,20 +31,15 @@ final class Items {
     record Item(Ids.Item id, Message message, List<Integer> positions) {}
 
     static List<Item> of(ThreadId thread, List<StoredMessage> messages) {
-        var groups = new LinkedHashMap<Integer, List<Integer>>();
-        for (int i = 0; i < messages.size(); i++) {
-            StoredMessage stored = messages.get(i);
-            if (!stored.isForPeople()) continue;
-            groups.computeIfAbsent(stored.fromAgent() ? stored.turn() : -i, _ -> new ArrayList<>())
-                    .add(i);
-        }
-        return groups.values().stream()
-                .flatMap(positions -> ofGroup(thread, messages, positions).stream())
-                .toList();
+        return new MessageHistory(messages)
+                .forPeople().stream()
+                        .flatMap(entry -> of(thread, entry).stream())
+                        .toList();
     }
 
-    private static List<Item> ofGroup(ThreadId thread, List<StoredMessage> messages, List<Integer> positions) {
-        StoredMessage first = messages.get(positions.getFirst());
+    private static List<Item> of(ThreadId thread, MessageHistory.Entry entry) {
+        List<Integer> positions = entry.positions();
+        StoredMessage first = entry.parts().getFirst();
         int base = first.fromAgent() ? 0 : positions.getFirst() * PER_MESSAGE;
         if (!(first.message() instanceof Message.Assistant)) {
             String prefix = first.message() instanceof Message.ToolResult ? "fco" : "msg";
@@ -52,15 +47,15 @@ final class Items {
         }
         var text = new Transcript();
         var items = new ArrayList<Item>();
-        for (int position : positions) {
-            StoredMessage stored = messages.get(position);
+        for (int i = 0; i < positions.size(); i++) {
+            StoredMessage stored = entry.parts().get(i);
             text.addWhole(stored.message());
             if (stored.reference() != null) text.addWhole(References.mark(stored.reference()));
             for (Message.ToolCall call : stored.message().toolCalls()) {
                 items.add(new Item(
                         new Ids.Item("fc", thread, first.turn(), base + items.size()),
                         new Message.Assistant("", List.of(call)),
-                        List.of(position)));
+                        List.of(positions.get(i))));
             }
         }
         if (!text.text().isEmpty())
@@ -92,7 +87,7 @@ final class Items {
                     position,
                     text.isEmpty() && calls.isEmpty()
                             ? StoredMessage.DELETED
-                            : new StoredMessage(new Message.Assistant(text, calls), stored.turn(), stored.audience()));
+                            : stored.editedTo(new Message.Assistant(text, calls)));
         }
         return left;
     }
