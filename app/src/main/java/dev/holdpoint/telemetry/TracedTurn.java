@@ -12,6 +12,7 @@ import dev.holdpoint.runtime.Outcome;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Trace;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.wire.ResponseRecord;
 import dev.holdpoint.worker.Observer;
 import io.opentelemetry.api.common.Attributes;
 import io.opentelemetry.api.common.AttributesBuilder;
@@ -91,20 +92,19 @@ final class TracedTurn implements Observer.TurnObserver {
                         .put("gen_ai.agent.version", hosted.version())
                         .put("holdpoint.agent", agent.name()));
         settings.foundryProject().ifPresent(project -> attributes.put("microsoft.foundry.project.id", project));
-        thread.find(Doc.envelope(latest.number()))
-                .ifPresent(envelope -> attributes
-                        .put(
-                                "gen_ai.response.id",
-                                envelope.responseId(thread.id().id(latest.number())))
+        thread.find(Doc.attachment(latest.number()))
+                .map(ResponseRecord::of)
+                .ifPresent(record -> attributes
+                        .put("gen_ai.response.id", record.responseId(thread.id().id(latest.number())))
                         .put(
                                 "gen_ai.conversation.id",
-                                envelope.echo()
+                                record.echo()
                                         .path("conversation")
                                         .path("id")
                                         .asText(thread.id().toString()))
                         .put(
                                 "microsoft.session.id",
-                                envelope.echo().path("agent_session_id").asText()));
+                                record.echo().path("agent_session_id").asText()));
         return attributes.build();
     }
 

@@ -4,8 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.store.Format;
+import dev.holdpoint.wire.ResponseRecord;
 import java.io.IOException;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
@@ -198,5 +200,13 @@ class GoldenTest {
             if (!List.of("null", "false", "0", "[]").contains(value.toString())) kept.set(name, withoutDefaults(value));
         });
         return kept;
+    }
+
+    /** The engine stores a turn's attachment as plain JSON, so its type is pinned here. */
+    @Test
+    void theResponsesRecordReadsAndWritesItsGolden() throws IOException {
+        JsonNode golden = read(GOLDEN.resolve("format-1/documents/v1.json")).get(0);
+
+        assertThat(ResponseRecord.of((ObjectNode) golden).content(text -> text)).isEqualTo(golden);
     }
 }

@@ -6,9 +6,9 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.Answer;
+import dev.holdpoint.thread.Attachment;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Origin;
-import dev.holdpoint.thread.ResponseRecord;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -27,7 +27,7 @@ public record ChatInput(
         Start start,
         ModelOptions options,
         Origin.Kind keeping,
-        @Nullable ResponseRecord envelope) {
+        @Nullable Attachment attachment) {
     /**
      * What applies if the message starts a run.
      *

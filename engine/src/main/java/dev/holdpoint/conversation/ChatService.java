@@ -12,12 +12,12 @@ import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.service.AnswerValidator;
 import dev.holdpoint.service.RunService;
 import dev.holdpoint.thread.Answer;
+import dev.holdpoint.thread.Attachment;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
-import dev.holdpoint.thread.ResponseRecord;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
@@ -257,13 +257,13 @@ public final class ChatService {
     }
 
     private void enclose(ThreadDraft thread, ChatInput input) {
-        ResponseRecord envelope = input.envelope();
-        if (envelope == null) return;
-        if (envelope.stored()) thread.keep();
+        Attachment attachment = input.attachment();
+        if (attachment == null) return;
+        if (attachment.stored()) thread.keep();
         Id turn = thread.id().id(thread.turn().number());
-        thread.put(Doc.envelope(turn.number()), envelope.mapText(agents.cleanerOf(thread.run())));
-        if (envelope.name() != null)
+        thread.put(Doc.attachment(turn.number()), attachment.content(agents.cleanerOf(thread.run())));
+        if (attachment.name() != null)
             thread.index(
-                    new LookupKey(thread.origin().owner(), LookupKey.Kind.RESPONSE, envelope.name()).entries(turn));
+                    new LookupKey(thread.origin().owner(), LookupKey.Kind.RESPONSE, attachment.name()).entries(turn));
     }
 }

@@ -7,7 +7,6 @@ import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Receipt;
-import dev.holdpoint.thread.ResponseRecord;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
@@ -37,8 +36,9 @@ public record Doc<T>(String name, Class<T> type) {
         return new Doc<>("t" + number, Turn.class);
     }
 
-    public static Doc<ResponseRecord> envelope(int turn) {
-        return new Doc<>("v" + turn, ResponseRecord.class);
+    /** See {@link dev.holdpoint.thread.Attachment}. */
+    public static Doc<ObjectNode> attachment(int turn) {
+        return new Doc<>("v" + turn, ObjectNode.class);
     }
 
     public static Doc<QuestionRecord> question(int number) {

@@ -9,7 +9,6 @@ import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.QuestionRecord;
-import dev.holdpoint.thread.ResponseRecord;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
@@ -21,8 +20,8 @@ import java.util.function.Function;
 public final class ThreadReader {
     private final ThreadRepository repository;
 
-    /** A turn that a response stands for. */
-    public record StoredResponse(Id id, Turn turn, String agent, ResponseRecord envelope) {}
+    /** A turn, with the content of its attachment. */
+    public record AttachedTurn(Id id, Turn turn, String agent, ObjectNode attachment) {}
 
     public record Conversation(long createdAt, ObjectNode metadata) {}
 
@@ -65,19 +64,19 @@ public final class ThreadReader {
                 thread -> Optional.of(thread.messages(0, thread.header().messages())));
     }
 
-    public Optional<StoredResponse> response(Caller caller, Id id) {
+    public Optional<AttachedTurn> attached(Caller caller, Id id) {
         return read(
                 caller,
                 id.thread(),
-                List.of(Doc.envelope(id.number()), Doc.run(id.number())),
-                thread -> thread.find(Doc.envelope(id.number())).map(envelope -> {
+                List.of(Doc.attachment(id.number()), Doc.run(id.number())),
+                thread -> thread.find(Doc.attachment(id.number())).map(attachment -> {
                     Turn turn = thread.turn(id.number());
-                    return new StoredResponse(id, turn, thread.runOf(turn).agent(), envelope);
+                    return new AttachedTurn(id, turn, thread.runOf(turn).agent(), attachment);
                 }));
     }
 
-    public Optional<StoredResponse> responseNamed(Caller caller, String name) {
-        return named(caller, LookupKey.Kind.RESPONSE, name).flatMap(id -> response(caller, id));
+    public Optional<AttachedTurn> attachedAs(Caller caller, String name) {
+        return named(caller, LookupKey.Kind.RESPONSE, name).flatMap(id -> attached(caller, id));
     }
 
     public Optional<QuestionRecord> question(Caller caller, Id id) {

@@ -18,7 +18,6 @@ import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.RequestException;
-import dev.holdpoint.thread.ResponseRecord;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadId;
@@ -134,18 +133,19 @@ public final class ThreadService {
         });
     }
 
-    /** A thread that was only a chain of responses goes with the last of them. Until then it keeps their messages. */
-    public void deleteResponse(Caller caller, Id turn) {
+    /**
+     * Removes a turn's attachment. A thread that was only a chain of such turns is deleted with the last of them, and keeps
+     * their messages until then.
+     */
+    public void deleteAttachment(Caller caller, Id turn, @Nullable String name) {
         deleteIf(caller, turn.thread(), "response", thread -> {
-            ResponseRecord envelope =
-                    thread.find(Doc.envelope(turn.number())).orElseThrow(() -> RequestException.notFound("response"));
-            thread.remove(Doc.envelope(turn.number()));
-            if (envelope.name() != null)
-                thread.unindex(
-                        new LookupKey(thread.origin().owner(), LookupKey.Kind.RESPONSE, envelope.name()).entries(turn));
-            List<Doc<ResponseRecord>> all = IntStream.rangeClosed(
+            if (thread.find(Doc.attachment(turn.number())).isEmpty()) throw RequestException.notFound("response");
+            thread.remove(Doc.attachment(turn.number()));
+            if (name != null)
+                thread.unindex(new LookupKey(thread.origin().owner(), LookupKey.Kind.RESPONSE, name).entries(turn));
+            List<Doc<ObjectNode>> all = IntStream.rangeClosed(
                             thread.origin().firstTurn(), thread.turn().number())
-                    .mapToObj(Doc::envelope)
+                    .mapToObj(Doc::attachment)
                     .toList();
             thread.fetch(all);
             boolean needed = thread.origin().kind() == Origin.Kind.OPENED || thread.status() == RunStatus.RUNNING;

@@ -3,7 +3,6 @@ package dev.holdpoint.http.responses;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.json.Digests;
-import dev.holdpoint.service.ThreadReader;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.ThreadId;
 import java.math.BigInteger;
@@ -61,8 +60,8 @@ final class Ids {
         }
     }
 
-    static String of(ThreadReader.StoredResponse response) {
-        return response.envelope().responseId(response.id());
+    static String of(StoredResponse response) {
+        return response.record().responseId(response.id());
     }
 
     static Optional<Id> turnIn(String responseId) {

@@ -49,9 +49,9 @@ public final class Mirror implements AutoCloseable {
     }
 
     /** A background response can be read while it runs, so it is copied at its start too. */
-    Copy begin(Caller caller, ThreadReader.StoredResponse response, int maxInput) {
+    Copy begin(Caller caller, StoredResponse response, int maxInput) {
         var copy = new ResponseCopy(caller, response, maxInput);
-        if (response.envelope().delivery().background() && response.turn().ending() == null)
+        if (response.record().delivery().background() && response.turn().ending() == null)
             copy.save(new ResponseEncoder(response, _ -> {}).snapshot());
         return copy;
     }
@@ -66,12 +66,12 @@ public final class Mirror implements AutoCloseable {
 
     private final class ResponseCopy implements Copy {
         private final Caller caller;
-        private final ThreadReader.StoredResponse response;
+        private final StoredResponse response;
         private final int maxInput;
         private boolean created;
         private boolean finished;
 
-        ResponseCopy(Caller caller, ThreadReader.StoredResponse response, int maxInput) {
+        ResponseCopy(Caller caller, StoredResponse response, int maxInput) {
             this.caller = caller;
             this.response = response;
             this.maxInput = maxInput;
@@ -100,7 +100,7 @@ public final class Mirror implements AutoCloseable {
             List<StoredMessage> messages =
                     reader.messages(caller, response.id().thread()).orElse(List.of());
             // Read after the messages, so that those of a later turn are cut off.
-            int end = reader.response(caller, response.id())
+            int end = reader.attached(caller, response.id())
                     .flatMap(now -> Optional.ofNullable(now.turn().ending()))
                     .map(Turn.Ending::messages)
                     .orElse(messages.size());
@@ -115,7 +115,7 @@ public final class Mirror implements AutoCloseable {
             return Items.of(response.id().thread(), messages).stream()
                     .filter(item -> item.positions().getFirst() >= from
                             && item.positions().getFirst() < afterInput)
-                    .map(item -> ItemJson.of(item.id().in(response.envelope().partition()), item.message()))
+                    .map(item -> ItemJson.of(item.id().in(response.record().partition()), item.message()))
                     .toList();
         }
 

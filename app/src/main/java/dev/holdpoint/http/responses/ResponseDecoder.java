@@ -21,14 +21,13 @@ import dev.holdpoint.http.openai.MessageParser;
 import dev.holdpoint.http.openai.Options;
 import dev.holdpoint.http.openai.Unsupported;
 import dev.holdpoint.json.Digests;
-import dev.holdpoint.service.ThreadReader;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.RequestException;
-import dev.holdpoint.thread.ResponseRecord;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.wire.ResponseRecord;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
@@ -74,9 +73,9 @@ record ResponseDecoder(
         ObjectNode metadata = Options.metadata(body.get("metadata"));
         ModelOptions options = Options.of(body);
         ChatInput.Start start = choice.start(body, metadata);
-        ResponseRecord envelope = envelope(body, links, Echo.of(body, options, metadata));
+        ResponseRecord record = recordOf(body, links, Echo.of(body, options, metadata));
         MessageParser parser = InputItems.read(services, call.caller(), body.get("input"));
-        Context context = context(call.caller(), links, parser, envelope.stored());
+        Context context = context(call.caller(), links, parser, record.stored());
         if (context.target() instanceof ChatTarget.Fresh
                 && links.previous().isEmpty()
                 && !body.get("input").isGiven()
@@ -90,8 +89,8 @@ record ResponseDecoder(
                 parser.answers(),
                 start,
                 options,
-                envelope.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT,
-                envelope);
+                record.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT,
+                record);
         return new Created(
                 services.chats().send(call.caller(), context.target(), input, idempotency(call, links)),
                 context.earlier().isEmpty()
@@ -116,11 +115,10 @@ record ResponseDecoder(
         Optional<ThreadId> thread = conversation.map(ChatTarget.Conversation::thread);
         if (links.previous().isPresent()) {
             String id = links.previous().get();
-            Optional<ThreadReader.StoredResponse> previous =
-                    new Responses(services.threadReader()).find(caller, id, PREVIOUS);
+            Optional<StoredResponse> previous = new Responses(services.threadReader()).find(caller, id, PREVIOUS);
             if (previous.isEmpty()) return afterUnknown(caller, id, conversation, parser);
             boolean paused = previous.get().turn().status() == RunStatus.INTERRUPTED;
-            if (!previous.get().envelope().stored() && !paused) throw Responses.notFound(id, PREVIOUS);
+            if (!previous.get().record().stored() && !paused) throw Responses.notFound(id, PREVIOUS);
             requireIn(thread, caller, previous.get().id(), PREVIOUS);
             return new Context(new ChatTarget.After(previous.get().id(), conversation.isEmpty()), List.of());
         }
@@ -169,7 +167,7 @@ record ResponseDecoder(
         }
     }
 
-    private ResponseRecord envelope(JsonField body, Links links, ObjectNode echo) {
+    private ResponseRecord recordOf(JsonField body, Links links, ObjectNode echo) {
         boolean stored = body.get("store").flag(true);
         var delivery = new ResponseRecord.Delivery(
                 body.get("background").flag(false), body.get("stream").flag(false), pausesAsCall(body));

@@ -11,13 +11,12 @@ import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.history.Transcript;
 import dev.holdpoint.http.openai.References;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.service.ThreadReader;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
-import dev.holdpoint.thread.ResponseRecord;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.wire.ResponseRecord;
 import dev.holdpoint.wire.WireJson;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -27,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One response, built up from its turn's events. The same events always give the same frames, so a stream can be replayed. */
 final class ResponseEncoder {
-    private final ThreadReader.StoredResponse response;
+    private final StoredResponse response;
     private final String id;
     private final Consumer<ObjectNode> frames;
     private final ArrayNode output = Json.array();
@@ -39,7 +38,7 @@ final class ResponseEncoder {
     private @Nullable String openMessage;
     private Event.@Nullable Ended ended;
 
-    ResponseEncoder(ThreadReader.StoredResponse response, Consumer<ObjectNode> frames) {
+    ResponseEncoder(StoredResponse response, Consumer<ObjectNode> frames) {
         this.response = response;
         this.id = Ids.of(response);
         this.frames = frames;
@@ -75,7 +74,7 @@ final class ResponseEncoder {
     /** Streamed text cannot be taken back, so its item ends as incomplete, and a new one holds the whole reply. */
     private void restart(Event.Restarted restarted) {
         Transcript kept = text;
-        if (response.envelope().delivery().streamed()) closeMessage(ItemJson.INCOMPLETE);
+        if (response.record().delivery().streamed()) closeMessage(ItemJson.INCOMPLETE);
         else openMessage = null;
         text = kept;
         var _ = text.add(restarted);
@@ -105,7 +104,7 @@ final class ResponseEncoder {
                 addWhole(ItemJson.approvalRequest(
                         itemId("mcpr", question.number(), 0), question.posed().payload()));
         }
-        if (response.envelope().delivery().pauseAsCall()) {
+        if (response.record().delivery().pauseAsCall()) {
             last.questions()
                     .forEach(question -> addCall(
                             itemId("fc", question.number(), 0),
@@ -163,7 +162,7 @@ final class ResponseEncoder {
 
     /** The response as it stands. */
     ObjectNode snapshot() {
-        ResponseRecord envelope = response.envelope();
+        ResponseRecord record = response.record();
         ObjectNode json = Json.object()
                 .put("id", id)
                 .put("object", "response")
@@ -171,8 +170,8 @@ final class ResponseEncoder {
                 .put("status", ended == null ? ItemJson.IN_PROGRESS : status(ended.ending()))
                 .put("model", response.agent())
                 .put("run_id", response.id().thread().id(response.turn().run()).toString())
-                .put("store", envelope.stored())
-                .put("background", envelope.delivery().background());
+                .put("store", record.stored())
+                .put("background", record.delivery().background());
         ArrayNode items = json.putArray("output").addAll(output);
         if (openMessage != null)
             items.add(stamped(ItemJson.message(
@@ -184,7 +183,7 @@ final class ResponseEncoder {
                 "pending_questions",
                 WireJson.questions(response.id().thread(), ended == null ? List.of() : ended.questions()));
         json.set("cards", Json.tree(cards));
-        json.<ObjectNode>setAll(Echo.defaults()).setAll(envelope.echo());
+        json.<ObjectNode>setAll(Echo.defaults()).setAll(record.echo());
         if (ended != null) addEnding(json, ended);
         return json;
     }
@@ -216,11 +215,11 @@ final class ResponseEncoder {
 
     private String itemId(String prefix, int source, int ordinal) {
         return new Ids.Item(prefix, response.id().thread(), source, ordinal)
-                .in(response.envelope().partition());
+                .in(response.record().partition());
     }
 
     private ObjectNode stamped(ObjectNode item) {
-        response.envelope()
+        response.record()
                 .echo()
                 .optional("agent_reference")
                 .ifPresent(reference -> item.set("agent_reference", reference));

@@ -13,18 +13,19 @@ import java.util.Optional;
 /** Finds the response that an id names, and reads it. */
 record Responses(ThreadReader reader) {
     /** One that its caller did not want stored is found too. */
-    Optional<ThreadReader.StoredResponse> find(Caller caller, String id, String field) {
-        Optional<ThreadReader.StoredResponse> response = Ids.turnIn(id)
-                .flatMap(turn -> reader.response(caller, turn))
+    Optional<StoredResponse> find(Caller caller, String id, String field) {
+        Optional<StoredResponse> response = Ids.turnIn(id)
+                .flatMap(turn -> reader.attached(caller, turn))
+                .map(StoredResponse::of)
                 .filter(found -> Ids.of(found).equals(id))
-                .or(() -> reader.responseNamed(caller, id));
+                .or(() -> reader.attachedAs(caller, id).map(StoredResponse::of));
         if (response.isEmpty() && !Ids.isWellFormedResponse(id))
             throw new RequestException(
                     RequestException.Kind.UNSUPPORTED, "invalid_parameters", field, "Malformed identifier.");
         return response;
     }
 
-    ObjectNode asItStands(ThreadReader.StoredResponse response) {
+    ObjectNode asItStands(StoredResponse response) {
         var encoder = new ResponseEncoder(response, _ -> {});
         try (EventCursor cursor = reader.follow(runOf(response), response.id())) {
             cursor.soFar().forEach(entry -> encoder.add(entry.event()));
@@ -32,18 +33,17 @@ record Responses(ThreadReader reader) {
         return encoder.snapshot();
     }
 
-    static Id runOf(ThreadReader.StoredResponse response) {
+    static Id runOf(StoredResponse response) {
         return response.id().thread().id(response.turn().run());
     }
 
     /** A response that is not in the background shows only once it has ended. */
-    ThreadReader.StoredResponse requireShown(RequestContext call) {
+    StoredResponse requireShown(RequestContext call) {
         String id = call.path("id");
-        ThreadReader.StoredResponse found =
-                find(call.caller(), id, "response_id").orElseThrow(() -> notFound(id, "response_id"));
+        StoredResponse found = find(call.caller(), id, "response_id").orElseThrow(() -> notFound(id, "response_id"));
         boolean hidden =
-                found.turn().ending() == null && !found.envelope().delivery().background();
-        if (hidden || !found.envelope().stored()) throw notFound(id, "response_id");
+                found.turn().ending() == null && !found.record().delivery().background();
+        if (hidden || !found.record().stored()) throw notFound(id, "response_id");
         return found;
     }
 

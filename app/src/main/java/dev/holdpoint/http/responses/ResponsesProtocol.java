@@ -11,11 +11,10 @@ import dev.holdpoint.http.TurnFollower;
 import dev.holdpoint.http.openai.AgentChoice;
 import dev.holdpoint.http.openai.OpenAiProtocol;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.service.ThreadReader;
 import dev.holdpoint.thread.RequestException;
-import dev.holdpoint.thread.ResponseRecord;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.wire.ResponseRecord;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -53,13 +52,14 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     private void create(RequestContext call) throws IOException, InterruptedException {
         ResponseDecoder.Created created = decoder.accept(call);
         TurnAdmission.Accepted accepted = created.accepted();
-        ThreadReader.StoredResponse response = services.threadReader()
-                .response(call.caller(), accepted.turn())
+        StoredResponse response = services.threadReader()
+                .attached(call.caller(), accepted.turn())
+                .map(StoredResponse::of)
                 .orElseThrow(() -> RequestException.notFound("response"));
         nameSession(call, response);
-        ResponseRecord.Delivery delivery = response.envelope().delivery();
+        ResponseRecord.Delivery delivery = response.record().delivery();
         TurnFollower follower = TurnFollower.of(services, call, accepted, delivery.background());
-        try (Mirror.Copy copy = mirror.filter(_ -> response.envelope().stored())
+        try (Mirror.Copy copy = mirror.filter(_ -> response.record().stored())
                 .map(target -> target.begin(call.caller(), response, created.maxInput()))
                 .orElse(Mirror.Copy.NONE)) {
             if (delivery.streamed()) {
@@ -68,7 +68,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
             }
             var encoder = new ResponseEncoder(response, _ -> {});
             if (!delivery.background())
-                follower.await(encoder::add, response.envelope().stored());
+                follower.await(encoder::add, response.record().stored());
             copy.saveIfEnded(encoder);
             call.reply(
                     delivery.background() && accepted.repeated() ? responses.asItStands(response) : encoder.snapshot());
@@ -76,12 +76,12 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     }
 
     private void retrieve(RequestContext call) throws IOException {
-        ThreadReader.StoredResponse response = shown(call);
+        StoredResponse response = shown(call);
         if (call.queryChoice("stream", Flag.class).orElse(Flag.FALSE) == Flag.FALSE) {
             call.reply(responses.asItStands(response));
             return;
         }
-        ResponseRecord.Delivery delivery = response.envelope().delivery();
+        ResponseRecord.Delivery delivery = response.record().delivery();
         if (!delivery.background() || !delivery.streamed()) {
             throw refused(
                     "stream",
@@ -97,22 +97,24 @@ public final class ResponsesProtocol extends OpenAiProtocol {
                 Mirror.Copy.NONE);
     }
 
-    private static void stream(TurnFollower follower, ThreadReader.StoredResponse response, int after, Mirror.Copy copy)
+    private static void stream(TurnFollower follower, StoredResponse response, int after, Mirror.Copy copy)
             throws IOException {
         EventStream out = follower.call().stream();
         var encoder = new ResponseEncoder(response, frame -> {
             if (frame.path("sequence_number").asInt() > after)
                 out.line("event", frame.path("type").asText()).data(frame);
         });
-        follower.stream(encoder::add, out, response.envelope().stored()).ifPresent(encoder::breakOff);
+        follower.stream(encoder::add, out, response.record().stored()).ifPresent(encoder::breakOff);
         copy.saveIfEnded(encoder);
         out.end();
     }
 
     private void delete(RequestContext call) throws IOException {
-        ThreadReader.StoredResponse response = shown(call);
+        StoredResponse response = shown(call);
         if (response.turn().ending() == null) throw refused("response_id", "Cannot delete an in-flight response.");
-        services.threads().deleteResponse(call.caller(), response.id());
+        services.threads()
+                .deleteAttachment(
+                        call.caller(), response.id(), response.record().name());
         mirror.ifPresent(target -> target.delete(call.caller(), Ids.of(response)));
         call.reply(Json.object()
                 .put("id", Ids.of(response))
@@ -121,8 +123,8 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     }
 
     private void cancel(RequestContext call) throws IOException {
-        ThreadReader.StoredResponse response = shown(call);
-        if (!response.envelope().delivery().background())
+        StoredResponse response = shown(call);
+        if (!response.record().delivery().background())
             throw refused("response_id", "Cannot cancel a synchronous response.");
         services.runs().cancelTurn(call.caller(), response.id());
         ObjectNode json = responses.asItStands(response);
@@ -139,7 +141,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     }
 
     private void inputItems(RequestContext call) throws IOException {
-        ThreadReader.StoredResponse response = shown(call);
+        StoredResponse response = shown(call);
         Turn.Ending ending = response.turn().ending();
         List<StoredMessage> before =
                 services.threadReader().messages(call.caller(), response.id().thread()).orElse(List.of()).stream()
@@ -149,19 +151,19 @@ public final class ResponsesProtocol extends OpenAiProtocol {
         call.reply(Items.page(
                 call,
                 Items.of(response.id().thread(), before),
-                response.envelope().partition()));
+                response.record().partition()));
     }
 
-    private ThreadReader.StoredResponse shown(RequestContext call) {
-        ThreadReader.StoredResponse response = responses.requireShown(call);
+    private StoredResponse shown(RequestContext call) {
+        StoredResponse response = responses.requireShown(call);
         nameSession(call, response);
         return response;
     }
 
-    private static void nameSession(RequestContext call, ThreadReader.StoredResponse response) {
+    private static void nameSession(RequestContext call, StoredResponse response) {
         call.setHeader(
                 "x-agent-session-id",
-                response.envelope().echo().path("agent_session_id").asText());
+                response.record().echo().path("agent_session_id").asText());
     }
 
     private static RequestException refused(String field, String message) {
