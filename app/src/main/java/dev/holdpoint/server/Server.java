@@ -10,6 +10,7 @@ import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.Settings;
 import dev.holdpoint.config.StoreSetting;
+import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.foundry.FoundryStorage;
 import dev.holdpoint.http.Protocol;
@@ -121,6 +122,7 @@ public final class Server implements AutoCloseable {
                                 new NoticeWebhook(webhook, settings.http().address()))
                         .orElse(NoticeSender.NONE),
                 telemetry,
+                ChatText::ofPause,
                 settings.logsExceptionMessages() ? StackTraces.WITH_MESSAGES : StackTraces.WITHOUT_MESSAGES);
         var engine = new Engine(
                 repository,

@@ -14,6 +14,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -24,7 +25,7 @@ class AdmissionQueueTest {
 
     /** Returns once it is inside, or in the line. */
     private Future<String> arrive(CompletableFuture<RequestException> ending) {
-        var task = new FutureTask<>(() -> queue.pass(() -> {
+        var task = new FutureTask<>(() -> pass(queue, () -> {
             entered.incrementAndGet();
             if (ending.join() != null) throw ending.join();
             return "accepted";
@@ -42,13 +43,13 @@ class AdmissionQueueTest {
 
     @Test
     void aBurstWaitsAnOverloadIsRefusedAndAllWhoJoinedGetIn() throws Exception {
-        for (Duration timeout : List.of(AdmissionQueue.BURST, AdmissionQueue.UNDER_OVERLOAD)) {
+        for (Duration timeout : List.of(AdmissionQueue.MAX_WAIT, AdmissionQueue.MAX_WAIT_UNDER_OVERLOAD)) {
             var ending = new CompletableFuture<RequestException>();
             var joined = new ArrayList<>(crowd(ending));
             clock.advance(timeout);
             joined.add(arrive(ending));
             clock.advance(Duration.ofMillis(1));
-            assertThatThrownBy(() -> queue.pass(() -> "")).hasMessageContaining("more work than it can carry");
+            assertThatThrownBy(() -> pass(queue, () -> "")).hasMessageContaining("more work than it can carry");
             ending.complete(null);
             for (Future<String> one : joined) assertThat(one.get()).isEqualTo("accepted");
         }
@@ -61,7 +62,7 @@ class AdmissionQueueTest {
         ending.complete(RequestException.unavailable(ThreadRepository.STORE_UNAVAILABLE, "It is down."));
         assertThat(joined).allSatisfy(one -> assertThatThrownBy(one::get).hasRootCauseMessage("It is down."));
         assertThat(entered).hasValue(AdmissionQueue.MAX_CONCURRENT);
-        assertThat(queue.pass(() -> "back")).isEqualTo("back");
+        assertThat(pass(queue, () -> "back")).isEqualTo("back");
     }
 
     @Test
@@ -69,10 +70,23 @@ class AdmissionQueueTest {
         var impatient = new AdmissionQueue(clock::millis, Duration.ZERO);
         var stuck = new CompletableFuture<String>();
         for (int i = 0; i < AdmissionQueue.MAX_CONCURRENT; i++) {
-            Thread.startVirtualThread(() -> impatient.pass(() -> entered.incrementAndGet() + stuck.join()));
+            Thread.startVirtualThread(() -> pass(impatient, () -> entered.incrementAndGet() + stuck.join()));
         }
         Wait.until(() -> entered.get() == AdmissionQueue.MAX_CONCURRENT);
-        assertThat(impatient.pass(() -> "in")).isEqualTo("in");
+        assertThat(pass(impatient, () -> "in")).isEqualTo("in");
         stuck.complete("");
+    }
+
+    /** Holds a slot as admission does. */
+    private static String pass(AdmissionQueue queue, Supplier<String> work) {
+        var permits = new Permits();
+        permits.add(queue.enter());
+        try {
+            return work.get();
+        } catch (RequestException refusal) {
+            throw permits.refuse(refusal);
+        } finally {
+            permits.close();
+        }
     }
 }

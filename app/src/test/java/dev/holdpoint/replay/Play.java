@@ -3,6 +3,7 @@ package dev.holdpoint.replay;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.RunContext;
+import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
@@ -10,6 +11,7 @@ import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.rig.MovedClock;
 import dev.holdpoint.runtime.Audience;
+import dev.holdpoint.runtime.StackTraces;
 import dev.holdpoint.service.RunReader;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.ForwardingStore;
@@ -176,7 +178,8 @@ final class Play {
         engine = new Engine(
                 repository,
                 agents,
-                new Engine.Ports(_ -> world, NoticeSender.NONE, Observer.NONE),
+                new Engine.Ports(
+                        _ -> world, NoticeSender.NONE, Observer.NONE, ChatText::ofPause, StackTraces.WITHOUT_MESSAGES),
                 new InlineTasks(),
                 LEASE,
                 new Capacity(100, 0));

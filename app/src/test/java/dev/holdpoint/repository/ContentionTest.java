@@ -6,11 +6,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.MovedClock;
 import dev.holdpoint.rig.OneNode;
+import dev.holdpoint.runtime.StackTraces;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.ForwardingStore;
 import dev.holdpoint.store.MemoryStore;
@@ -108,7 +110,12 @@ class ContentionTest {
         var engine = new Engine(
                 repository,
                 agents,
-                new Engine.Ports(TestRun::offline, NoticeSender.NONE, Observer.NONE),
+                new Engine.Ports(
+                        TestRun::offline,
+                        NoticeSender.NONE,
+                        Observer.NONE,
+                        ChatText::ofPause,
+                        StackTraces.WITHOUT_MESSAGES),
                 new Tasks.OnVirtualThreads(),
                 Engines.LEASE,
                 new Capacity(1, 0));

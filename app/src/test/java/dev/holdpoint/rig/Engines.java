@@ -3,12 +3,14 @@ package dev.holdpoint.rig;
 import dev.holdpoint.admission.RateLimit;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.runtime.StackTraces;
 import dev.holdpoint.service.RunReader;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.redis.RedisOptions;
@@ -96,7 +98,8 @@ public final class Engines {
         var engine = new Engine(
                 repository,
                 known,
-                new Engine.Ports(TestRun::offline, sender, Observer.NONE),
+                new Engine.Ports(
+                        TestRun::offline, sender, Observer.NONE, ChatText::ofPause, StackTraces.WITHOUT_MESSAGES),
                 new Tasks.OnVirtualThreads(),
                 LEASE,
                 new Capacity(100, 0));

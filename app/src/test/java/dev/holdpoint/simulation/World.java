@@ -2,6 +2,7 @@ package dev.holdpoint.simulation;
 
 import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.admission.RateLimits;
+import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
@@ -9,6 +10,7 @@ import dev.holdpoint.repository.Backoff;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.rig.MovedClock;
+import dev.holdpoint.runtime.StackTraces;
 import dev.holdpoint.service.EventCursor;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.ForwardingStore;
@@ -218,7 +220,8 @@ final class World {
         var engine = new Engine(
                 repository,
                 agents,
-                new Engine.Ports(_ -> agent, NoticeSender.NONE, Observer.NONE),
+                new Engine.Ports(
+                        _ -> agent, NoticeSender.NONE, Observer.NONE, ChatText::ofPause, StackTraces.WITHOUT_MESSAGES),
                 scheduler.tasksOn(host),
                 LEASE,
                 new Capacity(100, 0));

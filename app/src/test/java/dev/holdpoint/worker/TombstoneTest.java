@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
@@ -17,6 +18,7 @@ import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.MovedClock;
 import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Wait;
+import dev.holdpoint.runtime.StackTraces;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.ForwardingStore;
 import dev.holdpoint.store.MemoryStore;
@@ -99,7 +101,8 @@ class TombstoneTest {
         var engine = new Engine(
                 repository,
                 agents,
-                new Engine.Ports(TestRun::offline, sender, Observer.NONE),
+                new Engine.Ports(
+                        TestRun::offline, sender, Observer.NONE, ChatText::ofPause, StackTraces.WITHOUT_MESSAGES),
                 new Tasks.OnVirtualThreads(),
                 Engines.LEASE,
                 new Capacity(1, 0));

@@ -10,69 +10,69 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets new work in a little at a time, so that a crowd waits here, where it costs nothing, and not among the runs that are
- * already accepted. A burst may wait for some seconds. A line that outlasts that is an overload, and is then kept short.
+ * Admits at most 32 new runs at once, so that a burst cannot slow those already running. It sheds load once the oldest
+ * request has waited 5 s, and then keeps the queue short until the overload has been over for a while.
  */
 final class AdmissionQueue {
     static final int MAX_CONCURRENT = 32;
-    static final Duration BURST = Duration.ofSeconds(5);
-    static final Duration UNDER_OVERLOAD = Duration.ofMillis(250);
-    static final Duration CALM = Duration.ofSeconds(20);
+    static final Duration MAX_WAIT = Duration.ofSeconds(5);
+    static final Duration MAX_WAIT_UNDER_OVERLOAD = Duration.ofMillis(250);
+    private static final Duration COOL_DOWN = Duration.ofSeconds(20);
 
     private final LongSupplier clock;
-    private final Duration longestStay;
-    private final Semaphore inside = new Semaphore(MAX_CONCURRENT, true);
+    private final Duration maxHold;
+    private final Semaphore slots = new Semaphore(MAX_CONCURRENT, true);
     private final SequencedSet<Waiter> queue = new LinkedHashSet<>();
     private final AtomicLong accepted = new AtomicLong();
     private long overloadedUntil = Long.MIN_VALUE;
 
     private static final class Waiter {
         final long since;
-        volatile @Nullable RequestException verdict;
+        volatile @Nullable RequestException failure;
 
         Waiter(long since) {
             this.since = since;
         }
     }
 
-    /** {@code clock} gives milliseconds. One who takes longer than {@code longestStay}, as on a silent shard, frees their place. */
-    AdmissionQueue(LongSupplier clock, Duration longestStay) {
-        this.longestStay = longestStay;
+    /**
+     * @param clock gives milliseconds
+     * @param maxHold after which a slot is freed anyway, so that requests to a silent shard do not block the others
+     */
+    AdmissionQueue(LongSupplier clock, Duration maxHold) {
+        this.maxHold = maxHold;
         this.clock = clock;
     }
 
-    /** Whoever has joined the line is let in. Only those who find it too slow are refused, and at once. */
-    <T> T pass(Supplier<T> accept) {
+    /** Waits for a slot. A request is shed on arrival or not at all, unless the store goes down. */
+    Permit enter() {
         Waiter waiter = join();
-        inside.acquireUninterruptibly();
-        var stay = new CompletableFuture<Boolean>();
-        var _ = stay.completeOnTimeout(false, longestStay.toMillis(), TimeUnit.MILLISECONDS)
-                .thenRun(inside::release);
-        long before = accepted.get();
-        try {
-            leave(waiter);
-            T result = accept.get();
-            accepted.incrementAndGet();
-            return result;
-        } catch (RequestException refusal) {
-            if (refusal.code().equals(ThreadRepository.STORE_UNAVAILABLE)
-                    && waiter.verdict == null
-                    && accepted.get() == before) failQueued(refusal);
-            throw refusal;
-        } finally {
-            stay.complete(true);
+        slots.acquireUninterruptibly();
+        var held = new CompletableFuture<Boolean>();
+        var _ = held.completeOnTimeout(false, maxHold.toMillis(), TimeUnit.MILLISECONDS)
+                .thenRun(slots::release);
+        long acceptedBefore = accepted.get();
+        RequestException failure = leave(waiter);
+        if (failure != null) {
+            held.complete(true);
+            throw failure;
         }
+        return refusal -> {
+            if (refusal == null) accepted.incrementAndGet();
+            else if (refusal.code().equals(ThreadRepository.STORE_UNAVAILABLE) && accepted.get() == acceptedBefore)
+                failQueued(refusal);
+            held.complete(true);
+        };
     }
 
     private synchronized Waiter join() {
         long now = clock.getAsLong();
-        if (!queue.isEmpty()
-                && now - queue.getFirst().since > (now < overloadedUntil ? UNDER_OVERLOAD : BURST).toMillis()) {
-            overloadedUntil = now + CALM.toMillis();
+        Duration limit = now < overloadedUntil ? MAX_WAIT_UNDER_OVERLOAD : MAX_WAIT;
+        if (!queue.isEmpty() && now - queue.getFirst().since > limit.toMillis()) {
+            overloadedUntil = now + COOL_DOWN.toMillis();
             throw RequestException.unavailable(
                     "overloaded", "This server is getting more work than it can carry. Try again shortly.");
         }
@@ -81,14 +81,13 @@ final class AdmissionQueue {
         return waiter;
     }
 
-    private synchronized void leave(Waiter waiter) {
+    private synchronized @Nullable RequestException leave(Waiter waiter) {
         queue.remove(waiter);
-        RequestException verdict = waiter.verdict;
-        if (verdict != null) throw verdict;
+        return waiter.failure;
     }
 
-    /** When nothing at all gets through. Otherwise each of them would wait out the silence in turn. */
+    /** Fails all queued requests when the store is down, so that they do not time out one after another. */
     private synchronized void failQueued(RequestException refusal) {
-        queue.forEach(waiter -> waiter.verdict = refusal);
+        queue.forEach(waiter -> waiter.failure = refusal);
     }
 }

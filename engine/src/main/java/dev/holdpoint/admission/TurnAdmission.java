@@ -1,10 +1,10 @@
 package dev.holdpoint.admission;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.InvalidInputException;
 import dev.holdpoint.registry.AgentRegistry;
-import dev.holdpoint.repository.Doc;
-import dev.holdpoint.repository.LookupKey;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
@@ -12,21 +12,18 @@ import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Lease;
-import dev.holdpoint.thread.Receipt;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
 import java.time.Duration;
-import java.util.List;
 import java.util.Optional;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** Accepts turns: checks the idempotency key, commits, and hands the turn to a worker with no queue between. */
+/** Begins turns: applies the limits, checks the idempotency key, commits, and hands the turn straight to a worker. */
 public final class TurnAdmission {
 
     private final ThreadRepository repository;
@@ -46,51 +43,75 @@ public final class TurnAdmission {
         this.workers = workers;
     }
 
-    /** Runs a transition that begins a turn, on a thread that most likely exists. */
-    public Accepted accept(
-            Caller caller,
-            @Nullable Idempotency idempotency,
-            ThreadId id,
-            List<? extends Doc<?>> prefetch,
-            Consumer<ThreadDraft> begin) {
-        return earlier(caller, idempotency)
-                .orElseGet(() ->
-                        admitted(caller, () -> repository.change(id, prefetch, once(caller, idempotency, begin))));
-    }
+    /** What a transition came to: an accepted turn, or the way to begin it on a new thread. */
+    private record Attempt(@Nullable Accepted accepted, TurnRequest.@Nullable Transition onNewThread) {}
 
-    /** The same, on a new thread. */
-    public Accepted acceptNew(Caller caller, @Nullable Idempotency idempotency, Consumer<ThreadDraft> begin) {
-        return inLine(() -> earlier(caller, idempotency)
-                .orElseGet(() -> admitted(caller, () -> create(caller, idempotency, begin))));
-    }
+    /** Returns once the turn is stored. If this replica holds its lease, a worker has it by then. */
+    public Accepted admit(TurnRequest request) {
+        Caller caller = request.caller();
+        var receipts = new Receipts(caller, request.idempotency());
+        var permits = new Permits();
+        try {
+            if (request.queued()) permits.add(queue.enter());
+            Optional<Accepted> earlier = receipts.find(repository)
+                    .flatMap(turn -> repository
+                            .change(turn.thread(), receipts.docs(), thread -> repeated(thread, receipts))
+                            .result());
+            if (earlier.isPresent()) return earlier.get();
+            permits.add(workers.reserve());
+            rateLimits.chargeTurn(repository, caller, permits);
 
-    /** For new work. What carries on a run that was accepted goes straight in. */
-    public Accepted inLine(Supplier<Accepted> accept) {
-        return queue.pass(accept);
-    }
+            ThreadRepository.Changed<Attempt> changed =
+                    commit(request.thread(), request, request.transition(), receipts);
+            TurnRequest.Transition onNewThread = changed.result().onNewThread();
+            if (onNewThread != null) changed = commit(null, request, onNewThread, receipts);
 
-    /** On a new thread, for a request that {@link #accept} has counted already. */
-    public Accepted acceptInstead(Caller caller, @Nullable Idempotency idempotency, Consumer<ThreadDraft> begin) {
-        return workers.withRoom(() -> launched(caller, create(caller, idempotency, begin)));
-    }
-
-    /** Requests with one key all choose the same thread, so that only one of them can make it. */
-    private ThreadRepository.Changed<Accepted> create(
-            Caller caller, @Nullable Idempotency idempotency, Consumer<ThreadDraft> begin) {
-        return repository.create(
-                idempotency == null
-                        ? ThreadId.random()
-                        : name(caller, idempotency).thread(),
-                once(caller, idempotency, begin));
-    }
-
-    private Accepted admitted(Caller caller, Supplier<ThreadRepository.Changed<Accepted>> commit) {
-        return workers.withRoom(() -> launched(caller, rateLimits.forTurn(repository, caller, commit)));
+            Accepted accepted = requireNonNull(changed.result().accepted());
+            if (!accepted.repeated()) workers.launch(changed.thread(), usableIn(changed.thread(), caller));
+            return accepted;
+        } catch (RequestException refusal) {
+            throw permits.refuse(refusal);
+        } finally {
+            permits.close();
+        }
     }
 
     /** For a write that starts no turn. */
-    public <T> T allowing(Caller caller, Supplier<T> write) {
-        return rateLimits.forWrite(repository, caller, write);
+    public <T> T admitWrite(Caller caller, Supplier<T> write) {
+        var permits = new Permits();
+        try {
+            rateLimits.chargeWrite(repository, caller, permits);
+            return write.get();
+        } catch (RequestException refusal) {
+            throw permits.refuse(refusal);
+        } finally {
+            permits.close();
+        }
+    }
+
+    private ThreadRepository.Changed<Attempt> commit(
+            @Nullable ThreadId id, TurnRequest request, TurnRequest.Transition transition, Receipts receipts) {
+        Function<ThreadDraft, Attempt> attempt = thread -> attempt(thread, transition, receipts);
+        return id == null
+                ? repository.create(receipts.newThread(), attempt)
+                : repository.change(id, request.prefetch(), attempt);
+    }
+
+    private static Attempt attempt(ThreadDraft thread, TurnRequest.Transition transition, Receipts receipts) {
+        Optional<Accepted> repeated = repeated(thread, receipts);
+        if (repeated.isPresent()) return new Attempt(repeated.get(), null);
+        thread.actFor(receipts.caller());
+        Optional<TurnRequest.Transition> onNewThread = transition.apply(thread);
+        if (onNewThread.isPresent()) return new Attempt(null, onNewThread.get());
+        Accepted accepted = accepted(thread, thread.turn(), false);
+        receipts.caller().requireMayUse(accepted.agent());
+        receipts.store(thread);
+        thread.replicate();
+        return new Attempt(accepted, null);
+    }
+
+    private static Optional<Accepted> repeated(ThreadDraft thread, Receipts receipts) {
+        return receipts.repeatedTurn(thread).map(turn -> accepted(thread, turn, true));
     }
 
     public Lease leaseForNewRun(ThreadDraft thread) {
@@ -116,62 +137,6 @@ public final class TurnAdmission {
         return workers.lease(thread.now());
     }
 
-    /** Finds a key's earlier use on any thread. Uses that race on one thread are caught by {@link #once}. */
-    private Optional<Accepted> earlier(Caller caller, @Nullable Idempotency idempotency) {
-        if (idempotency == null) return Optional.empty();
-        return repository
-                .search(index -> index.find(name(caller, idempotency)).stream().findFirst())
-                .flatMap(turn -> repository
-                        .change(
-                                turn.thread(),
-                                List.of(receipt(caller, idempotency)),
-                                thread -> repeated(thread, caller, idempotency))
-                        .result());
-    }
-
-    private static Function<ThreadDraft, Accepted> once(
-            Caller caller, @Nullable Idempotency idempotency, Consumer<ThreadDraft> begin) {
-        return thread -> {
-            Optional<Accepted> repeated =
-                    idempotency == null ? Optional.empty() : repeated(thread, caller, idempotency);
-            if (repeated.isPresent()) return repeated.get();
-            thread.actFor(caller);
-            begin.accept(thread);
-            thread.replicate();
-            Accepted accepted = accepted(thread, thread.turn(), false);
-            caller.requireMayUse(accepted.agent());
-            if (idempotency != null) {
-                thread.put(
-                        receipt(caller, idempotency),
-                        new Receipt(idempotency.fingerprint(), thread.turn().number()));
-                thread.index(name(caller, idempotency).entries(accepted.turn()));
-            }
-            return accepted;
-        };
-    }
-
-    private static Optional<Accepted> repeated(ThreadDraft thread, Caller caller, Idempotency idempotency) {
-        return thread.find(receipt(caller, idempotency)).map(receipt -> {
-            if (!receipt.fingerprint().equals(idempotency.fingerprint())) {
-                throw RequestException.conflict(
-                        "idempotency_key_reused",
-                        "This Idempotency-Key or response id was used for a different request.");
-            }
-            // The first request may have failed for want of replicas, and this one is acknowledged in its place.
-            thread.reschedule();
-            thread.replicate();
-            return accepted(thread, thread.turn(receipt.turn()), true);
-        });
-    }
-
-    private static Doc<Receipt> receipt(Caller caller, Idempotency idempotency) {
-        return Doc.receipt(name(caller, idempotency).thread().key());
-    }
-
-    private static LookupKey name(Caller caller, Idempotency idempotency) {
-        return new LookupKey(caller.owner(), LookupKey.Kind.IDEMPOTENCY_KEY, idempotency.key());
-    }
-
     private static Accepted accepted(ThreadView thread, Turn turn, boolean repeated) {
         return new Accepted(
                 thread.id().id(turn.run()),
@@ -179,11 +144,6 @@ public final class TurnAdmission {
                 thread.runOf(turn).agent(),
                 turn.startedAt(),
                 repeated);
-    }
-
-    private Accepted launched(Caller caller, ThreadRepository.Changed<Accepted> changed) {
-        if (!changed.result().repeated()) workers.launch(changed.thread(), usableIn(changed.thread(), caller));
-        return changed.result();
     }
 
     /** An approver's token must never act in the owner's run, nor the owner's in a run that an admin started on their thread. */
@@ -196,7 +156,7 @@ public final class TurnAdmission {
         return starter.equals(caller.owner().principal()) ? caller.credentials() : Credentials.NONE;
     }
 
-    /** An agent's complaint about its input, as a refusal of the field that held it. */
+    /** Turns an agent's InvalidInputException into an error that names the request's own field. */
     public static <T> T checkingInput(UnaryOperator<String> fieldOfInput, Supplier<T> read) {
         try {
             return read.get();

@@ -3,27 +3,26 @@ package dev.holdpoint.admission;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.thread.Lease;
-import java.util.function.Supplier;
 
-/** What accepting a turn needs of the engine. */
+/** What admission needs of this replica's workers. */
 public interface Workers {
     /**
-     * The lease for a turn that is being accepted: this replica's own if it will run the turn at once.
+     * This replica's lease on a turn that it will run at once.
      *
-     * @throws Refusal if no turn can be accepted now
+     * @throws RequestException if the replica is shutting down
      */
     Lease lease(long now);
 
     /**
-     * Holds a place for one more turn while {@code accept} runs.
+     * Holds room for one more turn until the permit is released.
      *
-     * @throws Refusal if the workers and their queue are full
+     * @throws RequestException if the workers and their queue are full
      */
-    <T> T withRoom(Supplier<T> accept);
+    Permit reserve();
 
-    /** Refuses while this replica is shutting down. */
+    /** @throws RequestException if the replica is shutting down */
     void requireAccepting();
 
-    /** Starts on the thread's latest turn, if its lease is this replica's. */
+    /** Starts a worker on the thread's latest turn, if its lease is this replica's. */
     void launch(ThreadView thread, Credentials credentials);
 }

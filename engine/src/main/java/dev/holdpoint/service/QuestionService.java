@@ -3,6 +3,7 @@ package dev.holdpoint.service;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.admission.TurnAdmission;
+import dev.holdpoint.admission.TurnRequest;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.Doc;
@@ -72,12 +73,17 @@ public final class QuestionService {
 
     public void answer(
             Caller caller, Id id, JsonNode value, @Nullable String comment, @Nullable Idempotency idempotency) {
-        var validator = new AnswerValidator(agents);
-        var _ = admission.accept(caller, idempotency, id.thread(), List.of(Doc.question(id.number())), thread -> {
-            if (in(thread, caller, id).isEmpty()) throw RequestException.notFound("question");
-            var _ = CallerTransitions.questionFor(thread, id);
-            validator.answer(thread, new Answer(id, value, comment), admission);
-        });
+        var seen = new SeenQuestions();
+        var _ = admission.admit(TurnRequest.onThread(
+                caller, idempotency, id.thread(), Doc.question(id.number()), thread -> {
+                    if (in(thread, caller, id).isEmpty()) throw RequestException.notFound("question");
+                    var _ = AnswerValidator.of(agents, thread).questionFor(id);
+                    seen.requireSame(thread);
+                    thread.fetchAround(thread.turn());
+                    CallerTransitions.ValidAnswer valid =
+                            AnswerValidator.of(agents, thread).require(new Answer(id, value, comment));
+                    CallerTransitions.answer(thread, List.of(valid), admission.leaseToContinue(thread, thread.run()));
+                }));
     }
 
     /** Of everyone's open questions. */

@@ -3,6 +3,7 @@ package dev.holdpoint.service;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.admission.TurnAdmission;
+import dev.holdpoint.admission.TurnRequest;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.ModelOptions;
@@ -47,28 +48,32 @@ public final class RunService {
             return new CallerTransitions.NewRun(
                     compiled, agent.initialState(inputs), agent.toChat(inputs), ModelOptions.NONE);
         });
-        return admission.acceptNew(caller, idempotency, thread -> {
+        return admission.admit(TurnRequest.onNewThread(caller, idempotency, thread -> {
             thread.create(Origin.Kind.IMPLIED, caller.owner(), agent.name(), null);
             CallerTransitions.start(thread, newRun, admission.leaseForNewRun(thread));
-        });
+        }));
     }
 
     /** Answers a paused run. A value that does not fit is refused, and the question stays open. */
     public TurnAdmission.Accepted answer(Caller caller, Id id, Answer answer, @Nullable Idempotency idempotency) {
-        var validator = new AnswerValidator(agents);
-        return admission.accept(caller, idempotency, id.thread(), List.of(Doc.run(id.number())), thread -> {
+        var seen = new SeenQuestions();
+        return admission.admit(TurnRequest.onThread(caller, idempotency, id.thread(), Doc.run(id.number()), thread -> {
             Run run = requireRun(thread, caller, id);
             RunStatus status = thread.turn(run.lastTurn()).status();
             if (status != RunStatus.INTERRUPTED) throw CallerTransitions.wrongStatus(status, "resumed");
-            validator.answer(thread, answer, admission);
-        });
+            seen.requireSame(thread);
+            thread.fetchAround(thread.turn());
+            CallerTransitions.ValidAnswer valid =
+                    AnswerValidator.of(agents, thread).require(answer);
+            CallerTransitions.answer(thread, List.of(valid), admission.leaseToContinue(thread, thread.run()));
+        }));
     }
 
     public TurnAdmission.Accepted retry(Caller caller, Id id, @Nullable Idempotency idempotency) {
-        return admission.accept(caller, idempotency, id.thread(), List.of(Doc.run(id.number())), thread -> {
+        return admission.admit(TurnRequest.onThread(caller, idempotency, id.thread(), Doc.run(id.number()), thread -> {
             Run run = requireRun(thread, caller, id);
             CallerTransitions.retry(thread, run, admission.leaseToContinue(thread, run));
-        });
+        }));
     }
 
     /** Returns the run's own id. */
@@ -85,7 +90,7 @@ public final class RunService {
 
     /** Returns the run's own id. */
     public Id addFeedback(Caller caller, Id id, String key, double score, @Nullable String comment) {
-        return admission.allowing(
+        return admission.admitWrite(
                 caller,
                 () -> change(caller, id, (thread, run) -> {
                     String cleaned =

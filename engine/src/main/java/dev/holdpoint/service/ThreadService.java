@@ -51,7 +51,7 @@ public final class ThreadService {
         var _ = TurnAdmission.checkingInput(
                 name -> "metadata." + name,
                 () -> agent.initialState(agent.fromChat("Hello", Inputs.of(agent, metadata))));
-        return admission.allowing(
+        return admission.admitWrite(
                 caller,
                 () -> open(
                         caller,

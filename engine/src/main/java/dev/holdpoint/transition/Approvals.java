@@ -1,7 +1,6 @@
 package dev.holdpoint.transition;
 
 import dev.holdpoint.repository.Policy;
-import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.QuestionRecord;
@@ -12,11 +11,7 @@ import java.util.Optional;
 public final class Approvals {
     private Approvals() {}
 
-    public static boolean mayAnswer(ThreadDraft thread, QuestionRecord question) {
-        return mayAnswer(thread, question, thread.policy(), thread.caller());
-    }
-
-    /** An admin can start a run on another's thread, and may not approve that either. */
+    /** A reserved question needs an approver who is neither the thread's owner nor, as an admin can be, the run's starter. */
     public static boolean mayAnswer(
             ThreadView thread, QuestionRecord question, Policy policy, Optional<Caller> answerer) {
         if (!policy.needsApprover(question)) return true;
@@ -27,9 +22,8 @@ public final class Approvals {
                         .equals(thread.turn(question.run()).source().principal());
     }
 
-    public static void require(ThreadDraft thread, QuestionRecord question) {
-        if (mayAnswer(thread, question)) return;
-        throw new RequestException(
+    public static RequestException forbidden(QuestionRecord question) {
+        return new RequestException(
                 RequestException.Kind.FORBIDDEN,
                 "needs_approver",
                 "",

@@ -1,7 +1,5 @@
 package dev.holdpoint.transition;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import dev.holdpoint.api.AnswerForm;
@@ -18,7 +16,6 @@ import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.thread.Failure;
-import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Lease;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
@@ -75,6 +72,7 @@ public final class CallerTransitions {
         newRun.messages().forEach(message -> thread.append(new StoredMessage(message, 0, Audience.ALL)));
     }
 
+    /** Hides from models the input that a content filter blocked in the last turn, since it would block every later prompt. */
     private static void withdrawBlockedPrompt(ThreadDraft thread) {
         Optional<Failure> failure = thread.latestTurn().flatMap(Turn::failure);
         if (failure.filter(cause -> cause.code().equals(CutShortException.FILTERED) && !cause.cutShort())
@@ -82,7 +80,7 @@ public final class CallerTransitions {
         List<StoredMessage> messages = thread.messages(0, thread.messagesAfter(thread.turn()));
         for (int i = messages.size() - 1; i >= 0 && !(messages.get(i).message() instanceof Message.Assistant); i--) {
             Message said = messages.get(i).message();
-            // Instructions are the application's own, and dropping them in silence would be worse than failing again.
+            // The application's instructions stay, since dropping them unannounced would be worse than failing again.
             Audience audience = messages.get(i).audience();
             if (audience == Audience.MODELS && said instanceof Message.ToolResult)
                 thread.put(Doc.message(i), StoredMessage.DELETED);
@@ -91,47 +89,16 @@ public final class CallerTransitions {
         }
     }
 
-    /** The open question that an answer is for. */
-    public static QuestionRecord questionFor(ThreadDraft thread, @Nullable Id named) {
-        QuestionRecord question = openQuestion(thread, named);
-        if (question.isOverdue(thread.now()))
-            throw RequestException.conflict("question_settled", "That question is settled: its deadline has passed.");
-        return question;
-    }
-
-    private static QuestionRecord openQuestion(ThreadDraft thread, @Nullable Id named) {
-        if (named == null) {
-            List<QuestionRecord> open = thread.openQuestions();
-            if (open.size() == 1) return open.getFirst();
-            throw RequestException.invalid(
-                    "question_id", open.size() + " questions are open, so question_id must name one.");
-        }
-        QuestionRecord question = Optional.of(named)
-                .filter(id -> id.thread().equals(thread.id()))
-                .flatMap(id -> thread.find(Doc.question(id.number())))
-                .orElseThrow(() -> RequestException.notFound("question here"));
-        if (!question.isOpen()) throw settled(thread, question);
-        if (thread.latestTurn().orElseThrow().status() == RunStatus.RUNNING) throw busy();
-        return question;
-    }
-
-    public static RequestException settled(ThreadDraft thread, QuestionRecord question) {
-        return RequestException.conflict(
-                "question_settled",
-                "That question is settled: it was "
-                        + requireNonNull(question.asSeenBy(thread.caller().orElseThrow())
-                                        .settlement())
-                                .describe() + ".");
-    }
-
-    /** Settles each question with its accepted value, and sets the run going again. */
-    public static void answer(ThreadDraft thread, List<ValidAnswer> answers, ModelOptions options, Lease lease) {
-        beginNextTurn(thread, options, lease);
+    /** Settles each question, records its answer in the run's checkpoint, and begins the turn that resumes the node. */
+    public static void answer(ThreadDraft thread, List<ValidAnswer> answers, Lease lease) {
+        beginNextTurn(thread, lease);
         for (ValidAnswer answer : answers) {
             QuestionRecord question = answer.question();
-            Approvals.require(thread, question);
+            if (!Approvals.mayAnswer(thread, question, thread.policy(), thread.caller()))
+                throw Approvals.forbidden(question);
             applyAnswer(thread, question, QuestionRecord.Status.ANSWERED, answer.value(), answer.comment());
-            // The calling model would take an answer to its delegate for a new request.
+            // An answer to a delegate stays out of the conversation, where the calling model would read it as a new
+            // request.
             boolean forTheGraph =
                     question.posed().form() instanceof AnswerForm.FreeText && !Checkpoint.isDelegated(question.step());
             thread.append(new StoredMessage(
@@ -150,13 +117,13 @@ public final class CallerTransitions {
                 thread.run().at(thread.run().checkpoint().answered(question.step(), question.posed(), value, comment)));
     }
 
-    /** Overdue questions take their defaults, and the run waits for a worker. If one has none, the run is cancelled. */
+    /** Gives overdue questions their default answers, and leaves the turn for any worker. If one has no default, the run is cancelled. */
     public static void expire(ThreadDraft thread) {
         List<QuestionRecord> overdue = thread.openQuestions().stream()
                 .filter(question -> question.isOverdue(thread.now()))
                 .toList();
         if (overdue.isEmpty()) return;
-        beginNextTurn(thread, thread.run().callerOptions(), Lease.unclaimed(thread.now()));
+        beginNextTurn(thread, Lease.unclaimed(thread.now()));
         boolean goesOn = overdue.stream()
                 .allMatch(question -> question.posed().fallback().isPresent());
         for (QuestionRecord question : overdue) {
@@ -172,18 +139,9 @@ public final class CallerTransitions {
         if (!goesOn) cancel(thread, thread.run());
     }
 
-    /** The caller's words did not fit, or it is not for them to answer. The questions stay open. */
-    public static void askAgain(ThreadDraft thread, String words) {
-        replyOnly(thread, words, PauseWording.again(thread));
-    }
-
-    /** The owner wrote without knowing that the run has moved on, so the words are not acted on. */
-    public static void reportOutcome(ThreadDraft thread, String words) {
-        replyOnly(thread, words, PauseWording.outcome(thread));
-    }
-
-    private static void replyOnly(ThreadDraft thread, String heard, String reply) {
-        beginNextTurn(thread, thread.run().callerOptions(), Lease.unclaimed(thread.now()));
+    /** Adds a turn in which the server replies to the caller's text and the graph does not run. Open questions stay open. */
+    public static void replyOnly(ThreadDraft thread, String heard, String reply) {
+        beginNextTurn(thread, Lease.unclaimed(thread.now()));
         if (!heard.isEmpty()) thread.append(new StoredMessage(new Message.User(heard), 0, Audience.PEOPLE));
         thread.endTurnAsBefore(reply);
     }
@@ -193,7 +151,7 @@ public final class CallerTransitions {
         RunStatus status = thread.turn(run.lastTurn()).status();
         if (status == RunStatus.CANCELLED) return;
         if (status.hasEnded()) throw wrongStatus(status, "cancelled");
-        if (status == RunStatus.INTERRUPTED) beginNextTurn(thread, run.callerOptions(), Lease.unclaimed(thread.now()));
+        if (status == RunStatus.INTERRUPTED) beginNextTurn(thread, Lease.unclaimed(thread.now()));
         closeQuestions(thread);
         thread.endTurn(RunStatus.CANCELLED, List.of(), "", null);
     }
@@ -206,7 +164,7 @@ public final class CallerTransitions {
                     "run_superseded", "A later run has begun on this thread, so this one cannot be retried.");
         }
         thread.update(run.at(run.checkpoint().forRetry()));
-        beginNextTurn(thread, run.callerOptions(), lease);
+        beginNextTurn(thread, lease);
         WorkerTransitions.restartStream(thread);
     }
 
@@ -215,11 +173,12 @@ public final class CallerTransitions {
                 "wrong_status", "The run's status is " + status.label() + ", so it cannot be " + action + ".");
     }
 
-    private static void beginNextTurn(ThreadDraft thread, ModelOptions options, Lease lease) {
-        thread.beginTurn(thread.run().inTurn(thread.nextTurnNumber(), options), lease);
+    private static void beginNextTurn(ThreadDraft thread, Lease lease) {
+        thread.beginTurn(
+                thread.run().inTurn(thread.nextTurnNumber(), thread.run().callerOptions()), lease);
     }
 
-    /** Those that the latest turn began with and did not answer. */
+    /** The questions that were open when the latest turn began, and that it did not answer. */
     static List<QuestionRecord> stillOpen(ThreadDraft thread) {
         Turn turn = thread.turn();
         if (turn.number() == turn.run()) return List.of();

@@ -32,12 +32,12 @@ import org.jspecify.annotations.Nullable;
 
 /** The transitions that workers make. */
 public final class WorkerTransitions {
-    /** A run that kills every process that takes it up must not go round for ever. */
+    /** Bounds the takeovers of a run that crashes every process which runs it. */
     public static final int MAX_TAKEOVERS = 5;
 
     private WorkerTransitions() {}
 
-    /** Names one claim of one turn. */
+    /** A worker's right to write to one turn. Each takeover raises the epoch, which fences off the earlier worker. */
     public record Claim(int turn, int epoch) {
         public static Claim of(Turn turn) {
             return new Claim(turn.number(), requireNonNull(turn.lease()).epoch());
@@ -53,7 +53,7 @@ public final class WorkerTransitions {
         }
     }
 
-    /** What a worker does after a batch. */
+    /** What a batch does to its turn, after its entries are applied. */
     public sealed interface NextAction {
         record Continue() implements NextAction {}
 
@@ -61,15 +61,16 @@ public final class WorkerTransitions {
 
         record Complete() implements NextAction {}
 
-        record Pause(Map<String, Question.Posed> questions, String justSaid) implements NextAction {}
+        record Pause(Map<String, Question.Posed> questions, String justSaid, PauseWording wording)
+                implements NextAction {}
 
         record Fail(Failure failure) implements NextAction {}
     }
 
-    /** A worker's writes are numbered from 1 under each claim. An empty one renews the lease. */
+    /** A worker's batches are numbered from 1 under each claim, so a resent one is applied once. An empty one renews the lease. */
     public record Batch(int number, String agentVersion, List<JournalEntry> entries, NextAction next) {}
 
-    /** Returns false, and changes nothing, if the claim is lost. */
+    /** Applies a batch and renews the lease. Returns false, and changes nothing, if the claim is lost. */
     public static boolean record(ThreadDraft thread, Claim claim, Batch batch, Duration leaseTime) {
         if (!claim.isHeldIn(thread)) return false;
         Lease lease = requireNonNull(thread.turn().lease());
@@ -90,7 +91,7 @@ public final class WorkerTransitions {
         return true;
     }
 
-    /** Takes a turn whose lease has run out. Returns false if it failed the run instead. */
+    /** Claims a turn whose lease has expired. Returns false if it has had too many takeovers, and fails the run instead. */
     public static boolean takeOver(ThreadDraft thread, String holder, Duration leaseTime) {
         Lease old = requireNonNull(thread.turn().lease());
         int takeovers = old.takeovers() + (old.holder() == null ? 0 : 1);
@@ -148,7 +149,7 @@ public final class WorkerTransitions {
             }
             case JournalEntry.StepRecorded _ -> {}
         }
-        // The run holds the whole state, so a batch of mere tokens must not write it again.
+        // The run's document holds the whole state, so a batch of tokens alone must not rewrite it.
         if (!(entry instanceof JournalEntry.TextStreamed || entry instanceof JournalEntry.StreamRestarted))
             advance(thread, entry, agentVersion);
     }
@@ -184,7 +185,7 @@ public final class WorkerTransitions {
         thread.append(new StoredMessage(message, thread.turn().number(), added.audience(), null, added.reasoning()));
     }
 
-    /** A question that is asked again, because the node ran again after another one's answer, keeps its record. */
+    /** Ends the turn with open questions. One that is unchanged since the last pause, as a sibling of an answered one is, keeps its id. */
     private static void pause(ThreadDraft thread, NextAction.Pause pause) {
         var earlier = new LinkedHashMap<String, QuestionRecord>();
         CallerTransitions.stillOpen(thread).forEach(question -> earlier.put(question.step(), question));
@@ -197,7 +198,7 @@ public final class WorkerTransitions {
             open.add(unchanged ? requireNonNull(earlier.remove(step)) : thread.ask(step, posed));
         });
         earlier.values().forEach(question -> CallerTransitions.close(thread, question));
-        thread.endTurn(RunStatus.INTERRUPTED, open, PauseWording.of(thread, open, pause.justSaid()), null);
+        thread.endTurn(RunStatus.INTERRUPTED, open, pause.wording().of(open, thread.policy(), pause.justSaid()), null);
     }
 
     private static void end(ThreadDraft thread, RunStatus status, @Nullable Failure failure) {

@@ -1,9 +1,9 @@
 package dev.holdpoint.worker;
 
+import dev.holdpoint.admission.Permit;
 import dev.holdpoint.thread.RequestException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Supplier;
 
 /** How many turns one replica runs at once, and how many more may wait for their go. */
 public final class Capacity {
@@ -21,17 +21,12 @@ public final class Capacity {
     }
 
     /** A turn that is accepted has two places for a moment, which errs towards refusing. */
-    <T> T whileAccepting(Supplier<T> accept) {
-        try {
-            if (places.incrementAndGet() > limit) {
-                throw RequestException.unavailable(
-                        "overloaded",
-                        "This server is at its limit of runs in flight (HOLDPOINT_MAX_RUNS and HOLDPOINT_MAX_QUEUED). Try again shortly.");
-            }
-            return accept.get();
-        } finally {
-            places.decrementAndGet();
-        }
+    Permit reserve() {
+        if (places.incrementAndGet() <= limit) return _ -> leave();
+        leave();
+        throw RequestException.unavailable(
+                "overloaded",
+                "This server is at its limit of runs in flight (HOLDPOINT_MAX_RUNS and HOLDPOINT_MAX_QUEUED). Try again shortly.");
     }
 
     void join() {

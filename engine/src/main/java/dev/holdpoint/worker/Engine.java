@@ -1,5 +1,6 @@
 package dev.holdpoint.worker;
 
+import dev.holdpoint.admission.Permit;
 import dev.holdpoint.admission.Workers;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Credentials;
@@ -22,6 +23,7 @@ import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.transition.CallerTransitions;
+import dev.holdpoint.transition.PauseWording;
 import dev.holdpoint.transition.WorkerTransitions;
 import java.time.Duration;
 import java.util.List;
@@ -31,7 +33,6 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -55,6 +56,7 @@ public final class Engine implements Workers {
     private final Capacity capacity;
     private final Outbox outbox;
     private final Observer observer;
+    private final PauseWording wording;
     private final StackTraces traces;
     private final ConcurrentMap<ThreadId, Worker> workers = new ConcurrentHashMap<>();
     private final Set<ThreadId> handling = ConcurrentHashMap.newKeySet();
@@ -64,11 +66,12 @@ public final class Engine implements Workers {
     private volatile boolean draining;
 
     /** What the engine reaches the world through. */
-    public record Ports(Function<Agent, Model> models, NoticeSender sender, Observer observer, StackTraces traces) {
-        public Ports(Function<Agent, Model> models, NoticeSender sender, Observer observer) {
-            this(models, sender, observer, StackTraces.WITHOUT_MESSAGES);
-        }
-    }
+    public record Ports(
+            Function<Agent, Model> models,
+            NoticeSender sender,
+            Observer observer,
+            PauseWording wording,
+            StackTraces traces) {}
 
     public Engine(
             ThreadRepository repository,
@@ -81,6 +84,7 @@ public final class Engine implements Workers {
         this.agents = agents;
         this.models = ports.models();
         this.observer = ports.observer();
+        this.wording = ports.wording();
         this.traces = ports.traces();
         this.outbox = new Outbox(repository, ports.sender());
         this.tasks = tasks;
@@ -89,8 +93,8 @@ public final class Engine implements Workers {
     }
 
     @Override
-    public <T> T withRoom(Supplier<T> accept) {
-        return capacity.whileAccepting(accept);
+    public Permit reserve() {
+        return capacity.reserve();
     }
 
     @Override
@@ -136,6 +140,7 @@ public final class Engine implements Workers {
                 agents::find, models.andThen(observed::around), credentials, requester, traces);
         return new Worker.Job(
                 agent,
+                wording,
                 observed,
                 new ExecutionInput(
                         thread.id().id(run.number()).toString(),

@@ -18,6 +18,7 @@ import dev.holdpoint.runtime.Suspension;
 import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.transition.PauseWording;
 import dev.holdpoint.transition.WorkerTransitions;
 import java.util.List;
 import java.util.Optional;
@@ -54,7 +55,7 @@ final class Worker implements Journal {
         this.writer = writer;
     }
 
-    record Job(CompiledAgent agent, Observer.TurnObserver observer, ExecutionInput input) {}
+    record Job(CompiledAgent agent, PauseWording wording, Observer.TurnObserver observer, ExecutionInput input) {}
 
     void start(Supplier<Optional<Job>> job, Capacity capacity, Runnable whenDone) {
         Runnable unwatch = repository.watch(turn.thread(), version -> {
@@ -81,7 +82,7 @@ final class Worker implements Journal {
         Outcome outcome = job.agent().run(job.input(), this);
         // Before the last commit, so that a trace is whole by the time a caller sees the turn's end.
         observer.end(stopped ? new Outcome.Abandoned() : outcome, List.copyOf(said));
-        then(outcome, job.input().dependencies().traces()).ifPresent(then -> store(then, false));
+        then(outcome, job).ifPresent(then -> store(then, false));
     }
 
     @Override
@@ -89,16 +90,17 @@ final class Worker implements Journal {
         return observer;
     }
 
-    private Optional<WorkerTransitions.NextAction> then(Outcome outcome, StackTraces traces) {
+    private Optional<WorkerTransitions.NextAction> then(Outcome outcome, Job job) {
         if (stopped) return Optional.empty();
         return switch (outcome) {
             case Outcome.Abandoned _ -> Optional.empty();
             case Outcome.Completed _ -> Optional.of(new WorkerTransitions.NextAction.Complete());
             case Outcome.Paused paused ->
                 Optional.of(new WorkerTransitions.NextAction.Pause(
-                        paused.questions(), said.isEmpty() ? "" : said.getLast().text()));
+                        paused.questions(), said.isEmpty() ? "" : said.getLast().text(), job.wording()));
             case Outcome.Failed(Throwable cause) ->
-                Optional.of(new WorkerTransitions.NextAction.Fail(failure(cause, traces)));
+                Optional.of(new WorkerTransitions.NextAction.Fail(
+                        failure(cause, job.input().dependencies().traces())));
         };
     }
 

@@ -1,0 +1,80 @@
+package dev.holdpoint.conversation;
+
+import dev.holdpoint.api.AnswerForm;
+import dev.holdpoint.history.MessageHistory;
+import dev.holdpoint.repository.Policy;
+import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.service.AnswerValidator;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Turn;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+
+/** The English that the server itself says in a chat: open questions, and what became of settled ones. */
+public final class ChatText {
+    private static final String FOR_AN_APPROVER =
+            "This is waiting for an approver. Write again later to hear the outcome.";
+
+    private ChatText() {}
+
+    /** Implements {@link dev.holdpoint.transition.PauseWording}. */
+    public static String ofPause(List<QuestionRecord> open, Policy policy, String justSaid) {
+        QuestionRecord first = open.getFirst();
+        if (open.size() == 1)
+            return first.posed().prompt().equals(justSaid) ? hint(first, policy) : withHint(first, policy);
+        return open.stream()
+                        .map(question -> "[" + question.handle() + "] " + withHint(question, policy))
+                        .collect(Collectors.joining("\n\n"))
+                + "\n\nSeveral questions are open, so name the one that you answer, like this: " + first.handle()
+                + " no";
+    }
+
+    /** The reply to a message that answers nothing. */
+    static String askAgain(AnswerValidator validator) {
+        List<QuestionRecord> open = validator.thread().openQuestions();
+        if (open.stream().noneMatch(validator::mayAnswer)) return FOR_AN_APPROVER;
+        return "I could not take that as an answer.\n\n" + ofPause(open, validator.policy(), "");
+    }
+
+    /** Tells the owner all that has happened since their own last turn. */
+    static String outcome(ThreadView thread, Caller owner) {
+        Turn latest = thread.latestTurn().orElseThrow();
+        int first = latest.number();
+        while (first > latest.run() && thread.turn(first - 1).source().unseen()) first--;
+        var parts = new ArrayList<String>();
+        for (Turn turn : thread.turns(first, latest.number())) {
+            if (turn.number() > latest.run())
+                thread.questionsOf(thread.turn(turn.number() - 1))
+                        .forEach(question -> parts.add(settlement(question.asSeenBy(owner))));
+            MessageHistory.of(thread, turn).forPeople().stream()
+                    .filter(MessageHistory.Entry::fromAgent)
+                    .forEach(entry -> entry.messages().forEach(message -> parts.add(message.text())));
+        }
+        if (latest.status() == RunStatus.CANCELLED) parts.add("The run was cancelled.");
+        latest.failure().ifPresent(failure -> parts.add("The run failed. " + failure.message()));
+        parts.add("I have not acted on your last message. Send it again if it still applies.");
+        return parts.stream().filter(part -> !part.isEmpty()).collect(Collectors.joining("\n\n"));
+    }
+
+    private static String settlement(QuestionRecord question) {
+        QuestionRecord.Settlement how = question.settlement();
+        if (how == null) return "";
+        return "The question was " + how.describe() + "."
+                + (how.comment() == null ? "" : " Their comment: " + how.comment());
+    }
+
+    private static String withHint(QuestionRecord question, Policy policy) {
+        String hint = hint(question, policy);
+        return hint.isEmpty() ? question.posed().prompt() : question.posed().prompt() + " " + hint;
+    }
+
+    private static String hint(QuestionRecord question, Policy policy) {
+        if (policy.needsApprover(question)) return FOR_AN_APPROVER;
+        return question.posed().form() instanceof AnswerForm.FreeText
+                ? ""
+                : question.posed().form().hint();
+    }
+}
