@@ -23,7 +23,7 @@ public final class AgentRegistry {
     private final Map<String, CompiledAgent> byName = new LinkedHashMap<>();
     private final Map<String, String> aliases = new HashMap<>();
 
-    /** {@code aliases} maps other names to those of agents. */
+    /** {@code aliases} maps each alias to an agent's name. */
     public AgentRegistry(List<? extends Agent> agents, Map<String, String> aliases) {
         this(agents, aliases, _ -> Map.of());
     }
@@ -37,10 +37,10 @@ public final class AgentRegistry {
             }
         }
         aliases.forEach((alias, name) -> this.aliases.put(plain(alias), plain(name)));
-        agents.forEach(agent -> requireNoCircle(List.of(agent.name()), agent));
+        agents.forEach(agent -> requireNoCycle(List.of(agent.name()), agent));
     }
 
-    private void requireNoCircle(List<String> path, Agent agent) {
+    private void requireNoCycle(List<String> path, Agent agent) {
         for (String name : agent.delegates()) {
             Agent next = find(name)
                     .orElseThrow(() -> new IllegalArgumentException(
@@ -51,7 +51,7 @@ public final class AgentRegistry {
             if (path.contains(next.name()))
                 throw new IllegalArgumentException(
                         "These agents delegate in a circle: " + String.join(", ", longer) + ".");
-            requireNoCircle(longer, next);
+            requireNoCycle(longer, next);
         }
     }
 
@@ -63,18 +63,18 @@ public final class AgentRegistry {
         return all().stream().map(CompiledAgent::name).toList();
     }
 
-    /** Letter case, spaces, '-' and '_' do not matter. */
+    /** Finds an agent by name or alias, ignoring case, spaces, '-' and '_'. */
     public Optional<CompiledAgent> find(String name) {
         String wanted = plain(name);
         return Optional.ofNullable(byName.get(aliases.getOrDefault(wanted, wanted)));
     }
 
-    /** The name as runs record it. One that is not ours stays as it is, since its runs may still be stored. */
+    /** The name that runs record. An unknown name is returned unchanged, since its runs may still be stored. */
     public String canonicalName(String name) {
         return find(name).map(CompiledAgent::name).orElse(name);
     }
 
-    /** The agent that a stored run names, which no alias may change. */
+    /** The agent of a stored run. Ignores aliases, so that a new alias cannot redirect an existing run. */
     public Optional<CompiledAgent> of(Run run) {
         return Optional.ofNullable(byName.get(plain(run.agent())));
     }
@@ -84,12 +84,12 @@ public final class AgentRegistry {
         return new ResumeCheck(all(), this::find).misfit(agent, run.checkpoint());
     }
 
-    /** The hook that a caller's text must pass before it is stored with this run. */
+    /** The agent's {@link Agent#clean} hook, to apply to a caller's text before storing it with this run. */
     public UnaryOperator<String> cleanerOf(Run run) {
         return text -> of(run).map(agent -> agent.agent().clean(text)).orElse(text);
     }
 
-    /** The agent whose name this one is a slip of the fingers away from. */
+    /** The agent whose name this is probably a typo of. */
     public Optional<CompiledAgent> nearMiss(String name) {
         return Spelling.nearest(plain(name), byName.keySet()).map(byName::get);
     }
@@ -104,7 +104,7 @@ public final class AgentRegistry {
                                 + String.join(", ", names()) + "."));
     }
 
-    /** Names are compared in this form. */
+    /** Normalizes a name for comparison. */
     public static String plain(String name) {
         return Text.trim(name)
                 .toLowerCase(Locale.ROOT)

@@ -6,7 +6,7 @@ import java.util.Optional;
 
 /** Finds what a misspelt name was meant to be. */
 public final class Spelling {
-    /** In a shorter name, two slips make another word. */
+    /** Shorter names allow only one edit, because two edits usually make a different word. */
     private static final int LONG_NAME = 7;
 
     private Spelling() {}
@@ -14,12 +14,12 @@ public final class Spelling {
     public static Optional<String> nearest(String given, Collection<String> names) {
         return names.stream()
                 .filter(name -> Math.abs(name.length() - given.length()) <= 2)
-                .filter(name -> slips(given, name) <= (name.length() < LONG_NAME ? 1 : 2))
-                .min(Comparator.comparingInt(name -> slips(given, name)));
+                .filter(name -> editDistance(given, name) <= (name.length() < LONG_NAME ? 1 : 2))
+                .min(Comparator.comparingInt(name -> editDistance(given, name)));
     }
 
-    /** The fewest insertions, deletions, changes and swaps of neighbours that turn one into the other. */
-    private static int slips(String a, String b) {
+    /** The edit distance, counting insertions, deletions, substitutions and swaps of adjacent characters. */
+    private static int editDistance(String a, String b) {
         var cost = new int[a.length() + 1][b.length() + 1];
         for (int i = 0; i <= a.length(); i++) {
             for (int j = 0; j <= b.length(); j++) {

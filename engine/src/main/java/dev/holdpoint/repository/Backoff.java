@@ -4,14 +4,14 @@ import dev.holdpoint.thread.RequestException;
 import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 
-/** Paces and bounds the retries of a read or a change that other commits keep overtaking. */
+/** Delays and limits the retries of a read or a change that keeps conflicting with other commits. */
 public final class Backoff {
     public static final Backoff SLEEPING = new Backoff(Thread::sleep);
 
     /** The waits of this many attempts add up to about two seconds. */
     static final int MAX_ATTEMPTS = 30;
 
-    /** Losing a race once or twice is normal, and costs no wait. */
+    /** One or two conflicts are normal, so the first retries do not wait. */
     private static final int IMMEDIATE_RETRIES = 2;
 
     private static final long MAX_WAIT_MILLIS = 200;
@@ -26,7 +26,7 @@ public final class Backoff {
         this.sleeper = sleeper;
     }
 
-    /** Returns when the next attempt may start, or refuses. The first attempt is number 1. */
+    /** Waits before the next attempt, or throws if no attempts are left. The first attempt is number 1. */
     void afterConflict(int attempt) {
         if (attempt <= IMMEDIATE_RETRIES) return;
         if (attempt >= MAX_ATTEMPTS) throw contended();

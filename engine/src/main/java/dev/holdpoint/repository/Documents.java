@@ -24,8 +24,8 @@ import java.util.stream.Stream;
  */
 final class Documents {
 
-    private static final int MAX_REMEMBERED = 24;
-    private static final int MAX_REMEMBERED_SIZE = 2_048;
+    private static final int MAX_CACHED_DOCUMENTS = 24;
+    private static final int MAX_CACHED_BYTES = 2_048;
 
     private final Store store;
     private final String thread;
@@ -44,8 +44,8 @@ final class Documents {
         }
     }
 
-    /** The one field of a head that every format keeps. The rest of a newer head may not decode. */
-    private record HeadFormat(int format) {}
+    /** The one header field that every format keeps. The rest of a newer header may not decode. */
+    private record HeaderFormat(int format) {}
 
     private Documents(Store store, String thread, long version, Map<String, Optional<Object>> known) {
         this.store = store;
@@ -54,16 +54,16 @@ final class Documents {
         this.known = known;
     }
 
-    /** Refuses a thread of a newer format, before anything in it can be used. */
+    /** Throws if the thread has a newer format, before any of its documents can be used. */
     static Documents read(Store store, String thread, List<? extends Doc<?>> docs) {
         List<String> names =
                 Stream.concat(Stream.of(Doc.HEAD), docs.stream()).map(Doc::name).toList();
         Snapshot snapshot = store.read(thread, names);
         var documents = new Documents(store, thread, snapshot.version(), new HashMap<>());
-        byte[] head = snapshot.documents().get(Doc.HEAD.name());
-        if (head != null) {
+        byte[] headerBytes = snapshot.documents().get(Doc.HEAD.name());
+        if (headerBytes != null) {
             Format.requireReadableThread(documents
-                    .decode(head, new Doc<>(Doc.HEAD.name(), HeadFormat.class))
+                    .decode(headerBytes, new Doc<>(Doc.HEAD.name(), HeaderFormat.class))
                     .format());
         }
         documents.keep(names, snapshot);
@@ -82,7 +82,7 @@ final class Documents {
         return version;
     }
 
-    /** The documents as they are once the changes are committed as {@code next}, keeping those that pass the test. */
+    /** The documents as of version {@code next}, once committed. Only values that match the predicate stay loaded. */
     Documents after(long next, Predicate<Object> worthKeeping) {
         var kept = new HashMap<String, Optional<Object>>();
         known.forEach((name, value) -> {
@@ -91,11 +91,11 @@ final class Documents {
         return new Documents(store, thread, next, kept);
     }
 
-    /** What a reader of the version {@code next} need not fetch or decode: what is changed, and what an earlier commit left. */
-    ThreadCache.Entry toRemember(long next, Optional<ThreadCache.Entry> earlier, long now) {
+    /** The cache entry for version {@code next}: the small changed documents, plus those of the earlier entry. */
+    ThreadCache.Entry toCacheEntry(long next, Optional<ThreadCache.Entry> earlier, long now) {
         var kept = new HashMap<String, Optional<Object>>();
         earlier.map(ThreadCache.Entry::documents)
-                .filter(documents -> !cleared && documents.size() < MAX_REMEMBERED)
+                .filter(documents -> !cleared && documents.size() < MAX_CACHED_DOCUMENTS)
                 .ifPresent(kept::putAll);
         for (String name : changed) {
             if (large.contains(name)) kept.remove(name);
@@ -104,7 +104,7 @@ final class Documents {
         return new ThreadCache.Entry(next, kept, now);
     }
 
-    /** Fetches in one read those that are not known yet. */
+    /** Fetches, in one read, the documents that are not loaded yet. */
     void fetch(List<? extends Doc<?>> docs) {
         var names = new ArrayList<String>();
         for (Doc<?> doc : docs) {
@@ -157,7 +157,7 @@ final class Documents {
         return !changed.isEmpty();
     }
 
-    /** Encodes the changes. If they need a newer format than the thread has, its head is raised along with them. */
+    /** Encodes the changes. If they need a newer format than the thread has, also raises the header's format. */
     Commit.Changes<Map<String, byte[]>> changes() {
         var put = new HashMap<String, byte[]>();
         var removed = new HashSet<String>();
@@ -173,7 +173,7 @@ final class Documents {
             }
         }
         if (format > Format.FIRST) {
-            // An older replica finds the format only in a head, and deletes a due thread that has none.
+            // An older replica reads the format only from the header, and deletes a due thread without a header.
             ThreadHeader header = find(Doc.HEAD)
                     .orElseThrow(() -> new IllegalStateException(
                             "The thread " + thread + " has no head, so it can hold only the first format."));
@@ -184,7 +184,7 @@ final class Documents {
             }
         }
         put.forEach((name, bytes) -> {
-            if (bytes.length > MAX_REMEMBERED_SIZE) large.add(name);
+            if (bytes.length > MAX_CACHED_BYTES) large.add(name);
         });
         return new Commit.Changes<>(put, removed);
     }

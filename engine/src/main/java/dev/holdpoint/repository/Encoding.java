@@ -20,15 +20,15 @@ import java.util.zip.Deflater;
 import java.util.zip.Inflater;
 
 /**
- * Documents as bytes: JSON without its nulls, zeros and empty lists. Log pages and questions repeat what messages and
- * the state hold, and are seldom written, so long ones are deflated too.
+ * Encodes documents as JSON without nulls, zeros or empty lists. Long log pages and questions are also deflated,
+ * because they repeat the content of messages and state and are seldom written.
  */
 final class Encoding {
     private static final ObjectMapper MAPPER = mapper();
     private static final int MIN_DEFLATED_LENGTH = 400;
     /** The first byte of a zlib stream, with which no JSON begins. */
     private static final byte DEFLATED = 0x78;
-    /** Part of the stored format: what was deflated with these words can be read only with them. */
+    /** Part of the stored format: data deflated with this dictionary can be inflated only with the same bytes. */
     private static final byte[] DICTIONARY = """
             "questions":[{"number":,"run":,"agent":"","step":"","reference":"","posed":{"type":"","prompt":"",\
             "form":{"kind":"choice","options":["yes_no"]},"payload":{},"terms":{"fallback":null}},"asked_at":,"conditions":{}}],\
@@ -38,7 +38,7 @@ final class Encoding {
             {"first":1,"events":[{"event":"token","node":"","text":"","opens":true},""".getBytes(UTF_8);
 
     /** {@code format} is the oldest thread format that may hold these bytes. */
-    @SuppressWarnings("ArrayRecordComponent") // Never compared, and not worth a copy.
+    @SuppressWarnings("ArrayRecordComponent") // Never compared, and copying the array would be wasteful.
     record Encoded(byte[] bytes, int format) {}
 
     private Encoding() {}

@@ -22,26 +22,26 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The index entries. Each is a path that ends in a position (a time and an id), such as
- * {@code r/<scope>/<status>/<agent>/<position>}. A filtered list is a merge of the groups that match, so that a record
- * needs one entry for each scope and none for each combination of filters.
+ * Builds and queries index entries. Each is a path that ends in a position (a time and an id), such as {@code
+ * r/<scope>/<status>/<agent>/<position>}. A filtered list is a merge of the groups that match, so that a record needs
+ * one entry for each scope and none for each combination of filters.
  */
 public final class Index {
-    /** Holds every signed-in owner's records a second time. */
+    /** The scope that holds a second entry for every signed-in owner's record, for listing across owners. */
     private static final String EVERYONE = "*";
 
     private static final String ANONYMOUS = "-";
     private static final int ID_LENGTH = 32;
-    private static final int RECORDS_PER_NAME = 16;
+    private static final int MAX_RECORDS_PER_KEY = 16;
 
     private final Store store;
 
     /**
      * Which records to list.
      *
-     * @param owner empty for everyone's
-     * @param facets a value or none for each part of the path between the scope and the position
-     * @param after a {@link #position}
+     * @param owner empty to list every owner's records
+     * @param facets an optional filter for each part of the path between the scope and the position
+     * @param after the {@link #position} to continue after
      */
     public record Query(
             Optional<Owner> owner,
@@ -83,17 +83,17 @@ public final class Index {
                 + position(thread.origin().createdAt(), thread.id().id(0)));
     }
 
-    public static List<String> entriesOfSpending(ThreadId tally) {
-        return List.of("s/" + tally.id(0).hex());
+    public static List<String> entriesOfSpending(ThreadId counter) {
+        return List.of("s/" + counter.id(0).hex());
     }
 
     public static String position(long time, Id id) {
         return HexFormat.of().toHexDigits(time).substring(5) + id.hex();
     }
 
-    /** Most names have one record at most. */
+    /** Finds the records with this lookup key. Most keys have at most one. */
     public List<Id> find(LookupKey name) {
-        return store.list(new IndexRange(name.prefix(), null, false, RECORDS_PER_NAME)).stream()
+        return store.list(new IndexRange(name.prefix(), null, false, MAX_RECORDS_PER_KEY)).stream()
                 .map(Index::idOf)
                 .toList();
     }
@@ -157,7 +157,7 @@ public final class Index {
                 .toList();
     }
 
-    /** Finds the groups that match by hopping from each to the next, so the cost does not grow with their size. */
+    /** Finds the matching groups with a skip scan, so the cost does not grow with the size of a group. */
     private List<String> groups(String kind, Query query) {
         var groups = new ArrayList<String>();
         for (String scope : query.owner().map(owner -> List.of(scopeOf(owner))).orElse(List.of(EVERYONE, ANONYMOUS))) {

@@ -5,7 +5,7 @@ import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.ThreadId;
 import java.util.List;
 
-/** What a caller knows a record by, where that is not its id. Each owner has names of their own. */
+/** A key other than the id by which a record is found. Keys are scoped to their owner. */
 public record LookupKey(Owner owner, Kind kind, String text) {
     /** The constants' names are part of the stored format. */
     public enum Kind {
@@ -13,19 +13,19 @@ public record LookupKey(Owner owner, Kind kind, String text) {
         CONVERSATION,
         RESPONSE,
         REFERENCE,
-        /** The text is a thread's key, and the record a run that read that thread and must not write to it. */
+        /** Finds runs that read a thread but must not write to it. The text is that thread's key. */
         UNKEPT_BRANCH,
-        /** The tallies of a principal. They have no text. */
+        /** RATE and SPENDING are a principal's counters. Their text is empty. */
         RATE,
         SPENDING
     }
 
-    /** The thread that this name always leads to. */
+    /** The thread id derived from this key, which is always the same. */
     public ThreadId thread() {
         return ThreadId.named(owner, kind.name(), text);
     }
 
-    /** The index entries by which {@link Index#find} gets from this name to the record. */
+    /** The index entries that let {@link Index#find} resolve this key to the record. */
     public List<String> entries(Id record) {
         return List.of(prefix() + record.hex());
     }

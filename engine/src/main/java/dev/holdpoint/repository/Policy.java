@@ -19,14 +19,14 @@ import java.util.stream.Stream;
  */
 public record Policy(
         Duration retention, Optional<Duration> questionDeadline, Set<String> needsApprover, boolean notices) {
-    /** Time for a caller to read the end of a run that it did not want kept. */
+    /** How long a caller can still read a finished run that it asked not to store. */
     private static final Duration UNKEPT_GRACE = Duration.ofMinutes(1);
 
     public static Policy keeping(Duration retention) {
         return new Policy(retention, Optional.empty(), Set.of(), false);
     }
 
-    /** The setting also covers questions that were asked before it was made. */
+    /** Also checks the current setting, so that it covers questions asked before the setting changed. */
     public boolean needsApprover(QuestionRecord question) {
         return question.conditions().needsApprover() || lists(question.posed());
     }
@@ -43,7 +43,7 @@ public record Policy(
                 reserved || posed.terms().needsApprover() || lists(posed));
     }
 
-    /** A thread's one due time, which serves as queue, lease, deadline, outbox and expiry. */
+    /** The thread's single due time: the earliest of its lease's end, deadlines and next notice, or else its expiry. */
     OptionalLong dueAt(ThreadView thread) {
         if (!thread.exists() && !thread.hasNotices()) return OptionalLong.of(expiresAt(thread));
         Turn turn = thread.header().turn();
@@ -59,7 +59,7 @@ public record Policy(
                 .min();
     }
 
-    /** When the thread is deleted, if it stays idle with no open question. One with no head is a tally, or a remnant. */
+    /** When the thread is deleted if it stays idle. A thread without a header is a counter or leftover data. */
     public long expiresAt(ThreadView thread) {
         if (!thread.exists()) return thread.find(Doc.TALLY_EXPIRY).orElse(0L);
         return thread.header().touchedAt() + (thread.isUnkept() ? UNKEPT_GRACE : retention).toMillis();

@@ -7,17 +7,17 @@ import java.util.Optional;
 import java.util.SequencedMap;
 
 /**
- * The decoded documents of the threads that this replica last committed. They are kept by version, and a version never
- * recurs, so an entry can be out of date but never wrong. Only the store says which version is current.
+ * Caches the decoded documents of threads that this replica recently committed. Entries are keyed by version, and
+ * versions never repeat. Only the store knows which version is current.
  */
 final class ThreadCache {
     private static final int MAX_THREADS = 1_500;
     private static final long KEPT_MILLIS = 10_000;
 
-    /** For each, the version that a commit is making, and the one before it. */
+    /** For each thread, the entry of the latest attempted commit and the entry before it. */
     private final SequencedMap<String, List<Entry>> byThread = new LinkedHashMap<>();
 
-    /** The map is never changed. */
+    /** The map must not be modified. */
     record Entry(long version, Map<String, Optional<Object>> documents, long at) {}
 
     synchronized boolean has(String thread) {
@@ -31,7 +31,7 @@ final class ThreadCache {
         return Optional.empty();
     }
 
-    /** Called before the commit, so that whoever it wakes finds the entry. */
+    /** Called before the commit, so that the watchers that the commit wakes find the entry. */
     synchronized void add(String thread, Entry known) {
         List<Entry> before = byThread.get(thread);
         byThread.putLast(thread, before == null ? List.of(known) : List.of(known, before.getFirst()));

@@ -38,7 +38,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A thread with changes that are not stored yet. It keeps the counters, the event log and the indexes in step with the
- * records, and has no opinion on which changes are allowed.
+ * records, and does not check which changes are allowed.
  */
 public final class ThreadDraft extends ThreadView {
     private final Policy policy;
@@ -63,7 +63,7 @@ public final class ThreadDraft extends ThreadView {
         return policy;
     }
 
-    /** Names whose request this is. Without it, the changes are the server's own. */
+    /** Attributes the changes to a caller. Otherwise they are attributed to the server. */
     public void actFor(Caller asking) {
         caller = Optional.of(asking);
     }
@@ -84,19 +84,19 @@ public final class ThreadDraft extends ThreadView {
     public void create(Origin.Kind kind, Owner owner, @Nullable String agent, @Nullable ThreadId parent) {
         int firstTurn = Origin.drawFirstTurn(new SplittableRandom(nextVersion));
         var origin = new Origin(kind, owner, agent, now, firstTurn, parent == null ? null : parent.key());
-        // A named thread can be made again over its tombstone, whose notices it then delivers.
+        // A named thread can be recreated over its tombstone, and then delivers the tombstone's notices.
         Optional<ThreadHeader> tombstone = find(Doc.HEAD).filter(ThreadHeader::deleted);
         int format = tombstone.map(ThreadHeader::format).orElse(Format.FIRST);
         Long noticesAt = tombstone.map(ThreadHeader::noticesAt).orElse(null);
         put(Doc.HEAD, new ThreadHeader(format, origin, 0, 0, null, now, noticesAt, false));
     }
 
-    /** The thread is kept from now on, whatever its first caller asked. */
+    /** Keeps the thread from now on, even if its first caller asked not to store it. */
     public void keep() {
         if (origin().kind() == Origin.Kind.UNKEPT) use(header().with(origin().as(Origin.Kind.IMPLIED)));
     }
 
-    /** Undelivered notices stay behind under a tombstone, in the same commit, so that a crash cannot lose them. */
+    /** Deletes the thread. Undelivered notices stay under a tombstone in the same commit, so a crash loses none. */
     public void delete() {
         List<Notice> undelivered = notices();
         if (undelivered.isEmpty()) {
@@ -126,7 +126,7 @@ public final class ThreadDraft extends ThreadView {
         documents.remove(doc);
     }
 
-    /** Counts as use of the thread, which puts off its deletion. */
+    /** Marks the thread as used now, which postpones its expiry. */
     public void touch() {
         use(header());
     }
@@ -135,7 +135,7 @@ public final class ThreadDraft extends ThreadView {
         put(Doc.HEAD, changed.touched(now));
     }
 
-    /** Has the due time worked out again. */
+    /** Forces a commit, so that the due time is recomputed. */
     public void reschedule() {
         put(Doc.HEAD, header());
     }
@@ -186,13 +186,13 @@ public final class ThreadDraft extends ThreadView {
         update(new Turn(run.lastTurn(), run.number(), now, header().messages(), source, log, Usage.NONE, lease, null));
     }
 
-    /** {@code wording} is said to people and not to the graph. */
+    /** Ends the turn. {@code wording} is shown to people and is not added to the graph's history. */
     public void endTurn(RunStatus status, List<QuestionRecord> open, String wording, @Nullable Failure failure) {
         Turn.Ending ending = end(status, open, wording, failure, false);
         if (status == RunStatus.COMPLETE || status == RunStatus.ERROR) announce(null, ending);
     }
 
-    /** Ends a turn that did nothing but speak, leaving the run as the turn before it did. */
+    /** Ends a turn that only reported the run's status, with the same status and questions as the previous turn. */
     public void endTurnAsBefore(String wording) {
         Turn before = turn(turn().number() - 1);
         var _ = end(
@@ -224,8 +224,8 @@ public final class ThreadDraft extends ThreadView {
         return ending;
     }
 
-    /** Otherwise the owner alone could have an approved action carried out twice. */
-    private boolean repeatsWhatWasReserved(Question.Posed posed) {
+    /** If the run needed an approver, so does {@code effect_unconfirmed}, because a yes repeats the approved effect. */
+    private boolean repeatsApprovedEffect(Question.Posed posed) {
         return posed.type().equals(RunContext.EFFECT_UNCONFIRMED)
                 && IntStream.range(0, header().questions())
                         .mapToObj(i -> find(Doc.question(origin().firstQuestion() + i)))
@@ -243,7 +243,7 @@ public final class ThreadDraft extends ThreadView {
                 QuestionRecord.newReference(),
                 posed,
                 now,
-                policy.conditions(posed, now, repeatsWhatWasReserved(posed)),
+                policy.conditions(posed, now, repeatsApprovedEffect(posed)),
                 null);
         index(new LookupKey(origin().owner(), LookupKey.Kind.REFERENCE, question.reference())
                 .entries(id.id(question.number())));
@@ -254,7 +254,7 @@ public final class ThreadDraft extends ThreadView {
         return question;
     }
 
-    /** {@code answer} is JSON null for none. */
+    /** Closes a question. {@code answer} is JSON null if there is no answer. */
     public void settle(
             QuestionRecord question, QuestionRecord.Status status, JsonNode answer, @Nullable String comment) {
         var by = caller.map(person ->
@@ -293,7 +293,7 @@ public final class ThreadDraft extends ThreadView {
         events.add(event);
     }
 
-    /** Notes whose reply is half written, or that none is. */
+    /** Records which node is in the middle of streaming a reply, or null if none is. */
     public void streaming(@Nullable String node) {
         Turn.Log log = turn().log();
         update(turn().with(new Turn.Log(log.firstEvent(), log.nextEvent(), log.pages(), node)));

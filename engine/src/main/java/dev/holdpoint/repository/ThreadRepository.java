@@ -21,7 +21,7 @@ import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 
-/** Every read and change of a thread goes through here. A store that cannot be reached becomes a {@link RequestException}. */
+/** Reads and changes threads, with optimistic concurrency. Store failures become {@link RequestException}s. */
 public final class ThreadRepository {
     public static final String STORE_UNAVAILABLE = "store_unavailable";
     public static final String NEWER_FORMAT = "newer_format";
@@ -56,7 +56,7 @@ public final class ThreadRepository {
         this(store, policy, clock, finished, cacheMode, Backoff.SLEEPING);
     }
 
-    /** {@code finished} hears of each turn that this replica has ended. */
+    /** {@code finished} is called for each turn that this replica ends. */
     public ThreadRepository(
             Store store,
             Policy policy,
@@ -81,7 +81,7 @@ public final class ThreadRepository {
         return policy;
     }
 
-    /** {@code reader} may run more than once. {@code prefetch} names documents to fetch along with the head. */
+    /** {@code reader} may run more than once. {@code prefetch} names documents to fetch along with the header. */
     public <T> T read(ThreadId id, List<? extends Doc<?>> prefetch, Function<ThreadView, T> reader) {
         return mapStoreErrors(() -> {
             for (int attempt = 1; ; attempt++) {
@@ -94,7 +94,7 @@ public final class ThreadRepository {
         });
     }
 
-    /** Of a thread that this replica has just committed, the store is asked only for the version. */
+    /** For a cached thread, reads only the version from the store, to check that the cache entry is current. */
     private Documents current(ThreadId id, List<? extends Doc<?>> prefetch) {
         if (cache.has(id.key())) {
             Optional<ThreadCache.Entry> known =
@@ -105,7 +105,7 @@ public final class ThreadRepository {
         return Documents.read(store, id.key(), prefetch);
     }
 
-    /** Like {@link #read}, as of a version that was stored, or a later one. */
+    /** Like {@link #read}, but may use the cached copy of {@code version} instead of the latest version. */
     public <T> T readSince(ThreadId id, long version, List<? extends Doc<?>> prefetch, Function<ThreadView, T> reader) {
         Optional<ThreadCache.Entry> known = cache.at(id.key(), version);
         return known.isPresent()
@@ -113,7 +113,7 @@ public final class ThreadRepository {
                 : read(id, prefetch, reader);
     }
 
-    /** The same, starting from what is known already. */
+    /** Like {@link #read}, but starts from the documents that {@code known} has already loaded. */
     public <T> T readFrom(ThreadView known, Function<ThreadView, T> reader) {
         try {
             return mapStoreErrors(() -> reader.apply(
@@ -124,21 +124,21 @@ public final class ThreadRepository {
     }
 
     /**
-     * Applies a transition and commits the result. If another commit came first, the transition runs again on what that
-     * one left, so it must do nothing but change its draft. {@link Backoff} limits how often.
+     * Applies a transition and commits the result. On a conflict the transition runs again on the newer version, so it
+     * must have no side effects beyond its draft. {@link Backoff} limits the retries.
      */
     public <T> Changed<T> change(ThreadId id, List<? extends Doc<?>> prefetch, Function<ThreadDraft, T> transition) {
         return mapStoreErrors(() -> change(id, current(id, prefetch), prefetch, transition));
     }
 
-    /** The same for a thread that most likely does not exist, which saves the read. */
+    /** Like {@link #change}, but skips the first read by assuming that the thread does not exist. */
     public <T> Changed<T> create(ThreadId id, Function<ThreadDraft, T> transition) {
         return mapStoreErrors(() -> change(id, Documents.absent(store, id.key()), List.of(), transition));
     }
 
-    /** The same for a thread that is most likely as {@code known} shows it. The transition must change something. */
+    /** Like {@link #change}, but assumes that {@code known} is current. The transition must change something. */
     public <T> Changed<T> changeFrom(ThreadView known, Function<ThreadDraft, T> transition) {
-        // Messages and log pages are left behind, so that a long turn does not pile them up in memory.
+        // Drop messages and log pages, so that they do not accumulate in memory during a long turn.
         Documents documents = known.documents.after(
                 known.documents.version(),
                 doc -> doc instanceof ThreadHeader
@@ -176,7 +176,7 @@ public final class ThreadRepository {
         if (cacheMode == CacheMode.ON) {
             cache.add(
                     id.key(),
-                    documents.toRemember(draft.nextVersion(), cache.at(id.key(), documents.version()), draft.now()));
+                    documents.toCacheEntry(draft.nextVersion(), cache.at(id.key(), documents.version()), draft.now()));
         }
         if (!store.commit(commit.get())) throw new Documents.Stale();
         draft.endedTurn()
@@ -205,7 +205,7 @@ public final class ThreadRepository {
         return store.exclusive();
     }
 
-    /** Returns if the store can take writes now. */
+    /** Throws unless the store can accept writes now. */
     public void check() {
         var _ = mapStoreErrors(() -> {
             store.check();

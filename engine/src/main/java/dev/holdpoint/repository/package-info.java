@@ -1,4 +1,4 @@
-/** Internal. Reads a thread's documents as records, and turns changes to them into one commit. */
+/** Reads a thread's documents as records, and turns changes to them into one commit. Internal. */
 @NullMarked
 package dev.holdpoint.repository;
 

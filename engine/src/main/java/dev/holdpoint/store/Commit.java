@@ -7,10 +7,10 @@ import java.util.Set;
 /**
  * One atomic change to a thread.
  *
- * @param version the version after it. Versions are random and not counted, so that one from before a deletion or a
- *     failover never matches again.
- * @param entries printable ASCII, and unique among all threads
- * @param replicated whether to wait for the store's replicas, if it is set up to
+ * @param version the thread's version after the commit. Versions are random, so that a version from before a deletion
+ *     or a failover never matches again.
+ * @param entries index entries, in printable ASCII and unique among all threads
+ * @param replicated whether to wait for the store's replicas, if the store is configured to
  * @param clears whether all of the thread's documents and index entries are removed before the changes are applied
  */
 public record Commit(
@@ -34,6 +34,6 @@ public record Commit(
         this(thread, expected, version, documents, entries, due, replicated, false);
     }
 
-    /** No name is in both. */
+    /** What to write and what to remove. No name is in both sets. */
     public record Changes<T>(T put, Set<String> removed) {}
 }

@@ -5,7 +5,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.function.LongConsumer;
 
-/** A store that passes everything on, for a subclass to override a part. */
+/** Forwards every call to another store, so that a subclass can override only some methods. */
 public class ForwardingStore implements Store {
     private final Store store;
 

@@ -4,15 +4,15 @@ import org.jspecify.annotations.Nullable;
 
 /** The entries that start with {@code prefix}, beginning past {@code after} in the chosen direction. */
 public record IndexRange(String prefix, @Nullable String after, boolean descending, int limit) {
-    /** Sorts above every character of an entry. */
+    /** Sorts after every character that an index entry can contain. */
     public static final String TOP = "\u007f";
 
-    /** Exclusive. An entry is always longer than its prefix. */
+    /** The exclusive lower bound. It skips no entry, because an entry is always longer than its prefix. */
     public String lower() {
         return after == null || descending ? prefix : after;
     }
 
-    /** Exclusive. */
+    /** The exclusive upper bound. */
     public String upper() {
         return after != null && descending ? after : prefix + TOP;
     }

@@ -12,7 +12,7 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A shared store that could not be reached at start. It acts as one that is down, until a later attempt opens it. */
+/** Stands in for a shared store that was unreachable at start-up. Calls fail until a retry opens the store. */
 public final class PendingStore implements Store {
     private static final Logger LOG = LoggerFactory.getLogger(PendingStore.class);
     private static final Duration RETRY_INTERVAL = Duration.ofSeconds(1);
@@ -26,9 +26,9 @@ public final class PendingStore implements Store {
     }
 
     /**
-     * The store itself if it opens now, or a pending one if it is {@link StoreException.Unreachable}.
+     * Returns the real store if it opens now, or a pending store if it is {@link StoreException.Unreachable}.
      *
-     * @param onFailure is given any other failure of a later attempt, after which there are no more
+     * @param onFailure receives any other failure of a retry, which also ends the retries
      */
     public static Store open(String name, Supplier<Store> opener, Consumer<RuntimeException> onFailure) {
         try {
@@ -69,7 +69,7 @@ public final class PendingStore implements Store {
         return opened.state() == CompletableFuture.State.SUCCESS;
     }
 
-    /** The cause is left to the log, since anyone may read this message at /readiness. */
+    /** The error omits the cause, which is logged instead, because anyone can read this message at /readiness. */
     private Store store() {
         if (!isOpen()) throw new StoreException(name + " has not answered since this server started.");
         return opened.resultNow();
@@ -105,7 +105,7 @@ public final class PendingStore implements Store {
         return store().count(prefix);
     }
 
-    /** A watch from before the store opened loses its wake-ups, which its holder's polling makes up for. */
+    /** A watch created before the store opened gets no wake-ups. Watchers also poll, so they miss nothing. */
     @Override
     public Watch watch(String thread, LongConsumer listener) {
         return isOpen() ? store().watch(thread, listener) : () -> {};
@@ -116,7 +116,7 @@ public final class PendingStore implements Store {
         return false;
     }
 
-    /** Nothing can be committed while this still gives the machine's own time. */
+    /** Uses the system clock until the store opens, which is safe because nothing can be committed before then. */
     @Override
     public InstantSource clock() {
         return () -> (isOpen() ? store().clock() : InstantSource.system()).instant();

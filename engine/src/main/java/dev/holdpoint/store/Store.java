@@ -10,11 +10,11 @@ import java.util.function.LongConsumer;
  * {@link StoreException} when the store cannot be reached.
  */
 public interface Store extends AutoCloseable {
-    /** The thread's version and those of the named documents that exist, as of one moment. */
+    /** Atomically reads the thread's version and those of the named documents that exist. */
     Snapshot read(String thread, Collection<String> names);
 
     /**
-     * Applies all of the commit or none of it. After a StoreException it is unknown which.
+     * Applies all of the commit or none of it. After a StoreException the outcome is unknown.
      *
      * @return false if the thread is not at the expected version
      */
@@ -32,19 +32,19 @@ public interface Store extends AutoCloseable {
     /** How many index entries start with the prefix. */
     long count(String prefix);
 
-    /** Tells the listener of each new version, 0 if unknown. Wake-ups can be lost, so a watcher must also poll. */
+    /** Calls the listener with each new version, or 0 if unknown. Calls can be lost, so a watcher must also poll. */
     Watch watch(String thread, LongConsumer listener);
 
-    /** True if no other process can have this store open, so that any lease but our own is a dead one. */
+    /** True if no other process can have this store open, so that any other holder of a lease must be dead. */
     boolean exclusive();
 
-    /** The time that every user of this store agrees on. Leases and deadlines are measured in it. */
+    /** The clock that all replicas share. Leases and deadlines are measured against it. */
     InstantSource clock();
 
-    /** Returns if the store can take writes now. */
+    /** Throws {@link StoreException} unless the store can accept writes now. */
     void check();
 
-    /** Names the store for a person, without secrets. */
+    /** Describes the store for logs and messages, without secrets. */
     String description();
 
     @Override

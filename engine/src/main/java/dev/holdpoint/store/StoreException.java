@@ -1,15 +1,15 @@
 package dev.holdpoint.store;
 
-/** The store is down, silent, full or not ours to use. The message holds no secret. */
+/** The store is down, unresponsive, full or unusable by this process. The message contains no secret. */
 public sealed class StoreException extends RuntimeException {
-    /** Another process has the store to itself. */
+    /** Another process has locked the store. */
     public static final class InUse extends StoreException {
         public InUse(String message) {
             super(message);
         }
     }
 
-    /** The store could not be opened, for a reason that can pass with no change of settings. */
+    /** The store could not be opened, for a reason that may be temporary. */
     public static final class Unreachable extends StoreException {
         public Unreachable(String message, Throwable cause) {
             super(message, cause);

@@ -8,7 +8,7 @@ import java.util.concurrent.ConcurrentMap;
 import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 
-/** Who in this process is watching which thread. */
+/** The listeners in this process that are waiting for commits, by thread. */
 public final class Watchers {
     private final ConcurrentMap<String, List<LongConsumer>> listeners = new ConcurrentHashMap<>();
 

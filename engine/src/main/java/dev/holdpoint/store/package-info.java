@@ -1,4 +1,4 @@
-/** Internal. Versioned documents, grouped by thread. The store knows nothing of what they mean. */
+/** Stores versioned documents, grouped by thread, without knowing what they mean. Internal. */
 @NullMarked
 package dev.holdpoint.store;
 

@@ -6,8 +6,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A caller's answer.
  *
- * @param question the one that it is for; if null, exactly one must be open
- * @param comment for the question's record, and not for the graph
+ * @param question the question being answered; if null, exactly one must be open
+ * @param comment stored with the question, and not passed to the graph
  */
 public record Answer(
         @Nullable Id question, JsonNode value, @Nullable String comment) {

@@ -5,7 +5,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Who is asking, and in which request.
+ * The identity, role and trace of a request's caller.
  *
  * @param name for people to read in the record of an answer
  * @param visitor null unless they came in through {@code HOLDPOINT_PUBLIC_AGENTS}
@@ -20,14 +20,14 @@ public record Caller(
     public static final Caller ANONYMOUS =
             new Caller(Owner.ANONYMOUS, "anonymous", Role.USER, Trace.NONE, Credentials.NONE, null);
 
-    /** Each may do all that the one before it may. */
+    /** Each role has all the rights of the roles before it. */
     public enum Role {
         USER,
         APPROVER,
         ADMIN
     }
 
-    /** Someone who has not signed in, with where they call from and the agents that are open to them. */
+    /** A caller who has not signed in: their network address, and the agents that they may use. */
     public record Visitor(String address, Set<String> agents) {}
 
     public boolean mayUse(String agent) {
@@ -51,7 +51,7 @@ public record Caller(
         return role != Role.USER;
     }
 
-    /** Principals are compared, since a caller chooses their subdivisions. */
+    /** Nobody approves their own run. Compares principals only, because a caller can choose any {@code user}. */
     public boolean mayApproveFor(Owner other) {
         return isApprover() && !owner.principal().equals(other.principal());
     }

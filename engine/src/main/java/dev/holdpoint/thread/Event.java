@@ -25,7 +25,7 @@ public sealed interface Event {
     /** Text for the user. {@code opens} marks the start of a message. */
     record Token(String node, String text, boolean opens) implements Event {}
 
-    /** The message that was being written is void, and will be written again. */
+    /** The partly streamed message is discarded, and will be streamed again. */
     record Restarted(String node) implements Event {}
 
     /** The model asks the caller to run one of the caller's own functions. */
@@ -34,7 +34,7 @@ public sealed interface Event {
     /** One of the server's tools has been called. */
     record ToolRan(ToolRun run) implements Event {}
 
-    /** What the message that has just ended cites and shows. */
+    /** The sources and other attachments of the message that has just ended. */
     record Grounded(Grounds grounds) implements Event {}
 
     record NodeDone(NodeReport report, String next, List<CallReport> calls, long at) implements Event {}
@@ -42,7 +42,7 @@ public sealed interface Event {
     /**
      * The last event of a turn.
      *
-     * @param wording puts the open questions to a person in a chat
+     * @param wording the open questions as chat text
      */
     record Ended(Turn.Ending ending, Usage usage, List<QuestionRecord> questions, String wording) implements Event {
         public Ended inChat() {

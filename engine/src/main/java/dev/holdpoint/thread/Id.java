@@ -6,8 +6,8 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * Names a turn or a question: a UUID made of its thread's key and its number there, so that no look-up is needed to find
- * it. A run has the id of its first turn.
+ * Identifies a turn or a question: a UUID made of its thread's key and its number there, so that no look-up is needed
+ * to find it. A run has the id of its first turn.
  */
 public record Id(ThreadId thread, int number) {
     private static final Pattern SHAPE = Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");

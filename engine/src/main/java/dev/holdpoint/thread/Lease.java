@@ -5,10 +5,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * The right to write a running turn's progress.
  *
- * @param holder the replica, or null while the turn waits for one
- * @param epoch rises with each claim, and every write must name it
- * @param batches how many of the holder's writes are applied, so that one sent again counts once
- * @param takeovers from dead holders, in a row with no progress between them
+ * @param holder the replica, or null while the turn is unclaimed
+ * @param epoch a fencing token: it increases with each claim, and every write must carry it
+ * @param batches how many of the holder's batches are applied, so that a resent batch is applied only once
+ * @param takeovers consecutive takeovers from dead holders with no progress between them
  */
 public record Lease(@Nullable String holder, int epoch, long until, int batches, int takeovers) {
     public static Lease heldBy(String holder, long until) {

@@ -4,12 +4,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * News for the operator's webhook, kept with its thread until it is delivered.
+ * A notification for the operator's webhook, stored with its thread until it is delivered.
  *
- * @param id the same at every attempt
+ * @param id the same for every delivery attempt
  */
 public record Notice(String id, long at, News news, int attempts, long dueAt) {
-    /** Either a question as it then stood, or the end of a run. */
+    /** The notice's content: either a snapshot of a question, or the end of a run. */
     public record News(int run, String agent, @Nullable QuestionRecord question, Turn.@Nullable Ending ending) {
         public String type() {
             if (question != null) return question.isOpen() ? "question.opened" : "question.closed";

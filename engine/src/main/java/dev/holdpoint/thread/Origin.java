@@ -4,12 +4,12 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a thread began as.
+ * How a thread was created.
  *
- * @param agent the one that it was opened for, if any
- * @param firstTurn a random number that turns and questions count up from, so that ids from a deleted thread mean
- *     nothing in a new one of the same name
- * @param parent the thread that it branched from
+ * @param agent the agent that the thread was opened for, if any
+ * @param firstTurn a random number that turns and questions count up from, so that ids from a deleted thread do not
+ *     match anything in a new thread of the same name
+ * @param parent the thread that this thread branched from
  */
 public record Origin(
         Kind kind,
@@ -24,11 +24,11 @@ public record Origin(
     public enum Kind {
         /** Opened by a caller, as a session or a conversation. */
         OPENED,
-        /** Made to hold a run. */
+        /** Created implicitly to hold a run. */
         IMPLIED,
-        /** Made to hold a run whose caller wants nothing kept. It goes as soon as that run has ended. */
+        /** Created for a run whose caller wants nothing stored. Deleted soon after the run ends. */
         UNKEPT,
-        /** Made for a caller who holds the history. It goes like an unkept one, unless it has asked a question. */
+        /** Created for a caller who keeps the history itself. Deleted like UNKEPT, unless the run asked a question. */
         PASSING
     }
 

@@ -1,10 +1,10 @@
 package dev.holdpoint.thread;
 
 /**
- * Whose a thread is.
+ * The owner of a thread.
  *
- * @param principal who signed in, as {@code key:NAME}, {@code jwt:ID} or {@code foundry:ID}; or nothing
- * @param user a subdivision of that principal's space, or nothing
+ * @param principal who signed in, as {@code key:NAME}, {@code jwt:ID} or {@code foundry:ID}; empty if anonymous
+ * @param user an end user within that principal, chosen by the caller; may be empty
  */
 public record Owner(String principal, String user) {
     public static final Owner ANONYMOUS = new Owner("", "");

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * A question that was put to a person. It is open until it has a settlement.
  *
  * @param step the name that its answer is recorded under
- * @param reference names it in a chat's text, and cannot be guessed
+ * @param reference an unguessable token that identifies the question in chat text
  */
 public record QuestionRecord(
         int number,
@@ -45,13 +45,13 @@ public record QuestionRecord(
         }
     }
 
-    /** The agent's terms together with the server's, as they were when it was asked. */
+    /** The agent's terms combined with the server's policy, fixed when the question was asked. */
     public record Conditions(@Nullable Long deadline, boolean needsApprover) {}
 
-    /** Who answered or cancelled: a name for people, and the principal, which never changes. */
+    /** Who answered or cancelled: a display name, and the principal, which never changes. */
     public record Person(String name, String principal) {}
 
-    /** The answer is JSON null if there is none. A deadline is no person. */
+    /** How a question was closed. {@code answer} is JSON null if there is none; {@code by} is null for an expiry. */
     public record Settlement(
             Status status,
             long at,
@@ -80,7 +80,7 @@ public record QuestionRecord(
         return conditions.deadline() != null && conditions.deadline() <= now;
     }
 
-    /** What a person calls it when several are open: the end of its id. */
+    /** A short id that a person uses to choose among several open questions: the last eight digits of the id. */
     public String handle() {
         return HexFormat.of().toHexDigits(number);
     }

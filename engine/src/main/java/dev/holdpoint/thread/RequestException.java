@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
 
-/** A request that was not carried out. Each protocol shapes it as its own kind of error. */
+/** A request that was rejected or could not be served. Each protocol maps it to its own error format. */
 public final class RequestException extends RuntimeException {
     public enum Kind {
         /** A value is wrong. */
@@ -20,7 +20,7 @@ public final class RequestException extends RuntimeException {
         TOO_OFTEN,
         /** The run failed, on a route whose reply cannot show a failed run. */
         RUN_FAILED,
-        /** Try again. A change that met this may have been stored all the same. */
+        /** Temporary, so the caller should retry. A change that failed this way may still have been stored. */
         UNAVAILABLE
     }
 
@@ -29,7 +29,7 @@ public final class RequestException extends RuntimeException {
     private final String field;
     private final Duration retryAfter;
 
-    /** {@code field} is a dotted path into the request, or nothing. */
+    /** {@code field} is a dotted path into the request, or empty. */
     public RequestException(Kind kind, String code, String field, String message) {
         this(kind, code, field, message, Duration.ZERO);
     }
@@ -67,7 +67,7 @@ public final class RequestException extends RuntimeException {
         return unavailable("shutting_down", "This server is shutting down. The run goes on without it.");
     }
 
-    /** The same refusal, with the field as one protocol names it. */
+    /** The same error, with the field renamed to a protocol's own name for it. */
     public RequestException at(String protocolField) {
         return new RequestException(kind, code, protocolField, getMessage());
     }

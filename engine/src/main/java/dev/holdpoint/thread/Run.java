@@ -6,7 +6,7 @@ import dev.holdpoint.runtime.CallReport;
 import dev.holdpoint.runtime.Checkpoint;
 import java.util.List;
 
-/** One pass of a graph from input to its end, across pauses. Its status is that of its latest turn. */
+/** One execution of a graph from input to its end, across pauses. Its status is that of its latest turn. */
 public record Run(Start start, int lastTurn, ModelOptions callerOptions, Position position, int feedback) {
     public record Start(int number, String agent, long at, int firstMessage) {}
 

@@ -2,7 +2,7 @@ package dev.holdpoint.thread;
 
 import java.util.Locale;
 
-/** Where a run stands, which is how its latest turn ended. */
+/** The status of a run, which is the status of its latest turn. */
 public enum RunStatus {
     RUNNING,
     INTERRUPTED,

@@ -4,13 +4,13 @@ import dev.holdpoint.json.SinceFormat;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one document that every commit rewrites, so it stays small.
+ * The thread's root document. Every commit rewrites it, so it must stay small.
  *
- * @param format the newest that any of the thread's documents has needed; it never falls
- * @param turn the latest one; earlier turns have documents of their own
+ * @param format the newest format that any of the thread's documents has needed; it never decreases
+ * @param turn the latest turn; earlier turns have documents of their own
  * @param touchedAt when a caller or a run last changed the thread
- * @param noticesAt when the first of its undelivered notices is due
- * @param deleted true for a tombstone: all that is left of the thread is this head and its undelivered notices
+ * @param noticesAt when the first undelivered notice is due
+ * @param deleted true for a tombstone: only this header and the undelivered notices are left
  */
 public record ThreadHeader(
         int format,

@@ -5,7 +5,7 @@ import java.security.SecureRandom;
 import java.util.HexFormat;
 import java.util.Optional;
 
-/** 24 hex digits. Callers see them as a UUID whose last eight digits are zeros. */
+/** A thread's id: 24 hex digits, which callers see as a UUID whose last eight digits are zeros. */
 public record ThreadId(String key) {
     private static final SecureRandom RANDOM = new SecureRandom();
 

@@ -6,9 +6,9 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * From a caller's input to the next pause or the end. It has a lease until it has an ending.
+ * The part of a run from a caller's input to the next pause or the end. It has a lease until it ends.
  *
- * @param run the number of its run's first turn
+ * @param run the number of the run's first turn
  */
 public record Turn(
         int number,
@@ -24,15 +24,15 @@ public record Turn(
     /**
      * Who began the turn.
      *
-     * @param principal nothing for an anonymous caller or a deadline
-     * @param unseen it was not the thread's owner, who has yet to be told of it
+     * @param principal empty for an anonymous caller or a deadline
+     * @param unseen true if someone other than the thread's owner began the turn, so the owner has not seen it yet
      */
     public record Source(String principal, boolean unseen, Trace trace) {}
 
     /**
-     * How far the turn's events go. They are numbered from 1 through the whole run, and stored a page to a commit.
+     * The extent of the turn's events. Events are numbered from 1 across the run, and stored one page per commit.
      *
-     * @param streaming the node whose reply is half written, if any
+     * @param streaming the node that is in the middle of streaming a reply, if any
      */
     public record Log(
             int firstEvent,
@@ -43,9 +43,10 @@ public record Turn(
     /**
      * How the turn ended.
      *
-     * @param messages the thread's count of them at that time
-     * @param questions those that were left open
-     * @param told the turn only told the owner how the run stands, so it succeeded whatever the run did */
+     * @param messages the thread's message count at that time
+     * @param questions the numbers of the questions that were left open
+     * @param told true if the turn only reported the run's status to its owner, and so succeeded even if the run failed
+     */
     public record Ending(
             RunStatus status,
             long at,
@@ -53,7 +54,7 @@ public record Turn(
             List<Integer> questions,
             @Nullable Failure failure,
             boolean told) {
-        /** As a chat shows it. */
+        /** The ending as a chat shows it: a turn that only reported a finished run counts as complete. */
         public Ending inChat() {
             return told && status.hasEnded()
                     ? new Ending(RunStatus.COMPLETE, at, messages, questions, null, true)

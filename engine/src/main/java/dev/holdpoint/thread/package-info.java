@@ -1,4 +1,4 @@
-/** Internal. What is stored for a thread, and the ids that name it. A change to these records changes the stored format. */
+/** Defines the records and ids of a thread. Changing a stored record changes the stored format. Internal. */
 @NullMarked
 package dev.holdpoint.thread;
 

@@ -5,11 +5,11 @@ import dev.holdpoint.thread.RequestException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** How many turns one replica runs at once, and how many more may wait for their go. */
+/** Limits how many turns one replica runs at once, and how many more may queue. */
 public final class Capacity {
     private final int limit;
     private final Semaphore running;
-    private final AtomicInteger places = new AtomicInteger();
+    private final AtomicInteger occupied = new AtomicInteger();
 
     public Capacity(int running, int queued) {
         this.limit = running + queued;
@@ -17,12 +17,12 @@ public final class Capacity {
     }
 
     boolean isFull() {
-        return places.get() >= limit;
+        return occupied.get() >= limit;
     }
 
-    /** A turn that is accepted has two places for a moment, which errs towards refusing. */
+    /** Reserves a slot during admission. An accepted turn briefly holds two, which errs towards rejecting. */
     Permit reserve() {
-        if (places.incrementAndGet() <= limit) return _ -> leave();
+        if (occupied.incrementAndGet() <= limit) return _ -> leave();
         leave();
         throw RequestException.unavailable(
                 "overloaded",
@@ -30,14 +30,14 @@ public final class Capacity {
     }
 
     void join() {
-        places.incrementAndGet();
+        occupied.incrementAndGet();
     }
 
     void leave() {
-        places.decrementAndGet();
+        occupied.decrementAndGet();
     }
 
-    /** Runs the work once those ahead of it have made room, unless the wait is interrupted. */
+    /** Runs the work when a slot is free, in arrival order. Does nothing if the wait is interrupted. */
     void runWhenFree(Runnable work) {
         try {
             running.acquire();

@@ -16,7 +16,7 @@ public final class EngineLoop {
     private static final Logger LOG = LoggerFactory.getLogger(EngineLoop.class);
     private static final Duration TICK = Duration.ofMillis(20);
     private static final Duration POLL = Duration.ofMillis(400);
-    /** After an outage every lease has run out. Their holders get this long to renew before anyone takes over. */
+    /** An outage expires every lease. Their holders get this long to renew before this replica takes any over. */
     private static final Duration AFTER_OUTAGE = Duration.ofSeconds(1);
 
     private final Engine engine;
@@ -30,7 +30,7 @@ public final class EngineLoop {
         this.engine = engine;
         this.repository = repository;
         engine.recover();
-        // The ticks have a platform thread, so that a crowd of runnable requests cannot delay a lease's renewal.
+        // Ticks run on a platform thread, so that many runnable virtual threads cannot delay lease renewals.
         this.loops = List.of(
                 Thread.ofPlatform().daemon().name("engine-tick").start(() -> repeat(this::tick)),
                 Thread.ofVirtual().name("engine-poll").start(() -> repeat(this::poll)));
@@ -58,24 +58,24 @@ public final class EngineLoop {
         }
     }
 
-    private static void repeat(Supplier<Duration> beat) {
+    private static void repeat(Supplier<Duration> step) {
         try {
-            while (true) Thread.sleep(survive(beat));
+            while (true) Thread.sleep(runLoggingFailure(step));
         } catch (InterruptedException stopped) {
-            // The engine has drained.
+            // drain() interrupts this thread to stop it.
         }
     }
 
-    private static Duration survive(Supplier<Duration> beat) {
+    private static Duration runLoggingFailure(Supplier<Duration> step) {
         try {
-            return beat.get();
+            return step.get();
         } catch (RuntimeException e) {
             LOG.error("The engine missed a beat", e);
             return POLL;
         }
     }
 
-    /** Lets running turns finish for up to this long, and hands the rest back. It never cancels one. */
+    /** Lets running turns finish within the grace period, then releases the rest to other replicas. Cancels none. */
     public void drain(Duration grace) throws InterruptedException {
         engine.beginDrain();
         long deadline = System.nanoTime() + grace.toNanos();

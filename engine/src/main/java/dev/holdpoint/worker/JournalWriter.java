@@ -11,8 +11,8 @@ import java.util.concurrent.locks.Lock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Collects one worker's facts, and stores them in numbered batches under its claim. A batch whose fate is unknown is sent
- * again under the same number before any later one.
+ * Buffers one worker's journal entries, and commits them in numbered batches under its claim. A batch whose outcome is
+ * unknown is resent under the same number before any later batch.
  */
 final class JournalWriter {
     private final ThreadRepository repository;
@@ -49,7 +49,7 @@ final class JournalWriter {
         pending.add(entry);
     }
 
-    /** No batch is cut while this runs. */
+    /** Keeps all the entries that {@code adding} adds in the same batch. */
     synchronized void together(Runnable adding) {
         adding.run();
     }
@@ -67,9 +67,9 @@ final class JournalWriter {
     }
 
     /**
-     * Stores every fact so far. Returns false if the claim is lost.
+     * Commits all buffered entries. Returns false if the claim is lost.
      *
-     * @throws Refusal if the store cannot be reached; nothing is dropped then
+     * @throws dev.holdpoint.thread.RequestException if the store cannot be reached; the entries are kept for a retry
      */
     boolean send(WorkerTransitions.NextAction then, boolean replicated) {
         sending.lock();
@@ -80,11 +80,12 @@ final class JournalWriter {
                 if (!(earlier.next() instanceof WorkerTransitions.NextAction.Continue)) return true;
             }
             List<JournalEntry> entries = drain();
-            boolean owed = !entries.isEmpty()
+            boolean needsCommit = !entries.isEmpty()
                     || !(then instanceof WorkerTransitions.NextAction.Continue)
                     || replicated
                     || needsRenewal(repository.now());
-            return !owed || store(new WorkerTransitions.Batch(++numbered, agentVersion, entries, then), replicated);
+            return !needsCommit
+                    || store(new WorkerTransitions.Batch(++numbered, agentVersion, entries, then), replicated);
         } finally {
             sending.unlock();
         }
@@ -104,7 +105,7 @@ final class JournalWriter {
         return changed.result();
     }
 
-    /** Runs of tokens become one fact. */
+    /** Takes the buffered entries, merging a node's consecutive tokens into one entry. */
     private synchronized List<JournalEntry> drain() {
         var entries = new ArrayList<JournalEntry>();
         for (int i = 0; i < pending.size(); i++) {

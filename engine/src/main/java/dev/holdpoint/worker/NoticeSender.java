@@ -4,12 +4,12 @@ import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.ThreadId;
 
-/** Takes notices to the operator's webhook. */
+/** Sends notices to the operator's webhook. */
 @FunctionalInterface
 public interface NoticeSender {
-    /** With no webhook, notices that are left from a time when there was one are dropped. */
+    /** Used when no webhook is configured. Drops any notices left from when one was. */
     NoticeSender NONE = (_, _, _) -> true;
 
-    /** One attempt. Returns whether the notice was taken. */
+    /** Makes one delivery attempt, and returns whether the webhook accepted the notice. */
     boolean deliver(ThreadId thread, Owner owner, Notice notice) throws InterruptedException;
 }

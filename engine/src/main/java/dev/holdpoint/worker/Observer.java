@@ -8,11 +8,11 @@ import dev.holdpoint.runtime.Outcome;
 import dev.holdpoint.runtime.Spans;
 import java.util.List;
 
-/** Hears what the engine does, for metrics and traces. */
+/** Receives engine events, for metrics and traces. */
 public interface Observer {
     Observer NONE = new Observer() {};
 
-    /** One worker's pass through its graph. */
+    /** Observes one worker's execution of a turn. */
     interface TurnObserver extends Spans {
         TurnObserver NONE = new TurnObserver() {};
 
@@ -20,14 +20,14 @@ public interface Observer {
             return model;
         }
 
-        /** The first token of a streamed reply is on its way. */
+        /** Called when the first token of a streamed reply arrives. */
         default void firstToken() {}
 
-        /** {@code said} is what the agent has said in this pass. */
+        /** {@code said} holds the messages that the agent produced in this execution. */
         default void end(Outcome outcome, List<Message> said) {}
     }
 
-    /** {@code thread} has the latest turn's run and conversation at hand. */
+    /** {@code thread} has the latest turn's run and messages already loaded. */
     default TurnObserver begin(ThreadView thread, Agent agent) {
         return TurnObserver.NONE;
     }

@@ -19,7 +19,7 @@ import org.slf4j.LoggerFactory;
 final class Outbox {
     private static final Logger LOG = LoggerFactory.getLogger(Outbox.class);
     private static final int MAX_CONCURRENT = 256;
-    private static final Duration WHEN_BUSY = Duration.ofSeconds(2);
+    private static final Duration BUSY_RETRY_DELAY = Duration.ofSeconds(2);
 
     private final ThreadRepository repository;
     private final NoticeSender sender;
@@ -33,9 +33,9 @@ final class Outbox {
     /** Returns when none of the thread's notices is due. */
     void deliver(ThreadId id) throws InterruptedException {
         if (!slots.tryAcquire()) {
-            // Left due, a backlog of these would hide the leases that have run out.
+            // Postpone the notices. A poll returns a limited batch, so a backlog would delay lease takeovers.
             var _ = repository.change(id, List.of(Doc.OUTBOX), thread -> {
-                OutboxTransitions.postpone(thread, WHEN_BUSY);
+                OutboxTransitions.postpone(thread, BUSY_RETRY_DELAY);
                 return true;
             });
             return;

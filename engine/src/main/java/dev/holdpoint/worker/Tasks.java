@@ -4,15 +4,15 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 
-/** Where the engine's work runs. */
+/** Runs the engine's background tasks. A test can substitute a deterministic scheduler. */
 public interface Tasks {
-    /** Starts the task, and returns the way to interrupt it. */
+    /** Starts the task, and returns an action that interrupts it. */
     Runnable start(Runnable task);
 
-    /** Waits a moment before another try at a store that is down. Returns false if the task was interrupted. */
+    /** Waits briefly before retrying a store that is down. Returns false if the task was interrupted. */
     boolean backOff();
 
-    /** For a lock that is held while a task waits on the store. */
+    /** Creates a lock that may be held while a task waits for the store. */
     default Lock newLock() {
         return new ReentrantLock();
     }

@@ -1,4 +1,4 @@
-/** Internal. Runs turns: workers, their leases, and the poll for threads that are due. */
+/** Runs turns: workers, their leases, and the poll for threads that are due. Internal. */
 @NullMarked
 package dev.holdpoint.worker;
 

@@ -6,7 +6,7 @@ import java.util.Optional;
 import java.util.Set;
 import javax.net.ssl.TrustManagerFactory;
 
-/** The Redis that a URL names, and the way to sign in to it. */
+/** A parsed Redis URL, with the credentials and TLS trust to connect with. */
 record Address(RedisURI uri, Optional<EntraCredentials> entra, Optional<TrustManagerFactory> trust)
         implements AutoCloseable {
     private static final Set<String> LOOPBACK = Set.of("127.0.0.1", "localhost");
@@ -32,7 +32,7 @@ record Address(RedisURI uri, Optional<EntraCredentials> entra, Optional<TrustMan
         }
     }
 
-    /** It holds no secret. */
+    /** Omits the credentials, so it is safe to log. */
     @Override
     public String toString() {
         return uri.getHost() == null ? "through Sentinel" : uri.getHost() + ":" + uri.getPort();

@@ -7,7 +7,7 @@ import java.util.Arrays;
 import java.util.regex.Pattern;
 import javax.net.ssl.SSLException;
 
-/** Tells a Redis that will never accept our settings from one that is not up yet. */
+/** Distinguishes permanent connection failures, such as a wrong password, from a Redis that is not up yet. */
 final class ConnectFailures {
     /** The error replies of a Redis that is starting, failing over, busy or full. */
     private static final Pattern TRANSIENT_REPLY = Pattern.compile(
@@ -15,7 +15,7 @@ final class ConnectFailures {
 
     private ConnectFailures() {}
 
-    /** A cluster's client reports each node's failure as a suppressed exception. */
+    /** Also checks suppressed exceptions, which is how the cluster client reports each node's failure. */
     static boolean isPermanent(Throwable failure) {
         String message = String.valueOf(failure.getMessage());
         return switch (failure) {

@@ -19,12 +19,12 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Signs in as Azure's Redis asks: the identity's object id and a token, sent again on open connections when it changes. */
+/** Authenticates to Azure's Redis with an object id and an Entra token, and re-authenticates on each new token. */
 final class EntraCredentials implements CredentialsProvider, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(EntraCredentials.class);
 
-    /** Azure wants the new token three minutes before the old one ends, and ours changes five minutes before. */
-    private static final Duration BETWEEN_LOOKS = Duration.ofSeconds(20);
+    /** Azure needs the new token three minutes before the old one expires; our supplier renews it five before. */
+    private static final Duration RENEWAL_CHECK_INTERVAL = Duration.ofSeconds(20);
 
     private final Supplier<String> tokens;
     private final Set<Consumer<RedisCredentials>> connections = ConcurrentHashMap.newKeySet();
@@ -78,9 +78,9 @@ final class EntraCredentials implements CredentialsProvider, AutoCloseable {
     private void renewUntilClosed() {
         try {
             while (true) {
-                // The jitter keeps replicas from signing in together.
-                Thread.sleep(
-                        BETWEEN_LOOKS.plusMillis(ThreadLocalRandom.current().nextLong(BETWEEN_LOOKS.toMillis())));
+                // The jitter keeps replicas from re-authenticating at the same time.
+                Thread.sleep(RENEWAL_CHECK_INTERVAL.plusMillis(
+                        ThreadLocalRandom.current().nextLong(RENEWAL_CHECK_INTERVAL.toMillis())));
                 try {
                     renew();
                 } catch (RuntimeException e) {
@@ -88,7 +88,7 @@ final class EntraCredentials implements CredentialsProvider, AutoCloseable {
                 }
             }
         } catch (InterruptedException closing) {
-            // Nothing is left to do.
+            // close() interrupts this thread to stop it.
         }
     }
 

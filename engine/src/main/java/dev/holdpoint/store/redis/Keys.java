@@ -6,8 +6,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Every key's name. A thread, its due time and its index entries share a partition's hash tag, so that a commit stays in
- * one cluster slot. The partitions and their tags are part of the stored format.
+ * Builds the Redis key names. A thread, its due time and its index entries share a partition's hash tag, so that a
+ * commit stays in one cluster slot. The partitions and their tags are part of the stored format.
  */
 final class Keys {
     static final String FORMAT = "holdpoint:format";
@@ -19,7 +19,7 @@ final class Keys {
 
     private Keys() {}
 
-    /** The first tag whose slot lies in the partition's sixteenth of all slots, so that shards get even shares. */
+    /** Picks the first hash tag whose slot is in this partition's sixteenth of the slots, to load shards evenly. */
     private static String prefix(int partition) {
         int width = SlotHash.SLOT_COUNT / PARTITIONS;
         return IntStream.iterate(0, n -> n + 1)

@@ -16,7 +16,7 @@ import java.util.concurrent.ConcurrentHashMap;
  */
 final class NodeNames extends SocketAddressResolver {
     private final String host;
-    /** By announced address. Kept so that a reconnection does not block an event loop on DNS. */
+    /** Resolved nodes by announced address, cached so that a reconnection does not block an event loop on DNS. */
     private final Map<String, InetAddress> named = new ConcurrentHashMap<>();
 
     NodeNames(String host) {
@@ -34,7 +34,7 @@ final class NodeNames extends SocketAddressResolver {
             named.put(node.getHost(), address);
             return new InetSocketAddress(address, node.getPort());
         } catch (IllegalArgumentException | UnknownHostException e) {
-            // The node has a name already, or the URL's host has no address just now.
+            // The node announced a host name rather than an IP address, or the URL's host does not resolve now.
             return super.resolve(node);
         }
     }

@@ -13,7 +13,7 @@ import java.util.function.Supplier;
 /** Redis's time, kept as an offset from ours, so that replicas whose clocks differ still agree on when a lease ends. */
 final class RedisClock implements InstantSource {
     private static final long STALE_NANOS = Duration.ofSeconds(10).toNanos();
-    private static final long SLOWEST_USEFUL_REPLY_MILLIS = 250;
+    private static final long MAX_ROUND_TRIP_MILLIS = 250;
 
     private final Supplier<CompletionStage<List<byte[]>>> timeCommand;
     private volatile long offsetMillis;
@@ -37,13 +37,13 @@ final class RedisClock implements InstantSource {
         return System.nanoTime() - askedAt > STALE_NANOS ? synchronize() : CompletableFuture.completedStage(false);
     }
 
-    /** Gives whether the offset was renewed. A refused or slow reply leaves it as it was. */
+    /** Completes with whether the offset was updated. A failed or slow reply leaves it unchanged. */
     CompletionStage<Boolean> synchronize() {
         askedAt = System.nanoTime();
         long sent = System.currentTimeMillis();
         return timeCommand.get().handle((time, failure) -> {
             long received = System.currentTimeMillis();
-            if (failure != null || received - sent > SLOWEST_USEFUL_REPLY_MILLIS) return false;
+            if (failure != null || received - sent > MAX_ROUND_TRIP_MILLIS) return false;
             long theirs = number(time.get(0)) * 1_000 + number(time.get(1)) / 1_000;
             offsetMillis = theirs - (sent + received) / 2;
             return true;

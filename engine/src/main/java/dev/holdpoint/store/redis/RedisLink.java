@@ -31,12 +31,12 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
-/** Connections to one Redis or to a cluster, behind one face. They reconnect by themselves. */
+/** Opens connections to a standalone Redis or a cluster through one interface. They reconnect automatically. */
 final class RedisLink implements AutoCloseable {
-    /** Short enough that a request which meets a silent Redis is refused within three seconds. */
+    /** Short enough that a request fails within three seconds when Redis does not respond. */
     static final Duration TIMEOUT = Duration.ofSeconds(2);
 
-    /** To connect and shake hands, which is slow for a cold JVM doing TLS. No request waits for it past its own limit. */
+    /** Covers connecting and the handshake, which is slow with TLS on a cold JVM. Requests time out separately. */
     static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(8);
 
     private static final RedisCodec<String, byte[]> CODEC = RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE);
@@ -45,7 +45,7 @@ final class RedisLink implements AutoCloseable {
     private final Sockets sockets;
     private final AbstractRedisClient client;
 
-    /** One connection to each node. {@code nodeOf} gives that of a key's node, for commands that have no key. */
+    /** One connection per node. {@code nodeOf} routes a command without a key to the node that owns a given key. */
     record Channel(
             RedisClusterAsyncCommands<String, byte[]> commands,
             Function<String, CompletionStage<RedisClusterAsyncCommands<String, byte[]>>> nodeOf) {}
@@ -105,7 +105,7 @@ final class RedisLink implements AutoCloseable {
                 .build();
     }
 
-    /** HELLO is open to every user, which INFO is not. */
+    /** Uses HELLO because every Redis user may run it, unlike INFO. */
     private static boolean isCluster(RedisClient client) {
         try (var connection = client.connect()) {
             List<Object> hello = connection.sync().dispatch(CommandType.HELLO, new ArrayOutput<>(StringCodec.UTF8));
@@ -127,7 +127,7 @@ final class RedisLink implements AutoCloseable {
             return new Channel(connection.async(), key -> {
                 var node = connection.getPartitions().getMasterBySlot(SlotHash.getSlot(key));
                 if (node == null) throw new StoreException("No node of the Redis cluster serves one of our slots.");
-                // By host and port, which is the connection that the key's own commands take.
+                // Look up by host and port, to get the same connection that the key's own commands use.
                 return connection
                         .getConnectionAsync(
                                 node.getUri().getHost(), node.getUri().getPort())

@@ -7,10 +7,10 @@ import javax.net.ssl.TrustManagerFactory;
 /**
  * How to reach Redis.
  *
- * @param url may hold a password
- * @param waitReplicas how many copies must have a commit that asks to be replicated
- * @param entraToken gives a token that is good for some minutes yet, in place of the URL's credentials
- * @param trust in place of the JVM's trust store
+ * @param url may contain a password
+ * @param waitReplicas how many Redis replicas must acknowledge a commit that is marked as replicated
+ * @param entraToken supplies a token that is valid for several more minutes; replaces the URL's credentials
+ * @param trust replaces the JVM's trust store
  */
 public record RedisOptions(
         String url, int waitReplicas, Optional<Supplier<String>> entraToken, Optional<TrustManagerFactory> trust) {

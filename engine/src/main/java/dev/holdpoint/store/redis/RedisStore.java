@@ -42,7 +42,7 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A thread is one hash, changed by a script that checks its version. */
+/** The Redis store. Each thread is one hash, changed by a Lua script that checks the thread's version. */
 public final class RedisStore implements Store {
     private static final Logger LOG = LoggerFactory.getLogger(RedisStore.class);
     private static final HexFormat HEX = HexFormat.of();
@@ -52,7 +52,7 @@ public final class RedisStore implements Store {
     private final Address address;
     private final RedisLink.Channel channel;
     private final RedisClusterAsyncCommands<String, byte[]> redis;
-    /** WAIT holds up its whole connection, so commits that wait have one of their own. */
+    /** WAIT blocks its whole connection, so commits that wait for replicas use a separate connection. */
     private final RedisLink.Channel waiting;
 
     private final int waitReplicas;
@@ -60,7 +60,7 @@ public final class RedisStore implements Store {
     private final Subscriptions subscriptions;
     private final RedisClock clock;
 
-    private RedisStore(RedisLink link, Address address, int waitReplicas, boolean claims) {
+    private RedisStore(RedisLink link, Address address, int waitReplicas, boolean writesFormat) {
         this.link = link;
         this.address = address;
         this.waitReplicas = waitReplicas;
@@ -68,7 +68,7 @@ public final class RedisStore implements Store {
         this.redis = channel.commands();
         this.waiting = waitReplicas == 0 ? channel : link.connect();
         boolean hasFormat = hasReadableFormat();
-        if (claims && !hasFormat) check();
+        if (writesFormat && !hasFormat) check();
         warnOfEviction();
         this.clock = new RedisClock(() -> channel.nodeOf().apply(Keys.FORMAT).thenCompose(node -> node.time()));
         await(clock.synchronize());
@@ -88,11 +88,11 @@ public final class RedisStore implements Store {
         return open(address, waitReplicas, true);
     }
 
-    private static RedisStore open(Address address, int waitReplicas, boolean claims) {
+    private static RedisStore open(Address address, int waitReplicas, boolean writesFormat) {
         try {
             RedisLink link = RedisLink.open(address);
             try {
-                return new RedisStore(link, address, waitReplicas, claims);
+                return new RedisStore(link, address, waitReplicas, writesFormat);
             } catch (RuntimeException e) {
                 link.close();
                 throw e;
@@ -116,7 +116,7 @@ public final class RedisStore implements Store {
         return true;
     }
 
-    /** Our keys have no expiry, so the volatile policies leave them alone. */
+    /** Only the allkeys policies are a risk: our keys have no TTL, so the volatile policies never evict them. */
     private void warnOfEviction() {
         try {
             await(redis.info("memory"))
@@ -206,7 +206,7 @@ public final class RedisStore implements Store {
                         : CompletableFuture.failedStage(failure)));
     }
 
-    /** A shard that is down must not stop the work of the others, so this fails only if all are. */
+    /** Fails only if every shard is down, so that one failed shard does not stop work on the others. */
     @Override
     public List<String> due(long now, int limit) {
         var _ = clock.synchronizeIfStale();
@@ -274,7 +274,7 @@ public final class RedisStore implements Store {
         return clock;
     }
 
-    /** A write that changes nothing, which a Redis that is read-only, loading or full refuses all the same. */
+    /** Sends a no-op write, which Redis still rejects when it is read-only, loading or full. */
     @Override
     public void check() {
         await(redis.set(Keys.FORMAT, bytes(Format.STORE), SetArgs.Builder.nx()));
@@ -287,7 +287,7 @@ public final class RedisStore implements Store {
 
     private <T> T await(CompletionStage<T> reply) {
         try {
-            // The client's own time-out comes first. This one covers a command that is sent in two steps.
+            // The client's own time-out normally fires first. This one bounds a command sent in two steps.
             return reply.toCompletableFuture().get(RedisLink.TIMEOUT.toMillis() + 500, TimeUnit.MILLISECONDS);
         } catch (ExecutionException e) {
             if (rootOf(e) instanceof RedisReadOnlyException) link.redial();

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.lettuce.core.codec.Base16;
 
-/** The Lua scripts. Each is safe to send twice, which a client does after it reconnects. */
+/** The Lua scripts. Each is idempotent, because the client resends commands after it reconnects. */
 record Script(String source, String sha) {
     /** Holds the latest versions, newest first, as 16 hex digits each. No document's name starts with '~'. */
     static final String VERSIONS_FIELD = "~v";

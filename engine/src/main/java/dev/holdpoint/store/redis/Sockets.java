@@ -14,8 +14,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Closes connections that a failover has made useless, so that the client dials again. The system would wait a quarter of
- * an hour on a peer that vanished, and for ever on one that has become a replica.
+ * Closes connections that a failover has made useless, so that the client reconnects. TCP would wait about 15 minutes
+ * on a peer that vanished, and for ever on a peer that has become a replica.
  */
 final class Sockets implements NettyCustomizer {
     private static final int SILENT_SECONDS = 3;
@@ -35,19 +35,19 @@ final class Sockets implements NettyCustomizer {
         channel.pipeline()
                 .addFirst(new FlushConsolidationHandler(
                         FlushConsolidationHandler.DEFAULT_EXPLICIT_FLUSH_AFTER_FLUSHES, true));
-        var watch = new SilenceWatch(handshake.toSeconds());
-        // Behind TLS, whose handshake ends with a write that gets no reply.
+        var watch = new IdleWatchdog(handshake.toSeconds());
+        // Placed after the TLS handler, because the TLS handshake ends with a write that gets no reply.
         channel.pipeline()
                 .addBefore(channel.pipeline().context(CommandEncoder.class).name(), "silence", watch);
-        var looks = channel.eventLoop().scheduleWithFixedDelay(() -> watch.look(channel), 1, 1, TimeUnit.SECONDS);
+        var checks = channel.eventLoop().scheduleWithFixedDelay(() -> watch.check(channel), 1, 1, TimeUnit.SECONDS);
         open.add(channel);
         var _ = channel.closeFuture().addListener(_ -> {
-            looks.cancel(false);
+            checks.cancel(false);
             open.remove(channel);
         });
     }
 
-    /** At most once a second, however many commands meet the same fault. */
+    /** Closes every connection to force a reconnect, at most once a second however many commands fail. */
     void redial() {
         long last = redialledAt.get();
         long now = System.nanoTime();
@@ -57,14 +57,14 @@ final class Sockets implements NettyCustomizer {
         }
     }
 
-    /** It counts looks and not time, so that a pause of our own process is not held against Redis. */
-    private static final class SilenceWatch extends ChannelDuplexHandler {
+    /** Closes an unresponsive connection. Counts checks, not time, so that a JVM pause is not blamed on Redis. */
+    private static final class IdleWatchdog extends ChannelDuplexHandler {
         private boolean waiting;
-        private int silentLooks;
-        private long maxSilentLooks;
+        private int silentChecks;
+        private long maxSilentChecks;
 
-        SilenceWatch(long looksBeforeFirstReply) {
-            this.maxSilentLooks = looksBeforeFirstReply;
+        IdleWatchdog(long checksBeforeFirstReply) {
+            this.maxSilentChecks = checksBeforeFirstReply;
         }
 
         @Override
@@ -76,13 +76,13 @@ final class Sockets implements NettyCustomizer {
         @Override
         public void channelRead(ChannelHandlerContext context, Object bytes) {
             waiting = false;
-            silentLooks = 0;
-            maxSilentLooks = SILENT_SECONDS;
+            silentChecks = 0;
+            maxSilentChecks = SILENT_SECONDS;
             context.fireChannelRead(bytes);
         }
 
-        void look(Channel channel) {
-            if (waiting && ++silentLooks > maxSilentLooks) {
+        void check(Channel channel) {
+            if (waiting && ++silentChecks > maxSilentChecks) {
                 var _ = channel.close();
             }
         }

@@ -12,8 +12,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * Wakes this replica's watchers when another replica commits. A thread's channel is joined only once it has been watched
- * for two sweeps in a row, so that short turns, whose commits are all local, cost Redis nothing here.
+ * Wakes this replica's watchers when another replica commits. A thread's channel is subscribed to only after it has
+ * been watched for two sweeps in a row, so that short turns, whose commits are all local, cost Redis nothing here.
  */
 final class Subscriptions implements AutoCloseable {
     private static final Duration SWEEP = Duration.ofMillis(50);
@@ -33,7 +33,7 @@ final class Subscriptions implements AutoCloseable {
                 if (!from.equals(sender)) wake(channel);
             }
 
-            // Also after a reconnection. Either way, commits may have been missed.
+            // Also called after a reconnection. In both cases commits may have been missed.
             @Override
             public void subscribed(String channel, long count) {
                 wake(channel);
@@ -42,7 +42,7 @@ final class Subscriptions implements AutoCloseable {
         this.sweeper = Thread.ofVirtual().name("redis-subscriptions").start(this::sweepUntilClosed);
     }
 
-    /** What this replica publishes with its commits, so that it can tell its own from others'. */
+    /** The id that this replica publishes with each commit, so that it can ignore its own messages. */
     String notice() {
         return sender;
     }
@@ -66,7 +66,7 @@ final class Subscriptions implements AutoCloseable {
                 Thread.sleep(SWEEP);
             }
         } catch (InterruptedException closing) {
-            // Nothing is left to do.
+            // close() interrupts this thread to stop it.
         }
     }
 

@@ -1,4 +1,4 @@
-/** Internal. The shared store: plain Redis or Valkey, alone or as a cluster. */
+/** Implements the shared store on plain Redis or Valkey, standalone or clustered. Internal. */
 @NullMarked
 package dev.holdpoint.store.redis;
 

@@ -9,7 +9,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 
-/** The folder of the embedded store, held by this process alone. The system drops the lock when the process ends. */
+/** The embedded store's folder, locked by this process. The OS releases the lock when the process ends. */
 final class DataFolder implements AutoCloseable {
     private final Path path;
     private final FileChannel lock;

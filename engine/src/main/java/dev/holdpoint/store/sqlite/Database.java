@@ -13,7 +13,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteConfig;
 
-/** One connection and its prepared statements, for one thread at a time. */
+/** One SQLite connection and its prepared statements. Not thread-safe. */
 final class Database implements AutoCloseable {
     private static final int BUSY_MILLIS = 2_000;
 
@@ -49,7 +49,7 @@ final class Database implements AutoCloseable {
             while (rows.next()) all.add(reader.read(rows));
             return all;
         } catch (SQLException e) {
-            throw forgetting(sql, e);
+            throw evictStatement(sql, e);
         }
     }
 
@@ -57,7 +57,7 @@ final class Database implements AutoCloseable {
         try {
             bound(sql, values).executeUpdate();
         } catch (SQLException e) {
-            throw forgetting(sql, e);
+            throw evictStatement(sql, e);
         }
     }
 
@@ -77,8 +77,8 @@ final class Database implements AutoCloseable {
         return statement;
     }
 
-    /** The driver finalizes a statement that meets a full disk or an I/O error, so it must be prepared afresh. */
-    private SQLException forgetting(String sql, SQLException failure) {
+    /** Evicts a failed statement from the cache, because the driver finalizes it on a full disk or an I/O error. */
+    private SQLException evictStatement(String sql, SQLException failure) {
         try (PreparedStatement _ = statements.remove(sql)) {
             return failure;
         } catch (SQLException again) {

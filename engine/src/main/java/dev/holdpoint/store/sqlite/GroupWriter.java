@@ -12,14 +12,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.LinkedBlockingQueue;
 
-/** The one thread that writes. All that queued up during a sync shares the next transaction, and so the next sync. */
+/** The single writer thread. Writes that queue up during an fsync share the next transaction and its fsync. */
 final class GroupWriter implements AutoCloseable {
     private static final int MAX_GROUP_SIZE = 512;
 
-    /** After a group this large, the next waits a moment for company. One caller alone never makes such a group. */
-    private static final int CROWD = 3;
+    /** After a group this large, the writer waits briefly for more writes. A single caller never causes the wait. */
+    private static final int BUSY_GROUP_SIZE = 3;
 
-    private static final Duration GATHERING = Duration.ofMillis(2);
+    private static final Duration GROUP_DELAY = Duration.ofMillis(2);
 
     private final Database db;
     private final BlockingQueue<Job> queue = new LinkedBlockingQueue<>();
@@ -35,7 +35,7 @@ final class GroupWriter implements AutoCloseable {
 
     GroupWriter(Database db) {
         this.db = db;
-        // A platform thread, since a sync would hold one of the few threads that carry the virtual ones.
+        // A platform thread, because an fsync on a virtual thread would block one of the few carrier threads.
         this.thread = Thread.ofPlatform().name("sqlite-writer").daemon().start(this::writeUntilClosed);
     }
 
@@ -61,13 +61,13 @@ final class GroupWriter implements AutoCloseable {
 
     private void writeUntilClosed() {
         var group = new ArrayList<Job>();
-        boolean crowded = false;
+        boolean busy = false;
         try {
             while (true) {
                 group.add(queue.take());
-                if (crowded) Thread.sleep(GATHERING);
+                if (busy) Thread.sleep(GROUP_DELAY);
                 queue.drainTo(group, MAX_GROUP_SIZE);
-                crowded = group.size() >= CROWD;
+                busy = group.size() >= BUSY_GROUP_SIZE;
                 write(group);
                 group.clear();
             }

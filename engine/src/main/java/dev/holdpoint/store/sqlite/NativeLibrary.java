@@ -8,7 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.sqlite.SQLiteJDBCLoader;
 
-/** Loads SQLite itself. The driver unpacks it to a temporary file, which each killed process would leave behind. */
+/** Loads SQLite's native library and deletes its temporary file, which a killed process would leave behind. */
 final class NativeLibrary {
     private static final String FOLDER_PROPERTY = "org.sqlite.tmpdir";
 

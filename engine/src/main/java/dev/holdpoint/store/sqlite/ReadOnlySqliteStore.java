@@ -87,7 +87,7 @@ public final class ReadOnlySqliteStore implements Store {
         throw StoreException.readOnly();
     }
 
-    /** Another process's commits wake nobody here, so a watcher has only its polling. */
+    /** Never calls the listener: commits come from another process, so a watcher must poll. */
     @Override
     public Watch watch(String thread, LongConsumer listener) {
         return () -> {};

@@ -12,7 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The SQL. Threads are numbered as they come, so that the rows of those in use share pages. */
+/** The schema and its SQL. Threads are numbered in creation order, so that active threads' rows share pages. */
 final class Tables {
     private static final String SCHEMA = """
             CREATE TABLE threads (number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, version INTEGER NOT NULL, due INTEGER);
@@ -22,7 +22,7 @@ final class Tables {
             CREATE INDEX entries_thread ON entries (thread);
             """;
 
-    @SuppressWarnings("ArrayRecordComponent") // Never compared, and not worth a copy.
+    @SuppressWarnings("ArrayRecordComponent") // Never compared, and copying the array would be wasteful.
     private record Found(long version, @Nullable String name, byte[] body) {}
 
     private Tables() {}
@@ -33,7 +33,7 @@ final class Tables {
         if (format == 0) db.script("BEGIN; " + SCHEMA + "PRAGMA user_version = " + Format.STORE + "; COMMIT");
     }
 
-    /** It is 0 for a file that has no tables yet. */
+    /** Returns the store's format, or 0 for a file with no tables yet. Throws if the format is too new. */
     static int readableFormat(Database db, Path file) throws SQLException {
         int format = db.query("PRAGMA user_version", row -> row.getInt(1)).getFirst();
         Format.requireReadable(format, file.toString());
@@ -125,7 +125,7 @@ final class Tables {
                 .getFirst();
     }
 
-    /** Rewrites the file's header as it is, which shows whether a write can be synced. */
+    /** Rewrites the file's header unchanged, to test whether a write can be synced. */
     static boolean touch(Database db) throws SQLException {
         db.script("PRAGMA user_version = " + Format.STORE);
         return true;

@@ -4,7 +4,7 @@ import java.util.LinkedHashMap;
 import java.util.OptionalLong;
 import java.util.SequencedMap;
 
-/** The versions of the threads that were last written, so that asking for one alone needs no query. */
+/** Caches the versions of recently written threads, so that reading only a version needs no query. */
 final class Versions {
     private static final int MAX_COUNT = 2_048;
 
@@ -12,13 +12,13 @@ final class Versions {
 
     private record Entry(long version, boolean synced) {}
 
-    /** The writer calls this, so the calls for one thread come in the order of its writes. */
+    /** Called on the writer thread, so the calls for one thread id arrive in write order. */
     synchronized void writing(String thread, long version) {
         byThread.putLast(thread, new Entry(version, false));
         if (byThread.size() > MAX_COUNT) byThread.pollFirstEntry();
     }
 
-    /** It does nothing if a later write has begun. */
+    /** Marks the version as synced, unless a later write has begun. */
     synchronized void written(String thread, long version) {
         byThread.replace(thread, new Entry(version, false), new Entry(version, true));
     }

@@ -1,4 +1,4 @@
-/** Internal. The embedded store: one SQLite file, used by one process. */
+/** Implements the embedded store: one SQLite file, written by one process. Internal. */
 @NullMarked
 package dev.holdpoint.store.sqlite;
 
