@@ -6,7 +6,7 @@ import org.bsc.langgraph4j.GraphStateException;
 import org.bsc.langgraph4j.StateGraph;
 
 /**
- * A named, versioned graph. One instance serves every run, on many threads at once.
+ * A named, versioned graph. One instance serves every run, so it must be thread-safe.
  *
  * <p>The defaults suit an agent that takes one chat message and reads it from {@link State#messages()}.
  */
@@ -16,53 +16,54 @@ public interface Agent extends Service {
 
     String description();
 
-    /** Build it on {@link State#graph()}, with nodes made by {@link Node#node}. Each call returns a new graph. */
+    /** Returns a new graph on each call. Start from {@link State#graph()}, and wrap nodes with {@link Node#node}. */
     StateGraph<State> graph() throws GraphStateException;
 
-    /** Recorded with each run, and named when a paused run no longer fits the graph. */
+    /** The version recorded with each run. It appears in the error when a paused run no longer fits the graph. */
     default String version() {
         return "1";
     }
 
-    /** The state's keys. A stored value is read back as its key's type; an undeclared one as plain JSON values. */
+    /** The state's keys. A stored value is read back as its key's type, or as plain JSON values if undeclared. */
     default List<Key<?>> keys() {
         return List.of();
     }
 
-    /** The questions that it may ask. Start-up checks {@code HOLDPOINT_NEEDS_APPROVER} against them. */
+    /** The questions that the agent may ask. Start-up checks {@code HOLDPOINT_NEEDS_APPROVER} against them. */
     default List<Question<?, ?>> questions() {
         return List.of();
     }
 
     /**
-     * The names of its instructions, which nodes read with {@link RunContext#instructions}. Each is the resource
-     * {@code instructions/AGENT/NAME.md}, unless the operator has a file {@code AGENT/NAME.md} in the agents folder.
+     * The names of the agent's instructions, which nodes read with {@link RunContext#instructions}. Each is the
+     * resource {@code instructions/AGENT/NAME.md}, unless the operator has a file {@code AGENT/NAME.md} in the agents
+     * folder.
      */
     default List<String> instructions() {
         return List.of();
     }
 
-    /** Chat messages for a newcomer to try. */
+    /** Example chat messages for a new user to try. */
     default List<String> examples() {
         return List.of();
     }
 
-    /** What a caller may supply. Anything else is dropped before the agent sees it. */
+    /** The inputs that a caller may supply. Undeclared inputs are dropped before the agent sees them. */
     default List<Input> inputs() {
         return List.of(Input.MESSAGE, Input.MESSAGES);
     }
 
-    /** Whether a chat message that is a JSON object of its inputs is read as those. Say no if a user must not set them. */
+    /** Whether a chat message that is a JSON object is read as inputs. Return false if users must not set inputs. */
     default boolean takesInputsAsText() {
         return true;
     }
 
-    /** The inputs that a chat message stands for. {@code given} holds those that came with it, as metadata. */
+    /** Converts a chat message to inputs. {@code given} holds the inputs that the request sent as metadata. */
     default Inputs fromChat(String text, Inputs given) {
         return given.with(Input.MESSAGE, text);
     }
 
-    /** The messages that inputs stand for, when a run starts from inputs and not from a chat. */
+    /** Converts inputs to the opening messages of a run that starts from inputs rather than from a chat message. */
     default List<Message> toChat(Inputs inputs) {
         return inputs.conversation();
     }
@@ -70,33 +71,35 @@ public interface Agent extends Service {
     /**
      * The state that a run starts with.
      *
-     * @throws InvalidInputException to refuse the request; nothing is stored then
+     * @throws InvalidInputException to reject the request before anything is stored
      */
     default Update initialState(Inputs inputs) {
         return Update.none();
     }
 
-    /** Applied to all text from a caller before it is stored or reaches the graph. The place to drop secrets. */
+    /** Filters all text from a caller before it is stored or reaches the graph. Override it to redact secrets. */
     default String clean(String text) {
         return text;
     }
 
-    /** The agent's own model, in place of the server's. {@code LangChainModel.of} adapts any of langchain4j's. */
+    /** A model to use instead of the server's. {@code LangChainModel.of} adapts any langchain4j chat model. */
     default Optional<Model> model() {
         return Optional.empty();
     }
 
-    /** Another model or deployment at the server's provider. */
+    /** The name of a model or deployment at the server's provider, to use instead of the default. */
     default Optional<String> modelName() {
         return Optional.empty();
     }
 
-    /** The agents that it may {@linkplain RunContext#delegate delegate} to. Start-up checks that they exist, and form no circle. */
+    /**
+     * The agents that this agent may {@linkplain RunContext#delegate delegate} to. They must exist and form no cycle.
+     */
     default List<String> delegates() {
         return List.of();
     }
 
-    /** What the offline model answers to the model call named {@code step}: text, or the record that was asked for. */
+    /** The reply to the model call {@code step} when no model is configured: text, or the record that was requested. */
     default Object offlineReply(String step, Prompt prompt) {
         throw new RunFailure("no_model", "The agent " + name() + " has no offline rules. Configure a model.");
     }

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** What a question takes as its answer. Every protocol reads answers through this, so all read them alike. */
+/** The kind of answer that a question accepts. Every protocol parses answers through this type, so they all agree. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "kind")
 @JsonSubTypes({
     @JsonSubTypes.Type(value = AnswerForm.FreeText.class, name = "text"),
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
     @JsonSubTypes.Type(value = AnswerForm.AnyMessage.class, name = "any_message")
 })
 public sealed interface AnswerForm {
-    /** The answer in its one stored form; empty if {@code given} does not fit, or leaves any doubt. */
+    /** Parses an answer into its canonical stored form. Empty if {@code given} is invalid or ambiguous. */
     Optional<JsonNode> read(JsonNode given);
 
     List<String> options();
@@ -31,7 +31,7 @@ public sealed interface AnswerForm {
         return Optional.empty();
     }
 
-    /** The run only needs the person to come back. */
+    /** Accepts any message, for a run that only needs the person to return. */
     record AnyMessage() implements AnswerForm {
         @Override
         public Optional<JsonNode> read(JsonNode given) {

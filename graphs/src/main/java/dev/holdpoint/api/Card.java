@@ -3,7 +3,7 @@ package dev.holdpoint.api;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
 
-/** An entity that a tool surfaced, for a client to show beside a reply. {@code data} goes to the client as it is. */
+/** An entity that a tool found, for a client to show beside a reply. {@code data} reaches the client unchanged. */
 public record Card(String type, String id, ObjectNode data) {
 
     public Card {
@@ -16,7 +16,7 @@ public record Card(String type, String id, ObjectNode data) {
         this(type, id, Json.object());
     }
 
-    /** What a model writes to have it shown. */
+    /** The marker that a model writes in its reply to show this card. */
     public String mark() {
         return "[card:" + type + ":" + id + "]";
     }

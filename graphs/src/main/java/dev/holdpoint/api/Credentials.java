@@ -3,10 +3,10 @@ package dev.holdpoint.api;
 import java.util.Optional;
 
 /**
- * What a request carried that lets a tool act for its user.
+ * The request's credentials, which let a tool act on behalf of the user.
  *
- * @param userToken the token that they signed in with
- * @param foundryCall Foundry's id of the call, which its own services want back
+ * @param userToken the token that the user signed in with
+ * @param foundryCall Foundry's id for the request, which must be passed on to Foundry's own services
  */
 public record Credentials(Optional<String> userToken, Optional<String> foundryCall) {
     public static final Credentials NONE = new Credentials(Optional.empty(), Optional.empty());

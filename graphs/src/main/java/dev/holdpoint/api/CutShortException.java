@@ -26,7 +26,7 @@ public final class CutShortException extends RunFailure {
         this.usage = usage;
     }
 
-    /** For a {@link Model} to throw when the model declines in these words. It counts as a filtered reply. */
+    /** For a {@link Model} to throw when the model refuses to answer. It is treated as a filtered reply. */
     public static CutShortException refusal(String words, Usage usage) {
         return new CutShortException(
                 FILTERED, "The model refused: \"" + Text.shorten(words, QUOTED) + "\"", words, usage);
@@ -36,7 +36,7 @@ public final class CutShortException extends RunFailure {
         return partialText;
     }
 
-    /** What the reply cost. */
+    /** The tokens that the incomplete reply used. */
     public Usage usage() {
         return usage;
     }

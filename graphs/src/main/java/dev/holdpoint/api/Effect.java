@@ -1,8 +1,8 @@
 package dev.holdpoint.api;
 
-/** An action on the world. Its result is stored under its key, as JSON. */
+/** An action with an external side effect, such as sending an email. Its result is stored as JSON. */
 @FunctionalInterface
 public interface Effect<T> {
-    /** The key is the same for every attempt at this step, and differs from every other step's. */
+    /** {@code key} is an idempotency key: the same for every attempt at this step, and different for any other step. */
     T perform(String key) throws Exception;
 }

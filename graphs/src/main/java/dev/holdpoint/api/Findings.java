@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** What a search or a tool came up with: text for the model, passages that it may cite, and cards that it may show. */
+/** The result of a search or a tool: text for the model, passages that it may cite, and cards that it may show. */
 public record Findings(String text, List<Passage> passages, List<Card> cards) {
     public Findings {
         passages = List.copyOf(passages);
@@ -22,7 +22,7 @@ public record Findings(String text, List<Passage> passages, List<Card> cards) {
         return new Findings("", passages, List.of());
     }
 
-    /** For a prompt. The passages are numbered from {@code first}, and are JSON so that none can pass for another. */
+    /** Formats the findings for a prompt. Passages count from {@code first}, in JSON so that none can forge another. */
     public String forModel(int first) {
         var parts = new ArrayList<String>();
         if (!passages.isEmpty())
@@ -37,7 +37,7 @@ public record Findings(String text, List<Passage> passages, List<Card> cards) {
         return String.join("\n", parts);
     }
 
-    /** What a model that has read {@link #forModel} may refer to. */
+    /** The sources and cards that a model may refer to after reading {@link #forModel}. */
     public Shown shown(int first) {
         return new Shown(
                 IntStream.range(0, passages.size())

@@ -3,11 +3,11 @@ package dev.holdpoint.api;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** What a text refers to: its citations in order, and its cards. */
+/** The citations, in order, and the cards that a reply refers to. */
 public record Grounds(List<Citation> citations, List<Card> cards) {
     public static final Grounds NONE = new Grounds(List.of(), List.of());
 
-    /** The reference stands in the text from {@code start} up to {@code end}, counted in code points. */
+    /** A reference that spans the text from {@code start} up to {@code end}, counted in code points. */
     public record Citation(Source source, int start, int end) {}
 
     public boolean isEmpty() {
@@ -18,7 +18,7 @@ public record Grounds(List<Citation> citations, List<Card> cards) {
         return citations.stream().map(Citation::source).distinct().toList();
     }
 
-    /** Those of a longer text, in which the text of {@code more} starts at this code point. */
+    /** Combines the grounds of two joined texts, where the second text starts at code point {@code at}. */
     public Grounds followedBy(Grounds more, int at) {
         return new Grounds(
                 Stream.concat(

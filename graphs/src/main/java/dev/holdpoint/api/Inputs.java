@@ -8,7 +8,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Collectors;
 
-/** A caller's values for the inputs that an agent declared. Reading one of the wrong type refuses the request. */
+/** A caller's values for the inputs that an agent declared. Reading one of the wrong type rejects the request. */
 public final class Inputs {
     /** The most characters in one input, message or answer: about 250,000 tokens. */
     public static final int MAX_TEXT = 1_000_000;
@@ -19,7 +19,7 @@ public final class Inputs {
         this.values = values;
     }
 
-    /** Keeps the declared, non-null members of {@code given}, passing all text in them through the agent's hook. */
+    /** Keeps the declared, non-null members of {@code given}, passing their text through {@link Agent#clean}. */
     public static Inputs of(Agent agent, JsonNode given) {
         ObjectNode values = Json.object();
         for (Input input : agent.inputs()) {
@@ -63,7 +63,7 @@ public final class Inputs {
         return messages;
     }
 
-    /** Takes the forms that LangChain clients send: text, a [role, content] pair, or an object. */
+    /** Accepts the forms that LangChain clients send: text, a [role, content] pair, or an object. */
     private static Message message(JsonNode item) {
         if (item.isTextual()) return new Message.User(textOf("messages", item));
         JsonNode role = item.isArray() ? item.path(0) : item.has("role") ? item.get("role") : item.path("type");
@@ -89,7 +89,7 @@ public final class Inputs {
         return value.textValue();
     }
 
-    /** These values, except where {@code others} has its own. */
+    /** Merges two sets of inputs. Where both have a value, {@code others} wins. */
     public Inputs overriddenBy(Inputs others) {
         return new Inputs(Json.object().<ObjectNode>setAll(values).setAll(others.values));
     }

@@ -1,10 +1,10 @@
 package dev.holdpoint.api;
 
-/** The caller's mistake, in the named input. */
+/** Rejects a request because the named input is invalid. */
 public final class InvalidInputException extends RuntimeException {
     private final String input;
 
-    /** The problem completes a sentence that starts with the input's name, such as "must be text". */
+    /** {@code problem} completes a sentence that starts with the input's name, such as "must be text". */
     public InvalidInputException(String input, String problem) {
         super(input + " " + problem);
         this.input = input;

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.json.Json;
 import java.util.Optional;
 
-/** Records as JSON, in the form that Holdpoint stores and sends them: snake-case names and lower-case enum values. */
+/** Converts records to and from the JSON that Holdpoint stores and sends: snake-case names, lower-case enums. */
 public final class JsonValues {
     private JsonValues() {}
 

@@ -35,7 +35,7 @@ public final class Key<T> {
         return Json.convert(stored, type);
     }
 
-    /** A value that {@link Agent#keys} does not declare comes back from the store as plain maps, lists and numbers. */
+    /** Converts if needed: a key that {@link Agent#keys} omits is read back as plain maps, lists and numbers. */
     @SuppressWarnings("unchecked") // The JavaType stands for T.
     T cast(Object value) {
         boolean fits = type.isTypeOrSuperTypeOf(value.getClass())

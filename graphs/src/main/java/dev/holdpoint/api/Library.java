@@ -5,13 +5,13 @@ import java.util.List;
 /** Documents that can be searched. */
 @FunctionalInterface
 public interface Library extends Service {
-    /** {@code context} holds the questions that came before, for one that leans on them. */
+    /** {@code context} holds the earlier questions, which help to interpret a follow-up question. */
     Results search(String question, List<String> context) throws InterruptedException;
 
     /**
      * The relevant passages, best first.
      *
-     * @param partial the first indexing has not ended, so there may be more
+     * @param partial true if the first indexing is still running, so some passages may be missing
      */
     record Results(List<Passage> passages, boolean partial) {}
 }

@@ -19,12 +19,12 @@ import org.jspecify.annotations.Nullable;
 public sealed interface Message {
     String text();
 
-    /** Only an assistant's message has any. */
+    /** The tools that the model called. Empty except in an assistant's message. */
     default List<ToolCall> toolCalls() {
         return List.of();
     }
 
-    /** What it cites and shows. Null unless it is a grounded reply that refers to something. */
+    /** The message's citations and cards. Null unless it is a grounded reply that has some. */
     default @Nullable Grounds grounds() {
         return null;
     }
@@ -91,7 +91,7 @@ public sealed interface Message {
         }
     }
 
-    /** Stands in, for a model, for all that precedes it but the last {@code kept} messages. */
+    /** Replaces, in a model's prompt, all earlier messages except the last {@code kept}. */
     record Summary(String text, int kept) implements Message {
         @Override
         public Summary mapText(UnaryOperator<String> change) {

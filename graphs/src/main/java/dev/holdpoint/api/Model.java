@@ -7,14 +7,14 @@ import java.util.Optional;
 @FunctionalInterface
 public interface Model {
     /**
-     * Blocks until the reply has ended, and gives up when its thread is interrupted.
+     * Blocks until the reply is complete. Must stop when the calling thread is interrupted.
      *
      * @param step the name that the node gave this call
      * @throws ModelException if there is no reply
      */
     Reply call(String step, Prompt prompt, Listener listener) throws InterruptedException;
 
-    /** Hears a reply's text as it arrives, and keeps its reasoning. */
+    /** Receives a reply's text as it streams, and stores its reasoning. */
     interface Listener {
         Listener DEAF = new Listener() {
             @Override
@@ -26,16 +26,15 @@ public interface Model {
 
         void text(String piece);
 
-        /** The text so far is void; the reply starts again. */
+        /** Discards the text so far, because the reply is starting again. */
         void restart();
 
-        /**
-         * Stores data of the provider's own, such as encrypted reasoning, with the tool calls of this reply. No caller
-         * is shown it.
-         */
+        /** Stores provider data, such as encrypted reasoning, with this reply's tool calls. Callers never see it. */
         default void saveReasoning(JsonNode reasoning) {}
 
-        /** What was {@linkplain #saveReasoning saved} with an earlier reply of the prompt, by whichever model made it. */
+        /**
+         * The data {@linkplain #saveReasoning saved} with an earlier reply in the prompt, possibly by another model.
+         */
         default Optional<JsonNode> savedReasoning(Message.Assistant earlier) {
             return Optional.empty();
         }

@@ -16,17 +16,17 @@ public final class ModelException extends RunFailure {
         this.retryAfter = retryAfter;
     }
 
-    /** Trying again would not help. */
+    /** A permanent failure, which a retry would not fix. */
     public static ModelException lasting(String code, String message) {
         return new ModelException(code, message, null);
     }
 
-    /** Another try may work, after at least this long. */
+    /** A transient failure. A retry may succeed after at least {@code retryAfter}. */
     public static ModelException passing(String code, String message, Duration retryAfter) {
         return new ModelException(code, message, retryAfter);
     }
 
-    /** Empty for a lasting fault. */
+    /** How long to wait before a retry. Empty for a permanent failure. */
     public Optional<Duration> retryAfter() {
         return Optional.ofNullable(retryAfter);
     }

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** How a model should reply. What is null is not sent, since reasoning models refuse most sampling options. */
+/** Options for a model call. Null options are not sent, because reasoning models reject most sampling options. */
 public record ModelOptions(
         @Nullable String instructions,
         Sampling sampling,
@@ -32,7 +32,7 @@ public record ModelOptions(
         public static final Sampling NONE = new Sampling(null, null, null, null, null, null, null, List.of());
     }
 
-    /** A reply in JSON: any object if there is no schema. */
+    /** Requests a JSON reply. With no schema, any JSON object is allowed. */
     public record Format(
             String name,
             @Nullable String description,

@@ -7,7 +7,7 @@ import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
 public interface Node {
     Update run(State state, RunContext run) throws Exception;
 
-    /** The form that {@code StateGraph.addNode} takes. */
+    /** Wraps a node in the type that {@code StateGraph.addNode} takes. */
     static AsyncNodeActionWithConfig<State> node(Node body) {
         return AsyncNodeActionWithConfig.node_async((state, config) -> {
             var run = (RunContext) config.metadata(RunContext.class.getName())

@@ -1,4 +1,4 @@
 package dev.holdpoint.api;
 
-/** A piece of a document. The URL ends in the anchor of its heading, if that has one. */
+/** An excerpt of a document. The URL ends with the anchor of the excerpt's heading, if there is one. */
 public record Passage(String title, String url, String text) {}

@@ -3,7 +3,7 @@ package dev.holdpoint.api;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What a model is sent. */
+/** The messages and options that are sent to a model. */
 public record Prompt(
         List<Message> messages,
         ModelOptions options,
@@ -17,20 +17,20 @@ public record Prompt(
     }
 
     /**
-     * Holds the reply to what the model was shown. Its references to these sources become citations, and its marks of
-     * these cards become cards. Any other reference or mark is dropped, as is a link that is nowhere in the prompt.
+     * Restricts the reply to citing what the model was shown. References to these sources become citations, and markers
+     * of these cards become cards. Any other reference or marker is removed, as is any link not in the prompt.
      */
     public Prompt groundedIn(Shown shown) {
         return new Prompt(messages, options, shown);
     }
 
-    /** Keeps the user's words in a message of their own, apart from the instructions. */
+    /** A prompt with the instructions and the user's text in separate messages. */
     public static Prompt of(String instructions, String userText) {
         return new Prompt(
                 List.of(new Message.Instruction(instructions), new Message.User(userText)), ModelOptions.NONE);
     }
 
-    /** The text of the newest user message, or nothing. */
+    /** The text of the newest user message, or an empty string. */
     public String userText() {
         return messages.reversed().stream()
                 .filter(Message.User.class::isInstance)

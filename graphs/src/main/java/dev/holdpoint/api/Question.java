@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A kind of pause, declared once as a constant.
+ * A type of question that pauses a run until a person answers. Declare each once, as a constant.
  *
  * @param <P> the record that callers receive as the pause's payload
  * @param <A> the answer that the node receives
@@ -46,7 +46,7 @@ public final class Question<P extends Record, A> {
         return new Question<>(type, wording, _ -> new AnswerForm.YesNo(null, false), Boolean.class, Terms.NONE);
     }
 
-    /** The same, for an action whose verb, such as "escalate", people will use in their answers. */
+    /** A yes-or-no question that also understands the action's verb in answers, as in "yes, escalate it". */
     public static <P extends Record> Question<P, Boolean> yesNo(String type, String verb, Function<P, String> wording) {
         return new Question<>(
                 type,
@@ -56,7 +56,7 @@ public final class Question<P extends Record, A> {
                 Terms.NONE);
     }
 
-    /** A yes or no, where "no, because ..." is a refusal whose reason becomes its comment. It expires to no. */
+    /** A yes-or-no question where "no, because ..." keeps the reason as a comment. On expiry the answer is no. */
     public static <P extends Record> Question<P, Boolean> approval(String type, Function<P, String> wording) {
         return new Question<P, Boolean>(type, wording, _ -> new AnswerForm.YesNo(null, true), Boolean.class, Terms.NONE)
                 .orElse(false);
@@ -76,7 +76,7 @@ public final class Question<P extends Record, A> {
         return new Question<>(type, wording, form, answerType, Terms.NONE);
     }
 
-    /** It expires after this long, whatever the server's deadline is. */
+    /** A copy that expires after {@code time}, overriding the server's default deadline. */
     public Question<P, A> within(Duration time) {
         if (!time.isPositive())
             throw new IllegalArgumentException("The deadline of " + type + " must lie in the future.");
@@ -84,7 +84,7 @@ public final class Question<P extends Record, A> {
     }
 
     /**
-     * The answer that it takes when it expires. Without one, expiry cancels the run.
+     * A copy with a default answer, which is used on expiry. Without a default, expiry cancels the run.
      *
      * @throws IllegalArgumentException if the answer reads as consent, since expiry must never approve anything
      */
@@ -96,7 +96,7 @@ public final class Question<P extends Record, A> {
         return on(new Terms(terms.millis(), fallback, terms.needsApprover()));
     }
 
-    /** Only another person, with the role {@code approver}, may answer it. */
+    /** A copy that only an {@code approver} other than the run's owner may answer. */
     public Question<P, A> needingApprover() {
         return on(terms.withApprover());
     }
@@ -105,7 +105,7 @@ public final class Question<P extends Record, A> {
         return new Question<>(type, wording, form, answerType, changed);
     }
 
-    /** Types are compared in this form, since letter case and the choice of '-' or '_' must not switch an approval off. */
+    /** Normalizes a type for comparison, so that letter case or '-' versus '_' cannot bypass an approval rule. */
     public static String plainType(String type) {
         return type.toLowerCase(Locale.ROOT).replace('-', '_');
     }
@@ -118,14 +118,14 @@ public final class Question<P extends Record, A> {
         return new Posed(type, wording.apply(payload), form.apply(payload), (ObjectNode) Json.tree(payload), terms);
     }
 
-    /** The node's view of a value that the question's {@link AnswerForm} accepted. */
+    /** Converts a value that the question's {@link AnswerForm} accepted to the type that the node receives. */
     public A answer(JsonNode accepted) {
         return Json.convert(accepted, answerType);
     }
 
     public record Answered<A>(A value, Optional<String> comment) {}
 
-    /** A question as it is stored and shown. It can be answered with no agent at hand. */
+    /** An asked question, as it is stored and shown. Answering it does not need the agent's code. */
     public record Posed(String type, String prompt, AnswerForm form, ObjectNode payload, Terms terms) {
         /** Empty if there is no default, or if it is not among the options this time. */
         public Optional<JsonNode> fallback() {
@@ -133,7 +133,7 @@ public final class Question<P extends Record, A> {
         }
     }
 
-    /** How long it stays open, what it then takes (JSON null for nothing), and who may answer it. */
+    /** How long a question stays open, its default answer (JSON null for none), and who may answer it. */
     public record Terms(@Nullable Long millis, JsonNode fallback, boolean needsApprover) {
         static final Terms NONE = new Terms(null, NullNode.getInstance(), false);
 

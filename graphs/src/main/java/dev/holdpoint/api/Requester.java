@@ -20,7 +20,7 @@ public final class Requester {
         return principal;
     }
 
-    /** The end user that the principal said it acts for, or nothing. Only the principal vouches for it. */
+    /** The end user that the principal claims to act for, or an empty string. The server does not verify it. */
     public String user() {
         return user;
     }

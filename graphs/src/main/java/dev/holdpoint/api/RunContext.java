@@ -7,33 +7,33 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
- * What a node may do durably.
+ * The durable operations that a node can use: model calls, questions and side effects.
  *
- * <p>After an answer or a crash, a node runs again from its first line, and each step that was recorded returns its
- * stored result. So code between steps may run many times, and must take the same path each time. A step is known by
- * its run, its visit to the node and its name: a loop through the graph asks afresh, and a name used twice in one
- * visit is an error. Read whatever can change, such as a price or the time, in a {@link #step}.
+ * <p>After an answer or a crash, a node is replayed from its first line, and each recorded step returns its stored
+ * result. Code between steps may therefore run many times, and must take the same path each time. Read anything that
+ * can change, such as a price or the time, in a {@link #step}. Step names must be unique within one execution of a
+ * node. When the graph loops back to a node, that is a new execution, and its steps run again.
  *
- * <p>A step's failure is recorded too, if the node catches it and goes on, and is thrown again on each later pass. A pause
- * cannot be caught: after it, every call on this context pauses again, as does returning.
+ * <p>If the node catches a step's failure and continues, the failure is recorded and thrown again on each replay. A
+ * pause cannot be caught: after it, every call on this context pauses again, and so does returning.
  */
 public interface RunContext {
-    /** The type of the question whether to run an effect again. */
+    /** The type of the question that asks whether to repeat an effect whose outcome is unknown. */
     String EFFECT_UNCONFIRMED = "effect_unconfirmed";
 
-    /** The run's id, as callers know it. An agent that was delegated to gets that of the run which it is part of. */
+    /** The run's id, as callers see it. A delegated agent gets the id of the run that delegated to it. */
     default String id() {
         throw new UnsupportedOperationException("This context belongs to no run.");
     }
 
-    /** Who started the run. It is the same on every pass, whoever answers the run's questions. */
+    /** Who started the run. It is the same on every replay, whoever answers the run's questions. */
     default Requester caller() {
         return Requester.ANONYMOUS;
     }
 
     /**
-     * Reads something that can change, such as a price or the time, and gives the same value on every later pass. It may run
-     * again after a crash, so it must change nothing.
+     * Reads something that can change, such as a price or the time, and returns the same value on every replay. {@code
+     * read} may run again after a crash, so it must have no side effects.
      *
      * @throws RunFailure if {@code read} throws
      */
@@ -47,7 +47,7 @@ public interface RunContext {
     /** The text of one of the agent's {@linkplain Agent#instructions instructions}. */
     String instructions(String name);
 
-    /** Adds a message from the agent to the conversation, once. */
+    /** Adds a message from the agent to the conversation. A replay does not add it again. */
     void say(String text);
 
     /**
@@ -58,29 +58,29 @@ public interface RunContext {
     Message.Assistant reply(String name, Prompt prompt);
 
     /**
-     * Like {@link #reply}, where the node itself will run the functions that the model calls. The caller does not see them.
-     * A reply for which {@code check} throws is not recorded, so a retry asks afresh.
+     * Like {@link #reply}, for a node that runs the model's tool calls itself, so the caller does not see them. If
+     * {@code check} throws, the reply is not recorded, and a retry calls the model again.
      */
     Message.Assistant plan(String name, Prompt prompt, Consumer<Message.Assistant> check);
 
-    /** Adds a message to the conversation, once, for models alone: a tool's result, or a summary. */
+    /** Adds a message that only models see, such as a tool's result or a summary. A replay does not add it again. */
     void note(Message message);
 
-    /** Shows the caller, once, a tool call that has ended. */
+    /** Shows the caller a finished tool call. A replay does not show it again. */
     void report(ToolRun finished);
 
     /**
-     * Asks the model for a record, out of the user's sight. A reply that does not fit the record's schema, or that its
-     * constructor rejects, is asked for once more.
+     * Asks the model for a record, without showing the reply to the user. If the reply does not fit the record's
+     * schema, or the record's constructor rejects it, the model is asked once more.
      *
      * @throws RunFailure if the model fails, or the second reply does not fit either
      */
     <T extends Record> T model(String name, Prompt prompt, Class<T> type);
 
     /**
-     * Pauses the run until a person answers. The answer holds only for the payload that they were shown. If a later pass
-     * gives another, they are asked again; if it then differs once more, or another step has already followed the answer, the
-     * run fails. Each call is a question of its own.
+     * Pauses the run until a person answers. Each call is a separate question. The answer applies only to the payload
+     * that the person saw: if a replay produces a different payload, they are asked again. The run fails if the payload
+     * changes a second time, or if another step has already followed the answer.
      */
     <P extends Record, A> A ask(Question<P, A> question, P payload);
 
@@ -88,18 +88,20 @@ public interface RunContext {
     <P extends Record, A> Question.Answered<A> consult(Question<P, A> question, P payload);
 
     /**
-     * Does something to the world, once. If a crash or an exception leaves it unknown whether it happened, a person is
-     * asked before it runs again.
+     * Performs a side effect once, and records its result. If a crash or an exception leaves the outcome unknown, a
+     * person is asked before the effect runs again.
      */
     <T> T effect(String name, Class<T> type, Effect<T> effect);
 
-    /** The same, with a detail that tells the person which action is meant. Unlike the name, it reaches no log or trace. */
+    /**
+     * Adds a {@code detail} that tells the person which action is meant. Unlike the name, it is not logged or traced.
+     */
     <T> T effect(String name, String detail, Class<T> type, Effect<T> effect);
 
-    /** Like {@link #effect}, for an action that is safe to repeat under the same key. Nobody is asked. */
+    /** Like {@link #effect}, for an action that is safe to repeat with the same key. It is repeated without asking. */
     <T> T idempotentEffect(String name, Class<T> type, Effect<T> effect);
 
-    /** A context whose step names are its own, so that a loop inside a node can use the same ones each time round. */
+    /** A context with its own namespace of step names, so that each iteration of a loop can reuse the same names. */
     RunContext part(String name);
 
     /**
@@ -109,14 +111,14 @@ public interface RunContext {
     <T> List<T> together(String name, List<? extends Function<RunContext, T>> branches);
 
     /**
-     * Runs another of the server's agents on a chat message, and returns all that it said. The person sees its messages and
-     * answers its questions.
+     * Runs another of the server's agents on a chat message, and returns the text of its messages. The user sees those
+     * messages and answers that agent's questions.
      *
-     * @param inputs values for those that it declares
-     * @throws RunFailure if it fails
+     * @param inputs values for the inputs that the other agent declares
+     * @throws RunFailure if the other agent fails
      */
     String delegate(String name, String agent, String message, ObjectNode inputs);
 
-    /** What the owner's request carried. It is never stored, so it is there only in a turn that the owner began on this replica. */
+    /** The owner's credentials. They are never stored, so they exist only in a turn the owner began on this replica. */
     Credentials credentials();
 }

@@ -1,6 +1,6 @@
 package dev.holdpoint.api;
 
-/** Ends the run with a cause that its caller may read, so the message must hold no secret. */
+/** Fails the run. The caller sees the message, so it must contain no secret. */
 public class RunFailure extends RuntimeException {
     private final String code;
 
@@ -9,7 +9,7 @@ public class RunFailure extends RuntimeException {
         this.code = code;
     }
 
-    /** A short name for programs, such as {@code content_filter}. */
+    /** A machine-readable code, such as {@code content_filter}. */
     public String code() {
         return code;
     }

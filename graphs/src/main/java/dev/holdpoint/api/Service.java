@@ -1,8 +1,8 @@
 package dev.holdpoint.api;
 
-/** Something that may have work of its own while a server runs. Commands that only read the agents call neither method. */
+/** Life-cycle hooks, called when the server starts and stops. Commands that only inspect agents call neither. */
 public interface Service {
-    /** Must return at once, and leave what takes long to a thread. */
+    /** Must return promptly. Start a thread for any slow work. */
     default void start() {}
 
     default void stop() {}

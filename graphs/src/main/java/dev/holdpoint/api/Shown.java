@@ -3,7 +3,7 @@ package dev.holdpoint.api;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** All that a reply may refer to. See {@link Prompt#groundedIn}. */
+/** The sources and cards that a model was shown, and so may refer to. See {@link Prompt#groundedIn}. */
 public record Shown(List<Source> sources, List<Card> cards) {
     public static final Shown NOTHING = new Shown(List.of(), List.of());
 

@@ -1,4 +1,4 @@
 package dev.holdpoint.api;
 
-/** What a reference such as {@code [1]} stands for. */
+/** The document that a citation such as {@code [1]} refers to. */
 public record Source(int number, String title, String url) {}

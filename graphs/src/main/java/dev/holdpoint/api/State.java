@@ -10,7 +10,7 @@ import org.bsc.langgraph4j.serializer.StateSerializer;
 import org.bsc.langgraph4j.state.AgentState;
 import org.bsc.langgraph4j.state.Channel;
 
-/** A run's state, read through typed keys. Each run starts with a fresh one, apart from the thread's messages. */
+/** A run's state, read through typed keys. Each run starts with a fresh state, apart from the thread's messages. */
 public final class State extends AgentState {
     public static final String MESSAGES = "messages";
 
@@ -23,7 +23,7 @@ public final class State extends AgentState {
         return graph(Map.of());
     }
 
-    /** The same, with langgraph4j channels for the keys that need a reducer or a default. */
+    /** An empty graph with langgraph4j channels, for the keys that need a reducer or a default. */
     public static StateGraph<State> graph(Map<String, Channel<?>> channels) {
         return new StateGraph<>(channels, new ShallowCopies());
     }
@@ -41,7 +41,7 @@ public final class State extends AgentState {
         return this.<List<Message>>value(MESSAGES).orElse(List.of());
     }
 
-    /** langgraph4j clones the state three times a step. Values are immutable, so the map is all there is to copy. */
+    /** langgraph4j clones the state three times per step. Values are immutable, so copying the map is enough. */
     private static final class ShallowCopies extends StateSerializer<State> {
         ShallowCopies() {
             super(State::new);

@@ -1,6 +1,6 @@
 package dev.holdpoint.api;
 
-/** Text as people type and paste it. */
+/** Helpers for text that people type or paste. */
 public final class Text {
     private Text() {}
 
@@ -17,7 +17,7 @@ public final class Text {
         return text.chars().allMatch(Text::isInvisible);
     }
 
-    /** At most {@code limit} characters, never half of one, and an ellipsis if there were more. */
+    /** Truncates to {@code limit} code points, and adds an ellipsis if anything was cut. */
     public static String shorten(String text, int limit) {
         if (text.codePointCount(0, text.length()) <= limit) return text;
         return text.substring(0, text.offsetByCodePoints(0, limit)) + "…";

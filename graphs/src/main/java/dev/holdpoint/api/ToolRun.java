@@ -1,15 +1,15 @@
 package dev.holdpoint.api;
 
 /**
- * A tool call that has ended.
+ * A finished tool call.
  *
- * @param result what the model was told
+ * @param result the text that the model received
  */
 public record ToolRun(Call call, String result, boolean failed) {
-    /** The type of the question that holds a {@link Call} for approval. */
+    /** The type of the question that asks for approval of a {@link Call}. */
     public static final String APPROVAL = "tool_approval";
 
-    /** The type of the question whose payload has a {@code consent_link}, at which a person lets a tool act for them. */
+    /** The type of the question that asks a user to authorize a tool at the payload's {@code consent_link}. */
     public static final String CONSENT = "tool_consent";
 
     /** The arguments are JSON text. */

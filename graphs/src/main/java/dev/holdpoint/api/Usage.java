@@ -1,6 +1,6 @@
 package dev.holdpoint.api;
 
-/** Tokens spent. The cached ones are part of the input, and the reasoning ones of the output. */
+/** Token counts. Cached tokens are included in the input count, and reasoning tokens in the output count. */
 public record Usage(long inputTokens, long outputTokens, long cachedTokens, long reasoningTokens) {
     public static final Usage NONE = new Usage(0, 0, 0, 0);
 

@@ -10,8 +10,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads short answers in everyday words. An answer counts only if every word of it is known, so that a condition
- * ("yes, but not today"), a question mark or a mixed signal never passes for consent.
+ * Reads short answers in everyday words. An answer counts only if every word of it is known, so that a condition ("yes,
+ * but not today"), a question mark or a mixed signal is never taken as consent.
  */
 final class Wording {
     private static final int MAX_LENGTH = 200;
@@ -22,17 +22,17 @@ final class Wording {
             + "|denied|rejected|declined|not approved|(?:i )?(?:do not|don't|dont)(?: approve(?: it| this)?| do it)?";
     private static final String COURTESY = "please|pls|thanks|thank you";
 
-    /** These consent only alone: "OK, thanks" may just acknowledge, and "please confirm" asks for something. */
+    /** These mean yes only on their own: "OK, thanks" may just acknowledge, and "please confirm" is a request. */
     private static final Set<String> YES_ALONE = Set.of("1", "ok", "okay", "confirm");
 
     private static final Pattern CONSENT = only(YES, COURTESY + "|ok|okay");
     private static final Pattern REFUSAL = only(NO, COURTESY);
     private static final Pattern DECORATION = Pattern.compile("^[\\s\"'`*“”‘’]+|[\\s\"'`*“”‘’.!。]+$");
     private static final Pattern BREAKS = Pattern.compile("[\\s,.!;\\p{Pd}]+");
-    private static final Pattern COURTESIES = Pattern.compile("\\b(?:" + COURTESY + ")\\b");
+    private static final Pattern COURTESY_WORDS = Pattern.compile("\\b(?:" + COURTESY + ")\\b");
     private static final Pattern SPACING = Pattern.compile("[\\s,_\\p{Pd}]+");
 
-    private static final Pattern REASONED =
+    private static final Pattern NO_WITH_REASON =
             Pattern.compile("(?is)(?:no|deny|reject|decline)(?:\\s*[,:;.!\\p{Pd}]\\s+|\\s+(?=because\\s))(\\S.*)");
 
     private Wording() {}
@@ -53,9 +53,9 @@ final class Wording {
         return REFUSAL.matcher(words).matches() ? Optional.of(false) : Optional.empty();
     }
 
-    /** What follows a clear refusal, as in "No, it is still in use". */
+    /** The text that follows a clear no, as in "No, it is still in use". */
     static Optional<String> reasonForNo(String given) {
-        Matcher refusal = REASONED.matcher(Text.trim(given));
+        Matcher refusal = NO_WITH_REASON.matcher(Text.trim(given));
         return refusal.matches() ? Optional.of(refusal.group(1)) : Optional.empty();
     }
 
@@ -68,18 +68,18 @@ final class Wording {
     static Optional<String> choice(String given, List<String> options) {
         if (options.contains(given)) return Optional.of(given);
         String text = plain(given);
-        return named(text, options).or(() -> named(COURTESIES.matcher(text).replaceAll(""), options));
+        return named(text, options).or(() -> named(COURTESY_WORDS.matcher(text).replaceAll(""), options));
     }
 
     private static Optional<String> named(String text, List<String> options) {
-        String wanted = squeezed(text);
+        String wanted = withoutSpacing(text);
         List<String> matches = options.stream()
-                .filter(option -> squeezed(plain(option)).equals(wanted))
+                .filter(option -> withoutSpacing(plain(option)).equals(wanted))
                 .toList();
         return matches.size() == 1 ? Optional.of(matches.getFirst()) : Optional.empty();
     }
 
-    private static String squeezed(String text) {
+    private static String withoutSpacing(String text) {
         return SPACING.matcher(text).replaceAll("");
     }
 

@@ -1,4 +1,4 @@
-/** All that an agent's author needs. Start at {@link dev.holdpoint.api.Agent}. */
+/** Defines the API for writing an agent. Start at {@link dev.holdpoint.api.Agent}. */
 @NullMarked
 package dev.holdpoint.api;
 

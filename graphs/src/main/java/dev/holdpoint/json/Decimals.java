@@ -16,7 +16,7 @@ import java.math.BigDecimal;
 
 /** Keeps every digit of a decimal, trailing zeros included, from where it is read to where it is written. */
 public final class Decimals {
-    /** Beyond this a number keeps its exponent, so that 1e-999999 cannot expand into a megabyte. */
+    /** Beyond this scale a number keeps its exponent, so that 1e-999999 cannot expand into a megabyte. */
     private static final int MAX_PLAIN_SCALE = 100;
 
     private Decimals() {}
@@ -27,7 +27,7 @@ public final class Decimals {
                 .addModule(new SimpleModule().addDeserializer(Number.class, new UntypedNumbers()));
     }
 
-    /** As people write it: 0.00000001, and not 1E-8. */
+    /** Formats without an exponent where possible: 0.00000001, not 1E-8. */
     public static String text(BigDecimal number) {
         return number.scale() >= 0 && number.scale() <= MAX_PLAIN_SCALE ? number.toPlainString() : number.toString();
     }
@@ -44,7 +44,7 @@ public final class Decimals {
     /** Where no type is declared, a decimal is a Double unless that would change its digits. */
     private static final class UntypedNumbers extends JsonDeserializer<Number> {
         @Override
-        @SuppressWarnings("BigDecimalEquals") // The scale counts: 20.50 is not to become 20.5.
+        @SuppressWarnings("BigDecimalEquals") // The scale matters: 20.50 must not become 20.5.
         public Number deserialize(JsonParser parser, DeserializationContext context) throws IOException {
             if (!parser.hasToken(JsonToken.VALUE_NUMBER_FLOAT) || parser.isNaN())
                 return (Number) NumberDeserializers.NumberDeserializer.instance.deserialize(parser, context);

@@ -7,7 +7,7 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 
-/** Hashes that name things: effect keys, tickets, and threads that a caller named. */
+/** Hashes for deriving stable ids, such as effect keys, ticket ids and the ids of named threads. */
 public final class Digests {
     private Digests() {}
 

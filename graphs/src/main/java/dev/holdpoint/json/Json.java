@@ -36,7 +36,10 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Snake-case properties, lower-case enum values, exact decimals and ISO times. Whatever does not convert is an IllegalArgumentException. */
+/**
+ * The shared JSON mapper: snake-case properties, lower-case enum values, exact decimals and ISO times. A failed
+ * conversion throws IllegalArgumentException.
+ */
 public final class Json {
     private static final JsonMapper MAPPER = Decimals.exact(
                     JsonMapper.builder(factory().build()))
@@ -61,19 +64,19 @@ public final class Json {
 
     private Json() {}
 
-    /** The older date types were released as numbers. */
+    /** Date and Calendar stay epoch milliseconds, because released versions stored them that way. */
     private static void asMillis(MutableConfigOverride type) {
         type.setFormat(JsonFormat.Value.forShape(JsonFormat.Shape.NUMBER));
     }
 
-    /** Jackson keeps its buffers by thread unless told otherwise, and a virtual thread lives for one request. */
+    /** Uses a shared buffer pool. Jackson's default is per thread, and a virtual thread lives for one request. */
     public static JsonFactoryBuilder factory() {
         return new JsonFactoryBuilder()
                 .recyclerPool(JsonRecyclerPools.sharedBoundedPool())
                 .addDecorator(Decimals::plain);
     }
 
-    /** A mapper of this dialect, for a caller to adjust. */
+    /** A builder with this mapper's configuration, for a caller to adjust. */
     public static JsonMapper.Builder dialect() {
         return MAPPER.copy().rebuild();
     }
@@ -95,7 +98,7 @@ public final class Json {
         };
     }
 
-    /** The value as it reads after it has been stored, so that a node's first pass sees what its later ones will. */
+    /** Round-trips the value through JSON, so that a node's first execution sees the same value as its replays. */
     public static JsonNode asStored(@Nullable Object value) {
         try {
             return MAPPER.readTree(MAPPER.writeValueAsBytes(value));
@@ -156,7 +159,7 @@ public final class Json {
         return new String(bytes(value), UTF_8);
     }
 
-    /** With every object's members in order of name, so that equal values give equal text. */
+    /** Serializes with every object's members sorted by name, so that equal values give equal text. */
     public static String sorted(JsonNode value) {
         try {
             return MAPPER.writer().with(JsonNodeFeature.WRITE_PROPERTIES_SORTED).writeValueAsString(value);

@@ -55,7 +55,10 @@ public final class Schemas {
         return schema.put("additionalProperties", false);
     }
 
-    /** Whether strict mode takes the schema: its root is an object, and each object is closed and requires every property. */
+    /**
+     * Whether strict mode accepts the schema: its root is an object, and each object is closed and requires every
+     * property.
+     */
     public static boolean isStrict(JsonNode schema) {
         return schema.path("type").asText().equals("object") && !schema.has("anyOf") && isClosed(schema);
     }

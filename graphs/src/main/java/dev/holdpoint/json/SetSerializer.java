@@ -9,7 +9,7 @@ import java.util.EnumSet;
 import java.util.SequencedSet;
 import java.util.Set;
 
-/** Sorts a set that has no order of its own. Its order would differ between JVMs, and a payload would seem to have changed. */
+/** Sorts unordered sets. Their order differs between JVMs, so a replayed payload would seem to have changed. */
 @SuppressWarnings("rawtypes") // Jackson registers a serializer by its raw class.
 final class SetSerializer extends JsonSerializer<Set> {
     @Override

@@ -1,4 +1,4 @@
-/** Internal: the one JSON dialect that is stored, sent and asked of models. */
+/** Defines the JSON conventions that storage, the API and model calls share. Internal. */
 @NullMarked
 package dev.holdpoint.json;
 

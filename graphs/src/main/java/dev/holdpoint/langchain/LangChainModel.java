@@ -22,7 +22,7 @@ import java.util.concurrent.ExecutionException;
 public final class LangChainModel {
     private LangChainModel() {}
 
-    /** The reply reaches the user in one piece. */
+    /** Adapts a model that does not stream, so the reply reaches the user in one piece. */
     public static Model of(ChatModel model) {
         return (_, prompt, _) -> {
             try {
@@ -33,12 +33,12 @@ public final class LangChainModel {
         };
     }
 
-    /** A stream that ends with no finish reason counts as broken, since nothing else tells it from a whole one. */
+    /** Adapts a streaming model. A stream that ends without a finish reason is treated as broken. */
     public static Model of(StreamingChatModel model) {
         return (_, prompt, listener) -> LangChainTypes.reply(stream(model, LangChainTypes.request(prompt), listener));
     }
 
-    /** Sends a request of the caller's own making, and waits for the end of the reply. */
+    /** Sends a langchain4j request, streams its text to the listener, and waits for the complete response. */
     public static ChatResponse stream(StreamingChatModel model, ChatRequest request, Model.Listener listener)
             throws InterruptedException {
         var ended = new CompletableFuture<ChatResponse>();
@@ -55,7 +55,7 @@ public final class LangChainModel {
                 "model_stream_broken", "The model's reply ended before it was whole.", Duration.ZERO);
     }
 
-    /** Another library's message may quote a request or a key, so only its kind is passed on. */
+    /** Passes on only the exception's class, because another library's message may quote a request or a key. */
     private static RuntimeException translated(Throwable failure) {
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
             if (cause instanceof ModelException ours) return ours;

@@ -33,7 +33,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.UUID;
 
-/** Internal: converts between Holdpoint's types and langchain4j's. */
+/** Converts between Holdpoint's types and langchain4j's. Internal. */
 public final class LangChainTypes {
     private LangChainTypes() {}
 

@@ -13,7 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** A model that gives the replies it was handed, by step name. The last reply for a step is repeated. */
+/** A fake model that returns scripted replies by step name. The last reply for a step is repeated. */
 public final class ScriptedModel implements Model {
     private final Map<String, Deque<Reply>> replies = new HashMap<>();
     private final Map<String, List<Prompt>> prompts = new HashMap<>();
@@ -32,7 +32,7 @@ public final class ScriptedModel implements Model {
         return this;
     }
 
-    /** What the step was sent, once for each call. */
+    /** The prompts that the step sent, one for each call. */
     public synchronized List<Prompt> prompts(String step) {
         return List.copyOf(prompts.getOrDefault(step, List.of()));
     }

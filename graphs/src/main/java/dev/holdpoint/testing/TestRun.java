@@ -32,8 +32,8 @@ import java.util.Optional;
 import java.util.UUID;
 
 /**
- * One run of an agent, on the test's own thread. As in the server, a paused node runs again from its top, on state that
- * has been through JSON.
+ * One run of an agent, on the test's own thread. As in the server, a paused node is replayed from its first line, on
+ * state that has been through JSON.
  */
 public final class TestRun {
     private final CompiledAgent agent;
@@ -59,20 +59,20 @@ public final class TestRun {
         return new TestRun(agent, model, inputs, agent.toChat(inputs));
     }
 
-    /** Starts as a chat message does. */
+    /** Starts as a chat message does, and runs to the first pause or the end. */
     public static TestRun chat(Agent agent, Model model, String message) {
         String text = agent.clean(message);
         return new TestRun(
                 agent, model, agent.fromChat(text, Inputs.of(agent, Json.object())), List.of(new Message.User(text)));
     }
 
-    /** The agent's own offline rules, as a model. */
+    /** A model that replies with {@link Agent#offlineReply}. */
     public static Model offline(Agent agent) {
         return new OfflineModel(agent);
     }
 
     /**
-     * Answers the open question as a caller would, and runs on.
+     * Answers the open question as a caller would, and runs to the next pause or the end.
      *
      * @throws IllegalArgumentException if the answer does not fit
      */
@@ -90,7 +90,7 @@ public final class TestRun {
         return this;
     }
 
-    /** Goes on after a failure, from the last good step. */
+    /** Retries a failed run from its last recorded step. */
     public TestRun retry() {
         if (!(outcome instanceof Outcome.Failed)) throw new IllegalStateException("The run has not failed: " + outcome);
         checkpoint = checkpoint.forRetry();
@@ -129,7 +129,7 @@ public final class TestRun {
                 .toList();
     }
 
-    /** What its last message cites and shows. */
+    /** The citations and cards of the last message. */
     public Grounds grounds() {
         return requireNonNullElse(messages.getLast().grounds(), Grounds.NONE);
     }

@@ -7,12 +7,12 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a call amounts to with one tool at one moment. It is stored when the call is planned, and compared with the tool
- * that is there when the call is due.
+ * A snapshot of how a tool would handle a call. It is stored when the call is planned and compared just before the call
+ * is made, to detect that the tool has changed.
  *
- * @param agent the one that the tool delegates to, if it does
- * @param operation for the person, or nothing
- * @param fingerprint of its target; null if format 1 planned the call
+ * @param agent the agent that the tool delegates to, if any
+ * @param operation the target's description for the approver; may be empty
+ * @param fingerprint the target's fingerprint; null for a call planned in format 1
  */
 record Binding(
         boolean needsApproval,

@@ -8,7 +8,7 @@ import dev.holdpoint.api.Tool;
 import dev.holdpoint.json.Schemas;
 import java.util.List;
 
-/** A library as a tool. */
+/** Offers a {@link Library} to the model as a search tool. */
 public record FileSearch(String name, String description, Library library) implements Toolbox {
     record Arguments(String query) {}
 

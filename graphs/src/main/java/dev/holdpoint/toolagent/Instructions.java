@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 /**
  * Instructions with {@code {{placeholders}}}, each of which is an input of the agent.
  *
- * @param defaults for those that a caller need not give
+ * @param defaults values for the placeholders that a caller may omit
  */
 public record Instructions(String template, Map<String, String> defaults) {
     private static final Pattern PLACEHOLDER = Pattern.compile("\\{\\{\\s*([A-Za-z_][\\w.-]*)\\s*}}");
@@ -39,7 +39,7 @@ public record Instructions(String template, Map<String, String> defaults) {
         return defaults.containsKey(name) ? Input.text(name, description) : Input.requiredText(name, description);
     }
 
-    /** In one pass, so that a value which looks like a placeholder stays text. */
+    /** Fills all placeholders in a single pass, so that a value that looks like a placeholder is not expanded. */
     String fill(Inputs inputs) {
         return PLACEHOLDER.matcher(template).replaceAll(found -> {
             String name = found.group(1);

@@ -12,22 +12,22 @@ import java.util.function.Function;
 /**
  * A tool that runs on the server, as a recorded effect.
  *
- * @param label that of the server or file that it comes from
- * @param repeatable it is read-only or idempotent, so a call that a crash cut short is made again without asking
+ * @param label names the server or file that the tool comes from
+ * @param repeatable true if read-only or idempotent, so that a call interrupted by a crash is repeated without asking
  */
 public record ServerTool(String label, Tool spec, boolean needsApproval, boolean repeatable, Work work) {
     public sealed interface Work {}
 
-    /** What it returns, or the message of a {@link ToolException}, goes to the model. */
+    /** A tool's code. Its result, or the message of a {@link ToolException}, goes to the model. */
     @FunctionalInterface
     public non-sealed interface Action extends Work {
         /** {@code key} is the same for every attempt at this call. */
         String call(ObjectNode arguments, String key, Credentials credentials) throws Exception;
 
         /**
-         * Where a call with these arguments would go. It is asked before the approval, and again just before the call.
+         * Where a call with these arguments would go. Called before the approval, and again just before the call.
          *
-         * @throws ToolException if it could not send these arguments as they are
+         * @throws ToolException if the tool cannot send these arguments unchanged
          */
         default ToolTarget target(ObjectNode arguments) {
             return ToolTarget.NONE;
@@ -40,10 +40,10 @@ public record ServerTool(String label, Tool spec, boolean needsApproval, boolean
         Findings find(ObjectNode arguments) throws Exception;
     }
 
-    /** Hands the argument {@code message} to another agent, with the others as its inputs. */
+    /** Sends the argument {@code message} to another agent, with the other arguments as that agent's inputs. */
     public record Delegate(String agent) implements Work {}
 
-    /** A Java method, whose arguments are a record. It needs approval, and is not repeatable, until you say otherwise. */
+    /** A tool from a Java function that takes a record. By default it needs approval and is not repeatable. */
     public static <A extends Record> ServerTool of(
             String name, String description, Class<A> arguments, Function<A, ?> method) {
         Action action = (given, _, _) -> {
@@ -53,7 +53,7 @@ public record ServerTool(String label, Tool spec, boolean needsApproval, boolean
         return new ServerTool("java", new Tool(name, description, Schemas.of(arguments), null), true, false, action);
     }
 
-    /** A read-only Java method that records what it surfaced. */
+    /** A read-only tool from a Java function that returns passages to cite or cards to show. */
     public static <A extends Record> ServerTool finding(
             String name, String description, Class<A> arguments, Function<A, Findings> method) {
         Finder finder = given -> method.apply(read(given, arguments));
@@ -72,7 +72,7 @@ public record ServerTool(String label, Tool spec, boolean needsApproval, boolean
         }
     }
 
-    /** Needs no approval, and is repeatable. */
+    /** A copy that needs no approval and is repeatable. */
     public ServerTool readOnly() {
         return new ServerTool(label, spec, false, true, work);
     }

@@ -29,7 +29,7 @@ import java.util.stream.Stream;
 import org.bsc.langgraph4j.GraphStateException;
 import org.bsc.langgraph4j.StateGraph;
 
-/** A model with instructions and tools: it calls them until it has an answer. Every agent in a file is one of these. */
+/** An agent whose model calls tools in a loop until it has an answer. Every agent file is loaded as a ToolAgent. */
 public class ToolAgent implements Agent {
     private static final Key<String> INSTRUCTIONS = Key.of("instructions", String.class);
     private static final Key<List<ToolCallRunner.Planned>> CALLS =
@@ -45,10 +45,10 @@ public class ToolAgent implements Agent {
     private final Tuning tuning;
 
     /**
-     * How the model is used.
+     * Model options and limits.
      *
-     * @param rounds how many times it may call tools before it must answer
-     * @param longestResult in characters
+     * @param rounds how many rounds of tool calls the model may make before it must answer
+     * @param longestResult the maximum length of a tool's result, in characters
      */
     public record Tuning(ModelOptions options, Memory memory, int rounds, int longestResult) {
         public static final Tuning DEFAULT = new Tuning(ModelOptions.NONE, Memory.DEFAULT, 15, 20_000);
@@ -96,7 +96,7 @@ public class ToolAgent implements Agent {
                 .toList();
     }
 
-    /** They go into the instructions. */
+    /** False, because inputs are inserted into the instructions, which a chat user must not control. */
     @Override
     public boolean takesInputsAsText() {
         return false;
@@ -123,7 +123,7 @@ public class ToolAgent implements Agent {
     private Update think(State state, RunContext run) throws InterruptedException {
         ToolCatalog catalog = ToolCatalog.of(toolboxes, run);
         boolean mustAnswer = state.get(ROUNDS) >= tuning.rounds();
-        String told = Stream.of(
+        String systemText = Stream.of(
                         Stream.of(state.get(INSTRUCTIONS)),
                         Stream.ofNullable(run.callerOptions().instructions()),
                         catalog.missing().stream()
@@ -131,12 +131,12 @@ public class ToolAgent implements Agent {
                 .flatMap(part -> part)
                 .collect(Collectors.joining("\n\n"));
         var options = new ModelOptions(
-                told,
+                systemText,
                 tuning.options().sampling(),
                 tuning.options().format(),
                 new ModelOptions.Tools(catalog.specs(), mustAnswer ? ModelOptions.Tools.Use.NONE : null, null, null));
         var prompt = new Prompt(tuning.memory().recall(run, state.messages()), options);
-        // In a reply that is JSON, [1] is a list.
+        // Skip grounding for a JSON reply, where [1] is an array and not a citation.
         if (catalog.hasFinder() && options.format() == null)
             prompt = prompt.groundedIn(state.find(SHOWN).orElse(Shown.NOTHING));
         Message.Assistant reply = run.plan("think", prompt, given -> {
@@ -157,8 +157,7 @@ public class ToolAgent implements Agent {
     private Update useTools(State state, RunContext run) {
         var runner = new ToolCallRunner(toolboxes, tuning.longestResult());
         List<ToolCallRunner.Planned> planned = state.get(CALLS);
-        // No number recurs in a conversation, so a reference to an earlier turn's passage cannot land on one of this
-        // turn.
+        // Passage numbers are unique in a conversation, so an old citation cannot match one of this turn's passages.
         int earlier = (int) state.messages().stream()
                 .filter(Message.ToolResult.class::isInstance)
                 .count();
@@ -171,8 +170,7 @@ public class ToolAgent implements Agent {
                                             planned.get(i),
                                             (earlier + i) * ToolCallRunner.MAX_PASSAGES + 1,
                                             branch.part("call"));
-                                    // It joins the conversation at once, so that a cancel cannot hide a call that was
-                                    // made.
+                                    // Add the result at once, so that a cancel cannot hide a call that was made.
                                     branch.note(new Message.ToolResult(
                                             planned.get(i).id(), output.text()));
                                     return output.shown();

@@ -20,7 +20,7 @@ import dev.holdpoint.json.Json;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Carries out one tool call: its approval, its effect, and any wait for the person. Whatever goes wrong is told to the model. */
+/** Runs one tool call: its approval, its effect, and any wait for the user. Failures are reported to the model. */
 record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
     static final Question<Approval, Boolean> APPROVAL = Question.approval(
             ToolRun.APPROVAL,
@@ -65,7 +65,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
     /**
      * The payload of an approval: the fields of a {@link ToolRun.Call}, and where the call goes.
      *
-     * @param notice what a person who reads only the prompt must also know
+     * @param notice a warning to include in the question's text
      */
     record Approval(
             String serverLabel,
@@ -79,10 +79,10 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
     record Absence(String tool) {}
 
     /**
-     * How an attempt ended. With {@code link} or {@code changed}, the call was not made.
+     * The outcome of one attempt. If {@code link} or {@code changed} is set, the call was not made.
      *
-     * @param link where to consent, or empty if the person need only come back
-     * @param changed what the call would amount to now, if that is not what was settled
+     * @param link where the user gives consent, or empty if the user only needs to return
+     * @param changed the tool's current binding, if it differs from the binding that was planned or approved
      */
     record Result(
             String text,
@@ -95,7 +95,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
         }
     }
 
-    /** What the model is told, and may then refer to. */
+    /** The text that the model receives, and the sources and cards that it may then refer to. */
     record ToolOutput(String text, Shown shown) {
         ToolOutput(String text) {
             this(text, Shown.NOTHING);
@@ -123,7 +123,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
                                     .orElse(""));
                 approved = true;
             }
-            Result result = carryOut(new Attempt(attempt, planned, arguments, binding, approved, firstNumber), run);
+            Result result = execute(new Attempt(attempt, planned, arguments, binding, approved, firstNumber), run);
             asks = false;
             Binding now = result.changed();
             if (now != null) {
@@ -155,7 +155,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
                 : value;
     }
 
-    /** The arguments are as parsed, so that the person reads exactly what the tool will get. */
+    /** Shows the parsed arguments, so that the approver reads exactly what the tool will receive. */
     private static Approval approval(Planned planned, ObjectNode arguments, Binding binding, boolean again) {
         String operation = binding.operation().isEmpty() ? null : binding.operation();
         String notice = ((again ? "The tool has changed since this call was approved. " : "")
@@ -174,7 +174,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
     private record Attempt(
             int number, Planned planned, ObjectNode arguments, Binding binding, boolean approved, int firstNumber) {}
 
-    private Result carryOut(Attempt attempt, RunContext run) {
+    private Result execute(Attempt attempt, RunContext run) {
         ToolRun.Call call = attempt.planned().call();
         try {
             if (attempt.number() > MAX_ATTEMPTS)
@@ -212,7 +212,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
         var _ = link.isEmpty() ? wait.ask(OWNER, new Absence(tool)) : wait.ask(CONSENT, new Consent(tool, link));
     }
 
-    /** Checks the tool and calls it within one step, so that what is checked is what is called. A delegate is only checked. */
+    /** Checks and calls the tool in one step, so that it cannot change in between. A delegate is only checked. */
     private Result call(Attempt attempt, String key, Credentials credentials) throws InterruptedException {
         ObjectNode arguments = attempt.arguments();
         try {
@@ -237,7 +237,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
         }
     }
 
-    /** A name that could mean several tools is not guessed at. */
+    /** Finds the planned tool. Fails rather than guesses if several tools match. */
     private ServerTool find(Planned planned, ObjectNode arguments, Credentials credentials)
             throws InterruptedException {
         ToolRun.Call call = planned.call();
@@ -269,14 +269,15 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
         }
     }
 
-    /** Whole passages are left out, so that none is citable that the model has not seen. */
+    /** Shortens the findings by dropping whole passages, so that the model cannot cite a passage it has not seen. */
     private Result bounded(Findings all, int firstNumber) {
         String text = all.text().isEmpty() ? "" : bounded(all.text(), false).text();
         for (int count = Math.min(all.passages().size(), MAX_PASSAGES); ; count--) {
             var kept = new Findings(text, all.passages().subList(0, count), all.cards());
-            String told = kept.forModel(firstNumber);
-            if (count <= 1 || told.length() <= longestResult)
-                return new Result(told.isEmpty() ? "Nothing was found." : told, false, null, kept.shown(firstNumber));
+            String modelText = kept.forModel(firstNumber);
+            if (count <= 1 || modelText.length() <= longestResult)
+                return new Result(
+                        modelText.isEmpty() ? "Nothing was found." : modelText, false, null, kept.shown(firstNumber));
         }
     }
 

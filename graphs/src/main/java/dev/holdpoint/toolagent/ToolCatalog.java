@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 /**
  * The tools that a model is offered, under names that it accepts.
  *
- * @param missing why some could not be had
+ * @param missing the errors of toolboxes that could not list their tools
  */
 record ToolCatalog(Map<String, ServerTool> byName, List<String> missing) {
     private static final int MAX_NAME_LENGTH = 64;
@@ -47,7 +47,7 @@ record ToolCatalog(Map<String, ServerTool> byName, List<String> missing) {
         }
     }
 
-    /** Its own name if that is free, else with its label, else with a digest of both. */
+    /** Picks the first unused name: the tool's own, then with its label as a prefix, then with a digest as a suffix. */
     private static String nameOf(ServerTool tool, Set<String> taken) {
         String plain = tool.spec().name().replaceAll("[^A-Za-z0-9_-]", "_");
         String labelled = tool.label().replaceAll("[^A-Za-z0-9_-]", "_") + "_" + plain;
@@ -83,7 +83,7 @@ record ToolCatalog(Map<String, ServerTool> byName, List<String> missing) {
                     new ToolRun.Call("", call.name(), call.arguments()),
                     "there is no tool " + call.name() + ".");
         var made = new ToolRun.Call(tool.label(), tool.spec().name(), call.arguments());
-        // With no label, a release that knows no refusal also leaves the call unmade.
+        // The empty label makes an older release, which ignores the refusal field, skip the call too.
         var unmade = new ToolRun.Call("", made.name(), made.arguments());
         if (!(Json.parse(call.arguments()).orElse(null) instanceof ObjectNode arguments))
             return ToolCallRunner.Planned.refused(call.id(), unmade, "the arguments must be one JSON object.");

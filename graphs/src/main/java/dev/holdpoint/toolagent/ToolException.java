@@ -1,12 +1,12 @@
 package dev.holdpoint.toolagent;
 
-/** A tool's failure, in words for the model. They are stored, so they must hold no secret. */
+/** A tool's failure. The message is sent to the model and stored, so it must contain no secret. */
 public class ToolException extends RuntimeException {
     public ToolException(String message) {
         super(message);
     }
 
-    /** The call was not made, and can be once the person has visited the link or, with none, has come back. */
+    /** The call was not made. It is retried after the user visits the link or, if the link is empty, returns. */
     public static final class NeedsPerson extends ToolException {
         private final String link;
 

@@ -2,17 +2,17 @@ package dev.holdpoint.toolagent;
 
 import dev.holdpoint.json.Digests;
 
-/** Where a tool call goes. An approval holds for one target, so a call whose target has changed is put to a person again. */
+/** Where a tool call goes. An approval covers one target, so a call whose target changes needs a new approval. */
 public final class ToolTarget {
-    /** For a tool that its name identifies, such as a Java method. */
+    /** For a tool that is fully identified by its name, such as a Java method. */
     public static final ToolTarget NONE = new ToolTarget("", "");
 
     private final String description;
     private final String fingerprint;
 
     /**
-     * @param description shown to the person, such as {@code POST https://shop.example/refunds}. It must hold no secret
-     * @param exact all that decides where the call goes. Only its digest is kept, so it may hold one
+     * @param description shown to the approver, such as {@code POST https://shop.example/refunds}; must hold no secret
+     * @param exact everything that determines where the call goes; may hold a secret, since only its digest is kept
      */
     public ToolTarget(String description, String exact) {
         this.description = description;

@@ -7,7 +7,7 @@ import java.util.List;
 /** A source of tools, whose list may change while the server runs. */
 @FunctionalInterface
 public interface Toolbox extends Service {
-    /** A {@link ToolException} means that they cannot be had now. The agent then goes on without them. */
+    /** Lists the tools. If this throws a {@link ToolException}, the agent continues without them. */
     List<ServerTool> tools(Credentials credentials) throws InterruptedException;
 
     static Toolbox of(ServerTool... tools) {

@@ -1,4 +1,4 @@
-/** An agent whose model calls tools that run on the server. */
+/** Provides an agent whose model calls tools that run on the server. */
 @NullMarked
 package dev.holdpoint.toolagent;
 
