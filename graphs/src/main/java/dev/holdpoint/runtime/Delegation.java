@@ -24,7 +24,7 @@ final class Delegation implements Journal {
     private static final String REASONING = "reasoning";
     private static final int MAX_DEPTH = 8;
 
-    private final NodeContext.NodeExecution caller;
+    private final NodeExecution caller;
     private final Scope scope;
     private final String key;
     private int visit;
@@ -40,7 +40,7 @@ final class Delegation implements Journal {
 
     private final List<Message> messages = new ArrayList<>();
 
-    Delegation(NodeContext.NodeExecution caller, Scope scope, String key) {
+    Delegation(NodeExecution caller, Scope scope, String key) {
         this.caller = caller;
         this.scope = scope;
         this.key = key;

@@ -92,10 +92,11 @@ final class GraphExecution {
             if (checkpoint.visit() >= MAX_VISITS) {
                 throw new RunFailure("step_limit", "The run reached its limit of " + MAX_VISITS + " steps.");
             }
-            var context = new NodeContext(agent, node, checkpoint, input, messages, journal);
+            var context = new NodeContext(
+                    new NodeExecution(agent, node, checkpoint.visit(), input, messages), checkpoint, journal);
             var written = new HashMap<>(
                     fork.isPresent() ? fork.get().run(context, state, config) : context.runNode(action, state, config));
-            messages.addAll(context.execution().said());
+            messages.addAll(context.execution().added());
             report = fork.isPresent()
                     ? null
                     : NodeReport.of(context, written, messages.subList(messagesSeen(), messages.size()), began);

@@ -21,76 +21,26 @@ import dev.holdpoint.json.Json;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.bsc.langgraph4j.RunnableConfig;
 import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
 import org.jspecify.annotations.Nullable;
 
-/** One visit to a node, or one part of it: replays the steps that are on record, and records the rest. */
+/** The {@link RunContext} of a node, or of a part of it. It replays the steps that are recorded, and records the rest. */
 final class NodeContext implements RunContext {
-    /** The steps that Holdpoint adds have a '#' in their names, which keeps them apart from an author's. */
-    private static final Pattern NAME = Pattern.compile("[^#\\p{Cntrl}]{1,200}");
-
-    private static final Pattern FORMAT_1_MESSAGE = Pattern.compile("(^|#/)say#\\d+$");
-
     private final NodeExecution execution;
     private final Scope scope;
     private final Branch branch;
     private final boolean streams;
+    private final StepRunner steps;
     private final ModelSteps modelSteps;
-    private final Set<String> names = ConcurrentHashMap.newKeySet();
-    private final Map<String, Integer> counts = new ConcurrentHashMap<>();
-    /** The last named step and how it stands, from which the steps that have no name are numbered. */
-    private volatile String anchor = "";
 
-    /**
-     * What all parts of a visit share.
-     *
-     * @param earlier the conversation as it stood when this pass reached the node
-     * @param said the messages that this pass of the node has added for the graph
-     */
-    record NodeExecution(
-            CompiledAgent agent,
-            String node,
-            int number,
-            ExecutionInput input,
-            List<Message> earlier,
-            List<Message> said,
-            List<String> effectKeys) {
-        List<Message> conversation() {
-            return Stream.concat(earlier.stream(), said.stream()).toList();
-        }
-    }
-
-    NodeContext(
-            CompiledAgent agent,
-            String node,
-            Checkpoint checkpoint,
-            ExecutionInput input,
-            List<Message> earlier,
-            Journal journal) {
-        this(
-                new NodeExecution(
-                        agent,
-                        node,
-                        checkpoint.visit(),
-                        input,
-                        earlier,
-                        new CopyOnWriteArrayList<>(),
-                        new CopyOnWriteArrayList<>()),
-                new Scope("", checkpoint.steps(), journal),
-                new Branch(journal),
-                true);
+    NodeContext(NodeExecution execution, Checkpoint checkpoint, Journal journal) {
+        this(execution, new Scope("", checkpoint.steps(), journal), new Branch(journal), true);
     }
 
     private NodeContext(NodeExecution execution, Scope scope, Branch branch, boolean streams) {
@@ -98,6 +48,7 @@ final class NodeContext implements RunContext {
         this.scope = scope;
         this.branch = branch;
         this.streams = streams;
+        this.steps = new StepRunner(execution, scope, branch);
         this.modelSteps = new ModelSteps(this);
     }
 
@@ -137,20 +88,9 @@ final class NodeContext implements RunContext {
         return new NodeContext(execution, scope.part(name), branch, streams);
     }
 
-    /** For one of the nodes that this visit runs in parallel. */
+    /** The context of one of the nodes that run in parallel within this step. */
     NodeContext parallelNode(String node) {
-        return new NodeContext(
-                new NodeExecution(
-                        execution.agent(),
-                        node,
-                        execution.number(),
-                        execution.input(),
-                        execution.earlier(),
-                        execution.said(),
-                        new CopyOnWriteArrayList<>()),
-                scope.part(node),
-                new Branch(scope.journal()),
-                false);
+        return new NodeContext(execution.ofParallel(node), scope.part(node), new Branch(scope.journal()), false);
     }
 
     @Override
@@ -180,78 +120,28 @@ final class NodeContext implements RunContext {
 
     @Override
     public void say(String text) {
-        once(text, (name, step) -> {
-            if (!Text.isBlank(text)) add(List.of(said(name, new Message.Assistant(text), Audience.ALL, step, null)));
+        steps.unnamed(text, (name, step) -> {
+            if (!Text.isBlank(text)) add(List.of(message(name, new Message.Assistant(text), Audience.ALL, step, null)));
         });
     }
 
     @Override
     public void note(Message message) {
-        once("", (name, step) -> add(List.of(said(name, message, Audience.MODELS, step, null))));
+        steps.unnamed("", (name, step) -> add(List.of(message(name, message, Audience.MODELS, step, null))));
     }
 
     @Override
     public void report(ToolRun finished) {
-        once("", (name, _) -> scope.journal().add(new JournalEntry.ToolReported(finished, scope.full(name))));
-    }
-
-    /**
-     * Runs a step that has no name, unless it is on record. It is numbered from the named step before it and the path there,
-     * so one that only some passes make cannot take the place of a later one. A visit that format 1 began numbers them all
-     * from its start.
-     */
-    private void once(String saying, BiConsumer<String, Step> action) {
-        var _ = branch.call(() -> {
-            branch.proceed(saying);
-            boolean fromStart = scope.recorded().keySet().stream().anyMatch(FORMAT_1_MESSAGE.asPredicate());
-            String series = fromStart ? "say#" : anchor + "#say" + Integer.toHexString(branch.path()) + ".";
-            String name = series + counts.merge(series, 1, Integer::sum);
-            if (scope.get(name) == null) action.accept(name, fromStart ? Step.DONE : new Step.Marked());
-            return name;
-        });
-    }
-
-    /** Runs a named step, or throws again what it threw on an earlier pass. */
-    private <T> T named(String name, Supplier<T> body) {
-        return branch.call(() -> {
-            claim(name);
-            branch.beginStep();
-            Step.Failed recorded = scope.get(name + Branch.FAILED) instanceof Step.Failed failed ? failed : null;
-            branch.actOnAnswers();
-            int path = branch.path();
-            anchor = name + "#within";
-            try {
-                if (recorded != null)
-                    throw Failures.restore(
-                            recorded, execution.agent().agent().getClass().getClassLoader());
-                T result = body.get();
-                anchor = name;
-                branch.resetPath(path);
-                return result;
-            } catch (RuntimeException thrown) {
-                anchor = name;
-                branch.resetPath(path);
-                branch.failed(scope.full(name), thrown, recorded);
-                throw thrown;
-            }
-        });
-    }
-
-    private void claim(String name) {
-        if (!NAME.matcher(name).matches())
-            throw new RunFailure("agent_error", "A step's name needs 1 to 200 characters, and no '#': " + name);
-        if (!names.add(name))
-            throw new RunFailure(
-                    "agent_error", "The node " + execution.node() + " used the step name \"" + name + "\" twice.");
+        steps.unnamed("", (name, _) -> scope.journal().add(new JournalEntry.ToolReported(finished, scope.full(name))));
     }
 
     @Override
     public Message.Assistant reply(String name, Prompt prompt) {
-        return named(name, () -> {
+        return steps.named(name, () -> {
             if (scope.get(name) instanceof Step.Done(JsonNode result))
                 return Json.convert(result, Message.Assistant.class);
             ModelSteps.Generated reply = modelSteps.reply(name, prompt, streams);
-            add(List.of(said(name, reply.message(), Audience.ALL, done(reply.message()), reply.reasoning())));
+            add(List.of(message(name, reply.message(), Audience.ALL, done(reply.message()), reply.reasoning())));
             scope.journal().commitSoon();
             return reply.message();
         });
@@ -259,7 +149,7 @@ final class NodeContext implements RunContext {
 
     @Override
     public Message.Assistant plan(String name, Prompt prompt, Consumer<Message.Assistant> check) {
-        return named(name, () -> {
+        return steps.named(name, () -> {
             var entries = new ArrayList<JournalEntry>();
             ModelOptions.Format format = prompt.options().format();
             ModelSteps.Generated reply = scope.get(name) instanceof Step.Done(JsonNode result)
@@ -273,12 +163,13 @@ final class NodeContext implements RunContext {
                 entries.add(
                         shown.text().isEmpty() && shown.grounds() == null
                                 ? new JournalEntry.StepRecorded(scope.full(name), done(message))
-                                : said(name, shown, Audience.ALL, done(message), null));
+                                : message(name, shown, Audience.ALL, done(message), null));
             }
             if (!message.toolCalls().isEmpty()) {
                 var calls = new Message.Assistant(aside, message.toolCalls());
-                anchor = name + "#calls";
-                once("", (note, step) -> entries.add(said(note, calls, Audience.MODELS, step, reply.reasoning())));
+                steps.unnamed(
+                        "",
+                        (note, step) -> entries.add(message(note, calls, Audience.MODELS, step, reply.reasoning())));
             }
             add(entries);
             scope.journal().commit();
@@ -292,7 +183,7 @@ final class NodeContext implements RunContext {
 
     @Override
     public <T extends Record> T model(String name, Prompt prompt, Class<T> type) {
-        return named(
+        return steps.named(
                 name,
                 () -> scope.get(name) instanceof Step.Done(JsonNode result)
                         ? Json.convert(result, type)
@@ -306,20 +197,13 @@ final class NodeContext implements RunContext {
 
     @Override
     public <P extends Record, A> Question.Answered<A> consult(Question<P, A> question, P payload) {
-        return branch.call(() -> {
-            int count = counts.merge(question.type(), 1, Integer::sum);
-            if (count == 1) claim(question.type());
-            branch.beginStep();
-            branch.countQuestion();
-            String name = count == 1 ? question.type() : question.type() + "#ask" + count;
-            anchor = name;
-            return new QuestionSteps(scope, branch).consult(name, question, payload);
-        });
+        return steps.question(
+                question.type(), name -> new QuestionSteps(scope, branch).consult(name, question, payload));
     }
 
     @Override
     public <T> T step(String name, Class<T> type, Callable<T> read) {
-        return named(
+        return steps.named(
                 name,
                 () -> copyOf(
                         scope.get(name) instanceof Step.Done(JsonNode result)
@@ -344,7 +228,7 @@ final class NodeContext implements RunContext {
     }
 
     private <T> T perform(String name, String detail, Class<T> type, Effect<T> effect, boolean idempotent) {
-        return named(name, () -> {
+        return steps.named(name, () -> {
             String key = keyOf(name);
             execution.effectKeys().add(key);
             return copyOf(
@@ -371,22 +255,16 @@ final class NodeContext implements RunContext {
 
     @Override
     public RunContext part(String name) {
-        return branch.call(() -> {
-            claim(name);
-            anchor = name;
-            return internalPart(name);
-        });
+        return steps.group(name, () -> internalPart(name));
     }
 
     @Override
     public <T> List<T> together(String name, List<? extends Function<RunContext, T>> branches) {
-        return branch.call(() -> {
-            claim(name);
+        return steps.group(name, () -> {
             branch.beginStep();
             List<Branch> forks = branches.stream().map(_ -> branch.fork()).toList();
-            anchor = name + Branch.FAILED;
             try {
-                List<T> results = ParallelRunner.run(IntStream.range(0, branches.size())
+                return ParallelRunner.run(IntStream.range(0, branches.size())
                         .<Supplier<T>>mapToObj(i -> () -> {
                             Branch fork = forks.get(i);
                             var context =
@@ -396,8 +274,6 @@ final class NodeContext implements RunContext {
                             return result;
                         })
                         .toList());
-                anchor = name;
-                return results;
             } finally {
                 branch.join(forks);
             }
@@ -408,7 +284,7 @@ final class NodeContext implements RunContext {
     public String delegate(String name, String agent, String message, ObjectNode inputs) {
         // Counted also when its failure is replayed, so that every pass judges earlier failures alike.
         branch.countQuestion();
-        return named(name, () -> {
+        return steps.named(name, () -> {
             if (scope.get(name) instanceof Step.Rejected(String problem, String code))
                 throw new RunFailure(requireNonNull(code), problem);
             return new Delegation(execution, scope.part(name + Checkpoint.DELEGATED), keyOf(name))
@@ -416,20 +292,12 @@ final class NodeContext implements RunContext {
         });
     }
 
-    private JournalEntry said(
+    private JournalEntry message(
             String name, Message message, Audience audience, Step step, @Nullable JsonNode reasoning) {
         return new JournalEntry.MessageAdded(execution.node(), message, audience, scope.full(name), step, reasoning);
     }
 
     private void add(List<JournalEntry> entries) {
-        // Under one lock, so that parallel branches reach the graph's messages and the store's in the same order.
-        synchronized (execution.said()) {
-            for (JournalEntry entry : entries) {
-                if (!(entry instanceof JournalEntry.MessageAdded added)) continue;
-                execution.said().add(added.message());
-                execution.input().reasoning().put(added.message(), added.reasoning());
-            }
-            scope.journal().addAll(entries);
-        }
+        execution.append(scope.journal(), entries);
     }
 }
