@@ -38,13 +38,13 @@ record ChatHistory(List<StoredMessage> messages, int ended, Optional<String> age
                 thread.find(Doc.METADATA).orElseGet(Json::object));
     }
 
-    /** The user's newest words. Foundry's clients add them to the conversation, and then send no input. */
+    /** The user's newest text. Foundry's clients add it to the conversation, and then send no input. */
     String latestUserText(ChatInput input) {
         String sent = ChatInput.trailingText(input.messages());
         return Text.isBlank(sent) ? ChatInput.trailingText(addedSinceTheEnd()) : sent;
     }
 
-    /** Every word of the user's since the last turn, so that a "no" among them casts doubt on a "yes". */
+    /** All of the user's text since the last turn, so that an earlier "no" keeps a later "yes" from counting as an answer. */
     String userTextSinceLastTurn(ChatInput input) {
         return Stream.concat(addedSinceTheEnd().stream(), withoutReplayed(input.messages()).stream())
                 .filter(Message.User.class::isInstance)
@@ -60,7 +60,7 @@ record ChatHistory(List<StoredMessage> messages, int ended, Optional<String> age
                         .toList();
     }
 
-    /** Leaves out what a caller replays of this thread: from its start, or up to its latest reply. New instructions stay. */
+    /** Drops the sent messages that the thread already has, since many clients resend their whole history. New instructions stay. */
     List<Message> withoutReplayed(List<Message> sent) {
         if (sent.stream().noneMatch(Message.Assistant.class::isInstance)) return sent;
         List<Message> held = joinedByTurn();
@@ -80,7 +80,7 @@ record ChatHistory(List<StoredMessage> messages, int ended, Optional<String> age
                 .toList();
     }
 
-    /** How many of those sent repeat the thread's first messages. The same words alone, with no reply, are no replay. */
+    /** Counts the sent messages that repeat the start of the thread. A match with no reply in it is a user who repeats themselves, and counts as 0. */
     private static int commonStart(List<Message> sent, List<Message> held) {
         List<Message> spoken = held.stream()
                 .filter(message -> !(message instanceof Message.Instruction))

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * What a caller sends in a chat.
  *
  * @param messages the new ones, after any history that the caller replays
- * @param answers those that name their questions. With none, the trailing user text is the answer
+ * @param answers answers that name their questions. With none, the trailing user text is the answer
  * @param keeping the kind of thread to make, if one is needed
  */
 public record ChatInput(
@@ -31,9 +31,9 @@ public record ChatInput(
     /**
      * What applies if the message starts a run.
      *
-     * @param agent the one that the caller named. Without it the thread's own runs, or else {@code fallback}
-     * @param metadata inputs that the message's text outranks
-     * @param inputs inputs that outrank the text
+     * @param agent the agent that the caller named. The default is the thread's agent, or else {@code fallback}
+     * @param metadata inputs that the message's text overrides
+     * @param inputs inputs that override the text
      */
     public record Start(Optional<String> agent, String fallback, ObjectNode metadata, ObjectNode inputs) {}
 

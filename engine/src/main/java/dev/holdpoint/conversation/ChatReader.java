@@ -32,7 +32,7 @@ public final class ChatReader {
      *
      * @param userText what the caller said
      * @param agentText the agent's own words, with any that a cancel cut off
-     * @param reply the same for a reader of text alone: with its question, and a list of its sources
+     * @param reply the agent's words for a client that shows only text: with the open question, and a list of sources
      * @param asked the questions that the turn left open, as they stand now
      */
     public record TurnText(
@@ -46,7 +46,7 @@ public final class ChatReader {
 
     public record ThreadTurns(ThreadHeader header, ObjectNode metadata, Page<TurnText> turns) {}
 
-    /** {@code opening} is its first message, or nothing. */
+    /** A session in a list. {@code opening} is the text of its first message, or empty. */
     public record Listed(ThreadId id, ThreadHeader header, String opening) {}
 
     /** One run's turns. {@code conversation} is its thread, by the name that its caller knows. */
@@ -107,7 +107,7 @@ public final class ChatReader {
                         : Optional.empty());
     }
 
-    /** Its turns are oldest first. */
+    /** A session with one page of its turns, oldest first. */
     public ThreadTurns ofThread(Caller caller, ThreadId id, @Nullable Id after, int limit) {
         return repository.read(id, List.of(Doc.METADATA), thread -> {
             thread.requireVisible(caller, "session");

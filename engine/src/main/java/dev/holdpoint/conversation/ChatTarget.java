@@ -17,7 +17,7 @@ public sealed interface ChatTarget {
     /** The pause of this run, which must not have ended. */
     record InRun(Id run) implements ChatTarget {}
 
-    /** Straight after a turn. If the thread has gone past it, the message starts a branch or goes to the end. */
+    /** Directly after a turn. If the thread has later turns, the message starts a branch if {@code mayBranch}, or else goes to the end. */
     record After(Id turn, boolean mayBranch) implements ChatTarget {}
 
     /** The pause that holds this question, which must still be open. */

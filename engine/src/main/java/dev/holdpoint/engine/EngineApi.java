@@ -14,9 +14,9 @@ import dev.holdpoint.service.ThreadReader;
 import dev.holdpoint.service.ThreadService;
 
 /**
- * All that a protocol may use.
+ * The services that protocols call.
  *
- * @param readiness throws a refusal if a turn would not be accepted now
+ * @param readiness throws a RequestException if a turn would not be accepted now
  */
 public record EngineApi(
         AgentRegistry agents,

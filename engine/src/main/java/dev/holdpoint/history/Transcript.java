@@ -18,7 +18,7 @@ public final class Transcript {
 
     private Grounds grounds = Grounds.NONE;
 
-    /** The message that a cancel left half written, or nothing. */
+    /** The text of a reply that a cancel interrupted, or an empty string. */
     public static String cutOff(ThreadView thread, Turn turn) {
         if (turn.status() != RunStatus.CANCELLED || turn.log().streaming() == null) return "";
         var transcript = new Transcript();
@@ -53,7 +53,7 @@ public final class Transcript {
                 latest, text.codePointCount(0, text.length() - lastMessage().length()));
     }
 
-    /** What the whole text refers to. */
+    /** The citations and cards of the whole text. */
     public Grounds grounds() {
         return grounds;
     }

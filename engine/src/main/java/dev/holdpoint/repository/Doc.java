@@ -18,12 +18,12 @@ public record Doc<T>(String name, Class<T> type) {
     public static final Doc<ThreadHeader> HEAD = new Doc<>("head", ThreadHeader.class);
     public static final Doc<ObjectNode> METADATA = new Doc<>("metadata", ObjectNode.class);
 
-    /** What its caller calls a conversation that they named. */
+    /** The name that a caller chose for a conversation. */
     public static final Doc<String> NAME = new Doc<>("name", String.class);
 
     public static final Doc<Notice.Outbox> OUTBOX = new Doc<>("outbox", Notice.Outbox.class);
 
-    /** A tally is kept like a thread, with this in place of a head. */
+    /** When a counter (a rate limit or a usage total) expires. A counter is stored like a thread, with this in place of a header. */
     public static final Doc<Long> TALLY_EXPIRY = new Doc<>("expiry", Long.class);
 
     public static final Doc<UsageTotal> SPENDING = new Doc<>("spending", UsageTotal.class);

@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
-/** A thread as of one moment, however many reads that takes. */
+/** A consistent, read-only view of a thread at one version. Its documents are fetched as they are needed. */
 public class ThreadView {
     final ThreadId id;
     final Documents documents;
@@ -65,7 +65,7 @@ public class ThreadView {
         return exists() && caller.sees(origin().owner());
     }
 
-    /** Another caller's thread is refused in the same words as one that does not exist. */
+    /** Another caller's thread gets the same error as a missing one, so that ids cannot be probed. */
     public void requireVisible(Caller caller, String what) {
         if (!isVisibleTo(caller)) throw RequestException.notFound(what);
     }
@@ -78,7 +78,7 @@ public class ThreadView {
         return header().origin();
     }
 
-    /** Whether the thread is to go as soon as its run has ended. */
+    /** Whether the thread is deleted as soon as its run has ended. */
     public boolean isUnkept() {
         if (hasUnseenTurn()) return false;
         return origin().kind() == Origin.Kind.UNKEPT
@@ -94,7 +94,7 @@ public class ThreadView {
         return hasNotices() ? get(Doc.OUTBOX).notices() : List.of();
     }
 
-    /** That of its latest turn. A thread with none is as free as one whose run is complete. */
+    /** The status of the latest turn. A thread with no turn counts as complete, since it can take a new run. */
     public RunStatus status() {
         return latestTurn().map(Turn::status).orElse(RunStatus.COMPLETE);
     }
@@ -174,12 +174,12 @@ public class ThreadView {
         return docs.stream().map(this::get).toList();
     }
 
-    /** Reads these together, now, to save a read for each later. */
+    /** Prefetches documents in one read. */
     public void fetch(List<? extends Doc<?>> docs) {
         documents.fetch(docs);
     }
 
-    /** Reads in one go the turn's run, its questions and the conversation up to its end. */
+    /** Prefetches the turn's run, its questions and the conversation up to its end. */
     public void fetchAround(Turn turn) {
         var docs = new ArrayList<Doc<?>>(List.of(Doc.run(turn.run())));
         turn.questions().forEach(number -> docs.add(Doc.question(number)));

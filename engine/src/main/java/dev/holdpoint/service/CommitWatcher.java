@@ -8,9 +8,9 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 
-/** Hears of a thread's commits, from the moment that it is made. */
+/** Collects the notifications of a thread's commits, from its construction until it is closed. */
 final class CommitWatcher implements AutoCloseable {
-    /** Nothing says which version is the latest. */
+    /** Stands for a commit whose version is not known, so the store must be read. */
     static final long UNKNOWN = 0;
 
     private final BlockingQueue<Long> versions = new LinkedBlockingQueue<>(2);
@@ -20,12 +20,12 @@ final class CommitWatcher implements AutoCloseable {
         this.unwatch = repository.watch(thread, this::add);
     }
 
-    /** A second one that waits is enough to say that there are several. */
+    /** The queue holds two versions, which is enough to tell one commit from several. */
     void add(long version) {
         var _ = versions.offer(version);
     }
 
-    /** The version that a commit made, or nothing if none came in this long. Several may come in any order, and give UNKNOWN. */
+    /** Waits for a commit's version. Empty on a time-out, and UNKNOWN after several commits, whose notifications may be out of order. */
     OptionalLong await(long nanos) throws InterruptedException {
         Long version = versions.poll(nanos, TimeUnit.NANOSECONDS);
         if (version == null) return OptionalLong.empty();

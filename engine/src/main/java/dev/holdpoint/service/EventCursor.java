@@ -16,9 +16,9 @@ import java.util.stream.IntStream;
 
 /** Follows one turn's events as they are stored. It reads only when asked, so a slow reader costs no memory. */
 public final class EventCursor implements AutoCloseable {
-    /** Wake-ups can be lost; this is how long that can delay an event. */
+    /** Notifications can be lost, so the store is also polled at this interval. */
     private static final Duration POLL = Duration.ofSeconds(2);
-    /** While this replica does the writing, its own wake-ups are sure, and a renewal of the lease brings one. */
+    /** The interval while this replica runs the turn, since its own notifications cannot be lost. */
     private static final Duration POLL_WHILE_LOCAL = Duration.ofSeconds(5);
 
     private static final int PAGES_PER_READ = 8;
@@ -34,7 +34,7 @@ public final class EventCursor implements AutoCloseable {
 
     public record Entry(int number, Event event) {}
 
-    /** The first of the changes is read at once. */
+    /** Skips the events up to the number {@code after}. The watcher must already hold a version, so that the first read does not wait. */
     EventCursor(ThreadRepository repository, Id run, int turn, int after, CommitWatcher watcher) {
         this.repository = repository;
         this.run = run;
@@ -47,13 +47,13 @@ public final class EventCursor implements AutoCloseable {
         return run;
     }
 
-    /** True once the turn's last event has been given out, or passed over. */
+    /** True once the turn's last event has been returned or skipped. */
     public boolean hasEnded() {
         return ended;
     }
 
     /**
-     * The next events, or none if there were none in this long. It waits out a store that is down.
+     * Returns the next events, or none after the time-out. While the store is down it returns none, and does not fail.
      *
      * @throws RequestException if the thread has been deleted
      */

@@ -24,7 +24,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Questions as records: the inbox, and its audit trail. */
+/** Lists, reads and answers questions by their own ids, as the inbox does. */
 public final class QuestionService {
     private final ThreadRepository repository;
     private final AgentRegistry agents;
@@ -86,7 +86,7 @@ public final class QuestionService {
                 }));
     }
 
-    /** Of everyone's open questions. */
+    /** The number of open questions of all owners, and the age of the oldest. */
     public Backlog backlog() {
         var oldestOpen = new Index.Query(
                 Optional.empty(), List.of(Optional.of(QuestionRecord.Status.OPEN.label())), null, false, 1);

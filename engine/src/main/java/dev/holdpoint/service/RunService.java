@@ -76,7 +76,7 @@ public final class RunService {
         }));
     }
 
-    /** Returns the run's own id. */
+    /** {@code id} may be that of any of the run's turns. Returns the run's id. */
     public Id cancel(Caller caller, Id id) {
         return change(caller, id, CallerTransitions::cancel);
     }
@@ -88,7 +88,7 @@ public final class RunService {
         });
     }
 
-    /** Returns the run's own id. */
+    /** Returns the run's id, like {@link #cancel}. */
     public Id addFeedback(Caller caller, Id id, String key, double score, @Nullable String comment) {
         return admission.admitWrite(
                 caller,

@@ -29,7 +29,7 @@ public final class ThreadReader {
         this.repository = repository;
     }
 
-    /** The thread that the name holds, if the caller can see it. Otherwise one of the caller's own, which may not exist yet. */
+    /** The thread whose id is embedded in the name, if the caller can see it. Otherwise the caller's own thread of that name, which may not exist yet. */
     public ThreadId conversationNamed(Caller caller, String name, Optional<ThreadId> held) {
         return held.filter(id ->
                         read(caller, id, List.of(), _ -> Optional.of(true)).isPresent())
@@ -91,7 +91,7 @@ public final class ThreadReader {
         return named(caller, LookupKey.Kind.REFERENCE, reference);
     }
 
-    /** Follows, from its start, a turn that the caller was just shown to have. */
+    /** Follows a turn from its start. It checks no access, so the turn must have come from a call that did. */
     public EventCursor follow(Id run, Id turn) {
         var watcher = new CommitWatcher(repository, run.thread());
         watcher.add(CommitWatcher.UNKNOWN);

@@ -47,7 +47,7 @@ public final class ThreadService {
     public ThreadId openSession(Caller caller, CompiledAgent compiled, ObjectNode metadata) {
         Agent agent = compiled.agent();
         caller.requireMayUse(agent.name());
-        // Tried now, so that metadata of the wrong type is refused here and not at every turn.
+        // A trial run of initialState refuses metadata of the wrong type now, and not at every turn.
         var _ = TurnAdmission.checkingInput(
                 name -> "metadata." + name,
                 () -> agent.initialState(agent.fromChat("Hello", Inputs.of(agent, metadata))));
@@ -83,7 +83,7 @@ public final class ThreadService {
         edit(caller, id, thread -> thread.put(Doc.METADATA, metadata));
     }
 
-    /** Returns the position of the first. While a question is open they can answer it, and reach no graph otherwise. */
+    /** Appends messages, and returns the position of the first. While a question is open they can answer it, but stay out of the graph's messages. */
     public int addMessages(Caller caller, ThreadId id, List<Message> messages) {
         return repository
                 .change(id, List.of(), thread -> {
@@ -153,7 +153,7 @@ public final class ThreadService {
         });
     }
 
-    /** The caller has all of the turn, so a thread that was not to be kept need not wait out its grace. */
+    /** Deletes a thread that was not to be kept as soon as its caller has received the whole turn, ahead of its grace period. */
     public void delivered(Id turn) {
         var _ = repository.change(turn.thread(), List.of(), thread -> {
             if (thread.exists()

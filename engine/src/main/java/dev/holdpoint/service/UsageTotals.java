@@ -37,7 +37,7 @@ public final class UsageTotals {
                 (old, more) -> new UsageTotal(principal, 0, old).plus(more).byAgent());
     }
 
-    /** What the store refuses is dropped, since it may have been added all the same. */
+    /** Stores the pending totals. A write that fails is not repeated, since it may have been applied all the same. */
     public void store(ThreadRepository repository) {
         try {
             storeEach(repository);
@@ -65,7 +65,7 @@ public final class UsageTotals {
         }
     }
 
-    /** The caller's own, or for an admin everyone's. */
+    /** Lists the caller's own totals, or everyone's for an admin. */
     static Page<Entry> list(ThreadRepository repository, Caller caller, @Nullable ThreadId after, int limit) {
         Page<ThreadId> ids = Page.of(
                 caller.isAdmin()

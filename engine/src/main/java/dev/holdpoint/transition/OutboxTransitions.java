@@ -8,7 +8,7 @@ import java.util.Optional;
 
 /** The transitions of a thread's undelivered notices. */
 public final class OutboxTransitions {
-    /** No other replica sends a notice for this long after one has begun to. It outlasts an attempt. */
+    /** How long a claimed notice is hidden from other replicas. It is longer than one delivery attempt. */
     private static final Duration CLAIM = Duration.ofSeconds(15);
 
     private static final Duration FIRST_WAIT = Duration.ofSeconds(1);
@@ -17,7 +17,7 @@ public final class OutboxTransitions {
 
     private OutboxTransitions() {}
 
-    /** The oldest notice that is due, now claimed. Those behind it wait for its attempt, which keeps them in order. */
+    /** Claims the oldest due notice. The later ones are postponed with it, which keeps them in order. */
     public static Optional<Notice> claim(ThreadDraft thread) {
         Optional<Notice> due = thread.notices().stream()
                 .filter(notice -> notice.dueAt() <= thread.now())
@@ -34,7 +34,7 @@ public final class OutboxTransitions {
                 .toList());
     }
 
-    /** Returns true if the notice is given up. Others that were never tried are due at once, and after a success all are. */
+    /** Records an attempt, and returns true if the notice is now dropped for good. Untried notices become due at once, and after a success all do. */
     public static boolean attempted(ThreadDraft thread, Notice sent, boolean delivered) {
         if (!thread.hasNotices()) return false;
         boolean givesUp = !delivered && thread.now() - sent.at() >= GIVE_UP.toMillis();

@@ -1,4 +1,4 @@
-/** Internal. Every rule for changing a thread. Each is a function of a draft and a command, and does no I/O of its own. */
+/** Holds every rule for changing a thread. A transition changes a draft, and commits nothing itself. Internal. */
 @NullMarked
 package dev.holdpoint.transition;
 
