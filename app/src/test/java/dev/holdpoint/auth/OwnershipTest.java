@@ -44,6 +44,7 @@ class OwnershipTest extends OnBothStores {
                         "/embed",
                         "/widget.js",
                         "/assets/{file}",
+                        "/assets/{folder}/{file}",
                         "/manual/{page}",
                         "/manual/docs/{page}",
                         "/health",

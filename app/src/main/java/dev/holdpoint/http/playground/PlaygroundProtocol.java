@@ -35,8 +35,11 @@ public final class PlaygroundProtocol implements Protocol {
         return Stream.of(
                         Route.get("/", call -> page(call, "index.html", "'none'")),
                         Route.get("/embed", call -> page(call, "embed.html", "'self' " + hosts(call))),
-                        Route.get("/widget.js", call -> assets.send(call, HERE + "widget.js")),
-                        Route.get("/assets/{file}", call -> assets.send(call, resourceOf(call.path("file")))))
+                        Route.get("/widget.js", call -> assets.send(call, HERE + "widget/loader.js")),
+                        Route.get("/assets/{file}", call -> assets.send(call, resourceOf(call.path("file")))),
+                        Route.get(
+                                "/assets/{folder}/{file}",
+                                call -> assets.send(call, resourceOf(call.path("folder") + "/" + call.path("file")))))
                 .map(Route::openToAll)
                 .toList();
     }
@@ -61,7 +64,7 @@ public final class PlaygroundProtocol implements Protocol {
             case "highlight.js" -> Assets.inWebJar("org.webjars", "highlightjs", "highlight.min.js");
             default -> {
                 // A page must come with its policy.
-                if (!file.matches("[a-z]+\\.(js|css|svg)")) throw RequestException.notFound("file");
+                if (!file.matches("([a-z]+/)?[a-z]+\\.(js|css|svg)")) throw RequestException.notFound("file");
                 yield HERE + file;
             }
         };

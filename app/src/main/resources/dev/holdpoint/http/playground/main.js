@@ -1,11 +1,11 @@
 // The playground's frame. The address's query says what is shown, so every view can be linked to and reloaded.
-import { Api, poll, query } from "./api.js";
-import { chatView } from "./chat.js";
-import { announce, empty, h, show } from "./dom.js";
-import { inboxView } from "./inbox.js";
-import { runsView, runView } from "./runs.js";
+import { Api, poll, query } from "./shared/api.js";
+import { chatView } from "./chat/view.js";
+import { announce, empty, h, show } from "./shared/dom.js";
+import { inboxView } from "./inbox/view.js";
+import { runsView, runView } from "./runs/view.js";
 import { signIn } from "./signin.js";
-import { keep, recall } from "./storage.js";
+import { keep, recall } from "./shared/storage.js";
 
 const BADGE_LIMIT = 20;
 const part = (id) => document.getElementById(id);

@@ -1,6 +1,6 @@
 // Asks for a key when the server wants one.
-import { h } from "./dom.js";
-import { keep, recall } from "./storage.js";
+import { h } from "./shared/dom.js";
+import { keep, recall } from "./shared/storage.js";
 
 function ask(refused) {
   return new Promise((resolve) => {

@@ -1,9 +1,9 @@
 // The inbox: open questions across all agents, oldest first, and the audit trail of those that are settled.
-import { poll, query, replyOrder } from "./api.js";
-import { copyButton, empty, h, problem, select, show, showEach } from "./dom.js";
-import { pager } from "./pager.js";
-import { outcome, questionCard } from "./question.js";
-import { title, when } from "./words.js";
+import { poll, query, replyOrder } from "../shared/api.js";
+import { copyButton, empty, h, problem, select, show, showEach } from "../shared/dom.js";
+import { pager } from "../shared/pager.js";
+import { outcome, questionCard } from "../shared/question.js";
+import { title, when } from "../shared/format.js";
 
 const TABS = [
   ["open", "Open"],

@@ -1,5 +1,5 @@
 // The server's public API. Paths are relative, so the pages also work behind a proxy that adds a prefix.
-import { keepDigits, parsed } from "./words.js";
+import { keepDigits, parsed } from "./format.js";
 
 const WRITE_ATTEMPTS = 20;
 

@@ -1,6 +1,6 @@
 // A question as a card: with the control that fits it while it is open, and then with what became of it.
 import { announce, h, link, pill, problem, show, singleClick } from "./dom.js";
-import { facts, indented, title, when } from "./words.js";
+import { facts, indented, title, when } from "./format.js";
 
 const MAY_ROUND = "This browser may round the numbers above. Update it to see every digit.";
 

@@ -1,6 +1,6 @@
 // Markdown from a model or a tool. Its HTML is shown as text and its images as links, and the result is then sanitised.
-import { Marked } from "./marked.js";
-import purify from "./purify.js";
+import { Marked } from "../marked.js";
+import purify from "../purify.js";
 import { copyButton, h, link, show } from "./dom.js";
 
 const LONGEST_HIGHLIGHTED = 20_000;

@@ -1,10 +1,10 @@
 // The chat view: past conversations, the conversation, and the graph beside it.
-import { query, replyOrder } from "./api.js";
+import { query, replyOrder } from "../shared/api.js";
 import { Conversation } from "./conversation.js";
-import { copyButton, h, problem, select, show, showEach } from "./dom.js";
-import { inspector } from "./inspector.js";
-import { talk } from "./talk.js";
-import { title, when } from "./words.js";
+import { copyButton, h, problem, select, show, showEach } from "../shared/dom.js";
+import { inspector } from "../runs/inspector.js";
+import { talk } from "./pane.js";
+import { title, when } from "../shared/format.js";
 
 const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 

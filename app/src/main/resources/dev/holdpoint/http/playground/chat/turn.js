@@ -1,10 +1,10 @@
 // One turn: what the person said, and what the agent replied or asked.
-import { announce, h, link, singleClick } from "./dom.js";
-import { markdown } from "./markdown.js";
-import { panelsOf, panelsSoFar } from "./panels.js";
-import { questionCard } from "./question.js";
-import { keep, recall } from "./storage.js";
-import { facts } from "./words.js";
+import { announce, h, link, singleClick } from "../shared/dom.js";
+import { markdown } from "../shared/markdown.js";
+import { panelsOf, panelsSoFar } from "../shared/triage.js";
+import { questionCard } from "../shared/question.js";
+import { keep, recall } from "../shared/storage.js";
+import { facts } from "../shared/format.js";
 
 const hasPanels = (conversation) => conversation.agent === "oncall_copilot";
 

@@ -1,5 +1,5 @@
 // One session's turns, kept in step with the server. The server holds all of it, so a reload or a restart loses nothing.
-import { sleep } from "./api.js";
+import { sleep } from "../shared/api.js";
 
 const WHILE_WAITING = 2000;
 const BEFORE_RECONNECTING = 700;

@@ -1,9 +1,9 @@
 // The widget's chat, in a frame on somebody else's page. It asks that page for the user's token and context.
-import { Api, randomId } from "./api.js";
-import { Conversation } from "./conversation.js";
-import { empty, h, show } from "./dom.js";
-import { keep, recall } from "./storage.js";
-import { talk } from "./talk.js";
+import { Api, randomId } from "../shared/api.js";
+import { Conversation } from "../chat/conversation.js";
+import { empty, h, show } from "../shared/dom.js";
+import { keep, recall } from "../shared/storage.js";
+import { talk } from "../chat/pane.js";
 
 const {
   agent: name = "ask_docs",

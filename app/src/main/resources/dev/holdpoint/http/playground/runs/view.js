@@ -1,12 +1,12 @@
 // The list of runs, and one run with its steps.
-import { poll } from "./api.js";
-import { empty, h, pill, problem, select, show, showEach, singleClick } from "./dom.js";
+import { poll } from "../shared/api.js";
+import { empty, h, pill, problem, select, show, showEach, singleClick } from "../shared/dom.js";
 import { inspector, STATUSES } from "./inspector.js";
-import { markdown } from "./markdown.js";
-import { pager } from "./pager.js";
-import { panelsOf } from "./panels.js";
-import { questionCard } from "./question.js";
-import { when } from "./words.js";
+import { markdown } from "../shared/markdown.js";
+import { pager } from "../shared/pager.js";
+import { panelsOf } from "../shared/triage.js";
+import { questionCard } from "../shared/question.js";
+import { when } from "../shared/format.js";
 
 const COLUMNS = ["Run", "Agent", "Status", "Started", "Tokens", "Cause of failure"];
 

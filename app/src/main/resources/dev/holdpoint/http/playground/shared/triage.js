@@ -1,6 +1,6 @@
 // The on-call copilot's result: one panel for each specialist.
 import { copyButton, h, pill } from "./dom.js";
-import { parsed } from "./words.js";
+import { parsed } from "./format.js";
 
 const list = (heading, items, each = (item) => item) =>
   items.length > 0 && [

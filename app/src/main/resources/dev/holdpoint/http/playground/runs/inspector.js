@@ -1,7 +1,7 @@
 // A run on its graph, with its steps and what each of them did.
-import { h, pill, problem, show, showEach } from "./dom.js";
+import { h, pill, problem, show, showEach } from "../shared/dom.js";
 import { graph } from "./graph.js";
-import { duration, facts, tokens } from "./words.js";
+import { duration, facts, tokens } from "../shared/format.js";
 
 export const STATUSES = {
   running: "running",

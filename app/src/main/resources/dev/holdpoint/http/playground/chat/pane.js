@@ -1,5 +1,5 @@
 // A conversation with its message box, for the playground and the widget alike.
-import { announce, h, problem, show, showEach, singleClick } from "./dom.js";
+import { announce, h, problem, show, showEach, singleClick } from "../shared/dom.js";
 import { heard, liveReply, turnView } from "./turn.js";
 
 const NEAR = 120;
