@@ -1,6 +1,6 @@
 // Asks for a key when the server wants one.
 import { h } from "./shared/dom.js";
-import { keep, recall } from "./shared/storage.js";
+import { setItem, getItem } from "./shared/storage.js";
 
 function ask(refused) {
   return new Promise((resolve) => {
@@ -10,19 +10,22 @@ function ask(refused) {
       autocomplete: "off",
       pattern: "\\s*([Bb]earer +)?[!-~]+\\s*",
     });
-    const lasting = h("input", { type: "checkbox" });
+    const persistent = h("input", { type: "checkbox" });
     const dialog = h(
       "dialog",
       { "aria-labelledby": "sign-in", onclose: () => (dialog.remove(), resolve()) },
       h(
         "form",
-        { method: "dialog", onsubmit: () => keep("key", key.value.trim().replace(/^bearer +/i, ""), lasting.checked) },
+        {
+          method: "dialog",
+          onsubmit: () => setItem("key", key.value.trim().replace(/^bearer +/i, ""), persistent.checked),
+        },
         h("h2", { id: "sign-in" }, "This server needs a key"),
         refused
           ? h("p.problem", { role: "alert" }, "That key or token was not accepted.")
           : h("p.muted", {}, "Its operator has one for you, in HOLDPOINT_API_KEYS."),
         h("label.field", {}, h("span", {}, "API key or token"), key),
-        h("label", {}, lasting, " Remember it on this device"),
+        h("label", {}, persistent, " Remember it on this device"),
         h("button.primary", {}, "Sign in"),
       ),
     );
@@ -34,12 +37,12 @@ function ask(refused) {
 let asking = null;
 
 export const signIn = {
-  has: () => recall("key") !== null,
-  forget: () => keep("key", null),
-  headers: () => (signIn.has() ? { Authorization: `Bearer ${recall("key")}` } : {}),
+  has: () => getItem("key") !== null,
+  forget: () => setItem("key", null),
+  headers: () => (signIn.has() ? { Authorization: `Bearer ${getItem("key")}` } : {}),
 
   /** Requests that are refused together share one prompt. */
-  async again(sent) {
+  async retry(sent) {
     if (!asking && sent.Authorization === signIn.headers().Authorization) {
       signIn.forget();
       asking = ask(Boolean(sent.Authorization)).finally(() => (asking = null));

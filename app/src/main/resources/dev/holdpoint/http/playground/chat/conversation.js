@@ -1,10 +1,10 @@
 // One session's turns, kept in step with the server. The server holds all of it, so a reload or a restart loses nothing.
 import { sleep } from "../shared/api.js";
 
-const WHILE_WAITING = 2000;
-const BEFORE_RECONNECTING = 700;
+const POLL_INTERVAL_MS = 2000;
+const RECONNECT_DELAY_MS = 700;
 
-const openIn = (turn) => turn?.questions.filter((question) => question.status === "open") ?? [];
+const openQuestions = (turn) => turn?.questions.filter((question) => question.status === "open") ?? [];
 
 /** Sends "change" when there is something new to show, "step" when the graph has moved, and "open" when it gets its id. */
 export class Conversation extends EventTarget {
@@ -14,7 +14,7 @@ export class Conversation extends EventTarget {
   /** The message that is on its way. */
   sending = null;
   /** Why the turns may be out of date. */
-  trouble = null;
+  syncError = null;
   loaded;
   #wake = () => {};
 
@@ -34,7 +34,7 @@ export class Conversation extends EventTarget {
     return this.sending !== null || this.latest?.status === "in_progress";
   }
 
-  #tell(kind) {
+  #emit(kind) {
     if (!this.signal.aborted) this.dispatchEvent(new Event(kind));
   }
 
@@ -49,27 +49,27 @@ export class Conversation extends EventTarget {
       try {
         if (this.id) await this.#refresh();
         if (this.latest?.status === "in_progress") await this.#follow();
-        else await (openIn(this.latest).length ? Promise.race([woken, sleep(WHILE_WAITING)]) : woken);
+        else await (openQuestions(this.latest).length ? Promise.race([woken, sleep(POLL_INTERVAL_MS)]) : woken);
       } catch (error) {
-        this.trouble = error;
+        this.syncError = error;
         if (error.status === 404) Object.assign(this, { id: null, turns: [], loaded: true });
-        this.#tell("change");
-        await (error.mayPass ? sleep(BEFORE_RECONNECTING) : woken);
+        this.#emit("change");
+        await (error.isTransient ? sleep(RECONNECT_DELAY_MS) : woken);
       }
     }
   }
 
   /** A turn can change until it has ended and its questions are settled, so only those before it are kept. */
   async #refresh() {
-    const unsettled = this.turns.findIndex((turn) => turn.status === "in_progress" || openIn(turn).length);
+    const unsettled = this.turns.findIndex((turn) => turn.status === "in_progress" || openQuestions(turn).length);
     const kept = unsettled < 0 ? this.turns : this.turns.slice(0, unsettled);
     const before = this.latest;
     this.turns = [...kept, ...(await this.api.all(`sessions/${this.id}`, "turns", kept.at(-1)?.id))];
     if (this.latest?.id !== before?.id) this.live = { text: "", written: {} };
     if (this.turns.some((turn) => turn.id === this.sending?.turn)) this.sending = null;
-    Object.assign(this, { trouble: null, loaded: true });
-    this.#tell("change");
-    if (this.latest?.id !== before?.id || this.latest?.status !== before?.status) this.#tell("step");
+    Object.assign(this, { syncError: null, loaded: true });
+    this.#emit("change");
+    if (this.latest?.id !== before?.id || this.latest?.status !== before?.status) this.#emit("step");
   }
 
   async #follow() {
@@ -79,8 +79,8 @@ export class Conversation extends EventTarget {
       if (event === "restarted") messages.pop();
       if (event === "node_update") written[data.node] = data.delta;
       this.live = { text: messages.join("\n\n"), written };
-      this.#tell("change");
-      if (event === "node_update") this.#tell("step");
+      this.#emit("change");
+      if (event === "node_update") this.#emit("step");
     }
   }
 
@@ -89,9 +89,9 @@ export class Conversation extends EventTarget {
    * `metadata` gives further inputs for the agent.
    */
   async send(text, shown, metadata) {
-    const open = openIn(shown);
+    const open = openQuestions(shown);
     this.sending = { text };
-    this.#tell("change");
+    this.#emit("change");
     try {
       const body = {
         input: text,
@@ -101,7 +101,7 @@ export class Conversation extends EventTarget {
       };
       if (!this.id) {
         this.id = (await this.api.post("sessions", { graph_id: this.agent })).id;
-        this.#tell("open");
+        this.#emit("open");
       } else if (!body.question_id) await this.#refuseUnseenQuestion(shown);
       const turn = (await this.api.post(`sessions/${this.id}/turns`, body)).id;
       this.sending = this.turns.some(({ id }) => id === turn) ? null : { text, turn };
@@ -109,16 +109,16 @@ export class Conversation extends EventTarget {
       this.sending = null;
       throw error;
     } finally {
-      this.#tell("change");
+      this.#emit("change");
       this.wake();
     }
   }
 
   /** The server refuses this too, but only if the message can name the turn that it follows. */
   async #refuseUnseenQuestion(shown) {
-    const seen = openIn(shown).map(({ id }) => id);
+    const seen = openQuestions(shown).map(({ id }) => id);
     const since = await this.api.all(`sessions/${this.id}`, "turns", shown?.id);
-    if (since.flatMap(openIn).some(({ id }) => !seen.includes(id)))
+    if (since.flatMap(openQuestions).some(({ id }) => !seen.includes(id)))
       throw new Error("The agent has asked a new question, so your message was not sent.");
   }
 
@@ -129,13 +129,13 @@ export class Conversation extends EventTarget {
   }
 
   /** The message that began the turn's run. */
-  openingOf(turn) {
+  firstMessageOf(turn) {
     return this.turns.find(({ id }) => id === turn.run_id).input[0]?.content ?? "";
   }
 
   /** A failed run goes on from its last good step. Any other is started afresh. */
   async retry(turn, metadata) {
-    if (turn.run_status !== "error") return this.send(this.openingOf(turn), turn, metadata);
+    if (turn.run_status !== "error") return this.send(this.firstMessageOf(turn), turn, metadata);
     await this.api.post(`runs/${turn.run_id}/retry`);
     this.wake();
   }

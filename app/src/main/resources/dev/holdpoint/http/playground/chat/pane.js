@@ -1,8 +1,8 @@
 // A conversation with its message box, for the playground and the widget alike.
 import { announce, h, problem, show, showEach, singleClick } from "../shared/dom.js";
-import { heard, liveReply, turnView } from "./turn.js";
+import { userMessage, liveReply, turnView } from "./turn.js";
 
-const NEAR = 120;
+const SCROLL_MARGIN = 120;
 const EXAMPLE_LENGTH = 90;
 
 /** A question that is put again is shown once, and a choice shows on its card and not as a message. */
@@ -37,7 +37,7 @@ function welcome(agent, heading, send) {
 }
 
 /** `metadata` gives further inputs for each message, and `extras` further buttons for a turn. */
-export function talk(conversation, agent, { heading, metadata = async () => ({}), extras = () => [] }) {
+export function chatPane(conversation, agent, { heading, metadata = async () => ({}), extras = () => [] }) {
   const [intro, turns, live, notice] = [h("div"), h("div"), h("div.turn"), h("div")];
   const scroller = h(
     "div.transcript",
@@ -87,7 +87,7 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
     if (!text.trim() || conversation.busy || !conversation.loaded) return;
     if (text === box.value) box.value = "";
     box.focus();
-    scroller.scrollTop = restingPlace();
+    scroller.scrollTop = scrollTarget();
     await attempt(() => conversation.send(text, shown, metadata))();
     if (failure && !box.value) box.value = text;
   }
@@ -100,17 +100,17 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
   }
 
   /** The end, unless that would push the start of a reply out of sight. A question that is open is always shown. */
-  function restingPlace() {
+  function scrollTarget() {
     const end = scroller.scrollHeight - scroller.clientHeight;
     const reply = (live.firstChild ? live : turns.lastChild)?.querySelector(".reply");
     const asks = !live.firstChild && turns.lastChild?.querySelector(".question[data-status=open]");
-    return reply && !asks ? Math.min(end, reply.offsetTop - NEAR / 2) : end;
+    return reply && !asks ? Math.min(end, reply.offsetTop - SCROLL_MARGIN / 2) : end;
   }
 
   function draw() {
-    const follows = Math.abs(scroller.scrollTop - restingPlace()) < NEAR;
+    const follows = Math.abs(scroller.scrollTop - scrollTarget()) < SCROLL_MARGIN;
     const hadFocus = scroller.contains(document.activeElement) || document.activeElement === stop;
-    const { latest, sending, trouble, busy } = conversation;
+    const { latest, sending, syncError, busy } = conversation;
     shown = latest;
     const running = latest?.status === "in_progress";
     intro.hidden = !conversation.loaded || Boolean(latest || sending);
@@ -120,20 +120,20 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
       ({ turn }) => turn.id,
       (entry) => turnView(conversation, entry, view),
     );
-    show(live, running ? h("div.reply", {}, liveReply(conversation)) : sending && heard(sending.text));
+    show(live, running ? h("div.reply", {}, liveReply(conversation)) : sending && userMessage(sending.text));
     stop.hidden = !running;
     submit.hidden = running;
     submit.disabled = busy;
-    const words = trouble?.mayPass
+    const words = syncError?.isTransient
       ? "Reconnecting. Nothing is lost: the run is stored on the server."
-      : trouble?.status === 404
+      : syncError?.status === 404
         ? "That conversation is gone. A new message starts another."
-        : trouble?.message;
+        : syncError?.message;
     const message = failure?.message ?? words ?? "";
     if (notice.textContent !== message) show(notice, message && problem({ message }));
     if (hadFocus && (document.activeElement === document.body || (document.activeElement === stop && stop.hidden)))
       box.focus();
-    if (follows && intro.hidden) scroller.scrollTop = restingPlace();
+    if (follows && intro.hidden) scroller.scrollTop = scrollTarget();
     announceReply(latest);
   }
 
@@ -143,5 +143,5 @@ export function talk(conversation, agent, { heading, metadata = async () => ({})
   });
   show(intro, welcome(agent, heading, send));
   draw();
-  return { element: h("section.talk", {}, scroller, notice, form), focus: () => box.focus() };
+  return { element: h("section.chat-pane", {}, scroller, notice, form), focus: () => box.focus() };
 }

@@ -3,14 +3,14 @@ import { announce, h, link, singleClick } from "../shared/dom.js";
 import { markdown } from "../shared/markdown.js";
 import { panelsOf, panelsSoFar } from "../shared/triage.js";
 import { questionCard } from "../shared/question.js";
-import { keep, recall } from "../shared/storage.js";
-import { facts } from "../shared/format.js";
+import { setItem, getItem } from "../shared/storage.js";
+import { fieldList } from "../shared/format.js";
 
 const hasPanels = (conversation) => conversation.agent === "oncall_copilot";
 
-export const heard = (text) =>
+export const userMessage = (text) =>
   h(
-    "div.heard",
+    "div.user-message",
     {},
     h("span.unseen", {}, "You said: "),
     /^```[^]*```$/.test(text) ? markdown(text) : h("span.plain", {}, text),
@@ -24,12 +24,12 @@ function feedback(conversation, turn, attempt) {
     const rate = async (event) => {
       await conversation.api.post(`runs/${turn.run_id}/feedback`, { score });
       buttons.forEach((button) => button.setAttribute("aria-pressed", String(button === event.target)));
-      keep(`score.${turn.run_id}`, String(score), false);
+      setItem(`score.${turn.run_id}`, String(score), false);
       announce("Thank you for the feedback");
     };
     return h(
       "button.quiet",
-      { "aria-pressed": String(recall(`score.${turn.run_id}`) === String(score)), onclick: attempt(rate) },
+      { "aria-pressed": String(getItem(`score.${turn.run_id}`) === String(score)), onclick: attempt(rate) },
       words,
     );
   });
@@ -57,7 +57,7 @@ export function turnView(conversation, { turn, showsInput, questions, isLast }, 
   return h(
     "article.turn",
     {},
-    showsInput && turn.input.map(({ content }) => heard(content)),
+    showsInput && turn.input.map(({ content }) => userMessage(content)),
     turn.text &&
       turn.status !== "in_progress" &&
       h("div.reply", {}, (hasPanels(conversation) && panelsOf(turn.text)) || markdown(text, turn.sources)),
@@ -67,8 +67,8 @@ export function turnView(conversation, { turn, showsInput, questions, isLast }, 
         { "aria-label": "Sources" },
         turn.sources.map((source) => h("li", { value: source.number }, link(source.url, source.title))),
       ),
-    turn.cards?.map((card) => h("section.panel", {}, h("h3", {}, `${card.type} ${card.id}`), facts(card.data))),
-    questions.map((question) => questionCard(conversation.api, question, { settled, justSaid: text })),
+    turn.cards?.map((card) => h("section.panel", {}, h("h3", {}, `${card.type} ${card.id}`), fieldList(card.data))),
+    questions.map((question) => questionCard(conversation.api, question, { settled, precedingText: text })),
     turn.status === "failed" &&
       (turn.run_status === "cancelled" ? h("p.muted", {}, "Stopped.") : h("p.problem", {}, turn.error)),
     (ended || (isLast && turn.status !== "in_progress")) &&

@@ -3,8 +3,8 @@ import { query, replyOrder } from "../shared/api.js";
 import { Conversation } from "./conversation.js";
 import { copyButton, h, problem, select, show, showEach } from "../shared/dom.js";
 import { inspector } from "../runs/inspector.js";
-import { talk } from "./pane.js";
-import { title, when } from "../shared/format.js";
+import { chatPane } from "./pane.js";
+import { title, relativeTime } from "../shared/format.js";
 
 const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 
@@ -20,16 +20,16 @@ function curl(agent, input, signedIn) {
     .join(" \\\n  ");
 }
 
-function history({ api, go }, conversation) {
+function history({ api, navigate }, conversation) {
   const [list, more] = [h("ul.list"), h("div")];
   const request = replyOrder();
   let sessions = [];
 
-  async function forget({ id }) {
+  async function deleteSession({ id }) {
     if (!confirm("Delete this conversation, with its runs and questions?")) return;
     await api.delete(`sessions/${id}`);
     if (conversation.signal.aborted) return;
-    return id === conversation.id ? go({ agent: conversation.agent }) : load();
+    return id === conversation.id ? navigate({ agent: conversation.agent }) : load();
   }
 
   const row = (session) =>
@@ -43,9 +43,13 @@ function history({ api, go }, conversation) {
           "aria-current": session.current && "page",
         },
         h("span.clip", {}, session.title || "Empty conversation"),
-        h("small.muted", {}, when(session.created_at), session.status === "interrupted" && " · waiting"),
+        h("small.muted", {}, relativeTime(session.created_at), session.status === "interrupted" && " · waiting"),
       ),
-      h("button.quiet", { "aria-label": "Delete this conversation", onclick: () => forget(session).catch(fail) }, "✕"),
+      h(
+        "button.quiet",
+        { "aria-label": "Delete this conversation", onclick: () => deleteSession(session).catch(fail) },
+        "✕",
+      ),
     );
 
   const fail = (error) => show(more, problem(error));
@@ -71,20 +75,20 @@ function history({ api, go }, conversation) {
   return { element: [list, more], refresh: () => load().catch(fail) };
 }
 
-export async function chatView(app, place, signal) {
-  const { api, agents, go } = app;
+export async function chatView(app, params, signal) {
+  const { api, agents, navigate } = app;
   // Any failure but a 404 leaves the session's agent unknown, and its turns must not be shown under another's name.
   const session =
-    place.session &&
+    params.session &&
     (await api
-      .get(`sessions/${encodeURIComponent(place.session)}?limit=1`)
+      .get(`sessions/${encodeURIComponent(params.session)}?limit=1`)
       .catch((error) => (error.status === 404 ? null : Promise.reject(error))));
-  const agent = await api.get(`agents/${encodeURIComponent(session?.graph_id ?? place.agent ?? agents[0].id)}`);
-  const conversation = new Conversation(api, agent.id, place.session && encodeURIComponent(place.session), signal);
+  const agent = await api.get(`agents/${encodeURIComponent(session?.graph_id ?? params.agent ?? agents[0].id)}`);
+  const conversation = new Conversation(api, agent.id, params.session && encodeURIComponent(params.session), signal);
   const past = history(app, conversation);
   const run = inspector(api, agent);
   const wide = matchMedia("(min-width: 60rem)").matches;
-  const { element, focus } = talk(conversation, agent, {
+  const { element, focus } = chatPane(conversation, agent, {
     heading: [
       h("h1", {}, title(agent.id)),
       h(
@@ -94,13 +98,13 @@ export async function chatView(app, place, signal) {
       ),
     ],
     extras: (turn) => [
-      copyButton("Copy as curl", () => curl(agent.id, conversation.openingOf(turn), app.signedIn())),
+      copyButton("Copy as curl", () => curl(agent.id, conversation.firstMessageOf(turn), app.signedIn())),
       h("a.quiet", { href: `?run=${turn.run_id}` }, "Steps"),
     ],
   });
 
   let listed;
-  conversation.addEventListener("open", () => app.rename({ agent: agent.id, session: conversation.id }));
+  conversation.addEventListener("open", () => app.replaceUrl({ agent: agent.id, session: conversation.id }));
   conversation.addEventListener("step", () => {
     const { id, run_id, status } = conversation.latest;
     run.showRun(run_id);
@@ -123,7 +127,7 @@ export async function chatView(app, place, signal) {
           "Agent",
           agents.map(({ id }) => [id, id]),
           agent.id,
-          (id) => go({ agent: id }, "select"),
+          (id) => navigate({ agent: id }, "select"),
         ),
         h("a.button", { href: `?agent=${agent.id}` }, "New conversation"),
         h("details", { open: wide }, h("summary", {}, "Past conversations"), past.element),

@@ -3,7 +3,7 @@ import { poll, query, replyOrder } from "../shared/api.js";
 import { copyButton, empty, h, problem, select, show, showEach } from "../shared/dom.js";
 import { pager } from "../shared/pager.js";
 import { outcome, questionCard } from "../shared/question.js";
-import { title, when } from "../shared/format.js";
+import { title, relativeTime } from "../shared/format.js";
 
 const TABS = [
   ["open", "Open"],
@@ -12,14 +12,14 @@ const TABS = [
   ["cancelled", "Cancelled"],
 ];
 
-export function inboxView({ api, agents, go, rename, countWaiting }, place, signal) {
-  const status = TABS.some(([id]) => id === place.status) ? place.status : "open";
-  const here = { view: "inbox", status: status !== "open" && status, agent: place.agent };
+export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, params, signal) {
+  const status = TABS.some(([id]) => id === params.status) ? params.status : "open";
+  const here = { view: "inbox", status: status !== "open" && status, agent: params.agent };
   const [list, card, notice] = [h("ul.list"), h("div"), h("div")];
   const detail = h("section.detail", { "aria-label": "The chosen question" }, notice, card);
   const answeredHere = new Set();
   const request = replyOrder();
-  let [chosen, wasOpen] = [place.question, false];
+  let [chosen, wasOpen] = [params.question, false];
 
   const rows = () => [...list.querySelectorAll("a")];
   const chosenRow = () => list.querySelector("[aria-current]");
@@ -39,10 +39,10 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
     // The old card goes before the new one is asked for, so that it cannot be answered in the new one's name.
     if (id !== chosen) show(card, h("p.muted.working", {}, "Loading"));
     [chosen, wasOpen] = [id, false];
-    rename({ ...here, question: id });
+    replaceUrl({ ...here, question: id });
     questions.draw();
     show(notice);
-    await look();
+    await refreshCard();
     if (id === chosen && !card.contains(document.activeElement)) card.querySelector(".question")?.focus();
   }
 
@@ -57,7 +57,12 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
           "aria-current": question.chosen && "true",
           onclick: (event) => choose(event, question.id),
         },
-        h("span.line", {}, h("strong", {}, title(question.type)), h("small.muted", {}, when(question.created_at))),
+        h(
+          "span.line",
+          {},
+          h("strong", {}, title(question.type)),
+          h("small.muted", {}, relativeTime(question.created_at)),
+        ),
         h("span.clip", {}, question.prompt.slice(0, 200)),
         h(
           "small.muted.clip",
@@ -66,7 +71,7 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
           " · ",
           question.status === "open"
             ? question.expires_at
-              ? ["expires ", when(question.expires_at)]
+              ? ["expires ", relativeTime(question.expires_at)]
               : "no deadline"
             : outcome(question),
         ),
@@ -76,13 +81,13 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
   const questions = pager(
     api,
     "questions",
-    { status, agent: place.agent, order: status === "open" ? "asc" : "desc" },
+    { status, agent: params.agent, order: status === "open" ? "asc" : "desc" },
     signal,
     {
       list,
       row,
       view: (question) => ({ ...question, chosen: question.id === chosen }),
-      nothing:
+      placeholder:
         status === "open"
           ? empty(
               "Nothing is waiting",
@@ -98,11 +103,11 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
   );
 
   function fullView(question) {
-    const settled = async (mine) => {
-      if (mine) answeredHere.add(question.id);
+    const settled = async (byThisUser) => {
+      if (byThisUser) answeredHere.add(question.id);
       const at = Math.max(0, rows().indexOf(chosenRow()));
-      await Promise.all([look(), questions.refresh(), countWaiting()]);
-      if (!mine || question.id !== chosen) return;
+      await Promise.all([refreshCard(), questions.refresh(), countWaiting()]);
+      if (!byThisUser || question.id !== chosen) return;
       if (matchMedia("(min-width: 60rem)").matches) (rows()[at] ?? rows().at(-1))?.focus();
     };
     return h(
@@ -113,7 +118,7 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
         {},
         h("code", {}, question.agent),
         " asked ",
-        when(question.created_at),
+        relativeTime(question.created_at),
         question.owner && `, for ${question.owner}`,
       ),
       questionCard(api, question, { full: true, settled }),
@@ -126,7 +131,7 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
     );
   }
 
-  async function look() {
+  async function refreshCard() {
     const id = chosen;
     if (!id) return;
     const isNewest = request();
@@ -161,7 +166,7 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
     ),
   );
   addEventListener("keydown", move, { signal });
-  poll(signal, 2000, look);
+  poll(signal, 2000, refreshCard);
   return {
     title: "Inbox",
     element: h(
@@ -178,8 +183,8 @@ export function inboxView({ api, agents, go, rename, countWaiting }, place, sign
             h("a", { href: `?${query({ ...here, status: id })}`, "aria-current": id === status && "page" }, words),
           ),
         ),
-        select("Agent", [["", "All agents"], ...agents.map(({ id }) => [id, id])], place.agent ?? "", (agent) =>
-          go({ ...here, agent }, "select"),
+        select("Agent", [["", "All agents"], ...agents.map(({ id }) => [id, id])], params.agent ?? "", (agent) =>
+          navigate({ ...here, agent }, "select"),
         ),
       ),
       h("div.inbox", {}, h("div", {}, list, questions.footer), detail),

@@ -2,8 +2,8 @@
 import { svg } from "../shared/dom.js";
 
 const [START, END] = ["__START__", "__END__"];
-const [CHARACTER, NODE_HEIGHT, DOT] = [7.4, 30, 14];
-const SPOKEN = {
+const [CHARACTER_WIDTH, NODE_HEIGHT, DOT] = [7.4, 30, 14];
+const STATE_LABELS = {
   done: "finished",
   running: "running",
   interrupted: "waiting for an answer",
@@ -19,7 +19,7 @@ function layOut({ nodes, edges }) {
     marginx: 6,
     marginy: 6,
   });
-  for (const name of nodes) layout.setNode(name, { width: name.length * CHARACTER + 20, height: NODE_HEIGHT });
+  for (const name of nodes) layout.setNode(name, { width: name.length * CHARACTER_WIDTH + 20, height: NODE_HEIGHT });
   for (const name of [START, END]) layout.setNode(name, { width: DOT, height: DOT });
   edges.forEach(({ from, to, when }, i) =>
     layout.setEdge(from, to, { width: (when?.length ?? 0) * 6, height: when ? 12 : 0, labelpos: "c" }, String(i)),
@@ -112,7 +112,7 @@ export function graph(agent, choose) {
     agent.nodes.forEach((name, i) => {
       const state = current.includes(name) ? run.status : done.has(name) ? "done" : "idle";
       nodes[i].dataset.state = state;
-      nodes[i].setAttribute("aria-label", `${name}: ${SPOKEN[state]}`);
+      nodes[i].setAttribute("aria-label", `${name}: ${STATE_LABELS[state]}`);
       nodes[i].setAttribute("tabindex", done.has(name) ? 0 : -1);
     });
   }

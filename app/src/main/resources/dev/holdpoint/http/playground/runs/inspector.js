@@ -1,7 +1,7 @@
 // A run on its graph, with its steps and what each of them did.
 import { h, pill, problem, show, showEach } from "../shared/dom.js";
 import { graph } from "./graph.js";
-import { duration, facts, tokens } from "../shared/format.js";
+import { duration, fieldList, tokens } from "../shared/format.js";
 
 export const STATUSES = {
   running: "running",
@@ -38,9 +38,9 @@ function stepView(step) {
         h("span.muted", {}, `${duration(step.duration_ms)} · ${step.usage.total_tokens} tokens`),
       ),
       h("h4", {}, "Changed in the state"),
-      changed ? facts(step.delta) : h("p.muted", {}, "Nothing."),
+      changed ? fieldList(step.delta) : h("p.muted", {}, "Nothing."),
       step.model_calls.map(modelCall),
-      step.effects.map((effect) => [h("h4", {}, "Effect"), facts(effect)]),
+      step.effects.map((effect) => [h("h4", {}, "Effect"), fieldList(effect)]),
     ),
   );
 }

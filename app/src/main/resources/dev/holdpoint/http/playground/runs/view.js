@@ -6,7 +6,7 @@ import { markdown } from "../shared/markdown.js";
 import { pager } from "../shared/pager.js";
 import { panelsOf } from "../shared/triage.js";
 import { questionCard } from "../shared/question.js";
-import { when } from "../shared/format.js";
+import { relativeTime } from "../shared/format.js";
 
 const COLUMNS = ["Run", "Agent", "Status", "Started", "Tokens", "Cause of failure"];
 
@@ -18,19 +18,19 @@ const row = (run) =>
       h("a", { href: `?run=${run.id}` }, h("code", {}, run.id.slice(0, 8))),
       run.graph_id,
       pill(run.status, STATUSES[run.status]),
-      when(run.created_at),
+      relativeTime(run.created_at),
       run.usage.total_tokens,
       run.error?.code,
     ].map((cell) => h("td", {}, cell)),
   );
 
-export function runsView({ api, agents, go }, { agent = "", status = "" }, signal) {
+export function runsView({ api, agents, navigate }, { agent = "", status = "" }, signal) {
   const list = h("tbody");
-  const nothing =
+  const placeholder =
     agent || status
       ? empty("No run matches", "Try other filters.")
       : empty("No runs yet", "Every ", h("a", { href: "./" }, "chat"), " and API call starts one.");
-  const runs = pager(api, "runs", { graph_id: agent, status }, signal, { list, row, nothing });
+  const runs = pager(api, "runs", { graph_id: agent, status }, signal, { list, row, placeholder });
   return {
     title: "Runs",
     element: h(
@@ -41,10 +41,10 @@ export function runsView({ api, agents, go }, { agent = "", status = "" }, signa
         {},
         h("h1", {}, "Runs"),
         select("Agent", [["", "All agents"], ...agents.map(({ id }) => [id, id])], agent, (agent) =>
-          go({ view: "runs", agent, status }, "select"),
+          navigate({ view: "runs", agent, status }, "select"),
         ),
         select("Status", [["", "Any status"], ...Object.entries(STATUSES)], status, (status) =>
-          go({ view: "runs", agent, status }, "select[aria-label=Status]"),
+          navigate({ view: "runs", agent, status }, "select[aria-label=Status]"),
         ),
       ),
       h(
@@ -66,8 +66,8 @@ export function runsView({ api, agents, go }, { agent = "", status = "" }, signa
   };
 }
 
-export async function runView({ api }, place, signal) {
-  let run = await api.get(`runs/${encodeURIComponent(place.run)}/state`);
+export async function runView({ api }, params, signal) {
+  let run = await api.get(`runs/${encodeURIComponent(params.run)}/state`);
   const agent = await api.get(`agents/${run.graph_id}`).catch(() => null);
   const [summary, notice] = [h("div"), h("div")];
   const refresh = () => steps.showRun(run.id);
@@ -91,7 +91,7 @@ export async function runView({ api }, place, signal) {
           h("p", {}, error.message),
         ),
       output && h("div.reply", {}, (graph_id === "oncall_copilot" && panelsOf(output)) || markdown(output, sources)),
-      questions.map((question) => questionCard(api, question, { settled: refresh, justSaid: output })),
+      questions.map((question) => questionCard(api, question, { settled: refresh, precedingText: output })),
       h(
         "div.choices",
         {},
@@ -112,7 +112,14 @@ export async function runView({ api }, place, signal) {
         "header",
         {},
         h("h1", {}, `A run of ${run.graph_id}`),
-        h("p.muted", {}, h("code", {}, run.id), " started ", when(run.created_at), run.owner && ` by ${run.owner}`),
+        h(
+          "p.muted",
+          {},
+          h("code", {}, run.id),
+          " started ",
+          relativeTime(run.created_at),
+          run.owner && ` by ${run.owner}`,
+        ),
       ),
       notice,
       summary,

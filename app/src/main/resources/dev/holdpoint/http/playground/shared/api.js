@@ -1,7 +1,7 @@
 // The server's public API. Paths are relative, so the pages also work behind a proxy that adds a prefix.
-import { keepDigits, parsed } from "./format.js";
+import { keepDigits, tryParseJson } from "./format.js";
 
-const WRITE_ATTEMPTS = 20;
+const MAX_POST_ATTEMPTS = 20;
 
 /** `status` is 0 if the server could not be reached. */
 export class ApiError extends Error {
@@ -12,7 +12,7 @@ export class ApiError extends Error {
     this.code = body?.code;
   }
 
-  get mayPass() {
+  get isTransient() {
     return this.status === 0 || this.status > 501;
   }
 }
@@ -25,10 +25,10 @@ export const query = (values) => new URLSearchParams(Object.entries(values).filt
 export const sleep = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
 
 /** Runs `look` now, and then every so often while the page is visible, until the signal aborts. */
-export async function poll(signal, millis, look) {
-  for (await look(); !signal.aborted;) {
+export async function poll(signal, millis, task) {
+  for (await task(); !signal.aborted;) {
     await sleep(millis);
-    if (!document.hidden && !signal.aborted) await look();
+    if (!document.hidden && !signal.aborted) await task();
   }
 }
 
@@ -39,8 +39,8 @@ export async function poll(signal, millis, look) {
 export function replyOrder() {
   let [sent, newest] = [0, 0];
   return () => {
-    const mine = ++sent;
-    return () => (newest = Math.max(newest, mine)) === mine;
+    const sequence = ++sent;
+    return () => (newest = Math.max(newest, sequence)) === sequence;
   };
 }
 
@@ -63,14 +63,14 @@ export class Api {
         throw new ApiError(0);
       });
       if (response.ok) return response;
-      const error = new ApiError(response.status, parsed(await response.text()));
-      if (error.status !== 401 || !(await this.#signIn.again(signedIn))) throw error;
+      const error = new ApiError(response.status, tryParseJson(await response.text()));
+      if (error.status !== 401 || !(await this.#signIn.retry(signedIn))) throw error;
     }
   }
 
   async #json(path, options) {
     const response = await this.#send(path, options);
-    const body = parsed(await response.text().catch(() => ""), keepDigits);
+    const body = tryParseJson(await response.text().catch(() => ""), keepDigits);
     if (body === undefined) throw new ApiError(0);
     return body;
   }
@@ -100,7 +100,7 @@ export class Api {
       try {
         return await this.#json(path, { method: "POST", headers, body: JSON.stringify(body) });
       } catch (error) {
-        if (!error.mayPass || attempt === WRITE_ATTEMPTS) throw error;
+        if (!error.isTransient || attempt === MAX_POST_ATTEMPTS) throw error;
         await sleep(1000);
       }
     }

@@ -23,11 +23,12 @@ function since(time) {
 }
 
 /** Such as "5 min. ago". It keeps itself up to date. */
-export const when = (time) => h("time", { datetime: time, title: new Date(time).toLocaleString() }, since(time));
+export const relativeTime = (time) =>
+  h("time", { datetime: time, title: new Date(time).toLocaleString() }, since(time));
 
 setInterval(() => document.querySelectorAll("time").forEach((time) => (time.textContent = since(time.dateTime))), 5000);
 
-export function parsed(text, reviver) {
+export function tryParseJson(text, reviver) {
   try {
     return JSON.parse(text, reviver);
   } catch {
@@ -40,13 +41,13 @@ export const keepDigits = (_, value, { source } = {}) =>
   typeof value === "number" && source && source !== String(value) ? JSON.rawJSON(source) : value;
 
 /** JSON text, indented. It is left as it is if it does not parse, or if this browser would round its numbers. */
-export function indented(text) {
-  const value = JSON.rawJSON && parsed(text, keepDigits);
+export function indentJson(text) {
+  const value = JSON.rawJSON && tryParseJson(text, keepDigits);
   return value === undefined ? text : JSON.stringify(value, null, 2);
 }
 
 /** An object's members as a list of names and values. */
-export function facts(object) {
+export function fieldList(object) {
   function value(given) {
     if (typeof given === "string") return given || "(empty)";
     const text = JSON.stringify(given, null, 2);

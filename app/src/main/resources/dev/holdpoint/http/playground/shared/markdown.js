@@ -3,7 +3,7 @@ import { Marked } from "../marked.js";
 import purify from "../purify.js";
 import { copyButton, h, link, show } from "./dom.js";
 
-const LONGEST_HIGHLIGHTED = 20_000;
+const MAX_HIGHLIGHT_LENGTH = 20_000;
 const TAGS = "p br hr h1 h2 h3 h4 h5 h6 ul ol li blockquote pre code em strong del a table thead tbody tr th td".split(
   " ",
 );
@@ -24,7 +24,7 @@ const parser = new Marked({
 function highlight(code) {
   const [text, language] = [code.textContent, code.className.replace("language-", "")];
   code.removeAttribute("class");
-  if (globalThis.hljs?.getLanguage(language) && text.length < LONGEST_HIGHLIGHTED) {
+  if (globalThis.hljs?.getLanguage(language) && text.length < MAX_HIGHLIGHT_LENGTH) {
     const html = hljs.highlight(text, { language }).value;
     show(code, purify.sanitize(html, { ...STRICT, ALLOWED_TAGS: ["span"], ALLOWED_ATTR: ["class"] }));
   }

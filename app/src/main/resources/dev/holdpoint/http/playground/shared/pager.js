@@ -2,13 +2,13 @@
 import { poll, query } from "./api.js";
 import { h, problem, show, showEach } from "./dom.js";
 
-const PAGE = 50;
-const BETWEEN_LOOKS = 2000;
+const PAGE_SIZE = 50;
+const POLL_INTERVAL_MS = 2000;
 
 /** Shows the items in `list`, each as `row` builds it, and `nothing` if there are none. */
-export function pager(api, path, filters, signal, { list, row, nothing, view = (item) => item }) {
+export function pager(api, path, filters, signal, { list, row, placeholder, view = (item) => item }) {
   const [notice, cursors] = [h("div"), []];
-  const turn = (change) => async () => {
+  const turnPage = (change) => async () => {
     if (list.inert) return;
     change();
     // The rows and the cursor are the old page's until a reply for the new one has come.
@@ -16,22 +16,22 @@ export function pager(api, path, filters, signal, { list, row, nothing, view = (
     await refresh();
     list.querySelector("a")?.focus();
   };
-  const previous = h("button", { hidden: true, onclick: turn(() => cursors.pop()) }, "Previous");
-  const next = h("button", { hidden: true, onclick: turn(() => cursors.push(page.last_id)) }, "Next");
-  let [page, asked] = [{ data: [] }, 0];
+  const previous = h("button", { hidden: true, onclick: turnPage(() => cursors.pop()) }, "Previous");
+  const next = h("button", { hidden: true, onclick: turnPage(() => cursors.push(page.last_id)) }, "Next");
+  let [page, lastSequence] = [{ data: [] }, 0];
 
   const draw = () => showEach(list, page.data.map(view), ({ id }) => id, row);
 
   async function refresh() {
-    const mine = ++asked;
+    const sequence = ++lastSequence;
     try {
-      const fetched = await api.get(`${path}?${query({ ...filters, limit: PAGE, after: cursors.at(-1) })}`);
-      if (mine !== asked) return;
+      const fetched = await api.get(`${path}?${query({ ...filters, limit: PAGE_SIZE, after: cursors.at(-1) })}`);
+      if (sequence !== lastSequence) return;
       page = fetched;
       draw();
-      show(notice, !page.data.length && nothing);
+      show(notice, !page.data.length && placeholder);
     } catch (error) {
-      if (mine !== asked) return;
+      if (sequence !== lastSequence) return;
       // The item that a page starts after may have been deleted.
       if (error.status === 422) cursors.length = 0;
       if (notice.textContent !== error.message) show(notice, problem(error));
@@ -41,6 +41,6 @@ export function pager(api, path, filters, signal, { list, row, nothing, view = (
     next.hidden = !page.has_more;
   }
 
-  poll(signal, BETWEEN_LOOKS, refresh);
+  poll(signal, POLL_INTERVAL_MS, refresh);
   return { footer: [notice, h("div.choices", {}, previous, next)], refresh, draw };
 }

@@ -1,12 +1,12 @@
 // A question as a card: with the control that fits it while it is open, and then with what became of it.
 import { announce, h, link, pill, problem, show, singleClick } from "./dom.js";
-import { facts, indented, title, when } from "./format.js";
+import { fieldList, indentJson, title, relativeTime } from "./format.js";
 
 const MAY_ROUND = "This browser may round the numbers above. Update it to see every digit.";
 
-const named = (option) => title(option).replace(/^Re /, "Re-");
+const optionLabel = (option) => title(option).replace(/^Re /, "Re-");
 
-function subject({ type, prompt, payload }, justSaid) {
+function subject({ type, prompt, payload }, precedingText) {
   if (type === "tool_approval") {
     return [
       h(
@@ -19,11 +19,11 @@ function subject({ type, prompt, payload }, justSaid) {
         " with these arguments?",
       ),
       payload.operation && h("p.plain.operation", {}, h("code", {}, payload.operation)),
-      h("pre", { tabindex: 0 }, indented(payload.arguments)),
+      h("pre", { tabindex: 0 }, indentJson(payload.arguments)),
     ];
   }
   return [
-    !justSaid.endsWith(prompt) && h("p.plain", {}, prompt),
+    !precedingText.endsWith(prompt) && h("p.plain", {}, prompt),
     type === "tool_consent" && h("p", {}, link(payload.consent_link, "Give your consent")),
   ];
 }
@@ -34,17 +34,18 @@ export function outcome({ status, kind, answer, answered_by: by }) {
   const value = kind === "yes_no" ? (answer ? "yes" : "no") : answer;
   if (status === "expired") return answer === null ? "Expired" : `Expired, and taken as “${value}”`;
   if (kind === "yes_no") return (answer ? "Approved" : "Declined") + who;
-  return kind === "any_message" ? `Continued${who}` : `Answered${who}: ${kind === "choice" ? named(answer) : answer}`;
+  return kind === "any_message"
+    ? `Continued${who}`
+    : `Answered${who}: ${kind === "choice" ? optionLabel(answer) : answer}`;
 }
 
 function controls(question, answer) {
-  const button = (spec, words, value) =>
-    h(spec, { type: "button", onclick: singleClick(() => answer(value)) }, words);
+  const button = (spec, label, value) => h(spec, { type: "button", onclick: singleClick(() => answer(value)) }, label);
   switch (question.kind) {
     case "yes_no":
       return [button("button.primary", "Approve", true), button("button", "Decline", false)];
     case "choice":
-      return question.options.map((option) => button("button", named(option), option));
+      return question.options.map((option) => button("button", optionLabel(option), option));
     case "any_message":
       return button("button.primary", "Continue", "continue");
     default: {
@@ -68,9 +69,9 @@ function controls(question, answer) {
  * `settled` is called once the question is no longer open, with whether it was this answer that settled it.
  * `full` adds its context and a box for a comment.
  */
-export function questionCard(api, question, { settled, full = false, justSaid = "" }) {
+export function questionCard(api, question, { settled, full = false, precedingText = "" }) {
   const open = question.status === "open";
-  const mine = open && (question.may_answer ?? !question.needs_approver);
+  const mayAnswer = open && (question.may_answer ?? !question.needs_approver);
   const notice = h("div");
   const comment = h("input", { autocomplete: "off", maxlength: 10000 });
   const fields = h("fieldset");
@@ -106,12 +107,12 @@ export function questionCard(api, question, { settled, full = false, justSaid = 
       {},
       h("strong", {}, title(question.type)),
       pill(question.status, open ? (question.needs_approver ? "waiting for an approver" : "waiting") : question.status),
-      open && question.expires_at && h("span.muted", {}, "Expires ", when(question.expires_at)),
+      open && question.expires_at && h("span.muted", {}, "Expires ", relativeTime(question.expires_at)),
     ),
-    subject(question, justSaid),
-    full && question.type !== "tool_approval" && [facts(more), !JSON.rawJSON && h("p.problem", {}, MAY_ROUND)],
-    open && !mine && h("p.muted", {}, "Someone with the role approver must answer this. It updates when they do."),
-    mine &&
+    subject(question, precedingText),
+    full && question.type !== "tool_approval" && [fieldList(more), !JSON.rawJSON && h("p.problem", {}, MAY_ROUND)],
+    open && !mayAnswer && h("p.muted", {}, "Someone with the role approver must answer this. It updates when they do."),
+    mayAnswer &&
       show(
         fields,
         (full || question.type === "tool_approval") &&
@@ -124,7 +125,7 @@ export function questionCard(api, question, { settled, full = false, justSaid = 
         {},
         h("strong", {}, outcome(question)),
         " · ",
-        when(question.settled_at),
+        relativeTime(question.settled_at),
         question.comment && `\n“${question.comment}”`,
       ),
     notice,

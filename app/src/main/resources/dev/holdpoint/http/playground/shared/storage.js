@@ -1,7 +1,7 @@
 // A browser may deny storage to a framed page. What is kept then lasts until the page is closed.
 const fallback = new Map();
 
-export function recall(name) {
+export function getItem(name) {
   try {
     return sessionStorage.getItem(`holdpoint.${name}`) ?? localStorage.getItem(`holdpoint.${name}`);
   } catch {
@@ -10,10 +10,10 @@ export function recall(name) {
 }
 
 /** For this tab alone, unless it is `lasting`. Null forgets it. */
-export function keep(name, value, lasting = true) {
+export function setItem(name, value, persistent = true) {
   try {
     for (const storage of [sessionStorage, localStorage]) storage.removeItem(`holdpoint.${name}`);
-    if (value != null) (lasting ? localStorage : sessionStorage).setItem(`holdpoint.${name}`, value);
+    if (value != null) (persistent ? localStorage : sessionStorage).setItem(`holdpoint.${name}`, value);
   } catch {
     fallback.set(name, value);
   }

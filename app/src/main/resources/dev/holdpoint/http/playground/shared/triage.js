@@ -1,6 +1,6 @@
 // The on-call copilot's result: one panel for each specialist.
 import { copyButton, h, pill } from "./dom.js";
-import { parsed } from "./format.js";
+import { tryParseJson } from "./format.js";
 
 const list = (heading, items, each = (item) => item) =>
   items.length > 0 && [
@@ -70,7 +70,7 @@ export const panelsSoFar = (written) => draw((specialist) => written[specialist]
 
 /** Null if the text is no triage. */
 export function panelsOf(reply) {
-  const result = parsed(reply);
+  const result = tryParseJson(reply);
   if (!Array.isArray(result?.failures)) return null;
   return draw((specialist) => {
     const error = result.failures.find((failure) => failure.specialist === specialist);

@@ -2,8 +2,8 @@
 import { Api, randomId } from "../shared/api.js";
 import { Conversation } from "../chat/conversation.js";
 import { empty, h, show } from "../shared/dom.js";
-import { keep, recall } from "../shared/storage.js";
-import { talk } from "../chat/pane.js";
+import { setItem, getItem } from "../shared/storage.js";
+import { chatPane } from "../chat/pane.js";
 
 const {
   agent: name = "ask_docs",
@@ -11,7 +11,7 @@ const {
   theme = "",
 } = Object.fromEntries(new URLSearchParams(location.search));
 const main = document.querySelector("main");
-let [leaving, view] = [new AbortController(), null];
+let [controller, view] = [new AbortController(), null];
 
 /** The reply comes back on a channel of its own, so no other frame can give it. */
 function askHost(want) {
@@ -21,14 +21,14 @@ function askHost(want) {
   return new Promise((resolve) => (port1.onmessage = ({ data }) => resolve(data)));
 }
 
-if (!recall("visitor")) keep("visitor", randomId());
+if (!getItem("visitor")) setItem("visitor", randomId());
 
 const api = new Api({
   async headers() {
     const token = await askHost("token");
-    return token ? { Authorization: `Bearer ${token}` } : { "Holdpoint-Visitor": recall("visitor") };
+    return token ? { Authorization: `Bearer ${token}` } : { "Holdpoint-Visitor": getItem("visitor") };
   },
-  again: () => false,
+  retry: () => false,
 });
 
 async function metadata() {
@@ -37,16 +37,16 @@ async function metadata() {
 }
 
 async function open(session) {
-  leaving.abort();
-  const { signal } = (leaving = new AbortController());
+  controller.abort();
+  const { signal } = (controller = new AbortController());
   show(main);
-  keep(`session.${name}`, session, false);
+  setItem(`session.${name}`, session, false);
   try {
     const agent = await api.get(`agents/${encodeURIComponent(name)}`);
     if (signal.aborted) return;
     const conversation = new Conversation(api, agent.id, session, signal);
-    conversation.addEventListener("open", () => keep(`session.${name}`, conversation.id, false));
-    view = talk(conversation, agent, { heading: h("h2", {}, "What would you like to know?"), metadata });
+    conversation.addEventListener("open", () => setItem(`session.${name}`, conversation.id, false));
+    view = chatPane(conversation, agent, { heading: h("h2", {}, "What would you like to know?"), metadata });
     show(main, view.element);
     view.focus();
   } catch (error) {
@@ -65,4 +65,4 @@ fetch("health")
   .then((reply) => reply.json())
   .then(({ model }) => (document.getElementById("offline").hidden = model !== "offline"));
 askHost("ready");
-open(recall(`session.${name}`));
+open(getItem(`session.${name}`));

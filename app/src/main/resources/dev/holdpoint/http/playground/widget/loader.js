@@ -3,7 +3,7 @@
   const { src, dataset } = document.currentScript;
   const server = new URL(".", src);
   const { agent = "ask_docs", label = "Ask AI", theme = "" } = dataset;
-  const LOAD_PATIENCE = 3000;
+  const LOAD_TIMEOUT_MS = 3000;
 
   // Rules for :host yield to the page's own unless they are important.
   const styles = new CSSStyleSheet();
@@ -34,7 +34,7 @@
   const frame = create("iframe", {
     title: label,
     allow: "clipboard-write",
-    onload: () => setTimeout(explainIfRefused, LOAD_PATIENCE),
+    onload: () => setTimeout(explainIfRefused, LOAD_TIMEOUT_MS),
   });
   let ready = false;
 
