@@ -13,7 +13,10 @@ import java.util.Properties;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.zip.GZIPOutputStream;
 
-/** Files from the jar. A browser keeps them, and asks each time whether they have changed. */
+/**
+ * Serves files from the jar, gzipped and with an ETag that browsers revalidate at each use. Javalin's static files are
+ * not used because they map only whole folders, while most routes here give one file its own address or headers.
+ */
 public final class Assets {
     private static final Map<String, String> TYPES = Map.of(
             "html", "text/html; charset=utf-8",
@@ -23,10 +26,10 @@ public final class Assets {
             "svg", "image/svg+xml",
             "png", "image/png");
 
-    private final Map<String, Packed> packed = new ConcurrentHashMap<>();
+    private final Map<String, CachedFile> cache = new ConcurrentHashMap<>();
 
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    private record Packed(String tag, byte[] gzipped) {}
+    private record CachedFile(String etag, byte[] gzipped) {}
 
     /** The resource path of a file in a WebJar, whatever its version. */
     public static String inWebJar(String group, String artifact, String file) throws IOException {
@@ -46,15 +49,15 @@ public final class Assets {
         String type =
                 TYPES.get(resource.substring(resource.lastIndexOf('.') + 1).replace("mjs", "js"));
         if (type == null) throw RequestException.notFound("file");
-        Packed file = packed.get(resource);
+        CachedFile file = cache.get(resource);
         if (file == null) {
-            file = pack(read(resource));
-            packed.put(resource, file);
+            file = compress(read(resource));
+            cache.put(resource, file);
         }
         call.setHeader("Cache-Control", "no-cache");
         call.setHeader("Vary", "Accept-Encoding, Origin");
-        call.setHeader("ETag", file.tag());
-        if (call.header("If-None-Match").equals(Optional.of(file.tag()))) {
+        call.setHeader("ETag", file.etag());
+        if (call.header("If-None-Match").equals(Optional.of(file.etag()))) {
             call.replyNotModified(type);
         } else if (call.header("Accept-Encoding").orElse("").contains("gzip")) {
             call.setHeader("Content-Encoding", "gzip");
@@ -64,12 +67,12 @@ public final class Assets {
         }
     }
 
-    private static Packed pack(byte[] bytes) throws IOException {
+    private static CachedFile compress(byte[] bytes) throws IOException {
         var gzipped = new ByteArrayOutputStream();
         try (var out = new GZIPOutputStream(gzipped)) {
             out.write(bytes);
         }
-        return new Packed(
+        return new CachedFile(
                 "W/\"" + HexFormat.of().formatHex(Digests.sha256().digest(bytes), 0, 12) + "\"", gzipped.toByteArray());
     }
 }

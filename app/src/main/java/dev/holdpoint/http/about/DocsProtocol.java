@@ -12,9 +12,9 @@ import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The OpenAPI document, and Swagger UI served from the jar. */
+/** Serves the OpenAPI document, Swagger UI and the agent files' JSON Schema. */
 public final class DocsProtocol implements Protocol {
-    private static final String HERE = "/dev/holdpoint/http/about/";
+    private static final String RESOURCES = "/dev/holdpoint/http/about/";
 
     private final Assets assets = new Assets();
     private final String version;
@@ -29,16 +29,16 @@ public final class DocsProtocol implements Protocol {
         return List.of(
                 Route.get("/openapi.json", call -> call.reply(200, "application/json", document()))
                         .openToAll(),
-                Route.get("/agent.schema.json", call -> assets.send(call, HERE + "agent.schema.json"))
+                Route.get("/agent.schema.json", call -> assets.send(call, RESOURCES + "agent.schema.json"))
                         .openToAll(),
                 Route.get("/docs", this::page).openToAll(),
                 Route.get("/docs/{file}", this::asset).openToAll());
     }
 
-    /** Made at the first request, which keeps the YAML parser out of start-up. */
+    /** Builds the OpenAPI document at the first request, which keeps the YAML parser out of start-up. */
     private synchronized byte[] document() throws IOException {
         if (document == null) {
-            JsonNode tree = new YAMLMapper().readTree(Assets.read(HERE + "openapi.yaml"));
+            JsonNode tree = new YAMLMapper().readTree(Assets.read(RESOURCES + "openapi.yaml"));
             tree.withObjectProperty("info").put("version", version);
             document = Json.bytes(tree);
         }
@@ -49,7 +49,7 @@ public final class DocsProtocol implements Protocol {
         call.setHeader(
                 "Content-Security-Policy",
                 "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'");
-        assets.send(call, HERE + "docs.html");
+        assets.send(call, RESOURCES + "docs.html");
     }
 
     private void asset(RequestContext call) throws IOException {
@@ -57,7 +57,7 @@ public final class DocsProtocol implements Protocol {
         assets.send(
                 call,
                 switch (file) {
-                    case "start.js" -> HERE + file;
+                    case "start.js" -> RESOURCES + file;
                     case "swagger-ui-bundle.js", "swagger-ui.css" -> Assets.inWebJar("org.webjars", "swagger-ui", file);
                     default -> throw RequestException.notFound("file");
                 });

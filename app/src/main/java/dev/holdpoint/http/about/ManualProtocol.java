@@ -11,7 +11,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 
-/** The manual as web pages, so that a citation of it can be followed. */
+/** Serves the manual as web pages, so that the citations of {@code ask_docs} can link to it. */
 public record ManualProtocol(Pages pages) implements Protocol {
     private static final String PAGE = """
             <!doctype html>

@@ -13,11 +13,11 @@ import java.util.stream.Stream;
 
 /** Serves the playground and the widget. They are static files, which use the same API as any other client. */
 public final class PlaygroundProtocol implements Protocol {
-    private static final String HERE = "/dev/holdpoint/http/playground/";
+    private static final String RESOURCES = "/dev/holdpoint/http/playground/";
     private static final String POLICY =
             "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self';"
                     + " base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'; trusted-types dompurify; frame-ancestors ";
-    private static final String THIS_MACHINE = "http://localhost:* http://127.0.0.1:*";
+    private static final String LOCALHOST = "http://localhost:* http://127.0.0.1:*";
 
     private final Assets assets = new Assets();
     private final AgentRegistry agents;
@@ -34,8 +34,8 @@ public final class PlaygroundProtocol implements Protocol {
     public List<Route> routes() {
         return Stream.of(
                         Route.get("/", call -> page(call, "index.html", "'none'")),
-                        Route.get("/embed", call -> page(call, "embed.html", "'self' " + hosts(call))),
-                        Route.get("/widget.js", call -> assets.send(call, HERE + "widget/loader.js")),
+                        Route.get("/embed", call -> page(call, "embed.html", "'self' " + widgetHosts(call))),
+                        Route.get("/widget.js", call -> assets.send(call, RESOURCES + "widget/loader.js")),
                         Route.get("/assets/{file}", call -> assets.send(call, resourceOf(call.path("file")))),
                         Route.get(
                                 "/assets/{folder}/{file}",
@@ -44,16 +44,16 @@ public final class PlaygroundProtocol implements Protocol {
                 .toList();
     }
 
-    private void page(RequestContext call, String file, String framers) throws IOException {
-        call.setHeader("Content-Security-Policy", POLICY + framers);
+    private void page(RequestContext call, String file, String frameAncestors) throws IOException {
+        call.setHeader("Content-Security-Policy", POLICY + frameAncestors);
         call.setHeader("Referrer-Policy", "same-origin");
-        assets.send(call, HERE + file);
+        assets.send(call, RESOURCES + file);
     }
 
-    /** The sites that may show the widget. */
-    private String hosts(RequestContext call) {
+    /** The sites that may frame the widget, as sources for {@code frame-ancestors}. */
+    private String widgetHosts(RequestContext call) {
         if (!origins.isEmpty()) return String.join(" ", origins);
-        return publicAgents.contains(agents.canonicalName(call.query("agent").orElse("ask_docs"))) ? "*" : THIS_MACHINE;
+        return publicAgents.contains(agents.canonicalName(call.query("agent").orElse("ask_docs"))) ? "*" : LOCALHOST;
     }
 
     private static String resourceOf(String file) throws IOException {
@@ -63,9 +63,9 @@ public final class PlaygroundProtocol implements Protocol {
             case "dagre.js" -> Assets.inWebJar("org.webjars.npm", "dagre", "dist/dagre.min.js");
             case "highlight.js" -> Assets.inWebJar("org.webjars", "highlightjs", "highlight.min.js");
             default -> {
-                // A page must come with its policy.
+                // No HTML here: a page must be served by its own route, which adds the Content-Security-Policy.
                 if (!file.matches("([a-z]+/)?[a-z]+\\.(js|css|svg)")) throw RequestException.notFound("file");
-                yield HERE + file;
+                yield RESOURCES + file;
             }
         };
     }

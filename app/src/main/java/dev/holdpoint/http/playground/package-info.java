@@ -1,4 +1,4 @@
-/** Internal. The pages for people. */
+/** Serves the playground and the embeddable chat widget. Internal. */
 @NullMarked
 package dev.holdpoint.http.playground;
 

@@ -1,4 +1,4 @@
-// The playground's frame. The address's query says what is shown, so every view can be linked to and reloaded.
+// The playground's entry point and router. The query string selects the view, so every view can be linked to.
 import { Api, poll, query } from "./shared/api.js";
 import { chatView } from "./chat/view.js";
 import { announce, empty, h, show } from "./shared/dom.js";
@@ -17,13 +17,13 @@ const app = {
   api,
   agents: null,
   signedIn: signIn.has,
-  /** Changes the address, and leaves the view as it is. */
+  /** Replaces the URL without rebuilding the view. */
   replaceUrl(params) {
     history.replaceState(null, "", `?${query(params)}`);
     markTabs(params);
   },
 
-  /** `focus` selects what has the focus afterwards. */
+  /** Opens the view that `params` names. `focus` is a CSS selector for the element to focus afterwards. */
   navigate(params, focus) {
     history.pushState(null, "", `?${query(params)}`);
     return route(focus);
@@ -43,7 +43,7 @@ function viewFor(params) {
   return params.view === "runs" ? ["runs", runsView] : ["chat", chatView];
 }
 
-/** The Chat tab leads back to the conversation that was last open. */
+/** Marks the current tab, and points the Chat tab at the conversation that was last open. */
 function markTabs(params) {
   const [name] = viewFor(params);
   for (const tab of document.querySelectorAll("[data-view]"))
@@ -57,7 +57,7 @@ async function route(focus) {
   const params = Object.fromEntries(new URLSearchParams(location.search));
   const [, build] = viewFor(params);
   markTabs(params);
-  // The old view stays in sight while the new one loads, but the address no longer names it.
+  // The old view stays visible while the new one loads. Disable it, since it no longer matches the URL.
   main.inert = true;
   try {
     app.agents ??= await api.all("agents");

@@ -1,4 +1,4 @@
-// Asks for a key when the server wants one.
+// The sign-in dialog, which asks for an API key or token when the server answers 401.
 import { h } from "./shared/dom.js";
 import { setItem, getItem } from "./shared/storage.js";
 
@@ -41,7 +41,7 @@ export const signIn = {
   forget: () => setItem("key", null),
   headers: () => (signIn.has() ? { Authorization: `Bearer ${getItem("key")}` } : {}),
 
-  /** Requests that are refused together share one prompt. */
+  /** Handles a 401, and returns whether to retry. Concurrent requests share one dialog. */
   async retry(sent) {
     if (!asking && sent.Authorization === signIn.headers().Authorization) {
       signIn.forget();

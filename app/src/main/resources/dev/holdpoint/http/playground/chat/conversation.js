@@ -1,4 +1,5 @@
-// One session's turns, kept in step with the server. The server holds all of it, so a reload or a restart loses nothing.
+// One session's turns, synchronised with the server. All state is on the server, so a reload or a restart loses
+// nothing.
 import { sleep } from "../shared/api.js";
 
 const POLL_INTERVAL_MS = 2000;
@@ -6,14 +7,17 @@ const RECONNECT_DELAY_MS = 700;
 
 const openQuestions = (turn) => turn?.questions.filter((question) => question.status === "open") ?? [];
 
-/** Sends "change" when there is something new to show, "step" when the graph has moved, and "open" when it gets its id. */
+/**
+ * Emits "change" when there is something new to show, "step" when the run has advanced in its graph, and "open" when
+ * the session has been created.
+ */
 export class Conversation extends EventTarget {
   turns = [];
   /** The running turn's text so far, and what each of its finished nodes wrote. */
   live = { text: "", written: {} };
-  /** The message that is on its way. */
+  /** The message being sent, until its turn appears in `turns`. */
   sending = null;
-  /** Why the turns may be out of date. */
+  /** The error from the last refresh or stream, if it failed. The turns may then be out of date. */
   syncError = null;
   loaded;
   #wake = () => {};
@@ -21,7 +25,7 @@ export class Conversation extends EventTarget {
   constructor(api, agent, id, signal) {
     super();
     Object.assign(this, { api, agent, id, signal, loaded: !id });
-    // Another tab may have gone on with it.
+    // Another tab may have continued the conversation.
     addEventListener("focus", () => this.wake(), { signal });
     this.#watch();
   }
@@ -38,7 +42,7 @@ export class Conversation extends EventTarget {
     if (!this.signal.aborted) this.dispatchEvent(new Event(kind));
   }
 
-  /** Looks at the server again now. */
+  /** Refreshes from the server now, without waiting for the next poll. */
   wake() {
     this.#wake();
   }
@@ -59,7 +63,7 @@ export class Conversation extends EventTarget {
     }
   }
 
-  /** A turn can change until it has ended and its questions are settled, so only those before it are kept. */
+  /** A turn can change until it has ended and its questions are settled, so this refetches from the first such turn. */
   async #refresh() {
     const unsettled = this.turns.findIndex((turn) => turn.status === "in_progress" || openQuestions(turn).length);
     const kept = unsettled < 0 ? this.turns : this.turns.slice(0, unsettled);
@@ -114,7 +118,10 @@ export class Conversation extends EventTarget {
     }
   }
 
-  /** The server refuses this too, but only if the message can name the turn that it follows. */
+  /**
+   * Rejects a message if the agent has asked a question that the user has not seen, since the message would answer it.
+   * The server checks this too, but only when the message names the turn that it follows.
+   */
   async #refuseUnseenQuestion(shown) {
     const seen = openQuestions(shown).map(({ id }) => id);
     const since = await this.api.all(`sessions/${this.id}`, "turns", shown?.id);
@@ -123,7 +130,7 @@ export class Conversation extends EventTarget {
   }
 
   async stop(turn) {
-    // A conflict means that it has just ended by itself.
+    // A 409 means that the run has just ended by itself.
     await this.api.post(`runs/${turn.run_id}/cancel`).catch((error) => error.status === 409 || Promise.reject(error));
     this.wake();
   }
@@ -133,7 +140,7 @@ export class Conversation extends EventTarget {
     return this.turns.find(({ id }) => id === turn.run_id).input[0]?.content ?? "";
   }
 
-  /** A failed run goes on from its last good step. Any other is started afresh. */
+  /** Resumes a failed run from its last good step. For any other run, sends its first message again. */
   async retry(turn, metadata) {
     if (turn.run_status !== "error") return this.send(this.firstMessageOf(turn), turn, metadata);
     await this.api.post(`runs/${turn.run_id}/retry`);

@@ -1,11 +1,14 @@
-// A conversation with its message box, for the playground and the widget alike.
+// The chat pane: a transcript and a message box. The playground and the widget both use it.
 import { announce, h, problem, show, showEach, singleClick } from "../shared/dom.js";
 import { userMessage, liveReply, turnView } from "./turn.js";
 
 const SCROLL_MARGIN = 120;
 const EXAMPLE_LENGTH = 90;
 
-/** A question that is put again is shown once, and a choice shows on its card and not as a message. */
+/**
+ * Decides what each turn shows. A repeated question appears only in the last turn that asked it. An accepted answer
+ * appears on the question's card, and not also as a user message.
+ */
 function entries(turns) {
   const lastToAsk = new Map(turns.flatMap((turn) => turn.questions.map(({ id }) => [id, turn])));
   return turns.map((turn, i) => ({
@@ -36,7 +39,7 @@ function welcome(agent, heading, send) {
   );
 }
 
-/** `metadata` gives further inputs for each message, and `extras` further buttons for a turn. */
+/** `metadata` supplies extra agent inputs for each message, and `extras` supplies extra buttons for a turn. */
 export function chatPane(conversation, agent, { heading, metadata = async () => ({}), extras = () => [] }) {
   const [intro, turns, live, notice] = [h("div"), h("div"), h("div.turn"), h("div")];
   const scroller = h(
@@ -66,7 +69,7 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
     retry: async (turn) => !conversation.busy && conversation.retry(turn, metadata),
   };
   let [failure, announced, frame] = [null, conversation.id ? undefined : null, 0];
-  /** The last turn that was drawn. Actions name this one, since the conversation may be ahead of the screen. */
+  /** The last turn drawn. Actions refer to this turn, because the conversation may be ahead of the screen. */
   let shown;
 
   function attempt(action) {
@@ -99,7 +102,10 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
     announced = turn?.id ?? null;
   }
 
-  /** The end, unless that would push the start of a reply out of sight. A question that is open is always shown. */
+  /**
+   * The position to scroll to: the bottom, unless that would hide the start of the reply. With an open question it is
+   * always the bottom.
+   */
   function scrollTarget() {
     const end = scroller.scrollHeight - scroller.clientHeight;
     const reply = (live.firstChild ? live : turns.lastChild)?.querySelector(".reply");

@@ -48,7 +48,7 @@ export function liveReply(conversation) {
  */
 export function turnView(conversation, { turn, showsInput, questions, isLast }, { attempt, retry, extras }) {
   const ended = !["running", "interrupted"].includes(turn.run_status);
-  // A question that is put again has its wording in the text, and the card says it already.
+  // When a question is repeated, the reply's text includes its prompt. Cut that off, since the card shows it.
   const again =
     turn.id !== turn.run_id &&
     questions.find(({ prompt }) => turn.text.includes(prompt) && !turn.text.endsWith(prompt));

@@ -8,7 +8,7 @@ import { title, relativeTime } from "../shared/format.js";
 
 const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 
-/** The key is left to a variable, so that it is not pasted into a chat or a ticket. */
+/** The command reads the API key from a variable, so that the key is not pasted into a chat or a ticket. */
 function curl(agent, input, signedIn) {
   return [
     `curl -N ${quoted(new URL("responses", location.href).href)}`,

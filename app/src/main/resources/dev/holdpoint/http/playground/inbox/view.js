@@ -36,7 +36,7 @@ export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, p
   async function choose(event, id) {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    // The old card goes before the new one is asked for, so that it cannot be answered in the new one's name.
+    // Remove the old card before fetching the new one, so that the user cannot answer the wrong question.
     if (id !== chosen) show(card, h("p.muted.working", {}, "Loading"));
     [chosen, wasOpen] = [id, false];
     replaceUrl({ ...here, question: id });

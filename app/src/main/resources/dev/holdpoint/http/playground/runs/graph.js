@@ -28,7 +28,7 @@ function layOut({ nodes, edges }) {
   return layout;
 }
 
-/** A curve that passes near each of the points. */
+/** Returns an SVG path for a smooth curve from the first point to the last, bending at those between. */
 function curve(points) {
   const bends = points.slice(1, -1).map((point, i) => {
     const next = points[i + 2];
@@ -38,7 +38,10 @@ function curve(points) {
   return `M${points[0].x},${points[0].y} ${bends.join(" ")}`;
 }
 
-/** The edges that a run has taken. Parallel nodes finish one after another, so the order of its steps does not tell. */
+/**
+ * Says for each edge whether the run has taken it. The order of the steps is not enough, because parallel nodes are
+ * listed one after another.
+ */
 function taken(edges, steps, reached) {
   return edges.map(({ from, to, when }) => {
     if (!reached.has(from) || !reached.has(to)) return false;
@@ -47,7 +50,7 @@ function taken(edges, steps, reached) {
   });
 }
 
-/** `choose` is told the name of a node that is clicked. */
+/** Draws the agent's graph. `choose` is called with the name of a node that the user selects. */
 export function graph(agent, choose) {
   const layout = layOut(agent);
   const { width, height } = layout.graph();
@@ -102,7 +105,7 @@ export function graph(agent, choose) {
     nodes,
   );
 
-  /** `run` is its state, or null before there is one. */
+  /** Marks the run's progress on the graph. `run` is null until a run has started. */
   function update(run, steps) {
     const current = run?.next_nodes ?? [];
     const done = new Set(steps.map((step) => step.node));

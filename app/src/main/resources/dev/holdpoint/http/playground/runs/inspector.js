@@ -1,4 +1,4 @@
-// A run on its graph, with its steps and what each of them did.
+// The run inspector: the agent's graph, and the run's steps with what each did. The chat view shows it too.
 import { h, pill, problem, show, showEach } from "../shared/dom.js";
 import { graph } from "./graph.js";
 import { duration, fieldList, tokens } from "../shared/format.js";
@@ -45,7 +45,7 @@ function stepView(step) {
   );
 }
 
-/** `agent` is null for a run whose agent this server no longer has. `onState` hears each state that is loaded. */
+/** `agent` is null if the server no longer has the run's agent. `onState` is called with each run state loaded. */
 export function inspector(api, agent, onState = () => {}) {
   const [status, list] = [h("div.run-status"), h("ol.steps", { "aria-label": "Steps" })];
   const drawing = agent && graph(agent, choose);
@@ -71,7 +71,7 @@ export function inspector(api, agent, onState = () => {}) {
     onState(run);
   }
 
-  /** One load at a time. Requests that come meanwhile become one more. */
+  /** Loads and shows a run. Calls made during a load are coalesced into one further load. */
   async function showRun(id) {
     wanted = id;
     if (loading) return;

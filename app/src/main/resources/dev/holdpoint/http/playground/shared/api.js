@@ -1,9 +1,9 @@
-// The server's public API. Paths are relative, so the pages also work behind a proxy that adds a prefix.
+// A client for the server's public API. Paths are relative, so the pages work behind a proxy that adds a prefix.
 import { keepDigits, tryParseJson } from "./format.js";
 
 const MAX_POST_ATTEMPTS = 20;
 
-/** `status` is 0 if the server could not be reached. */
+/** A failed request. `status` is 0 if the server could not be reached. */
 export class ApiError extends Error {
   constructor(status, body) {
     const detail = Array.isArray(body?.detail) ? body.detail[0].msg : body?.detail;
@@ -24,7 +24,7 @@ export const query = (values) => new URLSearchParams(Object.entries(values).filt
 
 export const sleep = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
 
-/** Runs `look` now, and then every so often while the page is visible, until the signal aborts. */
+/** Runs `task` now, and then every `millis` while the page is visible, until the signal aborts. */
 export async function poll(signal, millis, task) {
   for (await task(); !signal.aborted;) {
     await sleep(millis);
@@ -33,8 +33,8 @@ export async function poll(signal, millis, task) {
 }
 
 /**
- * Orders replies by their requests. Call the result when a request is sent. What that returns says, once the request has
- * succeeded or failed, whether it is still the newest to have done so.
+ * Detects replies that arrive out of order. Call the returned function when sending a request. It gives a check to call
+ * once the request has ended, which is false if a later request has already ended.
  */
 export function replyOrder() {
   let [sent, newest] = [0, 0];
@@ -47,7 +47,7 @@ export function replyOrder() {
 export class Api {
   #signIn;
 
-  /** `signIn.headers()` gives those that say who is calling. After a 401, `signIn.again()` says whether to try once more. */
+  /** `signIn.headers()` gives the authentication headers. After a 401, `signIn.retry()` says whether to try again. */
   constructor(signIn) {
     this.#signIn = signIn;
   }
@@ -79,7 +79,7 @@ export class Api {
     return this.#json(path);
   }
 
-  /** Every page of a list. */
+  /** Fetches every page of a list, and returns the items. */
   async all(path, member = "data", after = null) {
     const items = [];
     for (let page; !page || page.has_more;) {
@@ -93,7 +93,7 @@ export class Api {
     return this.#json(path, { method: "DELETE" });
   }
 
-  /** It is sent again under one key while the server is away, so a turn or an answer counts once. */
+  /** Retries transient failures under one idempotency key, so that a turn or an answer is applied only once. */
   async post(path, body = {}) {
     const headers = { "Content-Type": "application/json", "Idempotency-Key": randomId() };
     for (let attempt = 1; ; attempt++) {
@@ -106,7 +106,7 @@ export class Api {
     }
   }
 
-  /** The frames of a run's latest turn, from its start. */
+  /** Streams the server-sent events of a run's latest turn, from the start of that turn. */
   async *events(run, signal) {
     const reader = (await this.#send(`runs/${run}/stream`, { signal })).body
       .pipeThrough(new TextDecoderStream())

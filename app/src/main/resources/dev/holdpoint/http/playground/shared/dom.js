@@ -1,4 +1,4 @@
-// Builds elements. A string is always added as text, so nothing that passes through here can be markup.
+// Helpers that build DOM elements. Strings are always added as text nodes, so they cannot inject markup.
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -8,13 +8,13 @@ function fill(element, attributes, children) {
   return show(element, children);
 }
 
-/** Replaces an element's children. Lists are flattened, and false, null and "" stand for nothing. */
+/** Replaces an element's children. Arrays are flattened, and false, null and "" are skipped. */
 export function show(element, ...children) {
   element.replaceChildren(...children.flat(Infinity).filter((child) => child || child === 0));
   return element;
 }
 
-/** `spec` is a tag with any classes, such as "p.muted". */
+/** Creates an HTML element. `spec` is a tag name with optional classes, such as "p.muted". */
 export function h(spec, attributes = {}, ...children) {
   const [tag, ...classes] = spec.split(".");
   return fill(document.createElement(tag), { class: classes.join(" ") || null, ...attributes }, children);
@@ -25,7 +25,7 @@ export const svg = (tag, attributes = {}, ...children) =>
 
 const versions = new WeakMap();
 
-/** Shows one child for each item, and builds again only those that changed, so that focus and typing survive a refresh. */
+/** Shows one child for each item, and rebuilds only the changed ones, so that focus and typing survive a refresh. */
 export function showEach(parent, items, keyOf, build) {
   const old = new Map([...parent.children].map((child) => [child.dataset.key, child]));
   const focused = [...parent.children].find((child) => child.contains(document.activeElement))?.dataset.key;
@@ -49,7 +49,7 @@ export function showEach(parent, items, keyOf, build) {
 /** A click handler that ignores the second half of a double click, which may land on a button that replaced the first. */
 export const singleClick = (action) => (event) => event.detail < 2 && action(event);
 
-/** Says it to a screen reader. */
+/** Announces the text to screen readers. */
 export function announce(words) {
   document.getElementById("announcer").textContent = words;
 }
@@ -60,7 +60,7 @@ export const empty = (title, ...advice) => h("div.empty", {}, h("h2", {}, title)
 
 export const pill = (status, words = status) => h("span.pill", { "data-status": status }, words);
 
-/** A link, if the address is one that is safe to follow, and otherwise only its words. */
+/** Creates a link if the address is http(s), mailto or a path on this server, and plain text otherwise. */
 export function link(address, ...words) {
   return /^(https?:\/\/|mailto:|\/(?![/\\]))/i.test(address)
     ? h("a", { href: address, target: "_blank", rel: "noopener noreferrer" }, words)
@@ -75,7 +75,7 @@ export function copyButton(label, text) {
       announce("Copied");
       setTimeout(() => (button.textContent = label), 1500);
     } catch {
-      // Browsers keep the clipboard from a page that is not on https.
+      // Browsers deny the clipboard to a page that is not served over https.
       prompt("Copy this:", text());
     }
   }

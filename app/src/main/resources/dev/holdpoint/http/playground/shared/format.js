@@ -1,4 +1,4 @@
-// Names, times and values as people read them.
+// Formats names, times and JSON values for display.
 import { h } from "./dom.js";
 
 const UNITS = [
@@ -22,7 +22,7 @@ function since(time) {
   return relative.format(Math.trunc(seconds / size), unit);
 }
 
-/** Such as "5 min. ago". It keeps itself up to date. */
+/** A <time> element that reads like "5 min. ago". The timer below keeps it up to date. */
 export const relativeTime = (time) =>
   h("time", { datetime: time, title: new Date(time).toLocaleString() }, since(time));
 
@@ -36,17 +36,20 @@ export function tryParseJson(text, reviver) {
   }
 }
 
-/** A number that JavaScript would write differently, such as 20.50 or 2^53 + 1, stays as its text for JSON.stringify. */
+/**
+ * A JSON.parse reviver that keeps the exact digits of a number that JavaScript would change, such as 20.50 or 2^53 + 1,
+ * so that JSON.stringify writes them back.
+ */
 export const keepDigits = (_, value, { source } = {}) =>
   typeof value === "number" && source && source !== String(value) ? JSON.rawJSON(source) : value;
 
-/** JSON text, indented. It is left as it is if it does not parse, or if this browser would round its numbers. */
+/** Indents JSON text. Returns it unchanged if it does not parse, or if this browser would round its numbers. */
 export function indentJson(text) {
   const value = JSON.rawJSON && tryParseJson(text, keepDigits);
   return value === undefined ? text : JSON.stringify(value, null, 2);
 }
 
-/** An object's members as a list of names and values. */
+/** Shows an object's fields as a definition list. */
 export function fieldList(object) {
   function value(given) {
     if (typeof given === "string") return given || "(empty)";

@@ -1,4 +1,4 @@
-// Markdown from a model or a tool. Its HTML is shown as text and its images as links, and the result is then sanitised.
+// Renders Markdown from a model or a tool. HTML is shown as text and images as links, and the result is sanitised.
 import { Marked } from "../marked.js";
 import purify from "../purify.js";
 import { copyButton, h, link, show } from "./dom.js";
@@ -13,7 +13,7 @@ const escaped = (text) => text.replace(/[&<>"]/g, (character) => `&#${character.
 
 const parser = new Marked({
   breaks: true,
-  // With no HTML tokens at all, a tag is ordinary text.
+  // With these tokenizers disabled, HTML tags and link definitions are parsed as ordinary text.
   tokenizer: { html() {}, tag() {}, def() {} },
   renderer: {
     image: ({ href, text }) => `<a href="${escaped(href)}">Image: ${escaped(text || href)}</a>`,

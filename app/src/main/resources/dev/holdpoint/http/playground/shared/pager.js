@@ -1,17 +1,17 @@
-// One page of a list that keeps itself up to date. Only that page is ever fetched, however long the list is.
+// A paginated list that polls for changes. Only the current page is fetched, however long the list is.
 import { poll, query } from "./api.js";
 import { h, problem, show, showEach } from "./dom.js";
 
 const PAGE_SIZE = 50;
 const POLL_INTERVAL_MS = 2000;
 
-/** Shows the items in `list`, each as `row` builds it, and `nothing` if there are none. */
+/** Fills `list` with a `row` for each item, and shows `placeholder` if there are none. */
 export function pager(api, path, filters, signal, { list, row, placeholder, view = (item) => item }) {
   const [notice, cursors] = [h("div"), []];
   const turnPage = (change) => async () => {
     if (list.inert) return;
     change();
-    // The rows and the cursor are the old page's until a reply for the new one has come.
+    // Disable the list until the new page arrives, because the rows and the cursor still belong to the old page.
     list.inert = true;
     await refresh();
     list.querySelector("a")?.focus();

@@ -1,4 +1,4 @@
-// A question as a card: with the control that fits it while it is open, and then with what became of it.
+// A question's card: the answer controls while the question is open, and its outcome afterwards.
 import { announce, h, link, pill, problem, show, singleClick } from "./dom.js";
 import { fieldList, indentJson, title, relativeTime } from "./format.js";
 
@@ -66,8 +66,9 @@ function controls(question, answer) {
 }
 
 /**
- * `settled` is called once the question is no longer open, with whether it was this answer that settled it.
- * `full` adds its context and a box for a comment.
+ * Builds the card. `settled` is called with true when this card's answer settles the question, and with false when the
+ * question turns out to be settled already. `full` adds the payload and a comment box. The prompt is left out if
+ * `precedingText` ends with it.
  */
 export function questionCard(api, question, { settled, full = false, precedingText = "" }) {
   const open = question.status === "open";

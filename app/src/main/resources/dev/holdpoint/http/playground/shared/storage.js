@@ -1,4 +1,4 @@
-// A browser may deny storage to a framed page. What is kept then lasts until the page is closed.
+// Browser storage. A browser may deny it to an iframe, and values are then kept in memory until the page closes.
 const fallback = new Map();
 
 export function getItem(name) {
@@ -9,7 +9,7 @@ export function getItem(name) {
   }
 }
 
-/** For this tab alone, unless it is `lasting`. Null forgets it. */
+/** Stores a value in localStorage if `persistent`, and otherwise for this tab only. Null removes the value. */
 export function setItem(name, value, persistent = true) {
   try {
     for (const storage of [sessionStorage, localStorage]) storage.removeItem(`holdpoint.${name}`);

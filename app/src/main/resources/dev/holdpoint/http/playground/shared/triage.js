@@ -65,10 +65,10 @@ function draw(resultOf, notes = []) {
   return [h("div.panels", {}, panels), notes.map((note) => h("p.muted", {}, note))];
 }
 
-/** `written` holds what each finished node wrote. */
+/** The panels of a run in progress. `written` maps each finished node to its state update. */
 export const panelsSoFar = (written) => draw((specialist) => written[specialist]?.[specialist]);
 
-/** Null if the text is no triage. */
+/** The panels of a finished reply, or null if the reply is not a triage result. */
 export function panelsOf(reply) {
   const result = tryParseJson(reply);
   if (!Array.isArray(result?.failures)) return null;

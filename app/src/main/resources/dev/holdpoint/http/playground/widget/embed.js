@@ -1,4 +1,4 @@
-// The widget's chat, in a frame on somebody else's page. It asks that page for the user's token and context.
+// The widget's chat, which runs in an iframe. It asks the host page for the user's token and context.
 import { Api, randomId } from "../shared/api.js";
 import { Conversation } from "../chat/conversation.js";
 import { empty, h, show } from "../shared/dom.js";
@@ -13,7 +13,7 @@ const {
 const main = document.querySelector("main");
 let [controller, view] = [new AbortController(), null];
 
-/** The reply comes back on a channel of its own, so no other frame can give it. */
+/** Sends a request to the host page. The reply uses a private MessageChannel, so no other frame can forge it. */
 function askHost(want) {
   if (parent === window) return null;
   const { port1, port2 } = new MessageChannel();

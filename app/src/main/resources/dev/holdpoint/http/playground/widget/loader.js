@@ -1,11 +1,12 @@
-// Puts an "Ask AI" button on a page. The chat is a frame, loaded at the first click, so no reply ever enters the host's page.
+// Served as /widget.js. Adds an "Ask AI" button to the host page. The chat is an iframe, loaded at the first click, so
+// no reply ever enters the host page.
 (() => {
   const { src, dataset } = document.currentScript;
   const server = new URL(".", src);
   const { agent = "ask_docs", label = "Ask AI", theme = "" } = dataset;
   const LOAD_TIMEOUT_MS = 3000;
 
-  // Rules for :host yield to the page's own unless they are important.
+  // The page's own rules override :host rules unless those are !important.
   const styles = new CSSStyleSheet();
   styles.replaceSync(`
     :host { all: initial !important; }
@@ -60,7 +61,7 @@
     );
   }
 
-  /** Read at each use, so that the page can renew a token or change its context. */
+  /** Reads a setting from the host page at each use, so that the page can renew a token or change its context. */
   async function supplied(name) {
     const value = window.holdpoint?.[name] ?? dataset[name];
     return (typeof value === "function" ? await value() : value) ?? null;
@@ -81,6 +82,6 @@
   const root = host.attachShadow({ mode: "open" });
   root.adoptedStyleSheets = [styles];
   root.append(button, panel);
-  // Beside the body, so that a transform on it does not carry the button along, and a page swap does not remove it.
+  // Attached outside the body, so that transforming or replacing the body does not move or remove the button.
   document.documentElement.append(host);
 })();
