@@ -18,6 +18,9 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class AboutTest {
@@ -82,6 +85,36 @@ class AboutTest {
             assertThat(file).startsWith("/docs/");
             assertThat(api.send("GET", file, null).status()).isEqualTo(200);
         });
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "/, text/html",
+        "/embed, text/html",
+        "/widget.js, text/javascript",
+        "/assets/main.js, text/javascript",
+        "/assets/chat/view.js, text/javascript",
+        "/assets/purify.js, text/javascript",
+        "/assets/base.css, text/css",
+        "/assets/icon.svg, image/svg+xml",
+        "/docs/swagger-ui.css, text/css",
+        "/agent.schema.json, application/json"
+    })
+    void aStaticFileIsCompressedAndRevalidated(String path, String type) {
+        Reply first = api.send("GET", path, null);
+        assertThat(first.status()).isEqualTo(200);
+        assertThat(first.header("Content-Type")).startsWith(type);
+        assertThat(first.header("Content-Encoding")).isEqualTo("gzip");
+        assertThat(first.header("Cache-Control")).isEqualTo("no-cache");
+        Reply second = api.with("If-None-Match", first.header("ETag")).send("GET", path, null);
+        assertThat(second.status()).isEqualTo(304);
+        assertThat(second.header("Content-Type")).startsWith(type);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"embed.html", "chat", "chat/missing.js", "chat/..%2Fembed.html", "..%2Fabout/start.js"})
+    void assetsServeNoPageAndNothingOutsideTheirFolder(String file) {
+        assertThat(api.send("GET", "/assets/" + file, null).status()).isIn(400, 404);
     }
 
     @Test
