@@ -4,7 +4,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.runtime.StackTraces;
+import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.thread.RequestException;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;

@@ -4,7 +4,7 @@ import dev.holdpoint.api.Library;
 import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.model.Embeddings;
-import dev.holdpoint.runtime.StackTraces;
+import dev.holdpoint.report.StackTraces;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;

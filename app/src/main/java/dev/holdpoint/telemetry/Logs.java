@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.runtime.StackTraces;
+import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.FinishedTurn;
 import dev.holdpoint.thread.Turn;

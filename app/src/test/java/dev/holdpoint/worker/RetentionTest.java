@@ -57,7 +57,10 @@ class RetentionTest {
             replica.await(ended, RunStatus.COMPLETE);
             replica.services()
                     .threads()
-                    .openSession(Caller.ANONYMOUS, replica.services().agents().require("support_agent"), Json.object());
+                    .openSession(
+                            Caller.ANONYMOUS,
+                            replica.services().agents().requireDefinition("support_agent"),
+                            Json.object());
             engines.clock().advance(Engines.RETENTION.minusSeconds(1));
             replica.await(ended, RunStatus.COMPLETE);
 

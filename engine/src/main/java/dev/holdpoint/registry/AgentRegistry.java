@@ -2,6 +2,7 @@ package dev.holdpoint.registry;
 
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.report.GraphTopology;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.ResumeCheck;
 import dev.holdpoint.thread.RequestException;
@@ -59,6 +60,30 @@ public final class AgentRegistry {
         return Collections.unmodifiableCollection(byName.values());
     }
 
+    /** The agents as their authors defined them, for code that describes agents and runs none. */
+    public List<Agent> definitions() {
+        return all().stream().map(CompiledAgent::agent).toList();
+    }
+
+    public Optional<Agent> definition(String name) {
+        return find(name).map(CompiledAgent::agent);
+    }
+
+    public Agent requireDefinition(String name) {
+        return require(name).agent();
+    }
+
+    public GraphTopology topology(String name) {
+        return require(name).topology();
+    }
+
+    /** The nodes that the run is executing or will execute next. Empty once its graph has ended. */
+    public List<String> nextNodes(Run run) {
+        if (run.checkpoint().atEnd()) return List.of();
+        return of(run).map(agent -> agent.nextNodes(run.checkpoint()))
+                .orElse(List.of(run.checkpoint().next()));
+    }
+
     public List<String> names() {
         return all().stream().map(CompiledAgent::name).toList();
     }
@@ -90,8 +115,8 @@ public final class AgentRegistry {
     }
 
     /** The agent whose name this is probably a typo of. */
-    public Optional<CompiledAgent> nearMiss(String name) {
-        return Spelling.nearest(plain(name), byName.keySet()).map(byName::get);
+    public Optional<String> nearMiss(String name) {
+        return Spelling.nearest(plain(name), byName.keySet()).map(byName::get).map(CompiledAgent::name);
     }
 
     public CompiledAgent require(String name) {

@@ -1,6 +1,7 @@
 package dev.holdpoint.service;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.history.MessageHistory;
@@ -44,7 +45,11 @@ public final class RunReader {
      * @param output what it has said, including text that a cancel cut off
      */
     public record Detail(
-            Summary summary, List<QuestionRecord> open, List<Message> messages, String output, Grounds grounds) {}
+            Summary summary, List<QuestionRecord> open, List<Message> messages, String output, Grounds grounds) {
+        public ObjectNode stateValues() {
+            return summary.run().checkpoint().values();
+        }
+    }
 
     /** One finished visit to a node, numbered from 1, with the results of its effects by key. */
     public record NodeRecord(int number, Event.NodeDone done, Map<String, JsonNode> effects) {}

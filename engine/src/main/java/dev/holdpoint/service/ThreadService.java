@@ -13,7 +13,6 @@ import dev.holdpoint.repository.LookupKey;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.runtime.Audience;
-import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Origin;
@@ -44,8 +43,7 @@ public final class ThreadService {
     }
 
     /** The metadata's declared inputs apply to every run on the thread. */
-    public ThreadId openSession(Caller caller, CompiledAgent compiled, ObjectNode metadata) {
-        Agent agent = compiled.agent();
+    public ThreadId openSession(Caller caller, Agent agent, ObjectNode metadata) {
         caller.requireMayUse(agent.name());
         // A trial run of initialState refuses metadata of the wrong type now, and not at every turn.
         var _ = TurnAdmission.checkingInput(

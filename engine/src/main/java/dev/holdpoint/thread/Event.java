@@ -6,8 +6,8 @@ import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.api.Usage;
-import dev.holdpoint.runtime.CallReport;
-import dev.holdpoint.runtime.NodeReport;
+import dev.holdpoint.report.CallReport;
+import dev.holdpoint.report.NodeReport;
 import java.util.List;
 
 /** One entry of a run's log. Every stream, on every protocol, is a view of these. */

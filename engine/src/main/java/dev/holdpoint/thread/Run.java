@@ -2,7 +2,7 @@ package dev.holdpoint.thread;
 
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Usage;
-import dev.holdpoint.runtime.CallReport;
+import dev.holdpoint.report.CallReport;
 import dev.holdpoint.runtime.Checkpoint;
 import java.util.List;
 

@@ -12,6 +12,7 @@ import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.State;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.report.GraphTopology;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

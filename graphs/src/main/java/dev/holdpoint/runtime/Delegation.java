@@ -12,6 +12,7 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.report.CallReport;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -6,6 +6,7 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.report.StackTraces;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;

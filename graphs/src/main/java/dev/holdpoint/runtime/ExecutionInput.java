@@ -6,6 +6,7 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Requester;
+import dev.holdpoint.report.StackTraces;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;

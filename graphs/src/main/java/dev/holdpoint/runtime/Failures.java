@@ -8,6 +8,7 @@ import dev.holdpoint.api.CutShortException;
 import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.report.StackTraces;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;

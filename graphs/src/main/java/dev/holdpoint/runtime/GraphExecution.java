@@ -5,6 +5,7 @@ import static org.bsc.langgraph4j.StateGraph.START;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.State;
+import dev.holdpoint.report.NodeReport;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -99,7 +100,7 @@ final class GraphExecution {
             messages.addAll(context.execution().added());
             report = fork.isPresent()
                     ? null
-                    : NodeReport.of(context, written, messages.subList(messagesSeen(), messages.size()), began);
+                    : context.report(written, messages.subList(messagesSeen(), messages.size()), began);
             visited = true;
             written.put(State.MESSAGES, List.copyOf(messages));
             span.end(null);

@@ -3,6 +3,8 @@ package dev.holdpoint.runtime;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.report.CallReport;
+import dev.holdpoint.report.NodeReport;
 import org.jspecify.annotations.Nullable;
 
 /** Something that happened in a pass through a graph. */

@@ -10,6 +10,7 @@ import dev.holdpoint.api.Prompt;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.report.CallReport;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;

@@ -18,7 +18,10 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.report.NodeReport;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -28,6 +31,7 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.bsc.langgraph4j.RunnableConfig;
 import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
+import org.bsc.langgraph4j.state.AgentState;
 import org.jspecify.annotations.Nullable;
 
 /** The {@link RunContext} of a node, or of a part of it. It replays the steps that are recorded, and records the rest. */
@@ -299,5 +303,19 @@ final class NodeContext implements RunContext {
 
     private void add(List<JournalEntry> entries) {
         execution.append(scope.journal(), entries);
+    }
+
+    /** Reports what this node did. {@code began} is a reading of {@link System#nanoTime}. */
+    NodeReport report(Map<String, Object> written, List<Message> messages, long began) {
+        var values = new HashMap<>(written);
+        values.values()
+                .removeIf(
+                        value -> AgentState.MARK_FOR_RESET.equals(value) || AgentState.MARK_FOR_REMOVAL.equals(value));
+        return new NodeReport(
+                execution().node(),
+                CompiledAgent.encode(values),
+                List.copyOf(messages),
+                List.copyOf(execution().effectKeys()),
+                Duration.ofNanos(System.nanoTime() - began).toMillis());
     }
 }

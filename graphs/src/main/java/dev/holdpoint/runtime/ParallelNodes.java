@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.State;
+import dev.holdpoint.report.NodeReport;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -55,7 +56,7 @@ record ParallelNodes(
         Spans.Ending span = journal.spans().node(node);
         try {
             Map<String, Object> written = context.runNode(requireNonNull(branches.get(node)), state, config);
-            NodeReport report = NodeReport.of(context, written, List.of(), began);
+            NodeReport report = context.report(written, List.of(), began);
             journal.add(
                     new JournalEntry.BranchFinished(report, join, node + FINISHED, new Step.Done(report.written())));
             journal.commit();

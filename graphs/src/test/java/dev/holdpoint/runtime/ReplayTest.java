@@ -21,6 +21,7 @@ import dev.holdpoint.api.State;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.testing.ScriptedModel;
 import dev.holdpoint.testing.TestRun;
 import java.io.IOException;

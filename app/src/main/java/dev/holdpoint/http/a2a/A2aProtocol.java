@@ -66,7 +66,7 @@ public final class A2aProtocol implements Protocol {
 
     private String agentIn(RequestContext call) {
         return services.agents()
-                .find(call.path("agent"))
+                .definition(call.path("agent"))
                 .orElseThrow(() -> RequestException.notFound("agent"))
                 .name();
     }
@@ -78,7 +78,7 @@ public final class A2aProtocol implements Protocol {
                 ? Dialect.V1
                 : Dialect.V03;
         call.setHeader("Vary", "A2A-Version, Origin");
-        call.reply(cards.of(services.agents().require(agent).agent(), call.baseUrl() + path, reader));
+        call.reply(cards.of(services.agents().requireDefinition(agent), call.baseUrl() + path, reader));
     }
 
     private void serve(RequestContext call, Optional<String> agent) throws IOException, InterruptedException {

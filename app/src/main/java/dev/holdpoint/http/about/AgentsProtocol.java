@@ -8,7 +8,6 @@ import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
-import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.RequestException;
 import java.io.IOException;
@@ -38,14 +37,13 @@ public final class AgentsProtocol implements Protocol {
                 })
                 .orElse(0);
         call.replyWithPage(
-                Page.of(agents.all().stream().skip(first).toList(), call.limit()),
-                compiled -> summary(compiled.agent()));
+                Page.of(agents.definitions().stream().skip(first).toList(), call.limit()), AgentsProtocol::summary);
     }
 
     private void describe(RequestContext call) throws IOException {
-        CompiledAgent compiled = agents.find(call.path("id")).orElseThrow(() -> RequestException.notFound("agent"));
-        call.caller().requireMayUse(compiled.name());
-        call.reply(summary(compiled.agent()).setAll((ObjectNode) Json.tree(compiled.topology())));
+        Agent agent = agents.definition(call.path("id")).orElseThrow(() -> RequestException.notFound("agent"));
+        call.caller().requireMayUse(agent.name());
+        call.reply(summary(agent).setAll((ObjectNode) Json.tree(agents.topology(agent.name()))));
     }
 
     private static ObjectNode summary(Agent agent) {

@@ -1,14 +1,13 @@
 package dev.holdpoint.http.about;
 
+import dev.holdpoint.api.Agent;
 import dev.holdpoint.foundry.ToolDocument;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.registry.AgentRegistry;
-import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.thread.RequestException;
 import java.io.IOException;
-import java.util.Collection;
 import java.util.List;
 
 /** {@code /openapi-foundry.json}, for every agent or for the one that the query names. */
@@ -19,10 +18,9 @@ public record FoundryToolProtocol(AgentRegistry agents, boolean byKey) implement
     }
 
     private void document(RequestContext call) throws IOException {
-        Collection<CompiledAgent> chosen = call.query("agent")
-                .<Collection<CompiledAgent>>map(
-                        name -> List.of(agents.find(name).orElseThrow(() -> RequestException.notFound("agent"))))
-                .orElseGet(agents::all);
-        call.reply(ToolDocument.of(chosen.stream().map(CompiledAgent::agent).toList(), call.baseUrl(), byKey));
+        List<Agent> chosen = call.query("agent")
+                .map(name -> List.of(agents.definition(name).orElseThrow(() -> RequestException.notFound("agent"))))
+                .orElseGet(agents::definitions);
+        call.reply(ToolDocument.of(chosen, call.baseUrl(), byKey));
     }
 }

@@ -2,6 +2,7 @@ package dev.holdpoint.http.chat;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.admission.TurnAdmission;
+import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.conversation.ChatInput;
 import dev.holdpoint.conversation.ChatTarget;
@@ -18,7 +19,6 @@ import dev.holdpoint.http.openai.OpenAiProtocol;
 import dev.holdpoint.http.openai.Options;
 import dev.holdpoint.http.openai.Unsupported;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.ThreadId;
@@ -148,22 +148,22 @@ public final class ChatProtocol extends OpenAiProtocol {
                 .set(
                         "data",
                         Json.array()
-                                .addAll(services.agents().all().stream()
+                                .addAll(services.agents().definitions().stream()
                                         .map(ChatProtocol::model)
                                         .toList())));
     }
 
     private void oneModel(RequestContext call) throws IOException {
-        call.reply(
-                model(services.agents().find(call.path("id")).orElseThrow(() -> RequestException.notFound("agent"))));
+        call.reply(model(
+                services.agents().definition(call.path("id")).orElseThrow(() -> RequestException.notFound("agent"))));
     }
 
-    private static ObjectNode model(CompiledAgent agent) {
+    private static ObjectNode model(Agent agent) {
         return Json.object()
                 .put("id", agent.name())
                 .put("object", "model")
                 .put("created", 0)
                 .put("owned_by", "holdpoint")
-                .put("description", agent.agent().description());
+                .put("description", agent.description());
     }
 }

@@ -1,12 +1,12 @@
 package dev.holdpoint.http.openai;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.conversation.ChatInput;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
-import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.thread.RequestException;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -32,17 +32,17 @@ public record AgentChoice(AgentRegistry agents, String fallback) {
 
     private Optional<String> agentNamedBy(JsonField field) {
         return field.optionalText().flatMap(name -> {
-            Optional<CompiledAgent> found = agents.find(name);
+            Optional<Agent> found = agents.definition(name);
             if (found.isEmpty()) {
                 agents.nearMiss(name).ifPresent(meant -> {
                     throw new RequestException(
                             RequestException.Kind.NOT_FOUND,
                             "model_not_found",
                             field.path(),
-                            "There is no agent \"" + Text.shorten(name, 80) + "\". Did you mean " + meant.name() + "?");
+                            "There is no agent \"" + Text.shorten(name, 80) + "\". Did you mean " + meant + "?");
                 });
             }
-            return found.map(CompiledAgent::name);
+            return found.map(Agent::name);
         });
     }
 }

@@ -8,6 +8,7 @@ import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.wire.PlatformStorage;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

@@ -8,6 +8,7 @@ import dev.holdpoint.http.openai.MessageParser;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.wire.PlatformStorage;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;

@@ -6,9 +6,8 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.api.State;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
-import dev.holdpoint.runtime.CallReport;
-import dev.holdpoint.runtime.Checkpoint;
-import dev.holdpoint.runtime.NodeReport;
+import dev.holdpoint.report.CallReport;
+import dev.holdpoint.report.NodeReport;
 import dev.holdpoint.service.RunReader;
 import dev.holdpoint.service.UsageTotals;
 import dev.holdpoint.thread.Event;
@@ -49,16 +48,13 @@ final class RunJson {
     }
 
     static ObjectNode state(RunReader.Detail detail, AgentRegistry agents) {
-        Checkpoint checkpoint = detail.summary().run().checkpoint();
+
         ObjectNode json = summary(detail.summary());
         addPause(json, detail.summary().id().thread(), detail.open());
-        json.set("state_values", values(checkpoint.values(), detail.messages()));
+        json.set("state_values", values(detail.stateValues(), detail.messages()));
         ArrayNode next = json.putArray("next_nodes");
-        if (!checkpoint.atEnd() && detail.summary().latestTurn().status() != RunStatus.CANCELLED)
-            agents.of(detail.summary().run())
-                    .map(agent -> agent.nextNodes(checkpoint))
-                    .orElse(List.of(checkpoint.next()))
-                    .forEach(next::add);
+        if (detail.summary().latestTurn().status() != RunStatus.CANCELLED)
+            agents.nextNodes(detail.summary().run()).forEach(next::add);
         return json.put("output", detail.output()).setAll(WireJson.grounds(detail.grounds()));
     }
 

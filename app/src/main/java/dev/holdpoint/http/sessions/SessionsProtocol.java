@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.admission.TurnAdmission;
+import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.conversation.ChatInput;
 import dev.holdpoint.conversation.ChatReader;
@@ -15,7 +16,6 @@ import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
@@ -56,8 +56,9 @@ public final class SessionsProtocol implements Protocol {
 
     private void open(RequestContext call) throws IOException {
         JsonField body = call.body();
-        CompiledAgent agent = services.agents()
-                .require(body.get("graph_id").optional().map(JsonField::text).orElse(defaultAgent));
+        Agent agent = services.agents()
+                .requireDefinition(
+                        body.get("graph_id").optional().map(JsonField::text).orElse(defaultAgent));
         JsonField metadata = body.get("metadata");
         ThreadId id = services.threads()
                 .openSession(call.caller(), agent, metadata.json().isMissingNode() ? Json.object() : metadata.object());

@@ -1,4 +1,4 @@
-package dev.holdpoint.runtime;
+package dev.holdpoint.report;
 
 import dev.holdpoint.api.Usage;
 import java.util.List;
@@ -11,13 +11,13 @@ import java.util.List;
  * @param prompt the start of the last of them
  */
 public record CallReport(String node, String step, int messages, String prompt, Usage usage, long millis) {
-    static final int EXCERPT = 160;
+    public static final int EXCERPT = 160;
 
     public static Usage usageOf(List<CallReport> calls) {
         return calls.stream().map(CallReport::usage).reduce(Usage.NONE, Usage::plus);
     }
 
-    CallReport in(String other) {
+    public CallReport in(String other) {
         return new CallReport(other, step, messages, prompt, usage, millis);
     }
 }

@@ -1,4 +1,4 @@
-package dev.holdpoint.http.responses;
+package dev.holdpoint.wire;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;

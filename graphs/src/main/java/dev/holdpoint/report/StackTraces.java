@@ -1,4 +1,4 @@
-package dev.holdpoint.runtime;
+package dev.holdpoint.report;
 
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Text;

@@ -1,4 +1,4 @@
-package dev.holdpoint.runtime;
+package dev.holdpoint.report;
 
 import dev.holdpoint.api.State;
 import java.util.ArrayList;
@@ -14,14 +14,14 @@ public record GraphTopology(List<String> nodes, List<Edge> edges, String mermaid
     /** A conditional edge carries the label that selects it. */
     public record Edge(String from, String to, @Nullable String when) {}
 
-    List<String> alwaysAfter(String node) {
+    public List<String> alwaysAfter(String node) {
         return edges.stream()
                 .filter(edge -> edge.from().equals(node) && edge.when() == null)
                 .map(Edge::to)
                 .toList();
     }
 
-    static GraphTopology of(StateGraph<State> graph, String title) {
+    public static GraphTopology of(StateGraph<State> graph, String title) {
         String mermaid = graph.getGraph(GraphRepresentation.Type.MERMAID, title, false)
                 .content()
                 .lines()
