@@ -59,7 +59,7 @@ final class AgentFile extends ToolAgent implements OwnProvider {
     private final List<String> delegates;
     private final Optional<ModelSource> provider;
 
-    /** {@code others} gives the agent with a name, if there is one. It is not asked until every file has been read. */
+    /** {@code others} looks up another agent by name. It is not called until every file has been read. */
     AgentFile(Entry root, ToolEntries entries, Memory memory, Function<String, Optional<Agent>> others) {
         super(
                 nameIn(root),
@@ -93,7 +93,7 @@ final class AgentFile extends ToolAgent implements OwnProvider {
                 .toList();
     }
 
-    /** A file of JSON or YAML. JSON is tried first, since YAML refuses the tabs that it may be indented with. */
+    /** Reads a JSON or YAML file. JSON is tried first, because it may be indented with tabs, which YAML rejects. */
     static JsonNode document(Path file) {
         try {
             return Json.parse(TextFiles.read(file))

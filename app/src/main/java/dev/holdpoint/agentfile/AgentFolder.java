@@ -36,7 +36,7 @@ public final class AgentFolder {
     }
 
     /**
-     * The given agents, and those in the files and folders.
+     * The given agents, plus the agents in the files and folders.
      *
      * @throws SettingException with a line for each file that has a mistake
      */
@@ -70,7 +70,7 @@ public final class AgentFolder {
         return List.copyOf(folder.byName.values());
     }
 
-    /** Hidden files are those of editors, of macOS and of Kubernetes's mounts. */
+    /** Skips hidden files, which editors, macOS and Kubernetes mounts create. */
     private static List<Path> filesIn(Path place) {
         if (Files.isRegularFile(place)) return List.of(place);
         try (Stream<Path> files = Files.list(place)) {
@@ -93,7 +93,7 @@ public final class AgentFolder {
             return;
         }
         Entry root = Entry.read(file);
-        // An API's document or a schema may lie beside the agent that names it.
+        // Skip an OpenAPI document or a JSON Schema, which may be stored beside the agent that uses it.
         if (Stream.of("openapi", "swagger", "$schema", "properties").anyMatch(root.members()::containsKey)) return;
         add(
                 new AgentFile(root, entries, memory, this::find),

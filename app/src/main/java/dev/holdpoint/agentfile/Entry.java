@@ -33,7 +33,7 @@ import org.yaml.snakeyaml.nodes.ScalarNode;
 import org.yaml.snakeyaml.nodes.SequenceNode;
 import org.yaml.snakeyaml.nodes.Tag;
 
-/** A place in a YAML file. Reading it as what it is not names the file, the line and the field, and never the value. */
+/** A node of a YAML file. Its errors name the file, the line and the field. */
 record Entry(Path file, String path, Node node) {
     private static final int MAX_DEPTH = 100;
 
@@ -63,7 +63,7 @@ record Entry(Path file, String path, Node node) {
                 + problem;
     }
 
-    /** {@code what} is a thing such as "field". */
+    /** The error for an unknown name, with a suggestion. {@code what} is the kind of name, such as "field". */
     SettingException unknown(String what, String given, Collection<String> known) {
         return wrong("has no " + what + " \"" + given + "\". "
                 + Spelling.nearest(given.toLowerCase(Locale.ROOT), known)
@@ -79,7 +79,7 @@ record Entry(Path file, String path, Node node) {
         return node instanceof SequenceNode;
     }
 
-    /** By their names as written. Those with no value are left out. */
+    /** The mapping's members, by their names as written. Members with a null value are omitted. */
     Map<String, Entry> members() {
         var members = new LinkedHashMap<String, Entry>();
         for (NodeTuple pair : pairs()) {
@@ -91,7 +91,7 @@ record Entry(Path file, String path, Node node) {
         return members;
     }
 
-    /** Refuses any field but these. */
+    /** Throws if the mapping has a duplicate field, or a field that is not in {@code fields}. */
     Entry only(Collection<String> fields) {
         var seen = new HashSet<String>();
         for (NodeTuple pair : pairs()) {
@@ -116,7 +116,7 @@ record Entry(Path file, String path, Node node) {
         return find(field).orElseThrow(() -> wrong("needs " + field + "."));
     }
 
-    /** One value alone stands for a list of one. */
+    /** The list's items. A single value is treated as a list of one. */
     List<Entry> items() {
         if (!(node instanceof SequenceNode list)) return List.of(this);
         return IntStream.range(0, list.getValue().size())
@@ -154,7 +154,7 @@ record Entry(Path file, String path, Node node) {
                                 + String.format(Locale.ROOT, "%.0f", max) + "."));
     }
 
-    /** A path beside this file. */
+    /** Resolves this value as the path of an existing file, relative to the YAML file. */
     Path sibling() {
         Path named = file.resolveSibling(text().replace('\\', '/'));
         if (!Files.isRegularFile(named)) throw wrong("names " + named + ", which is not a file.");
@@ -168,7 +168,7 @@ record Entry(Path file, String path, Node node) {
     private JsonNode json(int depth) {
         if (depth > MAX_DEPTH) throw wrong("is nested too deeply.");
         if (node instanceof ScalarNode scalar) {
-            // Only JSON's own words and numbers are typed, so that "no" and "1:30" stay text.
+            // Only JSON literals and numbers get a type, so that "no" and "1:30" stay text.
             return scalar.isPlain()
                     ? Json.parse(scalar.getValue()).orElse(Json.tree(scalar.getValue()))
                     : Json.tree(scalar.getValue());

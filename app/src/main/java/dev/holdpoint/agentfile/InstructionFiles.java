@@ -16,13 +16,16 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The operator's own instructions for agents in Java: {@code AGENT/NAME.md} or {@code .txt}, in the agents folder. */
+/**
+ * Reads the operator's overrides of Java agents' instructions: {@code AGENT/NAME.md} or {@code .txt}, in the agents
+ * folder.
+ */
 public final class InstructionFiles {
     private static final Pattern FILE = Pattern.compile("(?i)([^.].*?)(?:\\.md|\\.txt){1,2}");
 
     private InstructionFiles() {}
 
-    /** By name. A file that matches none of the agent's instructions is a mistake, since it would silently do nothing. */
+    /** The overrides by name. A file that matches none of the agent's instructions is an error, not ignored. */
     public static Map<String, String> of(Agent agent, List<Path> places) {
         var texts = new HashMap<String, String>();
         if (agent.instructions().isEmpty()) return texts;

@@ -8,7 +8,7 @@ import java.net.URI;
 import java.util.List;
 import java.util.Optional;
 
-/** Reads the {@code provider} of an agent file. The server's own key is never sent to it. */
+/** Reads the {@code provider} of an agent file. The server's own key is never sent to that provider. */
 final class ProviderEntry {
     static final List<String> FIELDS = List.of("base_url", "api_key", "api");
 

@@ -39,7 +39,7 @@ import org.slf4j.LoggerFactory;
 record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) {
     private static final List<String> POLICY = List.of("type", "allowed_tools", "require_approval", "timeout_seconds");
 
-    /** The fields that each type has. */
+    /** The allowed fields of each tool type. */
     static final Map<String, List<String>> FIELDS = Map.of(
             "mcp",
             with(POLICY, "server_label", "server_url", "headers", "auth"),
@@ -73,7 +73,7 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
         return Stream.concat(shared.stream(), Stream.of(own)).toList();
     }
 
-    /** Also checks the entry's fields. */
+    /** Returns the tool's type, after checking that the entry has only that type's fields. */
     static String typeOf(Entry tool) {
         String type = tool.get("type").choice("tool type", FIELDS.keySet());
         tool.only(requireNonNull(FIELDS.get(type)));
@@ -94,7 +94,7 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
         };
     }
 
-    /** For any type but {@code agent}. */
+    /** Builds the toolbox for an entry of any type except {@code agent}. */
     Toolbox toolbox(Entry tool) {
         return typeOf(tool).equals("file_search") ? fileSearch(tool) : new Scrubbed(unscrubbed(tool), secretsIn(tool));
     }
@@ -124,7 +124,7 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
         return path.toUri();
     }
 
-    /** The sign-in header's value, and whatever the environment puts into a header or into the address's query. */
+    /** The secrets to scrub: the auth header's value, and environment values used in a header or the URL's query. */
     private List<String> secretsIn(Entry tool) {
         Optional<Entry> signIn =
                 tool.find("auth").filter(auth -> !auth.isText()).flatMap(auth -> auth.find("value"));
@@ -197,7 +197,7 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
         return new OpenApiToolbox(labelOf(tool), operations, base, shown, auth(tool, true), policy);
     }
 
-    /** Where the tools are known without a call, a name that is none of them is a mistake. */
+    /** Reads the tool policy. If the tools' names are {@code known} in advance, any other name is an error. */
     private static ToolPolicy policy(Entry tool, Optional<List<String>> known) {
         Function<Entry, Set<String>> names = list -> (list.isText() || list.isList()
                         ? list
@@ -242,7 +242,7 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
                 ToolAuth.fixed(header(auth.find("name").map(Entry::text).orElse("Authorization"), auth.get("value")));
             case "managed_identity" -> ToolAuth.managedIdentity(tokens, value(auth.get("audience")));
             case "on_behalf_of" -> {
-                // MCP sessions are reused from one user to the next.
+                // MCP sessions are shared between users, so they cannot carry one user's token.
                 if (!mayActForUser) throw auth.wrong("cannot be on_behalf_of for an MCP server.");
                 if (environment.text(Setting.HOLDPOINT_JWT_ISSUER).isEmpty())
                     throw auth.wrong("needs users who sign in with tokens, so HOLDPOINT_JWT_ISSUER must be set.");

@@ -1,4 +1,4 @@
-/** Internal. Loads the operator's agents: YAML files and jars. */
+/** Loads the operator's agents from YAML files and jars. Internal. */
 @NullMarked
 package dev.holdpoint.agentfile;
 

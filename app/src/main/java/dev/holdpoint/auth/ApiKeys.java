@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** Digests are compared, all of them every time, so that timing shows neither a key nor its length. */
+/** Checks API keys. Always compares the digests of all keys, so that timing reveals neither a key nor its length. */
 final class ApiKeys {
     private final List<byte[]> digests;
     private final List<SignInSettings.Key> keys;

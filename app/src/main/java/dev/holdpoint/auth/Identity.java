@@ -3,7 +3,7 @@ package dev.holdpoint.auth;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.RequestException;
 
-/** Somebody who has signed in. */
+/** An authenticated principal, with its display name and role. */
 record Identity(String principal, String name, Caller.Role role) {
     static final Identity ANONYMOUS = new Identity("", Caller.ANONYMOUS.name(), Caller.Role.USER);
 

@@ -32,16 +32,16 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One OIDC issuer. Its keys are discovered when its first token comes, and fetched again when a token names a new one. */
+/** One OIDC issuer. Its keys are discovered on the first token, and fetched again when a token names a new key. */
 final class Issuer {
     private static final Logger LOG = LoggerFactory.getLogger(Issuer.class);
     private static final int TIMEOUT_MILLIS = 2_000;
     private static final int MAX_DOCUMENT_SIZE = 1 << 20;
     private static final int CLOCK_SKEW_SECONDS = 30;
     /** Tokens with made-up key ids must not turn into a flood of requests to the issuer. */
-    private static final Duration BETWEEN_FETCHES = Duration.ofSeconds(1);
+    private static final Duration MIN_FETCH_INTERVAL = Duration.ofSeconds(1);
 
-    private static final Duration KEYS_OUTLIVE_OUTAGE = Duration.ofHours(6);
+    private static final Duration OUTAGE_TOLERANCE = Duration.ofHours(6);
 
     private final String address;
     private final Set<String> audiences;
@@ -52,7 +52,7 @@ final class Issuer {
 
     Issuer(String address, Set<String> audiences) {
         this.address = address;
-        // Nimbus asks the set whether it contains null.
+        // Nimbus calls contains(null), which throws on an immutable set.
         this.audiences = new HashSet<>(audiences);
     }
 
@@ -93,13 +93,13 @@ final class Issuer {
                     document.path("issuer").asText(),
                     JWKSourceBuilder.<SecurityContext>create(keys.toURL(), retriever)
                             .refreshAheadCache(false)
-                            .rateLimited(BETWEEN_FETCHES.toMillis())
-                            .outageTolerant(KEYS_OUTLIVE_OUTAGE.toMillis())
+                            .rateLimited(MIN_FETCH_INTERVAL.toMillis())
+                            .outageTolerant(OUTAGE_TOLERANCE.toMillis())
                             .build());
             processor = made;
             return made;
         } catch (IOException | IllegalArgumentException e) {
-            nextDiscovery = System.nanoTime() + BETWEEN_FETCHES.toNanos();
+            nextDiscovery = System.nanoTime() + MIN_FETCH_INTERVAL.toNanos();
             LOG.warn("Discovery at {} (HOLDPOINT_JWT_ISSUER) failed: {}", address, e.toString());
             throw unreachable();
         }

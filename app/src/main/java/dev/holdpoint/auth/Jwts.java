@@ -17,7 +17,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Reads who a token stands for, in the claims of Entra's v1 and v2 tokens or of plain OIDC. */
+/** Verifies a JWT and reads the identity from its claims: Entra v1, Entra v2 or plain OIDC. */
 final class Jwts {
     static final String PRINCIPAL = "jwt:";
 
@@ -36,7 +36,7 @@ final class Jwts {
         this.clients = settings.clients();
     }
 
-    /** Empty if the text is no signed token at all. */
+    /** Empty if the text is not a signed JWT. Throws if it is a JWT that fails verification. */
     Optional<Identity> find(String presented) {
         try {
             SignedJWT token = SignedJWT.parse(presented);
@@ -63,8 +63,8 @@ final class Jwts {
                     "",
                     "The calling application is not in HOLDPOINT_JWT_CLIENTS.");
         }
-        // Entra gives any application in the tenant a token for any API, unasked. Such a token, like an ID token, has
-        // neither a scope nor a role.
+        // Entra gives any application in the tenant a token for any API, without consent. Such a token, like an ID
+        // token, has neither a scope nor a role.
         if (clients.isEmpty()
                 && ENTRA.matcher(claims.getIssuer()).matches()
                 && first(claims, "scp").isEmpty()
@@ -76,8 +76,7 @@ final class Jwts {
                     "The Entra token has no scope (scp) and no role. Ask for one of this API's scopes, assign the calling"
                             + " application an app role, or list it in HOLDPOINT_JWT_CLIENTS.");
         }
-        // Entra gives one person a different sub in each application, and they could approve their own request through
-        // another.
+        // Prefer oid: Entra's sub differs per application, so a person could approve their own request via another.
         String id = first(claims, "oid")
                 .map(object -> first(claims, "tid").orElse(claims.getIssuer()) + "#" + object)
                 .or(() -> first(claims, "sub").map(subject -> claims.getIssuer() + "#" + subject))

@@ -11,7 +11,7 @@ import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Turns a request's headers into its caller. */
+/** Authenticates a request from its headers. */
 public final class SignIn {
     private static final Pattern BEARER = Pattern.compile("(?i)bearer\\s+(.*)");
     private static final int MAX_USER_LENGTH = 512;
@@ -28,12 +28,12 @@ public final class SignIn {
         this.tokens = settings.jwt().map(Jwts::new);
     }
 
-    /** Whether whoever can reach the port is let in. */
+    /** Whether anyone who can reach the port is allowed in. */
     public boolean isOpen() {
         return !settings.isRequired() && !settings.hosted();
     }
 
-    /** A key or token that is wrong is refused, and never taken for a visit. */
+    /** Whether the request is from a visitor. A wrong key or token is rejected, never treated as a visitor. */
     public boolean isVisit(Function<String, Optional<String>> headers) {
         return !visitors.agents().isEmpty()
                 && headers.apply("Authorization").isEmpty()
@@ -56,7 +56,7 @@ public final class SignIn {
         var credentials = new Credentials(
                 identity.principal().startsWith(Jwts.PRINCIPAL) ? bearer(headers) : Optional.empty(),
                 headers.apply("x-agent-foundry-call-id").filter(id -> settings.hosted() && id.matches("[!-~]+")));
-        // Only Foundry's gateway can vouch for that header. A caller with a key of their own could have written it.
+        // Trust the user header only behind Foundry's gateway. A caller with their own key could have forged it.
         if (settings.hosted() && !settings.isRequired() && !user.isEmpty())
             return new Caller(new Owner("foundry:" + user, ""), user, Caller.Role.USER, trace, credentials, null);
         return new Caller(

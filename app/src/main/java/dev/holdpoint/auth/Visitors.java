@@ -10,7 +10,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.regex.Pattern;
 
-/** Tells visitors apart by a secret that each of them keeps. Only its digest is stored. */
+/** Identifies callers who have not signed in by a secret that each keeps. Only the secret's digest is stored. */
 public record Visitors(Set<String> agents) {
     public static final String HEADER = "Holdpoint-Visitor";
 
@@ -20,7 +20,7 @@ public record Visitors(Set<String> agents) {
         return UUID.randomUUID().toString();
     }
 
-    /** All of them are one principal, so that their tokens add up in one place. */
+    /** All visitors share one principal, so that their token usage is counted together. */
     Caller callerOf(String secret, String address, Trace trace) {
         if (!SECRET.matcher(secret).matches())
             throw RequestException.invalid(HEADER, HEADER + " must be 22 to 128 random letters, digits, '-' and '_'.");

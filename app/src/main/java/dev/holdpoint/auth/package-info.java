@@ -1,4 +1,4 @@
-/** Internal. Who a request is from: API keys, tokens from an OIDC issuer, and Foundry's users. */
+/** Authenticates requests: API keys, tokens from an OIDC issuer, and Foundry's users. Internal. */
 @NullMarked
 package dev.holdpoint.auth;
 

@@ -9,10 +9,10 @@ import dev.holdpoint.thread.Event;
 import java.time.Duration;
 import java.util.UUID;
 
-/** One session on a server, with its replies printed as they come. It waits out a restart of the server. */
+/** A terminal chat session that prints replies as they stream. It retries while the server restarts. */
 final class Chat {
     private static final int ATTEMPTS = 60;
-    private static final Duration BETWEEN_ATTEMPTS = Duration.ofSeconds(1);
+    private static final Duration RETRY_INTERVAL = Duration.ofSeconds(1);
 
     private final Remote server;
     private final Terminal terminal;
@@ -53,13 +53,13 @@ final class Chat {
         String key = UUID.randomUUID().toString();
         String turn;
         try {
-            turn = retryWhileStoreIsDown(() -> server.json("POST", turns, body, "Idempotency-Key", key))
+            turn = retryWhileServerIsDown(() -> server.json("POST", turns, body, "Idempotency-Key", key))
                     .path("id")
                     .asText();
         } catch (Remote.Failed refused) {
-            if (refused.mayPass()) throw refused;
-            var _ = complain(String.valueOf(refused.getMessage()));
-            // The conversation has moved on elsewhere. The next line must answer only what has been printed here.
+            if (refused.isTemporary()) throw refused;
+            var _ = printError(String.valueOf(refused.getMessage()));
+            // Another client advanced the conversation. Print the missed turns, so that the user answers what they saw.
             if (refused.status() == 409 && latest.has("id")) {
                 for (JsonNode missed : turnsSinceLatest())
                     show(UUID.fromString(missed.path("id").asText()));
@@ -73,19 +73,19 @@ final class Chat {
         return fine;
     }
 
-    /** Returns the turn that their answer began. */
+    /** Polls until an approver answers, and returns the turn that the answer began. */
     private UUID awaitApprover() throws InterruptedException {
         while (true) {
             JsonNode next = turnsSinceLatest().at("/0/id");
             if (next.isTextual()) return UUID.fromString(next.asText());
-            Thread.sleep(BETWEEN_ATTEMPTS);
+            Thread.sleep(RETRY_INTERVAL);
         }
     }
 
     private JsonNode turnsSinceLatest() throws InterruptedException {
         String since = turns.replaceFirst("/turns$", "?after=")
                 + UUID.fromString(latest.path("id").asText());
-        return retryWhileStoreIsDown(() -> server.json("GET", since, null)).path("turns");
+        return retryWhileServerIsDown(() -> server.json("GET", since, null)).path("turns");
     }
 
     private boolean show(UUID turn) throws InterruptedException {
@@ -94,34 +94,34 @@ final class Chat {
         Runtime.getRuntime().addShutdownHook(atInterrupt);
         try {
             do {
-                latest = retryWhileStoreIsDown(() -> follow(turn));
+                latest = retryWhileServerIsDown(() -> follow(turn));
             } while (latest.path("status").asText().equals("in_progress"));
         } finally {
-            withdraw(atInterrupt);
+            removeHook(atInterrupt);
         }
         if (latest.has("output")) print(latest.at("/output/messages/0/content").asText(), true);
         if (!printed.isEmpty()) terminal.say(terminal.interactive() ? "\n" : "");
-        return !latest.has("error") || complain(latest.path("error").asText());
+        return !latest.has("error") || printError(latest.path("error").asText());
     }
 
-    /** Ctrl-C must not leave a model writing for nobody. */
+    /** Cancels the run on Ctrl-C, so that the model does not keep generating unread text. */
     private void cancel(UUID turn) {
         try {
             var _ = server.json("POST", "/runs/" + turn + "/cancel", null);
         } catch (Remote.Failed | InterruptedException e) {
-            // It has ended, or the server cannot be told.
+            // The run has already ended, or the server is unreachable.
         }
     }
 
-    private static void withdraw(Thread hook) {
+    private static void removeHook(Thread hook) {
         try {
             Runtime.getRuntime().removeShutdownHook(hook);
         } catch (IllegalStateException shuttingDown) {
-            // It has run.
+            // The JVM is shutting down, so the hook has already started.
         }
     }
 
-    /** Each connection replays the turn from its start. */
+    /** Streams the turn and returns its state. Each connection replays the turn from its start. */
     private JsonNode follow(UUID turn) throws InterruptedException {
         var text = new Transcript();
         server.stream("GET", "/runs/" + turn + "/stream", null, frame -> {
@@ -140,7 +140,7 @@ final class Chat {
         return server.json("GET", turns + "/" + turn, null);
     }
 
-    /** Prints what is new in the reply so far. Text that is on the screen cannot be taken back, so a reply that differs starts again. */
+    /** Prints the new part of the reply. Printed text cannot be erased, so a reply that changed is printed again. */
     private void print(String reply, boolean whole) {
         String shown = printed.toString();
         if (!whole && shown.startsWith(reply)) return;
@@ -153,19 +153,19 @@ final class Chat {
         printed.replace(0, printed.length(), reply);
     }
 
-    private boolean complain(String words) {
+    private boolean printError(String words) {
         terminal.err().println(Terminal.harmless("holdpoint: " + words));
         return false;
     }
 
-    private <T> T retryWhileStoreIsDown(Request<T> request) throws InterruptedException {
+    private <T> T retryWhileServerIsDown(Request<T> request) throws InterruptedException {
         for (int attempt = 1; ; attempt++) {
             try {
                 return request.send();
             } catch (Remote.Failed e) {
-                if (!e.mayPass() || attempt == ATTEMPTS) throw e;
+                if (!e.isTemporary() || attempt == ATTEMPTS) throw e;
                 if (attempt == 1) terminal.err().println("\n[Waiting for the server.]");
-                Thread.sleep(BETWEEN_ATTEMPTS);
+                Thread.sleep(RETRY_INTERVAL);
             }
         }
     }

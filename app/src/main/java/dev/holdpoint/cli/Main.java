@@ -35,8 +35,8 @@ public final class Main implements Runnable {
         run(List.of(), arguments);
     }
 
-    /** Ends the process when the command has ended. */
-    @SuppressWarnings("SystemConsoleNull") // From JDK 25 on, it is null again unless there is a terminal.
+    /** Runs the command, then exits the process. */
+    @SuppressWarnings("SystemConsoleNull") // From JDK 25 on, System.console() is null again unless there is a terminal.
     public static void run(List<Agent> agents, String... arguments) {
         Charset charset = System.console() == null ? UTF_8 : System.out.charset();
         System.exit(execute(
@@ -76,13 +76,13 @@ public final class Main implements Runnable {
                 .execute(arguments);
     }
 
-    /** With no command, it serves. */
+    /** With no subcommand, starts the server. */
     @Override
     public void run() {
         serve.run();
     }
 
-    /** A mistake that the user can mend gets its message, and no stack trace. */
+    /** Prints only the message, with no stack trace, for an error that the user can fix. */
     private static int explain(Exception failure, CommandLine command, CommandLine.ParseResult parsed)
             throws Exception {
         if (!(failure instanceof SettingException

@@ -33,7 +33,7 @@ final class PausedCheck {
             return 0;
         }
         try (Store store = opened.get()) {
-            // A policy applies only to changes, and this makes none.
+            // The policy is irrelevant here, because it applies only to writes.
             var repository = new ThreadRepository(store, Policy.keeping(Duration.ZERO), store.clock(), _ -> {});
             long checked = new PausedRuns(repository, agents).check(this::report);
             terminal.say("Paused runs in " + store.description() + ": " + checked + " checked, " + problems

@@ -16,9 +16,9 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 
-/** A server for one command: on a free port of loopback, with a key that nobody else has, and a store that goes with it. */
+/** A temporary server for one command, on a free loopback port, with a random key and a store deleted on close. */
 final class PrivateServer implements AutoCloseable {
-    private static final List<Setting> OF_A_SHARED_SERVER = List.of(
+    private static final List<Setting> SHARED_SERVER_SETTINGS = List.of(
             Setting.REDIS_URL,
             Setting.HOLDPOINT_REDIS_AUTH,
             Setting.HOLDPOINT_REDIS_WAIT_REPLICAS,
@@ -37,14 +37,13 @@ final class PrivateServer implements AutoCloseable {
         AgentRegistry agents = terminal.loadAgents(given, access);
         this.folder = Files.createTempDirectory("holdpoint-chat");
         Runtime.getRuntime().addShutdownHook(atExit);
-        // The role lets HOLDPOINT_NEEDS_APPROVER stand. Nobody may approve their own request, so such a question stays
-        // open.
+        // The approver role keeps HOLDPOINT_NEEDS_APPROVER valid. Such questions stay open: nobody approves their own.
         Environment own = given.with(Setting.HOLDPOINT_API_KEYS, "you:" + key + ":approver")
                 .with(Setting.HOLDPOINT_HOST, "127.0.0.1")
                 .with(Setting.PORT, "0")
                 .with(Setting.HOLDPOINT_DRAIN, "0")
                 .with(Setting.HOLDPOINT_DATA_DIR, folder.toString());
-        for (Setting setting : OF_A_SHARED_SERVER) own = own.with(setting, "");
+        for (Setting setting : SHARED_SERVER_SETTINGS) own = own.with(setting, "");
 
         this.server = Server.start(Settings.read(own), agents, access);
     }

@@ -105,7 +105,7 @@ final class RegisterCommand implements Callable<Integer> {
         Access access = Access.of(environment);
         AgentRegistry known = terminal.loadAgents(environment, access);
         List<ProjectOptions.Named> agents = project.named(known, settings);
-        RegistrationKind registration = way(environment);
+        RegistrationKind registration = registrationKind(environment);
         Registrar registrar = project.registrar(environment, access.tokens(), terminal::say);
         var advice = new LinkedHashSet<String>();
         for (ProjectOptions.Named named : agents) {
@@ -119,7 +119,7 @@ final class RegisterCommand implements Callable<Integer> {
         return 0;
     }
 
-    private RegistrationKind way(Environment environment) {
+    private RegistrationKind registrationKind(Environment environment) {
         if (!protocol.equalsIgnoreCase("responses")
                 && !(protocol.equalsIgnoreCase("AzureAIAgentService") && kind == Kind.CONTAINER_APP)) {
             throw new SettingException(

@@ -22,11 +22,11 @@ import java.util.stream.Gatherers;
 import java.util.stream.IntStream;
 import picocli.CommandLine;
 
-/** Puts a private server through its usual work, so that the JVM which runs this can record an AOT cache of it. */
+/** Runs a typical workload on a private server, so that the JVM can record an AOT cache. */
 @CommandLine.Command(name = "rehearse", hidden = true)
 final class RehearseCommand implements Callable<Integer> {
     private static final int ROUNDS = 300;
-    private static final int AT_ONCE = 8;
+    private static final int CONCURRENCY = 8;
     private static final String CHUNK =
             "data: {\"id\":\"1\",\"object\":\"chat.completion.chunk\",\"created\":1,\"model\":\"m\",\"choices\":[{\"index\":0,\"delta\":{\"content\":\" word\"},\"finish_reason\":%s}]%s}\n\n";
 
@@ -36,7 +36,7 @@ final class RehearseCommand implements Callable<Integer> {
         this.terminal = terminal;
     }
 
-    /** It reads none of the operator's settings, so it reaches none of their models or stores. */
+    /** Ignores the operator's settings, so that it never contacts their models or stores. */
     @Override
     public Integer call() throws IOException, InterruptedException {
         terminal.logs().accept(Optional.empty());
@@ -52,7 +52,7 @@ final class RehearseCommand implements Callable<Integer> {
             Remote server = online.remote();
             var _ = IntStream.range(0, ROUNDS)
                     .boxed()
-                    .gather(Gatherers.mapConcurrent(AT_ONCE, _ -> exchange(server)))
+                    .gather(Gatherers.mapConcurrent(CONCURRENCY, _ -> exchange(server)))
                     .toList();
             loadRedisClient(address);
         } finally {
@@ -95,12 +95,12 @@ final class RehearseCommand implements Callable<Integer> {
         }
     }
 
-    /** The stand-in model is no Redis, but the client has loaded most of its classes by the time that it finds out. */
+    /** Connects to the fake model's port. That fails, but only after most of the Redis client's classes have loaded. */
     private static void loadRedisClient(String address) {
         try {
             RedisStore.open(RedisOptions.of("redis://" + address)).close();
         } catch (StoreException expected) {
-            // See above.
+            // The port is not a Redis.
         }
     }
 }

@@ -24,7 +24,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A running server, as the commands call it. */
+/** The commands' HTTP client for a running server. */
 final class Remote {
     private static final Duration TIMEOUT = Duration.ofSeconds(60);
 
@@ -37,7 +37,7 @@ final class Remote {
             .connectTimeout(Duration.ofSeconds(5))
             .build();
 
-    /** A request that was not carried out. The status is 0 if there was no reply. */
+    /** A failed request. The status is 0 if there was no reply. */
     static final class Failed extends SettingException {
         private final int status;
 
@@ -46,7 +46,7 @@ final class Remote {
             this.status = status;
         }
 
-        boolean mayPass() {
+        boolean isTemporary() {
             return status == 0 || status > 501;
         }
 
@@ -82,16 +82,16 @@ final class Remote {
         return new Remote(url, Optional.empty());
     }
 
-    /** {@code headers} are names and values in turn. */
+    /** {@code headers} alternates names and values. */
     JsonNode json(String method, String path, @Nullable JsonNode body, String... headers) throws InterruptedException {
         try (InputStream reply = send(method, path, body, headers)) {
             return Json.parse(new String(reply.readAllBytes(), UTF_8)).orElseGet(Json::object);
         } catch (IOException e) {
-            throw silent(e);
+            throw noAnswer(e);
         }
     }
 
-    /** Passes on each frame's data, until the stream ends. */
+    /** Passes each server-sent event's data to the listener, until the stream ends. */
     void stream(String method, String path, @Nullable JsonNode body, Consumer<JsonNode> listener)
             throws InterruptedException {
         try (var lines = new BufferedReader(new InputStreamReader(send(method, path, body), UTF_8))) {
@@ -100,7 +100,7 @@ final class Remote {
                     Json.parse(line.substring("data:".length())).ifPresent(listener);
             }
         } catch (IOException e) {
-            throw silent(e);
+            throw noAnswer(e);
         }
     }
 
@@ -119,9 +119,9 @@ final class Remote {
         key.ifPresent(token -> request.header("Authorization", "Bearer " + token));
         HttpResponse<InputStream> reply = client.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
         if (reply.statusCode() == 200) return reply.body();
-        try (InputStream refusal = reply.body()) {
+        try (InputStream errorBody = reply.body()) {
             JsonNode json =
-                    Json.parse(new String(refusal.readAllBytes(), UTF_8)).orElseGet(Json::object);
+                    Json.parse(new String(errorBody.readAllBytes(), UTF_8)).orElseGet(Json::object);
             String said = Stream.of("/detail", "/detail/0/msg", "/error/message")
                     .map(place -> json.at(place).asText())
                     .collect(Collectors.joining());
@@ -130,7 +130,7 @@ final class Remote {
         }
     }
 
-    private Failed silent(IOException failure) {
+    private Failed noAnswer(IOException failure) {
         return new Failed(
                 0,
                 url + " did not answer (" + failure.getClass().getSimpleName()

@@ -10,7 +10,7 @@ final class Report {
     private final Terminal terminal;
     private boolean failed;
 
-    /** Gives what it found, or throws what to fix. */
+    /** Returns a description on success, or throws an exception that says what to fix. */
     interface Check {
         String run() throws InterruptedException;
     }
@@ -19,7 +19,7 @@ final class Report {
         this.terminal = terminal;
     }
 
-    /** Returns whether it passed. */
+    /** Runs the check, prints its result, and returns whether it passed. */
     boolean check(String subject, Check check) throws InterruptedException {
         try {
             line("ok", subject, check.run());
@@ -39,7 +39,7 @@ final class Report {
         return failed ? 1 : 0;
     }
 
-    /** The words may quote a server, which must not be able to drive the terminal. */
+    /** Strips control characters, because the text may quote a server, which must not control the terminal. */
     private void line(String verdict, String subject, String words) {
         terminal.say("%-5s%-11s%s".formatted(verdict, subject, words.replaceAll("\\p{Cc}+", " ")));
     }

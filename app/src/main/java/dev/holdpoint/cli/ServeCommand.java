@@ -53,7 +53,7 @@ final class ServeCommand implements Runnable {
         throw server.failure().join();
     }
 
-    /** The hook comes first, so that a signal which follows the first answer at once still finds it. */
+    /** Registers the shutdown hook first, so that a signal right after the first response still drains the server. */
     private static Server startAndStopOnSignal(Settings settings, AgentRegistry agents, Access access) {
         var started = new CompletableFuture<Optional<Server>>();
         Runtime.getRuntime()
@@ -67,7 +67,7 @@ final class ServeCommand implements Runnable {
         }
     }
 
-    /** A JVM that a signal ends reports 143, which an orchestrator takes for a crash. Only halt can say otherwise. */
+    /** A JVM ended by SIGTERM exits with 143, which orchestrators treat as a crash. Only halt can change the code. */
     private static void stop(Server server) {
         System.out.println("Holdpoint is stopping.");
         server.close();

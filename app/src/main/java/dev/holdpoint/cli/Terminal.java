@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** What a command is given: its settings, which are read only when needed, its input and output, and the program's own agents. */
+/** A command's context: lazily read settings, input and output, and the embedding program's agents. */
 record Terminal(
         Supplier<Environment> settings,
         InputStream in,
@@ -30,7 +30,7 @@ record Terminal(
         return settings.get();
     }
 
-    /** Without what a terminal would obey: control codes, and the marks that reverse the order of text. */
+    /** Removes terminal control codes and bidirectional overrides from untrusted text. */
     static String harmless(String text) {
         return text.replaceAll("[\\p{Cc}\\u202A-\\u202E\\u2066-\\u2069&&[^\\n\\t]]", "");
     }

@@ -1,4 +1,4 @@
-/** Internal. The commands, and the only place that wires the parts together. */
+/** Implements the {@code holdpoint} commands. Internal. */
 @NullMarked
 package dev.holdpoint.cli;
 

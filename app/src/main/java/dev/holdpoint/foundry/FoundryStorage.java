@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The {@code /storage} routes of the project that hosts this server, called as Microsoft's agentserver adapters do. */
 public final class FoundryStorage implements PlatformStorage {
-    /** A turn's reply waits for these calls. */
+    /** Short, because a turn's reply waits for these calls. */
     private static final Duration TIMEOUT = Duration.ofSeconds(5);
 
     /** The default of Microsoft's adapters. */
@@ -60,7 +60,7 @@ public final class FoundryStorage implements PlatformStorage {
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
     private record Reply(int status, JsonNode body) {
-        /** The error's message is left out, since it can quote a user. */
+        /** Throws unless the call succeeded. Omits the error's message, which can quote a user's text. */
         JsonNode require() throws IOException {
             if (status / 100 == 2) return body;
             JsonNode error = body.path("error");
@@ -160,7 +160,7 @@ public final class FoundryStorage implements PlatformStorage {
         return json;
     }
 
-    /** Every route is safe to call twice, so one that is refused for the moment is tried once more. */
+    /** Retries once after a 429 or a 5xx, which is safe because every route is idempotent. */
     private Reply send(Caller caller, String method, String path, @Nullable ObjectNode body) throws IOException {
         HttpRequest.Builder request = Proxies.request(
                         URI.create(project.endpoint().toString().replaceFirst("/+$", "") + "/storage/" + path
@@ -172,7 +172,7 @@ public final class FoundryStorage implements PlatformStorage {
                                 ? HttpRequest.BodyPublishers.noBody()
                                 : HttpRequest.BodyPublishers.ofByteArray(Json.bytes(body)));
         if (body != null) request.header("Content-Type", "application/json; charset=utf-8");
-        // Storage tells from this whose conversation it is.
+        // Storage uses this header to identify the conversation's owner.
         caller.credentials().foundryCall().ifPresent(id -> request.header("x-agent-foundry-call-id", id));
         Reply reply = exchange(request.build());
         return reply.status() == 429 || reply.status() >= 500 ? exchange(request.build()) : reply;
@@ -186,7 +186,7 @@ public final class FoundryStorage implements PlatformStorage {
         }
     }
 
-    /** A request's own time-out would end at the headers, and leave a stalled body waiting. */
+    /** Times out the whole exchange. HttpRequest's own time-out ends at the headers, and misses a stalled body. */
     private Reply exchange(HttpRequest request) throws IOException {
         CompletableFuture<HttpResponse<String>> pending =
                 client.sendAsync(request, HttpResponse.BodyHandlers.ofString());

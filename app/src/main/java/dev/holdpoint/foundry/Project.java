@@ -14,7 +14,7 @@ import java.time.Duration;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One Foundry project's API for agents. */
+/** A client for one Foundry project's agents API. */
 public final class Project {
     private static final Duration TIMEOUT = Duration.ofSeconds(60);
     private static final int MAX_QUOTE_LENGTH = 500;

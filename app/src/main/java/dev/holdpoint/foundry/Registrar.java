@@ -14,13 +14,13 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
-/** Creates, updates and deletes Foundry agents, and tells the operator how it goes. */
-public record Registrar(Project project, Consumer<String> out, Duration patience, Pause pause, boolean dryRun) {
+/** Creates, updates and deletes Foundry agents, and prints the progress. */
+public record Registrar(Project project, Consumer<String> out, Duration timeout, Pause pause, boolean dryRun) {
     public static final Pattern NAME = Pattern.compile("[a-zA-Z0-9]([a-zA-Z0-9-]{0,61}[a-zA-Z0-9])?");
 
     private static final Duration MAX_BACKOFF = Duration.ofMinutes(1);
-    private static final Duration BETWEEN_POLLS = Duration.ofSeconds(2);
-    private static final int PASSING_FAULTS = 3;
+    private static final Duration POLL_INTERVAL = Duration.ofSeconds(2);
+    private static final int MAX_RETRIES = 3;
     private static final int MAX_DESCRIPTION_LENGTH = 511;
     private static final Pattern SECRET_NAME =
             Pattern.compile("(?i).*(KEY|SECRET|PASSWORD|TOKEN|CONNECTION|REDIS_URL|WEBHOOK|HEADERS).*");
@@ -34,7 +34,7 @@ public record Registrar(Project project, Consumer<String> out, Duration patience
         return agent.name().replace('_', '-').replaceFirst("-+$", "");
     }
 
-    /** One call makes the agent if it is absent, and a new version of it if not. */
+    /** Creates the agent, or a new version if it exists. Foundry does both with the same call. */
     public void register(Agent agent, String name, RegistrationKind registration) throws InterruptedException {
         ObjectNode body = Json.object()
                 .put("description", Text.shorten(agent.description(), MAX_DESCRIPTION_LENGTH))
@@ -68,18 +68,18 @@ public record Registrar(Project project, Consumer<String> out, Duration patience
     private void awaitActive(String name, String version, JsonNode created) throws InterruptedException {
         var poll = new Project.Request("GET", name + "/versions/" + version, RegistrationKind.Api.V1, null);
         JsonNode state = created;
-        for (Duration waited = Duration.ZERO; ; waited = waited.plus(BETWEEN_POLLS)) {
+        for (Duration waited = Duration.ZERO; ; waited = waited.plus(POLL_INTERVAL)) {
             String status = state.path("status").asText("creating").toLowerCase(Locale.ROOT);
             if (status.equals("active")) return;
             if (status.equals("failed")) throw Remedies.ofFailedVersion(state.path("error"), name);
             if (status.startsWith("delet"))
                 throw new FoundryException(name + " was deleted while it started. Run the command again.");
-            if (waited.compareTo(patience) >= 0)
+            if (waited.compareTo(timeout) >= 0)
                 throw new FoundryException(name + " is still " + status + " after " + waited.toSeconds()
                         + " s. Foundry goes on with it: run the command again to keep waiting.");
             if (waited.toSeconds() % 10 == 0)
                 out.accept(name + ", version " + version + ", is " + status + " (" + waited.toSeconds() + " s).");
-            pause.of(BETWEEN_POLLS);
+            pause.of(POLL_INTERVAL);
             state = require(poll, name);
         }
     }
@@ -90,17 +90,20 @@ public record Registrar(Project project, Consumer<String> out, Duration patience
         return reply.body();
     }
 
-    /** For a Container App, a 500 is what Foundry answers until its role on that app has spread. */
+    /**
+     * Retries temporary failures. For a Container App, Foundry answers 500 until its role on the app has propagated.
+     */
     private Project.Reply send(Project.Request request) throws InterruptedException {
         Duration waited = Duration.ZERO;
         for (int attempt = 0; ; attempt++) {
             Project.Reply reply = project.send(request);
-            boolean roleSpreading = reply.status() == 500 && request.api().equals(RegistrationKind.Api.CONTAINER_APPS);
-            boolean passing = (reply.status() == 429 || reply.status() >= 500) && attempt < PASSING_FAULTS;
+            boolean rolePropagating =
+                    reply.status() == 500 && request.api().equals(RegistrationKind.Api.CONTAINER_APPS);
+            boolean temporary = (reply.status() == 429 || reply.status() >= 500) && attempt < MAX_RETRIES;
             Duration next = Collections.min(List.of(Duration.ofSeconds(1L << Math.min(attempt, 6)), MAX_BACKOFF));
-            if (!(roleSpreading || passing) || waited.plus(next).compareTo(patience) > 0) return reply;
+            if (!(rolePropagating || temporary) || waited.plus(next).compareTo(timeout) > 0) return reply;
             out.accept("Foundry answered " + reply.status()
-                    + (roleSpreading ? ", as it does until its role on the app has propagated" : "")
+                    + (rolePropagating ? ", as it does until its role on the app has propagated" : "")
                     + ". Trying again in " + next.toSeconds() + " s.");
             pause.of(next);
             waited = waited.plus(next);

@@ -9,11 +9,11 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** One of the ways in which Foundry can know an agent. */
+/** A way to register an agent with Foundry. */
 public sealed interface RegistrationKind {
     ObjectNode definition(Agent agent, String name);
 
-    /** What the operator should know or do next. {@code reaches} is whether the name leads to the agent without an alias. */
+    /** Next steps for the operator. {@code reaches} is whether the name resolves to the agent without an alias. */
     List<String> advice(Agent agent, String name, boolean reaches);
 
     default Api api() {

@@ -3,7 +3,7 @@ package dev.holdpoint.foundry;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Locale;
 
-/** Turns what Foundry refuses into what to do next. */
+/** Turns Foundry's errors into advice on what to do next. */
 final class Remedies {
     private Remedies() {}
 

@@ -1,4 +1,4 @@
-/** Internal. Calls to Microsoft Foundry: registering agents, and its storage of conversations. */
+/** Calls Microsoft Foundry, to register agents and to use its conversation storage. Internal. */
 @NullMarked
 package dev.holdpoint.foundry;
 

@@ -34,12 +34,12 @@ import org.jsoup.Jsoup;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One visit to a site, a page at a time. It asks for nothing outside the site's origin, and nothing that robots.txt forbids. */
+/** One crawl of a site, a page at a time. It stays within the site's origin and obeys robots.txt. */
 final class Crawl {
     private static final Logger LOG = LoggerFactory.getLogger(Crawl.class);
     private static final String ROBOT = "holdpoint";
-    private static final Duration EACH_PAGE = Duration.ofSeconds(30);
-    private static final Duration WHOLE_SITE = Duration.ofHours(1);
+    private static final Duration PAGE_TIMEOUT = Duration.ofSeconds(30);
+    private static final Duration SITE_TIMEOUT = Duration.ofHours(1);
     private static final int MAX_DEPTH = 20;
     private static final int MAX_SITEMAPS = 50;
     private static final int MAX_REDIRECTS = 5;
@@ -53,7 +53,7 @@ final class Crawl {
     private final DocumentSource.Visitor visitor;
     private final Set<URI> known = new HashSet<>();
     private final Set<String> digests = new HashSet<>();
-    /** The pages under the start's own path come first, so that the bound is spent on them. */
+    /** Pages under the start URL's path come first, so that the page limit is spent on them. */
     private final Queue<Link> waiting =
             new PriorityQueue<>(Comparator.comparing(Link::elsewhere).thenComparingInt(Link::order));
 
@@ -75,18 +75,18 @@ final class Crawl {
     }
 
     void run() throws IOException, InterruptedException {
-        long deadline = System.nanoTime() + WHOLE_SITE.toNanos();
+        long deadline = System.nanoTime() + SITE_TIMEOUT.toNanos();
         URI start = within(site.start(), "").orElseThrow();
         readRules(start.resolve("/robots.txt"));
         if (!rules.isAllowed(start.toString())) visitor.skipped(start.toString(), "robots.txt forbids it", false);
         if (!start.getRawPath().endsWith(".xml")) add(start, "", 0);
         readSitemaps(start);
         for (int asked = 0; !waiting.isEmpty(); asked++) {
-            if (asked == site.mostPages() || System.nanoTime() - deadline > 0) {
+            if (asked == site.maxPages() || System.nanoTime() - deadline > 0) {
                 LOG.warn(
                         "The crawl of {} stopped at its bound of {} pages (HOLDPOINT_DOCS_MAX_PAGES) or one hour, with {} known pages left.",
                         site.name(),
-                        site.mostPages(),
+                        site.maxPages(),
                         waiting.size());
                 return;
             }
@@ -94,7 +94,7 @@ final class Crawl {
             try {
                 read(link);
             } catch (IOException e) {
-                // Its links are out of reach too, and must not be taken for pages that are gone.
+                // Fail the whole crawl, so that the pages behind the start page are not treated as deleted.
                 if (link.url().equals(start)) throw e;
                 visitor.skipped(link.url().toString(), DocumentSource.why(e), true);
             }
@@ -195,7 +195,7 @@ final class Crawl {
     private void add(URI from, String address, int depth) {
         String home = site.start().getRawPath().replaceFirst("[^/]*\\.\\w+$", "");
         within(from, address)
-                .filter(url -> known.size() < 20L * site.mostPages()
+                .filter(url -> known.size() < 20L * site.maxPages()
                         && !NO_DOCUMENT.matcher(url.getRawPath()).find())
                 .filter(this::isAllowed)
                 .filter(known::add)
@@ -207,7 +207,7 @@ final class Crawl {
         return rules.isAllowed(url.toString());
     }
 
-    /** The address in one plain form, with no anchor; empty if it leaves the origin. */
+    /** Resolves and normalizes a link, without its fragment. Empty if the link leaves the origin. */
     private Optional<URI> within(URI from, String address) {
         try {
             String given = address.strip().replaceFirst("(?s)#.*", "").replace(" ", "%20");
@@ -223,7 +223,7 @@ final class Crawl {
         }
     }
 
-    /** Returns a redirect itself if it leads where the crawl may not go. */
+    /** Follows redirects. Returns the redirect response itself if its target may not be crawled. */
     private HttpResponse<byte[]> follow(URI url) throws IOException, InterruptedException {
         HttpResponse<byte[]> response = get(url);
         for (int hop = 0; hop < MAX_REDIRECTS && response.statusCode() / 100 == 3; hop++) {
@@ -244,9 +244,9 @@ final class Crawl {
                 Proxies.request(url).header("User-Agent", ROBOT).build(),
                 HttpResponse.BodyHandlers.limiting(HttpResponse.BodyHandlers.ofByteArray(), Document.MAX_SIZE));
         try {
-            return reply.get(EACH_PAGE.toSeconds(), TimeUnit.SECONDS);
+            return reply.get(PAGE_TIMEOUT.toSeconds(), TimeUnit.SECONDS);
         } catch (TimeoutException e) {
-            throw new IOException("it took over " + EACH_PAGE.toSeconds() + " s", e);
+            throw new IOException("it took over " + PAGE_TIMEOUT.toSeconds() + " s", e);
         } catch (ExecutionException e) {
             throw new IOException(
                     "it could not be fetched: " + DocumentSource.why(requireNonNullElse(e.getCause(), e)), e);

@@ -10,16 +10,16 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * A file or a page.
+ * A file or a web page.
  *
- * @param name tells it from every other, and names it in the log
- * @param digest of its content
- * @param charset the one that its server gave
+ * @param name a unique name, which is also used in logs
+ * @param digest a digest of the content
+ * @param charset the charset that the web server declared, if any
  */
 record Document(String name, String url, Format format, String digest, Optional<String> charset, Content content) {
     static final int MAX_SIZE = 50 << 20;
 
-    /** It is read only if the document has changed. */
+    /** Reads the content lazily, so that an unchanged document is not read. */
     interface Content {
         byte[] read() throws IOException;
     }

@@ -5,21 +5,21 @@ import java.time.Duration;
 
 /** Where documents come from. */
 interface DocumentSource {
-    /** Hears what a shelf holds. */
+    /** Receives the documents of a source. */
     interface Visitor {
         void found(Document document) throws InterruptedException;
 
-        /** What is in the index under this name is kept if the fault may pass. */
-        void skipped(String name, String why, boolean mayPass);
+        /** Reports an unreadable document. If the failure is {@code temporary}, its indexed copy is kept. */
+        void skipped(String name, String why, boolean temporary);
     }
 
-    /** What the names of its documents start with. */
+    /** The prefix of the names of this source's documents. */
     String name();
 
-    /** How long a visit stays good. */
+    /** How long after a scan the source is considered up to date. */
     Duration freshFor();
 
-    /** Throws an IOException if the shelf as a whole cannot be read. */
+    /** Passes every document to the visitor. Throws IOException if the source as a whole cannot be read. */
     void visit(Visitor visitor) throws IOException, InterruptedException;
 
     static String why(Throwable failure) {

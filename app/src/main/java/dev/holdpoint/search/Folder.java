@@ -21,7 +21,7 @@ import java.util.TreeMap;
 final class Folder implements DocumentSource {
     private final Path root;
     private final Optional<String> baseUrl;
-    /** Spares a file that looks the same from being read at every visit. */
+    /** Caches digests by size and modification time, so that an unchanged file is not read on every scan. */
     private final Map<Path, Seen> seen = new HashMap<>();
 
     private record Seen(long size, FileTime modified, String digest) {}
@@ -66,7 +66,7 @@ final class Folder implements DocumentSource {
         }
     }
 
-    /** Links are followed, since Kubernetes mounts every file as one. */
+    /** Follows symbolic links, because Kubernetes mounts every file as a link. */
     private SortedMap<Path, BasicFileAttributes> list(Visitor visitor) throws IOException {
         var files = new TreeMap<Path, BasicFileAttributes>();
         Files.walkFileTree(root, Set.of(FileVisitOption.FOLLOW_LINKS), Integer.MAX_VALUE, new SimpleFileVisitor<>() {
@@ -119,7 +119,7 @@ final class Folder implements DocumentSource {
                 .orElse(path);
     }
 
-    /** As site generators publish it: with no extension, and an index under its folder's name. */
+    /** Builds the URL as site generators do: without an extension, and an index page under its folder's name. */
     private static String withPage(String base, String path) {
         if (Document.Format.ofName(path).orElseThrow() != Document.Format.MARKDOWN)
             return base.substring(0, base.indexOf("{page}")) + path;

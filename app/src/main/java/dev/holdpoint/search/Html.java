@@ -21,17 +21,17 @@ final class Html implements NodeFilter {
     private static final String CHROME =
             "script, style, noscript, template, svg, button:not(:is(h1, h2, h3, h4, h5, h6, dt) > *, [aria-expanded]), select, nav, footer, body > header:not(:has(h1)),  [role=navigation], [role=search],"
                     + " .headerlink, .hash-link, .id_link, .navheader, .navfooter, div.toc,  div.index:has(> .titlepage), .toctree-wrapper, .sphinxsidebar, .linenos";
-    /** A term with an id, as in an API's reference, is a heading below all the others. */
+    /** The heading level for a definition term with an id, as in an API reference: below h6. */
     private static final int TERM = 7;
 
     private static final int HEAD = 2_048;
 
     private final Outline outline;
     private final StringBuilder block = new StringBuilder();
-    /** The innermost id that has been passed since the last text. A heading with none of its own takes it. */
+    /** The last id seen since the last text. A heading without an id uses it as its anchor. */
     private String anchor = "";
 
-    /** Of the list item whose text comes next. */
+    /** The bullet or number of the list item whose text comes next. */
     private String marker = "";
 
     private Html(Outline outline) {
@@ -97,7 +97,7 @@ final class Html implements NodeFilter {
                 return FilterResult.SKIP_ENTIRELY;
             }
             case "table" -> {
-                // One with more than text in it is there for the layout.
+                // A table that contains tables, code blocks or headings is for layout, so read it as ordinary content.
                 if (element.select("table, pre, h1, h2, h3").size() > 1) return FilterResult.CONTINUE;
                 element.select("code").forEach(code -> code.text("`" + code.text() + "`"));
                 outline.table(element.select("tr").stream()
@@ -116,7 +116,7 @@ final class Html implements NodeFilter {
     @Override
     public FilterResult tail(Node node, int depth) {
 
-        // An answer can give an address only if the passage has it.
+        // Keep link targets in the text, because a reply may include only URLs that are in its passages.
         if (node instanceof Element link
                 && link.nameIs("a")
                 && link.attr("href").matches("https?://\\S{1,300}")
@@ -142,7 +142,7 @@ final class Html implements NodeFilter {
         return FilterResult.SKIP_ENTIRELY;
     }
 
-    /** Ids that a generator numbered, as DocBook does for its index, change from one build to the next. */
+    /** Ignores the ids of DocBook's index terms, which are generated and change with each build. */
     private static String idOf(Element element) {
         String id = element.nameIs("a") && element.id().isEmpty() ? element.attr("name") : element.id();
         return element.hasClass("indexterm") ? "" : id;

@@ -25,12 +25,12 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Shelves and their index. It keeps no timer: a search that finds a shelf stale has it visited again, in the background. */
+/** Document sources and their index. It has no timer: a search starts a background rescan of any stale source. */
 final class IndexedLibrary implements Library {
     private static final Logger LOG = LoggerFactory.getLogger(IndexedLibrary.class);
-    private static final Duration AFTER_A_FAULT = Duration.ofMinutes(1);
+    private static final Duration RETRY_DELAY = Duration.ofMinutes(1);
 
-    private final List<DocumentSource> shelves;
+    private final List<DocumentSource> sources;
     private final Path folder;
     private final Optional<Embeddings> embeddings;
     private final Timing timing;
@@ -43,15 +43,15 @@ final class IndexedLibrary implements Library {
     private volatile boolean stopped;
 
     /**
-     * When it is indexed.
+     * When the library is indexed.
      *
-     * @param eager at start-up, and not at the first question
-     * @param patience how long a question waits for the first indexing
+     * @param eager whether to index at start-up rather than at the first search
+     * @param maxWait how long a search waits for the first indexing
      */
-    record Timing(InstantSource clock, boolean eager, Duration patience) {}
+    record Timing(InstantSource clock, boolean eager, Duration maxWait) {}
 
-    IndexedLibrary(List<DocumentSource> shelves, Path folder, Optional<Embeddings> embeddings, Timing timing) {
-        this.shelves = shelves;
+    IndexedLibrary(List<DocumentSource> sources, Path folder, Optional<Embeddings> embeddings, Timing timing) {
+        this.sources = sources;
         this.folder = folder;
         this.embeddings = embeddings;
         this.timing = timing;
@@ -65,7 +65,7 @@ final class IndexedLibrary implements Library {
     @Override
     public Results search(String question, List<String> context) throws InterruptedException {
         refreshIfStale();
-        boolean partial = !firstIndexing.await(timing.patience().toNanos(), TimeUnit.NANOSECONDS);
+        boolean partial = !firstIndexing.await(timing.maxWait().toNanos(), TimeUnit.NANOSECONDS);
         PassageIndex open = index;
         if (open == null) return new Results(List.of(), true);
         try {
@@ -77,7 +77,7 @@ final class IndexedLibrary implements Library {
 
     private Optional<float[]> vectorOf(String question, List<String> context) throws InterruptedException {
         if (embeddings.isEmpty() || Text.isBlank(question)) return Optional.empty();
-        String text = Ranking.leansOnContext(question) ? question + "\n" + String.join("\n", context) : question;
+        String text = Ranking.isFollowUp(question) ? question + "\n" + String.join("\n", context) : question;
         try {
             return Optional.of(embeddings.get().ofQuestion(Text.shorten(text, Outline.MAX_PASSAGE_LENGTH)));
         } catch (ModelException e) {
@@ -88,24 +88,24 @@ final class IndexedLibrary implements Library {
         }
     }
 
-    private boolean isStale(DocumentSource shelf) {
-        return !timing.clock().instant().isBefore(staleAt.getOrDefault(shelf, Instant.MIN));
+    private boolean isStale(DocumentSource source) {
+        return !timing.clock().instant().isBefore(staleAt.getOrDefault(source, Instant.MIN));
     }
 
     private void refreshIfStale() {
-        // A platform thread, since parsing would keep a carrier from the requests for seconds on end.
-        if (!stopped && shelves.stream().anyMatch(this::isStale) && indexing.compareAndSet(false, true))
+        // A platform thread, because parsing would occupy a virtual threads' carrier for seconds.
+        if (!stopped && sources.stream().anyMatch(this::isStale) && indexing.compareAndSet(false, true))
             Thread.ofPlatform().daemon().name("indexing").start(this::refresh);
     }
 
     private void refresh() {
         try {
             PassageIndex open = open();
-            for (DocumentSource shelf : shelves.stream().filter(this::isStale).toList()) {
-                var visit = new Indexing(open, shelf, embeddings, reported, () -> stopped);
-                Duration good = visit.run(!present.containsKey(shelf)) ? shelf.freshFor() : AFTER_A_FAULT;
-                present.put(shelf, visit.present());
-                staleAt.put(shelf, timing.clock().instant().plus(good));
+            for (DocumentSource source : sources.stream().filter(this::isStale).toList()) {
+                var scan = new Indexing(open, source, embeddings, reported, () -> stopped);
+                Duration freshFor = scan.run(!present.containsKey(source)) ? source.freshFor() : RETRY_DELAY;
+                present.put(source, scan.present());
+                staleAt.put(source, timing.clock().instant().plus(freshFor));
             }
             List<String> gone = open.versions().keySet().stream()
                     .filter(name -> present.values().stream().noneMatch(names -> names.contains(name)))
@@ -116,7 +116,8 @@ final class IndexedLibrary implements Library {
             if (!stopped)
                 LOG.error(
                         "Indexing into {} failed, and will be tried again: {}", folder, StackTraces.withoutMessages(e));
-            shelves.forEach(shelf -> staleAt.put(shelf, timing.clock().instant().plus(AFTER_A_FAULT)));
+            sources.forEach(
+                    source -> staleAt.put(source, timing.clock().instant().plus(RETRY_DELAY)));
         } finally {
             indexing.set(false);
             firstIndexing.countDown();
@@ -131,7 +132,9 @@ final class IndexedLibrary implements Library {
         return open;
     }
 
-    /** The indexing thread is not interrupted, since that would close Lucene's files under it. It stops at its next document. */
+    /**
+     * Does not interrupt the indexing thread, which would close Lucene's files. That thread stops at its next document.
+     */
     @Override
     public synchronized void stop() {
         stopped = true;

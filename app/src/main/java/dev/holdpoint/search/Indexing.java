@@ -20,18 +20,18 @@ import java.util.stream.Gatherers;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Brings an index in step with one shelf, doing again only what has changed. */
+/** Updates the index from one source, reindexing only the documents that changed. */
 final class Indexing implements DocumentSource.Visitor {
     private static final Logger LOG = LoggerFactory.getLogger(Indexing.class);
-    private static final Duration BETWEEN_REPORTS = Duration.ofSeconds(3);
+    private static final Duration REPORT_INTERVAL = Duration.ofSeconds(3);
     private static final int BATCH = 64;
     /** Marks the version of a document whose vectors are still to be made. */
     private static final String NO_VECTORS = " without vectors";
-    /** Marks one with passages that the model refused. They get one try in each process, since a limit may be raised. */
+    /** Marks a document with passages that the model refused. Each process retries once, in case a limit was raised. */
     private static final String SOME_VECTORS = " with some vectors";
 
     private final PassageIndex index;
-    private final DocumentSource shelf;
+    private final DocumentSource source;
     private final Optional<Embeddings> embeddings;
     private final Set<String> reported;
     private final BooleanSupplier stopped;
@@ -44,48 +44,48 @@ final class Indexing implements DocumentSource.Visitor {
 
     private record Read(String name, String version, List<Passage> passages) {}
 
-    /** {@code reported} holds the faults that are in the log already. */
+    /** {@code reported} holds the failures that are already logged, so that each is logged once. */
     Indexing(
             PassageIndex index,
-            DocumentSource shelf,
+            DocumentSource source,
             Optional<Embeddings> embeddings,
             Set<String> reported,
             BooleanSupplier stopped) {
         this.index = index;
-        this.shelf = shelf;
+        this.source = source;
         this.embeddings = embeddings;
         this.reported = reported;
         this.stopped = stopped;
         this.before = index.versions();
     }
 
-    /** The names of the documents that the shelf has, or may still have. */
+    /** The names of the documents that the source has, or may still have. */
     Set<String> present() {
         return present;
     }
 
-    /** Returns false if it should be tried again soon. */
+    /** Returns false if the source or the embedding model failed, so that the scan should be retried soon. */
     boolean run(boolean first) throws IOException, InterruptedException {
         long began = System.nanoTime();
-        if (first) LOG.info("Indexing {}.", shelf.name());
+        if (first) LOG.info("Indexing {}.", source.name());
         boolean whole = true;
         try {
-            shelf.visit(this);
+            source.visit(this);
         } catch (IOException e) {
-            skipped(shelf.name(), DocumentSource.why(e), true);
+            skipped(source.name(), DocumentSource.why(e), true);
             whole = false;
         }
         flush();
         if (!whole)
             before.keySet().stream()
-                    .filter(name -> name.startsWith(shelf.name()))
+                    .filter(name -> name.startsWith(source.name()))
                     .forEach(present::add);
 
         if (changed > 0) index.publish();
         if (first || changed > 0)
             LOG.info(
                     "Indexed {}: {} documents, {} of them new or changed, and {} passages in all, in {} ms.",
-                    shelf.name(),
+                    source.name(),
                     present.size(),
                     changed,
                     index.passages(),
@@ -112,15 +112,15 @@ final class Indexing implements DocumentSource.Visitor {
         }
         try {
             if (batch.stream().mapToInt(read -> read.passages().size()).sum() >= BATCH) flush();
-            if (System.nanoTime() - reportedAt > BETWEEN_REPORTS.toNanos()) report();
+            if (System.nanoTime() - reportedAt > REPORT_INTERVAL.toNanos()) report();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
     }
 
     @Override
-    public void skipped(String name, String why, boolean mayPass) {
-        if (mayPass && before.containsKey(name)) present.add(name);
+    public void skipped(String name, String why, boolean temporary) {
+        if (temporary && before.containsKey(name)) present.add(name);
         if (reported.add(name + why))
             LOG.warn(
                     "Skipped {}: {}.",
@@ -132,7 +132,7 @@ final class Indexing implements DocumentSource.Visitor {
         index.publish();
         LOG.info(
                 "Indexing {}: {} documents so far, and {} passages in all.",
-                shelf.name(),
+                source.name(),
                 present.size(),
                 index.passages());
         reportedAt = System.nanoTime();
@@ -175,7 +175,7 @@ final class Indexing implements DocumentSource.Visitor {
                     refusals.getFirst());
     }
 
-    /** The results of the first passages: of all, unless there is no model or it fails. */
+    /** Embeds the passages in order. Returns fewer results if the model fails, and none if there is no model. */
     private List<Embeddings.Result> embed(List<Passage> passages) throws InterruptedException {
         var results = new ArrayList<Embeddings.Result>();
         if (embeddings.isEmpty() || embeddingFailed) return results;

@@ -15,12 +15,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Makes libraries. Those with the same sources are one, with one index. */
+/** Creates libraries. Requests for the same sources share one library and one index. */
 public final class Libraries {
-    /** Raise it when passages are cut or analysed in another way, so that old indexes are left behind. */
+    /** Increase this when passages are split or analysed differently, so that old indexes are not reused. */
     private static final String LAYOUT = "1";
 
-    private static final Duration PATIENCE = Duration.ofSeconds(30);
+    private static final Duration MAX_INDEXING_WAIT = Duration.ofSeconds(30);
 
     private final DocsSettings settings;
     private final Optional<Embeddings> embeddings;
@@ -33,14 +33,14 @@ public final class Libraries {
         this.clock = clock;
     }
 
-    /** The one that {@code HOLDPOINT_DOCS} names. */
+    /** The library that {@code HOLDPOINT_DOCS} names. */
     public Library docs() {
         return of(settings.sources(), settings.baseUrl());
     }
 
-    /** With no sources, it is the manual, which most servers never search and so is not indexed at start-up. */
+    /** With no sources, returns the manual, which is indexed lazily because most servers never search it. */
     public Library of(List<URI> sources, Optional<String> baseUrl) {
-        List<DocumentSource> shelves = sources.isEmpty()
+        List<DocumentSource> documentSources = sources.isEmpty()
                 ? List.of(new Manual.Pages(settings.server()))
                 : sources.stream()
                         .distinct()
@@ -57,9 +57,9 @@ public final class Libraries {
         return byKey.computeIfAbsent(
                 key,
                 _ -> new IndexedLibrary(
-                        shelves,
+                        documentSources,
                         settings.indexes().resolve(key),
                         embeddings,
-                        new IndexedLibrary.Timing(clock, !sources.isEmpty(), PATIENCE)));
+                        new IndexedLibrary.Timing(clock, !sources.isEmpty(), MAX_INDEXING_WAIT)));
     }
 }

@@ -17,7 +17,7 @@ public final class Manual {
 
     private Manual() {}
 
-    /** By its path in the project, such as {@code docs/api.md}. */
+    /** Renders a page of the manual, given its path in the project, such as {@code docs/api.md}. */
     public static Optional<String> html(String path) throws IOException {
         return read(path).map(bytes -> Markdown.html(new String(bytes, UTF_8)));
     }
@@ -29,7 +29,7 @@ public final class Manual {
         }
     }
 
-    /** Its pages are cited at the server's own {@code /manual}. */
+    /** The manual as a document source. Citations link to the server's own {@code /manual}. */
     record Pages(String server) implements DocumentSource {
         @Override
         public String name() {

@@ -27,7 +27,7 @@ final class Markdown {
             .build();
     private static final Pattern FORMATTING = Pattern.compile(
             "(?is)<!--.*|</?(a|b|i|u|br|em|strong|code|kbd|su[bp]|img|span|small|mark|abbr)(\\s.*|/?>)");
-    /** YAML or TOML. A rule followed by prose is neither. */
+    /** Matches YAML or TOML front matter, but not a horizontal rule followed by prose. */
     private static final Pattern FRONT_MATTER = Pattern.compile(
             "\\s*+(?:---|\\+\\+\\+)[ \\t]*+\\R((?:(?:[\\w\"'.-]++[ \\t]*+[:=].*+|[ \\t#\\[\\]].*+|- .*+|)\\R)*+)(?:---|\\+\\+\\+|\\.\\.\\.)[ \\t]*+(?:\\R|$)");
 

@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** A document's text under its headings, as a reader of some format finds it. */
+/** A document's text grouped by heading. Each format's reader builds one, and it is then split into passages. */
 final class Outline {
     static final int MAX_PASSAGE_LENGTH = 1_500;
 
@@ -26,12 +26,12 @@ final class Outline {
 
     private record Section(List<String> path, String anchor, List<String> blocks) {}
 
-    /** The first that is not blank stays. */
+    /** Sets the title. The first non-blank title wins. */
     void title(String text) {
         if (title.isEmpty()) title = heading(text);
     }
 
-    /** With no anchor of its own, a section has that of the one before it. */
+    /** Starts a section. Without an anchor, it inherits the previous section's anchor. */
     void heading(int level, String text, String anchor) {
         if (level == 1) title(text);
         headings.tailMap(level, true).clear();
@@ -57,7 +57,7 @@ final class Outline {
                     .forEach(piece -> sections.getLast().blocks().add(fence + "\n" + piece + "\n" + fence));
     }
 
-    /** In Markdown, with its first row at the top of each piece. */
+    /** Adds a Markdown table. If the table is split, each piece repeats the header row. */
     void table(List<List<String>> rows) {
         if (rows.isEmpty()) return;
         String head =
@@ -71,7 +71,7 @@ final class Outline {
         return cells.stream().map(cell -> cell.replace("|", "\\|")).collect(Collectors.joining(" | ", "| ", " |"));
     }
 
-    /** Cut at a line's end if there is one, or else at a space. */
+    /** Splits long text at a line break if possible, or else at a sentence's end or a space. */
     private static List<String> pieces(String text) {
         var pieces = new ArrayList<String>();
         int from = 0;
@@ -96,7 +96,7 @@ final class Outline {
             Section section = sections.get(i);
             boolean hasParts = i + 1 < sections.size()
                     && sections.get(i + 1).path().size() > section.path().size();
-            // A heading with nothing under it may be all that there is to say.
+            // Index an empty section by its heading, which may be its only content.
             if (section.blocks().isEmpty() && !section.path().isEmpty() && !hasParts)
                 section.blocks().add(section.path().getLast());
             String path = Stream.concat(Stream.of(title.isEmpty() ? fallbackTitle : title), section.path().stream())
@@ -117,7 +117,7 @@ final class Outline {
         return passages;
     }
 
-    /** For a path or an anchor. */
+    /** Percent-encodes a path or an anchor. */
     static String escaped(String text) {
         return URLEncoder.encode(text, UTF_8)
                 .replace("+", "%20")

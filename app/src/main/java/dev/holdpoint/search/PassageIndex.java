@@ -66,7 +66,7 @@ final class PassageIndex implements AutoCloseable {
             stored.forEach(entry -> versions.put(entry.getKey(), entry.getValue()));
     }
 
-    /** In memory if the folder cannot be written, or another process has it. */
+    /** Opens the index. Falls back to memory if the folder cannot be written or another process has locked it. */
     static PassageIndex open(Path folder) throws IOException {
         try {
             try {
@@ -85,7 +85,7 @@ final class PassageIndex implements AutoCloseable {
         }
     }
 
-    /** By document. */
+    /** The indexed version of each document, by name. */
     Map<String, String> versions() {
         return Map.copyOf(versions);
     }
@@ -120,7 +120,7 @@ final class PassageIndex implements AutoCloseable {
         versions.remove(document);
     }
 
-    /** Stores the changes so far, and shows them to searches. */
+    /** Commits the changes so far, and makes them visible to searches. */
     void publish() throws IOException {
         writer.setLiveCommitData(versions().entrySet());
         writer.commit();

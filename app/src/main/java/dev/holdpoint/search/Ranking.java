@@ -29,26 +29,26 @@ import org.apache.lucene.util.BytesRef;
 record Ranking(IndexSearcher searcher, Words words) {
     private static final int RESULTS = 6;
     private static final int CANDIDATES = 40;
-    /** More of one document come only after the others have had their turn. */
-    private static final int EACH_DOCUMENT = 2;
+    /** Passages beyond this many from one document rank after those of other documents. */
+    private static final int MAX_PER_DOCUMENT = 2;
 
     private static final int MAX_TERMS = 48;
     private static final float TITLE_WEIGHT = 0.5f;
     /** The share of a question's words, weighted by their rarity, that makes a passage relevant. */
     private static final double MIN_COVERAGE = 0.3;
-    /** In a long question, that many words' worth is enough. */
+    /** Caps the required coverage for a long question at the weight of this many rare words. */
     private static final double ENOUGH_RARE_WORDS = 1.5;
 
     private static final double MIN_COSINE = 0.3;
     private static final int FUSION_OFFSET = 60;
     private static final int MAX_FOLLOW_UP_LENGTH = 200;
-    private static final Pattern LEANS = Pattern.compile(
+    private static final Pattern FOLLOW_UP = Pattern.compile(
             "(?i)^\\W*(and|but|also|so|then|(what|how) about)\\b|\\b(it|its|that|this|they|them|their|those|these|one|same)\\b(?! (going|possible|true) )|\\b(elaborate|examples?|details?|more|else|why)\\W*(please\\W*)?$");
 
-    /** Whether the question makes sense only after the ones before it. */
-    static boolean leansOnContext(String question) {
+    /** Whether the question looks like a follow-up, which makes sense only with the earlier questions. */
+    static boolean isFollowUp(String question) {
         return question.length() < MAX_FOLLOW_UP_LENGTH
-                && LEANS.matcher(question).find();
+                && FOLLOW_UP.matcher(question).find();
     }
 
     List<Passage> best(String question, List<String> context, Optional<float[]> vector) throws IOException {
@@ -72,7 +72,7 @@ record Ranking(IndexSearcher searcher, Words words) {
             var passage = new Passage(
                     fields.get(PassageIndex.TITLE), fields.get(PassageIndex.URL), fields.get(PassageIndex.TEXT));
             if (texts.add(passage.text()))
-                (counts.merge(passage.url().replaceFirst("#.*", ""), 1, Integer::sum) <= EACH_DOCUMENT
+                (counts.merge(passage.url().replaceFirst("#.*", ""), 1, Integer::sum) <= MAX_PER_DOCUMENT
                                 ? passages
                                 : surplus)
                         .add(passage);
@@ -85,15 +85,15 @@ record Ranking(IndexSearcher searcher, Words words) {
         Set<String> own = words.of(question, MAX_TERMS);
         Set<String> earlier = words.of(String.join("\n", context), MAX_TERMS);
         earlier.removeAll(own);
-        boolean leans = own.isEmpty() || leansOnContext(question);
+        boolean followUp = own.isEmpty() || isFollowUp(question);
         var query = new BooleanQuery.Builder();
         own.forEach(term -> add(query, term, 1));
-        earlier.forEach(term -> add(query, term, leans ? 0.8f : own.size() <= 2 ? 0.4f : 0.1f));
+        earlier.forEach(term -> add(query, term, followUp ? 0.8f : own.size() <= 2 ? 0.4f : 0.1f));
         List<Integer> found = Arrays.stream(searcher.search(query.build(), CANDIDATES).scoreDocs)
                 .map(hit -> hit.doc)
                 .toList();
         Set<Integer> relevant = covering(own, found);
-        if (leans) relevant.addAll(covering(earlier, found));
+        if (followUp) relevant.addAll(covering(earlier, found));
         return found.stream().filter(relevant::contains).toList();
     }
 
@@ -105,7 +105,7 @@ record Ranking(IndexSearcher searcher, Words words) {
                 BooleanClause.Occur.SHOULD);
     }
 
-    /** BM25 ranks, and cannot tell that even its best match shares only one common word with the question. */
+    /** Keeps the candidates that cover enough terms. BM25 only ranks, so even its best match may be irrelevant. */
     private Set<Integer> covering(Set<String> terms, List<Integer> candidates) throws IOException {
         IndexReader reader = searcher.getIndexReader();
         List<Integer> ascending = candidates.stream().sorted().toList();
@@ -127,7 +127,7 @@ record Ranking(IndexSearcher searcher, Words words) {
         return new HashSet<>(covered.keySet());
     }
 
-    /** A word that no passage has counts as one that a single passage has. */
+    /** A term's inverse document frequency. A term in no passage counts as being in one. */
     private double rarity(int holders) {
         return Math.log(1 + (searcher.getIndexReader().maxDoc() + 1.0) / Math.max(1, holders));
     }

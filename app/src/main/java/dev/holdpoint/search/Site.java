@@ -6,7 +6,7 @@ import java.net.http.HttpClient;
 import java.time.Duration;
 
 /** A web site. */
-record Site(URI start, int mostPages) implements DocumentSource {
+record Site(URI start, int maxPages) implements DocumentSource {
     @Override
     public String name() {
         return Crawl.originOf(start) + "/";

@@ -20,10 +20,10 @@ import org.apache.lucene.analysis.standard.StandardTokenizer;
 import org.apache.lucene.analysis.tokenattributes.CharTermAttribute;
 import org.tartarus.snowball.ext.EnglishStemmer;
 
-/** Cuts text into the terms that are searched: folded, stemmed, and with {@code max_wal_size} found whole or by its parts. */
+/** Splits text into search terms, folded and stemmed. {@code max_wal_size} matches whole or by its parts. */
 final class Words extends Analyzer {
-    /** Besides the usual ones, the words that make a sentence a question. */
-    private static final CharArraySet EMPTY_WORDS = CharArraySet.unmodifiableSet(new CharArraySet(
+    /** The usual stop words, plus the words that only make a sentence a question. */
+    private static final CharArraySet STOP_WORDS = CharArraySet.unmodifiableSet(new CharArraySet(
             List.of(("a about also am an and any are as at be been but by can could did do does"
                             + " elaborate give explain for from had has have hello hi how i i'm if in into is it its me more much my no not of on or our please should so some such tell than thanks"
                             + " that the their them then there these they this those to us want was way we were what when where which who why will with would you your")
@@ -40,16 +40,16 @@ final class Words extends Analyzer {
         var source = new StandardTokenizer();
         TokenStream terms = new EnglishPossessiveFilter(new CJKBigramFilter(source));
         terms = new FlattenGraphFilter(new WordDelimiterGraphFilter(new ASCIIFoldingFilter(terms), SPLITTING, null));
-        terms = new StopFilter(new LowerCaseFilter(terms), EMPTY_WORDS);
+        terms = new StopFilter(new LowerCaseFilter(terms), STOP_WORDS);
         return new TokenStreamComponents(source, new SnowballFilter(terms, new EnglishStemmer()));
     }
 
-    /** macOS writes an accent as a character of its own, and a PDF has ligatures. */
+    /** Normalizes to NFKC, because macOS writes accents as separate characters and PDFs contain ligatures. */
     static String composed(String text) {
         return Normalizer.normalize(text, Normalizer.Form.NFKC);
     }
 
-    /** The first few, each once. */
+    /** The first {@code max} distinct terms of the text. */
     Set<String> of(String text, int max) throws IOException {
         var terms = new LinkedHashSet<String>();
         try (TokenStream stream = tokenStream("", composed(text))) {

@@ -1,4 +1,4 @@
-/** Internal. Reads, indexes and searches documents. */
+/** Reads, indexes and searches documents. Internal. */
 @NullMarked
 package dev.holdpoint.search;
 

@@ -25,7 +25,7 @@ import java.util.stream.Stream;
 
 /** Gathers a server's agents: the built-in ones, the program's own, and those in the operator's files. */
 public final class AgentLoader {
-    private static final List<String> ABOUT_THE_MANUAL =
+    private static final List<String> MANUAL_EXAMPLES =
             List.of("How do I embed the widget?", "When does a question expire?");
 
     private AgentLoader() {}
@@ -51,7 +51,7 @@ public final class AgentLoader {
                                 new AssistantAgent(settings.memory()),
                                 new OncallAgent(),
                                 new AskDocsAgent(
-                                        libraries.docs(), docs.sources().isEmpty() ? ABOUT_THE_MANUAL : List.of())),
+                                        libraries.docs(), docs.sources().isEmpty() ? MANUAL_EXAMPLES : List.of())),
                         own.stream())
                 .toList();
         AgentRegistry agents;

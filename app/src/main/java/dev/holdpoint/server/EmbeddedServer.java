@@ -50,7 +50,7 @@ public final class EmbeddedServer implements AutoCloseable {
         return server.port();
     }
 
-    /** Closes on another thread, so that an interrupt of the caller cannot cut the drain short and leave the port open. */
+    /** Closes on another thread, so that interrupting the caller cannot abort the drain and leave the port open. */
     @Override
     public synchronized void close() {
         CompletableFuture.runAsync(server::close, Thread::startVirtualThread).join();

@@ -70,8 +70,8 @@ import org.slf4j.LoggerFactory;
 public final class Server implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Server.class);
 
-    /** Nobody else could take a run over, so renewing more often would only cost. */
-    private static final Duration LEASE_OF_ONE_PROCESS = Duration.ofMinutes(1);
+    /** The lease on an exclusive store. No other process can take a run over, so frequent renewals would be wasted. */
+    private static final Duration EXCLUSIVE_STORE_LEASE = Duration.ofMinutes(1);
 
     private final Settings settings;
     private final AgentRegistry agents;
@@ -129,7 +129,7 @@ public final class Server implements AutoCloseable {
                 agents,
                 ports,
                 new Tasks.OnVirtualThreads(),
-                store.exclusive() ? LEASE_OF_ONE_PROCESS : settings.times().lease(),
+                store.exclusive() ? EXCLUSIVE_STORE_LEASE : settings.times().lease(),
                 new Capacity(settings.limits().running(), settings.limits().queued()));
         EngineApi services =
                 EngineApi.of(repository, agents, engine, settings.limits().rateLimits());
@@ -139,7 +139,7 @@ public final class Server implements AutoCloseable {
                         new Mirror(services, new FoundryStorage(project, () -> tokens.bearer(Tokens.FOUNDRY_SCOPE))));
         this.protocols =
                 protocols(services, settings, mirror, () -> telemetry.scrape(services.questions(), engine.running()));
-        // A sandbox may be frozen as soon as a reply has ended.
+        // Flush first, because a Foundry sandbox may be frozen as soon as a reply ends.
         Runnable beforeReplyEnds = settings.signIn().hosted()
                 ? () -> {
                     usageTotals.store(repository);
@@ -152,7 +152,7 @@ public final class Server implements AutoCloseable {
                 Version.number(),
                 protocols,
                 beforeReplyEnds);
-        // A failed start must leave nothing running, because an embedding program goes on.
+        // A failed start must leave nothing running, because an embedding program keeps running.
         var undo = new ArrayDeque<Runnable>(List.of(telemetry::close));
         try {
             this.port = listen(web, settings.http());
@@ -276,7 +276,7 @@ public final class Server implements AutoCloseable {
                 .toList();
     }
 
-    /** Completes if the store that the server was waiting for has come, and cannot be used. */
+    /** Completes if a store that was unreachable at start-up later answers but proves unusable. */
     public CompletableFuture<RuntimeException> failure() {
         return failure;
     }
@@ -289,7 +289,7 @@ public final class Server implements AutoCloseable {
         return agents.names();
     }
 
-    /** Stops taking turns, finishes what fits in the drain time, and hands the rest back. */
+    /** Stops accepting turns, lets running turns finish within the drain time, and releases the rest. */
     @Override
     public void close() {
         if (closed.getAndSet(true)) return;

@@ -25,14 +25,14 @@ import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509TrustManager;
 import org.jspecify.annotations.Nullable;
 
-/** Adds the certificates of a proxy, such as the one that a Foundry sandbox's TLS passes through, to those that the JVM trusts. */
+/** Adds extra CA certificates to the JVM's, such as that of the proxy that intercepts a Foundry sandbox's TLS. */
 final class Trust {
     private static final Pattern PEM =
             Pattern.compile("-----BEGIN CERTIFICATE-----([A-Za-z0-9+/=\\s]+)-----END CERTIFICATE-----");
 
     private Trust() {}
 
-    /** Call it before any client is made. The result is for clients that do not use the default TLS context. */
+    /** Must be called before any client is created. The result is for clients that bypass the default TLS context. */
     static Optional<TrustManagerFactory> extend(Environment env) {
         List<Certificate> extra = Stream.of(Setting.SSL_CERT_FILE, Setting.NODE_EXTRA_CA_CERTS)
                 .flatMap(setting -> env.path(setting).stream().flatMap(file -> read(setting, file).stream()))
@@ -62,7 +62,7 @@ final class Trust {
         return trust;
     }
 
-    /** These variables are often set for other programs, so a file that is no use gets only a warning. */
+    /** These variables are often set for other programs, so an unusable file is only a warning. */
     private static List<Certificate> read(Setting setting, Path file) {
         var certificates = new ArrayList<Certificate>();
         try {

@@ -30,7 +30,7 @@ public final class NoticeWebhook implements NoticeSender {
     private final String server;
     private final SecretKeySpec key;
 
-    /** {@code server} is what the links to questions start with. */
+    /** {@code server} is the base URL of the links to questions. */
     public NoticeWebhook(QuestionSettings.Webhook settings, String server) {
         this.server = server;
         this.poster = new Poster(settings.url());

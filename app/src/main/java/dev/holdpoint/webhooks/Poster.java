@@ -10,7 +10,7 @@ import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.Map;
 
-/** Posts JSON to one address, which may hold a token and so is never shown. Redirects are not followed. */
+/** Posts JSON to one URL, which may hold a token and so is never logged. Redirects are not followed. */
 final class Poster {
     static final int NO_ANSWER = 0;
 
@@ -26,7 +26,7 @@ final class Poster {
         this.url = url;
     }
 
-    /** Returns the status. The reply's body is not read, so one that never ends holds nothing up. */
+    /** Returns the status. The response body is not read, so an endless body cannot block the call. */
     int post(byte[] json, Map<String, String> headers) throws InterruptedException {
         HttpRequest.Builder request = Proxies.request(url)
                 .timeout(TIMEOUT)

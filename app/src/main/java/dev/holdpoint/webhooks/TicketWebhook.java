@@ -8,7 +8,7 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.Map;
 
-/** Posts each ticket as JSON, under its effect's key as {@code Idempotency-Key}. */
+/** Posts each ticket as JSON, with its effect's key as the {@code Idempotency-Key}. */
 public final class TicketWebhook implements TicketDesk {
     private static final int ATTEMPTS = 3;
 
@@ -26,10 +26,10 @@ public final class TicketWebhook implements TicketDesk {
         for (int attempt = 1; ; attempt++) {
             int status = poster.post(Json.bytes(ticket), Map.of("Idempotency-Key", key));
             if (status / 100 == 2) return;
-            // A 409 is how a receiver says that it is still working on this key.
-            boolean passing =
+            // A 409 means that the receiver is still processing this key.
+            boolean temporary =
                     status == Poster.NO_ANSWER || status == 408 || status == 409 || status == 429 || status >= 500;
-            if (!passing || attempt == ATTEMPTS) {
+            if (!temporary || attempt == ATTEMPTS) {
 
                 throw new RunFailure(
                         "ticket_webhook_failed",

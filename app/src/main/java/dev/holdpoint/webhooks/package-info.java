@@ -1,4 +1,4 @@
-/** Internal. Posts to the operator's addresses: tickets, and notices of questions and runs. */
+/** Posts tickets, and notices of questions and runs, to the operator's webhooks. Internal. */
 @NullMarked
 package dev.holdpoint.webhooks;
 

@@ -70,14 +70,14 @@ public final class AssistantAgent implements Agent {
         try {
             run.reply("reply", new Prompt(messages, options(run)));
         } catch (CutShortException e) {
-            // Kept, so that "go on" has something to go on from. What a filter stopped must not return in a prompt.
+            // Keep a cut-off reply, so that "go on" can continue it. Filtered text must not return in a prompt.
             if (e.code().equals(CutShortException.LENGTH)) run.say(e.partialText());
             throw e;
         }
         return Update.none();
     }
 
-    /** Its own instructions are empty unless the operator has given some. */
+    /** The agent's own instructions are empty unless the operator has given some. */
     private static ModelOptions options(RunContext run) {
         ModelOptions given = run.callerOptions();
         String own = run.instructions("reply");

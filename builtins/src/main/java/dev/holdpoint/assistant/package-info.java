@@ -1,4 +1,4 @@
-/** Internal. The general chat agent. */
+/** Implements the general chat agent. Internal. */
 @NullMarked
 package dev.holdpoint.assistant;
 

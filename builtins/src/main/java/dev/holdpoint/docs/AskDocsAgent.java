@@ -146,7 +146,7 @@ public final class AskDocsAgent implements Agent {
         return new Prompt(state.messages(), ModelOptions.NONE).userText();
     }
 
-    /** The last of the conversation before the question, as text alone. */
+    /** The most recent messages before the question, shortened and as text only. */
     private static List<Message> earlier(State state) {
         List<Message> spoken = History.forModel(state.messages()).reversed().stream()
                 .dropWhile(message -> !(message instanceof Message.User))
@@ -177,7 +177,7 @@ public final class AskDocsAgent implements Agent {
                         "\n\n", "With no model configured, here are the passages that match best.\n\n", ""));
     }
 
-    /** A passage's own footnote would be taken for a citation. An invisible joiner keeps it text. */
+    /** Inserts an invisible word joiner, so that a passage's own footnote, such as [1], is not read as a citation. */
     private static String unnumbered(String text) {
         var parts = text.split("`", -1);
         for (int i = 0; i < parts.length; i += 2) parts[i] = parts[i].replaceAll("\\[(?=\\d)", "[\u2060");

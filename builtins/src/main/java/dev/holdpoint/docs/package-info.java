@@ -1,4 +1,4 @@
-/** Internal. The agent that answers from documents. */
+/** Implements the agent that answers from documents. Internal. */
 @NullMarked
 package dev.holdpoint.docs;
 

@@ -2,7 +2,7 @@ package dev.holdpoint.incident;
 
 import java.util.List;
 
-/** What the specialists are told. Whatever the caller left out is UNKNOWN, or an empty list. */
+/** The incident as the specialists receive it. A field that the caller omitted is UNKNOWN or an empty list. */
 record Incident(
         String incidentId,
         String title,

@@ -37,7 +37,7 @@ final class IncidentParser {
     private static final Pattern FENCE = Pattern.compile("^```\\w*|```$");
     private static final int MAX_TITLE_LENGTH = 300;
     private static final int MAX_TEXT_LENGTH = 20_000;
-    private static final int OPENING_WORDS = 4_000;
+    private static final int MAX_PROSE_LENGTH = 4_000;
     private static final int MAX_ITEM_LENGTH = 1_000;
     private static final int MAX_ITEMS = 100;
 
@@ -52,7 +52,7 @@ final class IncidentParser {
         return new Input(name, false, schema);
     }
 
-    /** @throws InvalidInputException if it has no title, or a field cannot be read */
+    /** @throws InvalidInputException if the incident has no title, or a field cannot be read */
     static Incident read(Inputs inputs) {
         boolean hasMessage = inputs.text(Input.MESSAGE).isPresent()
                 || inputs.json(Input.MESSAGES).isPresent();
@@ -66,7 +66,7 @@ final class IncidentParser {
                         : ofText(message));
         ObjectNode fields = rest(given, FIELDS.stream().map(Input::name).toArray(String[]::new));
         FIELDS.forEach(field -> fields.set(field.name(), inputs.json(field).orElse(member(given, field.name()))));
-        // Again, since a secret may span lines of a log, or be known only by its member's name.
+        // Redact again after parsing: a secret may span log lines, or be recognizable only by its field name.
         return new IncidentParser().incident(Redaction.of(fields));
     }
 
@@ -77,7 +77,7 @@ final class IncidentParser {
         Matcher severity = SEVERITY_IN_TEXT.matcher(title);
         if (severity.find()) fields.put("severity", severity.group(1));
         // The reporter's own words come first, and must not be trimmed like a log.
-        int prose = text.length() <= OPENING_WORDS ? text.length() : text.lastIndexOf('\n', OPENING_WORDS) + 1;
+        int prose = text.length() <= MAX_PROSE_LENGTH ? text.length() : text.lastIndexOf('\n', MAX_PROSE_LENGTH) + 1;
         if (!title.equals(text)) fields.put("description", text.substring(0, prose));
         if (prose < text.length())
             fields.putArray("logs").addObject().put("source", "the report").put("lines", text.substring(prose));
@@ -164,7 +164,7 @@ final class IncidentParser {
         return "SEV" + level.group(1);
     }
 
-    /** Text in place of an item stands for its member {@code main}. */
+    /** Reads a list of objects. An item that is plain text is read as an object with only the member {@code main}. */
     private <T> List<T> items(JsonNode fields, String name, String main, Function<JsonNode, T> read) {
         List<JsonNode> given = each(fields.path(name)).toList();
         if (given.size() > MAX_ITEMS)
@@ -184,17 +184,17 @@ final class IncidentParser {
         return (value.isArray() ? value.valueStream() : Stream.of(value)).filter(item -> !isAbsent(item));
     }
 
-    private String text(JsonNode object, String name, int longest) {
+    private String text(JsonNode object, String name, int maxLength) {
         JsonNode value = member(object, name);
-        return isAbsent(value) ? Specialist.UNKNOWN : bounded(Text.trim(asText(value)), name, longest);
+        return isAbsent(value) ? Specialist.UNKNOWN : bounded(Text.trim(asText(value)), name, maxLength);
     }
 
-    /** Members that are not {@code known}, such as a monitoring system's own, follow the text as JSON. */
-    private String withRest(JsonNode object, String name, int longest, String... known) {
+    /** The field's text, followed by any members that are not {@code known}, such as a monitoring system's, as JSON. */
+    private String withRest(JsonNode object, String name, int maxLength, String... known) {
         ObjectNode rest = rest(object, known);
-        if (rest.isEmpty()) return text(object, name, longest);
+        if (rest.isEmpty()) return text(object, name, maxLength);
         return bounded(
-                (isAbsent(member(object, name)) ? "" : asText(member(object, name)) + " ") + rest, name, longest);
+                (isAbsent(member(object, name)) ? "" : asText(member(object, name)) + " ") + rest, name, maxLength);
     }
 
     private static ObjectNode rest(JsonNode object, String... known) {
@@ -205,9 +205,9 @@ final class IncidentParser {
         return rest;
     }
 
-    private String bounded(String text, String name, int longest) {
-        String kept = Text.shorten(text, longest);
-        if (!kept.equals(text)) notes.add("A long " + name + " was trimmed to " + longest + " characters.");
+    private String bounded(String text, String name, int maxLength) {
+        String kept = Text.shorten(text, maxLength);
+        if (!kept.equals(text)) notes.add("A long " + name + " was trimmed to " + maxLength + " characters.");
         return kept;
     }
 
@@ -227,7 +227,7 @@ final class IncidentParser {
                 .orElse(MissingNode.getInstance());
     }
 
-    /** {@code incidentId} and {@code Incident ID} are {@code incident_id}. */
+    /** Matches field names loosely: {@code incidentId} and {@code Incident ID} both match {@code incident_id}. */
     private static boolean isSpelling(String given, String name) {
         return given.replaceAll("[\\s_-]", "").equalsIgnoreCase(name.replace("_", ""));
     }

@@ -19,8 +19,8 @@ final class LogBudget {
     static final int CHARACTERS = 24_000;
 
     private static final int MAX_LINE_LENGTH = 1_000;
-    private static final int AROUND = 3;
-    /** What a line costs besides its text: its quotes, and a share of the marks for what is left out. */
+    private static final int CONTEXT_LINES = 3;
+    /** Extra characters counted per line: its quotes, and a share of the markers for omitted lines. */
     private static final int OVERHEAD = 8;
 
     private static final Pattern ERROR = Pattern.compile(
@@ -28,7 +28,7 @@ final class LogBudget {
                     + "|Exception|Error\\b|^[EF]\\d{4} |(?:\" |(?i:status\\W{1,3}|HTTP ))5\\d\\d\\b");
     private static final Pattern NUMBERS = Pattern.compile("\\p{XDigit}*+(?<=\\d)|\\p{XDigit}{8,}+|\\d++");
 
-    /** Lines are kept in this order. */
+    /** When logs are trimmed, lines are kept in this order of priority. */
     private enum Rank {
         FIRST_ERROR_OF_ITS_KIND,
         NEAR_SUCH_AN_ERROR,
@@ -44,7 +44,7 @@ final class LogBudget {
         return ERROR.matcher(line).find();
     }
 
-    /** {@code note} is told if anything is left out. */
+    /** Trims the logs to the budget. {@code note} receives a message if anything is omitted. */
     static List<Incident.Log> fit(List<Incident.Log> logs, Consumer<String> note) {
         long size = logs.stream()
                 .flatMap(log -> log.lines().stream())
@@ -59,7 +59,7 @@ final class LogBudget {
         List<BitSet> kept = logs.stream().map(_ -> new BitSet()).toList();
         int left = CHARACTERS;
         for (Line line : all.stream()
-                .filter(line -> !hasErrors || line.rank() != Rank.OTHER || line.fromTheEnds() < AROUND)
+                .filter(line -> !hasErrors || line.rank() != Rank.OTHER || line.fromTheEnds() < CONTEXT_LINES)
                 .sorted(Comparator.comparing(Line::rank).thenComparingInt(Line::fromTheEnds))
                 .toList()) {
             left -= Math.min(
@@ -81,7 +81,7 @@ final class LogBudget {
                 .toList();
     }
 
-    /** Errors that differ only in their numbers are of one kind, so that a flood of one cannot crowd out another. */
+    /** Errors that differ only in numbers count as one kind, so that a flood of one kind cannot crowd out another. */
     private static Stream<Line> ranked(int log, List<String> lines) {
         var ranks = new Rank[lines.size()];
         Arrays.fill(ranks, Rank.OTHER);
@@ -93,14 +93,15 @@ final class LogBudget {
                 raise(ranks, i, Rank.REPEATED_ERROR);
                 continue;
             }
-            for (int near = Math.max(0, i - AROUND); near <= Math.min(ranks.length - 1, i + AROUND); near++)
-                raise(ranks, near, near == i ? Rank.FIRST_ERROR_OF_ITS_KIND : Rank.NEAR_SUCH_AN_ERROR);
+            for (int near = Math.max(0, i - CONTEXT_LINES);
+                    near <= Math.min(ranks.length - 1, i + CONTEXT_LINES);
+                    near++) raise(ranks, near, near == i ? Rank.FIRST_ERROR_OF_ITS_KIND : Rank.NEAR_SUCH_AN_ERROR);
         }
         return IntStream.range(0, ranks.length)
                 .mapToObj(i -> new Line(log, i, ranks[i], Math.min(i, ranks.length - 1 - i)));
     }
 
-    /** Around its first error, if that lies past the cut. */
+    /** Truncates a long line, starting near its first error if that error is far into the line. */
     private static String shortened(String line) {
         if (line.length() <= MAX_LINE_LENGTH) return line;
         Matcher error = ERROR.matcher(line);

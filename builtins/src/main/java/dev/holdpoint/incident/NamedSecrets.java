@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Finds secrets by what they are called, as in {@code DB_PASSWORD=...}, {@code "apiKey": "..."} and HTTP headers. */
+/** Finds secrets by their names, as in {@code DB_PASSWORD=...}, {@code "apiKey": "..."} and HTTP headers. */
 final class NamedSecrets {
     private static final String QUOTE = "\\\\{0,3}+[\"']?+";
     private static final Pattern NAMED = Pattern.compile("(?<![\\w.-])([\\w.-]{2,100}+)"
@@ -22,7 +22,7 @@ final class NamedSecrets {
     private static final Pattern CREDENTIAL = Pattern.compile(
             "\\b(?:\\w*(?:secret|token)|credentials?|(?:api|access|account|private|secret)key|sig|signature)\\b"
                     + "|(?<!partition|sort|cache|routing|foreign|idempotency|public|row|shard|object|duplicate) key\\b");
-    private static final Pattern ABOUT_ONE = Pattern.compile(
+    private static final Pattern METADATA_SUFFIX = Pattern.compile(
             " (?:file|path|count|length|policy|reset|type|name|id|url|uri|endpoint|expiry|expires|ttl|size|limit|enabled|required|vault|ref)$");
     private static final Pattern QUOTED = Pattern.compile(
             "\\\\{1,3}+\"([^\"\\\\\\r\\n]*+)|\"((?:[^\"\\\\\\r\\n]|\\\\.)*+)|'([^'\\r\\n]*+)|(?<==)\\{([^}\\r\\n]*+)");
@@ -31,7 +31,7 @@ final class NamedSecrets {
     private static final Pattern BARE = Pattern.compile("(?![{\\\\])((?:[^\\s;\"&,]|[&,](?![\\w.-]{1,40}+=))++)");
     private static final Pattern VERDICT =
             Pattern.compile("(?i)(?:failed|denied|expired|invalid|missing|required|null|none|true|false)\\b(?![_-]).*");
-    /** Under a name such as "key" or "code", anything shorter is no secret. */
+    /** Under a vague name such as "key" or "code", a shorter value is not treated as a secret. */
     private static final int LONG_VALUE = 16;
 
     private enum Kind {
@@ -44,7 +44,7 @@ final class NamedSecrets {
 
     private NamedSecrets() {}
 
-    static boolean namesOne(String name) {
+    static boolean isSecretName(String name) {
         return kindOf(name).compareTo(Kind.VAGUE) < 0;
     }
 
@@ -55,7 +55,7 @@ final class NamedSecrets {
                 .toLowerCase(Locale.ROOT)
                 .strip();
         if (words.endsWith("authorization") || words.endsWith("cookie")) return Kind.HEADER;
-        if (ABOUT_ONE.matcher(words).find()) return Kind.NONE;
+        if (METADATA_SUFFIX.matcher(words).find()) return Kind.NONE;
         if (PASSWORD.matcher(words).find()) return Kind.PASSWORD;
         if (CREDENTIAL.matcher(words).find()) return Kind.CREDENTIAL;
         return Set.of("key", "code", "auth").contains(words) ? Kind.VAGUE : Kind.NONE;
@@ -99,7 +99,7 @@ final class NamedSecrets {
                 || VERDICT.matcher(value).matches()) return false;
         return switch (kind) {
             case PASSWORD -> !(named.group(1).equals("PWD") && value.startsWith("/"));
-            // "Failed to refresh token: connection refused" is a sentence.
+            // Leave prose alone, such as "Failed to refresh token: connection refused".
             case CREDENTIAL ->
                 quoted
                         || !named.group(2).equals(":")

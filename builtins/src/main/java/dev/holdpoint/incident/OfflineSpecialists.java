@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Sorts what the incident says into the specialists' records, for when there is no model. It infers nothing. */
+/** Fills the specialists' records from the incident's own fields when there is no model. It infers nothing. */
 final class OfflineSpecialists {
     private static final String UNKNOWN = Specialist.UNKNOWN;
     private static final int MAX_COUNT = 5;

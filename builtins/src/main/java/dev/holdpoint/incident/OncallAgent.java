@@ -29,7 +29,7 @@ import java.util.stream.Stream;
 import org.bsc.langgraph4j.GraphStateException;
 import org.bsc.langgraph4j.StateGraph;
 
-/** Has four specialists look at an incident at once, and replies with what they found as one JSON object. */
+/** Runs four specialists on an incident in parallel, and replies with their findings as one JSON object. */
 public final class OncallAgent implements Agent {
     static final Key<Incident> INCIDENT = Key.of("incident", Incident.class);
 
@@ -65,7 +65,7 @@ public final class OncallAgent implements Agent {
                 .toList();
     }
 
-    /** It reads such a message itself, and more leniently. */
+    /** False, because {@link IncidentParser} reads a JSON message itself, and more leniently. */
     @Override
     public boolean takesInputsAsText() {
         return false;
@@ -122,7 +122,7 @@ public final class OncallAgent implements Agent {
         }
     }
 
-    /** If the model's context cannot hold the earlier triage too, the incident is read alone. */
+    /** Calls the model, and retries without the earlier triage if the prompt exceeds the model's context. */
     private static Record ask(Specialist specialist, State state, List<Message> earlier, RunContext run) {
         var prompt = new Prompt(
                 Stream.<List<Message>>of(
@@ -142,7 +142,7 @@ public final class OncallAgent implements Agent {
         }
     }
 
-    /** A later message in a conversation, such as "we rolled back", is read against the triage before it. */
+    /** The previous triage, as context for a follow-up message such as "we rolled back". */
     private static List<Message> lastTriage(State state) {
         return state.messages().reversed().stream()
                 .filter(Message.Assistant.class::isInstance)

@@ -12,21 +12,21 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Takes secrets out of text. Every repetition in a pattern is bounded or possessive, so that no input is slow. */
+/** Redacts secrets from text. Every repetition in a pattern is bounded or possessive, so that no input is slow. */
 final class Redaction {
     static final String MARK = "[REDACTED]";
 
-    private static final String NOT_DONE = "(?!\\[REDACTED])";
+    private static final String NOT_REDACTED = "(?!\\[REDACTED])";
     private static final String KEY_LABEL = "[A-Z0-9 ]{0,20}PRIVATE KEY(?: BLOCK)?-----";
 
     private static final Pattern COLOURS = Pattern.compile("\\e\\[[0-9;]{0,20}+m");
-    private static final String VALUE = NOT_DONE + "(?:'[^'\\r\\n]++|\"[^\"\\r\\n]++|(?![-'\"])\\S++)";
+    private static final String VALUE = NOT_REDACTED + "(?:'[^'\\r\\n]++|\"[^\"\\r\\n]++|(?![-'\"])\\S++)";
 
     /**
-     * A secret that is known by its shape, or by what stands before it.
+     * A kind of secret that is recognized by its format, or by the text before it.
      *
-     * @param cues the text must hold one of them, in any letter case, which spares most patterns most texts
-     * @param pattern its first group stays, and the rest of its match is the secret
+     * @param cues the pattern runs only if the text contains one of these, ignoring case, which saves most of the work
+     * @param pattern its first group is kept, and the rest of the match is redacted
      */
     private record Shape(List<String> cues, Pattern pattern) {
         Shape(String cues, String pattern) {
@@ -49,7 +49,7 @@ final class Redaction {
                     "(?i)(\\bbearer(?:[ \\t]++|%20))(?-i:(?![a-z]{1,15}+(?![\\w~+/=-]|\\.\\w)))[\\w.~+/=-]{6,}+"),
             new Shape(
                     "@",
-                    "(:\\\\?/\\\\?/[^\\s:/\"']{0,200}+:)" + NOT_DONE
+                    "(:\\\\?/\\\\?/[^\\s:/\"']{0,200}+:)" + NOT_REDACTED
                             + "(?!\\d{1,5}[/?,])[^\\s\"]{1,300}(?=@[\\w\\[(])"),
             new Shape("@", "(://)[\\w-]{20,200}+(?=@)"),
             new Shape("%40", "(?i)(%3A%2F%2F[\\w.-]{0,100}+%3A)[\\w.%!*~-]{1,300}(?=%40)"),
@@ -70,7 +70,7 @@ final class Redaction {
             new Shape("password|identified", "(?i)(\\b(?:password|identified(?: with \\w++)? by) ++')[^'\\r\\n]++"),
             new Shape(
                     "password",
-                    "(?i)(\\bpassword (?:is|was|to) ++)" + NOT_DONE + "(?-i:(?![a-z]++[.,;]?(?:\\s|$)))\\S++"),
+                    "(?i)(\\bpassword (?:is|was|to) ++)" + NOT_REDACTED + "(?-i:(?![a-z]++[.,;]?(?:\\s|$)))\\S++"),
             new Shape("</", "(?i)(<(?:password|secret|token|apikey)>)[^<]++"),
             new Shape(
                     "akia|asia|aiza|ya29.|ghp_|gho_|ghu_|ghs_|ghr_|github_pat|glpat|xox",
@@ -90,7 +90,7 @@ final class Redaction {
 
     private Redaction() {}
 
-    /** JSON stays JSON. */
+    /** Redacts the text. If it is a JSON object, the result is still valid JSON. */
     static String of(String text) {
         int start = text.indexOf('{');
         int end = text.lastIndexOf('}') + 1;
@@ -99,7 +99,7 @@ final class Redaction {
                         ? Optional.empty()
                         : JsonValues.parse(text.substring(start, end));
         if (json.isEmpty()) return plain(text);
-        // Written afresh even if nothing was found, since a member that is given twice hides its first value.
+        // Always re-serialize: parsing drops the first value of a duplicate member, which could hold a secret.
         return text.substring(0, start) + of(json.get()) + plain(text.substring(end));
     }
 
@@ -108,7 +108,7 @@ final class Redaction {
         if (value.isObject()) {
             ObjectNode safe = JsonNodeFactory.instance.objectNode();
             value.forEachEntry((name, member) -> {
-                boolean secret = NamedSecrets.namesOne(
+                boolean secret = NamedSecrets.isSecretName(
                         name.equals("value")
                                 ? value.path(value.has("key") ? "key" : "name").asText()
                                 : name);
@@ -120,7 +120,7 @@ final class Redaction {
         ArrayNode safe = JsonNodeFactory.instance.arrayNode();
         if (value.isEmpty() || !value.valueStream().allMatch(JsonNode::isTextual))
             return safe.addAll(value.valueStream().map(Redaction::of).toList());
-        // As one text, since a private key spans many lines of a log.
+        // Redact the lines as one text, because a private key spans many log lines.
         plain(value.valueStream().map(JsonNode::asText).collect(Collectors.joining("\n")))
                 .lines()
                 .forEach(safe::add);

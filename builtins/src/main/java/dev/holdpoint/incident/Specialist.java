@@ -21,7 +21,7 @@ enum Specialist {
         this.result = result;
     }
 
-    /** The name of its node, its instructions and its place in the state. */
+    /** The name of the specialist's node, instructions and state key. */
     String label() {
         return name().toLowerCase(Locale.ROOT);
     }

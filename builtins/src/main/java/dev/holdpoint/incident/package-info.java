@@ -1,4 +1,4 @@
-/** Internal. The on-call copilot. */
+/** Implements the on-call copilot. Internal. */
 @NullMarked
 package dev.holdpoint.incident;
 

@@ -1,4 +1,4 @@
-/** Internal. The code review agent. */
+/** Implements the code review agent. Internal. */
 @NullMarked
 package dev.holdpoint.review;
 

@@ -2,7 +2,7 @@ package dev.holdpoint.support;
 
 import java.util.Locale;
 
-/** How much an issue hurts. */
+/** How severe a reported issue is. */
 public enum Severity {
     LOW,
     MEDIUM,

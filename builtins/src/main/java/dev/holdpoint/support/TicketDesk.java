@@ -1,10 +1,10 @@
 package dev.holdpoint.support;
 
-/** Where tickets go, besides being stored with their run. */
+/** The external system that receives tickets. They are also stored with their run. */
 @FunctionalInterface
 public interface TicketDesk {
     TicketDesk NONE = (_, _) -> {};
 
-    /** May be called again with the same key and ticket, which must then count once. */
+    /** Must be idempotent: it may be called again with the same key and ticket. */
     void submit(String key, Ticket ticket) throws InterruptedException;
 }

@@ -4,7 +4,7 @@ import dev.holdpoint.api.Prompt;
 import dev.holdpoint.api.RunContext;
 import java.util.List;
 
-/** What the support agent asks of its model. */
+/** The support agent's prompts, and the records that its model returns. */
 final class Triage {
     static final List<String> INSTRUCTIONS = List.of("common", "greet", "analyze", "clarify", "rate");
 

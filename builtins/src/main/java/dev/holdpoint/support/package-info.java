@@ -1,4 +1,4 @@
-/** Internal. The support agent, and the tickets that it opens. */
+/** Implements the support agent, and the tickets that it opens. Internal. */
 @NullMarked
 package dev.holdpoint.support;
 
