@@ -16,10 +16,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/**
- * Reads the operator's overrides of Java agents' instructions: {@code AGENT/NAME.md} or {@code .txt}, in the agents
- * folder.
- */
+/** Reads overrides of Java agents' instructions: {@code AGENT/NAME.md} or {@code .txt} in the agents folder. */
 public final class InstructionFiles {
     private static final Pattern FILE = Pattern.compile("(?i)([^.].*?)(?:\\.md|\\.txt){1,2}");
 

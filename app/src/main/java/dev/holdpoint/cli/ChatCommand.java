@@ -14,7 +14,6 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 
-/** A conversation in the terminal. */
 @CommandLine.Command(
         name = "chat",
         description = "Talk to an agent. Each line is a message, and so is a block between two lines of ```.",

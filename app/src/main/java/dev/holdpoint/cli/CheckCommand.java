@@ -15,7 +15,6 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 
-/** Validates agent files, and with {@code --paused} the paused runs in the store. */
 @CommandLine.Command(
         name = "check",
         description = "Validate agent files and jars, without serving them or calling their tools.")

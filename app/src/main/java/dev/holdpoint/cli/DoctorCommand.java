@@ -13,7 +13,6 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 
-/** Checks this machine's set-up, or a deployed server. */
 @CommandLine.Command(
         name = "doctor",
         description =

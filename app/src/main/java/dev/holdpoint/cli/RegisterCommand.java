@@ -18,7 +18,6 @@ import java.util.concurrent.Callable;
 import java.util.regex.Pattern;
 import picocli.CommandLine;
 
-/** Creates or updates Foundry agents. */
 @CommandLine.Command(
         name = "register",
         description = "Create or update a Foundry agent.",

@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 
-/** Deletes Foundry agents. */
 @CommandLine.Command(
         name = "unregister",
         description = "Delete a Foundry agent, with its versions and live sessions.",

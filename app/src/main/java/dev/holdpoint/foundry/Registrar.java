@@ -90,20 +90,17 @@ public record Registrar(Project project, Consumer<String> out, Duration timeout,
         return reply.body();
     }
 
-    /**
-     * Retries temporary failures. For a Container App, Foundry answers 500 until its role on the app has propagated.
-     */
+    /** Retries temporary failures. Foundry answers 500 until its role on a Container App has propagated. */
     private Project.Reply send(Project.Request request) throws InterruptedException {
         Duration waited = Duration.ZERO;
         for (int attempt = 0; ; attempt++) {
             Project.Reply reply = project.send(request);
-            boolean rolePropagating =
-                    reply.status() == 500 && request.api().equals(RegistrationKind.Api.CONTAINER_APPS);
+            boolean awaitingRole = reply.status() == 500 && request.api().equals(RegistrationKind.Api.CONTAINER_APPS);
             boolean temporary = (reply.status() == 429 || reply.status() >= 500) && attempt < MAX_RETRIES;
             Duration next = Collections.min(List.of(Duration.ofSeconds(1L << Math.min(attempt, 6)), MAX_BACKOFF));
-            if (!(rolePropagating || temporary) || waited.plus(next).compareTo(timeout) > 0) return reply;
+            if (!(awaitingRole || temporary) || waited.plus(next).compareTo(timeout) > 0) return reply;
             out.accept("Foundry answered " + reply.status()
-                    + (rolePropagating ? ", as it does until its role on the app has propagated" : "")
+                    + (awaitingRole ? ", as it does until its role on the app has propagated" : "")
                     + ". Trying again in " + next.toSeconds() + " s.");
             pause.of(next);
             waited = waited.plus(next);

@@ -93,7 +93,7 @@ final class IndexedLibrary implements Library {
     }
 
     private void refreshIfStale() {
-        // A platform thread, because parsing would occupy a virtual threads' carrier for seconds.
+        // A platform thread, because parsing on a virtual thread would occupy a carrier thread for seconds.
         if (!stopped && sources.stream().anyMatch(this::isStale) && indexing.compareAndSet(false, true))
             Thread.ofPlatform().daemon().name("indexing").start(this::refresh);
     }
@@ -132,9 +132,7 @@ final class IndexedLibrary implements Library {
         return open;
     }
 
-    /**
-     * Does not interrupt the indexing thread, which would close Lucene's files. That thread stops at its next document.
-     */
+    /** Indexing stops at its next document. Interrupting its thread would close Lucene's files. */
     @Override
     public synchronized void stop() {
         stopped = true;

@@ -19,7 +19,7 @@ final class LogBudget {
     static final int CHARACTERS = 24_000;
 
     private static final int MAX_LINE_LENGTH = 1_000;
-    private static final int CONTEXT_LINES = 3;
+    private static final int MARGIN = 3;
     /** Extra characters counted per line: its quotes, and a share of the markers for omitted lines. */
     private static final int OVERHEAD = 8;
 
@@ -59,7 +59,7 @@ final class LogBudget {
         List<BitSet> kept = logs.stream().map(_ -> new BitSet()).toList();
         int left = CHARACTERS;
         for (Line line : all.stream()
-                .filter(line -> !hasErrors || line.rank() != Rank.OTHER || line.fromTheEnds() < CONTEXT_LINES)
+                .filter(line -> !hasErrors || line.rank() != Rank.OTHER || line.fromTheEnds() < MARGIN)
                 .sorted(Comparator.comparing(Line::rank).thenComparingInt(Line::fromTheEnds))
                 .toList()) {
             left -= Math.min(
@@ -93,9 +93,8 @@ final class LogBudget {
                 raise(ranks, i, Rank.REPEATED_ERROR);
                 continue;
             }
-            for (int near = Math.max(0, i - CONTEXT_LINES);
-                    near <= Math.min(ranks.length - 1, i + CONTEXT_LINES);
-                    near++) raise(ranks, near, near == i ? Rank.FIRST_ERROR_OF_ITS_KIND : Rank.NEAR_SUCH_AN_ERROR);
+            for (int near = Math.max(0, i - MARGIN); near <= Math.min(ranks.length - 1, i + MARGIN); near++)
+                raise(ranks, near, near == i ? Rank.FIRST_ERROR_OF_ITS_KIND : Rank.NEAR_SUCH_AN_ERROR);
         }
         return IntStream.range(0, ranks.length)
                 .mapToObj(i -> new Line(log, i, ranks[i], Math.min(i, ranks.length - 1 - i)));

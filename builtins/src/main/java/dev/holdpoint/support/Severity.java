@@ -2,7 +2,6 @@ package dev.holdpoint.support;
 
 import java.util.Locale;
 
-/** How severe a reported issue is. */
 public enum Severity {
     LOW,
     MEDIUM,

@@ -43,7 +43,7 @@ public record Policy(
                 reserved || posed.terms().needsApprover() || lists(posed));
     }
 
-    /** The thread's single due time: the earliest of its lease's end, deadlines and next notice, or else its expiry. */
+    /** The thread's single due time: the earliest of its lease's end, deadlines, next notice and, if idle, expiry. */
     OptionalLong dueAt(ThreadView thread) {
         if (!thread.exists() && !thread.hasNotices()) return OptionalLong.of(expiresAt(thread));
         Turn turn = thread.header().turn();
@@ -59,7 +59,7 @@ public record Policy(
                 .min();
     }
 
-    /** When the thread is deleted if it stays idle. A thread without a header is a counter or leftover data. */
+    /** When an idle thread with no open question is deleted. A thread without a header is a counter or a remnant. */
     public long expiresAt(ThreadView thread) {
         if (!thread.exists()) return thread.find(Doc.TALLY_EXPIRY).orElse(0L);
         return thread.header().touchedAt() + (thread.isUnkept() ? UNKEPT_GRACE : retention).toMillis();

@@ -113,7 +113,7 @@ public final class ThreadDraft extends ThreadView {
         setNotices(undelivered);
     }
 
-    /** Asks the store to wait for its replicas. */
+    /** Makes the commit wait for the store's replicas. */
     public void replicate() {
         replicated = true;
     }

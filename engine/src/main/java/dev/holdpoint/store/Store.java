@@ -26,10 +26,9 @@ public interface Store extends AutoCloseable {
     /** Threads whose due time has come, the earliest first. */
     List<String> due(long now, int limit);
 
-    /** Index entries of every thread, in byte order. */
+    /** Lists index entries across all threads, in byte order. */
     List<String> list(IndexRange range);
 
-    /** How many index entries start with the prefix. */
     long count(String prefix);
 
     /** Calls the listener with each new version, or 0 if unknown. Calls can be lost, so a watcher must also poll. */

@@ -4,7 +4,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** One page of a list. */
 public record Page<T>(List<T> items, boolean hasMore) {
     /** Truncates {@code items} to the limit. Any extra item means that there are more pages. */
     public static <T> Page<T> of(List<T> items, int limit) {

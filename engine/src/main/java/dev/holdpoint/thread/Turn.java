@@ -45,7 +45,7 @@ public record Turn(
      *
      * @param messages the thread's message count at that time
      * @param questions the numbers of the questions that were left open
-     * @param told true if the turn only reported the run's status to its owner, and so succeeded even if the run failed
+     * @param told true if the turn only reported the run's status to its owner, so it succeeded even if the run failed
      */
     public record Ending(
             RunStatus status,

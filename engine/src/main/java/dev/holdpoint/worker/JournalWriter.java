@@ -80,12 +80,11 @@ final class JournalWriter {
                 if (!(earlier.next() instanceof WorkerTransitions.NextAction.Continue)) return true;
             }
             List<JournalEntry> entries = drain();
-            boolean needsCommit = !entries.isEmpty()
+            boolean due = !entries.isEmpty()
                     || !(then instanceof WorkerTransitions.NextAction.Continue)
                     || replicated
                     || needsRenewal(repository.now());
-            return !needsCommit
-                    || store(new WorkerTransitions.Batch(++numbered, agentVersion, entries, then), replicated);
+            return !due || store(new WorkerTransitions.Batch(++numbered, agentVersion, entries, then), replicated);
         } finally {
             sending.unlock();
         }

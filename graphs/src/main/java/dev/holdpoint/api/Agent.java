@@ -35,9 +35,8 @@ public interface Agent extends Service {
     }
 
     /**
-     * The names of the agent's instructions, which nodes read with {@link RunContext#instructions}. Each is the
-     * resource {@code instructions/AGENT/NAME.md}, unless the operator has a file {@code AGENT/NAME.md} in the agents
-     * folder.
+     * The instructions that nodes read with {@link RunContext#instructions}, by name. Each is the resource {@code
+     * instructions/AGENT/NAME.md}, unless the operator has a file {@code AGENT/NAME.md} in the agents folder.
      */
     default List<String> instructions() {
         return List.of();
@@ -92,9 +91,7 @@ public interface Agent extends Service {
         return Optional.empty();
     }
 
-    /**
-     * The agents that this agent may {@linkplain RunContext#delegate delegate} to. They must exist and form no cycle.
-     */
+    /** The agents that nodes may {@linkplain RunContext#delegate delegate} to. They must exist and form no cycle. */
     default List<String> delegates() {
         return List.of();
     }

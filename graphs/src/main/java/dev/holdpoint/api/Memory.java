@@ -62,10 +62,7 @@ public record Memory(int tokens) {
         return (long) tokens * CHARACTERS_PER_TOKEN;
     }
 
-    /**
-     * Where the recent turns start: the earliest user message that leaves half the budget free, or else the latest.
-     * Never separates a tool call from its result.
-     */
+    /** The earliest user message that leaves half the budget free, or the latest. Never inside a tool exchange. */
     private int cut(List<Message> all, int from) {
         int cut = from;
         long recent = 0;

@@ -32,9 +32,7 @@ public interface Model {
         /** Stores provider data, such as encrypted reasoning, with this reply's tool calls. Callers never see it. */
         default void saveReasoning(JsonNode reasoning) {}
 
-        /**
-         * The data {@linkplain #saveReasoning saved} with an earlier reply in the prompt, possibly by another model.
-         */
+        /** The data {@linkplain #saveReasoning saved} with an earlier reply in the prompt, by any model. */
         default Optional<JsonNode> savedReasoning(Message.Assistant earlier) {
             return Optional.empty();
         }

@@ -93,9 +93,7 @@ public interface RunContext {
      */
     <T> T effect(String name, Class<T> type, Effect<T> effect);
 
-    /**
-     * Adds a {@code detail} that tells the person which action is meant. Unlike the name, it is not logged or traced.
-     */
+    /** Like {@link #effect}, with a {@code detail} that tells the person which action is meant. It is not logged. */
     <T> T effect(String name, String detail, Class<T> type, Effect<T> effect);
 
     /** Like {@link #effect}, for an action that is safe to repeat with the same key. It is repeated without asking. */

@@ -36,10 +36,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The shared JSON mapper: snake-case properties, lower-case enum values, exact decimals and ISO times. A failed
- * conversion throws IllegalArgumentException.
- */
+/** The shared mapper: snake case, lower-case enums, exact decimals, ISO times. Throws IllegalArgumentException. */
 public final class Json {
     private static final JsonMapper MAPPER = Decimals.exact(
                     JsonMapper.builder(factory().build()))

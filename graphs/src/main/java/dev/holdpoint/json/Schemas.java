@@ -55,10 +55,7 @@ public final class Schemas {
         return schema.put("additionalProperties", false);
     }
 
-    /**
-     * Whether strict mode accepts the schema: its root is an object, and each object is closed and requires every
-     * property.
-     */
+    /** Whether strict mode accepts the schema: an object root, every object closed and every property required. */
     public static boolean isStrict(JsonNode schema) {
         return schema.path("type").asText().equals("object") && !schema.has("anyOf") && isClosed(schema);
     }

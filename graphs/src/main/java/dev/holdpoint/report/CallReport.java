@@ -4,11 +4,11 @@ import dev.holdpoint.api.Usage;
 import java.util.List;
 
 /**
- * One call of a model, for a run's history. The whole prompt is not kept, since a long conversation would be stored again at
+ * One model call, for a run's history. The full prompt is omitted, because a long conversation would be stored again at
  * every turn.
  *
- * @param messages how many the prompt had
- * @param prompt the start of the last of them
+ * @param messages the number of messages in the prompt
+ * @param prompt the start of the prompt's last message
  */
 public record CallReport(String node, String step, int messages, String prompt, Usage usage, long millis) {
     public static final int EXCERPT = 160;

@@ -9,7 +9,6 @@ import org.bsc.langgraph4j.GraphRepresentation;
 import org.bsc.langgraph4j.StateGraph;
 import org.jspecify.annotations.Nullable;
 
-/** A graph's nodes and edges. */
 public record GraphTopology(List<String> nodes, List<Edge> edges, String mermaid) {
     /** A conditional edge carries the label that selects it. */
     public record Edge(String from, String to, @Nullable String when) {}

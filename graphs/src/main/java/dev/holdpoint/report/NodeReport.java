@@ -5,11 +5,11 @@ import dev.holdpoint.api.Message;
 import java.util.List;
 
 /**
- * What one visit to a node did.
+ * What one node execution did.
  *
- * @param written the state's values that it wrote
- * @param messages those that joined the conversation, a text answer included
- * @param effects the keys of its effects
- * @param millis the time of its last pass; waiting for a person is not counted
+ * @param written the state values that the node wrote
+ * @param messages the messages added to the conversation, including a text answer
+ * @param effects the keys of the node's effects
+ * @param millis the duration of the node's last replay, which excludes waiting for a person
  */
 public record NodeReport(String node, ObjectNode written, List<Message> messages, List<String> effects, long millis) {}

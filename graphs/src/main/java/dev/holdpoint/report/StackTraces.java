@@ -9,10 +9,10 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Stack traces for the log. The message of an exception from an author's code may hold a secret or a user's text. */
+/** Formats stack traces for the log. An author's exception message may hold a secret or a user's text. */
 public enum StackTraces {
     WITHOUT_MESSAGES,
-    /** For an author's own machine. */
+    /** For local development. */
     WITH_MESSAGES;
 
     private static final int FRAMES = 12;
@@ -39,7 +39,7 @@ public enum StackTraces {
                 .collect(Collectors.joining("\nCaused by: "));
     }
 
-    /** The message, if the authors' API threw it. Those name keys, types and steps, and never quote a value. */
+    /** The message, if the authors' API threw the exception. Such messages name keys and types, never values. */
     public static Optional<String> ownMessage(Throwable failure) {
         return Arrays.stream(failure.getStackTrace())
                 .findFirst()

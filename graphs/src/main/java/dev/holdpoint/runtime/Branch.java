@@ -11,8 +11,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One sequence of a node's steps in one pass: the node's own, or a parallel branch of it. It knows what the node has met so
- * far and could have acted on: a pause, failures and answers.
+ * One sequence of a node's steps in one execution: the node's own, or a parallel branch. It tracks the pause, failures
+ * and answers that the node has seen so far, since any of them can decide what the node does next.
  */
 final class Branch {
     static final String FAILED = "#failed";
@@ -20,16 +20,16 @@ final class Branch {
 
     private final Journal journal;
     private final List<Failure> failures = new ArrayList<>();
-    /** The full names of the answers that this branch has read, and which no step has yet followed. */
+    /** The full names of the answers that this branch has read and that no step has followed yet. */
     private final Set<String> unusedAnswers = new HashSet<>();
 
     private int questions;
     private int steps;
-    /** A hash of the answers and failures met so far. Passes that differ in those number their messages apart. */
+    /** A hash of the answers and failures so far. It is part of each unnamed step's name, to keep paths apart. */
     private int path;
 
     private @Nullable Suspension suspension;
-    /** What a reply had streamed when it failed. */
+    /** The text that a reply had streamed before it failed. */
     private String partialReply = "";
 
     /** A step's exception, with the branch's counts of questions and steps at the time. */
@@ -51,7 +51,7 @@ final class Branch {
         this.journal = journal;
     }
 
-    /** A branch that runs in parallel with others, and acts on the answers that this one has read. */
+    /** Creates a parallel branch, which inherits this branch's path and unused answers. */
     synchronized Branch fork() {
         var child = new Branch(journal);
         child.path = path;
@@ -60,8 +60,8 @@ final class Branch {
     }
 
     /**
-     * Takes on what parallel branches met, since their results and exceptions now reach this one. Nothing that one of them
-     * did came after another's failure.
+     * Merges the state of parallel branches into this one, since their results and exceptions now reach it. The counts
+     * are adjusted so that no branch's steps appear to have followed another branch's failure.
      */
     synchronized void join(List<Branch> children) {
         questions += children.stream().mapToInt(child -> child.questions).sum();
@@ -77,7 +77,7 @@ final class Branch {
         }
     }
 
-    /** Runs the whole branch. Whatever its code does with a pause, the pause is its outcome. */
+    /** Runs the whole branch. If it paused, the pause is the outcome, even if its code caught the suspension. */
     <T> T run(Supplier<T> body) {
         T result;
         try {
@@ -90,13 +90,13 @@ final class Branch {
         return result;
     }
 
-    /** Runs one of the context's calls. If it halts, so does every later one. */
+    /** Runs one RunContext call. Once a call suspends, every later call does too. */
     <T> T call(Supplier<T> body) {
         requireNotSuspended();
         try {
             return body.get();
         } catch (Error thrown) {
-            // Any other Error is not recorded, so the node must not go on from it either.
+            // Other Errors are not recorded, so the node must not continue after catching one either.
             synchronized (this) {
                 if (suspension == null)
                     suspension = thrown instanceof Suspension own ? own : new Suspension(new Outcome.Failed(thrown));
@@ -110,9 +110,9 @@ final class Branch {
     }
 
     /**
-     * The node is going on, so the failures that it has met may have decided its path, and are recorded.
+     * Records the failures so far, because the node is continuing and they may have decided its path.
      *
-     * @param saying the text that it now says, if any. A failed reply's streamed text is void unless this repeats it
+     * @param saying the text that the node now says. A failed reply's streamed text is discarded unless this repeats it
      */
     synchronized void proceed(String saying) {
         endPartialReply(saying);
@@ -123,7 +123,7 @@ final class Branch {
         }
     }
 
-    /** The branch has returned, so it has handled its failures, and no retry forgets them. */
+    /** The branch returned normally, so its failures were handled and a retry must keep them. */
     synchronized void returned() {
         proceed("");
         failures.clear();
@@ -143,7 +143,7 @@ final class Branch {
         steps++;
     }
 
-    /** {@code recorded} is null for a failure that has only now happened. */
+    /** Notes a step's failure. {@code recorded} is null for a new failure, and set for a replayed one. */
     synchronized void failed(String step, RuntimeException thrown, Step.@Nullable Failed recorded) {
         var failure = new Failure(step, thrown, recorded);
         failure.questions = questions;
@@ -157,7 +157,7 @@ final class Branch {
                         : thrown.getClass().getName());
     }
 
-    /** The node has met a question, or a delegate that may have asked one. */
+    /** Counts a question, or a delegation that may have asked one. */
     synchronized void countQuestion() {
         questions++;
     }
@@ -166,26 +166,26 @@ final class Branch {
         return path;
     }
 
-    /** What a step met inside itself is not met again when the step is replayed. */
+    /** Restores the path after a step, because a replay of the step skips whatever happened inside it. */
     synchronized void resetPath(int before) {
         path = before;
     }
 
-    /** {@code asking} counts the times that the question had to be asked again. */
+    /** Notes an answer. {@code asking} is how many times the question had to be asked again. */
     synchronized void answered(String step, int asking, boolean actedOn) {
         if (!actedOn) unusedAnswers.add(step);
         path = Objects.hash(path, step, asking);
     }
 
-    /** A step is about to run on the strength of these answers. Its result would outlive another answer, so none is asked for. */
+    /** Marks the answers as acted on before a step runs. The step's result stays, so they cannot be asked again. */
     synchronized void actOnAnswers() {
         unusedAnswers.forEach(step -> journal.add(new JournalEntry.StepRecorded(step + ACTED_ON, Step.DONE)));
         unusedAnswers.clear();
     }
 
     /**
-     * The node has ended with this exception. A failure that it only tidied up after, or reported, is left for a retry to
-     * make again. One that a question followed stays, since the person answered in the belief that the step had failed.
+     * Marks the failures that a retry should attempt again: those that the node rethrew, or that no step followed. A
+     * failure that a question followed is kept, because the person answered believing that the step had failed.
      */
     synchronized void nodeFailed(Throwable cause) {
         for (Failure failure : failures) {

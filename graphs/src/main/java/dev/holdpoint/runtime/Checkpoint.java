@@ -10,12 +10,12 @@ import org.bsc.langgraph4j.StateGraph;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a run stands. Messages are kept outside it, so that a long conversation is not written again at every step.
+ * A run's position and state. Messages are stored separately, so that they are not rewritten at every step.
  *
  * @param values the state as it was when node {@code next} began
  * @param visit how many nodes have finished
  * @param messagesSeen how many of the thread's messages that state held
- * @param steps what {@code next} has recorded so far
+ * @param steps the steps that {@code next} has recorded so far
  */
 public record Checkpoint(ObjectNode values, String next, int visit, int messagesSeen, Map<String, Step> steps) {
     static final String COMMENT = "#comment";
@@ -29,7 +29,7 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
         return new Checkpoint(values, next, visit, messagesSeen, more);
     }
 
-    /** A person's answer to the question that this step asked, with the payload that they were shown. */
+    /** Records a person's answer to this step's question, with the payload that they were shown. */
     public Checkpoint answered(String step, Question.Posed shown, JsonNode answer, @Nullable String comment) {
         var more = new LinkedHashMap<>(steps);
         more.put(step, new Step.Done(answer));
@@ -56,7 +56,7 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
         return step.contains(DELEGATED);
     }
 
-    /** Without the steps that a retry makes again. A failure that its node handled stays. */
+    /** Drops the steps that a retry must run again. A failure that its node handled is kept. */
     public Checkpoint forRetry() {
         var kept = new LinkedHashMap<>(steps);
         kept.values()

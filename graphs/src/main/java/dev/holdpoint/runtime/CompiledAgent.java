@@ -59,11 +59,11 @@ public final class CompiledAgent {
         this.agent = agent;
         try {
             StateGraph<State> definition = agent.graph();
-            refuseOwnState(definition);
+            rejectStatefulSubgraphs(definition);
             this.topology = GraphTopology.of(definition, agent.name());
             definition.addWrapCallNodeHook(
                     (node, state, config, action) -> GraphExecution.of(config).visit(node, state, config, action));
-            // langgraph4j's limit starts again at each resume, so Pass keeps one for the whole run.
+            // langgraph4j's limit resets at each resume, so GraphExecution enforces one for the whole run.
             this.graph = definition.compile(CompileConfig.builder()
                     .checkpointSaver(new JournalSaver())
                     .recursionLimit(Integer.MAX_VALUE)
@@ -88,10 +88,10 @@ public final class CompiledAgent {
                 : START;
     }
 
-    /** A subgraph's own saver holds one state for every run, so one user's run would go on from another's. */
-    private void refuseOwnState(StateGraph<State> definition) throws GraphStateException {
+    /** Rejects a subgraph with its own saver, which all runs would share, leaking one user's state to another. */
+    private void rejectStatefulSubgraphs(StateGraph<State> definition) throws GraphStateException {
         for (var node : definition.reduce((all, _) -> all.elements)) {
-            if (node instanceof SubStateGraphNode<State> merged) refuseOwnState(merged.subGraph());
+            if (node instanceof SubStateGraphNode<State> merged) rejectStatefulSubgraphs(merged.subGraph());
             if (node.actionFactory() == null
                     || !(node.actionFactory().apply(CompileConfig.builder().build())
                             instanceof SubCompiledGraphNodeAction<State> action)) continue;
@@ -103,7 +103,7 @@ public final class CompiledAgent {
                         "The agent " + name() + " cannot be served: its subgraph " + node.id()
                                 + " was compiled with a checkpoint saver or interrupts of its own, which every run would share."
                                 + " Add the subgraph's StateGraph uncompiled, and pause with RunContext.ask.");
-            refuseOwnState(action.subGraph().stateGraph);
+            rejectStatefulSubgraphs(action.subGraph().stateGraph);
         }
     }
 
@@ -176,7 +176,7 @@ public final class CompiledAgent {
         return new Checkpoint(encode(initialState.values()), entry, 0, messagesSeen, Map.of());
     }
 
-    /** Why this version of the graph cannot go on from a checkpoint; empty if it can. */
+    /** Why this version of the graph cannot continue from a checkpoint; empty if it can. */
     public Optional<String> misfit(Checkpoint checkpoint) {
         // langgraph4j's own nodes (start, end, a parallel group) have names that begin with two underscores.
         if (!nodes.contains(checkpoint.next()) && !checkpoint.next().startsWith("__")) {

@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Another agent's run inside one step of ours. Its checkpoint and its steps are recorded among our own. */
+/** Runs another agent inside one step of the calling node, and records its checkpoint and steps in that node. */
 final class Delegation implements Journal {
     private static final String POSITION = "position";
     private static final String REASONING = "reasoning";
@@ -31,7 +31,7 @@ final class Delegation implements Journal {
     private int visit;
     private String agentName = "";
 
-    /** The checkpoint has no steps. They are kept apart, under its visit's number, where answers are put too. Format 1 names no agent. */
+    /** A delegate's progress. Steps and answers are kept apart, by {@code visit}. Format 1 has no {@code agent}. */
     record Position(
             Checkpoint checkpoint,
             List<Message> messages,
@@ -119,8 +119,8 @@ final class Delegation implements Journal {
         addAll(List.of(entry));
     }
 
-    /** What one of the other agent's facts is among our own. */
-    private List<JournalEntry> outward(JournalEntry entry) {
+    /** Translates one of the delegate's journal entries into entries of the calling node. */
+    private List<JournalEntry> toCallerEntries(JournalEntry entry) {
         return switch (entry) {
             case JournalEntry.MessageAdded added -> relayed(added);
             case JournalEntry.StepRecorded(String name, Step step) ->
@@ -142,7 +142,7 @@ final class Delegation implements Journal {
                 List.of(new JournalEntry.StepRecorded(steps().full(branch.name()), branch.step()));
             case JournalEntry.ModelCalled(CallReport call) ->
                 List.of(new JournalEntry.ModelCalled(call.in(caller.node())));
-            // Several agents may be speaking at once, so their messages arrive whole.
+            // Several delegates may run at once, so their messages are not streamed.
             case JournalEntry.TextStreamed _, JournalEntry.StreamRestarted _ -> List.of();
         };
     }
@@ -178,7 +178,7 @@ final class Delegation implements Journal {
     public synchronized void addAll(List<JournalEntry> entries) {
         scope.journal()
                 .addAll(entries.stream()
-                        .flatMap(entry -> outward(entry).stream())
+                        .flatMap(entry -> toCallerEntries(entry).stream())
                         .toList());
     }
 

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The effects and recorded reads of one visit. An effect's start is stored before it runs, so a crash can never hide one. */
+/** Runs a node's effects and recorded reads. An effect's start is stored first, so a crash cannot hide an effect. */
 final class EffectSteps {
     private static final Logger LOG = LoggerFactory.getLogger(EffectSteps.class);
     static final Question<Unconfirmed, Boolean> RUN_AGAIN = Question.yesNo(
@@ -37,7 +37,7 @@ final class EffectSteps {
         String key = step.key();
         int attempts = scope.get(name) instanceof Step.Begun begun ? begun.attempts() : 0;
         if (attempts > 0 && !idempotent) requireConsent(step, attempts);
-        // Storing this also proves that the lease is still held, so it is done for a repeat too.
+        // This commit also proves that the lease is still held, so a repeated attempt needs it too.
         scope.record(name, new Step.Begun(attempts + 1));
         journal.commitBeforeEffect();
         JsonNode result = Json.asStored(attempt(name, "effect_failed", () -> traced(name, key, effect)));
@@ -46,7 +46,7 @@ final class EffectSteps {
         return result;
     }
 
-    /** A read changes nothing, so it needs no commit of its own: whatever acts on it is stored after it. */
+    /** A read has no side effect, so it needs no commit of its own: anything that depends on it is stored later. */
     JsonNode read(String name, Callable<?> read) {
         JsonNode result = Json.asStored(attempt(name, "step_failed", read));
         scope.record(name, new Step.Done(result));

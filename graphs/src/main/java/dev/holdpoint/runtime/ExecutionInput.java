@@ -12,9 +12,9 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * All that one pass needs.
+ * The input of one graph execution.
  *
- * @param messages the conversation so far, which may run past what the checkpoint has seen
+ * @param messages the conversation so far, which may include messages newer than the checkpoint
  */
 public record ExecutionInput(
         String runId,
@@ -24,7 +24,7 @@ public record ExecutionInput(
         ModelOptions callerOptions,
         Model model,
         Dependencies dependencies) {
-    /** What a pass shares with the agents that it delegates to. */
+    /** What an execution shares with the agents that it delegates to. */
     public record Dependencies(
             Function<String, Optional<CompiledAgent>> agents,
             Function<Agent, Model> models,

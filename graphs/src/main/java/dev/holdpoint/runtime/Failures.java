@@ -17,8 +17,8 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * Turns a step's exception into a record and back, so that the same {@code catch} takes it on every pass. A RunFailure
- * keeps its class, code, message and fields. Any other exception keeps only its class, since its message may hold a secret.
+ * Converts a step's exception to a record and back, so that the same {@code catch} handles it on every replay. A
+ * RunFailure keeps its class, code, message and fields. Others keep only their class: a message may hold a secret.
  */
 final class Failures {
     /** These names, and the fields of these classes, are part of the stored format. */
@@ -52,7 +52,7 @@ final class Failures {
                 type, failure.code(), String.valueOf(failure.getMessage()), fields.isEmpty() ? null : fields, false);
     }
 
-    /** {@code loader} is the agent's. */
+    /** Recreates the recorded exception. {@code loader} is the agent's class loader. */
     static RuntimeException restore(Step.Failed failed, ClassLoader loader) {
         try {
             Class<?> type = OWN_TYPES.containsKey(failed.type())
@@ -68,7 +68,7 @@ final class Failures {
             }
             return failure;
         } catch (ReflectiveOperationException | ClassCastException | IllegalArgumentException e) {
-            // Another exception in its place could take the node down a path that nobody agreed to.
+            // Fail the run: a substitute exception could send the node down a path that nobody approved.
             throw agentError(
                     "A step failed with " + failed.type() + ", which this version of the agent cannot throw again.");
         }

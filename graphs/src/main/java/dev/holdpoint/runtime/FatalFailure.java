@@ -2,7 +2,7 @@ package dev.holdpoint.runtime;
 
 import dev.holdpoint.api.RunFailure;
 
-/** A replay that cannot go on safely. It ends the whole run: no node can catch it, nor can an agent that delegated. */
+/** A replay that cannot continue safely. It fails the whole run: neither a node nor a delegating agent can catch it. */
 final class FatalFailure extends RunFailure {
     private FatalFailure(String code, String message) {
         super(code, message);

@@ -23,7 +23,7 @@ import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
 import org.bsc.langgraph4j.action.InterruptionMetadata;
 import org.jspecify.annotations.Nullable;
 
-/** One pass through a graph, from a checkpoint to a pause or an end. */
+/** One execution of a graph, from a checkpoint to a pause or the end. */
 final class GraphExecution {
     static final int MAX_VISITS = 1_000;
 
@@ -77,12 +77,12 @@ final class GraphExecution {
         return state;
     }
 
-    /** A caller may have deleted some since the checkpoint. */
+    /** Clamped, because a caller may have deleted messages since the checkpoint. */
     private int messagesSeen() {
         return Math.min(checkpoint.messagesSeen(), messages.size());
     }
 
-    /** Wraps every node. */
+    /** The hook around every node: gives the node its context, and turns a pause or a failure into a stop. */
     CompletableFuture<Map<String, Object>> visit(
             String node, State state, RunnableConfig config, AsyncNodeActionWithConfig<State> action) {
         long began = System.nanoTime();
@@ -112,7 +112,7 @@ final class GraphExecution {
         }
     }
 
-    /** langgraph4j has applied a node's update and chosen the next node. */
+    /** Records a checkpoint, after langgraph4j has applied a node's update and chosen the next node. */
     void advance(Map<String, Object> state, String next) {
         int visit = checkpoint.visit() + (visited ? 1 : 0);
         checkpoint = new Checkpoint(CompiledAgent.encode(state), next, visit, messages.size(), Map.of());

@@ -16,7 +16,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Passes a reply on as it arrives, without its references to what the model was not shown. Code is left alone. */
+/** Filters a streaming reply, removing references to anything that the model was not shown. Code is left alone. */
 final class Grounding {
     private static final String NUMBER = "(?:\\^|(?i:passages?|sources?|doc) ?)?[1-9]\\d{0,8}";
     private static final Pattern REFERENCE = Pattern.compile("(?<fence>`{1,20}+|~{3,20}+)"
@@ -31,24 +31,24 @@ final class Grounding {
     private static final Pattern AFTER_ADDRESS = Pattern.compile("[.,;:!?)*_']+$");
     private static final String OPENERS = "`~ [【!hHwW<\n";
 
-    /** A number this far past the last passage's is a year or a standard's, and no slip of the model's. */
+    /** A number this far past the last passage's is taken as a year or a standard's number, not as a bad citation. */
     private static final int BEYOND_ANY_REFERENCE = 999;
 
     private static final String LINK_REMOVED = "(link removed)";
 
     private final Shown shown;
-    private final List<String> told;
+    private final List<String> promptTexts;
     private final StringBuilder pending = new StringBuilder();
     private final StringBuilder text = new StringBuilder();
     private final Map<String, Source> cited = new HashMap<>();
     private final List<Grounds.Citation> citations = new ArrayList<>();
     private final Set<Card> cards = new LinkedHashSet<>();
-    /** What opened the code that the text is in, or nothing. */
+    /** The backticks or tildes that opened the current code span or block; empty outside code. */
     private String fence = "";
 
     Grounding(Prompt prompt, Shown shown) {
         this.shown = shown;
-        this.told = Stream.of(
+        this.promptTexts = Stream.of(
                         prompt.messages().stream()
                                 .filter(message -> !(message instanceof Message.Assistant))
                                 .map(Message::text),
@@ -58,7 +58,7 @@ final class Grounding {
                 .toList();
     }
 
-    /** Returns the text that is now settled. What may be the start of a reference is held back. */
+    /** Returns the text that is now final. Text that may be the start of a reference is held back. */
     String add(String piece) {
         pending.append(piece);
         return settle(false);
@@ -74,7 +74,7 @@ final class Grounding {
         return new Message.Assistant(text.toString(), calls, grounds.isEmpty() ? null : grounds);
     }
 
-    @SuppressWarnings("JdkObsolete") // This is the streaming that hitEnd is for.
+    @SuppressWarnings("JdkObsolete") // hitEnd is the right tool for matching streamed input.
     private String settle(boolean whole) {
         int before = text.length();
         Matcher found = REFERENCE.matcher(pending);
@@ -108,12 +108,12 @@ final class Grounding {
                     : found.group().startsWith(fence)) fence = "";
             text.append(found.group());
         } else if (found.group("definition") != null || found.group("tag") != null) {
-            // Either could give a reference, even a true one, another target.
+            // Drop link definitions and HTML tags, which could point even a valid citation at another target.
             return;
         } else if (found.group("card") != null) {
-            String named = squeezed(found.group());
+            String named = normalizedMark(found.group());
             shown.cards().stream()
-                    .filter(card -> squeezed(card.mark()).equals(named))
+                    .filter(card -> normalizedMark(card.mark()).equals(named))
                     .reduce((_, newer) -> newer)
                     .ifPresent(cards::add);
         } else if (found.group("numbers") != null && isNoReference(found.group("numbers"))) {
@@ -124,23 +124,23 @@ final class Grounding {
             sources.forEach(this::cite);
         } else if (found.group("label") != null) {
             boolean known =
-                    wasTold(found.group("target")) && !found.group("label").contains("://");
+                    isInPrompt(found.group("target")) && !found.group("label").contains("://");
             text.append(known ? found.group() : space + checked(found.group("label")));
         } else {
             String address = AFTER_ADDRESS.matcher(found.group("address")).replaceFirst("");
             text.append(
-                    wasTold(address)
+                    isInPrompt(address)
                             ? found.group()
                             : space + LINK_REMOVED + found.group("address").substring(address.length()));
         }
     }
 
-    /** A link's label may be an address too. */
+    /** Checks a link's label, which may itself be a URL. */
     private String checked(String label) {
-        return label.contains("://") && !wasTold(label) ? "" : label;
+        return label.contains("://") && !isInPrompt(label) ? "" : label;
     }
 
-    private static String squeezed(String mark) {
+    private static String normalizedMark(String mark) {
         return mark.replace(" ", "").replaceFirst("(?i)card", "");
     }
 
@@ -163,7 +163,7 @@ final class Grounding {
                 .toList();
     }
 
-    /** Sources are numbered afresh, in the order that the reader meets them. */
+    /** Renumbers sources in the order of their first citation. */
     private void cite(Source given) {
         Source source = cited.computeIfAbsent(given.url(), url -> new Source(cited.size() + 1, given.title(), url));
         int start = text.codePointCount(0, text.length());
@@ -175,9 +175,9 @@ final class Grounding {
         citations.add(new Grounds.Citation(source, start, start + reference.length()));
     }
 
-    private boolean wasTold(String address) {
+    private boolean isInPrompt(String address) {
         Pattern whole = Pattern.compile("(?<![\\w.-])" + Pattern.quote(address) + "(?![\\w-]|\\.\\w)");
-        return told.stream()
+        return promptTexts.stream()
                 .anyMatch(message -> message.contains(address)
                         && whole.matcher(message.replace("\\n", " ")).find());
     }

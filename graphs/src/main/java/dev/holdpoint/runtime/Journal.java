@@ -2,35 +2,35 @@ package dev.holdpoint.runtime;
 
 import java.util.List;
 
-/** Takes a pass's facts in order, from any thread. */
+/** Receives an execution's journal entries in order, from any thread. */
 public interface Journal {
-    /** The fact is stored soon, with whatever follows it. */
+    /** Buffers the entry. It is stored soon, with the next batch. */
     void add(JournalEntry entry);
 
-    /** These are stored together or not at all. */
+    /** Adds entries that are stored atomically. */
     default void addAll(List<JournalEntry> entries) {
         entries.forEach(this::add);
     }
 
     /**
-     * Returns once every fact so far is stored.
+     * Returns once every entry so far is stored.
      *
-     * @throws Suspension if the pass may no longer write
+     * @throws Suspension if this execution has lost its right to write
      */
     void commit();
 
     /**
-     * Like {@link #commit}, but it may return at once, and leave the facts to ride with the next batch. A pause or the end
-     * usually follows a reply within a millisecond, and the two then share a commit.
+     * Like {@link #commit}, but may return at once and leave the entries for the next batch. A pause or the end usually
+     * follows a reply within a millisecond, and the two then share a commit.
      */
     default void commitSoon() {
         commit();
     }
 
-    /** Returns once all that {@link #commitSoon} left is stored. */
+    /** Returns once all entries that {@link #commitSoon} deferred are stored. */
     default void awaitPendingCommits() {}
 
-    /** Like {@link #commit}, for a record that an effect is about to start: it must also outlive a failover. */
+    /** Like {@link #commit}, for the record that an effect is about to start, which must also survive a failover. */
     default void commitBeforeEffect() {
         commit();
     }

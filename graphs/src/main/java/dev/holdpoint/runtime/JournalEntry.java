@@ -7,7 +7,7 @@ import dev.holdpoint.report.CallReport;
 import dev.holdpoint.report.NodeReport;
 import org.jspecify.annotations.Nullable;
 
-/** Something that happened in a pass through a graph. */
+/** Something that happened during a graph execution. */
 public sealed interface JournalEntry {
     /** A piece of the reply that is being streamed. */
     record TextStreamed(String node, String text) implements JournalEntry {}
@@ -16,9 +16,9 @@ public sealed interface JournalEntry {
     record StreamRestarted() implements JournalEntry {}
 
     /**
-     * A whole message, with the step that keeps it from being said twice. It ends the streamed reply, if any.
+     * A complete message, with the step that stops a replay from adding it again. It ends any streamed reply.
      *
-     * @param reasoning the provider's own data, which must go back to it with the message's tool calls
+     * @param reasoning provider data that must be sent back to the provider with the message's tool calls
      */
     record MessageAdded(
             String node,
@@ -39,6 +39,6 @@ public sealed interface JournalEntry {
     /** One of several nodes that run in parallel has finished. The step keeps it from running again. */
     record BranchFinished(NodeReport report, String next, String name, Step step) implements JournalEntry {}
 
-    /** The graph's start has no report, and nor have parallel nodes, each of which has given its own. */
+    /** {@code report} is null for the graph's start, and for a parallel group, whose nodes report separately. */
     record NodeFinished(@Nullable NodeReport report, Checkpoint checkpoint) implements JournalEntry {}
 }

@@ -8,7 +8,7 @@ import org.bsc.langgraph4j.StateGraph;
 import org.bsc.langgraph4j.checkpoint.BaseCheckpointSaver;
 import org.bsc.langgraph4j.checkpoint.Checkpoint;
 
-/** Hands langgraph4j's checkpoints to the pass that is running, so that one compiled graph serves every run. */
+/** Passes langgraph4j's checkpoints to the current execution, so that one compiled graph serves every run. */
 final class JournalSaver implements BaseCheckpointSaver {
     @Override
     public Optional<Checkpoint> get(RunnableConfig config) {

@@ -24,12 +24,11 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Gets replies that fit a JSON Schema. They are not streamed, since one that does not fit is asked for once more. */
+/** Gets model replies that fit a JSON Schema. They are not streamed, because an invalid reply is retried once. */
 final class JsonReplies {
     private static final int ATTEMPTS = 2;
     private static final int MAX_PROBLEM_LENGTH = 300;
-    private static final Pattern ABOUT_THE_FORMAT =
-            Pattern.compile("(?i)response.format|text\\.format|json.schema|strict");
+    private static final Pattern FORMAT_ERROR = Pattern.compile("(?i)response.format|text\\.format|json.schema|strict");
     private static final ObjectMapper STRICT = Json.dialect()
             .enable(
                     DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES,
@@ -114,7 +113,7 @@ final class JsonReplies {
         }
     }
 
-    /** A provider that refuses a strict format is given a lenient one, and one that refuses that too gets instructions. */
+    /** Tries a strict format, then a lenient one, then instructions alone, as the provider rejects each. */
     private ModelSteps.Generated constrained(
             String name, List<Message> messages, ModelOptions options, ModelOptions.Format format) {
         var lenient = new ModelOptions.Format(format.name(), format.description(), format.schema(), false);
@@ -123,7 +122,7 @@ final class JsonReplies {
                 return model.call(name, new Prompt(messages, options.withFormat(sent)));
             } catch (ModelException fault) {
                 if (!fault.code().equals("model_rejected_request")
-                        || !ABOUT_THE_FORMAT
+                        || !FORMAT_ERROR
                                 .matcher(String.valueOf(fault.getMessage()))
                                 .find()) throw fault;
             }
@@ -131,7 +130,7 @@ final class JsonReplies {
         return model.call(name, new Prompt(messages, described(options, format)));
     }
 
-    /** The options with the format in their instructions, and not as a format, which some providers ignore. */
+    /** Moves the format into the instructions, because some providers ignore the format option. */
     private static ModelOptions described(ModelOptions options, ModelOptions.Format format) {
         String given = Objects.toString(options.instructions(), "");
         String demand = "Give your final answer as JSON and nothing else." + fitting(format);
@@ -164,7 +163,7 @@ final class JsonReplies {
                 .map(error -> Text.shorten(error.toString().replaceFirst("^: ", ""), MAX_PROBLEM_LENGTH));
     }
 
-    /** Local models often think aloud first, or put a code fence around the JSON. */
+    /** Extracts the JSON, since local models often write their reasoning first or add a code fence. */
     private static String jsonIn(String reply) {
         if (Json.parse(reply).isPresent()) return reply.strip();
         String answer = reply.substring(Math.max(0, reply.lastIndexOf("</think>")));
@@ -177,7 +176,7 @@ final class JsonReplies {
                 .orElse("");
     }
 
-    /** Names the property at fault, and leaves out the reply's own text, which is not for users. */
+    /** Names the invalid property without quoting the reply, which users must not see. */
     private static String describe(JsonProcessingException failure) {
         if (failure.getCause() instanceof IllegalArgumentException rule && rule.getMessage() != null) {
             return rule.getMessage();

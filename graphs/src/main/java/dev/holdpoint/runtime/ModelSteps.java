@@ -18,12 +18,12 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The model calls of one visit. */
+/** Makes the model calls of one node execution. */
 final class ModelSteps {
     private final NodeContext context;
     private final AtomicInteger calls = new AtomicInteger();
 
-    /** {@code reasoning} is the provider's own data, which must go back to it with the message's tool calls. */
+    /** {@code reasoning} is provider data that must be sent back to the provider with the message's tool calls. */
     record Generated(Message.Assistant message, @Nullable JsonNode reasoning) {}
 
     ModelSteps(NodeContext context) {
@@ -62,7 +62,7 @@ final class ModelSteps {
         }
     }
 
-    /** Out of the user's sight. */
+    /** Calls the model without streaming to the user. */
     Generated call(String name, Prompt prompt) {
         return call(name, prompt, null);
     }
@@ -122,13 +122,13 @@ final class ModelSteps {
                         Duration.ofNanos(System.nanoTime() - began).toMillis())));
     }
 
-    /** Takes a reply's pieces to the journal, through its grounding if it has one. */
+    /** Forwards a reply's streamed text to the journal, through the {@link Grounding} filter if there is one. */
     private final class Relay implements Model.Listener {
         private final Prompt prompt;
         private final @Nullable StringBuilder streamed;
         private @Nullable Grounding grounding;
         private @Nullable JsonNode reasoning;
-        private boolean heard;
+        private boolean receivedText;
 
         Relay(Prompt prompt, @Nullable StringBuilder streamed) {
             this.prompt = prompt;
@@ -142,11 +142,11 @@ final class ModelSteps {
 
         @Override
         public void text(String piece) {
-            heard |= !piece.isEmpty();
-            pass(grounding == null ? piece : grounding.add(piece));
+            receivedText |= !piece.isEmpty();
+            forward(grounding == null ? piece : grounding.add(piece));
         }
 
-        private void pass(String piece) {
+        private void forward(String piece) {
             if (streamed == null || piece.isEmpty()) return;
             streamed.append(piece);
 
@@ -155,7 +155,7 @@ final class ModelSteps {
 
         @Override
         public void restart() {
-            heard = false;
+            receivedText = false;
             grounding = freshGrounding(prompt);
             reasoning = null;
             if (streamed == null) return;
@@ -176,8 +176,8 @@ final class ModelSteps {
         Model.Reply grounded(Model.Reply reply) {
             Grounding whole = grounding;
             if (whole == null) return reply;
-            if (!heard) text(reply.message().text());
-            pass(whole.finish());
+            if (!receivedText) text(reply.message().text());
+            forward(whole.finish());
             return new Model.Reply(whole.message(reply.message().toolCalls()), reply.finish(), reply.usage());
         }
     }

@@ -60,7 +60,6 @@ final class NodeContext implements RunContext {
         return branch;
     }
 
-    /** Runs a node's action with this as its context. */
     Map<String, Object> runNode(AsyncNodeActionWithConfig<State> action, State state, RunnableConfig config) {
         try {
             Map<String, Object> written = branch.run(() -> action.apply(
@@ -160,7 +159,7 @@ final class NodeContext implements RunContext {
                     ? new ModelSteps.Generated(Json.convert(result, Message.Assistant.class), null)
                     : modelSteps.plan(name, prompt, streams, check);
             Message.Assistant message = reply.message();
-            // Words that come with a call would spoil an output that must be JSON, so only models get them.
+            // Text that accompanies a tool call would corrupt a JSON output, so only models see it.
             String aside = format == null || message.toolCalls().isEmpty() ? "" : message.text();
             if (!(scope.get(name) instanceof Step.Done)) {
                 var shown = new Message.Assistant(aside.isEmpty() ? message.text() : "", List.of(), message.grounds());
@@ -286,7 +285,7 @@ final class NodeContext implements RunContext {
 
     @Override
     public String delegate(String name, String agent, String message, ObjectNode inputs) {
-        // Counted also when its failure is replayed, so that every pass judges earlier failures alike.
+        // Counted even when its failure is replayed, so that every replay treats earlier failures alike.
         branch.countQuestion();
         return steps.named(name, () -> {
             if (scope.get(name) instanceof Step.Rejected(String problem, String code))

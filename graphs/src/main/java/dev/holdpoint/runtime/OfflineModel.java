@@ -8,7 +8,7 @@ import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
 import java.util.regex.Pattern;
 
-/** Answers by an agent's own rules, word by word, so that every path can be tried with no account. */
+/** Streams {@link Agent#offlineReply} word by word, so that an agent can be tried without a model provider. */
 public record OfflineModel(Agent agent) implements Model {
     private static final Pattern BEFORE_WORD = Pattern.compile("(?<=\\S)(?=\\s)");
 

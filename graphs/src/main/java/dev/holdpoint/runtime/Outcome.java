@@ -3,7 +3,7 @@ package dev.holdpoint.runtime;
 import dev.holdpoint.api.Question;
 import java.util.Map;
 
-/** How a pass through a graph ended. */
+/** How a graph execution ended. */
 public sealed interface Outcome {
     record Completed() implements Outcome {}
 
@@ -12,6 +12,6 @@ public sealed interface Outcome {
 
     record Failed(Throwable cause) implements Outcome {}
 
-    /** The pass lost the right to write. The run is somebody else's now. */
+    /** The execution was stopped or lost its lease, and must write nothing more. */
     record Abandoned() implements Outcome {}
 }

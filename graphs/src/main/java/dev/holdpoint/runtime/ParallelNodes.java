@@ -17,8 +17,8 @@ import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
 import org.bsc.langgraph4j.state.Channel;
 
 /**
- * Nodes that an edge each leads to from one node. langgraph4j would run them as one step, and lose them all if one failed
- * or paused. Here each runs on its own thread, and is recorded as it finishes.
+ * A group of nodes that all follow the same node. langgraph4j would run them as one step, and lose all their results if
+ * one failed or paused. Here each runs on its own thread, and is recorded as it finishes.
  */
 record ParallelNodes(
         SequencedMap<String, AsyncNodeActionWithConfig<State>> branches,
@@ -26,7 +26,7 @@ record ParallelNodes(
         Map<String, Channel<?>> channels) {
     private static final String FINISHED = "#finished";
 
-    /** langgraph4j's name for the step. */
+    /** langgraph4j's name for the parallel step that follows this node. */
     static String after(String node) {
         return "__PARALLEL__(" + node + ")";
     }
@@ -61,7 +61,7 @@ record ParallelNodes(
                     new JournalEntry.BranchFinished(report, join, node + FINISHED, new Step.Done(report.written())));
             journal.commit();
             span.end(null);
-            // As a replay would see them.
+            // Return the decoded values, so that they match what a replay would see.
             return group.execution().agent().decode(report.written());
         } catch (RuntimeException | Suspension e) {
             Outcome outcome = GraphExecution.outcomeOf(e);

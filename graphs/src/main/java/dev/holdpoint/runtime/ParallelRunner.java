@@ -8,11 +8,11 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.Supplier;
 
-/** Runs parts of a visit in parallel. None outlives the call, so none writes after the visit has ended. */
+/** Runs branches in parallel and waits for all of them, so that none writes after its node has ended. */
 final class ParallelRunner {
     private ParallelRunner() {}
 
-    /** A lost lease outranks a failure, and a failure outranks the questions, which are all asked together. */
+    /** A lost lease takes priority over a failure, and a failure over questions, which are all asked together. */
     static <T> List<T> run(List<Supplier<T>> branches) {
         List<Future<T>> ended;
         // If this thread is interrupted, closing interrupts the branches, and still waits for them.

@@ -13,9 +13,9 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Gives ever shorter forms of a prompt that overflowed a model's context, halving a budget each time. Earlier turns and
- * tool results give way. The user's latest message and the node's own material never do, since an answer to part of them
- * would pass for an answer to the whole.
+ * Produces ever shorter versions of a prompt that overflowed a model's context, halving a budget each time. It cuts
+ * earlier turns and tool results, but never the user's latest message or the node's own material, because an answer to
+ * part of those would look like an answer to the whole.
  */
 final class PromptShortener {
     private static final int MIN_TOKENS = 32;
@@ -37,7 +37,7 @@ final class PromptShortener {
         this.lastSent = messages;
     }
 
-    /** Empty once nothing more can give way. */
+    /** The next shorter prompt, or empty if nothing more can be cut. */
     Optional<Prompt> next() {
         if (budget < 0)
             budget = Memory.tokensOf(messages)
@@ -61,7 +61,7 @@ final class PromptShortener {
         return Optional.empty();
     }
 
-    /** Only then can a summary be stored for later turns, since it stands for the messages before its own place. */
+    /** Whether the prompt is the whole conversation. Only then can a summary be stored to replace earlier messages. */
     private boolean isTheConversation() {
         return context.runsAlone()
                 && messages.equals(new Memory(Integer.MAX_VALUE)
@@ -75,7 +75,7 @@ final class PromptShortener {
                         context.execution().conversation());
     }
 
-    /** For a prompt that the node put together. What it took from earlier turns is dropped, a whole turn at a time. */
+    /** Shortens a prompt that the node built itself, by dropping earlier turns, oldest first. */
     private List<Message> withoutOldestTurns() {
         Set<Message> earlierTurns =
                 new HashSet<>(History.forModel(context.execution().conversation()).reversed().stream()
@@ -98,7 +98,7 @@ final class PromptShortener {
         return kept.size() == messages.size() ? messages : History.forModel(kept);
     }
 
-    /** Tool results and a summary share the budget. The model is told of each cut. */
+    /** Truncates tool results and the summary to equal shares of the budget, and marks each cut for the model. */
     private List<Message> clipped() {
         long clippable = messages.stream().filter(PromptShortener::isClippable).count();
         int limit = (int) Math.max(MIN_TOKENS, budget / Math.max(1, clippable)) * CHARACTERS_PER_TOKEN;

@@ -6,7 +6,7 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.json.Json;
 import java.util.Optional;
 
-/** The questions of one visit. An answer counts only while the node's payload is the one that the person was shown. */
+/** Asks a node's questions. An answer is valid only while the payload matches what the person was shown. */
 record QuestionSteps(Scope scope, Branch branch) {
     private static final String AGAIN = "#changed";
     private static final String SUPERSEDED = "#superseded";
@@ -33,7 +33,7 @@ record QuestionSteps(Scope scope, Branch branch) {
         return asking == 0 ? name : name + AGAIN + asking;
     }
 
-    /** Waiting for any message approves nothing, and its consent link changes. An answer from format 1 has no payload. */
+    /** Skips {@code anyMessage}, which approves nothing and whose link varies, and format 1, which has no payload. */
     private Optional<String> changedField(String step, Question.Posed posed) {
         return !(posed.form() instanceof AnswerForm.AnyMessage)
                         && scope.get(step + Checkpoint.ASKED) instanceof Step.Done(JsonNode shown)
@@ -45,7 +45,7 @@ record QuestionSteps(Scope scope, Branch branch) {
         String step = stepOf(name, asking);
         if (scope.get(step + Branch.ACTED_ON) != null) return changed(posed, field, "after its answer was acted on");
         if (asking > 0 && scope.get(step + HELD) == null) {
-            // A retry forgets this in place of the answer, and so asks afresh.
+            // Replace the answer with a rejection, so that a retry drops it and asks again.
             scope.record(step, new Step.Rejected("its payload changed"));
             return changed(posed, field, "twice in a row while a person was asked");
         }

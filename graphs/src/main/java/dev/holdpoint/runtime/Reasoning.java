@@ -8,8 +8,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The providers' reasoning behind a conversation's tool calls. It is kept apart from the messages, so that no graph's state
- * and no caller gets it. A reply is known by its first call, which survives whatever a node does to its text.
+ * Providers' reasoning data for a conversation's tool calls. It is kept apart from the messages, so that it reaches
+ * neither graph state nor callers. It is keyed by a reply's first tool call, which survives changes to the text.
  */
 public final class Reasoning {
     private final Map<Message.ToolCall, JsonNode> byFirstCall = new ConcurrentHashMap<>();

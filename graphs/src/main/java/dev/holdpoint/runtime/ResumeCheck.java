@@ -27,7 +27,7 @@ public final class ResumeCheck {
         return agent.misfit(checkpoint).or(() -> misfitOfDelegates(agent, checkpoint.steps()));
     }
 
-    /** A finished delegate counts too, since a replay of the node enters it again. One with a recorded failure is not entered. */
+    /** Also checks finished delegates, which a replay enters again, but not delegates with a recorded failure. */
     private Optional<String> misfitOfDelegates(CompiledAgent caller, Map<String, Step> steps) {
         return steps.keySet().stream()
                 .filter(name -> name.contains(DELEGATE_SCOPE))

@@ -5,7 +5,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** The steps of one part of a visit. Their names on record start with the part's prefix. */
+/** A namespace for the steps of one part of a node. Their recorded names start with its prefix. */
 record Scope(String prefix, Map<String, Step> recorded, Journal journal) {
     String full(String name) {
         return prefix + name;
@@ -21,7 +21,7 @@ record Scope(String prefix, Map<String, Step> recorded, Journal journal) {
         return new Scope(full(name) + "#/", recorded, journal);
     }
 
-    /** This part's steps, by their own names. */
+    /** This part's steps, keyed by name without the prefix. */
     Map<String, Step> own() {
         return recorded.entrySet().stream()
                 .filter(step -> step.getKey().startsWith(prefix))

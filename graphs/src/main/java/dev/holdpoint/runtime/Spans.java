@@ -2,14 +2,14 @@ package dev.holdpoint.runtime;
 
 import org.jspecify.annotations.Nullable;
 
-/** Hears of the start and end of each node and effect in one pass, for tracing. */
+/** Receives the start and end of each node and effect in one execution, for tracing. */
 public interface Spans {
     Spans NONE = new Spans() {};
 
     interface Ending {
         Ending NONE = _ -> {};
 
-        /** A pause is no failure. */
+        /** {@code failure} is null for a success or a pause. */
         void end(@Nullable Throwable failure);
     }
 

@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.SinceFormat;
 import org.jspecify.annotations.Nullable;
 
-/** What is on record for one step of the node that is running. */
+/** The recorded state of one step of the running node. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "kind")
 @JsonSubTypes({
     @JsonSubTypes.Type(value = Step.Done.class, name = "done"),
@@ -34,11 +34,11 @@ public sealed interface Step {
     record Marked() implements Step {}
 
     /**
-     * What a step threw, kept because its node went on from it.
+     * A step's exception, recorded because its node caught it and continued.
      *
-     * @param type one of {@link Failures}' names for Holdpoint's own exceptions, or the name of another's class
-     * @param fields those that the exception's class adds, if it is a RunFailure
-     * @param endedRun the node did not handle it after all, so a retry forgets it
+     * @param type a {@link Failures} name for one of Holdpoint's own exceptions, or else a class name
+     * @param fields the fields that the exception's class adds, if it is a RunFailure
+     * @param endedRun true if the failure ended the run after all, so that a retry drops it
      */
     @SinceFormat(2)
     record Failed(
@@ -53,8 +53,8 @@ public sealed interface Step {
     }
 
     /**
-     * A model's reply that did not fit, or an answer that cannot be acted on. A retry forgets these. In format 1, one with a
-     * code is a delegate's failure.
+     * A model's reply that did not fit, or an answer that cannot be acted on. A retry drops it. In format 1, a
+     * rejection with a code is a delegate's failure.
      */
     record Rejected(String problem, @Nullable String code) implements Step {
         public Rejected(String problem) {

@@ -1,6 +1,6 @@
 package dev.holdpoint.runtime;
 
-/** Unwinds a node that must not go on. It is an Error so that a node's {@code catch (Exception e)} lets it through. */
+/** Unwinds a node that must stop. It is an Error so that a node's {@code catch (Exception e)} lets it through. */
 public final class Suspension extends Error {
     private final transient Outcome outcome;
 

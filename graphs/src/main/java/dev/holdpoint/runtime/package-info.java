@@ -1,4 +1,4 @@
-/** Internal: runs a graph against a journal. The server and the test kit share it, so both replay alike. */
+/** Runs a graph against a journal. The server and the test kit share it, so both replay alike. Internal. */
 @NullMarked
 package dev.holdpoint.runtime;
 

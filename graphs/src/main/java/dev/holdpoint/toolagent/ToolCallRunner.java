@@ -274,10 +274,9 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
         String text = all.text().isEmpty() ? "" : bounded(all.text(), false).text();
         for (int count = Math.min(all.passages().size(), MAX_PASSAGES); ; count--) {
             var kept = new Findings(text, all.passages().subList(0, count), all.cards());
-            String modelText = kept.forModel(firstNumber);
-            if (count <= 1 || modelText.length() <= longestResult)
-                return new Result(
-                        modelText.isEmpty() ? "Nothing was found." : modelText, false, null, kept.shown(firstNumber));
+            String body = kept.forModel(firstNumber);
+            if (count <= 1 || body.length() <= longestResult)
+                return new Result(body.isEmpty() ? "Nothing was found." : body, false, null, kept.shown(firstNumber));
         }
     }
 
