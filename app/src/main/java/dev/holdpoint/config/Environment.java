@@ -62,6 +62,14 @@ public final class Environment {
         return Optional.ofNullable(values.get(name)).map(Text::trim).filter(text -> !text.isEmpty());
     }
 
+    /** The variables that are set and start with the prefix, as secrets, since their meaning is not known here. */
+    Map<String, Secret> startingWith(String prefix) {
+        return values.keySet().stream()
+                .filter(name -> name.startsWith(prefix) && variable(name).isPresent())
+                .collect(Collectors.toMap(
+                        name -> name, name -> new Secret(variable(name).orElseThrow())));
+    }
+
     /** One that is sent in a header. */
     Optional<Secret> secret(Setting setting) {
         return text(setting).map(text -> {

@@ -1,9 +1,6 @@
 package dev.holdpoint.config;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.net.URI;
-import java.net.URLDecoder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -16,12 +13,15 @@ import java.util.TreeMap;
 /**
  * Where traces and logs go.
  *
+ * @param otlp the collector's address for traces
+ * @param sdkVariables the {@code OTEL_*} variables, which configure the OpenTelemetry SDK
  * @param recordsText whether spans hold what was said
  * @param foundryAgent the hosted agent that this server is
  * @param warnings about values that were ignored
  */
 public record TelemetrySettings(
-        Optional<Otlp> otlp,
+        Optional<String> otlp,
+        Map<String, Secret> sdkVariables,
         Optional<Insights> insights,
         String service,
         boolean recordsText,
@@ -38,8 +38,6 @@ public record TelemetrySettings(
         /** Text, and only what needs attention. */
         WARNINGS
     }
-
-    public record Otlp(String url, Map<String, Secret> headers) {}
 
     /** Application Insights. With an {@code entraScope}, requests carry a token for it. */
     public record Insights(URI url, Secret key, Optional<String> entraScope) {}
@@ -59,12 +57,18 @@ public record TelemetrySettings(
         boolean entra = isOn(env, Setting.APPLICATIONINSIGHTS_AUTH_MODE, List.of("entra"), List.of(), warnings);
         boolean recordsText = isOn(
                 env, Setting.OTEL_INSTRUMENTATION_GENAI_CAPTURE_MESSAGE_CONTENT, CAPTURING, NOT_CAPTURING, warnings);
+        Optional<String> otlp = env.url(Setting.OTEL_EXPORTER_OTLP_TRACES_ENDPOINT)
+                .map(URI::toString)
+                .or(() -> env.url(Setting.OTEL_EXPORTER_OTLP_ENDPOINT)
+                        .map(base -> base.toString().replaceFirst("(/v1/traces)?/*$", "") + "/v1/traces"));
+        Map<String, Secret> sdkVariables = new HashMap<>(env.startingWith("OTEL_"));
+        if (otlp.isPresent()) {
+            for (String name : List.of(Setting.OTEL_EXPORTER_OTLP_HEADERS.name(), "OTEL_EXPORTER_OTLP_TRACES_HEADERS"))
+                sdkVariables.computeIfPresent(name, TelemetrySettings::checkedHeaders);
+        }
         return new TelemetrySettings(
-                env.url(Setting.OTEL_EXPORTER_OTLP_TRACES_ENDPOINT)
-                        .map(URI::toString)
-                        .or(() -> env.url(Setting.OTEL_EXPORTER_OTLP_ENDPOINT)
-                                .map(base -> base.toString().replaceFirst("(/v1/traces)?/*$", "") + "/v1/traces"))
-                        .map(url -> new Otlp(url, headers(env))),
+                otlp,
+                sdkVariables,
                 env.text(Setting.APPLICATIONINSIGHTS_CONNECTION_STRING).map(text -> insights(text, entra)),
                 env.text(Setting.OTEL_SERVICE_NAME).orElse("holdpoint"),
                 recordsText,
@@ -87,17 +91,13 @@ public record TelemetrySettings(
         return false;
     }
 
-    private static Map<String, Secret> headers(Environment env) {
-        var headers = new HashMap<String, Secret>();
-        for (String entry : env.list(Setting.OTEL_EXPORTER_OTLP_HEADERS)) {
-            if (!entry.matches("[\\w-]+ *=([ -$&-~]|%\\p{XDigit}{2})+"))
-                throw new SettingException(Setting.OTEL_EXPORTER_OTLP_HEADERS, "must be a list of name=value.");
-            String[] sides = entry.split("=", 2);
-            headers.put(
-                    sides[0].strip(),
-                    new Secret(URLDecoder.decode(sides[1].strip().replace("+", "%2B"), UTF_8)));
+    /** The SDK would quote a malformed list in its error, and would decode the plus signs of a base64 key as spaces. */
+    private static Secret checkedHeaders(String name, Secret list) {
+        for (String entry : list.reveal().split(",", -1)) {
+            if (!entry.strip().matches("([\\w-]+ *=([ -$&-~]|%\\p{XDigit}{2})+)?"))
+                throw new SettingException(name + " must be a list of name=value.");
         }
-        return headers;
+        return new Secret(list.reveal().replace("+", "%2B"));
     }
 
     private static Insights insights(String connectionString, boolean entra) {

@@ -2,30 +2,34 @@ package dev.holdpoint.telemetry;
 
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.worker.Observer;
-import io.opentelemetry.api.common.Attributes;
 import io.opentelemetry.api.trace.Tracer;
 import io.opentelemetry.exporter.otlp.http.trace.OtlpHttpSpanExporter;
 import io.opentelemetry.exporter.otlp.http.trace.OtlpHttpSpanExporterBuilder;
-import io.opentelemetry.sdk.resources.Resource;
+import io.opentelemetry.sdk.autoconfigure.AutoConfiguredOpenTelemetrySdk;
+import io.opentelemetry.sdk.autoconfigure.spi.ConfigProperties;
+import io.opentelemetry.sdk.autoconfigure.spi.ConfigurationException;
 import io.opentelemetry.sdk.trace.SdkTracerProvider;
-import io.opentelemetry.sdk.trace.SdkTracerProviderBuilder;
 import io.opentelemetry.sdk.trace.export.BatchSpanProcessor;
 import io.opentelemetry.sdk.trace.export.SpanExporter;
 import java.net.URI;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.Locale;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509TrustManager;
 
-/** OpenTelemetry, set up to export where the settings say. */
+/** Exports spans through an OpenTelemetry SDK of its own, which the standard {@code OTEL_*} variables configure. */
 final class Tracing implements AutoCloseable {
     private static final Duration BATCH_DELAY = Duration.ofSeconds(1);
     private static final int LAST_EXPORT_SECONDS = 3;
@@ -36,35 +40,70 @@ final class Tracing implements AutoCloseable {
 
     Tracing(TelemetrySettings settings, String version, Tokens tokens) {
         this.settings = settings;
-        SdkTracerProviderBuilder builder = SdkTracerProvider.builder()
-                .addResource(Resource.create(Attributes.builder()
-                        .put("service.name", settings.service())
-                        .put("service.version", version)
-                        .build()));
-        Stream.<SpanExporter>concat(
-                        settings.otlp().stream().map(Tracing::otlp),
-                        settings.insights().stream()
-                                .map(insights -> new InsightsExporter(insights, settings.service(), tokens)))
-                .forEach(exporter -> builder.addSpanProcessor(BatchSpanProcessor.builder(exporter)
-                        .setScheduleDelay(BATCH_DELAY)
-                        .build()));
-        this.provider = builder.build();
+        var sdk = AutoConfiguredOpenTelemetrySdk.builder()
+                .disableShutdownHook()
+                .addPropertiesSupplier(() -> Map.of("otel.bsp.schedule.delay", BATCH_DELAY.toMillis() + "ms"))
+                .addPropertiesCustomizer(_ -> properties(settings))
+                .addResourceCustomizer((resource, _) ->
+                        resource.toBuilder().put("service.version", version).build())
+                .addSpanExporterCustomizer(this::withNetworkSettings);
+        settings.insights()
+                .map(insights -> new InsightsExporter(insights, settings.service(), tokens))
+                .ifPresent(exporter -> sdk.addTracerProviderCustomizer(
+                        (builder, _) -> builder.addSpanProcessor(BatchSpanProcessor.builder(exporter)
+                                .setScheduleDelay(BATCH_DELAY)
+                                .build())));
+        try {
+            this.provider = sdk.build().getOpenTelemetrySdk().getSdkTracerProvider();
+        } catch (ConfigurationException e) {
+            throw new SettingException("An OTEL_* setting is not valid. " + e.getMessage()
+                    + (e.getCause() == null ? "" : ": " + e.getCause().getMessage()));
+        }
         this.tracer = provider.get("dev.holdpoint", version);
     }
 
-    private static SpanExporter otlp(TelemetrySettings.Otlp otlp) {
-        var exporter = OtlpHttpSpanExporter.builder().setEndpoint(otlp.url());
-        otlp.headers().forEach((name, value) -> exporter.addHeader(name, value.reveal()));
-        Proxies.headers(URI.create(otlp.url())).forEach(exporter::addHeader);
-        trustAsOtherClientsDo(exporter);
-        return exporter.build();
+    /**
+     * The variables under the SDK's property names. Those that select a component are overridden: a platform may set them
+     * for other programs, and the SDK would fail on a component that is not in the jar.
+     */
+    private static Map<String, String> properties(TelemetrySettings settings) {
+        var properties = new HashMap<String, String>();
+        settings.sdkVariables()
+                .forEach((name, value) ->
+                        properties.put(name.toLowerCase(Locale.ROOT).replace('_', '.'), value.reveal()));
+        // The SDK rejects an endpoint with a query, so it gets a placeholder, which withNetworkSettings replaces.
+        properties.put("otel.exporter.otlp.traces.endpoint", "http://localhost");
+        properties.putAll(Map.of(
+                "otel.service.name", settings.service(),
+                "otel.traces.exporter", settings.otlp().isPresent() ? "otlp" : "none",
+                "otel.exporter.otlp.traces.protocol", "http/protobuf",
+                "otel.metrics.exporter", "none",
+                "otel.logs.exporter", "none",
+                "otel.propagators", "none",
+                "otel.config.file", ""));
+        return properties;
+    }
+
+    /** Rebuilds the OTLP exporter with its endpoint, the proxy's credentials and, by default, the JVM's TLS context. */
+    private SpanExporter withNetworkSettings(SpanExporter configured, ConfigProperties properties) {
+        if (!(configured instanceof OtlpHttpSpanExporter otlp)) return configured;
+        try (otlp) {
+            String url = settings.otlp().orElseThrow();
+            OtlpHttpSpanExporterBuilder exporter = otlp.toBuilder().setEndpoint(url);
+            Proxies.headers(URI.create(url)).forEach(exporter::addHeader);
+            if (Stream.of("certificate", "traces.certificate", "client.key", "traces.client.key")
+                    .allMatch(name -> properties
+                            .getString("otel.exporter.otlp." + name, "")
+                            .isEmpty())) useDefaultTlsContext(exporter);
+            return exporter.build();
+        }
     }
 
     /**
-     * Left alone, the exporter makes a TLS context of its own, without the authorities of SSL_CERT_FILE. Its API demands a
+     * By default the exporter makes its own TLS context, without the authorities of SSL_CERT_FILE. Its API requires a
      * trust manager too, which the JDK's sender does not use.
      */
-    private static void trustAsOtherClientsDo(OtlpHttpSpanExporterBuilder exporter) {
+    private static void useDefaultTlsContext(OtlpHttpSpanExporterBuilder exporter) {
         try {
             TrustManagerFactory trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
             trust.init((KeyStore) null);

@@ -2,9 +2,11 @@ package dev.holdpoint.telemetry;
 
 import static dev.holdpoint.rig.Api.json;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.protobuf.ByteString;
+import dev.holdpoint.config.SettingException;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
@@ -25,6 +27,8 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class TelemetryTest {
     private static final String TRACE = "4bf92f3577b34da6a3ce929d0e0e4736";
@@ -147,6 +151,59 @@ class TelemetryTest {
         assertThat(Json.parse(properties.get("gen_ai.input.messages").asText()))
                 .contains(json("[{'role': 'user', 'parts': [{'type': 'text', 'content': 'A private outage'}]}]"));
         assertThat(properties.get("gen_ai.output.messages").asText()).contains("Do you approve");
+    }
+
+    @Test
+    void theSdkTakesItsStandardSettingsButNoOtherComponent() throws IOException {
+        rig.set("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", collector.url() + "/in?key=k")
+                .set("OTEL_RESOURCE_ATTRIBUTES", "deployment.environment.name=staging")
+                .set("OTEL_EXPORTER_OTLP_TRACES_HEADERS", "x-key=a+b, ,x-team = core")
+                .set("OTEL_BSP_MAX_EXPORT_BATCH_SIZE", "1")
+                .set("OTEL_EXPORTER_OTLP_PROTOCOL", "grpc")
+                .set("OTEL_TRACES_EXPORTER", "zipkin")
+                .set("OTEL_METRICS_EXPORTER", "prometheus")
+                .set("OTEL_PROPAGATORS", "b3")
+                .set("OTEL_CONFIG_FILE", "missing.yaml");
+        escalate();
+        Receiver.Received request = collector.await(1).getFirst();
+        assertThat(request.path()).isEqualTo("/in");
+        assertThat(request.headers().get("x-key")).containsExactly("a+b");
+        assertThat(request.headers().get("x-team")).containsExactly("core");
+        var batch = ExportTraceServiceRequest.parseFrom(request.bytes()).getResourceSpans(0);
+        assertThat(batch.getScopeSpans(0).getSpansList()).hasSize(1);
+        assertThat(batch.getResource().getAttributesList())
+                .extracting(pair -> pair.getKey() + "=" + pair.getValue().getStringValue())
+                .contains("deployment.environment.name=staging", "service.name=holdpoint")
+                .anyMatch(pair -> pair.startsWith("service.version="));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"OTEL_TRACES_SAMPLER,always_off", "OTEL_SDK_DISABLED,true"})
+    void theSdkCanBeToldToExportNothing(String name, String value) {
+        rig.set("OTEL_EXPORTER_OTLP_ENDPOINT", collector.url())
+                .set(
+                        "APPLICATIONINSIGHTS_CONNECTION_STRING",
+                        "InstrumentationKey=k;IngestionEndpoint=" + collector.url())
+                .set(name, value);
+        escalate();
+        assertThat(collector.received()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "OTEL_TRACES_SAMPLER,sometimes,otel.traces.sampler",
+        "OTEL_BSP_SCHEDULE_DELAY,soon,otel.bsp.schedule.delay",
+        "OTEL_EXPORTER_OTLP_COMPRESSION,rar,ompress",
+        "OTEL_EXPORTER_OTLP_CERTIFICATE,missing.pem,missing.pem",
+        "OTEL_EXPORTER_OTLP_HEADERS,hunter2,OTEL_EXPORTER_OTLP_HEADERS",
+        "OTEL_EXPORTER_OTLP_TRACES_HEADERS,key=hunter2%,OTEL_EXPORTER_OTLP_TRACES_HEADERS"
+    })
+    void aBadSdkSettingStopsTheStartAndQuotesNoHeader(String name, String value, String named) {
+        rig.set("OTEL_EXPORTER_OTLP_ENDPOINT", collector.url()).set(name, value);
+        assertThatThrownBy(rig::serve)
+                .isInstanceOf(SettingException.class)
+                .hasMessageContaining(named)
+                .hasMessageNotContaining("hunter2");
     }
 
     @Test
