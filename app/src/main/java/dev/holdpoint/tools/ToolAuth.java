@@ -1,25 +1,13 @@
 package dev.holdpoint.tools;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Credentials;
-import dev.holdpoint.api.Text;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.Secret;
-import dev.holdpoint.json.Json;
-import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.toolagent.ToolException;
-import java.io.IOException;
 import java.net.URI;
-import java.net.URLEncoder;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
-import java.time.Duration;
+import java.time.InstantSource;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 
 /** How a tool's requests sign in. */
 @FunctionalInterface
@@ -50,45 +38,10 @@ public interface ToolAuth {
                         .orElse(Map.of()));
     }
 
-    /** Entra's on-behalf-of flow: the user's token is exchanged, at each call, for one to the tool's audience. */
     static ToolAuth onBehalfOf(URI tokenUrl, String clientId, Secret clientSecret, String audience) {
-        HttpClient client =
-                HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
-        return credentials -> {
-            String form = Map.of(
-                            "grant_type",
-                            "urn:ietf:params:oauth:grant-type:jwt-bearer",
-                            "requested_token_use",
-                            "on_behalf_of",
-                            "client_id",
-                            clientId,
-                            "client_secret",
-                            clientSecret.reveal(),
-                            "scope",
-                            scopeOf(audience),
-                            "assertion",
-                            credentials.userToken().orElseThrow(() -> new ToolException.NeedsPerson("")))
-                    .entrySet()
-                    .stream()
-                    .map(field -> field.getKey() + "=" + URLEncoder.encode(field.getValue(), UTF_8))
-                    .collect(Collectors.joining("&"));
-            HttpRequest request = Proxies.request(tokenUrl)
-                    .timeout(Duration.ofSeconds(20))
-                    .header("Content-Type", "application/x-www-form-urlencoded")
-                    .POST(HttpRequest.BodyPublishers.ofString(form))
-                    .build();
-            try {
-                JsonNode reply = Json.parse(client.send(request, HttpResponse.BodyHandlers.ofString())
-                                .body())
-                        .orElseGet(Json::object);
-                if (reply.hasNonNull("access_token"))
-                    return bearer(reply.get("access_token").asText());
-                throw new ToolException("Entra would not let the tool act for the user ("
-                        + Text.shorten(reply.path("error").asText(), 40) + ").");
-            } catch (IOException e) {
-                throw new ToolException("Entra could not be reached.");
-            }
-        };
+        var tokens = new OnBehalfOfTokens(tokenUrl, clientId, clientSecret, scopeOf(audience), InstantSource.system());
+        return credentials ->
+                bearer(tokens.forUser(credentials.userToken().orElseThrow(() -> new ToolException.NeedsPerson(""))));
     }
 
     default ToolAuth and(ToolAuth more) {
