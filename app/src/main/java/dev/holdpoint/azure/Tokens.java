@@ -23,24 +23,24 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Entra tokens by scope, each kept until it is close to expiring. azure-identity itself would fetch one per call. */
+/** Caches Entra tokens by scope until shortly before they expire. azure-identity alone would fetch a token for every call. */
 public final class Tokens {
     public static final String FOUNDRY_SCOPE = "https://ai.azure.com/.default";
 
     public static final String REDIS_SCOPE = "https://redis.azure.com/.default";
 
     private static final Duration RENEW_AHEAD = Duration.ofMinutes(5);
-    private static final Duration BETWEEN_TRIES = Duration.ofSeconds(10);
+    private static final Duration RETRY_INTERVAL = Duration.ofSeconds(10);
 
     private final Supplier<TokenCredential> source;
     private final InstantSource clock;
     private final ReentrantLock fetching = new ReentrantLock();
-    private final Map<String, Kept> kept = new ConcurrentHashMap<>();
+    private final Map<String, Cached> cache = new ConcurrentHashMap<>();
     private @Nullable TokenCredential credential;
 
-    private record Kept(AccessToken token, Instant renewAt) {}
+    private record Cached(AccessToken token, Instant renewAt) {}
 
-    /** Entra gave no token. The message is ours, and holds no secret. */
+    /** Entra issued no token. The message holds no secret, so it is safe to show. */
     public static final class SignInException extends RuntimeException {
         SignInException(RuntimeException cause) {
             super("Signing in to Entra failed (" + cause.getClass().getSimpleName()
@@ -76,9 +76,9 @@ public final class Tokens {
     }
 
     private Optional<AccessToken> fresh(String scope) {
-        return Optional.ofNullable(kept.get(scope))
+        return Optional.ofNullable(cache.get(scope))
                 .filter(entry -> clock.instant().isBefore(entry.renewAt()))
-                .map(Kept::token);
+                .map(Cached::token);
     }
 
     private AccessToken renew(String scope) {
@@ -90,13 +90,13 @@ public final class Tokens {
         }
     }
 
-    /** If Entra fails, a token that has not expired yet goes on serving. */
+    /** If Entra fails, returns the cached token as long as that has not expired. */
     private AccessToken fetch(String scope) {
         try {
             if (credential == null) credential = source.get();
             return credential.getTokenSync(new TokenRequestContext().addScopes(scope));
         } catch (RuntimeException e) {
-            Kept old = kept.get(scope);
+            Cached old = cache.get(scope);
             if (old != null
                     && clock.instant().isBefore(old.token().getExpiresAt().toInstant())) return old.token();
             throw new SignInException(e);
@@ -106,8 +106,8 @@ public final class Tokens {
     private AccessToken keep(String scope, AccessToken token) {
         Instant expiry = token.getExpiresAt().toInstant();
         Instant later = Collections.max(
-                List.of(expiry.minus(RENEW_AHEAD), clock.instant().plus(BETWEEN_TRIES)));
-        kept.put(scope, new Kept(token, Collections.min(List.of(later, expiry))));
+                List.of(expiry.minus(RENEW_AHEAD), clock.instant().plus(RETRY_INTERVAL)));
+        cache.put(scope, new Cached(token, Collections.min(List.of(later, expiry))));
         return token;
     }
 }

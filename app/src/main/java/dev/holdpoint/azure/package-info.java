@@ -1,4 +1,4 @@
-/** Internal. Signing in to Azure with Entra ID. */
+/** Gets Entra ID tokens for the server's Azure identity. Internal. */
 @NullMarked
 package dev.holdpoint.azure;
 

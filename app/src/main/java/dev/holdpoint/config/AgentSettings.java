@@ -8,7 +8,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 
-/** Which agent a request reaches, and what the built-in ones need. */
+/** Settings for routing requests to agents, loading agent files, and the built-in agents. */
 public record AgentSettings(
         Optional<String> defaultAgent,
         Map<String, String> aliases,

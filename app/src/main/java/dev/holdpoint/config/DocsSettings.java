@@ -8,10 +8,10 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * What {@code ask_docs} searches, and how every library is indexed.
+ * What {@code ask_docs} searches, and how every document library is indexed.
  *
- * @param sources sites, and folders or files as {@code file:} addresses. With none, it is the manual
- * @param server where others reach this server, or nothing if that is not known
+ * @param sources sites, and folders or files as {@code file:} URLs. If empty, Holdpoint's manual is searched
+ * @param server this server's public URL, or an empty string if that is unknown
  */
 public record DocsSettings(
         List<URI> sources,
@@ -37,7 +37,7 @@ public record DocsSettings(
                 HttpSettings.read(env).address());
     }
 
-    /** Empty unless it is a web address, in which {@code {page}} may stand. */
+    /** Returns the text if it is an HTTP URL, which may contain a {@code {page}} placeholder. */
     public static Optional<String> baseUrl(String given) {
         return Environment.httpUrl(given.replace("{page}", "page")).map(_ -> given);
     }

@@ -44,7 +44,7 @@ public final class Environment {
         return new Environment(values);
     }
 
-    /** Names that look like ours and are not, which are most likely typing mistakes. */
+    /** Unknown {@code HOLDPOINT_*} names, which are most likely typing mistakes. */
     public List<String> unknownNames() {
         Set<String> known = Arrays.stream(Setting.values()).map(Setting::name).collect(Collectors.toSet());
         return values.keySet().stream()
@@ -57,7 +57,7 @@ public final class Environment {
         return variable(setting.name());
     }
 
-    /** Any variable, for the operator's files to refer to. */
+    /** Looks up any variable by name, such as one that an agent file refers to. */
     public Optional<String> variable(String name) {
         return Optional.ofNullable(values.get(name)).map(Text::trim).filter(text -> !text.isEmpty());
     }
@@ -70,7 +70,7 @@ public final class Environment {
                         name -> name, name -> new Secret(variable(name).orElseThrow())));
     }
 
-    /** One that is sent in a header. */
+    /** A secret that is sent in an HTTP header, and so must be printable ASCII. */
     Optional<Secret> secret(Setting setting) {
         return text(setting).map(text -> {
             if (!text.chars().allMatch(c -> c > ' ' && c < 0x7f)) {
@@ -127,7 +127,7 @@ public final class Environment {
         });
     }
 
-    /** The value is left out of the complaint, since an address can hold a secret. */
+    /** The error omits the value, since a URL can hold a secret. */
     public Optional<URI> url(Setting setting) {
         return text(setting)
                 .map(text -> httpUrl(text)
@@ -147,7 +147,7 @@ public final class Environment {
         }
     }
 
-    /** Whether nobody on the network can read or change what goes there. */
+    /** Whether traffic to the URL is safe from the network: HTTPS, or loopback. */
     public static boolean isProtected(URI url) {
         return "https".equalsIgnoreCase(url.getScheme())
                 || String.valueOf(url.getHost()).matches("localhost|127\\.0\\.0\\.1|\\[::1]");
@@ -157,7 +157,7 @@ public final class Environment {
         return text.matches("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
     }
 
-    /** Entra writes them so, and its portal and people often do not. */
+    /** Entra's tokens have GUIDs in lower case, but its portal and operators often use upper case. */
     static String guidInLowerCase(String text) {
         return isGuid(text) ? text.toLowerCase(Locale.ROOT) : text;
     }

@@ -12,11 +12,11 @@ import java.util.stream.Collectors;
 /**
  * How the server listens.
  *
- * @param origins those whose pages may call it, or "*"
+ * @param origins the origins that CORS allows, or "*"
  */
 public record HttpSettings(
         InetAddress host, int port, int maxBody, Set<String> origins, Duration heartbeat, Optional<URI> publicUrl) {
-    /** Where others reach the server, with no slash at its end, for links that are made outside a request. Nothing if it is not known. */
+    /** The server's public URL with no trailing slash, for links made outside a request. An empty string if unknown. */
     public String address() {
         return publicUrl
                 .map(url -> url.toString().replaceFirst("/+$", ""))
@@ -35,7 +35,7 @@ public record HttpSettings(
                 env.url(Setting.HOLDPOINT_PUBLIC_URL));
     }
 
-    /** Foundry's variable, so a bare number is seconds and 0 is off. The default is under common proxies' idle limits. */
+    /** Foundry defines this variable: a bare number is seconds, and 0 is off. The default is under common proxies' idle timeouts. */
     private static Duration heartbeat(Environment env) {
         Setting setting = Setting.SSE_KEEPALIVE_INTERVAL;
         Duration given = env.text(setting)

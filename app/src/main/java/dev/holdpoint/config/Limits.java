@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** How much work callers may bring. */
+/** The rate limits, and the maximum numbers of running and queued turns. */
 public record Limits(RateLimits rateLimits, int running, int queued) {
     private static final Pattern RATE =
             Pattern.compile("(?i)([1-9]\\d{0,6})\\s*/\\s*(s|sec|second|m|min|minute|h|hour|d|day)");

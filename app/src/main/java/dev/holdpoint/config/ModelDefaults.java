@@ -7,7 +7,7 @@ import java.util.Optional;
 /**
  * How models are called where neither an agent nor its caller says otherwise.
  *
- * @param api for the server's provider. Empty lets the provider's answers decide
+ * @param api the API of the server's provider. If empty, it is detected from the provider's responses
  */
 public record ModelDefaults(Optional<Api> api, Optional<Effort> effort, Optional<Integer> maxOutputTokens) {
     public static final ModelDefaults NONE = new ModelDefaults(Optional.empty(), Optional.empty(), Optional.empty());

@@ -16,7 +16,7 @@ import java.util.Optional;
 
 /** Which model answers. A provider that is half configured is an error, and never the offline model. */
 public sealed interface ModelSetting {
-    /** For the start-up lines. It holds no secret. */
+    /** A description for the start-up output, without secrets. */
     String description();
 
     String name();
@@ -75,7 +75,7 @@ public sealed interface ModelSetting {
             this(baseUrl, name, key, false);
         }
 
-        /** The address may also be that of one of the two routes. */
+        /** Accepts a base URL, or one that ends in {@code /chat/completions} or {@code /responses}. */
         public static Compatible at(URI url, String name, Optional<Secret> key) {
             return new Compatible(
                     base(url).replaceFirst("(?<=[^/])/(chat/completions|responses)$", ""),

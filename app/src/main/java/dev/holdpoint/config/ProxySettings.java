@@ -17,12 +17,12 @@ import java.util.stream.Stream;
  * @param direct the entries of {@code NO_PROXY}, and the hosts of the platform's identity endpoints
  */
 public record ProxySettings(Optional<Server> http, Optional<Server> https, List<String> direct) {
-    /** Not parsed by {@link URI}, which refuses the underscores of container names, and quotes the password when it fails. */
+    /** Used instead of {@link URI}, which rejects the underscores of container names and quotes the password in its errors. */
     private static final Pattern ADDRESS = Pattern.compile("(?i)(?:http://)?"
             + "(?:(?<user>[^:/\\s]*)(?::(?<password>[^/\\s]*))?@)?"
             + "(?<host>[\\w.-]+|\\[[\\p{XDigit}:.]+])(?::(?<port>\\d{1,5}))?/?");
 
-    /** Azure's hosts set these to where a managed identity gets its tokens, which only this machine can reach. */
+    /** Azure hosts set these variables to managed identity endpoints, which a proxy cannot reach. */
     private static final List<String> IDENTITY_ENDPOINTS =
             List.of("IDENTITY_ENDPOINT", "MSI_ENDPOINT", "IMDS_ENDPOINT", "AZURE_POD_IDENTITY_AUTHORITY_HOST");
 
@@ -43,7 +43,7 @@ public record ProxySettings(Optional<Server> http, Optional<Server> https, List<
                         .toList());
     }
 
-    /** Lower case wins, as in curl and Python. Names in .env are read as upper case, so the process still wins over it. */
+    /** The lower-case name wins, as in curl and Python. Names in .env are upper-cased, so the process's variables still win. */
     private static Optional<String> text(Environment env, Setting setting) {
         return env.variable(setting.name().toLowerCase(Locale.ROOT)).or(() -> env.text(setting));
     }

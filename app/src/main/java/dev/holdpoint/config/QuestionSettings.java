@@ -5,7 +5,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
 
-/** Who must answer questions, by when, and who hears of them. */
+/** Which questions need an approver, their default deadline, and the webhook that is notified of them. */
 public record QuestionSettings(Set<String> needsApprover, Optional<Duration> deadline, Optional<Webhook> webhook) {
     /** {@code secret} is the signing key in base64. */
     public record Webhook(URI url, Secret secret) {

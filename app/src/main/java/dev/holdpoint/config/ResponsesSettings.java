@@ -4,9 +4,9 @@ import java.net.URI;
 import java.util.Optional;
 
 /**
- * How the Responses protocol answers.
+ * Settings of the Responses protocol.
  *
- * @param sessionId that of the Foundry sandbox which this server runs in
+ * @param sessionId the id of the Foundry sandbox that this server runs in
  * @param project the Foundry project that hosts this server, and keeps a copy of its conversations
  */
 public record ResponsesSettings(
@@ -16,7 +16,7 @@ public record ResponsesSettings(
         FUNCTION_CALL
     }
 
-    /** The agent's name and version are Foundry's. */
+    /** {@code agentName} and {@code agentVersion} identify the hosted agent in Foundry. */
     public record Project(URI endpoint, Optional<String> agentName, Optional<String> agentVersion) {
         private static Optional<Project> read(Environment env) {
             return env.url(Setting.FOUNDRY_PROJECT_ENDPOINT).map(endpoint -> {

@@ -1,6 +1,6 @@
 package dev.holdpoint.config;
 
-/** A value that prints as stars. */
+/** A string that {@code toString} masks, so that it cannot reach a log by accident. */
 public record Secret(String reveal) {
     @Override
     public String toString() {

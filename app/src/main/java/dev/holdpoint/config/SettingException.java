@@ -1,6 +1,6 @@
 package dev.holdpoint.config;
 
-/** A setting that stops start-up. The message names it and never quotes a secret. */
+/** An invalid setting, which stops start-up. The message names the setting and never quotes a secret. */
 public class SettingException extends RuntimeException {
     public SettingException(String message) {
         super(message);

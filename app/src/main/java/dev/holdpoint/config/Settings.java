@@ -3,7 +3,7 @@ package dev.holdpoint.config;
 import java.time.Duration;
 import java.util.Optional;
 
-/** All settings, checked. */
+/** All of the server's settings, validated. */
 public record Settings(
         HttpSettings http,
         StoreSetting store,
@@ -48,7 +48,7 @@ public record Settings(
         return settings;
     }
 
-    /** An agent's exception may quote a secret, so by default its message is logged only on a server for one author. */
+    /** An agent's exception may quote a secret, so by default its message is logged only on a loopback server with no sign-in. */
     public boolean logsExceptionMessages() {
         return exceptionMessages.orElse(http.host().isLoopbackAddress() && !signIn.isRequired() && !signIn.hosted());
     }

@@ -40,7 +40,7 @@ public record SignInSettings(
         return !keys.isEmpty() || jwt.isPresent() || !publicAgents.isEmpty();
     }
 
-    /** For the start-up lines. */
+    /** A description for the start-up output. */
     public String description() {
         if (!isRequired()) return hosted ? "by Foundry's gateway" : "open, with no sign-in";
         return Stream.concat(
@@ -74,7 +74,7 @@ public record SignInSettings(
         return settings;
     }
 
-    /** A faulty entry is named by its place, since any part of it may be the secret. */
+    /** Errors identify an entry by position, since any part of the entry may be the secret. */
     private static List<Key> keys(Environment env) {
         var keys = new ArrayList<Key>();
         for (String entry : env.list(Setting.HOLDPOINT_API_KEYS)) {

@@ -80,7 +80,7 @@ public record TelemetrySettings(
                 List.copyOf(warnings));
     }
 
-    /** Other programs share these variables and may know more values, so an unknown one is off, with a warning. */
+    /** Other programs share these variables and may accept more values, so an unknown value means off, with a warning. */
     private static boolean isOn(
             Environment env, Setting setting, List<String> on, List<String> off, List<String> warnings) {
         Optional<String> value = env.text(setting).map(text -> text.toLowerCase(Locale.ROOT));
@@ -109,7 +109,7 @@ public record TelemetrySettings(
         String suffix = parts.get("EndpointSuffix");
         String base = parts.getOrDefault(
                 "IngestionEndpoint", suffix == null ? "https://dc.services.visualstudio.com" : "https://dc." + suffix);
-        // The audience ends in a slash, so the scope has two.
+        // The audience ends in a slash, so the scope has a double slash on purpose.
         Optional<String> scope = entra
                 ? Optional.of(parts.getOrDefault("AADAudience", "https://monitor.azure.com/") + "/.default")
                 : Optional.empty();

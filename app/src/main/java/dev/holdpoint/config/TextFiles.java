@@ -17,7 +17,7 @@ import org.mozilla.universalchardet.UniversalDetector;
 public final class TextFiles {
     private static final int SAMPLE = 4_096;
 
-    /** Signs in the middle of a word, which are letters such as ł and ą in windows-1250. */
+    /** Matches symbols inside a word, whose bytes are letters such as ł and ą in windows-1250. */
     private static final Pattern CENTRAL_EUROPEAN = Pattern.compile("\\p{L}[³¹¿¾]\\p{Ll}");
 
     private TextFiles() {}
@@ -26,7 +26,7 @@ public final class TextFiles {
         return decode(Files.readAllBytes(file), Optional.empty());
     }
 
-    /** A byte-order mark decides. Then UTF-8 does, if it fits, since a file is often converted and its label left behind. */
+    /** A byte-order mark wins. Valid UTF-8 comes next, since a converted file often keeps its old charset label. */
     public static String decode(byte[] bytes, Optional<String> label) {
         Charset charset = wide(bytes)
                 .orElseGet(() ->
@@ -35,7 +35,7 @@ public final class TextFiles {
         return text.startsWith("\uFEFF") ? text.substring(1) : text;
     }
 
-    /** UTF-16 or UTF-32, by the mark or else by where the zeros are. */
+    /** Detects UTF-16 or UTF-32 by the byte-order mark, or UTF-16 by the positions of zero bytes. */
     private static Optional<Charset> wide(byte[] bytes) {
         String start = HexFormat.of().formatHex(bytes, 0, Math.min(4, bytes.length));
         if (start.equals("fffe0000") || start.equals("0000feff")) return Optional.of(StandardCharsets.UTF_32);
@@ -55,7 +55,7 @@ public final class TextFiles {
         return damaged == 0 || damaged * 4 < text.chars().filter(c -> c > 0x7F).count();
     }
 
-    /** As in browsers, Latin-1 and ASCII stand for Windows's superset of them. */
+    /** The legacy charset that a label names. As in browsers, Latin-1 and ASCII mean their superset, windows-1252. */
     private static Optional<Charset> narrow(String label) {
         try {
             Charset named = Charset.forName(label.strip());
@@ -67,7 +67,7 @@ public final class TextFiles {
         }
     }
 
-    /** Western text has its accents one or two at a time, and is too often misjudged by a detector when it is short. */
+    /** Text whose non-ASCII bytes come one or two at a time is taken as Latin, because the detector misjudges short Latin text. */
     private static Charset guess(byte[] bytes) {
         long high = IntStream.range(0, bytes.length).filter(i -> bytes[i] < 0).count();
         long inRuns = IntStream.range(2, bytes.length)

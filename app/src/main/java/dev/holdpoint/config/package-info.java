@@ -1,4 +1,4 @@
-/** Internal. Settings, read once from the environment and from {@code .env}. */
+/** Reads and validates the settings from the environment and from {@code .env}. Internal. */
 @NullMarked
 package dev.holdpoint.config;
 

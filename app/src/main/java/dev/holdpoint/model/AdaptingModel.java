@@ -14,8 +14,8 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.regex.Pattern;
 
 /**
- * Gives a provider each prompt in a form that it accepts. What every provider needs is always done. A {@link Workaround}
- * is applied only after a refusal, so a provider that needs none sees the conversation as it is.
+ * Adapts each prompt to what the provider accepts. Changes that every provider needs are always made. A {@link Workaround}
+ * is applied only after the provider rejects a request, so a provider that needs none sees the conversation unchanged.
  */
 final class AdaptingModel implements Model {
     private static final Pattern ABOUT_ROLES = Faults.words(
@@ -24,16 +24,16 @@ final class AdaptingModel implements Model {
             "system role.{0,20}not supported|not support.{0,20}system|developer instruction is not enabled");
     private static final Pattern SHARED_CONTEXT_FULL = Faults.words("context size has been exceeded");
 
-    /** In the order in which they are tried and applied. */
+    /** Workarounds are tried, and applied, in declaration order. */
     private enum Workaround {
         WITHOUT_UNANSWERED_IMAGES,
         WITHOUT_EARLIER_IMAGES,
         WITHOUT_SYSTEM_ROLE,
         ALTERNATING_ROLES;
 
-        boolean mayCure(ModelException fault) {
+        boolean mayFix(ModelException fault) {
             return switch (this) {
-                // Providers have too many ways to refuse an image for the words to be relied on.
+                // Providers word an image error in too many ways to match, so any other rejection counts too.
                 case WITHOUT_UNANSWERED_IMAGES, WITHOUT_EARLIER_IMAGES ->
                     fault.code().equals(Faults.IMAGE_REJECTED)
                             || (fault.code().equals(Faults.REJECTED) && !ProviderError.refused(fault, ABOUT_ROLES));
@@ -51,7 +51,7 @@ final class AdaptingModel implements Model {
             };
         }
 
-        /** A template's rules hold for every prompt. A refused image says nothing about another conversation's. */
+        /** Whether to remember the workaround. A chat template's rules hold for every prompt, but a rejected image does not. */
         boolean isAboutTheModel() {
             return this == WITHOUT_SYSTEM_ROLE || this == ALTERNATING_ROLES;
         }
@@ -60,7 +60,7 @@ final class AdaptingModel implements Model {
     private final Model model;
     private final ModelDefaults defaults;
     private final Set<Workaround> learned = ConcurrentHashMap.newKeySet();
-    private final Lock alone = new ReentrantLock(true);
+    private final Lock serialRetry = new ReentrantLock(true);
 
     AdaptingModel(Model model, ModelDefaults defaults) {
         this.model = model;
@@ -81,7 +81,7 @@ final class AdaptingModel implements Model {
             } catch (ModelException thrown) {
                 ModelException fault = Prompts.hasImages(sent) ? Faults.aboutImages(thrown) : thrown;
                 Optional<Workaround> next = EnumSet.complementOf(EnumSet.copyOf(applied)).stream()
-                        .filter(workaround -> workaround.mayCure(fault))
+                        .filter(workaround -> workaround.mayFix(fault))
                         .filter(workaround ->
                                 !with(plus(applied, workaround), prompt).equals(sent))
                         .findFirst();
@@ -122,7 +122,7 @@ final class AdaptingModel implements Model {
                 prompt.shown());
     }
 
-    /** llama.cpp's parallel calls can share one context. Those that fill it together are sent again one at a time. */
+    /** llama.cpp's parallel calls can share one context window. Calls that overflow it together are resent one at a time. */
     private Reply send(String step, Prompt prompt, Listener listener) throws InterruptedException {
         try {
             return model.call(step, prompt, listener);
@@ -130,11 +130,11 @@ final class AdaptingModel implements Model {
             if (!(fault.getCause() instanceof ProviderError error && error.mentions(SHARED_CONTEXT_FULL))) throw fault;
         }
         listener.restart();
-        alone.lockInterruptibly();
+        serialRetry.lockInterruptibly();
         try {
             return model.call(step, prompt, listener);
         } finally {
-            alone.unlock();
+            serialRetry.unlock();
         }
     }
 }

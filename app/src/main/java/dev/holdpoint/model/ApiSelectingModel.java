@@ -10,16 +10,16 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Calls a model over whichever API it accepts. Neither an address nor a deployment's name tells, so a refusal is answered
- * by trying the other API, and the one that works is remembered. Current OpenAI models take tools only over Responses and
- * everything else over both, so prompts with tools and without are remembered apart.
+ * Calls a model over Chat Completions or Responses, whichever it accepts. Neither the URL nor the deployment name shows
+ * which, so a rejected request is resent over the other API, and the API that works is remembered. Current OpenAI models
+ * take tools only over Responses, so the choice is remembered separately for prompts with and without tools.
  */
 final class ApiSelectingModel implements Model {
     private static final Logger LOG = LoggerFactory.getLogger(ApiSelectingModel.class);
     private static final Pattern POINTS_TO_RESPONSES = Faults.words(
             "/responses|responses api|/chat/completions|not a chat model|chatCompletion operation does not work"
                     + "|OperationNotSupported|unsupported operation|operation is unsupported");
-    private static final Set<String> REFUSALS = Set.of(Faults.REJECTED, Faults.NOT_FOUND, Faults.AUTH);
+    private static final Set<String> REJECTION_CODES = Set.of(Faults.REJECTED, Faults.NOT_FOUND, Faults.AUTH);
 
     private final String name;
     private final Model chat;
@@ -45,7 +45,7 @@ final class ApiSelectingModel implements Model {
         } catch (ModelException fault) {
             boolean otherMayWork = (first == Api.CHAT && known == Api.CHAT)
                     ? ProviderError.refused(fault, POINTS_TO_RESPONSES)
-                    : REFUSALS.contains(fault.code());
+                    : REJECTION_CODES.contains(fault.code());
             if (!otherMayWork) throw fault;
             Api other = first == Api.CHAT ? Api.RESPONSES : Api.CHAT;
             listener.restart();
@@ -57,7 +57,7 @@ final class ApiSelectingModel implements Model {
         }
     }
 
-    /** If both refuse, the fault that is about the request is more use than one that is about the API. */
+    /** If both APIs reject the request, throws the error about the request rather than the error about the API. */
     private Reply callOther(Api api, String step, Prompt prompt, Listener listener, ModelException first)
             throws InterruptedException {
         try {

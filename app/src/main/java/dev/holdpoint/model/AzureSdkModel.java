@@ -13,9 +13,9 @@ import dev.langchain4j.model.chat.request.ChatRequest;
 import dev.langchain4j.model.chat.response.StreamingChatResponseHandler;
 import java.time.Duration;
 
-/** One attempt at a call through Azure's SDK, whose requests an {@link SdkExchange} carries. */
+/** Makes one attempt at a model call through Azure's SDK, whose HTTP request an {@link SdkExchange} sends. */
 final class AzureSdkModel implements Model {
-    /** The SDK hands its request to the HTTP client on the calling thread, with nothing that says which call it is for. */
+    /** Tells the HTTP client which call a request belongs to. The SDK passes no such context, but stays on the calling thread. */
     private static final ScopedValue<SdkExchange> EXCHANGE = ScopedValue.newInstance();
 
     private final Endpoint endpoint;
@@ -30,7 +30,7 @@ final class AzureSdkModel implements Model {
         this.lenient = client(setting, false);
     }
 
-    /** The only mention of this class elsewhere, so that the SDK is loaded only when it is chosen. */
+    /** Returns {@link Model}, so that the JVM loads this class and Azure's SDK only when the SDK client is chosen. */
     static Model of(ModelSetting.Azure setting, Endpoint endpoint, Duration silence) {
         return new AzureSdkModel(setting, endpoint, silence);
     }
@@ -55,8 +55,8 @@ final class AzureSdkModel implements Model {
             public void chat(ChatRequest request, StreamingChatResponseHandler handler) {
                 var exchange = new SdkExchange(streams, endpoint);
                 ScopedValue.where(EXCHANGE, exchange).run(() -> client.chat(request, handler));
-                // Only now is the SDK ready for chunks. One that came sooner would meet a null handle.
-                exchange.carry().ifPresent(handler::onError);
+                // Send only after chat() has returned: the SDK's streaming handle is null until then.
+                exchange.send().ifPresent(handler::onError);
             }
         };
         return LangChainModel.of(relayed).call(step, prompt, listener);

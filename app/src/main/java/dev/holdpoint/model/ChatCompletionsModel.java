@@ -20,7 +20,7 @@ final class ChatCompletionsModel implements Model {
     private static final Pattern ABOUT_REASONING =
             Faults.words("reasoning_(content|details)|thought.signature|extra_content");
     private static final Pattern MISSING = Faults.words("missing|must be passed|is required");
-    /** Gemini's documented stand-in for the signature of a call that it did not make itself. */
+    /** Gemini's documented placeholder for the thought signature of a tool call that Gemini did not make. */
     private static final String NO_SIGNATURE = "skip_thought_signature_validator";
 
     private final Endpoint endpoint;
@@ -29,7 +29,7 @@ final class ChatCompletionsModel implements Model {
     private volatile boolean ollama;
     private volatile boolean needsMaxTokens;
 
-    /** Ollama is also recognised by its first reply. */
+    /** If {@code ollama} is false, Ollama is still detected from its first reply. */
     ChatCompletionsModel(Endpoint endpoint, Duration silence, boolean ollama) {
         this.endpoint = endpoint;
         this.client = new StreamingClient(endpoint, silence);
@@ -60,7 +60,7 @@ final class ChatCompletionsModel implements Model {
         }
     }
 
-    /** For a call that has no reasoning on record, as when a caller brings the history. */
+    /** Placeholder reasoning for a tool call that has none stored, as when the caller supplies the history. */
     private static JsonNode placeholder(ModelException fault) {
         ObjectNode reasoning = Json.object();
         if (!ProviderError.refused(fault, Faults.words("signature"))) return reasoning.put("reasoning_content", "");
@@ -68,7 +68,7 @@ final class ChatCompletionsModel implements Model {
         return reasoning;
     }
 
-    /** If the changed request is refused too, the first refusal is the one that names the cause. */
+    /** If the changed request is rejected too, throws the first error, which names the real cause. */
     private Reply sendAgain(
             Prompt prompt,
             Function<Message.Assistant, JsonNode> reasoning,

@@ -35,7 +35,7 @@ final class ChatStream implements StreamingClient.Handler {
         delta.path("reasoning_details").forEach(this::addReasoningDetail);
         delta.path("tool_calls").forEach(calls::add);
         String reason = choice.path("finish_reason").asText("");
-        // Azure's filter may speak after the stop, and no later reason makes a cut reply whole.
+        // Azure's content filter may report after "stop", so only a normal finish can be overwritten.
         if (!reason.isEmpty() && (finish == null || finish == Model.Finish.WHOLE)) finish = finishOf(reason);
         if (chunk.get("usage") instanceof ObjectNode tokens) {
             usage = new Usage(
@@ -48,7 +48,7 @@ final class ChatStream implements StreamingClient.Handler {
         return true;
     }
 
-    /** Mistral sends a list of parts, among which is its thinking. */
+    /** Mistral sends content as a list of parts, including thinking parts, which are skipped. */
     private void addContent(JsonNode content) {
         if (content.isTextual()) text.add(content.asText());
         for (JsonNode part : content) {
@@ -85,13 +85,13 @@ final class ChatStream implements StreamingClient.Handler {
         };
     }
 
-    /** A stream with no finish reason is broken, since nothing else tells it from a whole one. */
+    /** A stream with no finish reason counts as broken, since nothing else distinguishes a truncated stream. */
     Model.Reply reply() {
         if (finish == null) throw Faults.brokenStream();
         return text.toReply(calls.calls(), finish, usage);
     }
 
-    /** What must go back with this reply's calls, in the form that {@link ChatRequests} reads. Empty if nothing must. */
+    /** The reasoning to send back with this reply's tool calls, in the form that {@link ChatRequests} reads. May be empty. */
     ObjectNode reasoning() {
         ObjectNode saved = Json.object();
         if (!reasoningContent.isEmpty()) saved.put("reasoning_content", reasoningContent.toString());

@@ -14,7 +14,7 @@ final class CircuitBreaker implements Model {
 
     private final Model model;
     private final InstantSource clock;
-    private int failuresInARow;
+    private int consecutiveFailures;
     private Instant nextProbe = Instant.MIN;
     private String lastFault = "";
 
@@ -27,42 +27,43 @@ final class CircuitBreaker implements Model {
     public Reply call(String step, Prompt prompt, Listener listener) throws InterruptedException {
         admit();
         try {
-            // A probe's first words close the circuit, so that others need not wait for the end of a long reply.
+            // A probe's first token closes the circuit, so other calls need not wait for the end of a long reply.
             Reply reply = model.call(step, prompt, isOpen() ? new Probe(listener) : listener);
-            answered();
+            recordSuccess();
             return reply;
         } catch (ModelException fault) {
-            // A provider that refuses one request for good is up.
-            if (fault.retryAfter().isPresent()) failed(fault);
-            else answered();
+            // An error that is not retryable concerns one request, and shows that the provider is up.
+            if (fault.retryAfter().isPresent()) recordFailure(fault);
+            else recordSuccess();
             throw fault;
         }
     }
 
     private synchronized boolean isOpen() {
-        return failuresInARow >= FAILURES_TO_OPEN;
+        return consecutiveFailures >= FAILURES_TO_OPEN;
     }
 
-    /** Probes are spaced by time alone, so one that hangs or is cancelled cannot keep the circuit open. */
+    /** While the circuit is open, admits one probe per interval, so a probe that hangs or is cancelled cannot block the next. */
     private synchronized void admit() {
         if (!isOpen()) return;
         if (clock.instant().isBefore(nextProbe)) {
             throw ModelException.lasting(
                     "model_unavailable",
-                    "The model was not called, since its last " + failuresInARow
+                    "The model was not called, since its last " + consecutiveFailures
                             + " calls failed. Retry in a few seconds. " + lastFault);
         }
         nextProbe = clock.instant().plus(BETWEEN_PROBES);
     }
 
-    private synchronized void answered() {
-        failuresInARow = 0;
+    private synchronized void recordSuccess() {
+        consecutiveFailures = 0;
     }
 
-    private synchronized void failed(ModelException fault) {
-        // A provider's own words may quote a prompt, and this goes to other callers.
+    private synchronized void recordFailure(ModelException fault) {
+        // Keep only the code: the provider's message may quote a prompt, and other callers see this text.
         lastFault = "The last fault was " + fault.code() + ".";
-        if (++failuresInARow == FAILURES_TO_OPEN) nextProbe = clock.instant().plus(BETWEEN_PROBES);
+        if (++consecutiveFailures == FAILURES_TO_OPEN)
+            nextProbe = clock.instant().plus(BETWEEN_PROBES);
     }
 
     private final class Probe extends ForwardingListener {
@@ -72,7 +73,7 @@ final class CircuitBreaker implements Model {
 
         @Override
         public void text(String piece) {
-            answered();
+            recordSuccess();
             super.text(piece);
         }
     }

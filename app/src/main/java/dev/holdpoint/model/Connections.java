@@ -29,12 +29,12 @@ import org.apache.hc.core5.util.TimeValue;
 import org.apache.hc.core5.util.Timeout;
 
 /**
- * Posts to a provider over kept-alive sockets that block the caller's own virtual thread, so an interrupt hangs up at once.
- * The JDK's client passes each reply through three threads, and cannot time out in the middle of one.
+ * Posts to a provider over pooled sockets that block the caller's virtual thread, so an interrupt closes the connection at
+ * once. The JDK's client passes each response through three threads, and has no read timeout within a response body.
  */
 final class Connections {
     private static final Timeout CONNECT = Timeout.ofSeconds(10);
-    /** Under the four minutes after which Azure's load balancers drop an idle connection without a word. */
+    /** Shorter than the four minutes after which Azure's load balancers silently drop an idle connection. */
     private static final TimeValue IDLE = TimeValue.ofMinutes(1);
     /** Thousands of connections may be open, each with a few hundred bytes to read at a time. */
     private static final int BUFFER = 4_096;
@@ -51,7 +51,7 @@ final class Connections {
         T read(InputStream body) throws IOException;
     }
 
-    /** Says more of a refusal than {@link Faults} can, for a caller that knows what it asked for. */
+    /** Lets the caller replace the generic error from {@link Faults} with an error specific to its request. */
     interface Explainer {
         ModelException explain(int status, String body, ModelException fault);
     }
@@ -87,7 +87,7 @@ final class Connections {
                 .build();
     }
 
-    /** A reader that does not reach the end of the body hangs up. Every fault is a ModelException. */
+    /** Closes the connection if the reader stops before the end of the body. Every failure is a ModelException. */
     <T> T post(String url, Map<String, String> headers, byte[] json, Reader<T> reader) throws InterruptedException {
         return post(url, headers, json, reader, (_, _, fault) -> fault);
     }
@@ -119,13 +119,13 @@ final class Connections {
             if (Thread.interrupted()) throw new InterruptedException();
             throw faults.ofConnection(e, silence);
         } finally {
-            // Closing would read on to the end. This does nothing to a connection that is back in the pool.
+            // Cancel, because close() would read the rest of the body. A connection back in the pool is unaffected.
             request.cancel();
             scheduleEviction();
         }
     }
 
-    /** Repeats only while connections are pooled. The client's own evictor is a thread that would outlive a closed server. */
+    /** Evicts idle connections for as long as any are pooled. The client's own evictor thread would outlive a closed server. */
     private void scheduleEviction() {
         if (evictionScheduled.getAndSet(true)) return;
         CompletableFuture.delayedExecutor(IDLE.getDuration(), IDLE.getTimeUnit(), Thread::startVirtualThread)

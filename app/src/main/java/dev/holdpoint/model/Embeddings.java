@@ -19,7 +19,7 @@ import java.util.stream.Collectors;
 
 /** Turns texts into vectors, at any provider that speaks OpenAI's protocol. */
 public final class Embeddings {
-    /** A Foundry project does not route embeddings. Its account does, at the same host. */
+    /** A Foundry project endpoint does not serve embeddings, so this part of its path is removed to reach the account's. */
     private static final Pattern PROJECT = Pattern.compile("/api/projects/[^/]+(?=/openai/)");
 
     /** Statuses that one text of a batch can cause. llama.cpp and Ollama use 500 for that. */
@@ -30,16 +30,16 @@ public final class Embeddings {
     private static final Pattern GUID = Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
 
     private static final String INPUT_TOO_LONG = "embedding_input_too_long";
-    /** The cause may be a text, or the provider. */
+    /** An error that either an input text or the provider may have caused. */
     private static final String FAILED = "embedding_failed";
     /** A text that any working model embeds. */
     private static final String PROBE = "hello";
 
     private final Endpoint endpoint;
-    private final Connections patient;
-    private final Connections hasty;
+    private final Connections forPassages;
+    private final Connections forQueries;
 
-    /** What became of one text. */
+    /** The outcome of embedding one text. */
     public sealed interface Result {}
 
     @SuppressWarnings("ArrayRecordComponent") // Lucene takes the array, and nothing compares results.
@@ -53,19 +53,19 @@ public final class Embeddings {
             case ModelSetting.Compatible compatible -> Endpoint.of(compatible);
             case ModelSetting.Offline _ -> throw new IllegalArgumentException("The offline model makes no vectors.");
         };
-        this.patient = new Connections(Duration.ofSeconds(60), new Faults(endpoint.key()));
-        this.hasty = new Connections(Duration.ofSeconds(5), new Faults(endpoint.key()));
+        this.forPassages = new Connections(Duration.ofSeconds(60), new Faults(endpoint.key()));
+        this.forQueries = new Connections(Duration.ofSeconds(5), new Faults(endpoint.key()));
     }
 
-    /** A vector for every text, or a ModelException. Tries again after a passing fault, as a chat call does. */
+    /** Returns a vector for every text, or throws a ModelException. Retries transient errors, as a chat call does. */
     public List<float[]> ofPassages(List<String> texts) throws InterruptedException {
-        return RetryingModel.retry(() -> call(texts, patient), Thread::sleep, () -> {});
+        return RetryingModel.retry(() -> call(texts, forPassages), Thread::sleep, () -> {});
     }
 
     /**
-     * A result for every text. A batch that is refused is halved until the texts at fault stand alone.
+     * Returns a result for every text. A rejected batch is bisected until the texts that cause the error are isolated.
      *
-     * @throws ModelException if the fault is the provider's, and so would meet every text
+     * @throws ModelException if the provider itself is failing, so that every text would fail
      */
     public List<Result> ofEach(List<String> texts) throws InterruptedException {
         try {
@@ -73,8 +73,8 @@ public final class Embeddings {
         } catch (ModelException fault) {
             if (!fault.code().equals(INPUT_TOO_LONG)) {
                 if (!fault.code().equals(FAILED)) throw fault;
-                // In an outage the probe fails too, which ends the halving.
-                var _ = call(List.of(PROBE), patient);
+                // In an outage this probe throws too, which ends the bisection.
+                var _ = call(List.of(PROBE), forPassages);
             }
             if (texts.size() == 1) return List.of(new Refused(String.valueOf(fault.getMessage())));
             var results = new ArrayList<>(ofEach(texts.subList(0, texts.size() / 2)));
@@ -83,9 +83,9 @@ public final class Embeddings {
         }
     }
 
-    /** One short try, since a person is waiting and the search can do without it. */
+    /** Makes one attempt with a short timeout, since a person is waiting and search works without the vector. */
     public float[] ofQuestion(String text) throws InterruptedException {
-        return call(List.of(text), hasty).getFirst();
+        return call(List.of(text), forQueries).getFirst();
     }
 
     private List<float[]> call(List<String> texts, Connections connections) throws InterruptedException {

@@ -13,10 +13,10 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /**
- * Where model calls are posted, and as whom.
+ * The URL and credentials for model calls.
  *
- * @param query Azure's {@code api-version}, or nothing
- * @param headers asked for at each call, since a token changes
+ * @param query Azure's {@code api-version}, or empty
+ * @param headers evaluated for each call, since tokens expire
  */
 record Endpoint(
         String baseUrl,

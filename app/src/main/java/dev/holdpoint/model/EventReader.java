@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads server-sent events. It stays open for as long as a model speaks, so its buffer is small: a Reader's would take 24 KB. */
+/** Reads server-sent events. One is open for each streaming reply, so the buffer is small: a Reader's would take 24 KB. */
 final class EventReader {
     private static final int MAX_LINE_LENGTH = 32 << 20;
 
@@ -51,9 +51,9 @@ final class EventReader {
     private boolean fill() throws IOException {
         int held = end - start;
         if (held > MAX_LINE_LENGTH) throw new IOException("A line is too long.");
-        byte[] roomy = held == buffer.length ? new byte[2 * held] : buffer;
-        System.arraycopy(buffer, start, roomy, 0, held);
-        buffer = roomy;
+        byte[] target = held == buffer.length ? new byte[2 * held] : buffer;
+        System.arraycopy(buffer, start, target, 0, held);
+        buffer = target;
         start = 0;
         end = held;
         int count = in.read(buffer, end, buffer.length - end);

@@ -26,9 +26,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Puts a provider's faults in words that a caller may read, and tells the passing ones from the lasting.
+ * Maps a provider's errors to {@link ModelException}s that are safe to show, and classifies them as transient or permanent.
  *
- * @param key taken out of whatever the provider says
+ * @param key the API key, which is redacted from the provider's messages
  */
 record Faults(Optional<Secret> key) {
     static final String REJECTED = "model_rejected_request";
@@ -56,7 +56,7 @@ record Faults(Optional<Secret> key) {
     private static final Pattern NO_ROLE = words("^PermissionDenied");
     private static final Pattern RATE_LIMIT = words("rate_limit|too_many_requests");
     private static final Pattern TOO_MANY_TOOLS = words("array_above_max_length.*\\btools\\b");
-    /** Local servers give these a 500, though no repeat of the request can pass. */
+    /** Permanent errors that local model servers report with status 500. */
     private static final Pattern LASTING = words("too large to process|jinja|roles must alternate|not_supported_error");
 
     private static final Pattern INVALID = words("invalid_request|invalid_prompt|invalid_encrypted_content");
@@ -99,7 +99,7 @@ record Faults(Optional<Secret> key) {
         return fault;
     }
 
-    /** The faults that providers give under differing statuses, and that only their words identify. */
+    /** Errors that providers report under varying statuses, so that only the message identifies them. */
     private static Optional<ModelException> recognised(JsonNode error, ProviderError cause, String said) {
         int status = cause.status();
         if (isFilter(error) || cause.mentions(FLAGGED))
@@ -116,7 +116,7 @@ record Faults(Optional<Secret> key) {
         return cause.mentions(LASTING) ? lasting(REJECTED, said) : Optional.empty();
     }
 
-    /** The same fault as a refusal of an image, if it is one. Ask only about a request that held an image. */
+    /** Reclassifies the error as a rejected image if its message says so. Call only for a request that held an image. */
     static ModelException aboutImages(ModelException fault) {
         if (!(fault.getCause() instanceof ProviderError cause)
                 || !cause.mentions(IMAGE)
@@ -130,7 +130,7 @@ record Faults(Optional<Secret> key) {
         return Optional.of(ModelException.lasting(code, message));
     }
 
-    /** The provider's own words stay out of the message, since they may quote the key or name the server's identity. */
+    /** Omits the provider's message, which may quote the key or name the server's identity. */
     private ModelException refusedCredentials(JsonNode error, ProviderError cause) {
         String refused = "The model's provider refused this server's credentials (" + cause.status() + ").";
         if (!cause.mentions(NO_ROLE)) return ModelException.lasting(AUTH, refused);
@@ -164,7 +164,7 @@ record Faults(Optional<Secret> key) {
         return errorIn(Json.parse(body).orElse(MissingNode.getInstance()));
     }
 
-    /** Gemini wraps its error in an array, and a failed response holds its own. */
+    /** Gemini wraps its error in an array, and a {@code response.failed} event nests it in the response. */
     private static JsonNode errorIn(JsonNode reply) {
         if (reply.isArray()) return errorIn(reply.path(0));
         if (reply.path("response").isObject()) return errorIn(reply.get("response"));
@@ -182,7 +182,7 @@ record Faults(Optional<Secret> key) {
                         messageOf(error)));
     }
 
-    /** A gateway puts the words of the provider behind it in {@code metadata.raw}, and FastAPI servers use {@code detail}. */
+    /** A gateway puts the upstream provider's message in {@code metadata.raw}, and FastAPI servers use {@code detail}. */
     private static String messageOf(JsonNode error) {
         if (error.isTextual()) return error.asText();
         return Stream.of(error.path("message"), error.path("detail"), error.at("/metadata/raw"))
@@ -198,7 +198,7 @@ record Faults(Optional<Secret> key) {
                                 error.path(inner).path("code").asText().equals("ResponsibleAIPolicyViolation"));
     }
 
-    /** Keeps both ends of a long message, since a chat template's complaint comes last. */
+    /** Redacts secrets, and keeps both ends of a long message, since a chat template's error comes last. */
     private String quote(JsonNode error) {
         String said = messageOf(error);
         String safe = TOKENS.matcher(

@@ -50,7 +50,7 @@ public final class Models implements Function<Agent, Model> {
                         () -> new ModelSource(setting.named(agent.modelName().orElse(setting.name())), defaults.api()));
     }
 
-    /** Empty for the offline model. Agents that name one model share its circuit breaker, and what is learned about it. */
+    /** Empty for the offline model. Agents that name the same model share its circuit breaker and learned workarounds. */
     public Optional<Model> at(ModelSource provider) {
         return byProvider.computeIfAbsent(
                 provider,

@@ -5,7 +5,7 @@ import dev.holdpoint.api.Usage;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Notices that Ollama has cut a prompt to fit its context. It answers 200 all the same, so its token count is the only sign. */
+/** Detects that Ollama has truncated a prompt to fit its context. Ollama still answers 200, so the token count is the only sign. */
 final class OllamaTruncation {
     private static final Logger LOG = LoggerFactory.getLogger(OllamaTruncation.class);
 
@@ -27,7 +27,7 @@ final class OllamaTruncation {
                     characters);
     }
 
-    /** Ollama first drops whole messages, which leaves too few tokens. It then cuts the last one to fill the context. */
+    /** Ollama first drops whole messages, which leaves too few tokens. It then truncates the last message to fill the context exactly. */
     static boolean looksCut(long characters, long tokens) {
         boolean tooFew = tokens > 0 && characters > CONTEXT_UNIT && characters > tokens * MAX_CHARACTERS_PER_TOKEN;
         boolean full = tokens >= CONTEXT_UNIT - 1 && (tokens + 1) % CONTEXT_UNIT <= 1 && characters > tokens;

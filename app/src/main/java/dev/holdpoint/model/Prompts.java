@@ -20,7 +20,7 @@ final class Prompts {
         return "A summary of our conversation so far:\n\n" + summary.text();
     }
 
-    /** A model may invent a name that its own provider then refuses in the history. */
+    /** Sanitises a tool call's name: a model may invent a name that its provider then rejects in the history. */
     static String nameOf(Message.ToolCall call) {
         String name = call.name().replaceAll("[^A-Za-z0-9_-]", "_");
         return name.isEmpty() ? "unnamed" : name.substring(0, Math.min(name.length(), MAX_NAME_LENGTH));
@@ -31,7 +31,7 @@ final class Prompts {
         return Json.parse(call.arguments()).filter(JsonNode::isObject).isPresent() ? call.arguments() : "{}";
     }
 
-    /** In characters, without images and tools. */
+    /** The prompt's length in characters, without images and tools. */
     static long length(Prompt prompt) {
         return Objects.toString(prompt.options().instructions(), "").length()
                 + prompt.messages().stream()
@@ -51,7 +51,7 @@ final class Prompts {
                 prompt.shown());
     }
 
-    /** A reply's text and its calls are stored as two messages, and go back as the one reply that they were. */
+    /** Rejoins a reply's text and tool calls, which are stored as two messages. */
     static List<Message> withWholeReplies(List<Message> messages) {
         var joined = new ArrayList<Message>();
         for (Message message : messages) {
@@ -61,7 +61,10 @@ final class Prompts {
         return joined;
     }
 
-    /** One system message at the start, and then a user and an assistant in turn, beginning and ending with the user's side. */
+    /**
+     * For strict chat templates: one system message, then alternating user and assistant messages, starting and ending on
+     * the user's side.
+     */
     static Prompt withAlternatingRoles(Prompt prompt) {
         String instructions = Objects.toString(prompt.options().instructions(), "");
         var messages = new ArrayList<Message>();
@@ -124,9 +127,9 @@ final class Prompts {
     }
 
     /**
-     * Puts a note in place of the images that come before the latest user message.
+     * Replaces the images before the latest user message with a note.
      *
-     * @param unansweredOnly whether to keep those that the model has replied to, which it evidently could read
+     * @param unansweredOnly whether to keep the images that the model has replied to, and so could read
      */
     static Prompt withoutEarlierImages(Prompt prompt, boolean unansweredOnly) {
         var messages = new ArrayList<>(prompt.messages());

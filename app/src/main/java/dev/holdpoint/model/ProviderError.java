@@ -4,8 +4,8 @@ import dev.holdpoint.api.ModelException;
 import java.util.regex.Pattern;
 
 /**
- * What a provider said when it refused a request. It is the cause of the {@link ModelException} that callers see, and lets
- * a client tell which change to the request would help.
+ * A provider's error response. It is the cause of the {@link ModelException} that callers see, and lets a model client
+ * decide which change to the request would help.
  */
 final class ProviderError extends Exception {
     private final int status;
@@ -29,7 +29,7 @@ final class ProviderError extends Exception {
         return words.matcher(details).find();
     }
 
-    /** Whether the provider refused the request for good, in these words. */
+    /** Whether the provider rejected the request permanently, with an error that matches the pattern. */
     static boolean refused(ModelException fault, Pattern words) {
         return fault.retryAfter().isEmpty()
                 && !fault.code().equals(ModelException.CONTEXT_LENGTH_EXCEEDED)

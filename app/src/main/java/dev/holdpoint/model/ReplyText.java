@@ -12,7 +12,7 @@ final class ReplyText {
     private static final String CLOSE = "</think>";
 
     private enum Phase {
-        /** Too little has come to tell whether a block opens. */
+        /** Too little text has arrived to tell whether the reply starts with a think block. */
         UNDECIDED,
         THINKING,
         /** The block has closed, and only white space has followed it. */
@@ -66,7 +66,7 @@ final class ReplyText {
         listener.text(piece);
     }
 
-    /** @throws CutShortException with the model's words, if they were a refusal */
+    /** @throws CutShortException with the reply's text, if the model declined to answer */
     Model.Reply toReply(List<Message.ToolCall> calls, Model.Finish finish, Usage usage) {
         if (phase == Phase.UNDECIDED) enter(Phase.ANSWERING, held.toString());
         if (refused) throw CutShortException.refusal(text.toString(), usage);

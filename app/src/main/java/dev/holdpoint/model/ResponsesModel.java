@@ -22,7 +22,7 @@ final class ResponsesModel implements Model {
     private final StreamingClient client;
     private final String identity;
     private final AtomicBoolean warnedOfOptions = new AtomicBoolean();
-    /** A model that does not reason refuses to be asked for its reasoning, and its name does not tell. */
+    /** Cleared once the model rejects a request for encrypted reasoning. A model's name does not show whether it reasons. */
     private volatile boolean reasons = true;
 
     ResponsesModel(Endpoint endpoint, Duration silence) {
@@ -56,7 +56,7 @@ final class ResponsesModel implements Model {
         }
     }
 
-    /** Another account, or a model that has changed under its name, cannot decrypt it. Returns whether there was any. */
+    /** Removes reasoning items, which another account or a newer model version cannot decrypt. Returns whether there were any. */
     private static boolean removeReasoning(ObjectNode body) {
         JsonNode input = body.path("input");
         int before = input.size();

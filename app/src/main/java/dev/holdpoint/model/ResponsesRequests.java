@@ -116,7 +116,7 @@ final class ResponsesRequests {
     private static void addTools(ObjectNode body, ModelOptions.Tools tools) {
         ArrayNode offered = body.putArray("tools");
         for (Tool tool : tools.offered()) {
-            // Left out, strict means true here, which would make every optional argument required.
+            // This API defaults strict to true, which would make every optional argument required.
             ObjectNode sent = ((ObjectNode) Json.tree(tool))
                     .removeNulls()
                     .put("type", "function")

@@ -21,7 +21,7 @@ final class ResponsesStream implements StreamingClient.Handler {
     private Usage usage = Usage.NONE;
     private boolean anyItem;
     private boolean anyText;
-    /** Whether some of the current message item's text has been passed on. */
+    /** Whether some of the current message item's text has been sent to the listener. */
     private boolean inMessage;
 
     ResponsesStream(Model.Listener listener) {
@@ -82,7 +82,7 @@ final class ResponsesStream implements StreamingClient.Handler {
             }
             case "reasoning" -> {
                 boolean encrypted = !item.path("encrypted_content").asText("").isEmpty();
-                // Open models give their reasoning as plain content. An item with neither could not be read again.
+                // Open models give reasoning as plain content. An item with neither form cannot be sent back.
                 if (!encrypted && item.path("content").isEmpty()) return;
                 ObjectNode kept = layout.addObject().put("type", type);
                 kept.putArray("summary")

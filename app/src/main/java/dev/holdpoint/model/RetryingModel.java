@@ -7,12 +7,12 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 
-/** Tries a call again after a passing fault. */
+/** Retries a model call after a transient error, and waits for a model that is still loading. */
 final class RetryingModel implements Model {
     static final int ATTEMPTS = 3;
 
     private static final long FIRST_BACKOFF_MILLIS = 400;
-    /** Past this, failing with the cause serves a person better than waiting. The run can be retried. */
+    /** A longer retry-after fails the call with its cause, rather than keep a person waiting. The run can be retried. */
     private static final Duration MAX_WAIT = Duration.ofSeconds(90);
 
     private static final Duration LOADING_POLL = Duration.ofSeconds(1);
@@ -37,7 +37,7 @@ final class RetryingModel implements Model {
         return retry(() -> onceLoaded(step, prompt, listener), sleeper, listener::restart);
     }
 
-    /** A server that is loading may also restart, so once it has said that it loads, being unreachable is waited out too. */
+    /** Polls while the model is loading. A loading server may restart, so connection errors after the first "loading" are retried too. */
     private Reply onceLoaded(String step, Prompt prompt, Listener listener) throws InterruptedException {
         for (Duration waited = Duration.ZERO; ; waited = waited.plus(LOADING_POLL)) {
             try {
@@ -74,7 +74,7 @@ final class RetryingModel implements Model {
         }
     }
 
-    /** At least what the provider asked for. The jitter keeps calls that failed together from returning together. */
+    /** Exponential backoff of at least the provider's retry-after. Jitter spreads out calls that failed together. */
     private static Duration backoff(int attempt, Duration asked) {
         long half = (FIRST_BACKOFF_MILLIS << (attempt - 1)) / 2;
         return Duration.ofMillis(

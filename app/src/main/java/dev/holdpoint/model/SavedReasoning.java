@@ -6,8 +6,8 @@ import dev.holdpoint.api.Model;
 import dev.holdpoint.json.Json;
 
 /**
- * The stored form of a provider's reasoning: its data, under the identity of the model that made it. Another model could
- * not read it, and must not be shown it.
+ * Stores a provider's reasoning data under the identity of the model that produced it. Another model could not read the
+ * data, and must not be sent it.
  */
 final class SavedReasoning {
     private SavedReasoning() {}

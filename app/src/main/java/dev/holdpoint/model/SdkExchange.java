@@ -23,14 +23,14 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
 /**
- * Carries one of the Azure SDK's requests over our transport. Left to itself the SDK takes an error frame for success, mixes
- * the arguments of interleaved tool calls, never hangs up, and knows only some API versions.
+ * Sends one request of Azure's SDK through {@link StreamingClient}. The SDK's own transport treats an error event as
+ * success, mixes the arguments of interleaved tool calls, never closes the connection, and knows only some API versions.
  */
 final class SdkExchange {
     private final StreamingClient client;
     private final Endpoint endpoint;
     private final Sinks.Many<ByteBuffer> chunks = Sinks.many().unicast().onBackpressureBuffer();
-    /** Each call's fragments, by its index, held back until all have come. */
+    /** Each tool call's fragments by index, buffered until the reply ends so that the SDK never sees them interleaved. */
     private final Map<Integer, List<JsonNode>> fragments = new TreeMap<>();
 
     private @Nullable HttpRequest request;
@@ -45,8 +45,8 @@ final class SdkExchange {
         return Mono.just(new Streamed(given, chunks.asFlux()));
     }
 
-    /** Blocks until the reply has ended, and returns why it is not whole, if it is not. */
-    Optional<Throwable> carry() {
+    /** Sends the request, blocks until the reply has ended, and returns the failure, if any. */
+    Optional<Throwable> send() {
         // If the SDK could not make a request, it has reported that itself.
         if (request == null) return Optional.empty();
         try {
@@ -59,7 +59,7 @@ final class SdkExchange {
                         return true;
                     });
         } catch (ModelException fault) {
-            // A failed stream is left open, since its end would race the failure with a success.
+            // Leave the SDK's stream open: completing it would report a success that races this failure.
             return Optional.of(fault);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
@@ -78,7 +78,7 @@ final class SdkExchange {
                             .add(call));
         }
         if (chunk.at("/choices/0/finish_reason").isTextual()) releaseToolCalls();
-        pass(chunk);
+        emit(chunk);
     }
 
     private void releaseToolCalls() {
@@ -90,12 +90,12 @@ final class SdkExchange {
                     .putObject("delta")
                     .putArray("tool_calls")
                     .add(call);
-            pass(chunk);
+            emit(chunk);
         });
         fragments.clear();
     }
 
-    private void pass(JsonNode chunk) {
+    private void emit(JsonNode chunk) {
         chunks.tryEmitNext(ByteBuffer.wrap(("data: " + Json.text(chunk) + "\n\n").getBytes(UTF_8)));
     }
 

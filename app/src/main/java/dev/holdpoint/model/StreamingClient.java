@@ -36,7 +36,7 @@ final class StreamingClient {
         post(endpoint.url(path), Map.of(), request.toString(), handler);
     }
 
-    /** Every fault, an error event included, is a ModelException. */
+    /** Every failure, including an error event in the stream, is a ModelException. */
     void post(String url, Map<String, String> moreHeaders, String json, Handler handler) throws InterruptedException {
         var headers = new HashMap<>(endpoint.headers().get());
         headers.putAll(moreHeaders);

@@ -32,7 +32,7 @@ final class ToolCallAssembler {
         }
     }
 
-    /** Short enough for OpenAI, which takes 40 characters. */
+    /** OpenAI accepts ids of at most 40 characters. */
     static String newId() {
         return "call_" + UUID.randomUUID().toString().replace("-", "");
     }
@@ -54,7 +54,7 @@ final class ToolCallAssembler {
         if (fragment.hasNonNull("extra_content")) call.extraContent = fragment.get("extra_content");
     }
 
-    /** The call that a fragment belongs to, or nothing if it begins one. */
+    /** The call that a fragment continues, or empty if the fragment starts a new call. */
     private Optional<Call> continued(int index, String id, String name, String arguments) {
         List<Call> candidates =
                 calls.reversed().stream().filter(call -> call.index == index).toList();
@@ -70,7 +70,7 @@ final class ToolCallAssembler {
                 || !(call.isComplete() || (!name.equals(call.name) && !call.arguments.isEmpty())));
     }
 
-    /** Each has an id of its own. */
+    /** The assembled calls, each with a unique id. */
     List<Message.ToolCall> calls() {
         return withOwnIds(calls.stream()
                 .map(call -> new Message.ToolCall(call.id, call.name, call.arguments.toString()))

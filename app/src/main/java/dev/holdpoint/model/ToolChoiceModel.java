@@ -14,8 +14,8 @@ import java.util.List;
 import java.util.Objects;
 
 /**
- * Holds a model to a {@code tool_choice} that demands a call. llama.cpp ignores a named function, but obeys
- * {@code required}. Ollama ignores both, and is asked for the arguments as a JSON reply.
+ * Enforces a {@code tool_choice} that requires a call. llama.cpp ignores a named function, but obeys {@code required}.
+ * Ollama ignores both, so it is asked for the arguments as a JSON reply.
  */
 final class ToolChoiceModel implements Model {
     private final Model model;
@@ -33,7 +33,7 @@ final class ToolChoiceModel implements Model {
         return new Attempts(step, prompt, listener).run();
     }
 
-    /** One demand for a call. It streams no text, since a reply is not known to obey until it has ended. */
+    /** The attempts to get one required tool call. No text is streamed, since a reply can be checked only once it has ended. */
     private final class Attempts extends ForwardingListener {
         private final String step;
         private final Prompt prompt;
@@ -71,7 +71,7 @@ final class ToolChoiceModel implements Model {
             return new Reply(new Message.Assistant("", List.of(call)), Finish.WHOLE, spent);
         }
 
-        /** A reply that was cut short is passed on, since it fails for that reason. */
+        /** A truncated or filtered reply is accepted here, so that the caller fails with that cause. */
         private boolean obeys(Reply reply) {
             List<Message.ToolCall> calls = reply.message().toolCalls();
             String forced = prompt.options().tools().forced();

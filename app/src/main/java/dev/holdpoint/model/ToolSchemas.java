@@ -13,8 +13,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * Rewrites a tool's JSON Schema into the part of the language that providers share, since one schema that a provider
- * refuses fails the whole request. A constraint that is taken out goes into the description, where the model still reads it.
+ * Rewrites a tool's JSON Schema into the subset that all providers accept, since one rejected schema fails the whole
+ * request. A removed constraint moves into the description, where the model still reads it.
  */
 final class ToolSchemas {
     private static final Set<String> TYPES =
@@ -37,7 +37,7 @@ final class ToolSchemas {
     private static final List<String> BOUNDS = List.of("minLength", "maxLength", "minItems", "maxItems");
     /** llama.cpp unrolls a bound into grammar rules, and drops the whole grammar if there are too many. */
     private static final int MAX_BOUND = 500;
-    /** What llama.cpp can make a grammar of: anchored, and with no class escape, special group or long repetition. */
+    /** Matches regexes that llama.cpp cannot turn into a grammar: unanchored, or with a class escape, special group or long repetition. */
     private static final Pattern UNPORTABLE_PATTERN = Pattern.compile("^[^^]|[^$]$|\\\\[A-Za-z0-9]|\\(\\?|\\d{4}}");
 
     private static final int MAX_DEPTH = 16;
@@ -56,7 +56,7 @@ final class ToolSchemas {
         root.remove(List.of("enum", "const", "not"));
         root.put("type", "object");
         if (!root.path("properties").isObject()) root.putObject("properties");
-        mend(root);
+        normalize(root);
         return new Tool(tool.name(), tool.description(), root, tool.strict());
     }
 
@@ -74,7 +74,7 @@ final class ToolSchemas {
         }
     }
 
-    /** Of alternatives, only what every one requires is required. */
+    /** Merges the branches into the schema. For anyOf and oneOf, a property is required only if every branch requires it. */
     private static void fold(ObjectNode schema, List<JsonNode> branches, boolean all, JsonNode document, int depth) {
         if (!schema.path("properties").isObject()) schema.putObject("properties");
         ObjectNode properties = schema.withObjectProperty("properties");
@@ -109,7 +109,7 @@ final class ToolSchemas {
                 schema.path("required").valueStream().map(JsonNode::asText).toList());
     }
 
-    private static void mend(ObjectNode schema) {
+    private static void normalize(ObjectNode schema) {
         // Draft 3 marks a property itself as required.
         Set<String> required = requiredOf(schema);
         schema.path("properties").forEachEntry((name, property) -> {
@@ -117,7 +117,7 @@ final class ToolSchemas {
         });
         if (!required.isEmpty()) schema.set("required", Json.tree(required));
         else if (!schema.path("required").isArray()) schema.remove("required");
-        mendType(schema);
+        normalizeType(schema);
         if (schema.path("pattern").isTextual()
                 && UNPORTABLE_PATTERN.matcher(schema.get("pattern").asText()).find()) describe(schema, "pattern");
         BOUNDS.stream()
@@ -135,10 +135,10 @@ final class ToolSchemas {
                                 .map(schema::path)
                                 .flatMap(child -> child.isArray() ? child.valueStream() : Stream.of(child)))
                 .filter(ObjectNode.class::isInstance)
-                .forEach(child -> mend((ObjectNode) child));
+                .forEach(child -> normalize((ObjectNode) child));
     }
 
-    private static void mendType(ObjectNode schema) {
+    private static void normalizeType(ObjectNode schema) {
         JsonNode type = schema.path("type");
         if (type.isTextual() && !TYPES.contains(type.asText())) {
             if (type.asText().equals("file")) schema.put("type", "string");

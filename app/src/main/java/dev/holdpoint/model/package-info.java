@@ -1,4 +1,4 @@
-/** Internal. Calls to a model provider, with their time-outs and retries. */
+/** Calls model providers, with timeouts, retries and workarounds for their differences. Internal. */
 @NullMarked
 package dev.holdpoint.model;
 

@@ -10,9 +10,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The targets that are reached without a proxy. No name is resolved: behind a proxy, outside names often cannot be. */
+/** Matches the targets that are reached without a proxy. Host names are never resolved, since that often fails behind a proxy. */
 final class Bypass {
-    /** Loopback, and the link-local range that holds the clouds' identity services. A proxy would reach its own. */
+    /** Loopback, and the link-local range of cloud identity services. Through a proxy, these would reach the proxy's own host. */
     private static final List<String> ALWAYS = List.of("localhost", "127.0.0.0/8", "::1", "0.0.0.0", "169.254.0.0/16");
 
     private static final Pattern WITH_PORT = Pattern.compile("([^:]+|\\[.+]):(\\d{1,5})");
@@ -20,7 +20,7 @@ final class Bypass {
 
     private final List<String> entries;
 
-    /** An entry of another form matches nothing, since NO_PROXY is shared with programs that have forms of their own. */
+    /** An entry in an unknown format matches nothing, since NO_PROXY is shared with programs that accept other formats. */
     Bypass(List<String> entries) {
         this.entries = Stream.concat(ALWAYS.stream(), entries.stream())
                 .map(entry -> entry.toLowerCase(Locale.ROOT))

@@ -23,9 +23,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * The JVM's default proxy selector, which every HTTP client asks for its route.
  *
- * <p>Credentials take two ways. Apache's client and {@code URLConnection} answer a challenge through the default
- * {@link Authenticator}. The JDK's {@code HttpClient} ignores that one, and with one of its own turns a server's plain 401
- * into an IOException, so its requests carry {@link #headers} instead. It sends those to the proxy alone.
+ * <p>Proxy credentials are supplied in two ways. Apache's client and {@code URLConnection} answer a challenge through the
+ * default {@link Authenticator}. The JDK's {@code HttpClient} ignores the default, and if given an authenticator turns a
+ * server's plain 401 into an IOException, so its requests carry {@link #headers} instead. It sends those headers only to the
+ * proxy.
  */
 public final class Proxies extends ProxySelector {
     private final ProxySettings settings;
@@ -38,7 +39,7 @@ public final class Proxies extends ProxySelector {
         this.fallback = fallback;
     }
 
-    /** Call it before any client is made: they keep the selector, and the JDK reads its property once. */
+    /** Must be called before any HTTP client is built: clients keep the selector, and the JDK reads its tunnelling property once. */
     public static void install(ProxySettings settings) {
         if (settings.http().isEmpty() && settings.https().isEmpty()) return;
         var proxies = new Proxies(settings, ProxySelector.getDefault());

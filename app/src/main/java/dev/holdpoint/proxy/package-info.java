@@ -1,4 +1,4 @@
-/** Internal. Sends outgoing HTTP through the operator's forward proxy. */
+/** Sends outgoing HTTP through the operator's forward proxy. Internal. */
 @NullMarked
 package dev.holdpoint.proxy;
 

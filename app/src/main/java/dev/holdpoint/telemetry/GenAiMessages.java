@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class GenAiMessages {
     private GenAiMessages() {}
 
-    /** Output has a {@code finish}, and input none. Images are left out. */
+    /** {@code finish} is null for input messages. Images are omitted. */
     static String of(List<Message> messages, Model.@Nullable Finish finish) {
         ArrayNode list = Json.array();
         for (Message message : messages) {

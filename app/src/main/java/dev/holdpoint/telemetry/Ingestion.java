@@ -19,12 +19,12 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 
-/** Delivers batches to Application Insights' ingestion endpoint, following its redirects and retrying what it may yet take. */
+/** Delivers batches to Application Insights' ingestion endpoint, following redirects and retrying transient errors. */
 final class Ingestion implements AutoCloseable {
     private static final Duration TIMEOUT = Duration.ofSeconds(10);
-    /** Short enough in sum for the flush that ends a hosted turn. */
+    /** The total must fit within the flush at the end of a turn under Foundry. */
     private static final List<Duration> BACKOFF = List.of(Duration.ofMillis(200), Duration.ofMillis(600));
-    /** Spans queue up behind a batch that waits. */
+    /** A longer Retry-After drops the batch, since new spans queue up behind a waiting batch. */
     private static final Duration MAX_RETRY_AFTER = Duration.ofSeconds(10);
 
     private static final int MAX_REDIRECTS = 10;
@@ -53,7 +53,7 @@ final class Ingestion implements AutoCloseable {
         void sleep(Duration duration) throws InterruptedException;
     }
 
-    /** What one request left undelivered. {@code fault} says why, after "Application Insights". */
+    /** The items that one request left undelivered. {@code fault} completes a sentence that starts "Application Insights". */
     private record Attempt(List<JsonNode> retryable, boolean dropped, String fault, Duration retryAfter) {
         static Attempt failed(List<JsonNode> items, boolean retry, String fault, Duration retryAfter) {
             return new Attempt(retry ? items : List.of(), !retry, fault, retryAfter);
@@ -98,7 +98,7 @@ final class Ingestion implements AutoCloseable {
             url = target.url();
             return Attempt.failed(items, false, "redirected more than " + MAX_REDIRECTS + " times", Duration.ZERO);
         } catch (IOException e) {
-            // The host that a redirect named may be gone, and the configured one knows its successor.
+            // The redirect's host may be gone, so start again at the configured host, which redirects anew.
             url = target.url();
             return Attempt.failed(items, !(e instanceof HttpTimeoutException), "did not answer", Duration.ZERO);
         } catch (Tokens.SignInException e) {
@@ -117,7 +117,7 @@ final class Ingestion implements AutoCloseable {
                 HttpResponse.BodyHandlers.limiting(HttpResponse.BodyHandlers.ofString(), MAX_REPLY_BYTES));
     }
 
-    /** The batch holds the instrumentation key, and the request may hold a token, so neither leaves its origin or domain. */
+    /** Allows a redirect only within one origin or Azure Monitor domain, since requests hold the instrumentation key or a token. */
     static boolean isTrusted(URI from, URI to) {
         if (from.getScheme().equalsIgnoreCase(to.getScheme())
                 && from.getRawAuthority().equalsIgnoreCase(to.getRawAuthority())) return true;

@@ -32,7 +32,7 @@ public final class Logs extends Formatter {
         this.json = json;
     }
 
-    /** With no format given, a terminal gets text, and whatever collects a container's output gets JSON. */
+    /** With no format given, logs text on a terminal and JSON elsewhere, as for a container's log collector. */
     public static void configure(Optional<TelemetrySettings.LogFormat> format) {
         try (InputStream levels = requireNonNull(Logs.class.getResourceAsStream("logging.properties"))) {
             LogManager.getLogManager().readConfiguration(levels);
@@ -47,7 +47,7 @@ public final class Logs extends Formatter {
         }
     }
 
-    /** It holds nothing that was said. */
+    /** Logs one line for a finished turn. The line holds no message content. */
     static void turn(FinishedTurn finished) {
         Turn turn = finished.turn();
         ObjectNode fields = Json.object()

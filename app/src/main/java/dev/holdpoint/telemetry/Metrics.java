@@ -15,7 +15,7 @@ import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.Optional;
 
-/** What Prometheus scrapes. No label holds anything that a caller chose. */
+/** The Prometheus metrics. No label value comes from a caller, which bounds the number of series. */
 final class Metrics {
     private static final double[] TURN_SECONDS = {0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300};
     private static final double[] STORE_SECONDS = {0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5};
@@ -57,7 +57,7 @@ final class Metrics {
         return storeTime.labelValues(operation);
     }
 
-    /** With no backlog, because the store is down, its gauges are not a number. */
+    /** {@code backlog} is empty when the store is down, and the question gauges are then NaN. */
     byte[] scrape(Optional<QuestionService.Backlog> backlog, int inFlight) {
         open.set(backlog.map(questions -> (double) questions.open()).orElse(Double.NaN));
         oldest.set(backlog.map(questions -> seconds(questions.oldest())).orElse(Double.NaN));

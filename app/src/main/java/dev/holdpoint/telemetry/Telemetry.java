@@ -20,12 +20,12 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Passes what the server does on to the log, the metrics and, if it is set up, tracing. */
+/** Reports the engine's events to the log, the metrics and, if configured, tracing. */
 public final class Telemetry implements Observer, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Telemetry.class);
 
     private final Metrics metrics = new Metrics();
-    /** Empty unless traces go somewhere, and then none of OpenTelemetry is even loaded. */
+    /** Empty when no exporter is configured, so that no OpenTelemetry class is loaded. */
     private final Optional<Tracing> tracing;
 
     private final String serversModel;
@@ -74,7 +74,7 @@ public final class Telemetry implements Observer, AutoCloseable {
         private final String agent;
         private final String modelName;
         private final long startedAt;
-        private final AtomicBoolean spoken = new AtomicBoolean();
+        private final AtomicBoolean sawFirstToken = new AtomicBoolean();
 
         Measured(TurnObserver traced, String agent, String modelName, long startedAt) {
             this.traced = traced;
@@ -94,7 +94,8 @@ public final class Telemetry implements Observer, AutoCloseable {
 
         @Override
         public void firstToken() {
-            if (!spoken.getAndSet(true)) metrics.firstToken(agent, Duration.ofMillis(clock.millis() - startedAt));
+            if (!sawFirstToken.getAndSet(true))
+                metrics.firstToken(agent, Duration.ofMillis(clock.millis() - startedAt));
         }
 
         @Override

@@ -9,7 +9,7 @@ import io.prometheus.metrics.core.datapoints.DistributionDataPoint;
 import java.util.Collection;
 import java.util.List;
 
-/** Times the operations that a request waits for. */
+/** Records the latency of the store operations that a request waits for. */
 final class TimedStore extends ForwardingStore {
     private final DistributionDataPoint reads;
     private final DistributionDataPoint commits;

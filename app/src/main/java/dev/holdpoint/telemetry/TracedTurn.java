@@ -30,7 +30,7 @@ import java.util.Locale;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The spans of one pass, by OpenTelemetry's GenAI conventions and with the attributes that Foundry looks for. */
+/** The spans of one execution of a turn, following OpenTelemetry's GenAI conventions, with the attributes that Foundry needs. */
 final class TracedTurn implements Observer.TurnObserver {
     private static final String OPERATION = "gen_ai.operation.name";
     private static final String INPUT = "gen_ai.input.messages";
@@ -108,7 +108,7 @@ final class TracedTurn implements Observer.TurnObserver {
         return attributes.build();
     }
 
-    /** The parent is stored with the turn, so a replica that takes it over joins the same trace. */
+    /** The caller's traceparent is stored with the turn, so a replica that takes the turn over joins the same trace. */
     private static Context caller(Trace trace) {
         if (trace.parent() == null) return Context.root();
         String[] parts = trace.parent().toLowerCase(Locale.ROOT).split("-", -1);
@@ -180,7 +180,7 @@ final class TracedTurn implements Observer.TurnObserver {
         return tracer.spanBuilder(name).setParent(Context.root().with(parent)).setAllAttributes(shared);
     }
 
-    /** A failure's message may quote what was said, so only its kind is recorded. */
+    /** Records only a failure's code or class, since its message may quote the conversation. */
     private static void end(Span span, @Nullable Throwable failure) {
         if (failure != null)
             span.setStatus(StatusCode.ERROR)

@@ -1,4 +1,4 @@
-/** Internal. Logs, metrics and traces. */
+/** Writes logs, metrics and traces. Internal. */
 @NullMarked
 package dev.holdpoint.telemetry;
 

@@ -58,7 +58,7 @@ public enum BodyEncoding {
         return body.propertyStream().filter(field -> !field.getValue().isNull());
     }
 
-    /** A list repeats its name, and what is nested is written {@code name[key]}, as the APIs that take nested forms read it. */
+    /** Encodes a list by repeating its name, and a nested field as {@code name[key]}, as APIs that take nested forms expect. */
     private static Stream<String> flattened(String name, JsonNode value) {
         if (value.isObject())
             return fieldsOf(value).flatMap(field -> flattened(name + "[" + field.getKey() + "]", field.getValue()));

@@ -21,8 +21,8 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
- * Sessions with one MCP server. Each serves one request at a time, because when a session expires the SDK drops its other
- * requests in mid-flight, and nobody can tell whether they were carried out.
+ * A pool of sessions with one MCP server. Each session serves one request at a time, because when a session expires the SDK
+ * drops its other requests in flight, with no way to tell whether they were executed.
  */
 final class McpSessions {
     private static final Duration CONNECT = Duration.ofSeconds(10);
@@ -40,7 +40,7 @@ final class McpSessions {
         this.timeout = timeout;
     }
 
-    /** A server that has forgotten the session did not take the request, so that alone is sent again. */
+    /** Resends a request only if the server no longer knows the session, since the request then cannot have been executed. */
     <T> T ask(Map<String, String> headers, Function<McpSyncClient, T> request) {
         Session used = idle.pollFirst();
         if (used != null) {
@@ -61,16 +61,16 @@ final class McpSessions {
 
     private <T> T askOn(Session session, Map<String, String> headers, Function<McpSyncClient, T> request) {
         session.headers().set(headers);
-        boolean sound = false;
+        boolean reusable = false;
         try {
             T reply = request.apply(session.client());
-            sound = true;
+            reusable = true;
             return reply;
-        } catch (McpError refusal) {
-            sound = session.client().isInitialized();
-            throw refusal;
+        } catch (McpError error) {
+            reusable = session.client().isInitialized();
+            throw error;
         } finally {
-            if (!sound || !idle.offerFirst(session)) session.client().close();
+            if (!reusable || !idle.offerFirst(session)) session.client().close();
         }
     }
 

@@ -27,10 +27,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One MCP server, over streamable HTTP. It is first reached when a turn needs it, so it may be down at start-up. */
+/** The tools of one MCP server, over streamable HTTP. Connects when a turn first needs them, so the server may be down at start-up. */
 public final class McpToolbox implements Toolbox {
     private static final Logger LOG = LoggerFactory.getLogger(McpToolbox.class);
-    private static final Duration LIST_KEPT = Duration.ofMinutes(1);
+    private static final Duration TOOL_LIST_TTL = Duration.ofMinutes(1);
 
     private static final int MAX_PAGES = 100;
 
@@ -48,7 +48,7 @@ public final class McpToolbox implements Toolbox {
 
     private record Listed(List<ServerTool> tools, long at) {}
 
-    /** With {@code foundry}, a tool's own metadata may waive its approval. Any server's may demand one. */
+    /** Any server's tool metadata may require approval. Only with {@code foundry} may the metadata waive it. */
     public McpToolbox(String label, URI url, ToolAuth auth, ToolPolicy policy, boolean foundry) {
         this.label = label;
         // The path or the query may hold a key, so only the origin is shown.
@@ -62,7 +62,7 @@ public final class McpToolbox implements Toolbox {
     @Override
     public List<ServerTool> tools(Credentials credentials) throws InterruptedException {
         Listed known = listed;
-        if (known != null && System.nanoTime() - known.at() < LIST_KEPT.toNanos()) return known.tools();
+        if (known != null && System.nanoTime() - known.at() < TOOL_LIST_TTL.toNanos()) return known.tools();
         try {
             List<ServerTool> tools = ask(auth.headers(credentials), this::list);
             listed = new Listed(tools, System.nanoTime());
@@ -99,7 +99,7 @@ public final class McpToolbox implements Toolbox {
         McpSchema.ToolAnnotations hints = tool.annotations();
         boolean repeatable = hints != null
                 && (Boolean.TRUE.equals(hints.readOnlyHint()) || Boolean.TRUE.equals(hints.idempotentHint()));
-        // Some servers leave these out, and Azure OpenAI refuses a function without them.
+        // Some servers omit type and properties, and Azure OpenAI rejects a function without them.
         ObjectNode schema = Json.tree(tool.inputSchema()) instanceof ObjectNode given ? given : Json.object();
         schema.put("type", "object").putIfAbsent("properties", Json.object());
         ServerTool.Action action =
@@ -157,7 +157,7 @@ public final class McpToolbox implements Toolbox {
             if (!(cause instanceof McpError refused) || refused.getJsonRpcError() == null) continue;
             Matcher link = LINK.matcher(refused.getJsonRpcError().message() + " "
                     + Json.text(Json.tree(refused.getJsonRpcError().data())));
-            // From another server the same code does not promise that the call was not made.
+            // Only Foundry guarantees that this error code means the call was not made.
             if (foundry && refused.getJsonRpcError().code() == CONSENT_REQUIRED && link.find())
                 return new ToolException.NeedsPerson(ToolAuth.without(headers, link.group()));
             return new ToolException(ToolAuth.without(

@@ -25,7 +25,7 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
-/** The operations of one HTTP API. No request goes anywhere but under its base URL. */
+/** Offers the operations of one HTTP API as tools. Every request, redirects included, stays under the base URL. */
 public final class OpenApiToolbox implements Toolbox {
     private static final Set<String> IDEMPOTENT = Set.of("GET", "HEAD", "PUT", "DELETE");
     private static final int MAX_REDIRECTS = 5;
@@ -118,7 +118,7 @@ public final class OpenApiToolbox implements Toolbox {
             else if (status != 307
                     && status != 308
                     && !response.request().method().equals("GET")) {
-                // A GET in its place would report as done what was not.
+                // Following with a GET would report success for a write that never happened.
                 throw new ToolException("The API answered " + status + ", a redirect that is followed only for GET.");
             }
         }

@@ -26,12 +26,12 @@ public record Operation(
             Pattern.compile("(?i)authorization|accept|content-.*|host|connection|expect|upgrade|cookie");
     private static final int MAX_REFERENCES = 300;
 
-    /** {@code argument} is its name, with its place in front if another has the same. */
+    /** {@code argument} is the tool argument's name: {@code name}, prefixed with {@code in} if that name is taken. */
     public record Parameter(String argument, String name, String in, boolean required, ObjectNode schema) {}
 
     public record Body(String type, BodyEncoding encoding, boolean required, ObjectNode schema) {}
 
-    /** Those that need a body of a type which cannot be sent are left out. */
+    /** Omits operations that require a body of an unsupported media type. */
     public static List<Operation> allIn(JsonNode document) {
         var operations = new ArrayList<Operation>();
         document.path("paths").forEachEntry((path, given) -> {
@@ -108,28 +108,28 @@ public record Operation(
                 : Json.object();
     }
 
-    /** A reference that leads back to itself, out of the document or past the allowance becomes "anything". */
-    private static JsonNode inlined(JsonNode document, JsonNode node, Set<String> within, AtomicInteger allowance) {
+    /** Inlines references. A reference that is cyclic, external or beyond {@link #MAX_REFERENCES} becomes the empty schema. */
+    private static JsonNode inlined(JsonNode document, JsonNode node, Set<String> within, AtomicInteger budget) {
         if (node.path("$ref").isTextual()) {
             String reference = node.get("$ref").asText();
             if (!reference.startsWith("#/")
                     || within.contains(reference)
-                    || allowance.decrementAndGet() < 0
+                    || budget.decrementAndGet() < 0
                     || resolved(document, node).isMissingNode()) return Json.object();
             return inlined(
                     document,
                     resolved(document, node),
                     Stream.concat(within.stream(), Stream.of(reference)).collect(Collectors.toSet()),
-                    allowance);
+                    budget);
         }
         if (node.isArray())
             return Json.array()
                     .addAll(node.valueStream()
-                            .map(item -> inlined(document, item, within, allowance))
+                            .map(item -> inlined(document, item, within, budget))
                             .toList());
         if (!node.isObject()) return node;
         ObjectNode copy = Json.object();
-        node.forEachEntry((name, value) -> copy.set(name, inlined(document, value, within, allowance)));
+        node.forEachEntry((name, value) -> copy.set(name, inlined(document, value, within, budget)));
         return copy;
     }
 

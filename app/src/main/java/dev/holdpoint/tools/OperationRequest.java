@@ -18,13 +18,13 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * The HTTP request that an operation makes of a call's arguments. Each argument is encoded for its place, so that none can
- * change the request's shape.
+ * The HTTP request for one call of an operation. Each argument is encoded for its location, so that no argument can change
+ * the request's structure.
  *
- * @param path below the base URL, with its query
+ * @param path relative to the base URL, with its query
  */
 record OperationRequest(String method, String path, Map<String, String> headers, Optional<BodyEncoding.Encoded> body) {
-    /** @throws ToolException unless every argument has a place, since a person must not approve one that is not sent */
+    /** @throws ToolException if an argument is unknown, since a person must not approve an argument that is not sent */
     static OperationRequest of(Operation operation, ObjectNode arguments) {
         JsonNode known = Json.tree(operation.spec().parameters()).path("properties");
         arguments.forEachEntry((name, value) -> {
@@ -89,7 +89,7 @@ record OperationRequest(String method, String path, Map<String, String> headers,
         return value.isTextual() ? value.asText() : Json.text(value);
     }
 
-    /** A server would take these for a step out of the path, however they were encoded. */
+    /** Rejects an empty segment, "." and "..", which would change the path however they were encoded. */
     private static String segment(Operation.Parameter parameter, String value) {
         if (value.matches("\\.{0,2}"))
             throw new ToolException("The argument " + parameter.argument() + " cannot be \"" + value + "\".");

@@ -6,9 +6,9 @@ import dev.holdpoint.toolagent.ToolException;
 import dev.holdpoint.toolagent.Toolbox;
 import java.util.List;
 
-/** Takes the operator's secrets out of what tools return, since a server may quote the request in its reply. */
+/** Redacts the operator's secrets from tool results and errors, since a server may quote the request in its reply. */
 public final class Scrubbed implements Toolbox {
-    /** Anything shorter is too likely to occur by chance. */
+    /** A shorter secret is not redacted, because it is too likely to occur in ordinary text. */
     private static final int MIN_SECRET_LENGTH = 6;
 
     private final Toolbox toolbox;

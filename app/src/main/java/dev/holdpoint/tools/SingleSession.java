@@ -11,9 +11,9 @@ import java.util.function.Function;
 import reactor.core.publisher.Mono;
 
 /**
- * A transport that ends with its session. Left to itself the SDK opens another, and fails the waiting request with no
- * word on whether the server took it. Its exception handler is not passed on here, so a request that was not taken
- * fails with {@link McpTransportSessionNotFoundException}.
+ * An MCP transport that is limited to one session. By default the SDK opens a new session when one expires, and fails the
+ * pending request without saying whether the server executed it. This class does not forward the SDK's exception handler, so
+ * a request that was not executed fails with {@link McpTransportSessionNotFoundException}.
  */
 final class SingleSession implements McpClientTransport {
     private final McpClientTransport http;

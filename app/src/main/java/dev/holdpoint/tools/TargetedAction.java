@@ -6,7 +6,7 @@ import dev.holdpoint.toolagent.ServerTool;
 import dev.holdpoint.toolagent.ToolTarget;
 import java.util.function.Function;
 
-/** An action on another server, which says where each call would go. */
+/** A remote tool action that can also report where a call would go, so that an approval can show its target. */
 record TargetedAction(Function<ObjectNode, ToolTarget> targets, ServerTool.Action action) implements ServerTool.Action {
     @Override
     public String call(ObjectNode arguments, String key, Credentials credentials) throws Exception {

@@ -9,7 +9,7 @@ import java.time.InstantSource;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** How a tool's requests sign in. */
+/** Supplies the authentication headers of a tool's requests. */
 @FunctionalInterface
 public interface ToolAuth {
     Map<String, String> headers(Credentials credentials) throws InterruptedException;
@@ -28,7 +28,7 @@ public interface ToolAuth {
         };
     }
 
-    /** What a Foundry toolbox asks for. */
+    /** The headers that a Foundry toolbox requires. */
     static ToolAuth foundry(Tokens tokens) {
         return managedIdentity(tokens, Tokens.FOUNDRY_SCOPE)
                 .and(fixed(Map.of("Foundry-Features", "Toolboxes=V1Preview")))
@@ -53,7 +53,7 @@ public interface ToolAuth {
         };
     }
 
-    /** Like {@link Scrubbed}, for the tokens of one request. */
+    /** Redacts the credentials in one request's headers from the text, as {@link Scrubbed} does for configured secrets. */
     static String without(Map<String, String> headers, String text) {
         return Scrubbed.without(
                 headers.entrySet().stream()

@@ -5,10 +5,10 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Which of a server's tools are offered, and which need a person.
+ * Which of a server's tools are offered, and which need approval.
  *
- * @param allowed empty for all
- * @param others whether a tool that neither list names needs approval; empty leaves it to the kind's default
+ * @param allowed the tools to offer, or empty for all
+ * @param others whether a tool in neither {@code always} nor {@code never} needs approval. If empty, the toolbox decides
  */
 public record ToolPolicy(
         Optional<Set<String>> allowed,

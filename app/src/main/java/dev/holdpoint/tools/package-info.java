@@ -1,4 +1,4 @@
-/** Internal. Tools from MCP servers and OpenAPI documents. Only an operator's file gives their addresses. */
+/** Provides tools from MCP servers and OpenAPI documents, at addresses that only an operator's agent file sets. Internal. */
 @NullMarked
 package dev.holdpoint.tools;
 
