@@ -37,15 +37,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One replica's workers. It keeps no timers: whoever owns it calls {@link #tick} and {@link #poll}, which lets a test
- * move the clock.
+ * Runs one replica's workers and handles due threads. It has no timers: its owner calls {@link #tick} and {@link
+ * #poll}, so a test can move the clock.
  */
 public final class Engine implements Workers {
     private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
     private static final int DUE_PER_POLL = 256;
     private static final Duration SKIP_TIME = Duration.ofMinutes(1);
 
-    private static final Duration WHEN_FULL = Duration.ofSeconds(2);
+    private static final Duration FULL_RETRY_DELAY = Duration.ofSeconds(2);
 
     private final ThreadRepository repository;
     private final AgentRegistry agents;
@@ -60,12 +60,12 @@ public final class Engine implements Workers {
     private final StackTraces traces;
     private final ConcurrentMap<ThreadId, Worker> workers = new ConcurrentHashMap<>();
     private final Set<ThreadId> handling = ConcurrentHashMap.newKeySet();
-    /** Due threads that this replica cannot serve, with the time at which to look again. */
+    /** Due threads that this replica cannot serve now, with the time at which to try each again. */
     private final ConcurrentMap<ThreadId, Long> skippedUntil = new ConcurrentHashMap<>();
 
     private volatile boolean draining;
 
-    /** What the engine reaches the world through. */
+    /** The engine's outside dependencies. */
     public record Ports(
             Function<Agent, Model> models,
             NoticeSender sender,
@@ -118,7 +118,7 @@ public final class Engine implements Workers {
         CompiledAgent agent = agents.of(run).orElseThrow();
         var writer = new JournalWriter(repository, thread, agent.agent().version(), leaseTime, tasks.newLock());
         var worker = new Worker(repository, tasks, thread.id().id(turn.number()), writer);
-        // One that is replaced has lost its claim, and stops at its next write or wake-up.
+        // A replaced worker has lost its claim, so stop it.
         Worker replaced = workers.put(thread.id(), worker);
         if (replaced != null) replaced.stop();
         Function<ThreadView, Optional<Worker.Job>> job = view ->
@@ -161,12 +161,12 @@ public final class Engine implements Workers {
         workers.values().forEach(worker -> worker.tick(now));
     }
 
-    /** Attends to threads that are due. Returns true if there may be more. */
+    /** Starts handling the threads that are due. Returns true if there may be more. */
     public boolean poll() {
         if (draining) return false;
         long now = repository.now();
         skippedUntil.forEach((id, until) -> {
-            // With no others, what recover() could not claim must not wait for its lease to run out.
+            // On an exclusive store, retry a run that recover() could not claim before its lease expires.
             if (until <= now && skippedUntil.remove(id, until) && repository.exclusive()) handleDueAsync(id);
         });
         int limit = DUE_PER_POLL + skippedUntil.size();
@@ -175,7 +175,7 @@ public final class Engine implements Workers {
         return due.size() == limit;
     }
 
-    /** On a store that no other process can have open, whatever is running was cut short. It goes on at once. */
+    /** Resumes running turns at once on an exclusive store, where the process that held them must be dead. */
     public void recover() {
         if (!repository.exclusive()) return;
         var running = new Index.Query(
@@ -205,7 +205,7 @@ public final class Engine implements Workers {
     private ThreadView handleDue(ThreadId id) {
         try {
             ThreadRepository.Changed<Claimed> changed = repository.change(id, List.of(), this::handleDue);
-            if (changed.result() == Claimed.FROM_THE_DEAD) observer.tookOver();
+            if (changed.result() == Claimed.TAKEN_OVER) observer.tookOver();
             if (changed.result() != Claimed.NOTHING) launch(changed.thread(), Credentials.NONE);
             return changed.thread();
         } finally {
@@ -215,8 +215,8 @@ public final class Engine implements Workers {
 
     private enum Claimed {
         NOTHING,
-        UNHELD,
-        FROM_THE_DEAD
+        UNCLAIMED,
+        TAKEN_OVER
     }
 
     private Claimed handleDue(ThreadDraft thread) {
@@ -231,7 +231,7 @@ public final class Engine implements Workers {
         Lease lease = thread.latestTurn().map(Turn::lease).orElse(null);
         if (lease == null || !isFree(lease, thread.now()) || workers.containsKey(thread.id()) || !claim(thread))
             return Claimed.NOTHING;
-        return lease.holder() == null ? Claimed.UNHELD : Claimed.FROM_THE_DEAD;
+        return lease.holder() == null ? Claimed.UNCLAIMED : Claimed.TAKEN_OVER;
     }
 
     private boolean isFree(Lease lease, long now) {
@@ -253,9 +253,8 @@ public final class Engine implements Workers {
             return false;
         }
         if (capacity.isFull()) {
-            // Passed over for a moment, so that turns which must wait do not hide the deadlines and notices behind
-            // them.
-            skippedUntil.put(thread.id(), thread.now() + WHEN_FULL.toMillis());
+            // Skip it briefly, so that waiting turns do not fill each poll and delay deadlines and notices.
+            skippedUntil.put(thread.id(), thread.now() + FULL_RETRY_DELAY.toMillis());
             return false;
         }
         return !draining && WorkerTransitions.takeOver(thread, name, leaseTime);
@@ -265,7 +264,7 @@ public final class Engine implements Workers {
         skippedUntil.put(id, repository.now() + SKIP_TIME.toMillis());
     }
 
-    /** From now on no turn is accepted or claimed. Those that are running go on. */
+    /** Stops accepting and claiming turns. Running turns continue. */
     public void beginDrain() {
         draining = true;
     }
@@ -274,7 +273,7 @@ public final class Engine implements Workers {
         return draining;
     }
 
-    /** A way to hand back each turn that is still running. */
+    /** One action for each running turn, which releases that turn to other replicas. */
     public List<Runnable> releasers() {
         return workers.values().stream()
                 .<Runnable>map(worker -> worker::release)

@@ -29,7 +29,7 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Runs one turn under one claim, and is that pass's journal. */
+/** Runs one turn under one claim, and serves as the journal of its graph execution. */
 final class Worker implements Journal {
     private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
     /** With the engine's tick, this keeps a token from waiting more than 50 ms. */
@@ -65,9 +65,9 @@ final class Worker implements Journal {
             try {
                 capacity.runWhenFree(() -> retryWhileStoreIsDown(job).ifPresent(this::run));
             } catch (Suspension lost) {
-                // The run is somebody else's now.
+                // The worker was stopped or lost its claim, and has nothing more to write.
             } catch (RuntimeException e) {
-                // The lease will run out, and if every taker meets the same fault the run fails.
+                // The lease will expire. If every worker that takes over fails too, the run fails.
                 LOG.error("The worker of turn {} broke down: {}", turn, StackTraces.withoutMessages(e));
             } finally {
                 stopped = true;
@@ -80,7 +80,7 @@ final class Worker implements Journal {
     private void run(Job job) {
         observer = job.observer();
         Outcome outcome = job.agent().run(job.input(), this);
-        // Before the last commit, so that a trace is whole by the time a caller sees the turn's end.
+        // End the trace before the last commit, so that it is complete when a caller sees the turn end.
         observer.end(stopped ? new Outcome.Abandoned() : outcome, List.copyOf(said));
         then(outcome, job).ifPresent(then -> store(then, false));
     }
@@ -152,10 +152,10 @@ final class Worker implements Journal {
 
     @Override
     public void awaitPendingCommits() {
-        int owed = pendingCommits.get();
-        if (owed == 0) return;
+        int pending = pendingCommits.get();
+        if (pending == 0) return;
         commit();
-        pendingCommits.compareAndSet(owed, 0);
+        pendingCommits.compareAndSet(pending, 0);
     }
 
     @Override
@@ -168,7 +168,7 @@ final class Worker implements Journal {
         if (stopped) throw new Suspension(new Outcome.Abandoned());
     }
 
-    /** Waits out a store that is down, for as long as the worker is not stopped. */
+    /** Retries the call while the store is down, until the worker is stopped. */
     private <T> T retryWhileStoreIsDown(Supplier<T> call) {
         while (!stopped) {
             try {
@@ -180,7 +180,7 @@ final class Worker implements Journal {
         throw new Suspension(new Outcome.Abandoned());
     }
 
-    /** Sends waiting facts, renews the lease, and notices a cancel or a takeover. */
+    /** Flushes buffered entries, renews the lease, and detects a cancel or a takeover. */
     void tick(long now) {
         if (changedByOthers || writer.hasEntriesFromBefore(now - BATCH_MILLIS) || writer.needsRenewal(now))
             flushAsync();
@@ -206,13 +206,13 @@ final class Worker implements Journal {
         return repository.read(turn.thread(), List.of(), writer.claim()::isHeldIn);
     }
 
-    /** Drops the model call, and writes nothing more. */
+    /** Interrupts the turn, including any model call, and writes nothing more. */
     void stop() {
         stopped = true;
         interrupt.run();
     }
 
-    /** Stops, keeps the facts so far, and frees the turn for another replica at once. */
+    /** Stops, commits the buffered entries, and releases the turn so that another replica can claim it at once. */
     void release() {
         stop();
         try {
