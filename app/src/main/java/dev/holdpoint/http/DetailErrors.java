@@ -18,13 +18,13 @@ final class DetailErrors implements ErrorFormat {
     }
 
     @Override
-    public JsonNode body(RequestContext call, int status, RequestException refusal) {
+    public JsonNode body(RequestContext request, int status, RequestException refusal) {
         ObjectNode body = Json.object();
         if (status != invalidStatus())
             return body.put("detail", refusal.getMessage()).put("code", refusal.code());
         ObjectNode fault = body.putArray("detail").addObject().put("type", refusal.code());
-        ArrayNode location = fault.putArray("loc").add(call.sourceOf(refusal.field()));
-        JsonNode input = call.bodySoFar();
+        ArrayNode location = fault.putArray("loc").add(request.sourceOf(refusal.field()));
+        JsonNode input = request.bodySoFar();
         for (String part : refusal.field().split("[.\\[\\]]+", -1)) {
             if (part.matches("\\d{1,9}")) {
                 location.add(Integer.parseInt(part));

@@ -17,7 +17,7 @@ public record Route(HandlerType method, String path, Action action, Audience aud
 
     @FunctionalInterface
     public interface Action {
-        void serve(RequestContext call) throws IOException, InterruptedException;
+        void serve(RequestContext request) throws IOException, InterruptedException;
     }
 
     public static Route get(String path, Action action) {

@@ -15,7 +15,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A request that stays with its turn to the end. */
-public record TurnFollower(EngineApi services, RequestContext call, Id run, Id turn, OnDisconnect onDisconnect) {
+public record TurnFollower(EngineApi services, RequestContext request, Id run, Id turn, OnDisconnect onDisconnect) {
     private static final Duration DISCONNECT_CHECK_INTERVAL = Duration.ofMillis(500);
 
     /** What the turn owes to this request. */
@@ -30,13 +30,13 @@ public record TurnFollower(EngineApi services, RequestContext call, Id run, Id t
 
     /** With a key, a client may come back for the same turn. */
     public static TurnFollower of(
-            EngineApi services, RequestContext call, TurnAdmission.Accepted accepted, boolean background) {
+            EngineApi services, RequestContext request, TurnAdmission.Accepted accepted, boolean background) {
         OnDisconnect onDisconnect = background
                         || accepted.repeated()
-                        || call.header("Idempotency-Key").isPresent()
+                        || request.header("Idempotency-Key").isPresent()
                 ? OnDisconnect.NONE
                 : accepted.turn().equals(accepted.run()) ? OnDisconnect.WANTED : OnDisconnect.OWED;
-        return new TurnFollower(services, call, accepted.run(), accepted.turn(), onDisconnect);
+        return new TurnFollower(services, request, accepted.run(), accepted.turn(), onDisconnect);
     }
 
     /**
@@ -70,7 +70,7 @@ public record TurnFollower(EngineApi services, RequestContext call, Id run, Id t
         try (EventCursor cursor = services.threadReader().follow(run, turn)) {
             follow(cursor, listener, out);
         } catch (IOException clientHasGone) {
-            if (onDisconnect == OnDisconnect.WANTED) services.runs().cancelTurn(call.caller(), turn);
+            if (onDisconnect == OnDisconnect.WANTED) services.runs().cancelTurn(request.caller(), turn);
             throw clientHasGone;
         }
         if (kept || onDisconnect == OnDisconnect.NONE) return;
@@ -92,7 +92,7 @@ public record TurnFollower(EngineApi services, RequestContext call, Id run, Id t
             List<EventCursor.Entry> entries = cursor.next(timeout);
             entries.forEach(entry -> listener.accept(entry.event()));
             if (cursor.hasEnded()) return;
-            if (entries.isEmpty() && call.clientHasGone()) throw new IOException("The client has gone.");
+            if (entries.isEmpty() && request.clientHasGone()) throw new IOException("The client has gone.");
             if (out == null) continue;
             silence = out.hasFrames() ? Duration.ZERO : silence.plus(timeout);
             if (silence.compareTo(out.heartbeat()) >= 0) {

@@ -108,25 +108,25 @@ public final class WebServer {
     }
 
     private void serve(Context context, Route route, ErrorFormat errors) {
-        var call = new RequestContext(context, settings);
+        var request = new RequestContext(context, settings);
         serving.add(Thread.currentThread());
         try {
             if (route.audience() != Route.Audience.ANYONE) {
-                call.signIn(signIn, route.audience());
-                call.beforeReplyEnds(beforeReplyEnds);
+                request.signIn(signIn, route.audience());
+                request.beforeReplyEnds(beforeReplyEnds);
             }
-            route.action().serve(call);
+            route.action().serve(request);
         } catch (RequestException refusal) {
-            refuse(context, call, errors, refusal);
+            refuse(context, request, errors, refusal);
         } catch (InterruptedException e) {
-            refuse(context, call, errors, RequestException.leftRunning());
+            refuse(context, request, errors, RequestException.leftRunning());
         } catch (IOException clientHasGone) {
             // There is nobody to tell.
         } catch (RuntimeException e) {
             LOG.error("{} {} failed: {}", route.method(), route.path(), StackTraces.withoutMessages(e));
             answer(
                     context,
-                    call,
+                    request,
                     errors,
                     500,
                     RequestException.unavailable("server_error", "The server failed. Its log has the cause."));
@@ -151,7 +151,7 @@ public final class WebServer {
         return end < 0 ? path : path.substring(0, end);
     }
 
-    private static void refuse(Context context, RequestContext call, ErrorFormat errors, RequestException refusal) {
+    private static void refuse(Context context, RequestContext request, ErrorFormat errors, RequestException refusal) {
         int status = switch (refusal.kind()) {
             case INVALID -> errors.invalidStatus();
             case UNSUPPORTED -> 400;
@@ -165,17 +165,19 @@ public final class WebServer {
             case UNAVAILABLE -> 503;
         };
         // OpenAI's SDKs would send these again, and the same words could then answer a later question.
-        if (status == 409 || status == 502) call.setHeader("x-should-retry", "false");
+        if (status == 409 || status == 502) request.setHeader("x-should-retry", "false");
         if (status == 429 || status == 503)
-            call.setHeader("Retry-After", Long.toString(refusal.retryAfter().toSeconds() + 1));
-        if (status == 401) call.setHeader("WWW-Authenticate", "Bearer");
-        answer(context, call, errors, status, refusal);
+            request.setHeader("Retry-After", Long.toString(refusal.retryAfter().toSeconds() + 1));
+        if (status == 401) request.setHeader("WWW-Authenticate", "Bearer");
+        answer(context, request, errors, status, refusal);
     }
 
     private static void answer(
-            Context context, RequestContext call, ErrorFormat errors, int status, RequestException refusal) {
+            Context context, RequestContext request, ErrorFormat errors, int status, RequestException refusal) {
         if (context.res().isCommitted()) return;
-        context.status(status).contentType("application/json").result(Json.bytes(errors.body(call, status, refusal)));
+        context.status(status)
+                .contentType("application/json")
+                .result(Json.bytes(errors.body(request, status, refusal)));
     }
 
     /** Returns the port. */

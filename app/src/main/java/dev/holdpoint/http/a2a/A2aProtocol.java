@@ -40,13 +40,13 @@ public final class A2aProtocol implements Protocol {
     @Override
     public List<Route> routes() {
         return List.of(
-                Route.get(CARD, call -> card(call, defaultAgent, "/a2a")).openToAll(),
-                Route.get("/a2a" + CARD, call -> card(call, defaultAgent, "/a2a"))
+                Route.get(CARD, request -> card(request, defaultAgent, "/a2a")).openToAll(),
+                Route.get("/a2a" + CARD, request -> card(request, defaultAgent, "/a2a"))
                         .openToAll(),
-                Route.get("/a2a/{agent}" + CARD, call -> card(call, agentIn(call), "/a2a/" + agentIn(call)))
+                Route.get("/a2a/{agent}" + CARD, request -> card(request, agentIn(request), "/a2a/" + agentIn(request)))
                         .openToAll(),
-                Route.post("/a2a", call -> serve(call, Optional.empty())),
-                Route.post("/a2a/{agent}", call -> serve(call, Optional.of(agentIn(call)))));
+                Route.post("/a2a", request -> serve(request, Optional.empty())),
+                Route.post("/a2a/{agent}", request -> serve(request, Optional.of(agentIn(request)))));
     }
 
     @Override
@@ -58,77 +58,85 @@ public final class A2aProtocol implements Protocol {
             }
 
             @Override
-            public JsonNode body(RequestContext call, int status, RequestException refusal) {
-                return RpcError.of(refusal).reply(call);
+            public JsonNode body(RequestContext request, int status, RequestException refusal) {
+                return RpcError.of(refusal).reply(request);
             }
         };
     }
 
-    private String agentIn(RequestContext call) {
+    private String agentIn(RequestContext request) {
         return services.agents()
-                .definition(call.path("agent"))
+                .definition(request.path("agent"))
                 .orElseThrow(() -> RequestException.notFound("agent"))
                 .name();
     }
 
-    private void card(RequestContext call, String agent, String path) throws IOException {
-        Dialect reader = call.header("A2A-Version")
+    private void card(RequestContext request, String agent, String path) throws IOException {
+        Dialect reader = request.header("A2A-Version")
                         .filter(version -> version.startsWith("1"))
                         .isPresent()
                 ? Dialect.V1
                 : Dialect.V03;
-        call.setHeader("Vary", "A2A-Version, Origin");
-        call.reply(cards.of(services.agents().requireDefinition(agent), call.baseUrl() + path, reader));
+        request.setHeader("Vary", "A2A-Version, Origin");
+        request.reply(cards.of(services.agents().requireDefinition(agent), request.baseUrl() + path, reader));
     }
 
-    private void serve(RequestContext call, Optional<String> agent) throws IOException, InterruptedException {
+    private void serve(RequestContext request, Optional<String> agent) throws IOException, InterruptedException {
         try {
-            dispatch(call, agent);
+            dispatch(request, agent);
         } catch (RpcError error) {
-            call.reply(error.reply(call));
+            request.reply(error.reply(request));
         } catch (RequestException refusal) {
             if (!RpcError.isOfTheMethod(refusal)) throw refusal;
-            call.reply(RpcError.of(refusal).reply(call));
+            request.reply(RpcError.of(refusal).reply(request));
         }
     }
 
-    private void dispatch(RequestContext call, Optional<String> agent) throws IOException, InterruptedException {
-        JsonField body = call.body();
+    private void dispatch(RequestContext request, Optional<String> agent) throws IOException, InterruptedException {
+        JsonField body = request.body();
         if (!body.get("jsonrpc").json().asText().equals("2.0"))
             throw new RpcError(RpcError.INVALID_REQUEST, "jsonrpc must be \"2.0\".");
-        if (call.header("A2A-Version").filter(version -> !Cards.speaks(version)).isPresent())
-            throw new RpcError(RpcError.VERSION, "A2A-Version must be 1.0 or 0.3.");
+        if (request.header("A2A-Version")
+                .filter(version -> !Cards.speaks(version))
+                .isPresent()) throw new RpcError(RpcError.VERSION, "A2A-Version must be 1.0 or 0.3.");
         String name = body.get("method").text(200);
         Dialect dialect = Dialect.of(name);
         JsonField params = body.get("params");
-        var sending = new MessageDecoder(services, call, agent, defaultAgent);
+        var sending = new MessageDecoder(services, request, agent, defaultAgent);
         switch (Dialect.Method.named(name).orElseThrow(() -> unknown(name))) {
-            case SEND -> send(call, dialect, params, sending);
+            case SEND -> send(request, dialect, params, sending);
             case STREAM -> {
                 TurnAdmission.Accepted accepted = sending.accept(params);
-                stream(call, dialect, services.chatReader().ofRun(call.caller(), accepted.run()), accepted.turn());
+                stream(
+                        request,
+                        dialect,
+                        services.chatReader().ofRun(request.caller(), accepted.run()),
+                        accepted.turn());
             }
             case GET ->
                 answer(
-                        call,
-                        shapes(call, dialect, taskIn(params)).task(historyLength(params, Integer.MAX_VALUE), true));
+                        request,
+                        shapes(request, dialect, taskIn(params)).task(historyLength(params, Integer.MAX_VALUE), true));
             case LIST ->
                 answer(
-                        call,
-                        new TaskListing(services, call.caller(), dialect)
+                        request,
+                        new TaskListing(services, request.caller(), dialect)
                                 .page(
                                         params,
                                         agent,
                                         params.get("contextId").optionalText().map(sending::threadOf)));
             case CANCEL ->
-                answer(call, shapes(call, dialect, cancel(call, taskIn(params))).task(Integer.MAX_VALUE, true));
+                answer(
+                        request,
+                        shapes(request, dialect, cancel(request, taskIn(params)))
+                                .task(Integer.MAX_VALUE, true));
             case SUBSCRIBE -> {
-                ChatReader.RunTurns talk = services.chatReader().ofRun(call.caller(), taskIn(params));
+                ChatReader.RunTurns talk = services.chatReader().ofRun(request.caller(), taskIn(params));
                 if (talk.turns().getLast().turn().status().hasEnded())
                     throw new RpcError(RpcError.UNSUPPORTED, "That task has ended. Get it instead.");
                 if (talk.turns().getLast().turn().status() == RunStatus.RUNNING)
-                    stream(call, dialect, talk, talk.turns().getLast().id());
-                else showPause(call, new TaskJson(dialect, talk));
+                    stream(request, dialect, talk, talk.turns().getLast().id());
+                else showPause(request, new TaskJson(dialect, talk));
             }
         }
     }
@@ -141,7 +149,7 @@ public final class A2aProtocol implements Protocol {
                 : new RpcError(RpcError.NO_METHOD, "There is no method " + method + ".");
     }
 
-    private void send(RequestContext call, Dialect dialect, JsonField params, MessageDecoder sending)
+    private void send(RequestContext request, Dialect dialect, JsonField params, MessageDecoder sending)
             throws IOException, InterruptedException {
         JsonField configuration = params.get("configuration");
         boolean waits = !configuration.get("returnImmediately").flag(false)
@@ -149,17 +157,20 @@ public final class A2aProtocol implements Protocol {
 
         int history = historyLength(configuration, Integer.MAX_VALUE);
         TurnAdmission.Accepted accepted = sending.accept(params);
-        if (waits) watching(call, accepted.run(), accepted.turn()).await(_ -> {}, true);
-        answer(call, dialect.oneOf("task", shapes(call, dialect, accepted.run()).task(history, true)));
+        if (waits) watching(request, accepted.run(), accepted.turn()).await(_ -> {}, true);
+        answer(
+                request,
+                dialect.oneOf("task", shapes(request, dialect, accepted.run()).task(history, true)));
     }
 
-    private void stream(RequestContext call, Dialect dialect, ChatReader.RunTurns talk, Id turn) throws IOException {
-        EventStream out = call.stream();
-        Consumer<ObjectNode> send = result -> out.data(RpcError.envelope(call).set("result", result));
+    private void stream(RequestContext request, Dialect dialect, ChatReader.RunTurns talk, Id turn) throws IOException {
+        EventStream out = request.stream();
+        Consumer<ObjectNode> send =
+                result -> out.data(RpcError.envelope(request).set("result", result));
         var shapes = new TaskJson(dialect, talk);
         send.accept(dialect.oneOf("task", shapes.taskDuring(turn)));
         var text = new Transcript();
-        Optional<RequestException> brokenOff = watching(call, talk.run(), turn).stream(
+        Optional<RequestException> brokenOff = watching(request, talk.run(), turn).stream(
                 event -> {
                     boolean append = !text.text().isEmpty() && !(event instanceof Event.Restarted);
                     String added = text.add(event) + (event instanceof Event.Ended ? text.listSources() : "");
@@ -174,25 +185,26 @@ public final class A2aProtocol implements Protocol {
                                 append,
                                 event instanceof Event.Ended));
                     if (event instanceof Event.Ended)
-                        send.accept(shapes(call, dialect, talk.run()).upTo(turn).statusUpdate());
+                        send.accept(
+                                shapes(request, dialect, talk.run()).upTo(turn).statusUpdate());
                 },
                 out,
                 true);
-        brokenOff.ifPresent(refusal -> out.data(RpcError.of(refusal).reply(call)));
+        brokenOff.ifPresent(refusal -> out.data(RpcError.of(refusal).reply(request)));
         out.end();
     }
 
-    private static void showPause(RequestContext call, TaskJson shapes) throws IOException {
-        EventStream out = call.stream();
-        out.data(RpcError.envelope(call)
+    private static void showPause(RequestContext request, TaskJson shapes) throws IOException {
+        EventStream out = request.stream();
+        out.data(RpcError.envelope(request)
                 .set("result", shapes.dialect().oneOf("task", shapes.task(Integer.MAX_VALUE, true))));
-        out.data(RpcError.envelope(call).set("result", shapes.statusUpdate()));
+        out.data(RpcError.envelope(request).set("result", shapes.statusUpdate()));
         out.end();
     }
 
-    private Id cancel(RequestContext call, Id task) {
+    private Id cancel(RequestContext request, Id task) {
         try {
-            return services.runs().cancel(call.caller(), task);
+            return services.runs().cancel(request.caller(), task);
         } catch (RequestException refusal) {
             throw refusal.kind() == RequestException.Kind.CONFLICT
                     ? new RpcError(RpcError.NOT_CANCELABLE, refusal.getMessage())
@@ -200,12 +212,12 @@ public final class A2aProtocol implements Protocol {
         }
     }
 
-    private TurnFollower watching(RequestContext call, Id run, Id turn) {
-        return new TurnFollower(services, call, run, turn, TurnFollower.OnDisconnect.NONE);
+    private TurnFollower watching(RequestContext request, Id run, Id turn) {
+        return new TurnFollower(services, request, run, turn, TurnFollower.OnDisconnect.NONE);
     }
 
-    private TaskJson shapes(RequestContext call, Dialect dialect, Id run) {
-        return new TaskJson(dialect, services.chatReader().ofRun(call.caller(), run));
+    private TaskJson shapes(RequestContext request, Dialect dialect, Id run) {
+        return new TaskJson(dialect, services.chatReader().ofRun(request.caller(), run));
     }
 
     private static Id taskIn(JsonField params) {
@@ -219,7 +231,7 @@ public final class A2aProtocol implements Protocol {
                 .orElse(fallback);
     }
 
-    private static void answer(RequestContext call, ObjectNode result) throws IOException {
-        call.reply(RpcError.envelope(call).set("result", result));
+    private static void answer(RequestContext request, ObjectNode result) throws IOException {
+        request.reply(RpcError.envelope(request).set("result", result));
     }
 }

@@ -25,7 +25,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a message into a turn. */
-record MessageDecoder(EngineApi services, RequestContext call, Optional<String> agent, String fallback) {
+record MessageDecoder(EngineApi services, RequestContext request, Optional<String> agent, String fallback) {
     private static final int MAX_CONTEXT_LENGTH = 256;
     /** A shorter message id is a counter or an example's, and says nothing of whether two messages are one. */
     private static final int UNIQUE_ID = 20;
@@ -62,7 +62,7 @@ record MessageDecoder(EngineApi services, RequestContext call, Optional<String> 
                 ModelOptions.NONE,
                 Origin.Kind.OPENED,
                 null);
-        return services.chats().send(call.caller(), place(message, question), input, idempotency(message));
+        return services.chats().send(request.caller(), place(message, question), input, idempotency(message));
     }
 
     private ChatTarget place(JsonField message, @Nullable Id question) {
@@ -75,20 +75,20 @@ record MessageDecoder(EngineApi services, RequestContext call, Optional<String> 
             if (context.isPresent()) return new ChatTarget.Conversation(thread.orElseThrow(), context.get());
             return question == null ? new ChatTarget.Fresh() : new ChatTarget.AtQuestion(question);
         }
-        var _ = services.chatReader().ofRun(call.caller(), task.get());
+        var _ = services.chatReader().ofRun(request.caller(), task.get());
         if (thread.filter(named -> !named.equals(task.get().thread())).isPresent())
             throw message.get("contextId").wrong("is not the context of that task");
         return new ChatTarget.InRun(task.get());
     }
 
     ThreadId threadOf(String context) {
-        return services.threadReader().conversationNamed(call.caller(), context, ThreadId.parse(context));
+        return services.threadReader().conversationNamed(request.caller(), context, ThreadId.parse(context));
     }
 
     /** The JSON-RPC id is left out, since a client gives a repeated request a new one. */
     private @Nullable Idempotency idempotency(JsonField message) {
-        String digest = Digests.of(call.route(), Json.sorted(message.json())).substring(0, 32);
-        return call.header("Idempotency-Key")
+        String digest = Digests.of(request.route(), Json.sorted(message.json())).substring(0, 32);
+        return request.header("Idempotency-Key")
                 .or(() -> message.get("messageId")
                         .optionalText()
                         .filter(id -> id.length() >= UNIQUE_ID)

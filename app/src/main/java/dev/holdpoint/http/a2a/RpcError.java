@@ -50,11 +50,11 @@ final class RpcError extends RuntimeException {
                 refusal.getMessage());
     }
 
-    ObjectNode reply(RequestContext call) {
-        return envelope(call).set("error", Json.object().put("code", code).put("message", getMessage()));
+    ObjectNode reply(RequestContext request) {
+        return envelope(request).set("error", Json.object().put("code", code).put("message", getMessage()));
     }
 
-    static ObjectNode envelope(RequestContext call) {
-        return Json.object().put("jsonrpc", "2.0").set("id", call.bodySoFar().get("id"));
+    static ObjectNode envelope(RequestContext request) {
+        return Json.object().put("jsonrpc", "2.0").set("id", request.bodySoFar().get("id"));
     }
 }

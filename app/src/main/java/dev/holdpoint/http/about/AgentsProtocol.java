@@ -28,22 +28,22 @@ public final class AgentsProtocol implements Protocol {
                 Route.get("/agents/{id}", this::describe).openToVisitors());
     }
 
-    private void list(RequestContext call) throws IOException {
-        int first = call.query("after")
+    private void list(RequestContext request) throws IOException {
+        int first = request.query("after")
                 .map(name -> {
                     if (!agents.names().contains(name))
                         throw RequestException.invalid("after", "after must be the id of an agent.");
                     return agents.names().indexOf(name) + 1;
                 })
                 .orElse(0);
-        call.replyWithPage(
-                Page.of(agents.definitions().stream().skip(first).toList(), call.limit()), AgentsProtocol::summary);
+        request.replyWithPage(
+                Page.of(agents.definitions().stream().skip(first).toList(), request.limit()), AgentsProtocol::summary);
     }
 
-    private void describe(RequestContext call) throws IOException {
-        Agent agent = agents.definition(call.path("id")).orElseThrow(() -> RequestException.notFound("agent"));
-        call.caller().requireMayUse(agent.name());
-        call.reply(summary(agent).setAll((ObjectNode) Json.tree(agents.topology(agent.name()))));
+    private void describe(RequestContext request) throws IOException {
+        Agent agent = agents.definition(request.path("id")).orElseThrow(() -> RequestException.notFound("agent"));
+        request.caller().requireMayUse(agent.name());
+        request.reply(summary(agent).setAll((ObjectNode) Json.tree(agents.topology(agent.name()))));
     }
 
     private static ObjectNode summary(Agent agent) {

@@ -17,10 +17,10 @@ public record FoundryToolProtocol(AgentRegistry agents, boolean byKey) implement
         return List.of(Route.get("/openapi-foundry.json", this::document).openToAll());
     }
 
-    private void document(RequestContext call) throws IOException {
-        List<Agent> chosen = call.query("agent")
+    private void document(RequestContext request) throws IOException {
+        List<Agent> chosen = request.query("agent")
                 .map(name -> List.of(agents.definition(name).orElseThrow(() -> RequestException.notFound("agent"))))
                 .orElseGet(agents::definitions);
-        call.reply(ToolDocument.of(chosen, call.baseUrl(), byKey));
+        request.reply(ToolDocument.of(chosen, request.baseUrl(), byKey));
     }
 }

@@ -30,14 +30,14 @@ public final class HealthProtocol implements Protocol {
                 Route.get("/readiness", this::readiness).openToAll());
     }
 
-    private void health(RequestContext call) throws IOException {
+    private void health(RequestContext request) throws IOException {
         ObjectNode json = Json.object().put("status", "ok").setAll((ObjectNode) Json.tree(about));
-        call.reply(json.set("graphs", Json.tree(services.agents().names())));
+        request.reply(json.set("graphs", Json.tree(services.agents().names())));
     }
 
-    private void readiness(RequestContext call) throws IOException {
+    private void readiness(RequestContext request) throws IOException {
         // Foundry restarts a sandbox that is not ready, which does not bring a store back.
         if (!hosted) services.readiness().run();
-        call.reply(Json.object().put("status", "ready"));
+        request.reply(Json.object().put("status", "ready"));
     }
 }

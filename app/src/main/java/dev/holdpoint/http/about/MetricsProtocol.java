@@ -10,6 +10,6 @@ public record MetricsProtocol(Supplier<byte[]> scrape) implements Protocol {
     @Override
     public List<Route> routes() {
         return List.of(Route.get(
-                "/metrics", call -> call.reply(200, "text/plain; version=0.0.4; charset=utf-8", scrape.get())));
+                "/metrics", request -> request.reply(200, "text/plain; version=0.0.4; charset=utf-8", scrape.get())));
     }
 }

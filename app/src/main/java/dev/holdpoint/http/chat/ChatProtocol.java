@@ -47,19 +47,19 @@ public final class ChatProtocol extends OpenAiProtocol {
                 Route.get("/models/{id}", this::oneModel));
     }
 
-    private void complete(RequestContext call) throws IOException, InterruptedException {
-        JsonField body = call.body();
+    private void complete(RequestContext request) throws IOException, InterruptedException {
+        JsonField body = request.body();
         boolean streamed = body.get("stream").flag(false);
         boolean withUsage = body.get("stream_options").get("include_usage").flag(false);
         Optional<String> model = body.get("model").optionalText();
         TurnAdmission.Accepted accepted;
         try {
-            accepted = accept(call, body);
+            accepted = accept(request, body);
         } catch (RequestException refusal) {
             if (!NOT_OPEN.contains(refusal.code()))
                 throw refusal.field().equals("input") ? refusal.at("messages") : refusal;
             tell(
-                    call,
+                    request,
                     model.orElse(choice.fallback()),
                     refusal.getMessage() + " Nothing was started.",
                     streamed,
@@ -67,20 +67,20 @@ public final class ChatProtocol extends OpenAiProtocol {
             return;
         }
         var header = new CompletionEncoder.Header(accepted.turn().hex(), accepted.at(), model.orElse(accepted.agent()));
-        TurnFollower follower = TurnFollower.of(services, call, accepted, false);
+        TurnFollower follower = TurnFollower.of(services, request, accepted, false);
         if (streamed) {
-            EventStream out = call.stream();
+            EventStream out = request.stream();
             var encoder = new CompletionEncoder(header, out::data);
             end(out, encoder, follower.stream(encoder::add, out, false).or(encoder::failure), withUsage);
         } else {
             var encoder = new CompletionEncoder(header, _ -> {});
             follower.await(encoder::add, false);
             if (encoder.failure().isPresent()) throw encoder.failure().get();
-            call.reply(encoder.whole());
+            request.reply(encoder.whole());
         }
     }
 
-    private TurnAdmission.Accepted accept(RequestContext call, JsonField body) {
+    private TurnAdmission.Accepted accept(RequestContext request, JsonField body) {
         if (body.get("n").isGiven() && body.get("n").whole(1, Integer.MAX_VALUE) > 1)
             throw Unsupported.at(body.get("n"), "More than one choice");
         MessageParser parser = dialogue(body.get("messages"));
@@ -91,10 +91,10 @@ public final class ChatProtocol extends OpenAiProtocol {
                 Options.of(body),
                 body.get("store").flag(false) ? Origin.Kind.IMPLIED : Origin.Kind.PASSING,
                 null);
-        ChatTarget target = parser.question(services, call.caller())
+        ChatTarget target = parser.question(services, request.caller())
                 .<ChatTarget>map(ChatTarget.AtQuestion::new)
                 .orElseGet(ChatTarget.Fresh::new);
-        return services.chats().send(call.caller(), target, input, call.idempotency());
+        return services.chats().send(request.caller(), target, input, request.idempotency());
     }
 
     private static MessageParser dialogue(JsonField messages) {
@@ -106,20 +106,20 @@ public final class ChatProtocol extends OpenAiProtocol {
                         message.get("tool_call_id").nonBlankText(), Content.textOf(message.get("content"))));
             } else {
                 parser.addMessage(message);
-                message.get("tool_calls").items().forEach(call -> parser.addCall(call.get("id"), call.get("function")));
+                message.get("tool_calls").items().forEach(tool -> parser.addCall(tool.get("id"), tool.get("function")));
             }
         }
         return parser;
     }
 
     /** An error would leave the reference as the last word of a front end's history, and every later message would meet it. */
-    private static void tell(RequestContext call, String model, String words, boolean streamed, boolean withUsage)
+    private static void tell(RequestContext request, String model, String words, boolean streamed, boolean withUsage)
             throws IOException {
         var header = new CompletionEncoder.Header(ThreadId.random().id(0).hex(), System.currentTimeMillis(), model);
-        EventStream out = streamed ? call.stream() : null;
+        EventStream out = streamed ? request.stream() : null;
         var encoder = new CompletionEncoder(header, out == null ? _ -> {} : out::data);
         encoder.tell(words);
-        if (out == null) call.reply(encoder.whole());
+        if (out == null) request.reply(encoder.whole());
         else end(out, encoder, Optional.empty(), withUsage);
     }
 
@@ -142,8 +142,8 @@ public final class ChatProtocol extends OpenAiProtocol {
         out.end();
     }
 
-    private void models(RequestContext call) throws IOException {
-        call.reply(Json.object()
+    private void models(RequestContext request) throws IOException {
+        request.reply(Json.object()
                 .put("object", "list")
                 .set(
                         "data",
@@ -153,9 +153,10 @@ public final class ChatProtocol extends OpenAiProtocol {
                                         .toList())));
     }
 
-    private void oneModel(RequestContext call) throws IOException {
-        call.reply(model(
-                services.agents().definition(call.path("id")).orElseThrow(() -> RequestException.notFound("agent"))));
+    private void oneModel(RequestContext request) throws IOException {
+        request.reply(model(services.agents()
+                .definition(request.path("id"))
+                .orElseThrow(() -> RequestException.notFound("agent"))));
     }
 
     private static ObjectNode model(Agent agent) {

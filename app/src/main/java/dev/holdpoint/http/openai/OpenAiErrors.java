@@ -22,7 +22,7 @@ final class OpenAiErrors implements ErrorFormat {
     }
 
     @Override
-    public JsonNode body(RequestContext call, int status, RequestException refusal) {
+    public JsonNode body(RequestContext request, int status, RequestException refusal) {
         ObjectNode error = Json.object()
                 .put("message", refusal.getMessage())
                 .put("type", status < 500 ? INVALID_REQUEST : "server_error")
@@ -35,11 +35,11 @@ final class OpenAiErrors implements ErrorFormat {
                     .put("param", "$." + refusal.field())
                     .put("message", refusal.getMessage());
         }
-        error.putObject("additionalInfo").put("request_id", call.requestId());
+        error.putObject("additionalInfo").put("request_id", request.requestId());
         boolean platform = status >= 500 && refusal.kind() != RequestException.Kind.RUN_FAILED;
-        call.setHeader("x-platform-error-source", platform ? "platform" : status < 500 ? "user" : "upstream");
+        request.setHeader("x-platform-error-source", platform ? "platform" : status < 500 ? "user" : "upstream");
         if (platform) {
-            call.setHeader(
+            request.setHeader(
                     "x-platform-error-detail",
                     Text.shorten(refusal.getMessage(), MAX_DETAIL_LENGTH).replaceAll("[^ -~]", "?"));
         }

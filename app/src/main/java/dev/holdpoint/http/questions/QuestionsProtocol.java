@@ -31,36 +31,36 @@ public final class QuestionsProtocol implements Protocol {
                 Route.post("/questions/{id}/answer", this::answer).openToVisitors());
     }
 
-    private void list(RequestContext call) throws IOException {
+    private void list(RequestContext request) throws IOException {
         var filter = new QuestionService.Filter(
-                call.queryChoice("status", QuestionRecord.Status.class),
-                call.query("agent").map(services.agents()::canonicalName),
-                call.query("type"),
-                call.descending(false));
-        call.replyWithPage(
-                services.questions().list(call.caller(), filter, call.afterId(), call.limit()),
-                found -> shape(call, found));
+                request.queryChoice("status", QuestionRecord.Status.class),
+                request.query("agent").map(services.agents()::canonicalName),
+                request.query("type"),
+                request.descending(false));
+        request.replyWithPage(
+                services.questions().list(request.caller(), filter, request.afterId(), request.limit()),
+                found -> shape(request, found));
     }
 
-    private void show(RequestContext call) throws IOException {
-        call.reply(shape(call, services.questions().get(call.caller(), call.pathId("id", "question"))));
+    private void show(RequestContext request) throws IOException {
+        request.reply(shape(request, services.questions().get(request.caller(), request.pathId("id", "question"))));
     }
 
-    private void answer(RequestContext call) throws IOException {
-        Id id = call.pathId("id", "question");
-        JsonField body = call.body();
+    private void answer(RequestContext request) throws IOException {
+        Id id = request.pathId("id", "question");
+        JsonField body = request.body();
         String comment = body.get("comment")
                 .optional()
                 .map(given -> given.text(MAX_COMMENT_LENGTH))
                 .filter(text -> !text.isBlank())
                 .orElse(null);
-        services.questions().answer(call.caller(), id, body.get("value").any(), comment, call.idempotency());
-        show(call);
+        services.questions().answer(request.caller(), id, body.get("value").any(), comment, request.idempotency());
+        show(request);
     }
 
-    private static ObjectNode shape(RequestContext call, QuestionService.Found found) {
+    private static ObjectNode shape(RequestContext request, QuestionService.Found found) {
         return WireJson.question(found.id().thread(), found.question())
-                .put("link", WireJson.link(call.baseUrl(), found.id()))
+                .put("link", WireJson.link(request.baseUrl(), found.id()))
                 .put("needs_approver", found.needsApprover())
                 .put("may_answer", found.mayAnswer())
                 .put("owner", WireJson.owner(found.owner()));

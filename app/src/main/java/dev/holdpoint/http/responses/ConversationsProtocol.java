@@ -31,112 +31,112 @@ public final class ConversationsProtocol extends OpenAiProtocol {
     protected List<Route> unprefixedRoutes() {
         return List.of(
                 Route.post("/conversations", this::create),
-                Route.get("/conversations/{id}", call -> show(call, call.path("id"))),
+                Route.get("/conversations/{id}", request -> show(request, request.path("id"))),
                 Route.post("/conversations/{id}", this::update),
                 Route.delete("/conversations/{id}", this::delete),
                 Route.get(
                         "/conversations/{id}/items",
-                        call -> call.reply(Items.page(call, items(call), partition(call)))),
+                        request -> request.reply(Items.page(request, items(request), partition(request)))),
                 Route.post("/conversations/{id}/items", this::addItems),
                 Route.get("/conversations/{id}/items/{item_id}", this::item),
                 Route.delete("/conversations/{id}/items/{item_id}", this::deleteItem));
     }
 
-    private void create(RequestContext call) throws IOException {
-        JsonField body = call.bodyOrEmpty();
+    private void create(RequestContext request) throws IOException {
+        JsonField body = request.bodyOrEmpty();
         ThreadId thread = ThreadId.random();
         services.threads()
                 .openConversation(
-                        call.caller(),
+                        request.caller(),
                         thread,
                         Options.metadata(body.get("metadata")),
-                        messages(call, body.get("items")));
-        show(call, Ids.ofConversation(thread));
+                        messages(request, body.get("items")));
+        show(request, Ids.ofConversation(thread));
     }
 
-    private void show(RequestContext call, String id) throws IOException {
+    private void show(RequestContext request, String id) throws IOException {
         ThreadReader.Conversation found = services.threadReader()
-                .conversation(call.caller(), thread(call, id))
+                .conversation(request.caller(), thread(request, id))
                 .orElseThrow(() -> RequestException.notFound(WHAT));
-        call.reply(Json.object()
+        request.reply(Json.object()
                 .put("id", id)
                 .put("object", WHAT)
                 .put("created_at", WireJson.seconds(found.createdAt()))
                 .set("metadata", found.metadata()));
     }
 
-    private void update(RequestContext call) throws IOException {
-        JsonField metadata = call.body().get("metadata");
+    private void update(RequestContext request) throws IOException {
+        JsonField metadata = request.body().get("metadata");
         if (!metadata.json().isMissingNode())
-            services.threads().setMetadata(call.caller(), thread(call), Options.metadata(metadata));
-        show(call, call.path("id"));
+            services.threads().setMetadata(request.caller(), thread(request), Options.metadata(metadata));
+        show(request, request.path("id"));
     }
 
-    private void delete(RequestContext call) throws IOException {
-        services.threads().delete(call.caller(), thread(call), WHAT);
-        call.reply(Json.object()
-                .put("id", call.path("id"))
+    private void delete(RequestContext request) throws IOException {
+        services.threads().delete(request.caller(), thread(request), WHAT);
+        request.reply(Json.object()
+                .put("id", request.path("id"))
                 .put("object", "conversation.deleted")
                 .put("deleted", true));
     }
 
-    private void addItems(RequestContext call) throws IOException {
-        JsonField given = call.body().get("items");
+    private void addItems(RequestContext request) throws IOException {
+        JsonField given = request.body().get("items");
         if (!given.isGiven()) throw given.wrong("is required");
-        List<Message> messages = messages(call, given);
-        int first = services.threads().addMessages(call.caller(), thread(call), messages);
-        List<Items.Item> added = items(call).stream()
+        List<Message> messages = messages(request, given);
+        int first = services.threads().addMessages(request.caller(), thread(request), messages);
+        List<Items.Item> added = items(request).stream()
                 .filter(item ->
                         item.positions().getFirst() >= first && item.positions().getFirst() < first + messages.size())
                 .toList();
-        call.reply(Items.list(new Page<>(added, false), partition(call)));
+        request.reply(Items.list(new Page<>(added, false), partition(request)));
     }
 
-    private void item(RequestContext call) throws IOException {
-        Items.Item item = named(call, items(call));
-        call.reply(ItemJson.of(item.id().in(partition(call)), item.message()));
+    private void item(RequestContext request) throws IOException {
+        Items.Item item = named(request, items(request));
+        request.reply(ItemJson.of(item.id().in(partition(request)), item.message()));
     }
 
-    private void deleteItem(RequestContext call) throws IOException {
-        ThreadId thread = thread(call);
+    private void deleteItem(RequestContext request) throws IOException {
+        ThreadId thread = thread(request);
         services.threads()
                 .replaceMessages(
-                        call.caller(),
+                        request.caller(),
                         thread,
-                        messages -> Items.without(named(call, Items.of(thread, messages)), messages));
-        show(call, call.path("id"));
+                        messages -> Items.without(named(request, Items.of(thread, messages)), messages));
+        show(request, request.path("id"));
     }
 
-    private List<Message> messages(RequestContext call, JsonField items) {
-        MessageParser parser = InputItems.read(services, call.caller(), items);
+    private List<Message> messages(RequestContext request, JsonField items) {
+        MessageParser parser = InputItems.read(services, request.caller(), items);
         if (!parser.answers().isEmpty())
             throw items.wrong("holds an answer to a question. Send that as the input of a response");
         return parser.messagesAsSent();
     }
 
-    private List<Items.Item> items(RequestContext call) {
-        ThreadId thread = thread(call);
+    private List<Items.Item> items(RequestContext request) {
+        ThreadId thread = thread(request);
         return Items.of(
                 thread,
                 services.threadReader()
-                        .messages(call.caller(), thread)
+                        .messages(request.caller(), thread)
                         .orElseThrow(() -> RequestException.notFound(WHAT)));
     }
 
-    private static Items.Item named(RequestContext call, List<Items.Item> items) {
-        return Items.find(items, call.path("item_id"))
+    private static Items.Item named(RequestContext request, List<Items.Item> items) {
+        return Items.find(items, request.path("item_id"))
                 .orElseThrow(() -> RequestException.notFound("item in this conversation"));
     }
 
-    private ThreadId thread(RequestContext call) {
-        return thread(call, call.path("id"));
+    private ThreadId thread(RequestContext request) {
+        return thread(request, request.path("id"));
     }
 
-    private ThreadId thread(RequestContext call, String id) {
-        return services.threadReader().conversationNamed(call.caller(), id, Ids.threadIn(id));
+    private ThreadId thread(RequestContext request, String id) {
+        return services.threadReader().conversationNamed(request.caller(), id, Ids.threadIn(id));
     }
 
-    private static String partition(RequestContext call) {
-        return Ids.partitionOf(call.path("id"));
+    private static String partition(RequestContext request) {
+        return Ids.partitionOf(request.path("id"));
     }
 }

@@ -93,11 +93,11 @@ final class Items {
     }
 
     /** The page that the request's {@code order}, {@code after}, {@code before} and {@code limit} select. */
-    static ObjectNode page(RequestContext call, List<Item> oldestFirst, String partition) {
-        List<Item> items = call.descending(true) ? oldestFirst.reversed() : oldestFirst;
-        int from = position(call, "after", items).map(at -> at + 1).orElse(0);
-        int to = Math.max(from, position(call, "before", items).orElse(items.size()));
-        return list(Page.of(items.subList(from, to), call.limit()), partition);
+    static ObjectNode page(RequestContext request, List<Item> oldestFirst, String partition) {
+        List<Item> items = request.descending(true) ? oldestFirst.reversed() : oldestFirst;
+        int from = position(request, "after", items).map(at -> at + 1).orElse(0);
+        int to = Math.max(from, position(request, "before", items).orElse(items.size()));
+        return list(Page.of(items.subList(from, to), request.limit()), partition);
     }
 
     static ObjectNode list(Page<Item> page, String partition) {
@@ -107,8 +107,8 @@ final class Items {
                 .set("first_id", list.path("data").path(0).get("id"));
     }
 
-    private static Optional<Integer> position(RequestContext call, String parameter, List<Item> items) {
-        return call.query(parameter)
+    private static Optional<Integer> position(RequestContext request, String parameter, List<Item> items) {
+        return request.query(parameter)
                 .map(id -> find(items, id)
                         .map(items::indexOf)
                         .orElseThrow(() -> RequestException.invalid(

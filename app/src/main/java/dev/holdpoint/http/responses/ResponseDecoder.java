@@ -43,10 +43,10 @@ record ResponseDecoder(
 
     /** The fields that say what the input follows, and what the response is to be called. */
     private record Links(Optional<String> name, Optional<String> previous, Optional<String> conversation) {
-        static Links of(RequestContext call, JsonField body) {
+        static Links of(RequestContext request, JsonField body) {
             JsonField conversation = body.get("conversation");
             return new Links(
-                    call.header(ID_HEADER)
+                    request.header(ID_HEADER)
                             .flatMap(id -> Ids.given(new JsonField(ID_HEADER, TextNode.valueOf(id))))
                             .or(() -> Ids.given(body.get("response_id"))),
                     body.get(PREVIOUS).optionalText().map(Text::trim),
@@ -67,15 +67,15 @@ record ResponseDecoder(
     /** Where the input goes, and the messages before it that only the platform's storage holds. */
     private record Context(ChatTarget target, List<Message> earlier) {}
 
-    Created accept(RequestContext call) {
-        JsonField body = call.body();
-        Links links = Links.of(call, body);
+    Created accept(RequestContext request) {
+        JsonField body = request.body();
+        Links links = Links.of(request, body);
         ObjectNode metadata = Options.metadata(body.get("metadata"));
         ModelOptions options = Options.of(body);
         ChatInput.Start start = choice.start(body, metadata);
         ResponseRecord record = recordOf(body, links, Echo.of(body, options, metadata));
-        MessageParser parser = InputItems.read(services, call.caller(), body.get("input"));
-        Context context = context(call.caller(), links, parser, record.stored());
+        MessageParser parser = InputItems.read(services, request.caller(), body.get("input"));
+        Context context = context(request.caller(), links, parser, record.stored());
         if (context.target() instanceof ChatTarget.Fresh
                 && links.previous().isEmpty()
                 && !body.get("input").isGiven()
@@ -92,19 +92,19 @@ record ResponseDecoder(
                 record.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT,
                 record);
         return new Created(
-                services.chats().send(call.caller(), context.target(), input, idempotency(call, links)),
+                services.chats().send(request.caller(), context.target(), input, idempotency(request, links)),
                 context.earlier().isEmpty()
                         ? Integer.MAX_VALUE
                         : parser.messages().size());
     }
 
     /** An id that the caller chose can name only one response, so it serves as a key. */
-    private static @Nullable Idempotency idempotency(RequestContext call, Links links) {
-        Idempotency given = call.idempotency();
+    private static @Nullable Idempotency idempotency(RequestContext request, Links links) {
+        Idempotency given = request.idempotency();
         return given != null
                 ? given
                 : links.name()
-                        .map(name -> call.idempotency(ID_HEADER + " " + name))
+                        .map(name -> request.idempotency(ID_HEADER + " " + name))
                         .orElse(null);
     }
 

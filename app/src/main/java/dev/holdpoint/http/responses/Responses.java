@@ -38,9 +38,9 @@ record Responses(ThreadReader reader) {
     }
 
     /** A response that is not in the background shows only once it has ended. */
-    StoredResponse requireShown(RequestContext call) {
-        String id = call.path("id");
-        StoredResponse found = find(call.caller(), id, "response_id").orElseThrow(() -> notFound(id, "response_id"));
+    StoredResponse requireShown(RequestContext request) {
+        String id = request.path("id");
+        StoredResponse found = find(request.caller(), id, "response_id").orElseThrow(() -> notFound(id, "response_id"));
         boolean hidden =
                 found.turn().ending() == null && !found.record().delivery().background();
         if (hidden || !found.record().stored()) throw notFound(id, "response_id");

@@ -49,18 +49,18 @@ public final class ResponsesProtocol extends OpenAiProtocol {
                 Route.get("/responses/{id}/input_items", this::inputItems));
     }
 
-    private void create(RequestContext call) throws IOException, InterruptedException {
-        ResponseDecoder.Created created = decoder.accept(call);
+    private void create(RequestContext request) throws IOException, InterruptedException {
+        ResponseDecoder.Created created = decoder.accept(request);
         TurnAdmission.Accepted accepted = created.accepted();
         StoredResponse response = services.threadReader()
-                .attached(call.caller(), accepted.turn())
+                .attached(request.caller(), accepted.turn())
                 .map(StoredResponse::of)
                 .orElseThrow(() -> RequestException.notFound("response"));
-        nameSession(call, response);
+        nameSession(request, response);
         ResponseRecord.Delivery delivery = response.record().delivery();
-        TurnFollower follower = TurnFollower.of(services, call, accepted, delivery.background());
+        TurnFollower follower = TurnFollower.of(services, request, accepted, delivery.background());
         try (Mirror.Copy copy = mirror.filter(_ -> response.record().stored())
-                .map(target -> target.begin(call.caller(), response, created.maxInput()))
+                .map(target -> target.begin(request.caller(), response, created.maxInput()))
                 .orElse(Mirror.Copy.NONE)) {
             if (delivery.streamed()) {
                 stream(follower, response, -1, copy);
@@ -70,15 +70,15 @@ public final class ResponsesProtocol extends OpenAiProtocol {
             if (!delivery.background())
                 follower.await(encoder::add, response.record().stored());
             copy.saveIfEnded(encoder);
-            call.reply(
+            request.reply(
                     delivery.background() && accepted.repeated() ? responses.asItStands(response) : encoder.snapshot());
         }
     }
 
-    private void retrieve(RequestContext call) throws IOException {
-        StoredResponse response = shown(call);
-        if (call.queryChoice("stream", Flag.class).orElse(Flag.FALSE) == Flag.FALSE) {
-            call.reply(responses.asItStands(response));
+    private void retrieve(RequestContext request) throws IOException {
+        StoredResponse response = shown(request);
+        if (request.queryChoice("stream", Flag.class).orElse(Flag.FALSE) == Flag.FALSE) {
+            request.reply(responses.asItStands(response));
             return;
         }
         ResponseRecord.Delivery delivery = response.record().delivery();
@@ -88,10 +88,10 @@ public final class ResponsesProtocol extends OpenAiProtocol {
                     "This response cannot be streamed because it was not created with "
                             + (delivery.background() ? "stream" : "background") + "=true.");
         }
-        int after = call.queryNumber("starting_after", -1, Integer.MAX_VALUE).orElse(-1);
+        int after = request.queryNumber("starting_after", -1, Integer.MAX_VALUE).orElse(-1);
         stream(
                 new TurnFollower(
-                        services, call, Responses.runOf(response), response.id(), TurnFollower.OnDisconnect.NONE),
+                        services, request, Responses.runOf(response), response.id(), TurnFollower.OnDisconnect.NONE),
                 response,
                 after,
                 Mirror.Copy.NONE);
@@ -99,7 +99,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
 
     private static void stream(TurnFollower follower, StoredResponse response, int after, Mirror.Copy copy)
             throws IOException {
-        EventStream out = follower.call().stream();
+        EventStream out = follower.request().stream();
         var encoder = new ResponseEncoder(response, frame -> {
             if (frame.path("sequence_number").asInt() > after)
                 out.line("event", frame.path("type").asText()).data(frame);
@@ -109,24 +109,24 @@ public final class ResponsesProtocol extends OpenAiProtocol {
         out.end();
     }
 
-    private void delete(RequestContext call) throws IOException {
-        StoredResponse response = shown(call);
+    private void delete(RequestContext request) throws IOException {
+        StoredResponse response = shown(request);
         if (response.turn().ending() == null) throw refused("response_id", "Cannot delete an in-flight response.");
         services.threads()
                 .deleteAttachment(
-                        call.caller(), response.id(), response.record().name());
-        mirror.ifPresent(target -> target.delete(call.caller(), Ids.of(response)));
-        call.reply(Json.object()
+                        request.caller(), response.id(), response.record().name());
+        mirror.ifPresent(target -> target.delete(request.caller(), Ids.of(response)));
+        request.reply(Json.object()
                 .put("id", Ids.of(response))
                 .put("object", "response.deleted")
                 .put("deleted", true));
     }
 
-    private void cancel(RequestContext call) throws IOException {
-        StoredResponse response = shown(call);
+    private void cancel(RequestContext request) throws IOException {
+        StoredResponse response = shown(request);
         if (!response.record().delivery().background())
             throw refused("response_id", "Cannot cancel a synchronous response.");
-        services.runs().cancelTurn(call.caller(), response.id());
+        services.runs().cancelTurn(request.caller(), response.id());
         ObjectNode json = responses.asItStands(response);
         String status = json.path("status").asText();
         if (!status.equals("cancelled")) {
@@ -137,31 +137,31 @@ public final class ResponsesProtocol extends OpenAiProtocol {
                                     ? "response in terminal state."
                                     : status + " response."));
         }
-        call.reply(json);
+        request.reply(json);
     }
 
-    private void inputItems(RequestContext call) throws IOException {
-        StoredResponse response = shown(call);
+    private void inputItems(RequestContext request) throws IOException {
+        StoredResponse response = shown(request);
         Turn.Ending ending = response.turn().ending();
         List<StoredMessage> before =
-                services.threadReader().messages(call.caller(), response.id().thread()).orElse(List.of()).stream()
+                services.threadReader().messages(request.caller(), response.id().thread()).orElse(List.of()).stream()
                         .limit(ending == null ? Integer.MAX_VALUE : ending.messages())
                         .takeWhile(stored -> stored.turn() != response.id().number())
                         .toList();
-        call.reply(Items.page(
-                call,
+        request.reply(Items.page(
+                request,
                 Items.of(response.id().thread(), before),
                 response.record().partition()));
     }
 
-    private StoredResponse shown(RequestContext call) {
-        StoredResponse response = responses.requireShown(call);
-        nameSession(call, response);
+    private StoredResponse shown(RequestContext request) {
+        StoredResponse response = responses.requireShown(request);
+        nameSession(request, response);
         return response;
     }
 
-    private static void nameSession(RequestContext call, StoredResponse response) {
-        call.setHeader(
+    private static void nameSession(RequestContext request, StoredResponse response) {
+        request.setHeader(
                 "x-agent-session-id",
                 response.record().echo().path("agent_session_id").asText());
     }

@@ -50,101 +50,103 @@ public final class RunsProtocol implements Protocol {
                 Route.get("/usage", this::usage));
     }
 
-    private void start(RequestContext call) throws IOException, InterruptedException {
-        Optional<Duration> wait = patience(call);
-        JsonField body = call.body();
+    private void start(RequestContext request) throws IOException, InterruptedException {
+        Optional<Duration> wait = patience(request);
+        JsonField body = request.body();
         TurnAdmission.Accepted accepted = services.runs()
                 .start(
-                        call.caller(),
+                        request.caller(),
                         body.get("graph_id").text(),
                         body.get("input").object(),
-                        call.idempotency());
-        call.reply(
+                        request.idempotency());
+        request.reply(
                 wait.isPresent()
-                        ? settled(call, accepted.run(), wait.get())
+                        ? settled(request, accepted.run(), wait.get())
                         : RunJson.status(accepted.run(), "running")
                                 .put("thread_id", accepted.run().thread().toString())
                                 .put("graph_id", accepted.agent()));
     }
 
-    private void list(RequestContext call) throws IOException {
+    private void list(RequestContext request) throws IOException {
         Optional<String> agent =
-                call.query("graph_id").or(() -> call.query("agent")).map(services.agents()::canonicalName);
-        var filter = new RunReader.Filter(call.queryChoice("status", RunStatus.class), agent);
-        call.replyWithPage(
-                services.runReader().list(call.caller(), filter, call.afterId(), call.limit()), RunJson::summary);
+                request.query("graph_id").or(() -> request.query("agent")).map(services.agents()::canonicalName);
+        var filter = new RunReader.Filter(request.queryChoice("status", RunStatus.class), agent);
+        request.replyWithPage(
+                services.runReader().list(request.caller(), filter, request.afterId(), request.limit()),
+                RunJson::summary);
     }
 
-    private void state(RequestContext call) throws IOException, InterruptedException {
-        call.reply(settled(call, id(call), patience(call).orElse(Duration.ZERO)));
+    private void state(RequestContext request) throws IOException, InterruptedException {
+        request.reply(settled(request, id(request), patience(request).orElse(Duration.ZERO)));
     }
 
-    private static Optional<Duration> patience(RequestContext call) {
-        return call.query("wait")
+    private static Optional<Duration> patience(RequestContext request) {
+        return request.query("wait")
                 .map(text -> new JsonField("wait", TextNode.valueOf(text)).number(0, Integer.MAX_VALUE))
                 .map(seconds -> Duration.ofMillis((long) (Math.min(seconds, MAX_WAIT_SECONDS) * 1_000)));
     }
 
     /** The run's state once it has paused or ended, or as it stands when the time is up. */
-    private ObjectNode settled(RequestContext call, Id run, Duration wait) throws InterruptedException {
+    private ObjectNode settled(RequestContext request, Id run, Duration wait) throws InterruptedException {
         if (wait.isPositive()) {
             long deadline = System.nanoTime() + wait.toNanos();
-            try (EventCursor cursor = services.runReader().follow(call.caller(), run, OptionalInt.empty())) {
+            try (EventCursor cursor = services.runReader().follow(request.caller(), run, OptionalInt.empty())) {
                 while (!cursor.hasEnded() && System.nanoTime() - deadline < 0) {
                     var _ = cursor.next(Duration.ofNanos(deadline - System.nanoTime()));
                 }
             }
         }
-        return RunJson.state(services.runReader().detail(call.caller(), run), services.agents());
+        return RunJson.state(services.runReader().detail(request.caller(), run), services.agents());
     }
 
-    private void stream(RequestContext call) throws IOException, InterruptedException {
-        OptionalInt after = call.headerNumber("Last-Event-ID", 0, Integer.MAX_VALUE);
-        try (EventCursor cursor = services.runReader().follow(call.caller(), id(call), after)) {
-            new RunStream(cursor, call.stream()).send();
+    private void stream(RequestContext request) throws IOException, InterruptedException {
+        OptionalInt after = request.headerNumber("Last-Event-ID", 0, Integer.MAX_VALUE);
+        try (EventCursor cursor = services.runReader().follow(request.caller(), id(request), after)) {
+            new RunStream(cursor, request.stream()).send();
         }
     }
 
-    private void resume(RequestContext call) throws IOException, InterruptedException {
-        Id id = id(call);
-        Optional<Duration> wait = patience(call);
-        JsonField body = call.body();
+    private void resume(RequestContext request) throws IOException, InterruptedException {
+        Id id = id(request);
+        Optional<Duration> wait = patience(request);
+        JsonField body = request.body();
         var answer = new Answer(
                 body.get("question_id").optionalId("question here").orElse(null),
                 body.get("resume_value").any());
         try {
             Id run = services.runs()
-                    .answer(call.caller(), id, answer, call.idempotency())
+                    .answer(request.caller(), id, answer, request.idempotency())
                     .run();
-            call.reply(wait.isPresent() ? settled(call, run, wait.get()) : RunJson.status(run, "running"));
+            request.reply(wait.isPresent() ? settled(request, run, wait.get()) : RunJson.status(run, "running"));
         } catch (RequestException refusal) {
             throw refusal.field().equals("value") ? refusal.at("resume_value") : refusal;
         }
     }
 
-    private void cancel(RequestContext call) throws IOException {
-        call.reply(RunJson.status(services.runs().cancel(call.caller(), id(call)), "cancelled"));
+    private void cancel(RequestContext request) throws IOException {
+        request.reply(RunJson.status(services.runs().cancel(request.caller(), id(request)), "cancelled"));
     }
 
-    private void retry(RequestContext call) throws IOException {
-        call.reply(RunJson.status(
+    private void retry(RequestContext request) throws IOException {
+        request.reply(RunJson.status(
                 services.runs()
-                        .retry(call.caller(), id(call), call.idempotency())
+                        .retry(request.caller(), id(request), request.idempotency())
                         .run(),
                 "running"));
     }
 
-    private void history(RequestContext call) throws IOException {
-        call.replyWithPage(
-                services.runReader().history(call.caller(), id(call), afterNumber(call), call.limit()), RunJson::visit);
+    private void history(RequestContext request) throws IOException {
+        request.replyWithPage(
+                services.runReader().history(request.caller(), id(request), afterNumber(request), request.limit()),
+                RunJson::visit);
     }
 
-    private void addFeedback(RequestContext call) throws IOException {
-        Id id = id(call);
-        JsonField body = call.body();
+    private void addFeedback(RequestContext request) throws IOException {
+        Id id = id(request);
+        JsonField body = request.body();
         Id run = services.runs()
                 .addFeedback(
-                        call.caller(),
+                        request.caller(),
                         id,
                         body.get("key")
                                 .optional()
@@ -155,27 +157,28 @@ public final class RunsProtocol implements Protocol {
                                 .optional()
                                 .map(comment -> comment.text(MAX_COMMENT_LENGTH))
                                 .orElse(null));
-        call.reply(RunJson.status(run, "feedback_recorded"));
+        request.reply(RunJson.status(run, "feedback_recorded"));
     }
 
-    private void feedback(RequestContext call) throws IOException {
-        call.replyWithPage(
-                services.runReader().feedback(call.caller(), id(call), afterNumber(call), call.limit()),
+    private void feedback(RequestContext request) throws IOException {
+        request.replyWithPage(
+                services.runReader().feedback(request.caller(), id(request), afterNumber(request), request.limit()),
                 RunJson::feedback);
     }
 
-    private void usage(RequestContext call) throws IOException {
-        Id after = call.afterId();
-        call.replyWithPage(
-                services.runReader().spendings(call.caller(), after == null ? null : after.thread(), call.limit()),
+    private void usage(RequestContext request) throws IOException {
+        Id after = request.afterId();
+        request.replyWithPage(
+                services.runReader()
+                        .spendings(request.caller(), after == null ? null : after.thread(), request.limit()),
                 RunJson::spending);
     }
 
-    private static Id id(RequestContext call) {
-        return call.pathId("id", "run");
+    private static Id id(RequestContext request) {
+        return request.pathId("id", "run");
     }
 
-    private static int afterNumber(RequestContext call) {
-        return call.queryNumber("after", 0, Integer.MAX_VALUE).orElse(0);
+    private static int afterNumber(RequestContext request) {
+        return request.queryNumber("after", 0, Integer.MAX_VALUE).orElse(0);
     }
 }

@@ -54,24 +54,25 @@ public final class SessionsProtocol implements Protocol {
                 Route.get("/sessions/{id}/turns/{turn_id}", this::turn).openToVisitors());
     }
 
-    private void open(RequestContext call) throws IOException {
-        JsonField body = call.body();
+    private void open(RequestContext request) throws IOException {
+        JsonField body = request.body();
         Agent agent = services.agents()
                 .requireDefinition(
                         body.get("graph_id").optional().map(JsonField::text).orElse(defaultAgent));
         JsonField metadata = body.get("metadata");
         ThreadId id = services.threads()
-                .openSession(call.caller(), agent, metadata.json().isMissingNode() ? Json.object() : metadata.object());
-        call.reply(Json.object()
+                .openSession(
+                        request.caller(), agent, metadata.json().isMissingNode() ? Json.object() : metadata.object());
+        request.reply(Json.object()
                 .put("id", id.toString())
                 .put("graph_id", agent.name())
                 .put("status", "created"));
     }
 
-    private void list(RequestContext call) throws IOException {
-        Optional<String> agent = call.query("graph_id").map(services.agents()::canonicalName);
-        call.replyWithPage(
-                services.chatReader().sessions(call.caller(), agent, call.afterId(), call.limit()),
+    private void list(RequestContext request) throws IOException {
+        Optional<String> agent = request.query("graph_id").map(services.agents()::canonicalName);
+        request.replyWithPage(
+                services.chatReader().sessions(request.caller(), agent, request.afterId(), request.limit()),
                 listed -> summary(listed.id(), listed.header())
                         .put("title", Text.shorten(listed.opening(), MAX_TITLE_LENGTH)));
     }
@@ -88,25 +89,26 @@ public final class SessionsProtocol implements Protocol {
                 .put("created_at", WireJson.time(header.origin().createdAt()));
     }
 
-    private void session(RequestContext call) throws IOException {
-        ThreadId id = id(call);
-        ChatReader.ThreadTurns chat = services.chatReader().ofThread(call.caller(), id, call.afterId(), call.limit());
+    private void session(RequestContext request) throws IOException {
+        ThreadId id = id(request);
+        ChatReader.ThreadTurns chat =
+                services.chatReader().ofThread(request.caller(), id, request.afterId(), request.limit());
 
         ObjectNode json = summary(id, chat.header());
         json.set("metadata", chat.metadata());
         ObjectNode page = RequestContext.pageOf(chat.turns(), words -> shape(words.id(), words));
         json.set("turns", page.remove("data"));
-        call.reply(json.setAll(page));
+        request.reply(json.setAll(page));
     }
 
-    private void delete(RequestContext call) throws IOException {
-        services.threads().delete(call.caller(), id(call), "session");
-        call.reply(Json.object().put("deleted", true));
+    private void delete(RequestContext request) throws IOException {
+        services.threads().delete(request.caller(), id(request), "session");
+        request.reply(Json.object().put("deleted", true));
     }
 
-    private void send(RequestContext call) throws IOException {
-        ThreadId id = id(call);
-        JsonField body = call.body();
+    private void send(RequestContext request) throws IOException {
+        ThreadId id = id(request);
+        JsonField body = request.body();
         ChatInput input = ChatInput.text(
                 text(body.get("input")),
                 body.get("question_id").optionalId("question here").orElse(null),
@@ -117,14 +119,14 @@ public final class SessionsProtocol implements Protocol {
             throw RequestException.notFound("turn in this session");
         ChatTarget target =
                 after.<ChatTarget>map(turn -> new ChatTarget.After(turn, false)).orElse(new ChatTarget.Session(id));
-        TurnAdmission.Accepted accepted = services.chats().send(call.caller(), target, input, call.idempotency());
-        call.reply(brief(accepted.turn(), accepted.run(), "in_progress"));
+        TurnAdmission.Accepted accepted = services.chats().send(request.caller(), target, input, request.idempotency());
+        request.reply(brief(accepted.turn(), accepted.run(), "in_progress"));
     }
 
-    private void turn(RequestContext call) throws IOException {
-        ThreadId session = id(call);
-        Id asked = call.pathId("turn_id", "turn in this session");
-        call.reply(shape(asked, services.chatReader().latestOfRun(call.caller(), session, asked)));
+    private void turn(RequestContext request) throws IOException {
+        ThreadId session = id(request);
+        Id asked = request.pathId("turn_id", "turn in this session");
+        request.reply(shape(asked, services.chatReader().latestOfRun(request.caller(), session, asked)));
     }
 
     /** The content of the first user item, or the input itself if that is text. */
@@ -190,7 +192,7 @@ public final class SessionsProtocol implements Protocol {
         return json;
     }
 
-    private static ThreadId id(RequestContext call) {
-        return ThreadId.parse(call.path("id")).orElseThrow(() -> RequestException.notFound("session"));
+    private static ThreadId id(RequestContext request) {
+        return ThreadId.parse(request.path("id")).orElseThrow(() -> RequestException.notFound("session"));
     }
 }
