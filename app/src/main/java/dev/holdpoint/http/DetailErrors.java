@@ -18,14 +18,14 @@ final class DetailErrors implements ErrorFormat {
     }
 
     @Override
-    public JsonNode body(RequestContext request, int status, RequestException refusal) {
+    public JsonNode body(RequestContext request, int status, RequestException error) {
         ObjectNode body = Json.object();
         if (status != invalidStatus())
-            return body.put("detail", refusal.getMessage()).put("code", refusal.code());
-        ObjectNode fault = body.putArray("detail").addObject().put("type", refusal.code());
-        ArrayNode location = fault.putArray("loc").add(request.sourceOf(refusal.field()));
+            return body.put("detail", error.getMessage()).put("code", error.code());
+        ObjectNode fault = body.putArray("detail").addObject().put("type", error.code());
+        ArrayNode location = fault.putArray("loc").add(request.sourceOf(error.field()));
         JsonNode input = request.bodySoFar();
-        for (String part : refusal.field().split("[.\\[\\]]+", -1)) {
+        for (String part : error.field().split("[.\\[\\]]+", -1)) {
             if (part.matches("\\d{1,9}")) {
                 location.add(Integer.parseInt(part));
                 input = input.path(Integer.parseInt(part));
@@ -34,7 +34,7 @@ final class DetailErrors implements ErrorFormat {
                 input = input.path(part);
             }
         }
-        fault.put("msg", refusal.getMessage());
+        fault.put("msg", error.getMessage());
         fault.set(
                 "input",
                 input.isValueNode()

@@ -8,5 +8,5 @@ public interface ErrorFormat {
     /** The status for {@link RequestException.Kind#INVALID}, on which protocols differ. */
     int invalidStatus();
 
-    JsonNode body(RequestContext request, int status, RequestException refusal);
+    JsonNode body(RequestContext request, int status, RequestException error);
 }

@@ -54,9 +54,9 @@ public record JsonField(String path, JsonNode json) {
         return text(Inputs.MAX_TEXT);
     }
 
-    public String text(int longest) {
+    public String text(int maxLength) {
         String text = as(json.isTextual(), "text").textValue();
-        if (text.length() > longest) throw wrong("is over its length limit of " + longest + " characters");
+        if (text.length() > maxLength) throw wrong("is over its length limit of " + maxLength + " characters");
         return text;
     }
 

@@ -222,14 +222,14 @@ public final class RequestContext {
     }
 
     /** Replies with {@code {data, has_more, last_id}}. Each item has an {@code id}. */
-    public <T> void replyWithPage(Page<T> page, Function<T, ObjectNode> shape) throws IOException {
-        reply(pageOf(page, shape));
+    public <T> void replyWithPage(Page<T> page, Function<T, ObjectNode> toJson) throws IOException {
+        reply(pageOf(page, toJson));
     }
 
-    public static <T> ObjectNode pageOf(Page<T> page, Function<T, ObjectNode> shape) {
+    public static <T> ObjectNode pageOf(Page<T> page, Function<T, ObjectNode> toJson) {
         ObjectNode list = Json.object();
         ArrayNode data =
-                list.putArray("data").addAll(page.items().stream().map(shape).toList());
+                list.putArray("data").addAll(page.items().stream().map(toJson).toList());
         return list.put("has_more", page.hasMore())
                 .set("last_id", data.path(data.size() - 1).get("id"));
     }

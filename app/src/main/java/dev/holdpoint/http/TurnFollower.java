@@ -21,11 +21,11 @@ public record TurnFollower(EngineApi services, RequestContext request, Id run, I
     /** What the turn owes to this request. */
     public enum OnDisconnect {
         /** Nothing: it is only watched. */
-        NONE,
+        IGNORE,
         /** It is cancelled if the client leaves. */
-        WANTED,
+        CANCEL_TURN,
         /** It goes on if the client leaves, since an answer that was taken must have its effect. */
-        OWED
+        FINISH_TURN
     }
 
     /** With a key, a client may come back for the same turn. */
@@ -34,8 +34,8 @@ public record TurnFollower(EngineApi services, RequestContext request, Id run, I
         OnDisconnect onDisconnect = background
                         || accepted.repeated()
                         || request.header("Idempotency-Key").isPresent()
-                ? OnDisconnect.NONE
-                : accepted.turn().equals(accepted.run()) ? OnDisconnect.WANTED : OnDisconnect.OWED;
+                ? OnDisconnect.IGNORE
+                : accepted.turn().equals(accepted.run()) ? OnDisconnect.CANCEL_TURN : OnDisconnect.FINISH_TURN;
         return new TurnFollower(services, request, accepted.run(), accepted.turn(), onDisconnect);
     }
 
@@ -70,10 +70,10 @@ public record TurnFollower(EngineApi services, RequestContext request, Id run, I
         try (EventCursor cursor = services.threadReader().follow(run, turn)) {
             follow(cursor, listener, out);
         } catch (IOException clientHasGone) {
-            if (onDisconnect == OnDisconnect.WANTED) services.runs().cancelTurn(request.caller(), turn);
+            if (onDisconnect == OnDisconnect.CANCEL_TURN) services.runs().cancelTurn(request.caller(), turn);
             throw clientHasGone;
         }
-        if (kept || onDisconnect == OnDisconnect.NONE) return;
+        if (kept || onDisconnect == OnDisconnect.IGNORE) return;
         try {
             services.threads().delivered(turn);
         } catch (RequestException unavailable) {

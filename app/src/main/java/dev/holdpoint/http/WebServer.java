@@ -25,10 +25,10 @@ import org.slf4j.LoggerFactory;
 /** Serves the protocols' routes, each request on a virtual thread. */
 public final class WebServer {
     private static final Logger LOG = LoggerFactory.getLogger(WebServer.class);
-    private static final Duration IDLE = Duration.ofSeconds(75);
-    private static final Duration LAST_WORDS = Duration.ofSeconds(1);
+    private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(75);
+    private static final Duration SHUTDOWN_GRACE = Duration.ofSeconds(1);
     private static final int OUTPUT_BUFFER = 4_096;
-    private static final int WAITING_CONNECTIONS = 8_192;
+    private static final int ACCEPT_QUEUE_SIZE = 8_192;
 
     private final List<Protocol> protocols;
     private final HttpSettings settings;
@@ -72,8 +72,8 @@ public final class WebServer {
             var connector = new ServerConnector(server, new HttpConnectionFactory(http));
             connector.setHost(settings.host().getHostAddress());
             connector.setPort(settings.port());
-            connector.setIdleTimeout(IDLE.toMillis());
-            connector.setAcceptQueueSize(WAITING_CONNECTIONS);
+            connector.setIdleTimeout(IDLE_TIMEOUT.toMillis());
+            connector.setAcceptQueueSize(ACCEPT_QUEUE_SIZE);
             return connector;
         });
     }
@@ -94,16 +94,15 @@ public final class WebServer {
         }
         config.routes.exception(
                 RequestException.class,
-                (refusal, context) ->
-                        refuse(context, new RequestContext(context, settings), errorsFor(context), refusal));
+                (error, context) -> reject(context, new RequestContext(context, settings), errorsFor(context), error));
         config.routes.exception(HttpResponseException.class, (unrouted, context) -> {
-            var refusal = new RequestException(
+            var error = new RequestException(
                     RequestException.Kind.NOT_FOUND,
                     "no_route",
                     "",
                     "There is no route " + context.method() + " " + Text.shorten(context.path(), 200)
                             + ". /docs lists the routes.");
-            answer(context, new RequestContext(context, settings), errorsFor(context), unrouted.getStatus(), refusal);
+            sendError(context, new RequestContext(context, settings), errorsFor(context), unrouted.getStatus(), error);
         });
     }
 
@@ -116,15 +115,15 @@ public final class WebServer {
                 request.beforeReplyEnds(beforeReplyEnds);
             }
             route.action().serve(request);
-        } catch (RequestException refusal) {
-            refuse(context, request, errors, refusal);
+        } catch (RequestException error) {
+            reject(context, request, errors, error);
         } catch (InterruptedException e) {
-            refuse(context, request, errors, RequestException.leftRunning());
+            reject(context, request, errors, RequestException.leftRunning());
         } catch (IOException clientHasGone) {
             // There is nobody to tell.
         } catch (RuntimeException e) {
             LOG.error("{} {} failed: {}", route.method(), route.path(), StackTraces.withoutMessages(e));
-            answer(
+            sendError(
                     context,
                     request,
                     errors,
@@ -151,8 +150,8 @@ public final class WebServer {
         return end < 0 ? path : path.substring(0, end);
     }
 
-    private static void refuse(Context context, RequestContext request, ErrorFormat errors, RequestException refusal) {
-        int status = switch (refusal.kind()) {
+    private static void reject(Context context, RequestContext request, ErrorFormat errors, RequestException error) {
+        int status = switch (error.kind()) {
             case INVALID -> errors.invalidStatus();
             case UNSUPPORTED -> 400;
             case UNAUTHENTICATED -> 401;
@@ -167,17 +166,15 @@ public final class WebServer {
         // OpenAI's SDKs would send these again, and the same words could then answer a later question.
         if (status == 409 || status == 502) request.setHeader("x-should-retry", "false");
         if (status == 429 || status == 503)
-            request.setHeader("Retry-After", Long.toString(refusal.retryAfter().toSeconds() + 1));
+            request.setHeader("Retry-After", Long.toString(error.retryAfter().toSeconds() + 1));
         if (status == 401) request.setHeader("WWW-Authenticate", "Bearer");
-        answer(context, request, errors, status, refusal);
+        sendError(context, request, errors, status, error);
     }
 
-    private static void answer(
-            Context context, RequestContext request, ErrorFormat errors, int status, RequestException refusal) {
+    private static void sendError(
+            Context context, RequestContext request, ErrorFormat errors, int status, RequestException error) {
         if (context.res().isCommitted()) return;
-        context.status(status)
-                .contentType("application/json")
-                .result(Json.bytes(errors.body(request, status, refusal)));
+        context.status(status).contentType("application/json").result(Json.bytes(errors.body(request, status, error)));
     }
 
     /** Returns the port. */
@@ -187,14 +184,14 @@ public final class WebServer {
 
     /** Gives requests a moment to end, then ends those that wait on a run. */
     public void stop() throws InterruptedException {
-        awaitQuiet();
+        awaitIdle();
         serving.forEach(Thread::interrupt);
-        awaitQuiet();
+        awaitIdle();
         javalin.stop();
     }
 
-    private void awaitQuiet() throws InterruptedException {
-        long deadline = System.nanoTime() + LAST_WORDS.toNanos();
+    private void awaitIdle() throws InterruptedException {
+        long deadline = System.nanoTime() + SHUTDOWN_GRACE.toNanos();
         do {
             Thread.sleep(20);
         } while (!serving.isEmpty() && System.nanoTime() - deadline < 0);

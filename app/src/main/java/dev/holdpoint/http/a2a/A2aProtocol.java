@@ -58,8 +58,8 @@ public final class A2aProtocol implements Protocol {
             }
 
             @Override
-            public JsonNode body(RequestContext request, int status, RequestException refusal) {
-                return RpcError.of(refusal).reply(request);
+            public JsonNode body(RequestContext request, int status, RequestException error) {
+                return RpcError.of(error).reply(request);
             }
         };
     }
@@ -86,9 +86,9 @@ public final class A2aProtocol implements Protocol {
             dispatch(request, agent);
         } catch (RpcError error) {
             request.reply(error.reply(request));
-        } catch (RequestException refusal) {
-            if (!RpcError.isOfTheMethod(refusal)) throw refusal;
-            request.reply(RpcError.of(refusal).reply(request));
+        } catch (RequestException error) {
+            if (!RpcError.isMethodError(error)) throw error;
+            request.reply(RpcError.of(error).reply(request));
         }
     }
 
@@ -102,11 +102,11 @@ public final class A2aProtocol implements Protocol {
         String name = body.get("method").text(200);
         Dialect dialect = Dialect.of(name);
         JsonField params = body.get("params");
-        var sending = new MessageDecoder(services, request, agent, defaultAgent);
+        var decoder = new MessageDecoder(services, request, agent, defaultAgent);
         switch (Dialect.Method.named(name).orElseThrow(() -> unknown(name))) {
-            case SEND -> send(request, dialect, params, sending);
+            case SEND -> send(request, dialect, params, decoder);
             case STREAM -> {
-                TurnAdmission.Accepted accepted = sending.accept(params);
+                TurnAdmission.Accepted accepted = decoder.accept(params);
                 stream(
                         request,
                         dialect,
@@ -114,29 +114,34 @@ public final class A2aProtocol implements Protocol {
                         accepted.turn());
             }
             case GET ->
-                answer(
+                sendResult(
                         request,
-                        shapes(request, dialect, taskIn(params)).task(historyLength(params, Integer.MAX_VALUE), true));
+                        taskJson(request, dialect, taskIn(params))
+                                .task(historyLength(params, Integer.MAX_VALUE), true));
             case LIST ->
-                answer(
+                sendResult(
                         request,
                         new TaskListing(services, request.caller(), dialect)
                                 .page(
                                         params,
                                         agent,
-                                        params.get("contextId").optionalText().map(sending::threadOf)));
+                                        params.get("contextId").optionalText().map(decoder::threadOf)));
             case CANCEL ->
-                answer(
+                sendResult(
                         request,
-                        shapes(request, dialect, cancel(request, taskIn(params)))
+                        taskJson(request, dialect, cancel(request, taskIn(params)))
                                 .task(Integer.MAX_VALUE, true));
             case SUBSCRIBE -> {
-                ChatReader.RunTurns talk = services.chatReader().ofRun(request.caller(), taskIn(params));
-                if (talk.turns().getLast().turn().status().hasEnded())
+                ChatReader.RunTurns runTurns = services.chatReader().ofRun(request.caller(), taskIn(params));
+                if (runTurns.turns().getLast().turn().status().hasEnded())
                     throw new RpcError(RpcError.UNSUPPORTED, "That task has ended. Get it instead.");
-                if (talk.turns().getLast().turn().status() == RunStatus.RUNNING)
-                    stream(request, dialect, talk, talk.turns().getLast().id());
-                else showPause(request, new TaskJson(dialect, talk));
+                if (runTurns.turns().getLast().turn().status() == RunStatus.RUNNING)
+                    stream(
+                            request,
+                            dialect,
+                            runTurns,
+                            runTurns.turns().getLast().id());
+                else showPause(request, new TaskJson(dialect, runTurns));
             }
         }
     }
@@ -149,28 +154,29 @@ public final class A2aProtocol implements Protocol {
                 : new RpcError(RpcError.NO_METHOD, "There is no method " + method + ".");
     }
 
-    private void send(RequestContext request, Dialect dialect, JsonField params, MessageDecoder sending)
+    private void send(RequestContext request, Dialect dialect, JsonField params, MessageDecoder decoder)
             throws IOException, InterruptedException {
         JsonField configuration = params.get("configuration");
         boolean waits = !configuration.get("returnImmediately").flag(false)
                 && configuration.get("blocking").flag(true);
 
         int history = historyLength(configuration, Integer.MAX_VALUE);
-        TurnAdmission.Accepted accepted = sending.accept(params);
-        if (waits) watching(request, accepted.run(), accepted.turn()).await(_ -> {}, true);
-        answer(
+        TurnAdmission.Accepted accepted = decoder.accept(params);
+        if (waits) follower(request, accepted.run(), accepted.turn()).await(_ -> {}, true);
+        sendResult(
                 request,
-                dialect.oneOf("task", shapes(request, dialect, accepted.run()).task(history, true)));
+                dialect.oneOf("task", taskJson(request, dialect, accepted.run()).task(history, true)));
     }
 
-    private void stream(RequestContext request, Dialect dialect, ChatReader.RunTurns talk, Id turn) throws IOException {
+    private void stream(RequestContext request, Dialect dialect, ChatReader.RunTurns runTurns, Id turn)
+            throws IOException {
         EventStream out = request.stream();
         Consumer<ObjectNode> send =
                 result -> out.data(RpcError.envelope(request).set("result", result));
-        var shapes = new TaskJson(dialect, talk);
-        send.accept(dialect.oneOf("task", shapes.taskDuring(turn)));
+        var taskJson = new TaskJson(dialect, runTurns);
+        send.accept(dialect.oneOf("task", taskJson.taskDuring(turn)));
         var text = new Transcript();
-        Optional<RequestException> brokenOff = watching(request, talk.run(), turn).stream(
+        Optional<RequestException> brokenOff = follower(request, runTurns.run(), turn).stream(
                 event -> {
                     boolean append = !text.text().isEmpty() && !(event instanceof Event.Restarted);
                     String added = text.add(event) + (event instanceof Event.Ended ? text.listSources() : "");
@@ -178,45 +184,46 @@ public final class A2aProtocol implements Protocol {
                             || (!text.text().isEmpty()
                                     && (event instanceof Event.Token || event instanceof Event.Ended));
                     if (hasText)
-                        send.accept(shapes.artifactUpdate(
+                        send.accept(taskJson.artifactUpdate(
                                 turn,
                                 append ? added : text.text(),
                                 text.grounds(),
                                 append,
                                 event instanceof Event.Ended));
                     if (event instanceof Event.Ended)
-                        send.accept(
-                                shapes(request, dialect, talk.run()).upTo(turn).statusUpdate());
+                        send.accept(taskJson(request, dialect, runTurns.run())
+                                .upTo(turn)
+                                .statusUpdate());
                 },
                 out,
                 true);
-        brokenOff.ifPresent(refusal -> out.data(RpcError.of(refusal).reply(request)));
+        brokenOff.ifPresent(error -> out.data(RpcError.of(error).reply(request)));
         out.end();
     }
 
-    private static void showPause(RequestContext request, TaskJson shapes) throws IOException {
+    private static void showPause(RequestContext request, TaskJson taskJson) throws IOException {
         EventStream out = request.stream();
         out.data(RpcError.envelope(request)
-                .set("result", shapes.dialect().oneOf("task", shapes.task(Integer.MAX_VALUE, true))));
-        out.data(RpcError.envelope(request).set("result", shapes.statusUpdate()));
+                .set("result", taskJson.dialect().oneOf("task", taskJson.task(Integer.MAX_VALUE, true))));
+        out.data(RpcError.envelope(request).set("result", taskJson.statusUpdate()));
         out.end();
     }
 
     private Id cancel(RequestContext request, Id task) {
         try {
             return services.runs().cancel(request.caller(), task);
-        } catch (RequestException refusal) {
-            throw refusal.kind() == RequestException.Kind.CONFLICT
-                    ? new RpcError(RpcError.NOT_CANCELABLE, refusal.getMessage())
-                    : refusal;
+        } catch (RequestException error) {
+            throw error.kind() == RequestException.Kind.CONFLICT
+                    ? new RpcError(RpcError.NOT_CANCELABLE, error.getMessage())
+                    : error;
         }
     }
 
-    private TurnFollower watching(RequestContext request, Id run, Id turn) {
-        return new TurnFollower(services, request, run, turn, TurnFollower.OnDisconnect.NONE);
+    private TurnFollower follower(RequestContext request, Id run, Id turn) {
+        return new TurnFollower(services, request, run, turn, TurnFollower.OnDisconnect.IGNORE);
     }
 
-    private TaskJson shapes(RequestContext request, Dialect dialect, Id run) {
+    private TaskJson taskJson(RequestContext request, Dialect dialect, Id run) {
         return new TaskJson(dialect, services.chatReader().ofRun(request.caller(), run));
     }
 
@@ -231,7 +238,7 @@ public final class A2aProtocol implements Protocol {
                 .orElse(fallback);
     }
 
-    private static void answer(RequestContext request, ObjectNode result) throws IOException {
+    private static void sendResult(RequestContext request, ObjectNode result) throws IOException {
         request.reply(RpcError.envelope(request).set("result", result));
     }
 }

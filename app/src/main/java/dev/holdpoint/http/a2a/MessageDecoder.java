@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 record MessageDecoder(EngineApi services, RequestContext request, Optional<String> agent, String fallback) {
     private static final int MAX_CONTEXT_LENGTH = 256;
     /** A shorter message id is a counter or an example's, and says nothing of whether two messages are one. */
-    private static final int UNIQUE_ID = 20;
+    private static final int MIN_UNIQUE_ID_LENGTH = 20;
 
     TurnAdmission.Accepted accept(JsonField params) {
         JsonField message = params.get("message");
@@ -54,18 +54,18 @@ record MessageDecoder(EngineApi services, RequestContext request, Optional<Strin
         List<Answer> answers = question == null
                 ? List.of()
                 : List.of(new Answer(question, data.optional("value").orElse(TextNode.valueOf(text))));
-        String words = Text.isBlank(text) ? data.path("value").asText() : text;
+        String userText = Text.isBlank(text) ? data.path("value").asText() : text;
         var input = new ChatInput(
-                words.isEmpty() ? List.of() : List.of(new Message.User(words)),
+                userText.isEmpty() ? List.of() : List.of(new Message.User(userText)),
                 answers,
                 new ChatInput.Start(agent, fallback, metadata, data),
                 ModelOptions.NONE,
                 Origin.Kind.OPENED,
                 null);
-        return services.chats().send(request.caller(), place(message, question), input, idempotency(message));
+        return services.chats().send(request.caller(), target(message, question), input, idempotency(message));
     }
 
-    private ChatTarget place(JsonField message, @Nullable Id question) {
+    private ChatTarget target(JsonField message, @Nullable Id question) {
         Optional<String> context = message.get("contextId")
                 .optionalText()
                 .map(_ -> message.get("contextId").text(MAX_CONTEXT_LENGTH));
@@ -91,7 +91,7 @@ record MessageDecoder(EngineApi services, RequestContext request, Optional<Strin
         return request.header("Idempotency-Key")
                 .or(() -> message.get("messageId")
                         .optionalText()
-                        .filter(id -> id.length() >= UNIQUE_ID)
+                        .filter(id -> id.length() >= MIN_UNIQUE_ID_LENGTH)
                         .map(_ -> "A2A " + digest))
                 .map(key -> new Idempotency(key, digest))
                 .orElse(null);

@@ -27,19 +27,19 @@ final class RpcError extends RuntimeException {
     }
 
     /** Whether it is the method that failed. Other refusals keep their HTTP status, which clients and proxies act on. */
-    static boolean isOfTheMethod(RequestException refusal) {
-        return of(refusal).code != INTERNAL;
+    static boolean isMethodError(RequestException error) {
+        return of(error).code != INTERNAL;
     }
 
-    static RpcError of(RequestException refusal) {
+    static RpcError of(RequestException error) {
         return new RpcError(
-                switch (refusal.kind()) {
+                switch (error.kind()) {
                     case INVALID ->
-                        refusal.code().equals("json_invalid")
+                        error.code().equals("json_invalid")
                                 ? PARSE
-                                : refusal.field().startsWith("params")
-                                                || refusal.field().equals("input")
-                                                || refusal.field().startsWith("structured")
+                                : error.field().startsWith("params")
+                                                || error.field().equals("input")
+                                                || error.field().startsWith("structured")
                                         ? INVALID_PARAMS
                                         : INVALID_REQUEST;
                     case UNSUPPORTED -> INVALID_PARAMS;
@@ -47,7 +47,7 @@ final class RpcError extends RuntimeException {
                     case CONFLICT -> UNSUPPORTED;
                     case UNAUTHENTICATED, FORBIDDEN, TOO_LARGE, TOO_OFTEN, RUN_FAILED, UNAVAILABLE -> INTERNAL;
                 },
-                refusal.getMessage());
+                error.getMessage());
     }
 
     ObjectNode reply(RequestContext request) {

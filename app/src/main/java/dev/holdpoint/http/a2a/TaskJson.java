@@ -13,22 +13,22 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** One run as a task. Each turn's reply is an artifact, and a question is the message of its status too. */
-record TaskJson(Dialect dialect, ChatReader.RunTurns talk) {
+record TaskJson(Dialect dialect, ChatReader.RunTurns runTurns) {
     ObjectNode task(int historyLength, boolean withArtifacts) {
         ObjectNode task =
-                dialect.object("task").put("id", talk.run().toString()).put("contextId", talk.conversation());
+                dialect.object("task").put("id", runTurns.run().toString()).put("contextId", runTurns.conversation());
         task.set("status", status());
         if (withArtifacts) {
             ArrayNode artifacts = task.putArray("artifacts");
-            talk.turns().stream()
-                    .filter(said ->
-                            said.turn().ending() != null && !said.reply().isEmpty())
-                    .forEach(said -> artifacts.add(artifact(said.id(), said.reply(), said.grounds())));
+            runTurns.turns().stream()
+                    .filter(text ->
+                            text.turn().ending() != null && !text.reply().isEmpty())
+                    .forEach(text -> artifacts.add(artifact(text.id(), text.reply(), text.grounds())));
         }
         var history = new ArrayList<ObjectNode>();
-        for (ChatReader.TurnText said : talk.turns()) {
-            if (!said.userText().isEmpty()) history.add(message("user", said.id(), said.userText()));
-            if (!said.reply().isEmpty()) history.add(message("agent", said.id(), said.reply()));
+        for (ChatReader.TurnText text : runTurns.turns()) {
+            if (!text.userText().isEmpty()) history.add(message("user", text.id(), text.userText()));
+            if (!text.reply().isEmpty()) history.add(message("agent", text.id(), text.reply()));
         }
         if (historyLength > 0)
             task.putArray("history")
@@ -38,11 +38,11 @@ record TaskJson(Dialect dialect, ChatReader.RunTurns talk) {
 
     /** The task as it stood when this turn began, for a stream that goes on to give the whole turn. */
     ObjectNode taskDuring(Id turn) {
-        var turns = new ArrayList<>(upTo(turn).talk().turns());
+        var turns = new ArrayList<>(upTo(turn).runTurns().turns());
         ChatReader.TurnText current = turns.removeLast();
         turns.add(new ChatReader.TurnText(
                 current.id(), current.turn().asBegun(), current.userText(), "", "", Grounds.NONE, List.of()));
-        return new TaskJson(dialect, new ChatReader.RunTurns(talk.run(), talk.conversation(), turns))
+        return new TaskJson(dialect, new ChatReader.RunTurns(runTurns.run(), runTurns.conversation(), turns))
                 .task(Integer.MAX_VALUE, true);
     }
 
@@ -50,10 +50,10 @@ record TaskJson(Dialect dialect, ChatReader.RunTurns talk) {
         return new TaskJson(
                 dialect,
                 new ChatReader.RunTurns(
-                        talk.run(),
-                        talk.conversation(),
-                        talk.turns().stream()
-                                .filter(said -> said.id().number() <= turn.number())
+                        runTurns.run(),
+                        runTurns.conversation(),
+                        runTurns.turns().stream()
+                                .filter(text -> text.id().number() <= turn.number())
                                 .toList()));
     }
 
@@ -73,23 +73,23 @@ record TaskJson(Dialect dialect, ChatReader.RunTurns talk) {
     }
 
     private ObjectNode status() {
-        ChatReader.TurnText latest = talk.turns().getLast();
+        ChatReader.TurnText latest = runTurns.turns().getLast();
         Turn turn = latest.turn();
         ObjectNode status = Json.object()
                 .put("state", dialect.state(turn.status()))
                 .put("timestamp", WireJson.time(turn.changedAt()));
-        String words = turn.failure().map(Failure::message).orElse(latest.reply());
-        if (turn.ending() == null || words.isEmpty()) return status;
-        ObjectNode message = message("agent", latest.id(), words);
+        String statusText = turn.failure().map(Failure::message).orElse(latest.reply());
+        if (turn.ending() == null || statusText.isEmpty()) return status;
+        ObjectNode message = message("agent", latest.id(), statusText);
         if (!latest.asked().isEmpty()) {
             message.putObject("metadata")
                     .put(
                             "question_id",
-                            talk.run()
+                            runTurns.run()
                                     .thread()
                                     .id(latest.asked().getFirst().number())
                                     .toString())
-                    .set("questions", WireJson.questions(talk.run().thread(), latest.asked()));
+                    .set("questions", WireJson.questions(runTurns.run().thread(), latest.asked()));
         }
         return status.set("message", message);
     }
@@ -112,6 +112,6 @@ record TaskJson(Dialect dialect, ChatReader.RunTurns talk) {
     }
 
     private ObjectNode about(String kind) {
-        return dialect.object(kind).put("taskId", talk.run().toString()).put("contextId", talk.conversation());
+        return dialect.object(kind).put("taskId", runTurns.run().toString()).put("contextId", runTurns.conversation());
     }
 }

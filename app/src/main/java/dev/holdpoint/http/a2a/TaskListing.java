@@ -19,7 +19,7 @@ import java.util.Optional;
 
 /** {@code ListTasks}. A2A orders by last change and our index by start, so it sorts a bounded number of the newest runs. */
 record TaskListing(EngineApi services, Caller caller, Dialect dialect) {
-    private static final int NEWEST = 500;
+    private static final int MAX_RUNS = 500;
     private static final int DEFAULT_PAGE = 50;
     private static final int MAX_PAGE_SIZE = 100;
 
@@ -40,7 +40,7 @@ record TaskListing(EngineApi services, Caller caller, Dialect dialect) {
         List<RunReader.Summary> all = context
                 .map(thread -> services.runReader().ofThread(caller, thread))
                 .orElseGet(() -> services.runReader()
-                        .list(caller, new RunReader.Filter(status, agent), null, NEWEST)
+                        .list(caller, new RunReader.Filter(status, agent), null, MAX_RUNS)
                         .items())
                 .stream()
                 .filter(run -> run.latestTurn().changedAt() >= since

@@ -55,13 +55,12 @@ public final class ChatProtocol extends OpenAiProtocol {
         TurnAdmission.Accepted accepted;
         try {
             accepted = accept(request, body);
-        } catch (RequestException refusal) {
-            if (!NOT_OPEN.contains(refusal.code()))
-                throw refusal.field().equals("input") ? refusal.at("messages") : refusal;
-            tell(
+        } catch (RequestException error) {
+            if (!NOT_OPEN.contains(error.code())) throw error.field().equals("input") ? error.at("messages") : error;
+            replyWithText(
                     request,
                     model.orElse(choice.fallback()),
-                    refusal.getMessage() + " Nothing was started.",
+                    error.getMessage() + " Nothing was started.",
                     streamed,
                     withUsage);
             return;
@@ -83,7 +82,7 @@ public final class ChatProtocol extends OpenAiProtocol {
     private TurnAdmission.Accepted accept(RequestContext request, JsonField body) {
         if (body.get("n").isGiven() && body.get("n").whole(1, Integer.MAX_VALUE) > 1)
             throw Unsupported.at(body.get("n"), "More than one choice");
-        MessageParser parser = dialogue(body.get("messages"));
+        MessageParser parser = parseMessages(body.get("messages"));
         var input = new ChatInput(
                 parser.messages(),
                 List.of(),
@@ -91,13 +90,13 @@ public final class ChatProtocol extends OpenAiProtocol {
                 Options.of(body),
                 body.get("store").flag(false) ? Origin.Kind.IMPLIED : Origin.Kind.PASSING,
                 null);
-        ChatTarget target = parser.question(services, request.caller())
+        ChatTarget target = parser.findQuestion(services, request.caller())
                 .<ChatTarget>map(ChatTarget.AtQuestion::new)
                 .orElseGet(ChatTarget.Fresh::new);
         return services.chats().send(request.caller(), target, input, request.idempotency());
     }
 
-    private static MessageParser dialogue(JsonField messages) {
+    private static MessageParser parseMessages(JsonField messages) {
         if (messages.items().isEmpty()) throw messages.wrong("must hold at least one message");
         var parser = new MessageParser();
         for (JsonField message : messages.items()) {
@@ -113,12 +112,12 @@ public final class ChatProtocol extends OpenAiProtocol {
     }
 
     /** An error would leave the reference as the last word of a front end's history, and every later message would meet it. */
-    private static void tell(RequestContext request, String model, String words, boolean streamed, boolean withUsage)
-            throws IOException {
+    private static void replyWithText(
+            RequestContext request, String model, String text, boolean streamed, boolean withUsage) throws IOException {
         var header = new CompletionEncoder.Header(ThreadId.random().id(0).hex(), System.currentTimeMillis(), model);
         EventStream out = streamed ? request.stream() : null;
         var encoder = new CompletionEncoder(header, out == null ? _ -> {} : out::data);
-        encoder.tell(words);
+        encoder.addServerText(text);
         if (out == null) request.reply(encoder.whole());
         else end(out, encoder, Optional.empty(), withUsage);
     }

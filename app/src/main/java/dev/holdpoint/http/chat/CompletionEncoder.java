@@ -57,8 +57,8 @@ final class CompletionEncoder {
     }
 
     /** The whole reply is these words of the server's own. */
-    void tell(String words) {
-        write(text.addWhole(words));
+    void addServerText(String message) {
+        write(text.addWhole(message));
         send(Json.object(), finish);
     }
 
@@ -101,7 +101,7 @@ final class CompletionEncoder {
     }
 
     ObjectNode whole() {
-        ObjectNode json = head("chat.completion");
+        ObjectNode json = baseJson("chat.completion");
         ObjectNode message = json.putArray("choices")
                 .addObject()
                 .put("index", 0)
@@ -129,7 +129,7 @@ final class CompletionEncoder {
     }
 
     ObjectNode usageChunk() {
-        return head("chat.completion.chunk")
+        return baseJson("chat.completion.chunk")
                 .<ObjectNode>set("choices", Json.array())
                 .set("usage", usage());
     }
@@ -149,7 +149,7 @@ final class CompletionEncoder {
     }
 
     private void send(ObjectNode delta, @Nullable String reason) {
-        ObjectNode chunk = head("chat.completion.chunk");
+        ObjectNode chunk = baseJson("chat.completion.chunk");
         chunk.putArray("choices")
                 .addObject()
                 .put("index", 0)
@@ -158,7 +158,7 @@ final class CompletionEncoder {
         chunks.accept(chunk);
     }
 
-    private ObjectNode head(String object) {
+    private ObjectNode baseJson(String object) {
         return Json.object()
                 .put("id", id)
                 .put("object", object)

@@ -34,8 +34,8 @@ public final class MessageParser {
         String role = message.get("role").keyword("user");
         switch (role) {
             case "user" -> {
-                Content read = Content.of(content);
-                add(new Message.User(read.text(), read.images()));
+                Content parsed = Content.of(content);
+                add(new Message.User(parsed.text(), parsed.images()));
             }
             case "system", "developer" -> add(new Message.Instruction(Content.textOf(content)));
             case "assistant" -> add(new Message.Assistant(Content.textOf(content)));
@@ -46,7 +46,7 @@ public final class MessageParser {
     public void add(Message message) {
         if (message instanceof Message.Assistant assistant) {
             if (!Text.isBlank(assistant.text())) {
-                agentSpoke(References.in(assistant.text()));
+                startAgentReply(References.in(assistant.text()));
                 messages.add(new Message.Assistant(assistant.text()));
             }
             assistant.toolCalls().forEach(this::addCall);
@@ -65,7 +65,7 @@ public final class MessageParser {
 
     /** Calls that follow each other, or the agent's text, were one reply. */
     private void addCall(Message.ToolCall call) {
-        agentSpoke(Optional.empty());
+        startAgentReply(Optional.empty());
         boolean joins = !messages.isEmpty()
                 && messages.getLast() instanceof Message.Assistant
                 && messages.getLast().toolCalls().size() < MAX_CALLS;
@@ -87,16 +87,16 @@ public final class MessageParser {
     }
 
     /** Answers from before this are history. */
-    private void agentSpoke(Optional<String> held) {
-        reference = held;
+    private void startAgentReply(Optional<String> found) {
+        reference = found;
         answers.clear();
     }
 
-    public void forgetAnswerTo(Id question) {
+    public void removeAnswer(Id question) {
         answers.remove(question);
     }
 
-    public void answer(Id question, JsonNode value, @Nullable String comment) {
+    public void addAnswer(Id question, JsonNode value, @Nullable String comment) {
         Answer earlier = answers.put(question, new Answer(question, value, comment));
         if (earlier != null && !earlier.value().equals(value))
             throw RequestException.invalid(
@@ -110,7 +110,7 @@ public final class MessageParser {
                 .toList();
     }
 
-    public List<Message> messagesAsSent() {
+    public List<Message> rawMessages() {
         return List.copyOf(messages);
     }
 
@@ -119,16 +119,16 @@ public final class MessageParser {
     }
 
     /** Whether the agent's last message puts a question. */
-    public boolean endsInPause() {
+    public boolean endsWithQuestion() {
         return reference.isPresent();
     }
 
     /** The question that an answer names, or else the one whose reference the agent's last message holds. */
-    public Optional<Id> question(EngineApi services, Caller caller) {
+    public Optional<Id> findQuestion(EngineApi services, Caller caller) {
         Optional<Id> named = answers.keySet().stream().findFirst();
         if (named.isPresent()
                 && services.threadReader().question(caller, named.get()).isEmpty()) throw References.unknown();
-        return named.or(() -> reference.map(held ->
-                services.threadReader().questionWithReference(caller, held).orElseThrow(References::unknown)));
+        return named.or(() -> reference.map(found ->
+                services.threadReader().questionWithReference(caller, found).orElseThrow(References::unknown)));
     }
 }

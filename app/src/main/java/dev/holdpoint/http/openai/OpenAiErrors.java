@@ -22,27 +22,27 @@ final class OpenAiErrors implements ErrorFormat {
     }
 
     @Override
-    public JsonNode body(RequestContext request, int status, RequestException refusal) {
-        ObjectNode error = Json.object()
-                .put("message", refusal.getMessage())
+    public JsonNode body(RequestContext request, int status, RequestException error) {
+        ObjectNode json = Json.object()
+                .put("message", error.getMessage())
                 .put("type", status < 500 ? INVALID_REQUEST : "server_error")
-                .put("param", refusal.field().isEmpty() ? null : refusal.field())
-                .put("code", PLAIN_CODES.contains(refusal.code()) ? INVALID_REQUEST : refusal.code());
-        if (refusal.kind() == RequestException.Kind.INVALID && !refusal.field().isEmpty()) {
-            error.putArray("details")
+                .put("param", error.field().isEmpty() ? null : error.field())
+                .put("code", PLAIN_CODES.contains(error.code()) ? INVALID_REQUEST : error.code());
+        if (error.kind() == RequestException.Kind.INVALID && !error.field().isEmpty()) {
+            json.putArray("details")
                     .addObject()
                     .put("code", "invalid_value")
-                    .put("param", "$." + refusal.field())
-                    .put("message", refusal.getMessage());
+                    .put("param", "$." + error.field())
+                    .put("message", error.getMessage());
         }
-        error.putObject("additionalInfo").put("request_id", request.requestId());
-        boolean platform = status >= 500 && refusal.kind() != RequestException.Kind.RUN_FAILED;
+        json.putObject("additionalInfo").put("request_id", request.requestId());
+        boolean platform = status >= 500 && error.kind() != RequestException.Kind.RUN_FAILED;
         request.setHeader("x-platform-error-source", platform ? "platform" : status < 500 ? "user" : "upstream");
         if (platform) {
             request.setHeader(
                     "x-platform-error-detail",
-                    Text.shorten(refusal.getMessage(), MAX_DETAIL_LENGTH).replaceAll("[^ -~]", "?"));
+                    Text.shorten(error.getMessage(), MAX_DETAIL_LENGTH).replaceAll("[^ -~]", "?"));
         }
-        return Json.object().set("error", error);
+        return Json.object().set("error", json);
     }
 }

@@ -18,7 +18,7 @@ public final class Options {
     private Options() {}
 
     public static ModelOptions of(JsonField body) {
-        Unsupported.refuseIfAsked(
+        Unsupported.rejectIfSet(
                 body, "top_logprobs", "logprobs", "logit_bias", "prompt", "functions", "audio", "web_search_options");
         Stream.of("include", "modalities")
                 .flatMap(name -> body.get(name).items().stream())

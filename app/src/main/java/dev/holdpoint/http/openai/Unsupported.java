@@ -18,7 +18,7 @@ public final class Unsupported {
     }
 
     /** Empty, false and zero ask for nothing. */
-    public static void refuseIfAsked(JsonField body, String... names) {
+    public static void rejectIfSet(JsonField body, String... names) {
         for (String name : names) {
             JsonNode value = body.get(name).json();
             if (!value.isEmpty()

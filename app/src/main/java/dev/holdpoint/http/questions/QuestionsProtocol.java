@@ -39,11 +39,11 @@ public final class QuestionsProtocol implements Protocol {
                 request.descending(false));
         request.replyWithPage(
                 services.questions().list(request.caller(), filter, request.afterId(), request.limit()),
-                found -> shape(request, found));
+                found -> toJson(request, found));
     }
 
     private void show(RequestContext request) throws IOException {
-        request.reply(shape(request, services.questions().get(request.caller(), request.pathId("id", "question"))));
+        request.reply(toJson(request, services.questions().get(request.caller(), request.pathId("id", "question"))));
     }
 
     private void answer(RequestContext request) throws IOException {
@@ -58,7 +58,7 @@ public final class QuestionsProtocol implements Protocol {
         show(request);
     }
 
-    private static ObjectNode shape(RequestContext request, QuestionService.Found found) {
+    private static ObjectNode toJson(RequestContext request, QuestionService.Found found) {
         return WireJson.question(found.id().thread(), found.question())
                 .put("link", WireJson.link(request.baseUrl(), found.id()))
                 .put("needs_approver", found.needsApprover())

@@ -111,7 +111,7 @@ public final class ConversationsProtocol extends OpenAiProtocol {
         MessageParser parser = InputItems.read(services, request.caller(), items);
         if (!parser.answers().isEmpty())
             throw items.wrong("holds an answer to a question. Send that as the input of a response");
-        return parser.messagesAsSent();
+        return parser.rawMessages();
     }
 
     private List<Items.Item> items(RequestContext request) {

@@ -36,13 +36,16 @@ final class Ids {
         private static final int HEX_DIGITS = 40;
 
         static Optional<Item> parse(String id) {
-            Matcher shape = OUR_ITEM.matcher(id);
-            if (!shape.matches()) return Optional.empty();
-            String hex = padded(new BigInteger(shape.group(2), Character.MAX_RADIX).toString(16), HEX_DIGITS);
+            Matcher matcher = OUR_ITEM.matcher(id);
+            if (!matcher.matches()) return Optional.empty();
+            String hex = padded(new BigInteger(matcher.group(2), Character.MAX_RADIX).toString(16), HEX_DIGITS);
             if (hex.length() > HEX_DIGITS) return Optional.empty();
             Id source = Id.ofHex(hex);
             return Optional.of(new Item(
-                    shape.group(1), source.thread(), source.number(), HexFormat.fromHexDigits(hex, BODY, HEX_DIGITS)));
+                    matcher.group(1),
+                    source.thread(),
+                    source.number(),
+                    HexFormat.fromHexDigits(hex, BODY, HEX_DIGITS)));
         }
 
         String in(String partition) {
@@ -65,8 +68,8 @@ final class Ids {
     }
 
     static Optional<Id> turnIn(String responseId) {
-        Matcher shape = OUR_RESPONSE.matcher(responseId);
-        return shape.matches() ? Optional.of(Id.ofHex(shape.group(1))) : Optional.empty();
+        Matcher matcher = OUR_RESPONSE.matcher(responseId);
+        return matcher.matches() ? Optional.of(Id.ofHex(matcher.group(1))) : Optional.empty();
     }
 
     static boolean isWellFormedResponse(String id) {
@@ -79,8 +82,8 @@ final class Ids {
 
     /** The thread that a session's id, or a conversation id of our making, stands for. */
     static Optional<ThreadId> threadIn(String conversationId) {
-        Matcher shape = OUR_CONVERSATION.matcher(conversationId);
-        return shape.matches() ? Optional.of(new ThreadId(shape.group(1))) : ThreadId.parse(conversationId);
+        Matcher matcher = OUR_CONVERSATION.matcher(conversationId);
+        return matcher.matches() ? Optional.of(new ThreadId(matcher.group(1))) : ThreadId.parse(conversationId);
     }
 
     static String newPartition() {
@@ -89,9 +92,9 @@ final class Ids {
 
     /** An id of another form gets one made from its digest. */
     static String partitionOf(String id) {
-        Matcher shape = FOUNDRY.matcher(id);
-        if (!shape.matches()) return Digests.of(id).substring(0, LEGACY_PARTITION) + "00";
-        String body = shape.group(1);
+        Matcher matcher = FOUNDRY.matcher(id);
+        if (!matcher.matches()) return Digests.of(id).substring(0, LEGACY_PARTITION) + "00";
+        String body = matcher.group(1);
         return body.length() == PARTITION + BODY ? body.substring(0, PARTITION) : body.substring(BODY) + "00";
     }
 

@@ -55,7 +55,7 @@ final class InputItems {
         for (JsonNode item : items) {
             try {
                 if (!reader.isAnswerOrOrphan(item)) reader.add(new JsonField("history", item));
-            } catch (RequestException refusal) {
+            } catch (RequestException error) {
                 unreadable.accept(item);
             }
         }
@@ -121,8 +121,8 @@ final class InputItems {
                         ? services.threadReader().question(caller, id).isPresent()
                         : function.equals(Interrupts.FUNCTION));
         if (question.isPresent()) {
-            if (answeredByOutput.add(question.get())) parser.forgetAnswerTo(question.get());
-            parser.answer(question.get(), Interrupts.resumeValue(output, question.get()), null);
+            if (answeredByOutput.add(question.get())) parser.removeAnswer(question.get());
+            parser.addAnswer(question.get(), Interrupts.resumeValue(output, question.get()), null);
         } else {
             boolean asText = output.json().isTextual()
                     || !output.isGiven()
@@ -147,7 +147,7 @@ final class InputItems {
                 });
         // A function's output for the same question outranks an approval, as in Microsoft's adapter.
         if (!answeredByOutput.contains(question))
-            parser.answer(
+            parser.addAnswer(
                     question, approve.json(), item.get("reason").optionalText().orElse(null));
     }
 
@@ -157,15 +157,15 @@ final class InputItems {
                 "not_found",
                 id.path(),
                 "There is no item " + Text.shorten(id.text(), 80) + ".");
-        Ids.Item place = Ids.Item.parse(id.text()).orElseThrow(() -> missing).inConversation();
-        if (!seen.add(place)) return;
+        Ids.Item itemId = Ids.Item.parse(id.text()).orElseThrow(() -> missing).inConversation();
+        if (!seen.add(itemId)) return;
         List<Items.Item> items = referred.computeIfAbsent(
-                place.thread(),
+                itemId.thread(),
                 thread -> Items.of(
                         thread, services.threadReader().messages(caller, thread).orElse(List.of())));
         Optional<Items.Item> found = Items.find(items, id.text());
         found.ifPresent(item -> parser.add(item.message()));
         // An interrupt's call, and text that was cut short, were output and never joined the conversation.
-        if (found.isEmpty() && (items.isEmpty() || place.source() == 0)) throw missing;
+        if (found.isEmpty() && (items.isEmpty() || itemId.source() == 0)) throw missing;
     }
 }

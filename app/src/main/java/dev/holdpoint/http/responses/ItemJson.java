@@ -21,14 +21,15 @@ final class ItemJson {
 
     static ObjectNode of(String id, Message message) {
         return switch (message) {
-            case Message.Assistant said
-            when !said.toolCalls().isEmpty() -> call(id, said.toolCalls().getFirst(), COMPLETED);
-            case Message.Assistant said ->
+            case Message.Assistant assistant
+            when !assistant.toolCalls().isEmpty() ->
+                call(id, assistant.toolCalls().getFirst(), COMPLETED);
+            case Message.Assistant assistant ->
                 message(
                         id,
                         "assistant",
                         COMPLETED,
-                        List.of(outputText(said.text(), requireNonNullElse(said.grounds(), Grounds.NONE))));
+                        List.of(outputText(assistant.text(), requireNonNullElse(assistant.grounds(), Grounds.NONE))));
             case Message.Instruction(String text) -> message(id, "system", COMPLETED, List.of(inputText(text)));
             case Message.Summary _ -> throw new IllegalArgumentException("A summary is for models, and is no item.");
             case Message.User user ->

@@ -25,11 +25,11 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
         ThreadId thread = conversation.thread();
         // That branch began with these messages, and would now read them as its answer.
         if (!stored && services.chats().pausedBranchOf(caller, thread).isPresent()) return List.of();
-        List<StoredMessage> held =
+        List<StoredMessage> local =
                 services.threadReader().messages(caller, thread).orElse(List.of());
         try {
             List<String> ids = storage.conversationItemIds(caller, conversation.name());
-            return read(caller, unread(ids, thread, held, input)).messages();
+            return read(caller, unread(ids, thread, local, input)).messages();
         } catch (IOException e) {
             warn(conversation.name(), e);
             return List.of();
@@ -41,7 +41,7 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
         try {
             List<String> ids = storage.chainItemIds(caller, response);
             return Optional.of(read(caller, ids))
-                    .filter(chain -> !ids.isEmpty() && !chain.endsInPause())
+                    .filter(chain -> !ids.isEmpty() && !chain.endsWithQuestion())
                     .map(MessageParser::messages);
         } catch (IOException e) {
             warn(response, e);
@@ -51,8 +51,8 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
 
     /** Our items' ids name their thread, so the last of them marks how far the platform's list has been read. */
     private static List<String> unread(
-            List<String> ids, ThreadId thread, List<StoredMessage> held, MessageParser input) {
-        List<Items.Item> items = Items.of(thread, held);
+            List<String> ids, ThreadId thread, List<StoredMessage> local, MessageParser input) {
+        List<Items.Item> items = Items.of(thread, local);
         if (items.isEmpty()) return ids;
         List<String> added = ids.reversed().stream()
                 .takeWhile(id -> Ids.Item.parse(id)
@@ -65,7 +65,7 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
                 || ids.stream().anyMatch(id -> Items.find(latest, id).isPresent())) return added;
         // Our last turn is not in the list, so it may have read these already, and an old "yes" must not count twice.
         boolean asked = items.getLast().positions().stream()
-                .anyMatch(position -> held.get(position).reference() != null);
+                .anyMatch(position -> local.get(position).reference() != null);
         List<String> taken = asked || !input.messages().isEmpty() ? List.of() : List.of(added.getLast());
         if (taken.size() < added.size())
             LOG.warn(

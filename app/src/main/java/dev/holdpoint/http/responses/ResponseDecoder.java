@@ -122,7 +122,7 @@ record ResponseDecoder(
             requireIn(thread, caller, previous.get().id(), PREVIOUS);
             return new Context(new ChatTarget.After(previous.get().id(), conversation.isEmpty()), List.of());
         }
-        Optional<Id> question = parser.question(services, caller);
+        Optional<Id> question = parser.findQuestion(services, caller);
         if (question.isPresent()) {
             requireIn(thread, caller, question.get(), "input");
             return new Context(new ChatTarget.AtQuestion(question.get()), List.of());
@@ -148,13 +148,13 @@ record ResponseDecoder(
     }
 
     private RequestException unknownPrevious(String id) {
-        RequestException refusal = Responses.notFound(id, PREVIOUS);
-        if (!settings.hosted()) return refusal;
+        RequestException error = Responses.notFound(id, PREVIOUS);
+        if (!settings.hosted()) return error;
         return new RequestException(
-                refusal.kind(),
-                refusal.code(),
+                error.kind(),
+                error.code(),
                 PREVIOUS,
-                refusal.getMessage()
+                error.getMessage()
                         + " A previous_response_id alone can reach a new sandbox, which has none of the old one's open questions."
                         + " Use a conversation, or send the earlier response's agent_session_id too, or give the agent a Redis (REDIS_URL).");
     }

@@ -25,7 +25,7 @@ record Responses(ThreadReader reader) {
         return response;
     }
 
-    ObjectNode asItStands(StoredResponse response) {
+    ObjectNode currentJson(StoredResponse response) {
         var encoder = new ResponseEncoder(response, _ -> {});
         try (EventCursor cursor = reader.follow(runOf(response), response.id())) {
             cursor.soFar().forEach(entry -> encoder.add(entry.event()));
@@ -38,7 +38,7 @@ record Responses(ThreadReader reader) {
     }
 
     /** A response that is not in the background shows only once it has ended. */
-    StoredResponse requireShown(RequestContext request) {
+    StoredResponse requireVisible(RequestContext request) {
         String id = request.path("id");
         StoredResponse found = find(request.caller(), id, "response_id").orElseThrow(() -> notFound(id, "response_id"));
         boolean hidden =

@@ -56,7 +56,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
                 .attached(request.caller(), accepted.turn())
                 .map(StoredResponse::of)
                 .orElseThrow(() -> RequestException.notFound("response"));
-        nameSession(request, response);
+        setSessionHeader(request, response);
         ResponseRecord.Delivery delivery = response.record().delivery();
         TurnFollower follower = TurnFollower.of(services, request, accepted, delivery.background());
         try (Mirror.Copy copy = mirror.filter(_ -> response.record().stored())
@@ -71,19 +71,21 @@ public final class ResponsesProtocol extends OpenAiProtocol {
                 follower.await(encoder::add, response.record().stored());
             copy.saveIfEnded(encoder);
             request.reply(
-                    delivery.background() && accepted.repeated() ? responses.asItStands(response) : encoder.snapshot());
+                    delivery.background() && accepted.repeated()
+                            ? responses.currentJson(response)
+                            : encoder.snapshot());
         }
     }
 
     private void retrieve(RequestContext request) throws IOException {
-        StoredResponse response = shown(request);
+        StoredResponse response = requireVisible(request);
         if (request.queryChoice("stream", Flag.class).orElse(Flag.FALSE) == Flag.FALSE) {
-            request.reply(responses.asItStands(response));
+            request.reply(responses.currentJson(response));
             return;
         }
         ResponseRecord.Delivery delivery = response.record().delivery();
         if (!delivery.background() || !delivery.streamed()) {
-            throw refused(
+            throw unsupported(
                     "stream",
                     "This response cannot be streamed because it was not created with "
                             + (delivery.background() ? "stream" : "background") + "=true.");
@@ -91,7 +93,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
         int after = request.queryNumber("starting_after", -1, Integer.MAX_VALUE).orElse(-1);
         stream(
                 new TurnFollower(
-                        services, request, Responses.runOf(response), response.id(), TurnFollower.OnDisconnect.NONE),
+                        services, request, Responses.runOf(response), response.id(), TurnFollower.OnDisconnect.IGNORE),
                 response,
                 after,
                 Mirror.Copy.NONE);
@@ -110,8 +112,8 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     }
 
     private void delete(RequestContext request) throws IOException {
-        StoredResponse response = shown(request);
-        if (response.turn().ending() == null) throw refused("response_id", "Cannot delete an in-flight response.");
+        StoredResponse response = requireVisible(request);
+        if (response.turn().ending() == null) throw unsupported("response_id", "Cannot delete an in-flight response.");
         services.threads()
                 .deleteAttachment(
                         request.caller(), response.id(), response.record().name());
@@ -123,14 +125,14 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     }
 
     private void cancel(RequestContext request) throws IOException {
-        StoredResponse response = shown(request);
+        StoredResponse response = requireVisible(request);
         if (!response.record().delivery().background())
-            throw refused("response_id", "Cannot cancel a synchronous response.");
+            throw unsupported("response_id", "Cannot cancel a synchronous response.");
         services.runs().cancelTurn(request.caller(), response.id());
-        ObjectNode json = responses.asItStands(response);
+        ObjectNode json = responses.currentJson(response);
         String status = json.path("status").asText();
         if (!status.equals("cancelled")) {
-            throw refused(
+            throw unsupported(
                     "response_id",
                     "Cannot cancel a "
                             + (status.equals(ItemJson.INCOMPLETE)
@@ -141,7 +143,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     }
 
     private void inputItems(RequestContext request) throws IOException {
-        StoredResponse response = shown(request);
+        StoredResponse response = requireVisible(request);
         Turn.Ending ending = response.turn().ending();
         List<StoredMessage> before =
                 services.threadReader().messages(request.caller(), response.id().thread()).orElse(List.of()).stream()
@@ -154,19 +156,19 @@ public final class ResponsesProtocol extends OpenAiProtocol {
                 response.record().partition()));
     }
 
-    private StoredResponse shown(RequestContext request) {
-        StoredResponse response = responses.requireShown(request);
-        nameSession(request, response);
+    private StoredResponse requireVisible(RequestContext request) {
+        StoredResponse response = responses.requireVisible(request);
+        setSessionHeader(request, response);
         return response;
     }
 
-    private static void nameSession(RequestContext request, StoredResponse response) {
+    private static void setSessionHeader(RequestContext request, StoredResponse response) {
         request.setHeader(
                 "x-agent-session-id",
                 response.record().echo().path("agent_session_id").asText());
     }
 
-    private static RequestException refused(String field, String message) {
+    private static RequestException unsupported(String field, String message) {
         return new RequestException(RequestException.Kind.UNSUPPORTED, "invalid_value", field, message);
     }
 }

@@ -88,10 +88,10 @@ final class RunJson {
         };
     }
 
-    static ObjectNode visit(RunReader.NodeRecord visited) {
-        Event.NodeDone done = visited.done();
+    static ObjectNode nodeRecord(RunReader.NodeRecord record) {
+        Event.NodeDone done = record.done();
         ObjectNode json = Json.object()
-                .put("id", Integer.toString(visited.number()))
+                .put("id", Integer.toString(record.number()))
                 .put("node", done.report().node())
                 .put("next_node", done.next().equals(StateGraph.END) ? null : done.next())
                 .put("finished_at", WireJson.time(done.at()))
@@ -107,19 +107,19 @@ final class RunJson {
                         .put("duration_ms", call.millis())
                         .set("usage", WireJson.usage(call.usage())));
         ArrayNode effects = json.putArray("effects");
-        visited.effects()
+        record.effects()
                 .forEach((key, result) -> effects.addObject().put("key", key).set("result", result));
         return json;
     }
 
-    static ObjectNode spending(UsageTotals.Entry entry) {
-        UsageTotal spending = entry.spending();
+    static ObjectNode usageTotal(UsageTotals.Entry entry) {
+        UsageTotal total = entry.spending();
         ObjectNode json = Json.object()
                 .put("id", entry.id().toString())
-                .put("owner", spending.principal())
-                .put("since", WireJson.time(spending.since()));
-        json.set("usage", WireJson.usage(spending.total()));
-        spending.byAgent()
+                .put("owner", total.principal())
+                .put("since", WireJson.time(total.since()));
+        json.set("usage", WireJson.usage(total.total()));
+        total.byAgent()
                 .forEach((agent, usage) -> json.withObjectProperty("by_agent").set(agent, WireJson.usage(usage)));
         return json;
     }

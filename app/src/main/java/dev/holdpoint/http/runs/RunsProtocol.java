@@ -51,7 +51,7 @@ public final class RunsProtocol implements Protocol {
     }
 
     private void start(RequestContext request) throws IOException, InterruptedException {
-        Optional<Duration> wait = patience(request);
+        Optional<Duration> wait = waitTime(request);
         JsonField body = request.body();
         TurnAdmission.Accepted accepted = services.runs()
                 .start(
@@ -61,7 +61,7 @@ public final class RunsProtocol implements Protocol {
                         request.idempotency());
         request.reply(
                 wait.isPresent()
-                        ? settled(request, accepted.run(), wait.get())
+                        ? awaitState(request, accepted.run(), wait.get())
                         : RunJson.status(accepted.run(), "running")
                                 .put("thread_id", accepted.run().thread().toString())
                                 .put("graph_id", accepted.agent()));
@@ -77,17 +77,17 @@ public final class RunsProtocol implements Protocol {
     }
 
     private void state(RequestContext request) throws IOException, InterruptedException {
-        request.reply(settled(request, id(request), patience(request).orElse(Duration.ZERO)));
+        request.reply(awaitState(request, id(request), waitTime(request).orElse(Duration.ZERO)));
     }
 
-    private static Optional<Duration> patience(RequestContext request) {
+    private static Optional<Duration> waitTime(RequestContext request) {
         return request.query("wait")
                 .map(text -> new JsonField("wait", TextNode.valueOf(text)).number(0, Integer.MAX_VALUE))
                 .map(seconds -> Duration.ofMillis((long) (Math.min(seconds, MAX_WAIT_SECONDS) * 1_000)));
     }
 
     /** The run's state once it has paused or ended, or as it stands when the time is up. */
-    private ObjectNode settled(RequestContext request, Id run, Duration wait) throws InterruptedException {
+    private ObjectNode awaitState(RequestContext request, Id run, Duration wait) throws InterruptedException {
         if (wait.isPositive()) {
             long deadline = System.nanoTime() + wait.toNanos();
             try (EventCursor cursor = services.runReader().follow(request.caller(), run, OptionalInt.empty())) {
@@ -108,7 +108,7 @@ public final class RunsProtocol implements Protocol {
 
     private void resume(RequestContext request) throws IOException, InterruptedException {
         Id id = id(request);
-        Optional<Duration> wait = patience(request);
+        Optional<Duration> wait = waitTime(request);
         JsonField body = request.body();
         var answer = new Answer(
                 body.get("question_id").optionalId("question here").orElse(null),
@@ -117,9 +117,9 @@ public final class RunsProtocol implements Protocol {
             Id run = services.runs()
                     .answer(request.caller(), id, answer, request.idempotency())
                     .run();
-            request.reply(wait.isPresent() ? settled(request, run, wait.get()) : RunJson.status(run, "running"));
-        } catch (RequestException refusal) {
-            throw refusal.field().equals("value") ? refusal.at("resume_value") : refusal;
+            request.reply(wait.isPresent() ? awaitState(request, run, wait.get()) : RunJson.status(run, "running"));
+        } catch (RequestException error) {
+            throw error.field().equals("value") ? error.at("resume_value") : error;
         }
     }
 
@@ -138,7 +138,7 @@ public final class RunsProtocol implements Protocol {
     private void history(RequestContext request) throws IOException {
         request.replyWithPage(
                 services.runReader().history(request.caller(), id(request), afterNumber(request), request.limit()),
-                RunJson::visit);
+                RunJson::nodeRecord);
     }
 
     private void addFeedback(RequestContext request) throws IOException {
@@ -171,7 +171,7 @@ public final class RunsProtocol implements Protocol {
         request.replyWithPage(
                 services.runReader()
                         .spendings(request.caller(), after == null ? null : after.thread(), request.limit()),
-                RunJson::spending);
+                RunJson::usageTotal);
     }
 
     private static Id id(RequestContext request) {

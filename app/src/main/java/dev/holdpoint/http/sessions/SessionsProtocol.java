@@ -96,7 +96,7 @@ public final class SessionsProtocol implements Protocol {
 
         ObjectNode json = summary(id, chat.header());
         json.set("metadata", chat.metadata());
-        ObjectNode page = RequestContext.pageOf(chat.turns(), words -> shape(words.id(), words));
+        ObjectNode page = RequestContext.pageOf(chat.turns(), text -> turnJson(text.id(), text));
         json.set("turns", page.remove("data"));
         request.reply(json.setAll(page));
     }
@@ -126,7 +126,7 @@ public final class SessionsProtocol implements Protocol {
     private void turn(RequestContext request) throws IOException {
         ThreadId session = id(request);
         Id asked = request.pathId("turn_id", "turn in this session");
-        request.reply(shape(asked, services.chatReader().latestOfRun(request.caller(), session, asked)));
+        request.reply(turnJson(asked, services.chatReader().latestOfRun(request.caller(), session, asked)));
     }
 
     /** The content of the first user item, or the input itself if that is text. */
@@ -160,8 +160,8 @@ public final class SessionsProtocol implements Protocol {
                 .put("status", status);
     }
 
-    private static ObjectNode shape(Id id, ChatReader.TurnText words) {
-        Turn turn = words.turn();
+    private static ObjectNode turnJson(Id id, ChatReader.TurnText text) {
+        Turn turn = text.turn();
         String status = switch (turn.statusInChat()) {
             case RUNNING -> "in_progress";
             case INTERRUPTED, COMPLETE -> "completed";
@@ -170,10 +170,10 @@ public final class SessionsProtocol implements Protocol {
         ObjectNode json =
                 brief(id, id.thread().id(turn.run()), status).put("created_at", WireJson.time(turn.startedAt()));
         json.put("run_status", turn.status().label())
-                .put("text", words.agentText())
-                .set("questions", WireJson.questions(id.thread(), words.asked()));
+                .put("text", text.agentText())
+                .set("questions", WireJson.questions(id.thread(), text.asked()));
         ArrayNode input = json.putArray("input");
-        if (!words.userText().isEmpty()) input.addObject().put("role", "user").put("content", words.userText());
+        if (!text.userText().isEmpty()) input.addObject().put("role", "user").put("content", text.userText());
         if (status.equals("failed"))
             json.put("error", turn.failure().map(Failure::message).orElse("The run was cancelled."));
         if (status.equals("completed")) {
@@ -181,10 +181,10 @@ public final class SessionsProtocol implements Protocol {
                     .putArray("messages")
                     .addObject()
                     .put("role", "assistant")
-                    .put("content", words.reply());
-            json.setAll(WireJson.grounds(words.grounds()));
+                    .put("content", text.reply());
+            json.setAll(WireJson.grounds(text.grounds()));
         }
-        words.asked().stream()
+        text.asked().stream()
                 .findFirst()
                 .ifPresent(question -> json.put(
                                 "interrupt_type", question.posed().type())
