@@ -13,7 +13,7 @@ import java.time.Duration;
  * Server-sent events, straight to the socket. Lines end in LF alone and a frame is never split between writes, since some
  * clients' parsers fail on either.
  */
-public final class EventStream {
+public final class EventStream implements TurnFollower.FrameSink {
     private final Duration heartbeat;
     private final Runnable beforeEnd;
 
@@ -30,7 +30,7 @@ public final class EventStream {
         this.out = response.getOutputStream();
     }
 
-    /** The longest that the stream may stay silent. */
+    @Override
     public Duration heartbeat() {
         return heartbeat;
     }
@@ -49,6 +49,7 @@ public final class EventStream {
     }
 
     /** A comment, which every parser passes over. */
+    @Override
     public void keepAlive() {
         line("", "keep-alive").endFrame();
     }
@@ -57,11 +58,12 @@ public final class EventStream {
         frames.write('\n');
     }
 
+    @Override
     public boolean hasFrames() {
         return frames.size() > 0;
     }
 
-    /** Sends the frames so far, or just the headers. It throws if the client has gone. */
+    @Override
     public void flush() throws IOException {
         frames.writeTo(out);
         frames.reset();

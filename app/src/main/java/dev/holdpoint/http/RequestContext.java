@@ -8,12 +8,10 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.auth.Visitors;
 import dev.holdpoint.config.HttpSettings;
-import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
@@ -33,10 +31,9 @@ import org.eclipse.jetty.util.BufferUtil;
 import org.jspecify.annotations.Nullable;
 
 /** One request and its reply. */
-public final class RequestContext {
+public final class RequestContext implements TurnFollower.Client {
     private static final int DEFAULT_PAGE = 20;
     private static final int MAX_PAGE_SIZE = 100;
-    private static final int MAX_KEY_LENGTH = 255;
 
     private final Context context;
     private final HttpSettings settings;
@@ -66,6 +63,7 @@ public final class RequestContext {
     }
 
     /** An open route has none. */
+    @Override
     public Caller caller() {
         return requireNonNull(caller);
     }
@@ -166,20 +164,13 @@ public final class RequestContext {
     }
 
     public @Nullable Idempotency idempotency() {
-        return header("Idempotency-Key")
-                .map(key -> idempotency(new JsonField("Idempotency-Key", TextNode.valueOf(key)).text(MAX_KEY_LENGTH)))
-                .orElse(null);
+        return idempotencyKey().forBody(this::bodyOrEmpty);
     }
 
-    /** The order of a JSON object's members and its white space do not make a request a different one. */
-    public Idempotency idempotency(String key) {
-        return new Idempotency(
-                key, Digests.of(route(), Json.sorted(bodyOrEmpty().json())).substring(0, 32));
-    }
-
-    /** The path, without a prefix that only names the API's version. */
-    public String route() {
-        return context.path().replaceFirst("^(/openai)?/v1(?=/)", "");
+    /** The route leaves out the API version prefix, so a retry may use another base URL. */
+    public IdempotencyKey idempotencyKey() {
+        return new IdempotencyKey(
+                header(IdempotencyKey.HEADER), context.path().replaceFirst("^(/openai)?/v1(?=/)", ""));
     }
 
     /** Where others reach this server, with no slash at its end. */
@@ -199,6 +190,7 @@ public final class RequestContext {
     }
 
     /** Whether the client has closed its connection. Ask only once the body is read. */
+    @Override
     public boolean clientHasGone() {
         var connection = ServletContextRequest.getServletContextRequest(context.req())
                 .getConnectionMetaData()

@@ -3,6 +3,7 @@ package dev.holdpoint.http;
 import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.service.EventCursor;
+import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
@@ -15,10 +16,30 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A request that stays with its turn to the end. */
-public record TurnFollower(EngineApi services, RequestContext request, Id run, Id turn, OnDisconnect onDisconnect) {
+public record TurnFollower(EngineApi services, Client client, Id run, Id turn, OnDisconnect onDisconnect) {
     private static final Duration DISCONNECT_CHECK_INTERVAL = Duration.ofMillis(500);
 
-    /** What the turn owes to this request. */
+    /** The party that waits for the turn. */
+    public interface Client {
+        Caller caller();
+
+        boolean clientHasGone();
+    }
+
+    /** Buffers an encoder's frames on their way to the client. */
+    public interface FrameSink {
+        /** The longest that the stream may stay silent. */
+        Duration heartbeat();
+
+        boolean hasFrames();
+
+        void keepAlive();
+
+        /** Sends the buffered frames, or only opens the stream if there are none. Throws if the client has gone. */
+        void flush() throws IOException;
+    }
+
+    /** What happens to the turn if the client disconnects. */
     public enum OnDisconnect {
         /** Nothing: it is only watched. */
         IGNORE,
@@ -28,15 +49,13 @@ public record TurnFollower(EngineApi services, RequestContext request, Id run, I
         FINISH_TURN
     }
 
-    /** With a key, a client may come back for the same turn. */
+    /** {@code detached} means that the client may come back for the turn: it runs in the background, or has an idempotency key. */
     public static TurnFollower of(
-            EngineApi services, RequestContext request, TurnAdmission.Accepted accepted, boolean background) {
-        OnDisconnect onDisconnect = background
-                        || accepted.repeated()
-                        || request.header("Idempotency-Key").isPresent()
+            EngineApi services, Client client, TurnAdmission.Accepted accepted, boolean detached) {
+        OnDisconnect onDisconnect = detached || accepted.repeated()
                 ? OnDisconnect.IGNORE
                 : accepted.turn().equals(accepted.run()) ? OnDisconnect.CANCEL_TURN : OnDisconnect.FINISH_TURN;
-        return new TurnFollower(services, request, accepted.run(), accepted.turn(), onDisconnect);
+        return new TurnFollower(services, client, accepted.run(), accepted.turn(), onDisconnect);
     }
 
     /**
@@ -53,8 +72,7 @@ public record TurnFollower(EngineApi services, RequestContext request, Id run, I
      *
      * @return why the stream must stop before the turn's end, if it must
      */
-    public Optional<RequestException> stream(Consumer<Event> listener, EventStream out, boolean kept)
-            throws IOException {
+    public Optional<RequestException> stream(Consumer<Event> listener, FrameSink out, boolean kept) throws IOException {
         try {
             followToEnd(listener, out, kept);
             return Optional.empty();
@@ -65,12 +83,12 @@ public record TurnFollower(EngineApi services, RequestContext request, Id run, I
         }
     }
 
-    private void followToEnd(Consumer<Event> listener, @Nullable EventStream out, boolean kept)
+    private void followToEnd(Consumer<Event> listener, @Nullable FrameSink out, boolean kept)
             throws IOException, InterruptedException {
         try (EventCursor cursor = services.threadReader().follow(run, turn)) {
             follow(cursor, listener, out);
         } catch (IOException clientHasGone) {
-            if (onDisconnect == OnDisconnect.CANCEL_TURN) services.runs().cancelTurn(request.caller(), turn);
+            if (onDisconnect == OnDisconnect.CANCEL_TURN) services.runs().cancelTurn(client.caller(), turn);
             throw clientHasGone;
         }
         if (kept || onDisconnect == OnDisconnect.IGNORE) return;
@@ -81,7 +99,7 @@ public record TurnFollower(EngineApi services, RequestContext request, Id run, I
         }
     }
 
-    private void follow(EventCursor cursor, Consumer<Event> listener, @Nullable EventStream out)
+    private void follow(EventCursor cursor, Consumer<Event> listener, @Nullable FrameSink out)
             throws IOException, InterruptedException {
         Duration timeout = out == null
                 ? DISCONNECT_CHECK_INTERVAL
@@ -92,7 +110,7 @@ public record TurnFollower(EngineApi services, RequestContext request, Id run, I
             List<EventCursor.Entry> entries = cursor.next(timeout);
             entries.forEach(entry -> listener.accept(entry.event()));
             if (cursor.hasEnded()) return;
-            if (entries.isEmpty() && request.clientHasGone()) throw new IOException("The client has gone.");
+            if (entries.isEmpty() && client.clientHasGone()) throw new IOException("The client has gone.");
             if (out == null) continue;
             silence = out.hasFrames() ? Duration.ZERO : silence.plus(timeout);
             if (silence.compareTo(out.heartbeat()) >= 0) {

@@ -7,6 +7,7 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Key;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.conversation.ChatCommand;
 import dev.holdpoint.conversation.ChatInput;
 import dev.holdpoint.conversation.ChatReader;
 import dev.holdpoint.conversation.ChatTarget;
@@ -53,9 +54,10 @@ class DeadlinesTest {
                 .chats()
                 .send(
                         Caller.ANONYMOUS,
-                        new ChatTarget.Session(run.thread()),
-                        ChatInput.text("yes", null, "", Json.object()),
-                        null)
+                        new ChatCommand(
+                                new ChatTarget.Session(run.thread()),
+                                ChatInput.text("yes", null, "", Json.object()),
+                                null))
                 .turn();
         ChatReader.TurnText told = replica.services().chatReader().latestOfRun(Caller.ANONYMOUS, run.thread(), turn);
         assertThat(told.turn().statusInChat()).isEqualTo(RunStatus.COMPLETE);

@@ -1,6 +1,5 @@
 package dev.holdpoint.conversation;
 
-import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.admission.TurnRequest;
 import dev.holdpoint.registry.AgentRegistry;
@@ -36,8 +35,9 @@ public final class ChatService {
         this.newRuns = new NewRunFactory(agents);
     }
 
-    public TurnAdmission.Accepted send(
-            Caller caller, ChatTarget target, ChatInput input, @Nullable Idempotency idempotency) {
+    public TurnAdmission.Accepted send(Caller caller, ChatCommand command) {
+        ChatTarget target = command.target();
+        ChatInput input = command.input();
         ThreadId id = switch (target) {
             case ChatTarget.Fresh _ -> null;
             case ChatTarget.Session(ThreadId thread) -> thread;
@@ -50,14 +50,14 @@ public final class ChatService {
             case ChatTarget.AtQuestion(Id question) -> question.thread();
         };
         if (id == null)
-            return admission.admit(
-                    TurnRequest.onNewThread(caller, idempotency, newThread(caller, null, ChatHistory.none(), input)));
+            return admission.admit(TurnRequest.onNewThread(
+                    caller, command.idempotency(), newThread(caller, null, ChatHistory.none(), input)));
         boolean mayStartRun = input.answers().isEmpty()
                 && (target instanceof ChatTarget.Session || target instanceof ChatTarget.Conversation);
         var seen = new SeenQuestions();
         return admission.admit(new TurnRequest(
                 caller,
-                idempotency,
+                command.idempotency(),
                 id,
                 List.of(Doc.METADATA),
                 mayStartRun,

@@ -5,7 +5,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.conversation.ChatReader;
 import dev.holdpoint.engine.EngineApi;
-import dev.holdpoint.history.Transcript;
 import dev.holdpoint.http.ErrorFormat;
 import dev.holdpoint.http.EventStream;
 import dev.holdpoint.http.JsonField;
@@ -13,7 +12,6 @@ import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.http.TurnFollower;
-import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.RunStatus;
@@ -21,7 +19,6 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.function.Consumer;
 
 /** The cards, and the JSON-RPC endpoints under {@code /a2a}. A client that leaves never cancels its task. */
 public final class A2aProtocol implements Protocol {
@@ -59,7 +56,7 @@ public final class A2aProtocol implements Protocol {
 
             @Override
             public JsonNode body(RequestContext request, int status, RequestException error) {
-                return RpcError.of(error).reply(request);
+                return RpcError.of(error).replyTo(request.bodySoFar());
             }
         };
     }
@@ -85,10 +82,10 @@ public final class A2aProtocol implements Protocol {
         try {
             dispatch(request, agent);
         } catch (RpcError error) {
-            request.reply(error.reply(request));
+            request.reply(error.replyTo(request.bodySoFar()));
         } catch (RequestException error) {
             if (!RpcError.isMethodError(error)) throw error;
-            request.reply(RpcError.of(error).reply(request));
+            request.reply(RpcError.of(error).replyTo(request.bodySoFar()));
         }
     }
 
@@ -102,11 +99,12 @@ public final class A2aProtocol implements Protocol {
         String name = body.get("method").text(200);
         Dialect dialect = Dialect.of(name);
         JsonField params = body.get("params");
-        var decoder = new MessageDecoder(services, request, agent, defaultAgent);
+        var decoder = new MessageDecoder(services, request.caller(), agent, defaultAgent);
         switch (Dialect.Method.named(name).orElseThrow(() -> unknown(name))) {
             case SEND -> send(request, dialect, params, decoder);
             case STREAM -> {
-                TurnAdmission.Accepted accepted = decoder.accept(params);
+                TurnAdmission.Accepted accepted =
+                        services.chats().send(request.caller(), decoder.decode(params, request.idempotencyKey()));
                 stream(
                         request,
                         dialect,
@@ -161,7 +159,8 @@ public final class A2aProtocol implements Protocol {
                 && configuration.get("blocking").flag(true);
 
         int history = historyLength(configuration, Integer.MAX_VALUE);
-        TurnAdmission.Accepted accepted = decoder.accept(params);
+        TurnAdmission.Accepted accepted =
+                services.chats().send(request.caller(), decoder.decode(params, request.idempotencyKey()));
         if (waits) follower(request, accepted.run(), accepted.turn()).await(_ -> {}, true);
         sendResult(
                 request,
@@ -171,41 +170,20 @@ public final class A2aProtocol implements Protocol {
     private void stream(RequestContext request, Dialect dialect, ChatReader.RunTurns runTurns, Id turn)
             throws IOException {
         EventStream out = request.stream();
-        Consumer<ObjectNode> send =
-                result -> out.data(RpcError.envelope(request).set("result", result));
-        var taskJson = new TaskJson(dialect, runTurns);
-        send.accept(dialect.oneOf("task", taskJson.taskDuring(turn)));
-        var text = new Transcript();
-        Optional<RequestException> brokenOff = follower(request, runTurns.run(), turn).stream(
-                event -> {
-                    boolean append = !text.text().isEmpty() && !(event instanceof Event.Restarted);
-                    String added = text.add(event) + (event instanceof Event.Ended ? text.listSources() : "");
-                    boolean hasText = event instanceof Event.Restarted
-                            || (!text.text().isEmpty()
-                                    && (event instanceof Event.Token || event instanceof Event.Ended));
-                    if (hasText)
-                        send.accept(taskJson.artifactUpdate(
-                                turn,
-                                append ? added : text.text(),
-                                text.grounds(),
-                                append,
-                                event instanceof Event.Ended));
-                    if (event instanceof Event.Ended)
-                        send.accept(taskJson(request, dialect, runTurns.run())
-                                .upTo(turn)
-                                .statusUpdate());
-                },
-                out,
-                true);
-        brokenOff.ifPresent(error -> out.data(RpcError.of(error).reply(request)));
+        var encoder = new TaskEncoder(
+                new TaskJson(dialect, runTurns),
+                turn,
+                () -> taskJson(request, dialect, runTurns.run()),
+                value -> out.data(result(request, value)));
+        follower(request, runTurns.run(), turn).stream(encoder::add, out, true)
+                .ifPresent(error -> out.data(RpcError.of(error).replyTo(request.bodySoFar())));
         out.end();
     }
 
     private static void showPause(RequestContext request, TaskJson taskJson) throws IOException {
         EventStream out = request.stream();
-        out.data(RpcError.envelope(request)
-                .set("result", taskJson.dialect().oneOf("task", taskJson.task(Integer.MAX_VALUE, true))));
-        out.data(RpcError.envelope(request).set("result", taskJson.statusUpdate()));
+        out.data(result(request, taskJson.dialect().oneOf("task", taskJson.task(Integer.MAX_VALUE, true))));
+        out.data(result(request, taskJson.statusUpdate()));
         out.end();
     }
 
@@ -238,7 +216,11 @@ public final class A2aProtocol implements Protocol {
                 .orElse(fallback);
     }
 
-    private static void sendResult(RequestContext request, ObjectNode result) throws IOException {
-        request.reply(RpcError.envelope(request).set("result", result));
+    private static ObjectNode result(RequestContext request, ObjectNode value) {
+        return RpcError.reply(request.bodySoFar(), "result", value);
+    }
+
+    private static void sendResult(RequestContext request, ObjectNode value) throws IOException {
+        request.reply(result(request, value));
     }
 }

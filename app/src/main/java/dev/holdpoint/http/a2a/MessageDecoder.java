@@ -3,18 +3,18 @@ package dev.holdpoint.http.a2a;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.admission.Idempotency;
-import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.conversation.ChatCommand;
 import dev.holdpoint.conversation.ChatInput;
 import dev.holdpoint.conversation.ChatTarget;
 import dev.holdpoint.engine.EngineApi;
+import dev.holdpoint.http.IdempotencyKey;
 import dev.holdpoint.http.JsonField;
-import dev.holdpoint.http.RequestContext;
-import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.Answer;
+import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.ThreadId;
@@ -25,12 +25,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a message into a turn. */
-record MessageDecoder(EngineApi services, RequestContext request, Optional<String> agent, String fallback) {
+record MessageDecoder(EngineApi services, Caller caller, Optional<String> agent, String fallback) {
     private static final int MAX_CONTEXT_LENGTH = 256;
     /** A shorter message id is a counter or an example's, and says nothing of whether two messages are one. */
     private static final int MIN_UNIQUE_ID_LENGTH = 20;
 
-    TurnAdmission.Accepted accept(JsonField params) {
+    ChatCommand decode(JsonField params, IdempotencyKey key) {
         JsonField message = params.get("message");
         var _ = message.object();
         var texts = new ArrayList<String>();
@@ -62,7 +62,7 @@ record MessageDecoder(EngineApi services, RequestContext request, Optional<Strin
                 ModelOptions.NONE,
                 Origin.Kind.OPENED,
                 null);
-        return services.chats().send(request.caller(), target(message, question), input, idempotency(message));
+        return new ChatCommand(target(message, question), input, idempotency(message, key));
     }
 
     private ChatTarget target(JsonField message, @Nullable Id question) {
@@ -75,25 +75,25 @@ record MessageDecoder(EngineApi services, RequestContext request, Optional<Strin
             if (context.isPresent()) return new ChatTarget.Conversation(thread.orElseThrow(), context.get());
             return question == null ? new ChatTarget.Fresh() : new ChatTarget.AtQuestion(question);
         }
-        var _ = services.chatReader().ofRun(request.caller(), task.get());
+        var _ = services.chatReader().ofRun(caller, task.get());
         if (thread.filter(named -> !named.equals(task.get().thread())).isPresent())
             throw message.get("contextId").wrong("is not the context of that task");
         return new ChatTarget.InRun(task.get());
     }
 
     ThreadId threadOf(String context) {
-        return services.threadReader().conversationNamed(request.caller(), context, ThreadId.parse(context));
+        return services.threadReader().conversationNamed(caller, context, ThreadId.parse(context));
     }
 
     /** The JSON-RPC id is left out, since a client gives a repeated request a new one. */
-    private @Nullable Idempotency idempotency(JsonField message) {
-        String digest = Digests.of(request.route(), Json.sorted(message.json())).substring(0, 32);
-        return request.header("Idempotency-Key")
+    private static @Nullable Idempotency idempotency(JsonField message, IdempotencyKey key) {
+        String digest = key.fingerprint(message);
+        return key.value()
                 .or(() -> message.get("messageId")
                         .optionalText()
                         .filter(id -> id.length() >= MIN_UNIQUE_ID_LENGTH)
                         .map(_ -> "A2A " + digest))
-                .map(key -> new Idempotency(key, digest))
+                .map(value -> new Idempotency(value, digest))
                 .orElse(null);
     }
 }

@@ -1,7 +1,7 @@
 package dev.holdpoint.http.a2a;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.RequestException;
 
@@ -50,11 +50,15 @@ final class RpcError extends RuntimeException {
                 error.getMessage());
     }
 
-    ObjectNode reply(RequestContext request) {
-        return envelope(request).set("error", Json.object().put("code", code).put("message", getMessage()));
+    ObjectNode replyTo(JsonNode request) {
+        return reply(request, "error", Json.object().put("code", code).put("message", getMessage()));
     }
 
-    static ObjectNode envelope(RequestContext request) {
-        return Json.object().put("jsonrpc", "2.0").set("id", request.bodySoFar().get("id"));
+    /** A JSON-RPC response. {@code member} is {@code result} or {@code error}. */
+    static ObjectNode reply(JsonNode request, String member, ObjectNode value) {
+        return Json.object()
+                .put("jsonrpc", "2.0")
+                .<ObjectNode>set("id", request.get("id"))
+                .set(member, value);
     }
 }

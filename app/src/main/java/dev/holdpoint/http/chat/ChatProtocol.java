@@ -3,23 +3,16 @@ package dev.holdpoint.http.chat;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.api.Agent;
-import dev.holdpoint.api.Message;
-import dev.holdpoint.conversation.ChatInput;
-import dev.holdpoint.conversation.ChatTarget;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.EventStream;
+import dev.holdpoint.http.IdempotencyKey;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.http.TurnFollower;
 import dev.holdpoint.http.openai.AgentChoice;
-import dev.holdpoint.http.openai.Content;
-import dev.holdpoint.http.openai.MessageParser;
 import dev.holdpoint.http.openai.OpenAiProtocol;
-import dev.holdpoint.http.openai.Options;
-import dev.holdpoint.http.openai.Unsupported;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.ThreadId;
 import java.io.IOException;
@@ -32,11 +25,11 @@ public final class ChatProtocol extends OpenAiProtocol {
     private static final Set<String> NOT_OPEN = Set.of("question_settled", "question_unknown");
 
     private final EngineApi services;
-    private final AgentChoice choice;
+    private final CompletionDecoder decoder;
 
     public ChatProtocol(EngineApi services, AgentChoice choice) {
         this.services = services;
-        this.choice = choice;
+        this.decoder = new CompletionDecoder(services, choice);
     }
 
     @Override
@@ -49,28 +42,25 @@ public final class ChatProtocol extends OpenAiProtocol {
 
     private void complete(RequestContext request) throws IOException, InterruptedException {
         JsonField body = request.body();
-        boolean streamed = body.get("stream").flag(false);
-        boolean withUsage = body.get("stream_options").get("include_usage").flag(false);
-        Optional<String> model = body.get("model").optionalText();
+        CompletionDecoder.Delivery delivery = CompletionDecoder.delivery(body);
+        IdempotencyKey key = request.idempotencyKey();
         TurnAdmission.Accepted accepted;
         try {
-            accepted = accept(request, body);
+            accepted = services.chats().send(request.caller(), decoder.decode(body, request.caller(), key));
         } catch (RequestException error) {
             if (!NOT_OPEN.contains(error.code())) throw error.field().equals("input") ? error.at("messages") : error;
-            replyWithText(
-                    request,
-                    model.orElse(choice.fallback()),
-                    error.getMessage() + " Nothing was started.",
-                    streamed,
-                    withUsage);
+            replyWithText(request, delivery, error.getMessage() + " Nothing was started.");
             return;
         }
-        var header = new CompletionEncoder.Header(accepted.turn().hex(), accepted.at(), model.orElse(accepted.agent()));
-        TurnFollower follower = TurnFollower.of(services, request, accepted, false);
-        if (streamed) {
+        var header = new CompletionEncoder.Header(
+                accepted.turn().hex(), accepted.at(), delivery.model().orElse(accepted.agent()));
+        TurnFollower follower =
+                TurnFollower.of(services, request, accepted, key.value().isPresent());
+        if (delivery.streamed()) {
             EventStream out = request.stream();
             var encoder = new CompletionEncoder(header, out::data);
-            end(out, encoder, follower.stream(encoder::add, out, false).or(encoder::failure), withUsage);
+            encoder.finishStream(follower.stream(encoder::add, out, false), delivery.withUsage());
+            end(out);
         } else {
             var encoder = new CompletionEncoder(header, _ -> {});
             follower.await(encoder::add, false);
@@ -79,64 +69,20 @@ public final class ChatProtocol extends OpenAiProtocol {
         }
     }
 
-    private TurnAdmission.Accepted accept(RequestContext request, JsonField body) {
-        if (body.get("n").isGiven() && body.get("n").whole(1, Integer.MAX_VALUE) > 1)
-            throw Unsupported.at(body.get("n"), "More than one choice");
-        MessageParser parser = parseMessages(body.get("messages"));
-        var input = new ChatInput(
-                parser.messages(),
-                List.of(),
-                choice.start(body, Options.metadata(body.get("metadata"))),
-                Options.of(body),
-                body.get("store").flag(false) ? Origin.Kind.IMPLIED : Origin.Kind.PASSING,
-                null);
-        ChatTarget target = parser.findQuestion(services, request.caller())
-                .<ChatTarget>map(ChatTarget.AtQuestion::new)
-                .orElseGet(ChatTarget.Fresh::new);
-        return services.chats().send(request.caller(), target, input, request.idempotency());
-    }
-
-    private static MessageParser parseMessages(JsonField messages) {
-        if (messages.items().isEmpty()) throw messages.wrong("must hold at least one message");
-        var parser = new MessageParser();
-        for (JsonField message : messages.items()) {
-            if (message.get("role").keyword("").equals("tool")) {
-                parser.add(new Message.ToolResult(
-                        message.get("tool_call_id").nonBlankText(), Content.textOf(message.get("content"))));
-            } else {
-                parser.addMessage(message);
-                message.get("tool_calls").items().forEach(tool -> parser.addCall(tool.get("id"), tool.get("function")));
-            }
-        }
-        return parser;
-    }
-
     /** An error would leave the reference as the last word of a front end's history, and every later message would meet it. */
-    private static void replyWithText(
-            RequestContext request, String model, String text, boolean streamed, boolean withUsage) throws IOException {
+    private void replyWithText(RequestContext request, CompletionDecoder.Delivery delivery, String text)
+            throws IOException {
+        String model = delivery.model().orElse(decoder.choice().fallback());
         var header = new CompletionEncoder.Header(ThreadId.random().id(0).hex(), System.currentTimeMillis(), model);
-        EventStream out = streamed ? request.stream() : null;
+        EventStream out = delivery.streamed() ? request.stream() : null;
         var encoder = new CompletionEncoder(header, out == null ? _ -> {} : out::data);
         encoder.addServerText(text);
+        encoder.finishStream(Optional.empty(), delivery.withUsage());
         if (out == null) request.reply(encoder.whole());
-        else end(out, encoder, Optional.empty(), withUsage);
+        else end(out);
     }
 
-    private static void end(
-            EventStream out, CompletionEncoder encoder, Optional<RequestException> failure, boolean withUsage)
-            throws IOException {
-        if (failure.isPresent()) {
-            out.data(Json.object()
-                    .set(
-                            "error",
-                            Json.object()
-                                    .put("message", failure.get().getMessage())
-                                    .put("type", "server_error")
-                                    .put("code", failure.get().code())
-                                    .putNull("param")));
-        } else if (withUsage) {
-            out.data(encoder.usageChunk());
-        }
+    private static void end(EventStream out) throws IOException {
         out.line("data", "[DONE]").endFrame();
         out.end();
     }

@@ -128,10 +128,21 @@ final class CompletionEncoder {
         return message.setAll(WireJson.grounds(text.grounds()));
     }
 
-    ObjectNode usageChunk() {
-        return baseJson("chat.completion.chunk")
-                .<ObjectNode>set("choices", Json.array())
-                .set("usage", usage());
+    /** Sends the last chunk: an error if the stream broke off or the run failed, or else the usage if the caller asked for it. */
+    void finishStream(Optional<RequestException> brokenOff, boolean withUsage) {
+        RequestException cause = brokenOff.orElse(failure);
+        if (cause != null) {
+            ObjectNode error = Json.object()
+                    .put("message", cause.getMessage())
+                    .put("type", "server_error")
+                    .put("code", cause.code())
+                    .putNull("param");
+            chunks.accept(Json.object().set("error", error));
+        } else if (withUsage) {
+            chunks.accept(baseJson("chat.completion.chunk")
+                    .<ObjectNode>set("choices", Json.array())
+                    .set("usage", usage()));
+        }
     }
 
     private ObjectNode usage() {

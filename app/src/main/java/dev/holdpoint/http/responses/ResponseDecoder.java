@@ -6,16 +6,16 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.admission.Idempotency;
-import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.config.ResponsesSettings;
+import dev.holdpoint.conversation.ChatCommand;
 import dev.holdpoint.conversation.ChatInput;
 import dev.holdpoint.conversation.ChatTarget;
 import dev.holdpoint.engine.EngineApi;
+import dev.holdpoint.http.IdempotencyKey;
 import dev.holdpoint.http.JsonField;
-import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.openai.AgentChoice;
 import dev.holdpoint.http.openai.MessageParser;
 import dev.holdpoint.http.openai.Options;
@@ -38,15 +38,15 @@ import org.jspecify.annotations.Nullable;
 record ResponseDecoder(
         EngineApi services, AgentChoice choice, ResponsesSettings settings, Optional<PlatformHistory> history) {
     private static final String PREVIOUS = "previous_response_id";
-    private static final String ID_HEADER = "x-agent-response-id";
+    static final String ID_HEADER = "x-agent-response-id";
     private static final int SESSION_ID_LENGTH = 63;
 
     /** The fields that say what the input follows, and what the response is to be called. */
     private record Links(Optional<String> name, Optional<String> previous, Optional<String> conversation) {
-        static Links of(RequestContext request, JsonField body) {
+        static Links of(JsonField body, Optional<String> responseId) {
             JsonField conversation = body.get("conversation");
             return new Links(
-                    request.header(ID_HEADER)
+                    responseId
                             .flatMap(id -> Ids.given(new JsonField(ID_HEADER, TextNode.valueOf(id))))
                             .or(() -> Ids.given(body.get("response_id"))),
                     body.get(PREVIOUS).optionalText().map(Text::trim),
@@ -62,20 +62,20 @@ record ResponseDecoder(
     }
 
     /** {@code maxInput} is how many of the turn's input messages, counted from the last, came in the request itself. */
-    record Created(TurnAdmission.Accepted accepted, int maxInput) {}
+    record Decoded(ChatCommand command, int maxInput) {}
 
     /** Where the input goes, and the messages before it that only the platform's storage holds. */
     private record Context(ChatTarget target, List<Message> earlier) {}
 
-    Created accept(RequestContext request) {
-        JsonField body = request.body();
-        Links links = Links.of(request, body);
+    /** {@code responseId} is an id for the response that was chosen outside the body. */
+    Decoded decode(JsonField body, Caller caller, Optional<String> responseId, IdempotencyKey key) {
+        Links links = Links.of(body, responseId);
         ObjectNode metadata = Options.metadata(body.get("metadata"));
         ModelOptions options = Options.of(body);
         ChatInput.Start start = choice.start(body, metadata);
         ResponseRecord record = recordOf(body, links, Echo.of(body, options, metadata));
-        MessageParser parser = InputItems.read(services, request.caller(), body.get("input"));
-        Context context = context(request.caller(), links, parser, record.stored());
+        MessageParser parser = InputItems.read(services, caller, body.get("input"));
+        Context context = context(caller, links, parser, record.stored());
         if (context.target() instanceof ChatTarget.Fresh
                 && links.previous().isEmpty()
                 && !body.get("input").isGiven()
@@ -91,20 +91,20 @@ record ResponseDecoder(
                 options,
                 record.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT,
                 record);
-        return new Created(
-                services.chats().send(request.caller(), context.target(), input, idempotency(request, links)),
+        return new Decoded(
+                new ChatCommand(context.target(), input, idempotency(body, key, links)),
                 context.earlier().isEmpty()
                         ? Integer.MAX_VALUE
                         : parser.messages().size());
     }
 
     /** An id that the caller chose can name only one response, so it serves as a key. */
-    private static @Nullable Idempotency idempotency(RequestContext request, Links links) {
-        Idempotency given = request.idempotency();
+    private static @Nullable Idempotency idempotency(JsonField body, IdempotencyKey key, Links links) {
+        Idempotency given = key.forBody(() -> body);
         return given != null
                 ? given
                 : links.name()
-                        .map(name -> request.idempotency(ID_HEADER + " " + name))
+                        .map(name -> new Idempotency(ID_HEADER + " " + name, key.fingerprint(body)))
                         .orElse(null);
     }
 

@@ -2,7 +2,6 @@ package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
-import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.service.EventCursor;
 import dev.holdpoint.service.ThreadReader;
 import dev.holdpoint.thread.Caller;
@@ -38,9 +37,8 @@ record Responses(ThreadReader reader) {
     }
 
     /** A response that is not in the background shows only once it has ended. */
-    StoredResponse requireVisible(RequestContext request) {
-        String id = request.path("id");
-        StoredResponse found = find(request.caller(), id, "response_id").orElseThrow(() -> notFound(id, "response_id"));
+    StoredResponse requireVisible(Caller caller, String id) {
+        StoredResponse found = find(caller, id, "response_id").orElseThrow(() -> notFound(id, "response_id"));
         boolean hidden =
                 found.turn().ending() == null && !found.record().delivery().background();
         if (hidden || !found.record().stored()) throw notFound(id, "response_id");

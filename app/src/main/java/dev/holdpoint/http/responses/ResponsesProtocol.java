@@ -5,6 +5,7 @@ import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.config.ResponsesSettings;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.EventStream;
+import dev.holdpoint.http.IdempotencyKey;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.http.TurnFollower;
@@ -50,20 +51,26 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     }
 
     private void create(RequestContext request) throws IOException, InterruptedException {
-        ResponseDecoder.Created created = decoder.accept(request);
-        TurnAdmission.Accepted accepted = created.accepted();
+        IdempotencyKey key = request.idempotencyKey();
+        ResponseDecoder.Decoded decoded =
+                decoder.decode(request.body(), request.caller(), request.header(ResponseDecoder.ID_HEADER), key);
+        TurnAdmission.Accepted accepted = services.chats().send(request.caller(), decoded.command());
         StoredResponse response = services.threadReader()
                 .attached(request.caller(), accepted.turn())
                 .map(StoredResponse::of)
                 .orElseThrow(() -> RequestException.notFound("response"));
         setSessionHeader(request, response);
         ResponseRecord.Delivery delivery = response.record().delivery();
-        TurnFollower follower = TurnFollower.of(services, request, accepted, delivery.background());
+        TurnFollower follower = TurnFollower.of(
+                services,
+                request,
+                accepted,
+                delivery.background() || key.value().isPresent());
         try (Mirror.Copy copy = mirror.filter(_ -> response.record().stored())
-                .map(target -> target.begin(request.caller(), response, created.maxInput()))
+                .map(target -> target.begin(request.caller(), response, decoded.maxInput()))
                 .orElse(Mirror.Copy.NONE)) {
             if (delivery.streamed()) {
-                stream(follower, response, -1, copy);
+                stream(request.stream(), follower, response, -1, copy);
                 return;
             }
             var encoder = new ResponseEncoder(response, _ -> {});
@@ -92,6 +99,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
         }
         int after = request.queryNumber("starting_after", -1, Integer.MAX_VALUE).orElse(-1);
         stream(
+                request.stream(),
                 new TurnFollower(
                         services, request, Responses.runOf(response), response.id(), TurnFollower.OnDisconnect.IGNORE),
                 response,
@@ -99,9 +107,10 @@ public final class ResponsesProtocol extends OpenAiProtocol {
                 Mirror.Copy.NONE);
     }
 
-    private static void stream(TurnFollower follower, StoredResponse response, int after, Mirror.Copy copy)
+    private static void stream(
+            EventStream out, TurnFollower follower, StoredResponse response, int after, Mirror.Copy copy)
             throws IOException {
-        EventStream out = follower.request().stream();
+
         var encoder = new ResponseEncoder(response, frame -> {
             if (frame.path("sequence_number").asInt() > after)
                 out.line("event", frame.path("type").asText()).data(frame);
@@ -157,7 +166,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     }
 
     private StoredResponse requireVisible(RequestContext request) {
-        StoredResponse response = responses.requireVisible(request);
+        StoredResponse response = responses.requireVisible(request.caller(), request.path("id"));
         setSessionHeader(request, response);
         return response;
     }

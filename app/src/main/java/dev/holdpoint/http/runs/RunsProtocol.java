@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.engine.EngineApi;
+import dev.holdpoint.http.EventStream;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
@@ -19,6 +20,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.Consumer;
 
 /** The routes under {@code /runs}. */
 public final class RunsProtocol implements Protocol {
@@ -102,8 +104,26 @@ public final class RunsProtocol implements Protocol {
     private void stream(RequestContext request) throws IOException, InterruptedException {
         OptionalInt after = request.headerNumber("Last-Event-ID", 0, Integer.MAX_VALUE);
         try (EventCursor cursor = services.runReader().follow(request.caller(), id(request), after)) {
-            new RunStream(cursor, request.stream()).send();
+            send(cursor, request.stream());
         }
+    }
+
+    private static void send(EventCursor cursor, EventStream out) throws IOException, InterruptedException {
+        var encoder = new RunEncoder(cursor.run());
+        Consumer<EventCursor.Entry> write =
+                entry -> out.line("id", entry.number()).data(encoder.frame(entry.event()));
+        try {
+            cursor.next(Duration.ZERO).forEach(write);
+            while (!cursor.hasEnded()) {
+                out.flush();
+                List<EventCursor.Entry> entries = cursor.next(out.heartbeat());
+                if (entries.isEmpty() && !cursor.hasEnded()) out.data(RunEncoder.heartbeat());
+                entries.forEach(write);
+            }
+        } catch (RequestException deleted) {
+            out.data(RunEncoder.error(deleted));
+        }
+        out.end();
     }
 
     private void resume(RequestContext request) throws IOException, InterruptedException {

@@ -7,9 +7,8 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Text;
-import dev.holdpoint.conversation.ChatInput;
+import dev.holdpoint.conversation.ChatCommand;
 import dev.holdpoint.conversation.ChatReader;
-import dev.holdpoint.conversation.ChatTarget;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.Protocol;
@@ -26,12 +25,9 @@ import dev.holdpoint.wire.WireJson;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
-import java.util.stream.Collectors;
 
 /** The routes under {@code /sessions}. */
 public final class SessionsProtocol implements Protocol {
-    private static final Set<String> TEXT_PARTS = Set.of("text", "input_text");
 
     private static final int MAX_TITLE_LENGTH = 100;
 
@@ -108,18 +104,8 @@ public final class SessionsProtocol implements Protocol {
 
     private void send(RequestContext request) throws IOException {
         ThreadId id = id(request);
-        JsonField body = request.body();
-        ChatInput input = ChatInput.text(
-                text(body.get("input")),
-                body.get("question_id").optionalId("question here").orElse(null),
-                defaultAgent,
-                body.get("metadata").optional().map(JsonField::object).orElseGet(Json::object));
-        Optional<Id> after = body.get("after").optionalId("turn in this session");
-        if (after.filter(turn -> !turn.thread().equals(id)).isPresent())
-            throw RequestException.notFound("turn in this session");
-        ChatTarget target =
-                after.<ChatTarget>map(turn -> new ChatTarget.After(turn, false)).orElse(new ChatTarget.Session(id));
-        TurnAdmission.Accepted accepted = services.chats().send(request.caller(), target, input, request.idempotency());
+        ChatCommand command = new TurnDecoder(defaultAgent).decode(request.body(), id, request.idempotencyKey());
+        TurnAdmission.Accepted accepted = services.chats().send(request.caller(), command);
         request.reply(brief(accepted.turn(), accepted.run(), "in_progress"));
     }
 
@@ -127,29 +113,6 @@ public final class SessionsProtocol implements Protocol {
         ThreadId session = id(request);
         Id asked = request.pathId("turn_id", "turn in this session");
         request.reply(turnJson(asked, services.chatReader().latestOfRun(request.caller(), session, asked)));
-    }
-
-    /** The content of the first user item, or the input itself if that is text. */
-    private static String text(JsonField input) {
-        JsonField content = input.any().isTextual()
-                ? input
-                : input.items().stream()
-                        .filter(item -> item.get("role").keyword("user").equals("user"))
-                        .findFirst()
-                        .orElseThrow(() -> input.wrong("must be text, or a list with an item whose role is user"))
-                        .get("content");
-        String text = content.json().isArray()
-                ? content.items().stream().map(SessionsProtocol::partText).collect(Collectors.joining("\n"))
-                : content.text();
-        if (Text.isBlank(text)) throw content.wrong("must not be blank");
-        return text;
-    }
-
-    private static String partText(JsonField part) {
-        if (part.json().isTextual()) return part.text();
-        if (!TEXT_PARTS.contains(part.get("type").keyword("text")))
-            throw part.get("type").wrong("must be text: a session takes no other part");
-        return part.get("text").text();
     }
 
     private static ObjectNode brief(Id turn, Id run, String status) {

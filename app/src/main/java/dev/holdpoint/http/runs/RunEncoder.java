@@ -4,42 +4,27 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
-import dev.holdpoint.http.EventStream;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.service.EventCursor;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Failure;
+import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.wire.WireJson;
-import java.io.IOException;
-import java.time.Duration;
-import java.util.List;
 
-/** Sends one turn's events as this API's frames. */
-record RunStream(EventCursor cursor, EventStream out) {
-    private record Frame(String event, ObjectNode data) {}
+/** Encodes a run's events as the frames of its stream. */
+record RunEncoder(Id run) {
+    record Frame(String event, ObjectNode data) {}
 
-    void send() throws IOException, InterruptedException {
-        try {
-            add(cursor.next(Duration.ZERO));
-            while (!cursor.hasEnded()) {
-                out.flush();
-                List<EventCursor.Entry> entries = cursor.next(out.heartbeat());
-                if (entries.isEmpty() && !cursor.hasEnded())
-                    out.data(Json.object().put("event", "heartbeat"));
-                add(entries);
-            }
-        } catch (RequestException deleted) {
-            out.data(new Frame("error", WireJson.failure(new Failure(deleted.code(), deleted.getMessage()))));
-        }
-        out.end();
+    static ObjectNode heartbeat() {
+        return Json.object().put("event", "heartbeat");
     }
 
-    private void add(List<EventCursor.Entry> entries) {
-        entries.forEach(entry -> out.line("id", entry.number()).data(frame(entry.event())));
+    /** The last frame of a stream that must stop before its turn has ended. */
+    static Frame error(RequestException cause) {
+        return new Frame("error", WireJson.failure(new Failure(cause.code(), cause.getMessage())));
     }
 
-    private Frame frame(Event event) {
+    Frame frame(Event event) {
         return switch (event) {
             case Event.Token token ->
                 new Frame(
@@ -67,10 +52,10 @@ record RunStream(EventCursor cursor, EventStream out) {
     }
 
     private Frame last(Event.Ended ended) {
-        ObjectNode data = Json.object().put("run_id", cursor.run().toString());
+        ObjectNode data = Json.object().put("run_id", run.toString());
         if (ended.ending().failure() != null)
             data.setAll(WireJson.failure(ended.ending().failure()));
-        if (!ended.questions().isEmpty()) RunJson.addPause(data, cursor.run().thread(), ended.questions());
+        if (!ended.questions().isEmpty()) RunJson.addPause(data, run.thread(), ended.questions());
         return new Frame(ended.ending().status().label(), data);
     }
 }
