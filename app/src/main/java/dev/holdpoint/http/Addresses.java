@@ -7,13 +7,16 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 
-/** Where a request comes from, for the visitors' rate limit. */
+/** Finds a request's source address, for the visitors' rate limit. */
 final class Addresses {
     private static final int NETWORK_BYTES = 8;
 
     private Addresses() {}
 
-    /** A caller can write anything in X-Forwarded-For, so it is read from its end, and only as far as private addresses vouch for it. */
+    /**
+     * A caller can forge X-Forwarded-For, so the header is read from its end, and a hop is trusted only if a private
+     * address reported it.
+     */
     static String of(Context context) {
         InetAddress address = literal(context.req().getRemoteAddr()).orElseThrow();
         String hops = String.join(",", Collections.list(context.req().getHeaders("X-Forwarded-For")));
@@ -22,7 +25,7 @@ final class Addresses {
             if (!isPrivate(address) || earlier.isEmpty()) break;
             address = earlier.get();
         }
-        // Whoever has one IPv6 address has its whole /64.
+        // An IPv6 client controls its whole /64, so only the network part counts.
         byte[] bytes = address.getAddress();
         return HexFormat.of().formatHex(bytes, 0, Math.min(bytes.length, NETWORK_BYTES));
     }
@@ -36,7 +39,7 @@ final class Addresses {
         }
     }
 
-    /** With the shared range 100.64/10, and IPv6's unique local addresses. */
+    /** Includes the shared range 100.64/10 and IPv6 unique local addresses. */
     private static boolean isPrivate(InetAddress address) {
         byte[] bytes = address.getAddress();
         return address.isLoopbackAddress()

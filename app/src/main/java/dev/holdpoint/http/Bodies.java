@@ -29,7 +29,7 @@ record Bodies(int maxBytes, String limitName) {
             .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
             .build();
 
-    /** A missing node if there is no body. */
+    /** Returns a missing node if there is no body. */
     JsonNode read(HttpServletRequest request) {
         try {
             return PARSER.readTree(bytes(request));

@@ -3,7 +3,7 @@ package dev.holdpoint.http;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.thread.RequestException;
 
-/** How a protocol says no. */
+/** The status and body of a protocol's error replies. */
 public interface ErrorFormat {
     /** The status for {@link RequestException.Kind#INVALID}, on which protocols differ. */
     int invalidStatus();

@@ -35,7 +35,10 @@ public final class EventStream implements TurnFollower.FrameSink {
         return heartbeat;
     }
 
-    /** A line such as {@code id: 7}, for the frame that {@link #data} then ends. The value is ours, never a user's. */
+    /**
+     * Adds a line such as {@code id: 7} to the frame that {@link #data} then ends. The value is not escaped, so it must
+     * never come from a user.
+     */
     public EventStream line(String name, Object value) {
         frames.writeBytes((name + ": " + value + "\n").getBytes(UTF_8));
         return this;
@@ -48,7 +51,7 @@ public final class EventStream implements TurnFollower.FrameSink {
         endFrame();
     }
 
-    /** A comment, which every parser passes over. */
+    /** Adds an SSE comment, which clients ignore. */
     @Override
     public void keepAlive() {
         line("", "keep-alive").endFrame();

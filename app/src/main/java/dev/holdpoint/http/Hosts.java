@@ -8,7 +8,7 @@ import java.net.URI;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** Guards an open server on loopback against a web page whose own name has been pointed at this machine. */
+/** Checks the Host header, to protect a loopback server with no sign-in from DNS rebinding. */
 record Hosts(Optional<URI> publicUrl) {
     private static final Pattern LOCAL =
             Pattern.compile("(?i)([\\w-]+\\.)*localhost\\.?|127(\\.\\d{1,3}){3}|\\[(::1|0:0:0:0:0:0:0:1)]");

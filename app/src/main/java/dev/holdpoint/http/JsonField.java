@@ -13,7 +13,8 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
- * A place in a request's JSON. Reading it as the wrong type refuses the request and names the place.
+ * A value in a request's JSON, with its path. Reading it as the wrong type rejects the request with an error that names
+ * the path.
  *
  * @param path such as {@code input[0].content}; empty for the whole body
  */
@@ -41,7 +42,7 @@ public record JsonField(String path, JsonNode json) {
         return (ObjectNode) as(json.isObject(), "a JSON object");
     }
 
-    /** None if the field is not given. */
+    /** The elements of an array; empty if the field is not given. */
     public List<JsonField> items() {
         if (!isGiven()) return List.of();
         JsonNode items = as(json.isArray(), "a list");
@@ -77,7 +78,7 @@ public record JsonField(String path, JsonNode json) {
                 .orElse(fallback);
     }
 
-    /** Form-based clients send numbers as text, so that is taken too. */
+    /** Also accepts a number written as text, which form-based clients send. */
     public double number(double min, double max) {
         JsonNode value = any().isTextual() ? Json.parse(json.textValue()).orElse(json) : json;
         if (value.isNumber() && value.doubleValue() >= min && value.doubleValue() <= max) return value.doubleValue();
@@ -98,7 +99,7 @@ public record JsonField(String path, JsonNode json) {
         return isGiven() ? as(json.isBoolean(), "true or false").booleanValue() : fallback;
     }
 
-    /** The id of one of our turns or questions. Text of another shape cannot name one, so it is a 404. */
+    /** The id of a turn or question. Malformed text cannot name either, so it is a 404. */
     public Optional<Id> optionalId(String what) {
         return optionalText().map(text -> Id.parse(text).orElseThrow(() -> RequestException.notFound(what)));
     }

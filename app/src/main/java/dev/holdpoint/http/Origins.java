@@ -11,8 +11,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Keeps other sites' pages out. A JSON body is read whatever its type, so a browser would send one without asking first:
- * the request itself must be refused, and not only its reply withheld.
+ * Enforces CORS. A body is read as JSON whatever its Content-Type, so a browser can send one with no preflight. The
+ * request itself must therefore be rejected: hiding the reply is not enough.
  */
 record Origins(Set<String> allowed, Optional<URI> publicUrl) {
     /** Returns true if the request was a preflight, which is now answered. */

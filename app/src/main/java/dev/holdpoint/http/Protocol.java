@@ -2,7 +2,7 @@ package dev.holdpoint.http;
 
 import java.util.List;
 
-/** Routes that share a shape of error. */
+/** A group of routes that share an error format. */
 public interface Protocol {
     List<Route> routes();
 

@@ -62,20 +62,20 @@ public final class RequestContext implements TurnFollower.Client {
         beforeReplyEnds = action;
     }
 
-    /** An open route has none. */
+    /** The authenticated caller. Not available on a route that is open to all. */
     @Override
     public Caller caller() {
         return requireNonNull(caller);
     }
 
-    /** A JSON object, or a refusal. */
+    /** The body, which must be a JSON object. */
     public JsonField body() {
         var field = new JsonField("", json());
         var _ = field.object();
         return field;
     }
 
-    /** Like {@link #body}, where no body stands for an empty one. */
+    /** Like {@link #body}, but an absent body counts as an empty object. */
     public JsonField bodyOrEmpty() {
         return json().isMissingNode() ? new JsonField("", Json.object()) : body();
     }
@@ -141,7 +141,7 @@ public final class RequestContext implements TurnFollower.Client {
                                 name, name + " must be one of " + Json.text(type.getEnumConstants()) + ".")));
     }
 
-    /** By the parameter {@code order}. */
+    /** Reads the query parameter {@code order}. */
     public boolean descending(boolean fallback) {
         return queryChoice("order", Order.class).map(Order.DESC::equals).orElse(fallback);
     }
@@ -173,7 +173,7 @@ public final class RequestContext implements TurnFollower.Client {
                 header(IdempotencyKey.HEADER), context.path().replaceFirst("^(/openai)?/v1(?=/)", ""));
     }
 
-    /** Where others reach this server, with no slash at its end. */
+    /** The public URL of this server, with no trailing slash. */
     public String baseUrl() {
         return settings.publicUrl()
                 .map(url -> url.toString().replaceFirst("/+$", ""))
@@ -189,17 +189,17 @@ public final class RequestContext implements TurnFollower.Client {
         return requireNonNullElse(context.res().getHeader(RequestIds.HEADER), "");
     }
 
-    /** Whether the client has closed its connection. Ask only once the body is read. */
+    /** Whether the client has closed its connection. Call this only after the body has been read. */
     @Override
     public boolean clientHasGone() {
         var connection = ServletContextRequest.getServletContextRequest(context.req())
                 .getConnectionMetaData()
                 .getConnection();
         try {
-            // A read that finds a byte has taken it from a pipelined request, so that connection is given up too.
+            // If the read finds a byte, it has consumed part of a pipelined request, so that connection is closed too.
             if (connection.getEndPoint().fill(BufferUtil.allocate(1)) == 0) return false;
         } catch (IOException reset) {
-            // It has gone, and less politely.
+            // A connection reset also means that the client has gone.
         }
         connection.getEndPoint().close();
         return true;

@@ -15,7 +15,7 @@ final class RequestIds {
 
     private static final Pattern TRACEPARENT =
             Pattern.compile("\\p{XDigit}{2}-(?!0{32})(\\p{XDigit}{32})-\\p{XDigit}{16}-\\p{XDigit}{2}.*");
-    /** It goes into headers and log lines, so it is held to plain characters. */
+    /** A caller's own id is copied into headers and log lines, so it is limited to safe characters. */
     private static final Pattern PLAIN = Pattern.compile("[\\w.:/=+|-]{1,200}");
 
     private static final int TRACEPARENT_LENGTH = 55;
@@ -28,7 +28,7 @@ final class RequestIds {
                 .map(value -> value.substring(0, TRACEPARENT_LENGTH));
     }
 
-    /** The trace id, else the caller's own, else a new one. */
+    /** The trace id if there is one, else the caller's request id, else a new id. */
     static String of(Context context) {
         Matcher traced = TRACEPARENT.matcher(requireNonNullElse(context.header("traceparent"), ""));
         if (traced.matches()) return traced.group(1);

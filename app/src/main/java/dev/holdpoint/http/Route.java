@@ -36,7 +36,7 @@ public record Route(HandlerType method, String path, Action action, Audience aud
         return new Route(method, path, action, Audience.ANYONE);
     }
 
-    /** Also for those who come in through {@code HOLDPOINT_PUBLIC_AGENTS}. */
+    /** Also admits visitors: the anonymous callers that {@code HOLDPOINT_PUBLIC_AGENTS} allows. */
     public Route openToVisitors() {
         return new Route(method, path, action, Audience.VISITORS);
     }

@@ -15,7 +15,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A request that stays with its turn to the end. */
+/** Delivers a turn's events to one client until the turn ends, over any transport. */
 public record TurnFollower(EngineApi services, Client client, Id run, Id turn, OnDisconnect onDisconnect) {
     private static final Duration DISCONNECT_CHECK_INTERVAL = Duration.ofMillis(500);
 
@@ -41,11 +41,11 @@ public record TurnFollower(EngineApi services, Client client, Id run, Id turn, O
 
     /** What happens to the turn if the client disconnects. */
     public enum OnDisconnect {
-        /** Nothing: it is only watched. */
+        /** Nothing: the client is only an observer. */
         IGNORE,
-        /** It is cancelled if the client leaves. */
+        /** The turn is cancelled, because it started a run that nobody is waiting for any more. */
         CANCEL_TURN,
-        /** It goes on if the client leaves, since an answer that was taken must have its effect. */
+        /** The turn continues, because an accepted answer must take effect. */
         FINISH_TURN
     }
 
@@ -59,18 +59,19 @@ public record TurnFollower(EngineApi services, Client client, Id run, Id turn, O
     }
 
     /**
-     * Passes on each event, to the last.
+     * Passes each event to the listener, until the turn ends.
      *
-     * @param kept false if the thread may be one that goes when its run has ended
+     * @param kept false if the thread may be a temporary one, which can be deleted once its reply is delivered
      */
     public void await(Consumer<Event> listener, boolean kept) throws IOException, InterruptedException {
         followToEnd(listener, null, kept);
     }
 
     /**
-     * The same, sending what the listener writes to the stream, all but its last frames.
+     * Like {@link #await}, and flushes the frames that the listener writes to {@code out}. The caller sends the last
+     * frames.
      *
-     * @return why the stream must stop before the turn's end, if it must
+     * @return the error that stopped the stream before the turn ended, if any
      */
     public Optional<RequestException> stream(Consumer<Event> listener, FrameSink out, boolean kept) throws IOException {
         try {
@@ -95,7 +96,7 @@ public record TurnFollower(EngineApi services, Client client, Id run, Id turn, O
         try {
             services.threads().delivered(turn);
         } catch (RequestException unavailable) {
-            // The thread goes when its grace is over.
+            // The thread is still deleted when its grace period ends.
         }
     }
 

@@ -65,7 +65,8 @@ public final class WebServer {
         config.http.compressionStrategy = CompressionStrategy.NONE;
         config.http.prefer405over404 = true;
         config.jetty.addConnector((server, http) -> {
-            // Each would take tens of kilobytes for as long as a connection or a stream is open.
+            // By default, each of these buffers takes tens of kilobytes for as long as a connection or a stream is
+            // open.
             http.setHeaderCacheSize(0);
             http.setOutputBufferSize(OUTPUT_BUFFER);
             http.setOutputAggregationSize(0);
@@ -120,7 +121,7 @@ public final class WebServer {
         } catch (InterruptedException e) {
             reject(context, request, errors, RequestException.leftRunning());
         } catch (IOException clientHasGone) {
-            // There is nobody to tell.
+            // The client has disconnected, so no error can be sent.
         } catch (RuntimeException e) {
             LOG.error("{} {} failed: {}", route.method(), route.path(), StackTraces.withoutMessages(e));
             sendError(
@@ -134,7 +135,7 @@ public final class WebServer {
         }
     }
 
-    /** For a request that reached no route: the shape of the protocol whose paths start as this one does. */
+    /** For a request that matched no route: the error format of the protocol with the same first path segment. */
     private ErrorFormat errorsFor(Context context) {
         String root = rootOf(context.path());
         return protocols.stream()
@@ -163,7 +164,7 @@ public final class WebServer {
             case RUN_FAILED -> 502;
             case UNAVAILABLE -> 503;
         };
-        // OpenAI's SDKs would send these again, and the same words could then answer a later question.
+        // OpenAI's SDKs retry these statuses, and the repeated message could then answer a later question.
         if (status == 409 || status == 502) request.setHeader("x-should-retry", "false");
         if (status == 429 || status == 503)
             request.setHeader("Retry-After", Long.toString(error.retryAfter().toSeconds() + 1));
@@ -182,7 +183,7 @@ public final class WebServer {
         return javalin.start().port();
     }
 
-    /** Gives requests a moment to end, then ends those that wait on a run. */
+    /** Gives requests a moment to finish, then interrupts those that are still waiting for a run. */
     public void stop() throws InterruptedException {
         awaitIdle();
         serving.forEach(Thread::interrupt);

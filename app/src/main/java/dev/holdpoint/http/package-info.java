@@ -1,4 +1,4 @@
-/** Internal. What every protocol shares: the listener, the route table, bodies, errors and event streams. */
+/** Serves HTTP for all protocols: the listener, the route table, bodies, errors and event streams. Internal. */
 @NullMarked
 package dev.holdpoint.http;
 

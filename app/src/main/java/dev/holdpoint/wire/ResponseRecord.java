@@ -9,10 +9,10 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the Responses protocol stores with a turn. Traces read its ids too.
+ * What the Responses protocol stores with a turn. Tracing also reads the ids in it.
  *
  * @param name the id that the caller chose for the response
- * @param partition the part that its id shares with those of its items
+ * @param partition the part of the response's id that its items' ids share
  * @param echo the request's fields that every view of the response repeats
  */
 public record ResponseRecord(

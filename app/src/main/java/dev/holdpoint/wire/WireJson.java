@@ -28,7 +28,7 @@ public final class WireJson {
         return Instant.ofEpochMilli(millis).getEpochSecond();
     }
 
-    /** Null for an anonymous one. */
+    /** Null for an anonymous owner. */
     public static @Nullable String owner(Owner owner) {
         return owner.principal().isEmpty() ? null : owner.principal();
     }
@@ -67,7 +67,7 @@ public final class WireJson {
         return payload;
     }
 
-    /** The question's place in the inbox. */
+    /** The URL of the question in the inbox page. */
     public static String link(String server, Id question) {
         return server + "/?question=" + question;
     }

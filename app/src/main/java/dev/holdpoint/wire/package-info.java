@@ -1,4 +1,4 @@
-/** Writes the JSON that the protocols and the webhooks share. Internal. */
+/** Defines the JSON forms and the storage interface that the protocols share with adapters such as webhooks. Internal. */
 @NullMarked
 package dev.holdpoint.wire;
 

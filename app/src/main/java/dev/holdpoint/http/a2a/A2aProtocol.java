@@ -20,7 +20,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** The cards, and the JSON-RPC endpoints under {@code /a2a}. A client that leaves never cancels its task. */
+/** The agent cards, and the JSON-RPC endpoints under {@code /a2a}. A client's disconnection never cancels its task. */
 public final class A2aProtocol implements Protocol {
     private static final String CARD = "/.well-known/agent-card.json";
 

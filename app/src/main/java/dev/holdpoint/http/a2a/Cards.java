@@ -6,7 +6,7 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.json.Json;
 import java.util.List;
 
-/** Agent cards. A client that does not say that it speaks 1.0 gets the fields of 0.3 as well. */
+/** Writes agent cards. A client that does not declare version 1.0 also gets the fields of 0.3. */
 record Cards(boolean needsSignIn) {
     private static final List<String> VERSIONS = List.of("1.0", "0.3");
 

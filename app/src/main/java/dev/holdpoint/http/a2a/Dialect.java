@@ -61,7 +61,7 @@ enum Dialect {
         return this == V03 ? Json.object().put("kind", kind) : Json.object();
     }
 
-    /** 1.0 names it in a wrapper, wherever there is a choice. */
+    /** 1.0 names an object's kind in a wrapper, wherever several kinds are possible. */
     ObjectNode oneOf(String member, ObjectNode value) {
         return this == V03 ? value : Json.object().set(member, value);
     }

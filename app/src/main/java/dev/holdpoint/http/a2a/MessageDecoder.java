@@ -24,10 +24,10 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Turns a message into a turn. */
+/** Decodes the parameters of an A2A message into a command. */
 record MessageDecoder(EngineApi services, Caller caller, Optional<String> agent, String fallback) {
     private static final int MAX_CONTEXT_LENGTH = 256;
-    /** A shorter message id is a counter or an example's, and says nothing of whether two messages are one. */
+    /** A shorter message id is probably a counter or copied from an example, so it cannot serve as an idempotency key. */
     private static final int MIN_UNIQUE_ID_LENGTH = 20;
 
     ChatCommand decode(JsonField params, IdempotencyKey key) {
@@ -85,7 +85,7 @@ record MessageDecoder(EngineApi services, Caller caller, Optional<String> agent,
         return services.threadReader().conversationNamed(caller, context, ThreadId.parse(context));
     }
 
-    /** The JSON-RPC id is left out, since a client gives a repeated request a new one. */
+    /** The fingerprint leaves out the JSON-RPC id, since a client gives a repeated request a new id. */
     private static @Nullable Idempotency idempotency(JsonField message, IdempotencyKey key) {
         String digest = key.fingerprint(message);
         return key.value()

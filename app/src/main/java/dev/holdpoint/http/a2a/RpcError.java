@@ -26,7 +26,10 @@ final class RpcError extends RuntimeException {
         this.code = code;
     }
 
-    /** Whether it is the method that failed. Other refusals keep their HTTP status, which clients and proxies act on. */
+    /**
+     * Whether this is a JSON-RPC error, sent with status 200. Other errors keep their HTTP status, which clients and
+     * proxies act on.
+     */
     static boolean isMethodError(RequestException error) {
         return of(error).code != INTERNAL;
     }

@@ -12,7 +12,7 @@ import dev.holdpoint.wire.WireJson;
 import java.util.ArrayList;
 import java.util.List;
 
-/** One run as a task. Each turn's reply is an artifact, and a question is the message of its status too. */
+/** Writes one run as an A2A task. Each turn's reply is an artifact, and a question is also the message of the task's status. */
 record TaskJson(Dialect dialect, ChatReader.RunTurns runTurns) {
     ObjectNode task(int historyLength, boolean withArtifacts) {
         ObjectNode task =
@@ -36,7 +36,7 @@ record TaskJson(Dialect dialect, ChatReader.RunTurns runTurns) {
         return task;
     }
 
-    /** The task as it stood when this turn began, for a stream that goes on to give the whole turn. */
+    /** The task as it was when this turn began, for a stream that then sends the whole turn. */
     ObjectNode taskDuring(Id turn) {
         var turns = new ArrayList<>(upTo(turn).runTurns().turns());
         ChatReader.TurnText current = turns.removeLast();

@@ -17,7 +17,10 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 
-/** {@code ListTasks}. A2A orders by last change and our index by start, so it sorts a bounded number of the newest runs. */
+/**
+ * {@code ListTasks}. A2A orders tasks by last change, but runs are indexed by start time, so this sorts a bounded
+ * number of the newest runs.
+ */
 record TaskListing(EngineApi services, Caller caller, Dialect dialect) {
     private static final int MAX_RUNS = 500;
     private static final int DEFAULT_PAGE = 50;

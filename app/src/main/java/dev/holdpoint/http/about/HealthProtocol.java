@@ -9,7 +9,7 @@ import dev.holdpoint.json.Json;
 import java.io.IOException;
 import java.util.List;
 
-/** Whether the process is alive, and whether it can take a turn. */
+/** {@code /health} says that the process is alive, and {@code /readiness} that it can accept a turn. */
 public final class HealthProtocol implements Protocol {
     private final EngineApi services;
     private final About about;
@@ -36,7 +36,8 @@ public final class HealthProtocol implements Protocol {
     }
 
     private void readiness(RequestContext request) throws IOException {
-        // Foundry restarts a sandbox that is not ready, which does not bring a store back.
+        // When hosted, skip the check: Foundry restarts a sandbox that is not ready, and a restart cannot fix a store
+        // outage.
         if (!hosted) services.readiness().run();
         request.reply(Json.object().put("status", "ready"));
     }

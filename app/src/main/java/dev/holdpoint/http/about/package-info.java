@@ -1,4 +1,4 @@
-/** Internal. What the server says of itself: its health, its agents and its API. */
+/** Describes the server: its health, metrics, agents and API. Internal. */
 @NullMarked
 package dev.holdpoint.http.about;
 

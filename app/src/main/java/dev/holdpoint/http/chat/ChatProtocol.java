@@ -69,7 +69,10 @@ public final class ChatProtocol extends OpenAiProtocol {
         }
     }
 
-    /** An error would leave the reference as the last word of a front end's history, and every later message would meet it. */
+    /**
+     * Reports a closed or unknown question as an ordinary reply. After an error, the front end's history would still
+     * end in that question's reference, and every later message would fail too.
+     */
     private void replyWithText(RequestContext request, CompletionDecoder.Delivery delivery, String text)
             throws IOException {
         String model = delivery.model().orElse(decoder.choice().fallback());

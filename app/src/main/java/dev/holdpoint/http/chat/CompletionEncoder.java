@@ -17,7 +17,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One chat completion, built up from its turn's events. */
+/** Encodes a turn's events as one chat completion, in chunks or whole. */
 final class CompletionEncoder {
     private static final String STARTING_AGAIN = "\n\n[The reply broke off, and starts again.]";
 
@@ -46,7 +46,7 @@ final class CompletionEncoder {
         switch (event) {
             case Event.Token _, Event.Grounded _ -> write(text.add(event));
             case Event.Restarted restarted -> {
-                // This protocol cannot take text back, so the reader is told.
+                // This protocol cannot retract text, so a notice tells the reader that the reply starts again.
                 var _ = text.add(restarted);
                 write(text.text().isEmpty() ? STARTING_AGAIN + "\n\n" : STARTING_AGAIN);
             }
@@ -56,7 +56,7 @@ final class CompletionEncoder {
         }
     }
 
-    /** The whole reply is these words of the server's own. */
+    /** Makes this text from the server the whole reply. */
     void addServerText(String message) {
         write(text.addWhole(message));
         send(Json.object(), finish);

@@ -1,4 +1,4 @@
-/** Internal. Chat completions and the list of models, for front ends that keep their own history. */
+/** Serves chat completions and the list of models, for front ends that keep their own history. Internal. */
 @NullMarked
 package dev.holdpoint.http.chat;
 

@@ -11,7 +11,10 @@ import dev.holdpoint.thread.RequestException;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Finds the agent that a request names. Clients must send some model's name, so one that is not ours names none. */
+/**
+ * Finds the agent that a request names. Clients must always send a model name, so an unknown name selects no agent,
+ * unless it looks like a typo.
+ */
 public record AgentChoice(AgentRegistry agents, String fallback) {
     public ChatInput.Start start(JsonField body, ObjectNode metadata) {
         Optional<String> named = Stream.of(

@@ -34,7 +34,7 @@ public record Content(String text, List<Message.Image> images) {
         return new Content(new JsonField(content.path(), TextNode.valueOf(String.join("\n", texts))).text(), images);
     }
 
-    /** For a message that a model takes only as text. */
+    /** The text of a message whose role allows no images. */
     public static String textOf(JsonField content) {
         Content read = of(content);
         if (!read.images().isEmpty()) throw Unsupported.at(content, "An image outside a user message");

@@ -19,16 +19,16 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Gathers a request's messages in order, and notes the pause that they lead up to. */
+/** Collects a request's messages in order, and tracks which question they answer, if any. */
 public final class MessageParser {
-    /** An item's id has one byte for a call's place in its message. */
+    /** An item's id has one byte for a tool call's position in its message. */
     private static final int MAX_CALLS = 255;
 
     private final List<Message> messages = new ArrayList<>();
     private final Map<Id, Answer> answers = new LinkedHashMap<>();
     private Optional<String> reference = Optional.empty();
 
-    /** An object with a role and content. */
+    /** Adds a JSON object with a role and content. */
     public void addMessage(JsonField message) {
         JsonField content = message.get("content");
         String role = message.get("role").keyword("user");
@@ -54,7 +54,7 @@ public final class MessageParser {
                 || !Text.isBlank(message.text())
                 || (message instanceof Message.User user && !user.images().isEmpty())) {
             messages.add(message);
-            // What a person adds after an answer is part of it, and may take it back.
+            // User text that follows an answer becomes part of that answer, because it may retract it.
             if (message instanceof Message.User)
                 answers.replaceAll((question, answer) -> new Answer(
                         question,
@@ -63,7 +63,7 @@ public final class MessageParser {
         }
     }
 
-    /** Calls that follow each other, or the agent's text, were one reply. */
+    /** Consecutive tool calls, and the agent's text before them, are merged into one assistant message. */
     private void addCall(Message.ToolCall call) {
         startAgentReply(Optional.empty());
         boolean joins = !messages.isEmpty()
@@ -75,7 +75,7 @@ public final class MessageParser {
                 Stream.concat(reply.toolCalls().stream(), Stream.of(call)).toList()));
     }
 
-    /** An object with a function's name and arguments. */
+    /** Adds a tool call. {@code function} is an object with a name and arguments. */
     public void addCall(JsonField id, JsonField function) {
         JsonField arguments = function.get("arguments");
         addCall(new Message.ToolCall(
@@ -86,7 +86,7 @@ public final class MessageParser {
                         : arguments.optionalText().orElse("{}")));
     }
 
-    /** Answers from before this are history. */
+    /** Drops the answers so far: an answer that the agent has replied to is only history. */
     private void startAgentReply(Optional<String> found) {
         reference = found;
         answers.clear();
@@ -103,7 +103,7 @@ public final class MessageParser {
                     "input", "input has two different answers to the question " + question + ".");
     }
 
-    /** Without the marks of references. */
+    /** The messages, with question reference marks removed. */
     public List<Message> messages() {
         return messages.stream()
                 .map(message -> message instanceof Message.Assistant ? message.mapText(References::without) : message)
@@ -118,7 +118,7 @@ public final class MessageParser {
         return List.copyOf(answers.values());
     }
 
-    /** Whether the agent's last message puts a question. */
+    /** Whether the agent's last message asks a question. */
     public boolean endsWithQuestion() {
         return reference.isPresent();
     }

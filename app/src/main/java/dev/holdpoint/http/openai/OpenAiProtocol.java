@@ -5,7 +5,7 @@ import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.Route;
 import java.util.List;
 
-/** Routes that are served under each base URL that OpenAI's and Azure's clients use, with OpenAI's shape of error. */
+/** Routes that are served under each base URL that OpenAI's and Azure's clients use, with OpenAI's error format. */
 public abstract class OpenAiProtocol implements Protocol {
     private static final List<String> PREFIXES = List.of("", "/v1", "/openai/v1");
 

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a caller's options for the model. Chat completions nests a level deeper than Responses, and either form is taken. */
+/** Reads a caller's model options. Chat completions nests some of them a level deeper than Responses; both forms are accepted. */
 public final class Options {
     private static final int MAX_METADATA = 16;
     private static final int MAX_METADATA_KEY_LENGTH = 64;
@@ -35,7 +35,7 @@ public final class Options {
                 tools(body));
     }
 
-    /** Numbers and booleans become text. */
+    /** Reads {@code metadata}. Numbers and booleans become text. */
     public static ObjectNode metadata(JsonField given) {
         ObjectNode metadata = Json.object();
         given.optional().map(JsonField::object).orElseGet(Json::object).forEachEntry((key, value) -> {

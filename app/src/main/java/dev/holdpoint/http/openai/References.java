@@ -6,7 +6,10 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The mark that ends a pause's text. It is all that ties the next message to the question when a client keeps the history. */
+/**
+ * The reference mark at the end of a question's text. When a client keeps the history, only this mark links its next
+ * message to the question.
+ */
 public final class References {
     private static final Pattern MARK = Pattern.compile("(?i)\\(question ref: ?([\\w-]{1,64})\\)");
 
@@ -16,7 +19,7 @@ public final class References {
         return "(question ref: " + reference + ")";
     }
 
-    /** The last one, since the text before it may quote a user. */
+    /** The last reference in the text, since earlier ones may be quoted from a user. */
     static Optional<String> in(String text) {
         return MARK.matcher(text)
                 .results()
@@ -24,7 +27,7 @@ public final class References {
                 .map(found -> found.group(1).toLowerCase(Locale.ROOT));
     }
 
-    /** A model that saw marks would learn to write them. */
+    /** Removes the marks, because a model that saw them would imitate them. */
     static String without(String text) {
         Matcher marks = MARK.matcher(text);
         return marks.find() ? marks.replaceAll("").stripTrailing() : text;

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.thread.RequestException;
 
-/** Refusals of what OpenAI offers and we do not. Passing over it in silence would give a wrong answer. */
+/** Errors for OpenAI features that this server lacks. Ignoring such a feature would give a wrong answer. */
 public final class Unsupported {
     private Unsupported() {}
 
@@ -17,7 +17,7 @@ public final class Unsupported {
                 what + " is not supported (" + field.path() + ").");
     }
 
-    /** Empty, false and zero ask for nothing. */
+    /** An option that is empty, false or zero counts as not set. */
     public static void rejectIfSet(JsonField body, String... names) {
         for (String name : names) {
             JsonNode value = body.get(name).json();

@@ -1,4 +1,7 @@
-/** Internal. What the OpenAI protocols share: errors, options, message content, and pauses in a replayed history. */
+/**
+ * Holds what the OpenAI protocols share: errors, options, message content, and question references in a replayed
+ * history. Internal.
+ */
 @NullMarked
 package dev.holdpoint.http.openai;
 

@@ -1,4 +1,4 @@
-/** Internal. The inbox: questions as records. */
+/** Serves the inbox API, which lists questions and takes their answers. Internal. */
 @NullMarked
 package dev.holdpoint.http.questions;
 

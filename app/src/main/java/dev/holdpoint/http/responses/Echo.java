@@ -18,7 +18,7 @@ final class Echo {
 
     private Echo() {}
 
-    /** Every key that the schema requires, as it is when the request does not set it. */
+    /** The default value of every key that the response schema requires. */
     static ObjectNode defaults() {
         ObjectNode json = Json.object()
                 .put("tool_choice", "auto")

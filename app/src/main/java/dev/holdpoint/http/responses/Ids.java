@@ -12,7 +12,10 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Ids in Foundry's form: a prefix, an 18-character partition and 32 letters or digits. Ours hold their record's place. */
+/**
+ * Ids in Foundry's form: a prefix, an 18-character partition and 32 letters or digits. The ids that this server makes
+ * encode where their record is stored.
+ */
 final class Ids {
     private static final int BODY = 32;
     private static final int PARTITION = 18;
@@ -21,16 +24,18 @@ final class Ids {
     private static final Pattern OUR_RESPONSE = Pattern.compile("caresp_[A-Za-z0-9]{18}([0-9a-f]{32})");
     private static final Pattern OUR_CONVERSATION = Pattern.compile("conv_[0-9a-f]{18}([0-9a-f]{24})0{8}");
     private static final Pattern OUR_ITEM = Pattern.compile("([a-z]+)_[A-Za-z0-9]{18}([0-9a-z]{32})");
-    /** A caller's own id is repeated in paths and headers. */
+    /** An id that a caller chooses is copied into paths and headers, so it is limited to safe characters. */
     private static final Pattern GIVEN = Pattern.compile("[\\w.:@=+|~-]{1,256}");
 
     private Ids() {}
 
     /**
-     * Where an item is.
+     * The location that an item's id encodes.
      *
-     * @param source the turn that said it, the question that it puts, or 0 for an item from a caller
-     * @param ordinal its place among that source's items of its prefix; for a caller's, 256 to each message
+     * @param source the number of the turn that produced the item or of the question that it asks; 0 for a caller's
+     * item
+     * @param ordinal the item's position among that source's items with the same prefix; a caller's messages get 256
+     * each
      */
     record Item(String prefix, ThreadId thread, int source, int ordinal) {
         private static final int HEX_DIGITS = 40;
@@ -53,7 +58,7 @@ final class Ids {
             return prefix + "_" + partition + padded(new BigInteger(hex, 16).toString(Character.MAX_RADIX), BODY);
         }
 
-        /** A turn's text is one item of the conversation, however many times a stream had to start it. */
+        /** A turn's text is one item of the conversation, even if its stream restarted and so sent several. */
         Item inConversation() {
             return source != 0 && prefix.equals("msg") ? new Item(prefix, thread, source, 0) : this;
         }
@@ -80,7 +85,7 @@ final class Ids {
         return "conv_" + newPartition() + thread.id(0).hex();
     }
 
-    /** The thread that a session's id, or a conversation id of our making, stands for. */
+    /** The thread named by a session id, or by a conversation id that this server made. */
     static Optional<ThreadId> threadIn(String conversationId) {
         Matcher matcher = OUR_CONVERSATION.matcher(conversationId);
         return matcher.matches() ? Optional.of(new ThreadId(matcher.group(1))) : ThreadId.parse(conversationId);
@@ -90,7 +95,7 @@ final class Ids {
         return HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong()) + "00";
     }
 
-    /** An id of another form gets one made from its digest. */
+    /** The partition of a Foundry id. For any other id, a partition is derived from its digest. */
     static String partitionOf(String id) {
         Matcher matcher = FOUNDRY.matcher(id);
         if (!matcher.matches()) return Digests.of(id).substring(0, LEGACY_PARTITION) + "00";

@@ -46,8 +46,8 @@ final class InputItems {
     }
 
     /**
-     * Reads items from another store. They never answer a question, and the caller cannot mend one, so what would be
-     * refused in a request goes to {@code unreadable}.
+     * Reads items from the platform's storage. They never answer a question. The caller cannot correct them, so an
+     * invalid item goes to {@code unreadable} instead of failing the request.
      */
     static MessageParser readHistory(
             EngineApi services, Caller caller, List<JsonNode> items, Consumer<JsonNode> unreadable) {
@@ -62,7 +62,7 @@ final class InputItems {
         return reader.parser;
     }
 
-    /** A result is an orphan if the history starts after its call. */
+    /** A tool result is an orphan if the history starts after its call. */
     private boolean isAnswerOrOrphan(JsonNode json) {
         var item = new JsonField("history", json);
         return switch (item.get("type").keyword(impliedType(item))) {
@@ -86,7 +86,7 @@ final class InputItems {
             case "function_call_output" -> addOutput(item);
             case "mcp_approval_response" -> addApproval(item);
             case "item_reference" -> addReferred(item.get("id"));
-            // Replayed output that holds nothing for a model of ours.
+            // Replayed output that an agent's model has no use for.
             case "reasoning", "mcp_approval_request", "mcp_call", "mcp_list_tools" -> {}
             default -> throw Unsupported.at(item.get("type"), "The item type " + type);
         }
@@ -115,7 +115,7 @@ final class InputItems {
         String callId = item.get("call_id").nonBlankText();
         String function = called.get(callId);
         JsonField output = item.get("output");
-        // Some models give their calls UUIDs too, so the id's shape alone does not make it a question's.
+        // Some models also use UUIDs as call ids, so the format alone does not prove that the id names a question.
         Optional<Id> question = Interrupts.questionNamed(callId)
                 .filter(id -> function == null
                         ? services.threadReader().question(caller, id).isPresent()
@@ -145,7 +145,7 @@ final class InputItems {
                     throw RequestException.invalid(
                             item.path(), "An mcp_approval_response answers only a yes/no question. " + form.hint());
                 });
-        // A function's output for the same question outranks an approval, as in Microsoft's adapter.
+        // A function's output for the same question takes precedence over an approval, as in Microsoft's adapter.
         if (!answeredByOutput.contains(question))
             parser.addAnswer(
                     question, approve.json(), item.get("reason").optionalText().orElse(null));
@@ -165,7 +165,8 @@ final class InputItems {
                         thread, services.threadReader().messages(caller, thread).orElse(List.of())));
         Optional<Items.Item> found = Items.find(items, id.text());
         found.ifPresent(item -> parser.add(item.message()));
-        // An interrupt's call, and text that was cut short, were output and never joined the conversation.
+        // An interrupt's call and text that was cut short were sent as output but are not in the conversation, so a
+        // reference to them is skipped.
         if (found.isEmpty() && (items.isEmpty() || itemId.source() == 0)) throw missing;
     }
 }

@@ -29,7 +29,7 @@ final class Interrupts {
                 Json.text(Json.object().put("interrupt_id", id).set("value", WireJson.payload(question))));
     }
 
-    /** By its own id, with or without a prefix such as {@code mcpr_}, or by the id of its item. */
+    /** Parses a question's id, with or without a prefix such as {@code mcpr_}, or the id of the question's item. */
     static Optional<Id> questionNamed(String id) {
         return Id.parse(id.substring(id.indexOf('_') + 1))
                 .or(() -> Ids.Item.parse(id).map(item -> item.thread().id(item.source())));

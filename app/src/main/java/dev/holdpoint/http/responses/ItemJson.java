@@ -11,7 +11,7 @@ import dev.holdpoint.wire.WireJson;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Items as JSON. */
+/** Writes Responses items as JSON. */
 final class ItemJson {
     static final String IN_PROGRESS = "in_progress";
     static final String COMPLETED = "completed";
@@ -70,7 +70,7 @@ final class ItemJson {
                 .put("error", run.failed() ? run.result() : null);
     }
 
-    /** {@code call} is the approval's payload. The item has no place for its other fields. */
+    /** {@code call} is the approval's payload. Fields that the item's schema lacks are left out. */
     static ObjectNode approvalRequest(String id, ObjectNode call) {
         return item("mcp_approval_request", id, COMPLETED)
                 .setAll(call.deepCopy().retain("server_label", "name", "arguments"));

@@ -25,8 +25,8 @@ final class Items {
     /**
      * One item.
      *
-     * @param message holds text, or one call, or a result
-     * @param positions those of the stored messages that it comes from
+     * @param message holds text, one tool call, or one tool result
+     * @param positions the positions of the stored messages that the item comes from
      */
     record Item(Ids.Item id, Message message, List<Integer> positions) {}
 
@@ -73,7 +73,7 @@ final class Items {
                         items.stream().filter(item -> item.id().equals(wanted)).findFirst());
     }
 
-    /** What is left of the item's stored messages without it. */
+    /** The item's stored messages, by position, as they are once the item is deleted. */
     static Map<Integer, StoredMessage> without(Item item, List<StoredMessage> messages) {
         var left = new HashMap<Integer, StoredMessage>();
         for (int position : item.positions()) {

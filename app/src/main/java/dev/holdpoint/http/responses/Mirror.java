@@ -29,11 +29,11 @@ public final class Mirror implements AutoCloseable {
     private final PlatformStorage storage;
     private final ExecutorService followers = Executors.newVirtualThreadPerTaskExecutor();
 
-    /** The copying of one response. If it is closed before the response has ended, it goes on in the background. */
+    /** A copy of one response in progress. If closed before the response has ended, it continues in the background. */
     interface Copy extends AutoCloseable {
         Copy NONE = _ -> {};
 
-        /** Call it before the reply ends, since a sandbox may be frozen from then on. */
+        /** Call this before the reply ends, since the platform may freeze the sandbox from then on. */
         void saveIfEnded(ResponseEncoder encoder);
 
         @Override
@@ -95,12 +95,12 @@ public final class Mirror implements AutoCloseable {
             }
         }
 
-        /** From the stored messages and not the request, since the agent has removed secrets from those. */
+        /** Reads the input from the stored messages, not the request, since the agent has removed secrets from the stored ones. */
         private List<ObjectNode> inputItems() {
             ThreadReader reader = services.threadReader();
             List<StoredMessage> messages =
                     reader.messages(caller, response.id().thread()).orElse(List.of());
-            // Read after the messages, so that those of a later turn are cut off.
+            // The turn's end is read after the messages, so that a later turn's messages are always cut off.
             int end = reader.attached(caller, response.id())
                     .flatMap(now -> Optional.ofNullable(now.turn().ending()))
                     .map(Turn.Ending::messages)

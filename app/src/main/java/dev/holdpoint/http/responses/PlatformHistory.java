@@ -15,15 +15,18 @@ import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Reads the messages that the platform's storage holds and ours does not. If it fails, the turn goes on without them. */
+/**
+ * Reads the messages that are in the platform's storage but not in this server's store. If that fails, the turn goes on
+ * without them.
+ */
 record PlatformHistory(EngineApi services, PlatformStorage storage) {
     private static final Logger LOG = LoggerFactory.getLogger(PlatformHistory.class);
 
-    /** All of a conversation that is new here, or else what was added to it since its last turn. */
+    /** All messages of a conversation that is new to this server, or else those added since its last turn here. */
     List<Message> missingFrom(
             Caller caller, ChatTarget.Conversation conversation, MessageParser input, boolean stored) {
         ThreadId thread = conversation.thread();
-        // That branch began with these messages, and would now read them as its answer.
+        // A paused branch already began with these messages, and would take them as its answer if they came again.
         if (!stored && services.chats().pausedBranchOf(caller, thread).isPresent()) return List.of();
         List<StoredMessage> local =
                 services.threadReader().messages(caller, thread).orElse(List.of());
@@ -36,7 +39,10 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
         }
     }
 
-    /** Empty if the platform does not know the response either, or if it ended in a question. */
+    /**
+     * The messages up to and including a response. Empty if the platform does not know the response, or if it ended in
+     * a question.
+     */
     Optional<List<Message>> upTo(Caller caller, String response) {
         try {
             List<String> ids = storage.chainItemIds(caller, response);
@@ -49,7 +55,10 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
         }
     }
 
-    /** Our items' ids name their thread, so the last of them marks how far the platform's list has been read. */
+    /**
+     * The ids not yet read. This server's item ids name their thread, so the last such id marks how far the platform's
+     * list has been read.
+     */
     private static List<String> unread(
             List<String> ids, ThreadId thread, List<StoredMessage> local, MessageParser input) {
         List<Items.Item> items = Items.of(thread, local);
@@ -63,7 +72,8 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
         List<Items.Item> latest = List.of(items.getLast());
         if (added.isEmpty()
                 || ids.stream().anyMatch(id -> Items.find(latest, id).isPresent())) return added;
-        // Our last turn is not in the list, so it may have read these already, and an old "yes" must not count twice.
+        // The list lacks the thread's last turn, which may have read these items already. An old "yes" must not count
+        // twice.
         boolean asked = items.getLast().positions().stream()
                 .anyMatch(position -> local.get(position).reference() != null);
         List<String> taken = asked || !input.messages().isEmpty() ? List.of() : List.of(added.getLast());

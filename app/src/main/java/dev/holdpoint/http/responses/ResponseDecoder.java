@@ -34,7 +34,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the body of {@code POST /responses} into a turn. */
+/** Decodes a request to create a response into a command. */
 record ResponseDecoder(
         EngineApi services, AgentChoice choice, ResponsesSettings settings, Optional<PlatformHistory> history) {
     private static final String PREVIOUS = "previous_response_id";
@@ -64,7 +64,7 @@ record ResponseDecoder(
     /** {@code maxInput} is how many of the turn's input messages, counted from the last, came in the request itself. */
     record Decoded(ChatCommand command, int maxInput) {}
 
-    /** Where the input goes, and the messages before it that only the platform's storage holds. */
+    /** The input's target, and the earlier messages that only the platform's storage holds. */
     private record Context(ChatTarget target, List<Message> earlier) {}
 
     /** {@code responseId} is an id for the response that was chosen outside the body. */
@@ -98,7 +98,7 @@ record ResponseDecoder(
                         : parser.messages().size());
     }
 
-    /** An id that the caller chose can name only one response, so it serves as a key. */
+    /** A response id that the caller chose can name only one response, so it serves as the idempotency key if there is no other. */
     private static @Nullable Idempotency idempotency(JsonField body, IdempotencyKey key, Links links) {
         Idempotency given = key.forBody(() -> body);
         return given != null
@@ -134,7 +134,7 @@ record ResponseDecoder(
                         .orElse(List.of()));
     }
 
-    /** A response of another sandbox can be followed, unless the input would answer a question that is held there. */
+    /** Continues from a response that another sandbox made, unless the input answers a question, which only that sandbox holds. */
     private Context afterUnknown(
             Caller caller, String id, Optional<ChatTarget.Conversation> conversation, MessageParser parser) {
         boolean startsThread = conversation
@@ -183,7 +183,7 @@ record ResponseDecoder(
         return new ResponseRecord(links.name().orElse(null), partition, stored, delivery, echo);
     }
 
-    /** As Microsoft's adapters derive it, so that one conversation keeps one id. */
+    /** Derives the session id as Microsoft's adapters do, so that one conversation keeps one id. */
     private static String sessionId(JsonNode agent, String partition) {
         String seed = agent.path("name").asText() + ":" + agent.path("version").asText() + ":" + partition;
         return HexFormat.of()

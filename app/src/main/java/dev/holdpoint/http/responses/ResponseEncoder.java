@@ -24,7 +24,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One response, built up from its turn's events. The same events always give the same frames, so a stream can be replayed. */
+/** Encodes a turn's events as one response. The same events always give the same frames, so a stream can be replayed. */
 final class ResponseEncoder {
     private final StoredResponse response;
     private final String id;
@@ -61,7 +61,10 @@ final class ResponseEncoder {
         }
     }
 
-    /** For a stream that must stop before its turn has ended. It has the fields of both OpenAI's form and Open Responses'. */
+    /**
+     * Sends an error frame when a stream must stop before its turn has ended. The frame has the fields of both OpenAI's
+     * and Open Responses' forms.
+     */
     void breakOff(RequestException cause) {
         ObjectNode error = Json.object()
                 .put("code", cause.code())
@@ -160,7 +163,7 @@ final class ResponseEncoder {
         return ended != null;
     }
 
-    /** The response as it stands. */
+    /** The response object, as of the events added so far. */
     ObjectNode snapshot() {
         ResponseRecord record = response.record();
         ObjectNode json = Json.object()

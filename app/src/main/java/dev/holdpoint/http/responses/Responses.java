@@ -11,7 +11,7 @@ import java.util.Optional;
 
 /** Finds the response that an id names, and reads it. */
 record Responses(ThreadReader reader) {
-    /** One that its caller did not want stored is found too. */
+    /** Also finds a response that was created with {@code store=false}. */
     Optional<StoredResponse> find(Caller caller, String id, String field) {
         Optional<StoredResponse> response = Ids.turnIn(id)
                 .flatMap(turn -> reader.attached(caller, turn))
@@ -36,7 +36,7 @@ record Responses(ThreadReader reader) {
         return response.id().thread().id(response.turn().run());
     }
 
-    /** A response that is not in the background shows only once it has ended. */
+    /** A response is visible only if it is stored, and has ended or runs in the background. */
     StoredResponse requireVisible(Caller caller, String id) {
         StoredResponse found = find(caller, id, "response_id").orElseThrow(() -> notFound(id, "response_id"));
         boolean hidden =

@@ -1,4 +1,4 @@
-/** Internal. The Responses protocol and its conversations. A response is a turn. */
+/** Serves the Responses protocol and its conversations. A response is a turn. Internal. */
 @NullMarked
 package dev.holdpoint.http.responses;
 

@@ -24,7 +24,7 @@ import java.util.List;
 import java.util.Optional;
 import org.bsc.langgraph4j.StateGraph;
 
-/** A run as this API shows it. */
+/** Writes the JSON of the runs API. */
 final class RunJson {
     private RunJson() {}
 

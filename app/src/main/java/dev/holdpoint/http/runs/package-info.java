@@ -1,4 +1,4 @@
-/** Internal. The runs API: start a graph, follow it, and answer its questions. */
+/** Serves the runs API: start a graph, follow it, and answer its questions. Internal. */
 @NullMarked
 package dev.holdpoint.http.runs;
 

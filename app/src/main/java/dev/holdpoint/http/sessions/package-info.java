@@ -1,4 +1,4 @@
-/** Internal. Sessions and turns, the AAAS protocol: a pause is one turn's reply, and its answer is the next turn. */
+/** Serves sessions and turns (the AAAS protocol): a question is one turn's reply, and its answer is the next turn. Internal. */
 @NullMarked
 package dev.holdpoint.http.sessions;
 
