@@ -1,75 +1,136 @@
 package dev.holdpoint;
 
+import static com.tngtech.archunit.base.DescribedPredicate.alwaysTrue;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
+/** The import rules that docs/architecture.md describes. Maven's modules hold the rest. */
 class ArchitectureTest {
     private static final JavaClasses CODE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.holdpoint");
-    private static final String[] AGENTS = {
-        "dev.holdpoint.support",
-        "dev.holdpoint.review",
-        "dev.holdpoint.assistant",
-        "dev.holdpoint.incident",
-        "dev.holdpoint.docs"
-    };
+    private static final String AGENTS = "support review assistant incident docs";
+    private static final String GRAPHS = "api json runtime report";
+    private static final String ADAPTERS =
+            "model tools search agentfile auth azure webhooks telemetry foundry config wire proxy";
+
+    private static String[] packages(String names) {
+        return Stream.of(names.split(" ", -1))
+                .map(name -> "dev.holdpoint." + name)
+                .toArray(String[]::new);
+    }
+
+    private static void forbid(String from, String to) {
+        noClasses()
+                .that()
+                .resideInAnyPackage(packages(from))
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(packages(to))
+                .check(CODE);
+    }
 
     @Test
     void importsPointOneWay() {
         slices().matching("dev.holdpoint.(**)").should().beFreeOfCycles().check(CODE);
     }
 
-    @Test
-    void aProtocolKnowsNothingBelowRun() {
-        noClasses()
+    /** Each row is a package of the engine, and the engine's packages that it may import. */
+    @ParameterizedTest
+    @CsvSource({
+        "store.., store..",
+        "thread, thread",
+        "repository, thread store",
+        "history, thread repository",
+        "registry, thread repository",
+        "transition, thread repository history",
+        "admission, thread repository registry",
+        "service, thread repository registry history transition admission",
+        "conversation, thread repository registry history transition admission service",
+        "worker, thread repository registry history transition admission service"
+    })
+    void theEngineIsLayered(String layer, String below) {
+        classes()
                 .that()
-                .resideInAPackage("dev.holdpoint.http..")
+                .resideInAnyPackage(packages(layer))
                 .should()
-                .dependOnClassesThat()
-                .resideInAnyPackage(
-                        "dev.holdpoint.repository",
-                        "dev.holdpoint.store..",
-                        "dev.holdpoint.worker",
-                        "dev.holdpoint.model")
+                .onlyDependOnClassesThat(resideInAnyPackage(packages(layer + " " + below + " " + GRAPHS))
+                        .or(resideOutsideOfPackage("dev.holdpoint..")))
                 .check(CODE);
+    }
+
+    @Test
+    void theAuthorsApiHidesTheRuntime() {
+        forbid("api toolagent langchain json", "runtime");
+    }
+
+    @Test
+    void aProtocolCallsOnlyServices() {
+        forbid("http.. wire", "runtime transition repository store.. worker model");
+    }
+
+    @Test
+    void protocolsShareNothingButHttpAndOpenAi() {
+        slices().matching("dev.holdpoint.http.(*)")
+                .should()
+                .notDependOnEachOther()
+                .ignoreDependency(alwaysTrue(), resideInAnyPackage(packages("http.openai")))
+                .check(CODE);
+    }
+
+    @Test
+    void decodersAndEncodersKnowNoHttpRequest() {
+        var codecs = CODE.stream()
+                .filter(type -> type.getName().matches("dev\\.holdpoint\\.http\\..*(De|En)coder(\\$.*)?"))
+                .toList();
+
+        assertThat(codecs).hasSizeGreaterThan(5);
+        assertThat(codecs.stream().flatMap(type -> type.getDirectDependenciesFromSelf().stream()))
+                .noneMatch(use -> use.getTargetClass()
+                        .getName()
+                        .matches("(io\\.javalin|jakarta)\\..*|.*\\.(RequestContext|EventStream)"));
+    }
+
+    @Test
+    void adaptersKnowNoProtocolAndNothingKnowsTheWiring() {
+        forbid(ADAPTERS, "http..");
+        forbid(ADAPTERS + " http..", "server cli");
     }
 
     @Test
     void onlyTheWiringKnowsAParticularAgentOrStore() {
         classes()
                 .that()
-                .resideInAnyPackage(AGENTS)
+                .resideInAnyPackage(packages(AGENTS))
                 .should()
                 .onlyHaveDependentClassesThat()
-                .resideInAnyPackage(
-                        "dev.holdpoint.server",
-                        "dev.holdpoint.webhooks",
-                        AGENTS[0],
-                        AGENTS[1],
-                        AGENTS[2],
-                        AGENTS[3],
-                        AGENTS[4])
+                .resideInAnyPackage(packages(AGENTS + " server webhooks"))
                 .check(CODE);
         noClasses()
                 .that()
-                .resideOutsideOfPackages("dev.holdpoint.server", "dev.holdpoint.cli", "dev.holdpoint.store.*")
+                .resideOutsideOfPackages(packages("server cli store.*"))
                 .should()
                 .dependOnClassesThat()
-                .resideInAPackage("dev.holdpoint.store.*")
+                .resideInAnyPackage(packages("store.*"))
                 .check(CODE);
     }
 
     @Test
     void builtInAgentsUseTheAuthorsApiAlone() {
-        for (String agent : AGENTS) {
+        for (String agent : packages(AGENTS)) {
             classes()
                     .that()
                     .resideInAPackage(agent)
