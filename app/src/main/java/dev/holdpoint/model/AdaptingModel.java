@@ -22,10 +22,12 @@ final class AdaptingModel implements Model {
             "\\broles?\\b|template|jinja|alternate|system message|consecutive|successive|user (query|message)");
     private static final Pattern NO_SYSTEM_ROLE = Faults.words(
             "system role.{0,20}not supported|not support.{0,20}system|developer instruction is not enabled");
+    private static final Pattern ABOUT_EFFORT = Faults.words("reasoning.effort|does not support thinking");
     private static final Pattern SHARED_CONTEXT_FULL = Faults.words("context size has been exceeded");
 
     /** Workarounds are tried, and applied, in declaration order. */
     private enum Workaround {
+        WITHOUT_DEFAULT_EFFORT,
         WITHOUT_UNANSWERED_IMAGES,
         WITHOUT_EARLIER_IMAGES,
         WITHOUT_SYSTEM_ROLE,
@@ -37,6 +39,7 @@ final class AdaptingModel implements Model {
                 case WITHOUT_UNANSWERED_IMAGES, WITHOUT_EARLIER_IMAGES ->
                     fault.code().equals(Faults.IMAGE_REJECTED)
                             || (fault.code().equals(Faults.REJECTED) && !ProviderError.refused(fault, ABOUT_ROLES));
+                case WITHOUT_DEFAULT_EFFORT -> ProviderError.refused(fault, ABOUT_EFFORT);
                 case WITHOUT_SYSTEM_ROLE -> ProviderError.refused(fault, NO_SYSTEM_ROLE);
                 case ALTERNATING_ROLES -> ProviderError.refused(fault, ABOUT_ROLES);
             };
@@ -44,6 +47,7 @@ final class AdaptingModel implements Model {
 
         Prompt apply(Prompt prompt) {
             return switch (this) {
+                case WITHOUT_DEFAULT_EFFORT -> prompt;
                 case WITHOUT_UNANSWERED_IMAGES -> Prompts.withoutEarlierImages(prompt, true);
                 case WITHOUT_EARLIER_IMAGES -> Prompts.withoutEarlierImages(prompt, false);
                 case WITHOUT_SYSTEM_ROLE -> Prompts.withoutSystemRole(prompt);
@@ -53,7 +57,7 @@ final class AdaptingModel implements Model {
 
         /** Whether to remember the workaround. A chat template's rules hold for every prompt, but a rejected image does not. */
         boolean isAboutTheModel() {
-            return this == WITHOUT_SYSTEM_ROLE || this == ALTERNATING_ROLES;
+            return this != WITHOUT_UNANSWERED_IMAGES && this != WITHOUT_EARLIER_IMAGES;
         }
     }
 
@@ -68,8 +72,7 @@ final class AdaptingModel implements Model {
     }
 
     @Override
-    public Reply call(String step, Prompt given, Listener listener) throws InterruptedException {
-        Prompt prompt = prepared(given);
+    public Reply call(String step, Prompt prompt, Listener listener) throws InterruptedException {
         Set<Workaround> applied = EnumSet.noneOf(Workaround.class);
         applied.addAll(learned);
         while (true) {
@@ -97,13 +100,17 @@ final class AdaptingModel implements Model {
         return more;
     }
 
-    private static Prompt with(Set<Workaround> workarounds, Prompt prompt) {
-        Prompt changed = prompt;
+    private Prompt with(Set<Workaround> workarounds, Prompt prompt) {
+        Prompt changed = prepared(
+                prompt,
+                workarounds.contains(Workaround.WITHOUT_DEFAULT_EFFORT)
+                        ? new ModelDefaults(defaults.api(), Optional.empty(), defaults.maxOutputTokens())
+                        : defaults);
         for (Workaround workaround : workarounds) changed = workaround.apply(changed);
         return changed;
     }
 
-    private Prompt prepared(Prompt prompt) {
+    private static Prompt prepared(Prompt prompt, ModelDefaults defaults) {
         ModelOptions options = prompt.options();
         ModelOptions.Tools tools = options.tools();
         return new Prompt(

@@ -72,8 +72,9 @@ final class ChatStream implements StreamingClient.Handler {
         } else reasoningDetails.add(detail);
     }
 
+    /** Gemini adds a detail after a colon. */
     private static Model.Finish finishOf(String reason) {
-        return switch (reason.toLowerCase(Locale.ROOT)) {
+        return switch (reason.toLowerCase(Locale.ROOT).replaceFirst(":.*", "")) {
             case "length", "model_length", "max_tokens", "repetition" -> Model.Finish.LENGTH;
             case "content_filter", "safety", "refusal", "sensitive", "recitation" -> Model.Finish.FILTERED;
             case "abort", "error", "insufficient_system_resource" ->

@@ -31,7 +31,7 @@ final class ResponsesStream implements StreamingClient.Handler {
     @Override
     public boolean accept(JsonNode event) {
         // Some gateways answer every path with a chat completion.
-        if (event.has("choices"))
+        if (!event.path("choices").isEmpty())
             throw ModelException.lasting(Faults.NOT_FOUND, "The model's provider does not serve the Responses API.");
         JsonNode response = event.path("response");
         switch (event.path("type").asText()) {

@@ -47,6 +47,13 @@ final class ToolCallAssembler {
             calls.add(new Call(index));
             return calls.getLast();
         });
+        // A second object after whole arguments is another call of the same function, which only repeated its id and
+        // name.
+        if (arguments.stripLeading().startsWith("{") && call.isComplete()) {
+            name = call.name;
+            calls.add(new Call(index));
+            call = calls.getLast();
+        }
         if (call.id.isEmpty()) call.id = id;
         // A name is either repeated whole, or sent in pieces.
         if (!name.equals(call.name)) call.name += name;
@@ -67,7 +74,9 @@ final class ToolCallAssembler {
         if (name.isEmpty()) return latest;
         // A named fragment after whole arguments begins another call, unless it only repeats the name and adds nothing.
         return latest.filter(call -> (name.equals(call.name) && arguments.isBlank())
-                || !(call.isComplete() || (!name.equals(call.name) && !call.arguments.isEmpty())));
+                || !(call.isComplete()
+                        || (!name.equals(call.name)
+                                && !(call.arguments.isEmpty() && (id.isEmpty() || call.name.isEmpty())))));
     }
 
     /** The assembled calls, each with a unique id. */

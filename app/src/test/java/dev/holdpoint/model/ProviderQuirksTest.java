@@ -111,6 +111,9 @@ class ProviderQuirksTest {
             0 a f {"n":1}; 1 a f {"n":2}                        | f{"n":1} f{"n":2}
             0 a f {"n":1}; 0 a f {"n":2}                        | f{"n":1} f{"n":2}
             - - f {"n":1}; - - g {"n":; - - - 2}                | f{"n":1} g{"n":2}
+            0 a f -; 0 - - {"n":1}; 0 a f -; 0 - - {"n":2}      | f{"n":1} f{"n":2}
+            0 a f -; 0 a g {"n":1}                              | f{} g{"n":1}
+            0 a get -; 0 - _x -; 0 - - {"n":{; 0 - - }}         | get_x{"n":{}}
             0 a f {"n":; 0 b - 1}                               | f{"n":1}
             0 a f {"n":; 1 b g -; 0 - - 1}                      | f{"n":1} g{}
             """)
@@ -164,6 +167,7 @@ class ProviderQuirksTest {
         "model_length, LENGTH, 1",
         "repetition, LENGTH, 1",
         "eos, WHOLE, 1",
+        "content_filter: PROHIBITED_CONTENT, FILTERED, 1",
         "abort, WHOLE, 2",
         "insufficient_system_resource, WHOLE, 2"
     })
@@ -193,6 +197,27 @@ class ProviderQuirksTest {
                 .allSatisfy(fault -> assertThat(fault).hasMessageContaining(words))
                 .map(ModelException::code)
                 .containsOnly("context_length_exceeded");
+    }
+
+    @Test
+    void theServersDefaultEffortIsDroppedForAModelThatRefusesItButAnAgentsOwnIsNot() throws InterruptedException {
+        model = new AdaptingModel(
+                new ChatCompletionsModel(endpoint, SILENCE, false),
+                new ModelDefaults(Optional.empty(), Optional.of(ModelDefaults.Effort.LOW), Optional.empty()));
+        Act refusal = Act.refuse(400, "", "Unsupported parameter: 'reasoning_effort'");
+        FakeModel.Script script = fake.script(refusal);
+        call(script);
+        call(script);
+        assertThat(script.calls())
+                .map(call -> call.body().has("reasoning_effort"))
+                .containsExactly(true, false, false);
+
+        options = new ModelOptions(
+                null,
+                new ModelOptions.Sampling(null, null, null, null, null, "high", null, List.of()),
+                null,
+                ModelOptions.Tools.NONE);
+        assertThat(fault(refusal)).hasMessageContaining("reasoning_effort");
     }
 
     @Test

@@ -87,6 +87,31 @@ class ModelLimitsTest {
     }
 
     @Test
+    void aMessageOverTheHistoryBudgetIsSummarisedInPiecesThatTheModelCanRead() {
+        assertThat(chat("x".repeat(300_000), "Hm.", "Hello?").said()).endsWith("Fine.");
+        assertThat(accepted.getLast().messages())
+                .containsExactly(new Message.Summary("digest", 0), new Message.User("Hello?"));
+    }
+
+    @Test
+    void aHugeSystemMessageFailsItsOwnTurnAndIsCutInLaterOnes() {
+        script.on("reply", "Fine.");
+        var messages = new ArrayList<>(List.of(
+                Map.of("role", "system", "content", "s".repeat(9_000)), Map.of("role", "user", "content", "One")));
+        assertThat(TestRun.start(new AssistantAgent(), small, Map.of("messages", messages))
+                        .failure())
+                .hasMessageContaining("does not fit");
+
+        messages.add(Map.of("role", "user", "content", "Two"));
+        assertThat(TestRun.start(new AssistantAgent(), small, Map.of("messages", messages))
+                        .said())
+                .endsWith("Fine.");
+        assertThat(accepted.getLast().messages().getFirst().text())
+                .startsWith("sss")
+                .endsWith("was cut.]");
+    }
+
+    @Test
     void turnsThatCannotBeSummarisedAreLeftOutAndTheModelIsTold() {
         summary = "not JSON";
         assertThat(chat("x".repeat(5_000), "Hm.", "Hello?").isComplete()).isTrue();

@@ -3,7 +3,6 @@ package dev.holdpoint.runtime;
 import dev.holdpoint.api.History;
 import dev.holdpoint.api.Memory;
 import dev.holdpoint.api.Message;
-import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.Prompt;
 import dev.holdpoint.api.Text;
 import java.util.ArrayList;
@@ -26,7 +25,9 @@ final class PromptShortener {
     private final Prompt original;
     private List<Message> messages;
     private List<Message> lastSent;
-    private long budget = -1;
+    private long budget;
+    /** The system messages of earlier turns. They are cut only when nothing else is left, and this is empty until then. */
+    private List<Message> earlierInstructions = List.of();
 
     /** {@code name} is the prefix of the steps that summarising records. */
     PromptShortener(NodeContext context, String name, Prompt original) {
@@ -35,30 +36,35 @@ final class PromptShortener {
         this.original = original;
         this.messages = original.messages();
         this.lastSent = messages;
+        this.budget = tokensOf(messages);
     }
 
     /** The next shorter prompt, or empty if nothing more can be cut. */
     Optional<Prompt> next() {
-        if (budget < 0)
-            budget = Memory.tokensOf(messages)
-                    + messages.stream()
-                            .filter(Message.Summary.class::isInstance)
-                            .mapToLong(summary -> summary.text().length() / CHARACTERS_PER_TOKEN)
-                            .sum();
         while ((budget /= 2) >= MIN_TOKENS) {
-            try {
-                messages = isTheConversation() ? summarised() : withoutOldestTurns();
-            } catch (ModelException fault) {
-                // A piece that was to be summarised overflowed too. The next pieces are half as long.
-                if (fault.code().equals(ModelException.CONTEXT_LENGTH_EXCEEDED)) continue;
-                throw fault;
-            }
+            if (earlierInstructions.isEmpty()) messages = isTheConversation() ? summarised() : withoutOldestTurns();
             List<Message> shorter = clipped();
             if (shorter.equals(lastSent)) continue;
             lastSent = shorter;
             return Optional.of(new Prompt(shorter, original.options(), original.shown()));
         }
-        return Optional.empty();
+        if (!earlierInstructions.isEmpty()) return Optional.empty();
+        earlierInstructions = context.execution().conversation().reversed().stream()
+                .dropWhile(message -> !(message instanceof Message.User))
+                .skip(1)
+                .dropWhile(message -> !(message instanceof Message.User))
+                .filter(Message.Instruction.class::isInstance)
+                .toList();
+        budget = tokensOf(messages);
+        return earlierInstructions.isEmpty() ? Optional.empty() : next();
+    }
+
+    private static long tokensOf(List<Message> messages) {
+        return Memory.tokensOf(messages)
+                + messages.stream()
+                        .filter(Message.Summary.class::isInstance)
+                        .mapToLong(summary -> summary.text().length() / CHARACTERS_PER_TOKEN)
+                        .sum();
     }
 
     /** Whether the prompt is the whole conversation. Only then can a summary be stored to replace earlier messages. */
@@ -100,7 +106,7 @@ final class PromptShortener {
 
     /** Truncates tool results and the summary to equal shares of the budget, and marks each cut for the model. */
     private List<Message> clipped() {
-        long clippable = messages.stream().filter(PromptShortener::isClippable).count();
+        long clippable = messages.stream().filter(this::isClippable).count();
         int limit = (int) Math.max(MIN_TOKENS, budget / Math.max(1, clippable)) * CHARACTERS_PER_TOKEN;
         return messages.stream()
                 .map(message -> isClippable(message) && message.text().length() > limit
@@ -109,7 +115,9 @@ final class PromptShortener {
                 .toList();
     }
 
-    private static boolean isClippable(Message message) {
-        return message instanceof Message.ToolResult || message instanceof Message.Summary;
+    private boolean isClippable(Message message) {
+        return message instanceof Message.ToolResult
+                || message instanceof Message.Summary
+                || earlierInstructions.contains(message);
     }
 }
