@@ -57,7 +57,7 @@ final class Remote {
 
     Remote(String given, Optional<String> key) {
         String address = given.strip().replaceFirst("(/openai)?(/v1)?/*$", "");
-        this.local = address.matches("(https?://)?(localhost|127\\.0\\.0\\.1|\\[::1]).*");
+        this.local = address.matches("(https?://)?(localhost|127\\.0\\.0\\.1|\\[::1])(:\\d+)?(/.*)?");
         this.url = address.contains("://") ? address : (local ? "http://" : "https://") + address;
         if (Environment.httpUrl(url).isEmpty())
             throw new SettingException("The URL must look like https://holdpoint.example.com.");

@@ -69,7 +69,7 @@ public final class RequestException extends RuntimeException {
 
     /** The same error, with the field renamed to a protocol's own name for it. */
     public RequestException at(String protocolField) {
-        return new RequestException(kind, code, protocolField, getMessage());
+        return new RequestException(kind, code, protocolField, getMessage(), retryAfter);
     }
 
     public Duration retryAfter() {
