@@ -22,6 +22,7 @@ import java.net.http.HttpRequest;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -176,7 +177,16 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
         JsonNode document = AgentFile.document(file);
         if (!document.path("openapi").asText().startsWith("3"))
             throw tool.get("spec").wrong("must name an OpenAPI 3 document.");
-        List<Operation> operations = Operation.allIn(document);
+        var ownHeaders = new ArrayList<>(List.of("Idempotency-Key"));
+        tool.find("headers")
+                .ifPresent(headers -> ownHeaders.addAll(headers.members().keySet()));
+        tool.find("auth")
+                .filter(auth -> !auth.isText())
+                .flatMap(auth -> auth.find("name"))
+                .ifPresent(name -> ownHeaders.add(name.text()));
+        List<Operation> operations = Operation.allIn(document).stream()
+                .map(operation -> operation.withoutHeaders(ownHeaders))
+                .toList();
         if (operations.isEmpty()) throw tool.get("spec").wrong("has no operation that can be called.");
         URI base = url(tool.get("base_url"));
         if (base.getRawQuery() != null || base.getRawFragment() != null)

@@ -55,6 +55,10 @@ public enum BodyEncoding {
 
     private static Stream<Map.Entry<String, JsonNode>> fieldsOf(JsonNode body) {
         if (!body.isObject()) throw new ToolException("The argument body must be an object of the form's fields.");
+        body.forEachEntry((name, value) -> {
+            if (value.isContainerNode() && value.isEmpty())
+                throw new ToolException("A form cannot send the empty value of " + name + ".");
+        });
         return body.propertyStream().filter(field -> !field.getValue().isNull());
     }
 

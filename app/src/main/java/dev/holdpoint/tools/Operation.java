@@ -133,6 +133,15 @@ public record Operation(
         return copy;
     }
 
+    /** Without the header parameters that the server sets itself, whose arguments would not be sent. */
+    public Operation withoutHeaders(List<String> names) {
+        List<Parameter> kept = parameters.stream()
+                .filter(parameter -> !parameter.in().equals("header")
+                        || names.stream().noneMatch(parameter.name()::equalsIgnoreCase))
+                .toList();
+        return new Operation(name, method, path, description, kept, body);
+    }
+
     Tool spec() {
         ObjectNode schema = Json.object().put("type", "object");
         ObjectNode properties = schema.putObject("properties");

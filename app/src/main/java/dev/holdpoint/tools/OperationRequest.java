@@ -32,7 +32,8 @@ record OperationRequest(String method, String path, Map<String, String> headers,
                 throw new ToolException("The tool has no argument " + name + ", and was not called. It takes: "
                         + known.propertyStream().map(Map.Entry::getKey).toList() + ".");
         });
-        String filled = operation.path().replace(" ", "%20");
+        // Some documents tell operations apart by a fragment, which is never sent.
+        String filled = operation.path().replace(" ", "%20").replaceFirst("#.*", "");
         var query = new ArrayList<String>();
         var headers = new TreeMap<String, String>();
         for (Operation.Parameter parameter : operation.parameters()) {
@@ -60,7 +61,10 @@ record OperationRequest(String method, String path, Map<String, String> headers,
         if (body.isEmpty() && operation.body().filter(Operation.Body::required).isPresent())
             throw new ToolException("The argument body is missing.");
         return new OperationRequest(
-                operation.method(), filled + (query.isEmpty() ? "" : "?" + String.join("&", query)), headers, body);
+                operation.method(),
+                filled + (query.isEmpty() ? "" : (filled.contains("?") ? "&" : "?") + String.join("&", query)),
+                headers,
+                body);
     }
 
     ToolTarget target(String baseUrl, String shownUrl) {

@@ -32,6 +32,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /** Engines on a rig's real store, under a clock that the test moves. Nothing happens until the test asks for a poll. */
 public final class Engines {
@@ -46,6 +47,7 @@ public final class Engines {
     public Policy policy = Policy.keeping(RETENTION);
 
     public ThreadRepository.CacheMode cacheMode = ThreadRepository.CacheMode.ON;
+    public UnaryOperator<Store> wrapper = UnaryOperator.identity();
     public NoticeSender sender = NoticeSender.NONE;
     public Optional<RateLimit> rate = Optional.empty();
 
@@ -93,7 +95,7 @@ public final class Engines {
 
     /** Its agents answer by their offline rules. */
     public Replica replica(Agent... agents) {
-        var repository = new ThreadRepository(store, policy, clock, _ -> {}, cacheMode);
+        var repository = new ThreadRepository(wrapper.apply(store), policy, clock, _ -> {}, cacheMode);
         var known = new AgentRegistry(List.of(agents), Map.of());
         var engine = new Engine(
                 repository,

@@ -92,7 +92,10 @@ public final class FakeReasoningModel implements AutoCloseable {
             call.event(
                     "{'type': 'response.output_item.done', 'item': {'type': 'function_call', 'id': 'fc_1', 'call_id': 'call_1', 'name': %s, 'arguments': %s}}",
                     body.at("/tools/0/name"),
-                    Json.tree(json("{'id': 'A-1', 'message': 'Do it'}").toString()));
+                    Json.tree(json(body.at("/tools/0/parameters/properties").has("message")
+                                    ? "{'message': 'Do it'}"
+                                    : "{'id': 'A-1'}")
+                            .toString()));
         }
         call.event("""
                 {'type': 'response.completed', 'response': {'status': 'completed', 'error': null, 'usage': {'input_tokens': 10,

@@ -11,6 +11,8 @@ import dev.holdpoint.rig.Loopback;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
+import dev.holdpoint.toolagent.ServerTool;
+import dev.holdpoint.toolagent.ToolAgent;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -171,5 +173,35 @@ class ApprovalBindingTest {
         deploy("/refunds: {post: {operationId: refund}}", "/${BOT}", "");
 
         assertThat(use("refund {}").toString()).contains("/***/refunds").doesNotContain("bot-secret");
+    }
+
+    @Test
+    void aHeaderThatTheFileSetsIsNoArgumentAndAPathsOwnQueryOrFragmentLosesNone() {
+        String parameters = "[{name: dry, in: query}, {name: X-Account, in: header}]";
+        deploy(
+                "'/orders?do=cancel#one': {post: {operationId: cancel, parameters: %s}}".formatted(parameters),
+                "",
+                ", headers: {x-account: A}");
+
+        approve(use("cancel {'dry': true}"));
+
+        assertThat(script.call(0).body().get("tools").toString()).doesNotContain("X-Account");
+        assertThat(received).containsExactly("POST /orders?do=cancel&dry=true");
+    }
+
+    record Payment(int euros) {}
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            quoteCharacter = '`',
+            value = {"{'euros': 20.9} | round", "{'euros': 20, 'dry_run': true} | field"})
+    void aJavaToolIsNotCalledWithLessThanWouldBeShown(String arguments, String told) {
+        ServerTool pay = ServerTool.of("pay", "", Payment.class, payment -> received.add("paid"));
+        api = rig.serve(new ToolAgent("clerk", "", "Help.", pay)).api();
+
+        assertThat(use("pay " + arguments).get("status").asText()).isEqualTo("complete");
+        assertThat(script.call(1).toolResults()).singleElement().asString().contains(told);
+        assertThat(received).isEmpty();
     }
 }

@@ -66,10 +66,14 @@ public final class ChatService {
 
     private Optional<TurnRequest.Transition> apply(
             ThreadDraft thread, ChatTarget target, ChatInput input, SeenQuestions seen) {
+        seen.note(thread);
         AnswerValidator validator = AnswerValidator.of(agents, thread);
         Caller caller = validator.caller();
         ChatDecision decision = ChatRouter.route(validator, target, input);
-        if (!(decision instanceof ChatDecision.ReportOutcome)) seen.requireSame(thread);
+        // A report, and a branch from a turn that the caller named, do not depend on which questions are open now.
+        boolean independent = decision instanceof ChatDecision.ReportOutcome
+                || (decision instanceof ChatDecision.StartBranch && target instanceof ChatTarget.After);
+        if (!independent) seen.requireSame(thread);
         String text = ChatInput.trailingText(input.messages());
         switch (decision) {
             case ChatDecision.StartBranch(ChatHistory history) -> {

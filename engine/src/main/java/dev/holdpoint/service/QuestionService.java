@@ -76,6 +76,7 @@ public final class QuestionService {
         var seen = new SeenQuestions();
         var _ = admission.admit(TurnRequest.onThread(
                 caller, idempotency, id.thread(), Doc.question(id.number()), thread -> {
+                    seen.note(thread);
                     if (in(thread, caller, id).isEmpty()) throw RequestException.notFound("question");
                     var _ = AnswerValidator.of(agents, thread).questionFor(id);
                     seen.requireSame(thread);

@@ -58,6 +58,7 @@ public final class RunService {
     public TurnAdmission.Accepted answer(Caller caller, Id id, Answer answer, @Nullable Idempotency idempotency) {
         var seen = new SeenQuestions();
         return admission.admit(TurnRequest.onThread(caller, idempotency, id.thread(), Doc.run(id.number()), thread -> {
+            seen.note(thread);
             Run run = requireRun(thread, caller, id);
             RunStatus status = thread.turn(run.lastTurn()).status();
             if (status != RunStatus.INTERRUPTED) throw CallerTransitions.wrongStatus(status, "resumed");

@@ -13,12 +13,18 @@ import org.jspecify.annotations.Nullable;
 public final class SeenQuestions {
     private @Nullable List<Integer> first;
 
+    /** Call this before any other read, since a read that finds the thread changed starts the transition again. */
+    public void note(ThreadView thread) {
+        if (first == null) first = openIn(thread);
+    }
+
     public void requireSame(ThreadView thread) {
-        List<Integer> open =
-                thread.exists() ? thread.latestTurn().map(Turn::questions).orElse(List.of()) : List.of();
-        if (first == null) first = open;
-        if (!first.equals(open))
+        if (!openIn(thread).equals(first))
             throw RequestException.conflict(
                     "question_settled", "Another request reached this thread first. This one was not kept.");
+    }
+
+    private static List<Integer> openIn(ThreadView thread) {
+        return thread.exists() ? thread.latestTurn().map(Turn::questions).orElse(List.of()) : List.of();
     }
 }

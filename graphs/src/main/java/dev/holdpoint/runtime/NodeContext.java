@@ -170,6 +170,7 @@ final class NodeContext implements RunContext {
             }
             if (!message.toolCalls().isEmpty()) {
                 var calls = new Message.Assistant(aside, message.toolCalls());
+                steps.anchorAt(name + "#calls");
                 steps.unnamed(
                         "",
                         (note, step) -> entries.add(message(note, calls, Audience.MODELS, step, reply.reasoning())));

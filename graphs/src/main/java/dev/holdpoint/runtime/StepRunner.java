@@ -92,9 +92,16 @@ final class StepRunner {
     <T> T group(String name, Supplier<T> body) {
         return branch.call(() -> {
             claim(name);
+            anchor = name + Branch.FAILED;
+            T result = body.get();
             anchor = name;
-            return body.get();
+            return result;
         });
+    }
+
+    /** Numbers the next unnamed step from this name, whatever the current named step has done so far. */
+    void anchorAt(String name) {
+        anchor = name;
     }
 
     private void claim(String name) {

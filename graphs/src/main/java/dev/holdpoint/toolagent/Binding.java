@@ -40,7 +40,10 @@ record Binding(
                 .substring(0, 16);
     }
 
-    boolean hasTargetOf(Binding now) {
-        return Objects.equals(agent, now.agent) && (fingerprint == null || fingerprint.equals(now.fingerprint));
+    /** Whether an approval of this also holds for the tool as it is now: the same target, and no less safe to repeat. */
+    boolean covers(Binding now) {
+        return (now.repeatable || !repeatable)
+                && Objects.equals(agent, now.agent)
+                && (fingerprint == null || fingerprint.equals(now.fingerprint));
     }
 }

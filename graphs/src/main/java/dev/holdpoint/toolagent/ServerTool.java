@@ -1,11 +1,9 @@
 package dev.holdpoint.toolagent;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Findings;
 import dev.holdpoint.api.Tool;
-import dev.holdpoint.json.Json;
 import dev.holdpoint.json.Schemas;
 import java.util.function.Function;
 
@@ -46,30 +44,15 @@ public record ServerTool(String label, Tool spec, boolean needsApproval, boolean
     /** A tool from a Java function that takes a record. By default it needs approval and is not repeatable. */
     public static <A extends Record> ServerTool of(
             String name, String description, Class<A> arguments, Function<A, ?> method) {
-        Action action = (given, _, _) -> {
-            Object result = method.apply(read(given, arguments));
-            return result instanceof String text ? text : Json.text(Json.tree(result));
-        };
+        Action action = new JavaMethod<>(arguments, method);
         return new ServerTool("java", new Tool(name, description, Schemas.of(arguments), null), true, false, action);
     }
 
     /** A read-only tool from a Java function that returns passages to cite or cards to show. */
     public static <A extends Record> ServerTool finding(
             String name, String description, Class<A> arguments, Function<A, Findings> method) {
-        Finder finder = given -> method.apply(read(given, arguments));
+        Finder finder = given -> method.apply(JavaMethod.read(given, arguments));
         return new ServerTool("java", new Tool(name, description, Schemas.of(arguments), null), false, true, finder);
-    }
-
-    private static <A extends Record> A read(ObjectNode given, Class<A> type) {
-        try {
-            for (JsonNode name : Schemas.of(type).path("required")) {
-                if (!given.hasNonNull(name.asText()))
-                    throw new ToolException("The argument " + name.asText() + " is missing.");
-            }
-            return Json.convert(given, type);
-        } catch (IllegalArgumentException e) {
-            throw new ToolException("The arguments do not fit the tool's schema.");
-        }
     }
 
     /** A copy that needs no approval and is repeatable. */

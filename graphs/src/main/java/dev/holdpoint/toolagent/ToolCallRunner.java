@@ -127,7 +127,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
             asks = false;
             Binding now = result.changed();
             if (now != null) {
-                asks = approved ? !binding.hasTargetOf(now) : now.needsApproval();
+                asks = approved ? !binding.covers(now) : now.needsApproval();
                 binding = now;
             } else if (result.link() == null) {
                 run.report(new ToolRun(call, result.text(), result.failed()));
@@ -183,7 +183,8 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
             String agent = attempt.binding().agent();
             if (agent != null) {
                 Result check = part.step("check", Result.class, () -> call(attempt, "", run.credentials()));
-                if (check.failed()) return check;
+                if (check.link() != null) awaitPerson(run, attempt.number(), call.name(), check.link());
+                if (check.failed() || check.link() != null) return check;
                 ObjectNode arguments = attempt.arguments();
                 return bounded(
                         run.delegate(
@@ -218,7 +219,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
         try {
             ServerTool tool = find(attempt.planned(), arguments, credentials);
             Binding now = Binding.of(tool, arguments);
-            if (!attempt.binding().hasTargetOf(now) || (now.needsApproval() && !attempt.approved()))
+            if (!attempt.binding().covers(now) || (now.needsApproval() && !attempt.approved()))
                 return new Result("The tool has changed, and was not called.", true, null, null, now);
             return switch (tool.work()) {
                 case ServerTool.Action action -> bounded(action.call(arguments.deepCopy(), key, credentials), false);
