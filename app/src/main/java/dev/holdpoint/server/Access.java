@@ -12,7 +12,7 @@ import java.nio.file.Path;
 import java.util.Optional;
 import javax.net.ssl.TrustManagerFactory;
 
-/** The process's outbound credentials, and the certificates that it trusts in addition to the JVM's. */
+/** The process's outbound credentials and extra trusted certificates, with which it opens the store. */
 public record Access(Tokens tokens, Optional<TrustManagerFactory> trust) {
     public static Access of(Environment environment) {
         return new Access(Tokens.fromDefaultCredential(), Trust.extend(environment));

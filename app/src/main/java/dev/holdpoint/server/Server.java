@@ -23,7 +23,7 @@ import dev.holdpoint.http.about.FoundryToolProtocol;
 import dev.holdpoint.http.about.HealthProtocol;
 import dev.holdpoint.http.about.ManualProtocol;
 import dev.holdpoint.http.about.MetricsProtocol;
-import dev.holdpoint.http.chat.ChatProtocol;
+import dev.holdpoint.http.chat.ChatCompletionsProtocol;
 import dev.holdpoint.http.openai.AgentChoice;
 import dev.holdpoint.http.playground.PlaygroundProtocol;
 import dev.holdpoint.http.questions.QuestionsProtocol;
@@ -209,7 +209,10 @@ public final class Server implements AutoCloseable {
 
     private static List<Protocol> protocols(
             EngineApi services, Settings settings, Optional<Mirror> mirror, Supplier<byte[]> metrics) {
-        String store = settings.store() instanceof StoreSetting.Redis ? "redis" : "sqlite";
+        String store = switch (settings.store()) {
+            case StoreSetting.Redis _ -> "redis";
+            case StoreSetting.Embedded _ -> "sqlite";
+        };
         Optional<String> defaultAgent = settings.agents().defaultAgent();
         var choice = new AgentChoice(services.agents(), defaultAgent.orElse("assistant"));
         return List.of(
@@ -230,7 +233,7 @@ public final class Server implements AutoCloseable {
                 new QuestionsProtocol(services),
                 new ResponsesProtocol(services, choice, settings.responses(), mirror),
                 new ConversationsProtocol(services),
-                new ChatProtocol(services, choice),
+                new ChatCompletionsProtocol(services, choice),
                 new A2aProtocol(services, choice.fallback(), settings.signIn().isRequired()),
                 new FoundryToolProtocol(
                         services.agents(), !settings.signIn().keys().isEmpty()),

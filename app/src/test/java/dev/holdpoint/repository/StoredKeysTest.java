@@ -115,7 +115,7 @@ class StoredKeysTest {
 
     private static ThreadView threadWith(ThreadHeader header) {
         Documents documents = Documents.absent(new MemoryStore(InstantSource.system()), THREAD.key());
-        documents.put(Doc.HEAD, header);
+        documents.put(Doc.HEADER, header);
         return new ThreadView(THREAD, documents);
     }
 

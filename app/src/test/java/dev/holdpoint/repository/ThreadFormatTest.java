@@ -168,7 +168,7 @@ class ThreadFormatTest {
                 id.key(),
                 0,
                 7,
-                new Commit.Changes<>(Map.of(Doc.HEAD.name(), head), Set.of()),
+                new Commit.Changes<>(Map.of(Doc.HEADER.name(), head), Set.of()),
                 new Commit.Changes<>(Set.of(), Set.of()),
                 OptionalLong.empty(),
                 false));

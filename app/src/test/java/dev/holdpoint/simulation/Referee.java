@@ -93,7 +93,7 @@ final class Referee implements Payout.Witness {
                             .orElseGet(() -> gaveUp(thread));
             boolean reschedules = before.isEmpty()
                     && lease(thread).isEmpty()
-                    && commit.documents().put().keySet().equals(Set.of(Doc.HEAD.name()));
+                    && commit.documents().put().keySet().equals(Set.of(Doc.HEADER.name()));
             require(claims || reschedules, "5: a worker wrote without the lease");
         }
         return true;

@@ -24,8 +24,9 @@ public record RateLimit(int turns, Duration period) {
     private void add(ThreadRepository repository, Owner owner, String setting, int count) {
         long each = Math.max(1, period.toMillis() / turns);
         ThreadId id = new LookupKey(owner, LookupKey.Kind.RATE, "").thread();
-        var _ = repository.change(id, List.of(Doc.TALLY_EXPIRY), counter -> {
-            long fullAt = Math.max(counter.now(), counter.find(Doc.TALLY_EXPIRY).orElse(0L)) + count * each;
+        var _ = repository.change(id, List.of(Doc.COUNTER_EXPIRY), counter -> {
+            long fullAt =
+                    Math.max(counter.now(), counter.find(Doc.COUNTER_EXPIRY).orElse(0L)) + count * each;
             long early = fullAt - counter.now() - each * turns;
             if (count > 0 && early > 0) {
                 throw RequestException.tooOften(
@@ -33,7 +34,7 @@ public record RateLimit(int turns, Duration period) {
                                 + ").",
                         Duration.ofMillis(early));
             }
-            counter.put(Doc.TALLY_EXPIRY, fullAt);
+            counter.put(Doc.COUNTER_EXPIRY, fullAt);
             return true;
         });
     }

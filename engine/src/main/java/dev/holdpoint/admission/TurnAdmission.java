@@ -127,7 +127,7 @@ public final class TurnAdmission {
                 "agent_missing",
                 "This run needs version " + version + " of " + run.agent()
                         + ", which this server does not have. The run is unchanged."));
-        agents.misfit(ours, run).ifPresent(reason -> {
+        agents.incompatibility(ours, run).ifPresent(reason -> {
             throw RequestException.conflict(
                     "agent_changed",
                     "This run was left by version " + version + " of " + run.agent()

@@ -19,14 +19,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param messages the new ones, after any history that the caller replays
  * @param answers answers that name their questions. With none, the trailing user text is the answer
- * @param keeping the kind of thread to make, if one is needed
+ * @param threadKind the kind of thread to make, if one is needed
  */
 public record ChatInput(
         List<Message> messages,
         List<Answer> answers,
         Start start,
         ModelOptions options,
-        Origin.Kind keeping,
+        Origin.Kind threadKind,
         @Nullable Attachment attachment) {
     /**
      * What applies if the message starts a run.

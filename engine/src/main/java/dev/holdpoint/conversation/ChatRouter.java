@@ -46,7 +46,7 @@ final class ChatRouter {
 
     private ChatDecision decide() {
         if (target instanceof ChatTarget.Conversation && !thread.exists()) {
-            if (input.keeping() != Origin.Kind.UNKEPT && !input.answers().isEmpty())
+            if (input.threadKind() != Origin.Kind.UNKEPT && !input.answers().isEmpty())
                 throw RequestException.notFound("question here");
             return newRun(ChatHistory.none());
         }
@@ -65,7 +65,7 @@ final class ChatRouter {
     }
 
     private ChatDecision newRun(ChatHistory history) {
-        return input.keeping() == Origin.Kind.UNKEPT
+        return input.threadKind() == Origin.Kind.UNKEPT
                 ? new ChatDecision.StartBranch(history)
                 : new ChatDecision.StartRun(history);
     }

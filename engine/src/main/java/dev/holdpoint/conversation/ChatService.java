@@ -42,7 +42,7 @@ public final class ChatService {
             case ChatTarget.Fresh _ -> null;
             case ChatTarget.Session(ThreadId thread) -> thread;
             case ChatTarget.Conversation(ThreadId thread, String _) ->
-                input.keeping() == Origin.Kind.UNKEPT
+                input.threadKind() == Origin.Kind.UNKEPT
                         ? pausedBranchOf(caller, thread).orElse(thread)
                         : thread;
             case ChatTarget.InRun(Id run) -> run.thread();
@@ -52,7 +52,8 @@ public final class ChatService {
         if (id == null)
             return admission.admit(TurnRequest.onNewThread(
                     caller, command.idempotency(), newThread(caller, null, ChatHistory.none(), input)));
-        boolean mayStartRun = input.answers().isEmpty()
+        // A message that names a turn or a question is usually an answer, which must not wait behind new work.
+        boolean queued = input.answers().isEmpty()
                 && (target instanceof ChatTarget.Session || target instanceof ChatTarget.Conversation);
         var seen = new SeenQuestions();
         return admission.admit(new TurnRequest(
@@ -60,7 +61,7 @@ public final class ChatService {
                 command.idempotency(),
                 id,
                 List.of(Doc.METADATA),
-                mayStartRun,
+                queued,
                 thread -> apply(thread, target, input, seen)));
     }
 
@@ -120,11 +121,11 @@ public final class ChatService {
             Caller caller, @Nullable ThreadId parent, ChatHistory history, ChatInput input) {
         CallerTransitions.NewRun newRun = newRuns.of(input, history);
         return thread -> {
-            thread.create(input.keeping(), caller.owner(), newRun.agent().name(), parent);
+            thread.create(input.threadKind(), caller.owner(), newRun.agent().name(), parent);
             history.messages().forEach(thread::append);
             CallerTransitions.start(thread, newRun, admission.leaseForNewRun(thread));
             attach(thread, input.attachment());
-            if (parent != null && input.keeping() == Origin.Kind.UNKEPT)
+            if (parent != null && input.threadKind() == Origin.Kind.UNKEPT)
                 thread.index(unkeptBranch(caller, parent)
                         .entries(thread.id().id(thread.turn().number())));
         };

@@ -105,8 +105,8 @@ public final class AgentRegistry {
     }
 
     /** Why the agent, or one that it has delegated to, cannot continue the run; empty if all can. */
-    public Optional<String> misfit(CompiledAgent agent, Run run) {
-        return new ResumeCheck(all(), this::find).misfit(agent, run.checkpoint());
+    public Optional<String> incompatibility(CompiledAgent agent, Run run) {
+        return new ResumeCheck(all(), this::find).incompatibility(agent, run.checkpoint());
     }
 
     /** The agent's {@link Agent#clean} hook, to apply to a caller's text before storing it with this run. */

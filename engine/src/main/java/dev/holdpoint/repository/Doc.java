@@ -15,7 +15,7 @@ import dev.holdpoint.thread.UsageTotal;
 
 /** The name and type of one of a thread's documents. */
 public record Doc<T>(String name, Class<T> type) {
-    public static final Doc<ThreadHeader> HEAD = new Doc<>("head", ThreadHeader.class);
+    public static final Doc<ThreadHeader> HEADER = new Doc<>("head", ThreadHeader.class);
     public static final Doc<ObjectNode> METADATA = new Doc<>("metadata", ObjectNode.class);
 
     /** The name that a caller chose for a conversation. */
@@ -24,7 +24,7 @@ public record Doc<T>(String name, Class<T> type) {
     public static final Doc<Notice.Outbox> OUTBOX = new Doc<>("outbox", Notice.Outbox.class);
 
     /** When a counter (a rate limit or a usage total) expires. A counter is stored like a thread, with this in place of a header. */
-    public static final Doc<Long> TALLY_EXPIRY = new Doc<>("expiry", Long.class);
+    public static final Doc<Long> COUNTER_EXPIRY = new Doc<>("expiry", Long.class);
 
     public static final Doc<UsageTotal> SPENDING = new Doc<>("spending", UsageTotal.class);
 

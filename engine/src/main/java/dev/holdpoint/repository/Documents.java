@@ -56,14 +56,15 @@ final class Documents {
 
     /** Throws if the thread has a newer format, before any of its documents can be used. */
     static Documents read(Store store, String thread, List<? extends Doc<?>> docs) {
-        List<String> names =
-                Stream.concat(Stream.of(Doc.HEAD), docs.stream()).map(Doc::name).toList();
+        List<String> names = Stream.concat(Stream.of(Doc.HEADER), docs.stream())
+                .map(Doc::name)
+                .toList();
         Snapshot snapshot = store.read(thread, names);
         var documents = new Documents(store, thread, snapshot.version(), new HashMap<>());
-        byte[] headerBytes = snapshot.documents().get(Doc.HEAD.name());
+        byte[] headerBytes = snapshot.documents().get(Doc.HEADER.name());
         if (headerBytes != null) {
             Format.requireReadableThread(documents
-                    .decode(headerBytes, new Doc<>(Doc.HEAD.name(), HeaderFormat.class))
+                    .decode(headerBytes, new Doc<>(Doc.HEADER.name(), HeaderFormat.class))
                     .format());
         }
         documents.keep(names, snapshot);
@@ -174,13 +175,13 @@ final class Documents {
         }
         if (format > Format.FIRST) {
             // An older replica reads the format only from the header, and deletes a due thread without a header.
-            ThreadHeader header = find(Doc.HEAD)
+            ThreadHeader header = find(Doc.HEADER)
                     .orElseThrow(() -> new IllegalStateException(
                             "The thread " + thread + " has no head, so it can hold only the first format."));
             if (header.format() < format) {
                 ThreadHeader raised = header.withFormat(format);
-                put(Doc.HEAD, raised);
-                put.put(Doc.HEAD.name(), Encoding.encode(raised).bytes());
+                put(Doc.HEADER, raised);
+                put.put(Doc.HEADER.name(), Encoding.encode(raised).bytes());
             }
         }
         put.forEach((name, bytes) -> {

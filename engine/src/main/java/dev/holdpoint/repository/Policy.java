@@ -61,7 +61,7 @@ public record Policy(
 
     /** When an idle thread with no open question is deleted. A thread without a header is a counter or a remnant. */
     public long expiresAt(ThreadView thread) {
-        if (!thread.exists()) return thread.find(Doc.TALLY_EXPIRY).orElse(0L);
+        if (!thread.exists()) return thread.find(Doc.COUNTER_EXPIRY).orElse(0L);
         return thread.header().touchedAt() + (thread.isUnkept() ? UNKEPT_GRACE : retention).toMillis();
     }
 }

@@ -85,10 +85,10 @@ public final class ThreadDraft extends ThreadView {
         int firstTurn = Origin.drawFirstTurn(new SplittableRandom(nextVersion));
         var origin = new Origin(kind, owner, agent, now, firstTurn, parent == null ? null : parent.key());
         // A named thread can be recreated over its tombstone, and then delivers the tombstone's notices.
-        Optional<ThreadHeader> tombstone = find(Doc.HEAD).filter(ThreadHeader::deleted);
+        Optional<ThreadHeader> tombstone = find(Doc.HEADER).filter(ThreadHeader::deleted);
         int format = tombstone.map(ThreadHeader::format).orElse(Format.FIRST);
         Long noticesAt = tombstone.map(ThreadHeader::noticesAt).orElse(null);
-        put(Doc.HEAD, new ThreadHeader(format, origin, 0, 0, null, now, noticesAt, false));
+        put(Doc.HEADER, new ThreadHeader(format, origin, 0, 0, null, now, noticesAt, false));
     }
 
     /** Keeps the thread from now on, even if its first caller asked not to store it. */
@@ -109,7 +109,7 @@ public final class ThreadDraft extends ThreadView {
         entriesPut.clear();
         entriesRemoved.clear();
         ended = null;
-        put(Doc.HEAD, tombstone);
+        put(Doc.HEADER, tombstone);
         setNotices(undelivered);
     }
 
@@ -132,12 +132,12 @@ public final class ThreadDraft extends ThreadView {
     }
 
     private void use(ThreadHeader changed) {
-        put(Doc.HEAD, changed.touched(now));
+        put(Doc.HEADER, changed.touched(now));
     }
 
     /** Forces a commit, so that the due time is recomputed. */
     public void reschedule() {
-        put(Doc.HEAD, header());
+        put(Doc.HEADER, header());
     }
 
     public void append(StoredMessage message) {
@@ -280,7 +280,7 @@ public final class ThreadDraft extends ThreadView {
         if (notices.isEmpty()) remove(Doc.OUTBOX);
         else put(Doc.OUTBOX, new Notice.Outbox(notices));
         put(
-                Doc.HEAD,
+                Doc.HEADER,
                 header().withNoticesAt(notices.stream()
                         .map(Notice::dueAt)
                         .min(Comparator.naturalOrder())

@@ -50,13 +50,13 @@ public class ThreadView {
     }
 
     public boolean exists() {
-        return documents.find(Doc.HEAD).filter(header -> !header.deleted()).isPresent();
+        return documents.find(Doc.HEADER).filter(header -> !header.deleted()).isPresent();
     }
 
     /** Whether any notice is undelivered, which can be so for a thread that was deleted. */
     public boolean hasNotices() {
         return documents
-                .find(Doc.HEAD)
+                .find(Doc.HEADER)
                 .filter(header -> header.noticesAt() != null)
                 .isPresent();
     }
@@ -71,7 +71,7 @@ public class ThreadView {
     }
 
     public ThreadHeader header() {
-        return get(Doc.HEAD);
+        return get(Doc.HEADER);
     }
 
     public Origin origin() {

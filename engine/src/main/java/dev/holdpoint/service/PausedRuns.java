@@ -77,7 +77,9 @@ public final class PausedRuns {
         var _ = thread.messages(0, thread.header().messages());
         Run run = thread.runOf(turn);
         Optional<CompiledAgent> agent = agents.of(run);
-        return (agent.isPresent() ? agents.misfit(agent.get(), run) : Optional.of("the agent is not installed"))
+        return (agent.isPresent()
+                        ? agents.incompatibility(agent.get(), run)
+                        : Optional.of("the agent is not installed"))
                 .map(reason ->
                         new Problem(id, run.agent(), Optional.of(run.position().agentVersion()), reason));
     }

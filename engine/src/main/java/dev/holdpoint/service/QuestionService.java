@@ -78,6 +78,7 @@ public final class QuestionService {
                 caller, idempotency, id.thread(), Doc.question(id.number()), thread -> {
                     seen.note(thread);
                     if (in(thread, caller, id).isEmpty()) throw RequestException.notFound("question");
+                    // A settled question is refused first, since that error says who settled it.
                     var _ = AnswerValidator.of(agents, thread).questionFor(id);
                     seen.requireSame(thread);
                     thread.fetchAround(thread.turn());

@@ -57,7 +57,7 @@ public final class UsageTotals {
                                 .orElse(new UsageTotal(principal, tally.now(), Map.of()))
                                 .plus(more));
                 tally.put(
-                        Doc.TALLY_EXPIRY,
+                        Doc.COUNTER_EXPIRY,
                         tally.now() + repository.policy().retention().toMillis());
                 tally.index(Index.entriesOfSpending(tally.id()));
                 return true;

@@ -240,8 +240,9 @@ public final class Engine implements Workers {
 
     private boolean claim(ThreadDraft thread) {
         Run run = thread.run();
-        Optional<String> obstacle =
-                agents.of(run).map(agent -> agents.misfit(agent, run)).orElse(Optional.of("it is not installed"));
+        Optional<String> obstacle = agents.of(run)
+                .map(agent -> agents.incompatibility(agent, run))
+                .orElse(Optional.of("it is not installed"));
         if (obstacle.isPresent()) {
             LOG.warn(
                     "Run {} is left to a server with version {} of {}. Here, {}.",

@@ -71,7 +71,7 @@ final class JournalWriter {
      *
      * @throws dev.holdpoint.thread.RequestException if the store cannot be reached; the entries are kept for a retry
      */
-    boolean send(WorkerTransitions.NextAction then, boolean replicated) {
+    boolean send(WorkerTransitions.NextAction next, boolean replicated) {
         sending.lock();
         try {
             WorkerTransitions.Batch earlier = unconfirmed;
@@ -81,10 +81,10 @@ final class JournalWriter {
             }
             List<JournalEntry> entries = drain();
             boolean due = !entries.isEmpty()
-                    || !(then instanceof WorkerTransitions.NextAction.Continue)
+                    || !(next instanceof WorkerTransitions.NextAction.Continue)
                     || replicated
                     || needsRenewal(repository.now());
-            return !due || store(new WorkerTransitions.Batch(++numbered, agentVersion, entries, then), replicated);
+            return !due || store(new WorkerTransitions.Batch(++numbered, agentVersion, entries, next), replicated);
         } finally {
             sending.unlock();
         }

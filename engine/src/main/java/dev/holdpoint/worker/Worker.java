@@ -82,7 +82,7 @@ final class Worker implements Journal {
         Outcome outcome = job.agent().run(job.input(), this);
         // End the trace before the last commit, so that it is complete when a caller sees the turn end.
         observer.end(stopped ? new Outcome.Abandoned() : outcome, List.copyOf(said));
-        then(outcome, job).ifPresent(then -> store(then, false));
+        nextAction(outcome, job).ifPresent(next -> store(next, false));
     }
 
     @Override
@@ -90,7 +90,7 @@ final class Worker implements Journal {
         return observer;
     }
 
-    private Optional<WorkerTransitions.NextAction> then(Outcome outcome, Job job) {
+    private Optional<WorkerTransitions.NextAction> nextAction(Outcome outcome, Job job) {
         if (stopped) return Optional.empty();
         return switch (outcome) {
             case Outcome.Abandoned _ -> Optional.empty();
@@ -163,8 +163,8 @@ final class Worker implements Journal {
         store(new WorkerTransitions.NextAction.Continue(), true);
     }
 
-    private void store(WorkerTransitions.NextAction then, boolean replicated) {
-        if (!retryWhileStoreIsDown(() -> writer.send(then, replicated))) stopped = true;
+    private void store(WorkerTransitions.NextAction next, boolean replicated) {
+        if (!retryWhileStoreIsDown(() -> writer.send(next, replicated))) stopped = true;
         if (stopped) throw new Suspension(new Outcome.Abandoned());
     }
 

@@ -177,7 +177,7 @@ public final class CompiledAgent {
     }
 
     /** Why this version of the graph cannot continue from a checkpoint; empty if it can. */
-    public Optional<String> misfit(Checkpoint checkpoint) {
+    public Optional<String> incompatibility(Checkpoint checkpoint) {
         // langgraph4j's own nodes (start, end, a parallel group) have names that begin with two underscores.
         if (!nodes.contains(checkpoint.next()) && !checkpoint.next().startsWith("__")) {
             return Optional.of("it has no node " + checkpoint.next());

@@ -61,7 +61,7 @@ final class Delegation implements Journal {
         agentName = agent.name();
         if (scope.get(POSITION) == null) scope.record(POSITION, new Step.Done(Json.tree(position)));
         Checkpoint at = position.checkpoint();
-        agent.misfit(at).ifPresent(reason -> {
+        agent.incompatibility(at).ifPresent(reason -> {
             throw new RunFailure("agent_changed", "This version of " + name + " cannot go on: " + reason + ".");
         });
         visit = at.visit();

@@ -6,22 +6,27 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.json.Json;
 import java.util.Optional;
 
-/** Asks a node's questions. An answer is valid only while the payload matches what the person was shown. */
+/**
+ * Asks a node's questions. An answer is valid only while the payload matches what the person was shown. On a mismatch the
+ * attempt is marked as superseded, and the question is asked again under the next attempt's step. A later attempt is
+ * marked as confirmed once its payload has matched, which tells one new change from a payload that changes on every pass.
+ */
 record QuestionSteps(Scope scope, Branch branch) {
-    private static final String AGAIN = "#changed";
+    private static final String ASKED_AGAIN = "#changed";
     private static final String SUPERSEDED = "#superseded";
-    private static final String HELD = "#held";
+    private static final String PAYLOAD_CONFIRMED = "#held";
 
     <P extends Record, A> Question.Answered<A> consult(String name, Question<P, A> question, P payload) {
         Question.Posed posed = question.pose(payload);
-        int asking = 0;
-        while (scope.get(stepOf(name, asking) + SUPERSEDED) != null) asking++;
-        String step = stepOf(name, asking);
+        int attempt = 0;
+        while (scope.get(stepOf(name, attempt) + SUPERSEDED) != null) attempt++;
+        String step = stepOf(name, attempt);
         if (!(scope.get(step) instanceof Step.Done(JsonNode answer))) throw scope.pause(step, posed);
         Optional<String> changed = changedField(step, posed);
-        if (changed.isPresent()) throw mismatch(name, asking, posed, changed.get());
-        if (asking > 0 && scope.get(step + HELD) == null) scope.record(step + HELD, Step.DONE);
-        branch.answered(scope.full(step), asking, scope.get(step + Branch.ACTED_ON) != null);
+        if (changed.isPresent()) throw mismatch(name, attempt, posed, changed.get());
+        if (attempt > 0 && scope.get(step + PAYLOAD_CONFIRMED) == null)
+            scope.record(step + PAYLOAD_CONFIRMED, Step.DONE);
+        branch.answered(scope.full(step), attempt, scope.get(step + Branch.ACTED_ON) != null);
         return new Question.Answered<>(
                 question.answer(answer),
                 scope.get(step + Checkpoint.COMMENT) instanceof Step.Done(JsonNode comment)
@@ -29,8 +34,8 @@ record QuestionSteps(Scope scope, Branch branch) {
                         : Optional.empty());
     }
 
-    private static String stepOf(String name, int asking) {
-        return asking == 0 ? name : name + AGAIN + asking;
+    private static String stepOf(String name, int attempt) {
+        return attempt == 0 ? name : name + ASKED_AGAIN + attempt;
     }
 
     /** Skips {@code anyMessage}, which approves nothing and whose link varies, and format 1, which has no payload. */
@@ -41,16 +46,16 @@ record QuestionSteps(Scope scope, Branch branch) {
                 : Optional.empty();
     }
 
-    private Suspension mismatch(String name, int asking, Question.Posed posed, String field) {
-        String step = stepOf(name, asking);
+    private Suspension mismatch(String name, int attempt, Question.Posed posed, String field) {
+        String step = stepOf(name, attempt);
         if (scope.get(step + Branch.ACTED_ON) != null) return changed(posed, field, "after its answer was acted on");
-        if (asking > 0 && scope.get(step + HELD) == null) {
+        if (attempt > 0 && scope.get(step + PAYLOAD_CONFIRMED) == null) {
             // Replace the answer with a rejection, so that a retry drops it and asks again.
             scope.record(step, new Step.Rejected("its payload changed"));
             return changed(posed, field, "twice in a row while a person was asked");
         }
         scope.record(step + SUPERSEDED, new Step.Marked());
-        return scope.pause(stepOf(name, asking + 1), posed);
+        return scope.pause(stepOf(name, attempt + 1), posed);
     }
 
     private static Suspension changed(Question.Posed posed, String field, String when) {

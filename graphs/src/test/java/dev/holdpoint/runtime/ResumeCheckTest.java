@@ -46,40 +46,41 @@ class ResumeCheckTest {
                 position.set("checkpoint", Json.tree(new Checkpoint(Json.object(), node, 2, 1, Map.of()))));
     }
 
-    private Optional<String> misfit(Map<String, Step> steps) {
+    private Optional<String> incompatibility(Map<String, Step> steps) {
         var check = new ResumeCheck(
                 installed,
                 name -> installed.stream()
                         .filter(agent -> agent.name().equals(name))
                         .findFirst());
-        return check.misfit(installed.getFirst(), new Checkpoint(Json.object(), "send", 0, 1, steps));
+        return check.incompatibility(installed.getFirst(), new Checkpoint(Json.object(), "send", 0, 1, steps));
     }
 
     @Test
     void aNamedDelegateMustBeInstalledAndFit() {
-        assertThat(misfit(Map.of(POSITION, at("helper", "ask")))).isEmpty();
-        assertThat(misfit(Map.of(POSITION, at("gone", "ask")))).hasValue("its delegate gone is not installed");
-        assertThat(misfit(Map.of(POSITION, at("helper", "send"))))
+        assertThat(incompatibility(Map.of(POSITION, at("helper", "ask")))).isEmpty();
+        assertThat(incompatibility(Map.of(POSITION, at("gone", "ask")))).hasValue("its delegate gone is not installed");
+        assertThat(incompatibility(Map.of(POSITION, at("helper", "send"))))
                 .hasValue("in its delegate helper, version 1, it has no node send");
     }
 
     @Test
     void anUnnamedDelegateMustFitSomeAgent() {
-        assertThat(misfit(Map.of(POSITION, at(null, "ask")))).isEmpty();
-        assertThat(misfit(Map.of(POSITION, at(null, "lost"))).orElseThrow()).contains("from the node lost");
+        assertThat(incompatibility(Map.of(POSITION, at(null, "ask")))).isEmpty();
+        assertThat(incompatibility(Map.of(POSITION, at(null, "lost"))).orElseThrow())
+                .contains("from the node lost");
     }
 
     @Test
     void onlyDelegatesThatAReplayEntersCount() {
         Step gone = at("gone", "ask");
-        assertThat(misfit(Map.of(POSITION, gone, "down", new Step.Rejected("It failed.", "agent_error"))))
+        assertThat(incompatibility(Map.of(POSITION, gone, "down", new Step.Rejected("It failed.", "agent_error"))))
                 .isEmpty();
-        assertThat(misfit(Map.of(POSITION, at("helper", "ask"), "down#agent#/1#/" + POSITION, gone)))
+        assertThat(incompatibility(Map.of(POSITION, at("helper", "ask"), "down#agent#/1#/" + POSITION, gone)))
                 .as("one of a node that has finished")
                 .isEmpty();
-        assertThat(misfit(Map.of(POSITION, at("helper", "ask"), "down#agent#/2#/" + POSITION, gone)))
+        assertThat(incompatibility(Map.of(POSITION, at("helper", "ask"), "down#agent#/2#/" + POSITION, gone)))
                 .hasValue("in its delegate helper, version 1, its delegate gone is not installed");
-        assertThat(misfit(Map.of("down#agent#/0#/" + POSITION, gone)))
+        assertThat(incompatibility(Map.of("down#agent#/0#/" + POSITION, gone)))
                 .as("below a delegate that is still in its first node")
                 .isPresent();
     }

@@ -46,7 +46,7 @@ final class InputItems {
     }
 
     /**
-     * Reads items from the platform's storage. They never answer a question. The caller cannot correct them, so an
+     * Reads items from Foundry's storage. They never answer a question. The caller cannot correct them, so an
      * invalid item goes to {@code unreadable} instead of failing the request.
      */
     static MessageParser readHistory(

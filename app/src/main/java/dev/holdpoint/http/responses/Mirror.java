@@ -20,7 +20,7 @@ import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Copies stored responses to the platform's storage. A failure is logged, and never reaches the caller. */
+/** Copies stored responses to Foundry's storage. A failure is logged, and never reaches the caller. */
 public final class Mirror implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Mirror.class);
     private static final Duration SHUTDOWN_GRACE = Duration.ofSeconds(2);
@@ -33,7 +33,7 @@ public final class Mirror implements AutoCloseable {
     interface Copy extends AutoCloseable {
         Copy NONE = _ -> {};
 
-        /** Call this before the reply ends, since the platform may freeze the sandbox from then on. */
+        /** Call this before the reply ends, since Foundry may freeze the sandbox from then on. */
         void saveIfEnded(ResponseEncoder encoder);
 
         @Override
@@ -61,7 +61,7 @@ public final class Mirror implements AutoCloseable {
         try {
             storage.delete(caller, response);
         } catch (IOException e) {
-            LOG.warn("The response {} is still in the platform's storage. {}", response, e.getMessage());
+            LOG.warn("The response {} is still in Foundry's storage. {}", response, e.getMessage());
         }
     }
 
@@ -144,7 +144,7 @@ public final class Mirror implements AutoCloseable {
         }
 
         private void warn(String cause) {
-            LOG.warn("The response {} was not copied to the platform's storage. {}", Ids.of(response), cause);
+            LOG.warn("The response {} was not copied to Foundry's storage. {}", Ids.of(response), cause);
         }
     }
 

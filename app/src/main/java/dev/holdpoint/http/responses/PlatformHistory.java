@@ -16,7 +16,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Reads the messages that are in the platform's storage but not in this server's store. If that fails, the turn goes on
+ * Reads the messages that are in Foundry's storage but not in this server's store. If that fails, the turn goes on
  * without them.
  */
 record PlatformHistory(EngineApi services, PlatformStorage storage) {
@@ -40,7 +40,7 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
     }
 
     /**
-     * The messages up to and including a response. Empty if the platform does not know the response, or if it ended in
+     * The messages up to and including a response. Empty if Foundry does not know the response, or if it ended in
      * a question.
      */
     Optional<List<Message>> upTo(Caller caller, String response) {
@@ -79,7 +79,7 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
         List<String> taken = asked || !input.messages().isEmpty() ? List.of() : List.of(added.getLast());
         if (taken.size() < added.size())
             LOG.warn(
-                    "The platform's copy of the thread {} lacks its last turn, so {} items there were not read.",
+                    "Foundry's copy of the thread {} lacks its last turn, so {} items there were not read.",
                     thread,
                     added.size() - taken.size());
         return taken;
@@ -91,7 +91,7 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
                 caller,
                 ids.isEmpty() ? List.of() : storage.items(caller, ids),
                 item -> LOG.warn(
-                        "An item of the type {} in the platform's history cannot be given to an agent, and is left out.",
+                        "An item of the type {} in Foundry's history cannot be given to an agent, and is left out.",
                         Text.shorten(item.path("type").toString(), 80)));
     }
 

@@ -64,7 +64,7 @@ record ResponseDecoder(
     /** {@code maxInput} is how many of the turn's input messages, counted from the last, came in the request itself. */
     record Decoded(ChatCommand command, int maxInput) {}
 
-    /** The input's target, and the earlier messages that only the platform's storage holds. */
+    /** The input's target, and the earlier messages that only Foundry's storage holds. */
     private record Context(ChatTarget target, List<Message> earlier) {}
 
     /** {@code responseId} is an id for the response that was chosen outside the body. */
@@ -134,7 +134,7 @@ record ResponseDecoder(
                         .orElse(List.of()));
     }
 
-    /** Continues from a response that another sandbox made, unless the input answers a question, which only that sandbox holds. */
+    /** Continues from a response that another Foundry sandbox made, unless the input answers a question, which only that sandbox holds. */
     private Context afterUnknown(
             Caller caller, String id, Optional<ChatTarget.Conversation> conversation, MessageParser parser) {
         boolean startsThread = conversation

@@ -21,13 +21,13 @@ import java.util.Optional;
 import java.util.Set;
 
 /** {@code /chat/completions} and {@code /models}. Each request brings its whole history. */
-public final class ChatProtocol extends OpenAiProtocol {
+public final class ChatCompletionsProtocol extends OpenAiProtocol {
     private static final Set<String> NOT_OPEN = Set.of("question_settled", "question_unknown");
 
     private final EngineApi services;
     private final CompletionDecoder decoder;
 
-    public ChatProtocol(EngineApi services, AgentChoice choice) {
+    public ChatCompletionsProtocol(EngineApi services, AgentChoice choice) {
         this.services = services;
         this.decoder = new CompletionDecoder(services, choice);
     }
@@ -97,7 +97,7 @@ public final class ChatProtocol extends OpenAiProtocol {
                         "data",
                         Json.array()
                                 .addAll(services.agents().definitions().stream()
-                                        .map(ChatProtocol::model)
+                                        .map(ChatCompletionsProtocol::model)
                                         .toList())));
     }
 
