@@ -164,9 +164,10 @@
       <version>1.6</version>
     </dependency>
     <dependency>
-      <groupId>com.github.albfernandez</groupId>
-      <artifactId>juniversalchardet</artifactId>
-      <version>2.5.2</version>
+      <!-- Statistical detectors such as ICU's misread UTF-8 that has few accents, and overrule a declared charset. -->
+      <groupId>org.codehaus.guessencoding</groupId>
+      <artifactId>guessencoding</artifactId>
+      <version>1.4</version>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>

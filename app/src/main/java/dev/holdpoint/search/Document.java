@@ -74,7 +74,7 @@ record Document(String name, String url, Format format, String digest, Optional<
 
     private String text(byte[] bytes) throws IOException {
         String text = TextFiles.decode(bytes, charset);
-        if (text.indexOf(0) >= 0) throw new IOException("it is not text");
+        if (text.indexOf(0) >= 0) throw new IOException("it is not text in a known encoding; save it as UTF-8");
         return text;
     }
 }

@@ -2,8 +2,10 @@ package dev.holdpoint.search;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdpoint.api.Passage;
+import dev.holdpoint.config.TextFiles;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -20,6 +22,7 @@ import org.apache.pdfbox.pdmodel.font.Standard14Fonts;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ReadingTest {
     private static final String GUIDE = """
@@ -46,15 +49,7 @@ class ReadingTest {
     }
 
     @ParameterizedTest
-    @CsvSource({
-        "UTF-8,false",
-        "UTF-8,true",
-        "UTF-16LE,true",
-        "UTF-16BE,true",
-        "UTF-16LE,false",
-        "UTF-32LE,true",
-        "windows-1252,false"
-    })
+    @CsvSource({"UTF-8,false", "UTF-8,true", "UTF-16LE,true", "UTF-16BE,true", "windows-1252,false"})
     void markdownIsSplitByHeadingInAnyEncoding(Charset charset, boolean marked) throws IOException {
         assertThat(read("Guide.MD", ((marked ? "\uFEFF" : "") + GUIDE.replace("\n", "\r\n")).getBytes(charset)))
                 .containsExactly(
@@ -72,12 +67,30 @@ class ReadingTest {
         "windows-1251,Чтобы перезапустить сервер откройте настройки и нажмите кнопку внизу страницы",
         "Shift_JIS,サーバーを再起動するには、設定を開いてください。そのあとでボタンを押します。"
     })
-    void aLegacyEncodingIsDetectedOrDeclared(Charset charset, String text) throws IOException {
-        assertThat(read("a.txt", text.getBytes(charset)).getFirst().text()).isEqualTo(text);
+    void aDeclaredEncodingIsUsedUnlessTheTextIsUtf8(Charset charset, String text) throws IOException {
+        assertThat(TextFiles.decode(text.getBytes(charset), Optional.of(charset.name())))
+                .isEqualTo(text);
+        assertThat(TextFiles.decode(text.getBytes(UTF_8), Optional.of(charset.name())))
+                .isEqualTo(text);
         assertThat(read("a.html", ("<meta charset=" + charset + "><p>" + text).getBytes(charset))
                         .getFirst()
                         .text())
                 .isEqualTo(text);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "é", "KEY=café", "20 € – “ça va”", "Grüße"})
+    void shortTextReadsAlikeInUtf8AndWindows1252(String text) {
+        for (Charset charset : List.of(UTF_8, Charset.forName("windows-1252")))
+            assertThat(TextFiles.decode(text.getBytes(charset), Optional.of("ISO-8859-1")))
+                    .isEqualTo(text);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"UTF-16LE,false", "UTF-32LE,true"})
+    void aWideEncodingThatIsNotReadIsReportedAndNotIndexed(Charset charset, boolean marked) {
+        assertThatThrownBy(() -> read("a.md", ((marked ? "\uFEFF" : "") + GUIDE).getBytes(charset)))
+                .hasMessageContaining("save it as UTF-8");
     }
 
     @Test
@@ -109,7 +122,7 @@ class ReadingTest {
                                         .getBytes(UTF_8))
                         .toString())
                 .contains("Reset?", "Hold it down");
-        assertThat(read("a.adoc", "== Один два\nтри четыре".getBytes(StandardCharsets.UTF_16LE)))
+        assertThat(read("a.adoc", "== Один два\nтри четыре".getBytes(StandardCharsets.UTF_16)))
                 .containsExactly(new Passage("a.adoc › Один два", "a.adoc", "три четыре"));
     }
 
