@@ -28,9 +28,6 @@ class StoredDataTest {
     static final String PAUSED_AGENTS = "paused-agents";
     static final String REQUEST = "{'model': 'support_agent', 'conversation': 'sample', 'input': 'An outage'}";
 
-    /** Formats up to this one must have samples. A later one is tested if it has them. */
-    private static final int LAST_REQUIRED_FORMAT = Format.FIRST;
-
     static String manifest(StoreKind store) {
         return store.name().toLowerCase(Locale.ROOT) + ".json";
     }
@@ -41,7 +38,6 @@ class StoredDataTest {
 
     static Stream<Arguments> samples() {
         return IntStream.rangeClosed(Format.FIRST, Format.CURRENT)
-                .filter(format -> format <= LAST_REQUIRED_FORMAT || Files.exists(SAMPLES.resolve("format-" + format)))
                 .boxed()
                 .flatMap(format ->
                         Stream.of(Arguments.of(format, StoreKind.SQLITE), Arguments.of(format, StoreKind.REDIS)));
