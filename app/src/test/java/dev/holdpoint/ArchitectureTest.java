@@ -23,7 +23,7 @@ class ArchitectureTest {
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.holdpoint");
     private static final String AGENTS = "support review assistant incident docs";
-    private static final String GRAPHS = "api json runtime report";
+    private static final String GRAPHS = "api json runtime report budget";
     private static final String ADAPTERS =
             "model tools search agentfile auth azure webhooks telemetry foundry config wire proxy";
 
