@@ -20,7 +20,7 @@ public interface Workers {
      */
     Permit reserve();
 
-    /** @throws RequestException if the replica is shutting down */
+    /** Throws a RequestException if the replica is shutting down. */
     void requireAccepting();
 
     /** Starts a worker on the thread's latest turn, if its lease is this replica's. */

@@ -50,16 +50,16 @@ public final class UsageTotals {
         for (String principal : unstored.keySet()) {
             Map<String, Usage> more = unstored.remove(principal);
             if (more == null) continue;
-            var _ = repository.change(tallyOf(principal), List.of(Doc.SPENDING), tally -> {
-                tally.put(
+            var _ = repository.change(counterOf(principal), List.of(Doc.SPENDING), counter -> {
+                counter.put(
                         Doc.SPENDING,
-                        tally.find(Doc.SPENDING)
-                                .orElse(new UsageTotal(principal, tally.now(), Map.of()))
+                        counter.find(Doc.SPENDING)
+                                .orElse(new UsageTotal(principal, counter.now(), Map.of()))
                                 .plus(more));
-                tally.put(
+                counter.put(
                         Doc.COUNTER_EXPIRY,
-                        tally.now() + repository.policy().retention().toMillis());
-                tally.index(Index.entriesOfSpending(tally.id()));
+                        counter.now() + repository.policy().retention().toMillis());
+                counter.index(Index.entriesOfSpending(counter.id()));
                 return true;
             });
         }
@@ -70,14 +70,14 @@ public final class UsageTotals {
         Page<ThreadId> ids = Page.of(
                 caller.isAdmin()
                         ? repository.search(index -> index.spendings(after, limit + 1))
-                        : after == null ? List.of(tallyOf(caller.owner().principal())) : List.<ThreadId>of(),
+                        : after == null ? List.of(counterOf(caller.owner().principal())) : List.<ThreadId>of(),
                 limit);
         return ids.flatMap(id -> repository
-                .read(id, List.of(Doc.SPENDING), tally -> tally.find(Doc.SPENDING))
+                .read(id, List.of(Doc.SPENDING), counter -> counter.find(Doc.SPENDING))
                 .map(spending -> new Entry(id, spending)));
     }
 
-    private static ThreadId tallyOf(String principal) {
+    private static ThreadId counterOf(String principal) {
         return new LookupKey(new Owner(principal, ""), LookupKey.Kind.SPENDING, "").thread();
     }
 }
