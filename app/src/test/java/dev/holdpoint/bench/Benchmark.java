@@ -18,6 +18,7 @@ public final class Benchmark {
         parts.put("burst", Crowds::burst);
         parts.put("streams", Crowds::streams);
         parts.put("overload", Crowds::overload);
+        parts.put("heavy", Heavy::run);
         parts.put("paused", AtRest::paused);
         parts.put("storage", AtRest::storage);
         parts.put("launch", AtRest::launch);

@@ -14,6 +14,7 @@ import java.util.function.Consumer;
 final class Connection implements AutoCloseable {
     private final Socket socket;
     private final InputStream in;
+    private String headers = "";
 
     /** A reply with another status than 200. */
     static final class Refused extends IOException {
@@ -32,6 +33,12 @@ final class Connection implements AutoCloseable {
         in = new BufferedInputStream(socket.getInputStream());
     }
 
+    /** Adds a header to every later request. */
+    Connection with(String name, String value) {
+        headers += name + ": " + value + "\r\n";
+        return this;
+    }
+
     String get(String path) throws IOException {
         return send("GET", path, "", _ -> {});
     }
@@ -44,7 +51,8 @@ final class Connection implements AutoCloseable {
     String send(String method, String path, String body, Consumer<String> listener) throws IOException {
         socket.getOutputStream()
                 .write((method + " " + path
-                                + " HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: "
+                                + " HTTP/1.1\r\nHost: localhost\r\n" + headers
+                                + "Content-Type: application/json\r\nContent-Length: "
                                 + body.getBytes(UTF_8).length + "\r\n\r\n" + body)
                         .getBytes(UTF_8));
         int status = Integer.parseInt(line().substring(9, 12));

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
 import dev.holdpoint.json.Json;
 import java.io.IOException;
@@ -12,6 +13,7 @@ import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.stream.Collectors;
@@ -42,6 +44,9 @@ final class StandInModel implements AutoCloseable {
     /** Replies stop after their first token until this is complete. */
     volatile CompletableFuture<Void> gate = CompletableFuture.completedFuture(null);
 
+    /** The reply to a prompt that offers tools and holds no tool's result, as {@code tool_calls}. Empty for text. */
+    volatile List<?> toolCalls = List.of();
+
     StandInModel() throws IOException {
         server.setExecutor(Executors.newVirtualThreadPerTaskExecutor());
         server.start();
@@ -53,6 +58,11 @@ final class StandInModel implements AutoCloseable {
 
     String url() {
         return "http://127.0.0.1:" + port();
+    }
+
+    /** Serves another stand-in on the model's port. */
+    void mount(String path, HttpHandler handler) {
+        server.createContext(path, handler);
     }
 
     private static String text(String piece) {
@@ -70,6 +80,10 @@ final class StandInModel implements AutoCloseable {
             if (request.contains("\"json_schema\"")) {
                 out.write(text(fitting(Json.parse(request).orElseThrow().at("/response_format/json_schema/schema"))
                                 .toString())
+                        .getBytes(UTF_8));
+            } else if (!toolCalls.isEmpty() && request.contains("\"tools\"") && !request.contains("\"tool_call_id\"")) {
+                gate.join();
+                out.write(CHUNK.formatted("[{\"index\":0,\"delta\":{\"tool_calls\":" + Json.text(toolCalls) + "}}]")
                         .getBytes(UTF_8));
             } else {
                 out.write(FIRST);

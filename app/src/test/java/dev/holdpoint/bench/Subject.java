@@ -10,7 +10,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /** A server under test, with its Redis if it has one. */
-record Subject(String name, Stage.Served server, Optional<Stage.Served> redis, Path data) implements AutoCloseable {
+record Subject(String name, Stage.Served server, Optional<Stage.Served> redis, Path data, Map<String, String> settings)
+        implements AutoCloseable {
     static final int CLIENTS = 32;
     /** BENCH_STORES narrows them. */
     static final List<String> STORES =
@@ -28,7 +29,8 @@ record Subject(String name, Stage.Served server, Optional<Stage.Served> redis, P
                 Baseline.class.getName(),
                 "" + port,
                 stage.model.url());
-        return new Subject("baseline", stage.start(command, Map.of(), port), Optional.empty(), stage.folder());
+        return new Subject(
+                "baseline", stage.start(command, Map.of(), port), Optional.empty(), stage.folder(), Map.of());
     }
 
     static Subject on(String store, Stage stage) throws IOException, InterruptedException {
@@ -57,7 +59,12 @@ record Subject(String name, Stage.Served server, Optional<Stage.Served> redis, P
                     port));
             settings.put("REDIS_URL", "redis://127.0.0.1:" + port);
         }
-        return new Subject(store, stage.holdpoint(settings), redis, data);
+        return new Subject(store, stage.holdpoint(settings), redis, data, settings);
+    }
+
+    /** A new server on the same store, once this one has ended. */
+    Subject restarted(Stage stage) throws IOException, InterruptedException {
+        return new Subject(name, stage.holdpoint(settings), redis, data, settings);
     }
 
     Connection connect() throws IOException {
