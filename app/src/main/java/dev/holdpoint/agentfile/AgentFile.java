@@ -2,6 +2,7 @@ package dev.holdpoint.agentfile;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.networknt.schema.SchemaException;
 import com.networknt.schema.SchemaLocation;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
@@ -13,6 +14,7 @@ import dev.holdpoint.api.Tool;
 import dev.holdpoint.config.ModelDefaults;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.TextFiles;
+import dev.holdpoint.json.Decimals;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.json.Schemas;
 import dev.holdpoint.model.OwnProvider;
@@ -209,6 +211,7 @@ final class AgentFile extends ToolAgent implements OwnProvider {
     private static void validate(Entry entry) {
         SchemaRegistry registry = SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12);
         ObjectNode schema = schemaIn(entry);
+        if (Decimals.hasHugeExponent(schema)) throw entry.wrong("has a number with too large an exponent.");
         registry
                 .getSchema(SchemaLocation.of(SpecificationVersion.DRAFT_2020_12.getDialectId()))
                 .validate(schema)
@@ -219,7 +222,13 @@ final class AgentFile extends ToolAgent implements OwnProvider {
                 });
         if (schema.findValuesAsText("$ref").stream().anyMatch(reference -> !reference.startsWith("#")))
             throw entry.wrong("may refer only to its own parts.");
-        var _ = registry.getSchema(schema.without("$schema"));
+        try {
+            // References are otherwise resolved only when the first reply is checked.
+            registry.getSchema(schema.without("$schema")).initializeValidators();
+        } catch (SchemaException | IllegalArgumentException e) {
+            throw entry.wrong("is not a valid JSON Schema: "
+                    + String.valueOf(e.getMessage()).lines().findFirst().orElse("") + ".");
+        }
     }
 
     @Override

@@ -11,13 +11,16 @@ import dev.holdpoint.registry.Spelling;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
@@ -26,6 +29,10 @@ import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 import org.yaml.snakeyaml.error.YAMLException;
+import org.yaml.snakeyaml.events.AliasEvent;
+import org.yaml.snakeyaml.events.CollectionEndEvent;
+import org.yaml.snakeyaml.events.CollectionStartEvent;
+import org.yaml.snakeyaml.events.Event;
 import org.yaml.snakeyaml.nodes.MappingNode;
 import org.yaml.snakeyaml.nodes.Node;
 import org.yaml.snakeyaml.nodes.NodeTuple;
@@ -42,15 +49,32 @@ record Entry(Path file, String path, Node node) {
             var options = new LoaderOptions();
             options.setMergeOnCompose(true);
             options.setCodePointLimit(Integer.MAX_VALUE);
-            Node root = new Yaml(options).compose(new StringReader(TextFiles.read(file)));
+            String text = TextFiles.read(file);
+            if (text.contains("<<")) refuseCycles(file, new Yaml(options).parse(new StringReader(text)));
+            Node root = new Yaml(options).compose(new StringReader(text));
             if (root == null) throw new SettingException(file + " is empty.");
             return new Entry(file, "", root);
         } catch (MarkedYAMLException e) {
             throw new SettingException(file + ":"
                     + (e.getProblemMark() == null ? 1 : e.getProblemMark().getLine() + 1) + ": this is not valid YAML: "
                     + e.getProblem() + ".");
+        } catch (NumberFormatException e) {
+            // SnakeYAML lets this through from an escape that is cut short or out of range.
+            throw new SettingException(file + ": this is not valid YAML: a backslash starts an invalid escape.");
         } catch (IOException | YAMLException e) {
             throw new SettingException(file + " cannot be read (" + e.getClass().getSimpleName() + ").");
+        }
+    }
+
+    /** SnakeYAML never finishes merging a mapping into itself, so an alias within its own anchor is refused first. */
+    private static void refuseCycles(Path file, Iterable<Event> events) {
+        var enclosing = new ArrayList<String>();
+        for (Event event : events) {
+            if (event instanceof CollectionStartEvent start) enclosing.add(Objects.toString(start.getAnchor(), ""));
+            else if (event instanceof CollectionEndEvent) enclosing.removeLast();
+            else if (event instanceof AliasEvent alias && enclosing.contains(alias.getAnchor()))
+                throw new SettingException(file + ":" + (alias.getStartMark().getLine() + 1) + ": *" + alias.getAnchor()
+                        + " is used within itself.");
         }
     }
 
@@ -156,9 +180,18 @@ record Entry(Path file, String path, Node node) {
 
     /** Resolves this value as the path of an existing file, relative to the YAML file. */
     Path sibling() {
-        Path named = file.resolveSibling(text().replace('\\', '/'));
+        Path named = resolve(text());
         if (!Files.isRegularFile(named)) throw wrong("names " + named + ", which is not a file.");
         return named;
+    }
+
+    /** Resolves a path that this value gives, relative to the YAML file. */
+    Path resolve(String given) {
+        try {
+            return file.resolveSibling(given.replace('\\', '/'));
+        } catch (InvalidPathException e) {
+            throw wrong("has a character that a path cannot have here.");
+        }
     }
 
     JsonNode json() {

@@ -117,10 +117,7 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
 
     private URI source(Entry entry) {
         if (value(entry).matches("(?i)https?://.*")) return url(entry);
-        Path path = entry.file()
-                .resolveSibling(value(entry).replace('\\', '/'))
-                .toAbsolutePath()
-                .normalize();
+        Path path = entry.resolve(value(entry)).toAbsolutePath().normalize();
         if (!Files.exists(path)) throw entry.wrong("names " + path + ", which does not exist.");
         return path.toUri();
     }

@@ -33,7 +33,7 @@ record Bodies(int maxBytes, String limitName) {
     JsonNode read(HttpServletRequest request) {
         try {
             return PARSER.readTree(bytes(request));
-        } catch (StreamConstraintsException e) {
+        } catch (StreamConstraintsException | NumberFormatException e) {
             throw invalid("The body is over the JSON depth limit of " + MAX_DEPTH
                     + " levels, or has an overlong name or number.");
         } catch (JsonProcessingException e) {

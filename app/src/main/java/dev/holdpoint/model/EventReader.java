@@ -39,12 +39,17 @@ final class EventReader {
 
     private @Nullable String line() throws IOException {
         int length = 0;
-        while ((start + length < end || fill()) && buffer[start + length] != '\n') length++;
+        while ((start + length < end || fill()) && buffer[start + length] != '\n' && buffer[start + length] != '\r')
+            length++;
         if (start == end) return null;
-        String line = new String(
-                buffer, start, length > 0 && buffer[start + length - 1] == '\r' ? length - 1 : length, UTF_8);
-        start = Math.min(end, start + length + 1);
-        return line;
+        String line = new String(buffer, start, length, UTF_8);
+        boolean crlf = start + length < end
+                && buffer[start + length] == '\r'
+                && (start + length + 1 < end || fill())
+                && buffer[start + length + 1] == '\n';
+        start = Math.min(end, start + length + (crlf ? 2 : 1));
+        // A byte-order mark would hide the field's name, and the first event would be skipped.
+        return line.startsWith("\uFEFF") ? line.substring(1) : line;
     }
 
     /** Returns false at the end of the stream. */

@@ -56,6 +56,8 @@ class BadInputTest {
             /runs                   | []                                                           | body
             /runs                   | {not json                                                    | body
             /runs                   | {} {}                                                        | body
+            /runs                   | {'input': 1e9999999999}                                      | body
+            /runs/RUN/feedback      | {'score': '1e9999999999'}                                    | body score
             /runs/RUN/resume        | {}                                                           | body resume_value
             /runs/RUN/feedback      | {'score': 7}                                                 | body score
             /runs/RUN/feedback      | {'score': 1, 'comment': {}}                                  | body comment

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.util.JsonGeneratorDelegate;
 import com.fasterxml.jackson.databind.DeserializationContext;
 import com.fasterxml.jackson.databind.JsonDeserializer;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
 import com.fasterxml.jackson.databind.deser.std.NumberDeserializers;
 import com.fasterxml.jackson.databind.json.JsonMapper;
@@ -19,6 +20,8 @@ public final class Decimals {
     /** Beyond this scale a number keeps its exponent, so that 1e-999999 cannot expand into a megabyte. */
     private static final int MAX_PLAIN_SCALE = 100;
 
+    private static final int MAX_EXPONENT = 1_000;
+
     private Decimals() {}
 
     public static JsonMapper.Builder exact(JsonMapper.Builder mapper) {
@@ -30,6 +33,13 @@ public final class Decimals {
     /** Formats without an exponent where possible: 0.00000001, not 1E-8. */
     public static String text(BigDecimal number) {
         return number.scale() >= 0 && number.scale() <= MAX_PLAIN_SCALE ? number.toPlainString() : number.toString();
+    }
+
+    /** Whether the value holds a number such as 1e999999999. The schema validator writes out every digit, which would fill the heap. */
+    public static boolean hasHugeExponent(JsonNode value) {
+        return value.isBigDecimal()
+                ? Math.abs((long) value.decimalValue().scale()) > MAX_EXPONENT
+                : value.valueStream().anyMatch(Decimals::hasHugeExponent);
     }
 
     static JsonGenerator plain(JsonFactory unused, JsonGenerator generator) {

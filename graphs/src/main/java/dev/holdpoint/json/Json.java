@@ -165,11 +165,11 @@ public final class Json {
         }
     }
 
-    /** Empty when the text is not one JSON value. */
+    /** Empty when the text is not one JSON value, or has a number whose exponent is beyond a BigDecimal's. */
     public static Optional<JsonNode> parse(String text) {
         try {
             return Optional.of(MAPPER.readTree(text)).filter(node -> !node.isMissingNode());
-        } catch (JsonProcessingException e) {
+        } catch (JsonProcessingException | NumberFormatException e) {
             return Optional.empty();
         }
     }

@@ -14,6 +14,7 @@ import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Prompt;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.json.Decimals;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.json.Schemas;
 import java.util.ArrayList;
@@ -154,6 +155,7 @@ final class JsonReplies {
         Optional<JsonNode> value = Json.parse(json);
         if (value.isEmpty()) return Optional.of("it was not JSON");
         if (format.schema() == null) return Optional.empty();
+        if (Decimals.hasHugeExponent(value.get())) return Optional.of("a number has too large an exponent");
         ObjectNode schema = format.schema().deepCopy().without("$schema");
         return SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12)
                 .getSchema(schema)
