@@ -16,6 +16,8 @@ import org.sqlite.SQLiteConfig;
 /** One SQLite connection and its prepared statements. Not thread-safe. */
 final class Database implements AutoCloseable {
     private static final int BUSY_MILLIS = 2_000;
+    private static final int CHECKPOINT_BUSY_MILLIS = 50;
+    private static final long MAX_REBUILT_BYTES = 100 << 20;
 
     private final Connection connection;
     private final Map<String, PreparedStatement> statements = new HashMap<>();
@@ -65,6 +67,32 @@ final class Database implements AutoCloseable {
         try (Statement statement = connection.createStatement()) {
             statement.executeUpdate(sql);
         }
+    }
+
+    /**
+     * Moves the write-ahead log into the database and empties it, which drops the old pages that hold deleted text. Returns
+     * false if a reader was in the way. Readers are waited for only briefly, since all writes wait meanwhile.
+     */
+    boolean emptyLog() throws SQLException {
+        script("PRAGMA busy_timeout = " + CHECKPOINT_BUSY_MILLIS);
+        try {
+            return query("PRAGMA wal_checkpoint(TRUNCATE)", row -> row.getInt(1) == 0)
+                    .getFirst();
+        } finally {
+            script("PRAGMA busy_timeout = " + BUSY_MILLIS);
+        }
+    }
+
+    /**
+     * Rebuilds a small database from its live rows. {@code secure_delete} misses the copy that a row leaves behind when it
+     * moves to another page. A large database is left as it is, since rebuilding it would outlast a stop's grace period.
+     */
+    void rebuildIfSmall() throws SQLException {
+        long bytes = query(
+                        "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size", row -> row.getLong(1))
+                .getFirst();
+        // In memory, so that no copy of the data is written outside the data folder.
+        if (bytes <= MAX_REBUILT_BYTES) script("PRAGMA temp_store = MEMORY; VACUUM");
     }
 
     private PreparedStatement bound(String sql, @Nullable Object... values) throws SQLException {

@@ -7,13 +7,18 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The single writer thread. Writes that queue up during an fsync share the next transaction and its fsync. */
 final class GroupWriter implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(GroupWriter.class);
     private static final int MAX_GROUP_SIZE = 512;
 
     /** After a group this large, the writer waits briefly for more writes. A single caller never causes the wait. */
@@ -24,6 +29,10 @@ final class GroupWriter implements AutoCloseable {
     private final Database db;
     private final BlockingQueue<Job> queue = new LinkedBlockingQueue<>();
     private final Thread thread;
+    private final Duration logLifetime;
+    /** When to empty the log, by {@link System#nanoTime}. Empty while nothing is in it. At the start it may hold a killed process's pages. */
+    private OptionalLong emptyLogAt = OptionalLong.of(System.nanoTime());
+
     private boolean closed;
     private volatile boolean failing;
 
@@ -33,7 +42,9 @@ final class GroupWriter implements AutoCloseable {
 
     private record Job(Write write, CompletableFuture<Boolean> result) {}
 
-    GroupWriter(Database db) {
+    /** {@code logLifetime} is how long a write stays in the write-ahead log. */
+    GroupWriter(Database db, Duration logLifetime) {
+        this.logLifetime = logLifetime;
         this.db = db;
         // A platform thread, because an fsync on a virtual thread would block one of the few carrier threads.
         this.thread = Thread.ofPlatform().name("sqlite-writer").daemon().start(this::writeUntilClosed);
@@ -64,7 +75,7 @@ final class GroupWriter implements AutoCloseable {
         boolean busy = false;
         try {
             while (true) {
-                group.add(queue.take());
+                group.add(nextJob());
                 if (busy) Thread.sleep(GROUP_DELAY);
                 queue.drainTo(group, MAX_GROUP_SIZE);
                 busy = group.size() >= BUSY_GROUP_SIZE;
@@ -74,7 +85,41 @@ final class GroupWriter implements AutoCloseable {
         } catch (InterruptedException closing) {
             queue.drainTo(group);
             if (!group.isEmpty()) write(group);
+            rebuild();
+            emptyLog();
         }
+    }
+
+    private void rebuild() {
+        try {
+            db.rebuildIfSmall();
+        } catch (SQLException e) {
+            LOG.warn("SQLite could not rebuild its file, which may hold deleted text: {}", e.getMessage());
+        }
+    }
+
+    private Job nextJob() throws InterruptedException {
+        while (emptyLogAt.isPresent()) {
+            long left = emptyLogAt.getAsLong() - System.nanoTime();
+            Job job = left > 0 ? queue.poll(left, TimeUnit.NANOSECONDS) : null;
+            if (job != null) return job;
+            emptyLog();
+        }
+        Job job = queue.take();
+        emptyLogAt = OptionalLong.of(System.nanoTime() + logLifetime.toNanos());
+        return job;
+    }
+
+    private void emptyLog() {
+        try {
+            if (db.emptyLog()) {
+                emptyLogAt = OptionalLong.empty();
+                return;
+            }
+        } catch (SQLException e) {
+            LOG.warn("SQLite could not empty its log, which may hold deleted text: {}", e.getMessage());
+        }
+        emptyLogAt = OptionalLong.of(System.nanoTime() + logLifetime.toNanos());
     }
 
     private void write(List<Job> group) {

@@ -9,6 +9,7 @@ import dev.holdpoint.store.Watchers;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -23,6 +24,8 @@ import java.util.function.LongConsumer;
 /** SQLite in WAL mode, with every commit synced. */
 public final class SqliteStore implements Store {
     private static final int READERS = Math.clamp(Runtime.getRuntime().availableProcessors(), 2, 8);
+    /** How long deleted text may stay in the write-ahead log. */
+    private static final Duration LOG_LIFETIME = Duration.ofMinutes(1);
 
     private final DataFolder folder;
     private final GroupWriter writer;
@@ -41,6 +44,10 @@ public final class SqliteStore implements Store {
     }
 
     public static SqliteStore open(Path directory) {
+        return open(directory, LOG_LIFETIME);
+    }
+
+    static SqliteStore open(Path directory, Duration logLifetime) {
         var opened = new ArrayDeque<AutoCloseable>();
         try {
             NativeLibrary.load();
@@ -53,7 +60,7 @@ public final class SqliteStore implements Store {
                 if (i == 0) Tables.prepare(connections.getFirst(), folder.database());
             }
             opened.clear();
-            return new SqliteStore(folder, new GroupWriter(connections.removeFirst()), connections);
+            return new SqliteStore(folder, new GroupWriter(connections.removeFirst(), logLifetime), connections);
         } catch (IOException | SQLException e) {
             throw new StoreException("Cannot open the store in " + directory + " (HOLDPOINT_DATA_DIR): " + e, e);
         } finally {

@@ -29,7 +29,7 @@ final class Tables {
 
     static void prepare(Database db, Path file) throws SQLException {
         int format = readableFormat(db, file);
-        db.script("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 67108864");
+        db.script("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 67108864; PRAGMA secure_delete = ON");
         if (format == 0) db.script("BEGIN; " + SCHEMA + "PRAGMA user_version = " + Format.STORE + "; COMMIT");
     }
 
