@@ -142,7 +142,7 @@ final class AgentFile extends ToolAgent implements OwnProvider {
                     String label = entries.labelOf(tool);
                     if (!labels.add(label))
                         throw tool.wrong("has the same name as another of the tools: " + label + ".");
-                    if (!ToolEntries.typeOf(tool).equals("agent")) return entries.toolbox(tool);
+                    if (!ToolEntries.typeOf(tool).equals("agent")) return entries.toolbox(tool, longestResult(root));
                     Optional<String> description = tool.find("description").map(Entry::text);
                     return (Toolbox) _ -> List.of(delegateTo(others.apply(label).orElseThrow(), description));
                 })
@@ -198,9 +198,13 @@ final class AgentFile extends ToolAgent implements OwnProvider {
                 root.find("max_tool_rounds")
                         .map(entry -> (int) entry.number(1, 400))
                         .orElse(Tuning.DEFAULT.rounds()),
-                root.find("max_result_characters")
-                        .map(entry -> (int) entry.number(100, 1_000_000))
-                        .orElse(Tuning.DEFAULT.longestResult()));
+                longestResult(root));
+    }
+
+    private static int longestResult(Entry root) {
+        return root.find("max_result_characters")
+                .map(entry -> (int) entry.number(100, 1_000_000))
+                .orElse(Tuning.DEFAULT.longestResult());
     }
 
     private static ObjectNode schemaIn(Entry entry) {

@@ -3,6 +3,7 @@ package dev.holdpoint.agentfile;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Memory;
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.budget.Pool;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.registry.AgentRegistry;
@@ -46,8 +47,9 @@ public final class AgentFolder {
             Environment environment,
             Tokens tokens,
             Libraries libraries,
-            Memory memory) {
-        var folder = new AgentFolder(new ToolEntries(environment, tokens, libraries), memory);
+            Memory memory,
+            Pool replyMemory) {
+        var folder = new AgentFolder(new ToolEntries(environment, tokens, libraries, replyMemory), memory);
         given.forEach(
                 agent -> folder.add(agent, () -> new SettingException("Two agents are named " + agent.name() + ".")));
         var mistakes = new ArrayList<String>();

@@ -4,8 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.budget.Pool;
 import dev.holdpoint.config.DocsSettings;
 import dev.holdpoint.config.Environment;
+import dev.holdpoint.config.Scrubber;
 import dev.holdpoint.config.Secret;
 import dev.holdpoint.config.Setting;
 import dev.holdpoint.search.Libraries;
@@ -14,7 +16,7 @@ import dev.holdpoint.toolagent.Toolbox;
 import dev.holdpoint.tools.McpToolbox;
 import dev.holdpoint.tools.OpenApiToolbox;
 import dev.holdpoint.tools.Operation;
-import dev.holdpoint.tools.Scrubbed;
+import dev.holdpoint.tools.ReplyRules;
 import dev.holdpoint.tools.ToolAuth;
 import dev.holdpoint.tools.ToolPolicy;
 import java.net.URI;
@@ -37,7 +39,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Reads the entries under {@code tools}. {@code ${NAME}} in them is taken from the server's environment. */
-record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) {
+record ToolEntries(Environment environment, Tokens tokens, Libraries libraries, Pool replyMemory) {
     private static final List<String> POLICY = List.of("type", "allowed_tools", "require_approval", "timeout_seconds");
 
     /** The allowed fields of each tool type. */
@@ -96,8 +98,10 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
     }
 
     /** Builds the toolbox for an entry of any type except {@code agent}. */
-    Toolbox toolbox(Entry tool) {
-        return typeOf(tool).equals("file_search") ? fileSearch(tool) : new Scrubbed(unscrubbed(tool), secretsIn(tool));
+    Toolbox toolbox(Entry tool, int longestResult) {
+        return typeOf(tool).equals("file_search")
+                ? fileSearch(tool)
+                : remote(tool, new ReplyRules(replyMemory, longestResult, Scrubber.NONE.andPossible(secretsIn(tool))));
     }
 
     private Toolbox fileSearch(Entry tool) {
@@ -140,7 +144,7 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
                 .toList();
     }
 
-    private Toolbox unscrubbed(Entry tool) {
+    private Toolbox remote(Entry tool, ReplyRules replies) {
         return switch (typeOf(tool)) {
             case "mcp" ->
                 new McpToolbox(
@@ -148,6 +152,7 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
                         url(tool.get("server_url")),
                         auth(tool, false),
                         policy(tool, Optional.empty()),
+                        replies,
                         false);
             case "toolbox" -> {
                 String project = environment
@@ -163,13 +168,14 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
                         URI.create(project + "/toolboxes/" + labelOf(tool) + version + "/mcp?api-version=v1"),
                         ToolAuth.foundry(tokens),
                         policy(tool, Optional.empty()),
+                        replies,
                         true);
             }
-            default -> openApi(tool);
+            default -> openApi(tool, replies);
         };
     }
 
-    private Toolbox openApi(Entry tool) {
+    private Toolbox openApi(Entry tool, ReplyRules replies) {
         Path file = tool.get("spec").sibling();
         JsonNode document = AgentFile.document(file);
         if (!document.path("openapi").asText().startsWith("3"))
@@ -201,7 +207,7 @@ record ToolEntries(Environment environment, Tokens tokens, Libraries libraries) 
                 tool.get("base_url").text().contains("${") && base.getRawPath().length() > 1
                         ? base.getScheme() + "://" + base.getRawAuthority() + "/***"
                         : base.toString().replaceFirst("/+$", "");
-        return new OpenApiToolbox(labelOf(tool), operations, base, shown, auth(tool, true), policy);
+        return new OpenApiToolbox(labelOf(tool), operations, base, shown, auth(tool, true), policy, replies);
     }
 
     /** Reads the tool policy. If the tools' names are {@code known} in advance, any other name is an error. */

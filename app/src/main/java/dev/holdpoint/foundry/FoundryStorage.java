@@ -8,6 +8,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.ResponsesSettings;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.proxy.BoundedReplies;
 import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.wire.PlatformStorage;
@@ -16,19 +17,16 @@ import java.net.URI;
 import java.net.URLEncoder;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The {@code /storage} routes of the project that hosts this server, called as Microsoft's agentserver adapters do. */
 public final class FoundryStorage implements PlatformStorage {
     /** Short, because a turn's reply waits for these calls. */
+    private static final int MAX_REPLY_MB = 32;
+
     private static final Duration TIMEOUT = Duration.ofSeconds(5);
 
     /** The default of Microsoft's adapters. */
@@ -186,22 +184,15 @@ public final class FoundryStorage implements PlatformStorage {
         }
     }
 
-    /** Times out the whole exchange. HttpRequest's own time-out ends at the headers, and misses a stalled body. */
     private Reply exchange(HttpRequest request) throws IOException {
-        CompletableFuture<HttpResponse<String>> pending =
-                client.sendAsync(request, HttpResponse.BodyHandlers.ofString());
         try {
-            HttpResponse<String> response = pending.get(TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
-            return new Reply(response.statusCode(), Json.parse(response.body()).orElseGet(Json::object));
-        } catch (ExecutionException | TimeoutException e) {
-            Throwable cause = e.getCause() == null ? e : e.getCause();
-            throw new IOException(
-                    "Foundry's storage did not answer (" + cause.getClass().getSimpleName() + ").", e);
+            BoundedReplies.Reply response = BoundedReplies.send(client, request, MAX_REPLY_MB, TIMEOUT);
+            return new Reply(response.status(), Json.parse(response.body()).orElseGet(Json::object));
+        } catch (IOException e) {
+            throw new IOException("Foundry's storage did not answer (" + BoundedReplies.describe(e) + ").", e);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new IOException("The server stopped first.", e);
-        } finally {
-            pending.cancel(true);
         }
     }
 

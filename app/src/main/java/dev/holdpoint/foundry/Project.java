@@ -3,13 +3,15 @@ package dev.holdpoint.foundry;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.config.Scrubber;
+import dev.holdpoint.config.Secret;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.proxy.BoundedReplies;
 import dev.holdpoint.proxy.Proxies;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** A client for one Foundry project's agents API. */
 public final class Project {
     private static final Duration TIMEOUT = Duration.ofSeconds(60);
+    private static final int MAX_REPLY_MB = 16;
     private static final int MAX_QUOTE_LENGTH = 500;
 
     private final String endpoint;
@@ -52,7 +55,6 @@ public final class Project {
     Reply send(Request request) throws InterruptedException {
         String bearer = token.get();
         HttpRequest.Builder builder = Proxies.request(URI.create(urlOf(request)))
-                .timeout(TIMEOUT)
                 .header("Authorization", "Bearer " + bearer)
                 .header("Content-Type", "application/json")
                 .method(
@@ -62,17 +64,19 @@ public final class Project {
                                 : HttpRequest.BodyPublishers.ofByteArray(Json.bytes(request.body())));
         request.api().feature().ifPresent(feature -> builder.header("Foundry-Features", feature));
         try {
-            HttpResponse<String> response = client.send(builder.build(), HttpResponse.BodyHandlers.ofString());
-            JsonNode body = Json.parse(response.body().replace(bearer, "***")).orElseGet(Json::object);
+            BoundedReplies.Reply response = BoundedReplies.send(client, builder.build(), MAX_REPLY_MB, TIMEOUT);
+            JsonNode body = Json.parse(response.body())
+                    .map(Scrubber.NONE.and(new Secret(bearer))::scrub)
+                    .orElseGet(Json::object);
             return new Reply(
-                    response.statusCode(),
+                    response.status(),
                     body,
                     Text.shorten(
                             body.path("error").path("message").asText().replaceAll("\\p{Cntrl}+", " "),
                             MAX_QUOTE_LENGTH));
         } catch (IOException e) {
-            throw new FoundryException("Foundry did not answer at " + endpoint + " ("
-                    + e.getClass().getSimpleName() + "). Check --project, and that this machine can reach it.");
+            throw new FoundryException("Foundry did not answer at " + endpoint + " (" + BoundedReplies.describe(e)
+                    + "). Check --project, and that this machine can reach it.");
         }
     }
 }

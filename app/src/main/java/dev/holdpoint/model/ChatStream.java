@@ -7,22 +7,27 @@ import dev.holdpoint.api.Model;
 import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.model.ReplySize.Part;
 import java.time.Duration;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Builds a reply from the chunks of a streamed chat completion. */
 final class ChatStream implements StreamingClient.Handler {
+    private final ReplySize size = new ReplySize();
     private final ReplyText text;
-    private final ToolCallAssembler calls = new ToolCallAssembler();
+    private final ToolCallAssembler calls = new ToolCallAssembler(size);
     private final StringBuilder reasoningContent = new StringBuilder();
     private final ArrayNode reasoningDetails = Json.array();
+    /** Text that continues the last of the reasoning details. It is joined once, when that block ends. */
+    private final StringBuilder blockText = new StringBuilder();
+
     private Model.@Nullable Finish finish;
     private Usage usage = Usage.NONE;
     private boolean fromOllama;
 
     ChatStream(Model.Listener listener) {
-        this.text = new ReplyText(listener);
+        this.text = new ReplyText(listener, size);
     }
 
     @Override
@@ -31,7 +36,12 @@ final class ChatStream implements StreamingClient.Handler {
         JsonNode delta = choice.path("delta");
         addContent(delta.path("content"));
         if (delta.hasNonNull("refusal")) text.addRefusal(delta.get("refusal").asText());
-        reasoningContent.append(delta.path("reasoning_content").asText(""));
+        String thought = delta.path("reasoning_content").asText("");
+        // Ollama and vLLM stream their reasoning in another field, which is counted but not kept.
+        if (delta.path("reasoning_details").isEmpty() || !thought.isEmpty())
+            size.add(
+                    Part.REASONING, (thought.isEmpty() ? delta.path("reasoning").asText("") : thought).length());
+        reasoningContent.append(thought);
         delta.path("reasoning_details").forEach(this::addReasoningDetail);
         delta.path("tool_calls").forEach(calls::add);
         String reason = choice.path("finish_reason").asText("");
@@ -48,6 +58,11 @@ final class ChatStream implements StreamingClient.Handler {
         return true;
     }
 
+    @Override
+    public long progress() {
+        return size.total();
+    }
+
     /** Mistral sends content as a list of parts, including thinking parts, which are skipped. */
     private void addContent(JsonNode content) {
         if (content.isTextual()) text.add(content.asText());
@@ -57,6 +72,10 @@ final class ChatStream implements StreamingClient.Handler {
                 text.add(part.path("text").asText(""));
             else if (part.hasNonNull("refusal"))
                 text.addRefusal(part.get("refusal").asText());
+            else
+                part.path("thinking")
+                        .forEach(thought -> size.add(
+                                Part.REASONING, thought.path("text").asText("").length()));
         }
     }
 
@@ -67,9 +86,25 @@ final class ChatStream implements StreamingClient.Handler {
                 && reasoningDetails.path(reasoningDetails.size() - 1) instanceof ObjectNode block
                 && block.path("type").equals(piece.path("type"))
                 && block.path("index").equals(piece.path("index"))) {
-            String joined = block.path("text").asText("") + piece.path("text").asText("");
-            block.<ObjectNode>setAll(piece.removeNulls()).put("text", joined);
-        } else reasoningDetails.add(detail);
+            String more = piece.path("text").asText("");
+            size.add(Part.REASONING, more.length());
+            blockText.append(more);
+            piece.removeNulls().<ObjectNode>without("text").forEachEntry((name, value) -> {
+                if (!value.equals(block.replace(name, value)))
+                    size.add(Part.REASONING, name.length() + value.toString().length());
+            });
+        } else {
+            size.add(Part.ITEMS, 1);
+            size.add(Part.REASONING, detail.toString().length());
+            endBlock();
+            reasoningDetails.add(detail);
+        }
+    }
+
+    private void endBlock() {
+        if (!blockText.isEmpty() && reasoningDetails.get(reasoningDetails.size() - 1) instanceof ObjectNode block)
+            block.put("text", block.path("text").asText("") + blockText);
+        blockText.setLength(0);
     }
 
     /** Gemini adds a detail after a colon. */
@@ -94,6 +129,7 @@ final class ChatStream implements StreamingClient.Handler {
 
     /** The reasoning to send back with this reply's tool calls, in the form that {@link ChatRequests} reads. May be empty. */
     ObjectNode reasoning() {
+        endBlock();
         ObjectNode saved = Json.object();
         if (!reasoningContent.isEmpty()) saved.put("reasoning_content", reasoningContent.toString());
         if (!reasoningDetails.isEmpty()) saved.set("reasoning_details", reasoningDetails);

@@ -1,7 +1,5 @@
 package dev.holdpoint.model;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.holdpoint.api.ModelException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -23,6 +21,7 @@ import org.apache.hc.client5.http.impl.routing.SystemDefaultRoutePlanner;
 import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.MessageConstraintException;
 import org.apache.hc.core5.http.config.Http1Config;
 import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
 import org.apache.hc.core5.util.TimeValue;
@@ -39,7 +38,8 @@ final class Connections {
     /** Thousands of connections may be open, each with a few hundred bytes to read at a time. */
     private static final int BUFFER = 4_096;
 
-    private static final int MAX_ERROR_BODY_LENGTH = 16 * 1024;
+    private static final int MAX_HEADER_LENGTH = 16 << 10;
+    private static final int MAX_HEADERS = 200;
 
     private final Duration silence;
     private final Faults faults;
@@ -61,7 +61,11 @@ final class Connections {
         this.faults = faults;
         this.pool = PoolingHttpClientConnectionManagerBuilder.create()
                 .setConnectionFactory(ManagedHttpClientConnectionFactory.builder()
-                        .http1Config(Http1Config.custom().setBufferSize(BUFFER).build())
+                        .http1Config(Http1Config.custom()
+                                .setBufferSize(BUFFER)
+                                .setMaxLineLength(MAX_HEADER_LENGTH)
+                                .setMaxHeaderCount(MAX_HEADERS)
+                                .build())
                         .build())
                 .setMaxConnTotal(Integer.MAX_VALUE)
                 .setMaxConnPerRoute(Integer.MAX_VALUE)
@@ -109,12 +113,14 @@ final class Connections {
                         "model_unavailable",
                         "The proxy answered 407. Check the user and password in HTTPS_PROXY or HTTP_PROXY.");
             }
-            String error = new String(body.readNBytes(MAX_ERROR_BODY_LENGTH), UTF_8);
+            String error = Faults.readError(body);
             ModelException fault = faults.ofStatus(
                     response.getCode(),
                     name -> Optional.ofNullable(response.getFirstHeader(name)).map(Header::getValue),
                     error);
             throw explainer.explain(response.getCode(), error, fault);
+        } catch (MessageConstraintException e) {
+            throw ReplySize.over(MAX_HEADERS + " headers of " + (MAX_HEADER_LENGTH >> 10) + " KB each");
         } catch (IOException e) {
             if (Thread.interrupted()) throw new InterruptedException();
             throw faults.ofConnection(e, silence);

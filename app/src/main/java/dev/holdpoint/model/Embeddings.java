@@ -7,6 +7,8 @@ import dev.holdpoint.api.ModelException;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.ModelSetting;
 import dev.holdpoint.json.Json;
+import java.io.IOException;
+import java.io.InputStream;
 import java.net.URLEncoder;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -34,6 +36,9 @@ public final class Embeddings {
     private static final String FAILED = "embedding_failed";
     /** A text that any working model embeds. */
     private static final String PROBE = "hello";
+
+    /** A vector of 4,096 numbers takes about 100 KB. */
+    private static final int MAX_KB_PER_TEXT = 512;
 
     private final Endpoint endpoint;
     private final Connections forPassages;
@@ -97,8 +102,14 @@ public final class Embeddings {
                         + (query.isEmpty() ? "" : "?" + query),
                 endpoint.headers().get(),
                 Json.bytes(Json.object().put("model", endpoint.model()).set("input", Json.tree(texts))),
-                body -> vectorsIn(new String(body.readAllBytes(), UTF_8), texts.size()),
+                body -> vectorsIn(read(body, texts.size()), texts.size()),
                 Embeddings::explain);
+    }
+
+    private static String read(InputStream body, int texts) throws IOException {
+        byte[] bytes = body.readNBytes(Math.clamp(1_024L * MAX_KB_PER_TEXT * texts, 0, Integer.MAX_VALUE));
+        if (body.read() >= 0) throw ReplySize.over(MAX_KB_PER_TEXT + " KB for each text");
+        return new String(bytes, UTF_8);
     }
 
     private static ModelException explain(int status, String body, ModelException fault) {

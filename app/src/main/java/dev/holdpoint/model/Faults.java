@@ -1,13 +1,17 @@
 package dev.holdpoint.model;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.holdpoint.api.CutShortException;
 import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.config.Scrubber;
 import dev.holdpoint.config.Secret;
 import dev.holdpoint.json.Json;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.time.Instant;
@@ -38,6 +42,7 @@ record Faults(Optional<Secret> key) {
     static final String IMAGE_REJECTED = "image_rejected";
 
     private static final Logger LOG = LoggerFactory.getLogger(Faults.class);
+    private static final int MAX_ERROR_KB = 64;
     private static final int QUOTED_START = 120;
     private static final int QUOTED_END = 180;
     /** Azure reports its rate limit inside a stream, with no {@code retry-after}. */
@@ -63,6 +68,12 @@ record Faults(Optional<Secret> key) {
 
     static Pattern words(String regex) {
         return Pattern.compile(regex, Pattern.CASE_INSENSITIVE | Pattern.DOTALL);
+    }
+
+    /** Reads the body of an error. One that is too long to parse is replaced by a note that says so. */
+    static String readError(InputStream body) throws IOException {
+        String error = new String(body.readNBytes(MAX_ERROR_KB << 10), UTF_8);
+        return body.read() < 0 ? error : Json.text("(not read, being over the limit of " + MAX_ERROR_KB + " KB)");
     }
 
     ModelException ofStatus(int status, Function<String, Optional<String>> headers, String body) {
@@ -202,7 +213,7 @@ record Faults(Optional<Secret> key) {
     private String quote(JsonNode error) {
         String said = messageOf(error);
         String safe = TOKENS.matcher(
-                        key.map(secret -> said.replace(secret.reveal(), "***")).orElse(said))
+                        key.map(Scrubber.NONE::and).orElse(Scrubber.NONE).scrub(said))
                 .replaceAll("***")
                 .replaceAll("\\p{Cntrl}+", " ");
         if (safe.codePointCount(0, safe.length()) > QUOTED_START + QUOTED_END)

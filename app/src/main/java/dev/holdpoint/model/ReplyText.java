@@ -4,6 +4,7 @@ import dev.holdpoint.api.CutShortException;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Model;
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.model.ReplySize.Part;
 import java.util.List;
 
 /** Collects a reply's text and passes it to a listener, without the {@code <think>} block that some models begin with. */
@@ -21,20 +22,30 @@ final class ReplyText {
     }
 
     private final Model.Listener listener;
+    private final ReplySize size;
     private final StringBuilder held = new StringBuilder();
     private final StringBuilder text = new StringBuilder();
     private Phase phase = Phase.UNDECIDED;
     private boolean refused;
 
-    ReplyText(Model.Listener listener) {
+    ReplyText(Model.Listener listener, ReplySize size) {
+        this.size = size;
         this.listener = listener;
     }
 
     void add(String piece) {
+        size.add(phase == Phase.THINKING ? Part.REASONING : Part.TEXT, piece.length());
+        route(piece);
+    }
+
+    private void route(String piece) {
         switch (phase) {
             case ANSWERING -> emit(piece);
             case UNDECIDED -> {
-                String start = held.append(piece).toString().stripLeading();
+                held.append(piece);
+                // White space decides nothing, and scanning all of it again for each piece would be quadratic.
+                if (piece.isBlank()) return;
+                String start = held.toString().stripLeading();
                 if (start.startsWith(OPEN)) enter(Phase.THINKING, start.substring(OPEN.length()));
                 else if (!OPEN.startsWith(start)) enter(Phase.ANSWERING, held.toString());
             }
@@ -57,7 +68,7 @@ final class ReplyText {
     private void enter(Phase next, String rest) {
         phase = next;
         held.setLength(0);
-        add(rest);
+        route(rest);
     }
 
     private void emit(String piece) {

@@ -8,12 +8,17 @@ import dev.holdpoint.api.Model;
 import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.model.ReplySize.Part;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Builds a reply from the events of a streamed response. Unknown events and items are ignored. */
 final class ResponsesStream implements StreamingClient.Handler {
+    private final ReplySize size = new ReplySize();
+    /** Arguments and reasoning arrive twice, in deltas and then in their item, so the deltas are counted apart. */
+    private final ReplySize deltas = new ReplySize();
+
     private final ReplyText text;
     private final List<Message.ToolCall> calls = new ArrayList<>();
     private final ArrayNode layout = Json.array();
@@ -25,7 +30,7 @@ final class ResponsesStream implements StreamingClient.Handler {
     private boolean inMessage;
 
     ResponsesStream(Model.Listener listener) {
-        this.text = new ReplyText(listener);
+        this.text = new ReplyText(listener, size);
     }
 
     @Override
@@ -37,6 +42,10 @@ final class ResponsesStream implements StreamingClient.Handler {
         switch (event.path("type").asText()) {
             case "response.output_text.delta" -> addText(event.path("delta").asText(""));
             case "response.refusal.delta" -> addRefusal(event.path("delta").asText(""));
+            case "response.function_call_arguments.delta" ->
+                deltas.add(Part.ARGUMENTS, event.path("delta").asText("").length());
+            case "response.reasoning.delta", "response.reasoning_text.delta", "response.reasoning_summary_text.delta" ->
+                deltas.add(Part.REASONING, event.path("delta").asText("").length());
             // The encrypted content of an item that has only been added may be partial.
             case "response.output_item.done" -> addItem(event.path("item"));
             case "response.completed", "response.incomplete" ->
@@ -44,6 +53,11 @@ final class ResponsesStream implements StreamingClient.Handler {
             default -> {}
         }
         return finish == null;
+    }
+
+    @Override
+    public long progress() {
+        return size.total() + deltas.total();
     }
 
     private void addText(String piece) {
@@ -59,6 +73,7 @@ final class ResponsesStream implements StreamingClient.Handler {
     }
 
     private void addItem(JsonNode item) {
+        size.add(Part.ITEMS, 1);
         anyItem = true;
         String type = item.path("type").asText();
         switch (type) {
@@ -71,13 +86,23 @@ final class ResponsesStream implements StreamingClient.Handler {
                 }
                 inMessage = false;
                 ObjectNode place = layout.addObject().put("type", type);
-                if (item.hasNonNull("phase")) place.set("phase", item.get("phase"));
+                if (item.hasNonNull("phase")) {
+                    size.add(Part.REASONING, item.get("phase").toString().length());
+                    place.set("phase", item.get("phase"));
+                }
             }
             case "function_call" -> {
-                calls.add(new Message.ToolCall(
+                var call = new Message.ToolCall(
                         item.path("call_id").asText(""),
                         item.path("name").asText(""),
-                        item.path("arguments").asText("")));
+                        item.path("arguments").asText(""));
+                size.add(Part.CALLS, 1);
+                size.add(
+                        Part.ARGUMENTS,
+                        call.id().length()
+                                + call.name().length()
+                                + call.arguments().length());
+                calls.add(call);
                 layout.addObject().put("type", type);
             }
             case "reasoning" -> {
@@ -89,6 +114,7 @@ final class ResponsesStream implements StreamingClient.Handler {
                         .addAll(item.path("summary").valueStream().toList());
                 String field = encrypted ? "encrypted_content" : "content";
                 kept.set(field, item.get(field));
+                size.add(Part.REASONING, kept.toString().length());
             }
             default -> {}
         }

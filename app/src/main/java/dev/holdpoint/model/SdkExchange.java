@@ -8,15 +8,14 @@ import com.azure.core.http.HttpRequest;
 import com.azure.core.http.HttpResponse;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelException;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.model.ReplySize.Part;
 import java.nio.ByteBuffer;
 import java.nio.charset.Charset;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -26,12 +25,13 @@ import reactor.core.publisher.Sinks;
  * Sends one request of Azure's SDK through {@link StreamingClient}. The SDK's own transport treats an error event as
  * success, mixes the arguments of interleaved tool calls, never closes the connection, and knows only some API versions.
  */
-final class SdkExchange {
+final class SdkExchange implements StreamingClient.Handler {
     private final StreamingClient client;
     private final Endpoint endpoint;
     private final Sinks.Many<ByteBuffer> chunks = Sinks.many().unicast().onBackpressureBuffer();
-    /** Each tool call's fragments by index, buffered until the reply ends so that the SDK never sees them interleaved. */
-    private final Map<Integer, List<JsonNode>> fragments = new TreeMap<>();
+    private final ReplySize size = new ReplySize();
+    /** The tool calls are held until the reply ends, so that the SDK never sees their fragments interleaved. */
+    private ToolCallAssembler calls = new ToolCallAssembler(size);
 
     private @Nullable HttpRequest request;
 
@@ -54,10 +54,7 @@ final class SdkExchange {
                     endpoint.query().isEmpty() ? request.getUrl().toString() : endpoint.url("/chat/completions"),
                     Map.of("User-Agent", request.getHeaders().getValue(HttpHeaderName.USER_AGENT)),
                     request.getBodyAsBinaryData().toString(),
-                    chunk -> {
-                        onChunk(chunk);
-                        return true;
-                    });
+                    this);
         } catch (ModelException fault) {
             // Leave the SDK's stream open: completing it would report a success that races this failure.
             return Optional.of(fault);
@@ -69,30 +66,46 @@ final class SdkExchange {
         return Optional.empty();
     }
 
-    private void onChunk(JsonNode chunk) {
-        if (!chunk.has("choices")) return;
-        if (chunk.at("/choices/0/delta") instanceof ObjectNode delta && delta.has("tool_calls")) {
-            delta.remove("tool_calls")
-                    .forEach(call -> fragments
-                            .computeIfAbsent(call.path("index").asInt(), _ -> new ArrayList<>())
-                            .add(call));
+    @Override
+    public boolean accept(JsonNode chunk) {
+        if (!chunk.has("choices")) return true;
+        if (chunk.at("/choices/0/delta") instanceof ObjectNode delta) {
+            size.add(
+                    Part.TEXT,
+                    delta.path("content").asText("").length()
+                            + delta.path("refusal").asText("").length());
+            size.add(Part.REASONING, delta.path("reasoning_content").asText("").length());
+            if (delta.has("tool_calls")) delta.remove("tool_calls").forEach(calls::add);
         }
         if (chunk.at("/choices/0/finish_reason").isTextual()) releaseToolCalls();
         emit(chunk);
+        return true;
+    }
+
+    @Override
+    public long progress() {
+        return size.total();
     }
 
     private void releaseToolCalls() {
-        fragments.values().stream().flatMap(List::stream).forEach(call -> {
+        int index = 0;
+        for (Message.ToolCall call : calls.calls()) {
             ObjectNode chunk = Json.object();
             chunk.putArray("choices")
                     .addObject()
                     .put("index", 0)
                     .putObject("delta")
                     .putArray("tool_calls")
-                    .add(call);
+                    .addObject()
+                    .put("index", index++)
+                    .put("id", call.id())
+                    .put("type", "function")
+                    .putObject("function")
+                    .put("name", call.name())
+                    .put("arguments", call.arguments());
             emit(chunk);
-        });
-        fragments.clear();
+        }
+        calls = new ToolCallAssembler(size);
     }
 
     private void emit(JsonNode chunk) {

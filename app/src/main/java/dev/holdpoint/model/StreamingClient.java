@@ -3,11 +3,13 @@ package dev.holdpoint.model;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.budget.Pool;
 import dev.holdpoint.json.Json;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.Map;
 
@@ -17,6 +19,11 @@ import java.util.Map;
  * {@code retry-after-ms}.
  */
 final class StreamingClient {
+    /** The part of the heap that the large events of this client's streams may take together. */
+    private static final int HEAP_SHARE = 32;
+
+    private final Pool largeEvents = new Pool(Runtime.getRuntime().maxMemory() / HEAP_SHARE);
+    private final Duration silence;
     private final Endpoint endpoint;
     private final Faults faults;
     private final Connections connections;
@@ -24,10 +31,14 @@ final class StreamingClient {
     interface Handler {
         /** Returns false if the reply has ended, so that the rest of the stream need not be read. */
         boolean accept(JsonNode event);
+
+        /** A number that grows whenever an event adds to the reply. */
+        long progress();
     }
 
     StreamingClient(Endpoint endpoint, Duration silence) {
         this.endpoint = endpoint;
+        this.silence = silence;
         this.faults = new Faults(endpoint.key());
         this.connections = new Connections(silence, faults);
     }
@@ -46,15 +57,17 @@ final class StreamingClient {
     }
 
     private boolean read(InputStream body, Handler handler) throws IOException {
-        var events = new EventReader(body);
-        try {
+        try (Pool.Account memory = largeEvents.open("")) {
+            var events = new EventReader(body, memory, silence, InstantSource.system());
             for (EventReader.Event event = events.next(); event != null; event = events.next()) {
                 if (event.data().isEmpty() || event.data().equals("[DONE]")) continue;
                 JsonNode data = Json.parse(event.data()).orElse(Json.tree(event.data()));
                 if ("error".equals(event.name()) || isError(data)) throw faults.ofEvent(data);
                 // Skipping an event that cannot be read would drop part of the reply.
                 if (!data.isObject()) throw Faults.brokenStream();
+                long before = handler.progress();
                 if (!handler.accept(data)) break;
+                if (handler.progress() > before) events.progressed();
             }
             return true;
         } catch (IOException e) {

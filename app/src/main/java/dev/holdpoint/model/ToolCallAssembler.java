@@ -3,6 +3,7 @@ package dev.holdpoint.model;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.model.ReplySize.Part;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -15,6 +16,11 @@ import java.util.UUID;
  */
 final class ToolCallAssembler {
     private final List<Call> calls = new ArrayList<>();
+    private final ReplySize size;
+
+    ToolCallAssembler(ReplySize size) {
+        this.size = size;
+    }
 
     private static final class Call {
         final int index;
@@ -27,8 +33,19 @@ final class ToolCallAssembler {
             this.index = index;
         }
 
+        int length() {
+            return id.length() + name.length() + arguments.length();
+        }
+
+        /** Parses only what ends in a brace, since this is asked for many fragments. */
         boolean isComplete() {
-            return Json.parse(arguments.toString()).filter(JsonNode::isObject).isPresent();
+            int last = arguments.length() - 1;
+            while (last >= 0 && Character.isWhitespace(arguments.charAt(last))) last--;
+            return last >= 0
+                    && arguments.charAt(last) == '}'
+                    && Json.parse(arguments.toString())
+                            .filter(JsonNode::isObject)
+                            .isPresent();
         }
     }
 
@@ -43,22 +60,30 @@ final class ToolCallAssembler {
         String name = fragment.at("/function/name").asText("");
         JsonNode given = fragment.at("/function/arguments");
         String arguments = given.isContainerNode() ? given.toString() : given.asText("");
-        Call call = continued(index, id, name, arguments).orElseGet(() -> {
-            calls.add(new Call(index));
-            return calls.getLast();
-        });
+        Call call = continued(index, id, name, arguments).orElseGet(() -> begin(index));
         // A second object after whole arguments is another call of the same function, which only repeated its id and
         // name.
         if (arguments.stripLeading().startsWith("{") && call.isComplete()) {
             name = call.name;
-            calls.add(new Call(index));
-            call = calls.getLast();
+            call = begin(index);
         }
+        int before = call.length();
         if (call.id.isEmpty()) call.id = id;
         // A name is either repeated whole, or sent in pieces.
         if (!name.equals(call.name)) call.name += name;
         call.arguments.append(arguments);
-        if (fragment.hasNonNull("extra_content")) call.extraContent = fragment.get("extra_content");
+        size.add(Part.ARGUMENTS, call.length() - before);
+        if (fragment.hasNonNull("extra_content")
+                && !fragment.get("extra_content").equals(call.extraContent)) {
+            call.extraContent = fragment.get("extra_content");
+            size.add(Part.REASONING, call.extraContent.toString().length());
+        }
+    }
+
+    private Call begin(int index) {
+        size.add(Part.CALLS, 1);
+        calls.add(new Call(index));
+        return calls.getLast();
     }
 
     /** The call that a fragment continues, or empty if the fragment starts a new call. */

@@ -5,6 +5,8 @@ import dev.holdpoint.agentfile.InstructionFiles;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.assistant.AssistantAgent;
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.budget.MemoryBudget;
+import dev.holdpoint.budget.Pool;
 import dev.holdpoint.config.AgentSettings;
 import dev.holdpoint.config.DocsSettings;
 import dev.holdpoint.config.Environment;
@@ -54,10 +56,11 @@ public final class AgentLoader {
                                         libraries.docs(), docs.sources().isEmpty() ? MANUAL_EXAMPLES : List.of())),
                         own.stream())
                 .toList();
+        Pool toolReplies = MemoryBudget.of(Runtime.getRuntime().maxMemory()).toolReplies();
         AgentRegistry agents;
         try {
             agents = new AgentRegistry(
-                    AgentFolder.load(inJava, places, environment, tokens, libraries, settings.memory()),
+                    AgentFolder.load(inJava, places, environment, tokens, libraries, settings.memory(), toolReplies),
                     settings.aliases(),
                     agent -> InstructionFiles.of(agent, places));
         } catch (IllegalArgumentException e) {

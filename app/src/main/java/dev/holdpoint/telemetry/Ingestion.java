@@ -5,12 +5,12 @@ import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.proxy.BoundedReplies;
 import dev.holdpoint.proxy.Proxies;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.net.http.HttpTimeoutException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -28,7 +28,7 @@ final class Ingestion implements AutoCloseable {
     private static final Duration MAX_RETRY_AFTER = Duration.ofSeconds(10);
 
     private static final int MAX_REDIRECTS = 10;
-    private static final int MAX_REPLY_BYTES = 1 << 20;
+    private static final int MAX_REPLY_MB = 1;
     private static final Set<Integer> RETRYABLE = Set.of(401, 403, 408, 429, 500, 502, 503, 504);
     /** The domains within which Microsoft's own exporters follow a redirect. */
     private static final List<String> TRUSTED_DOMAINS = List.of(
@@ -85,8 +85,8 @@ final class Ingestion implements AutoCloseable {
     private Attempt attempt(List<JsonNode> items) throws InterruptedException {
         try {
             for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-                HttpResponse<String> response = post(items);
-                if (response.statusCode() != 307 && response.statusCode() != 308) return read(response, items);
+                BoundedReplies.Reply response = post(items);
+                if (response.status() != 307 && response.status() != 308) return read(response, items);
                 Optional<URI> next = response.headers().firstValue("Location").flatMap(Environment::httpUrl);
                 if (next.isEmpty() || !isTrusted(url, next.get())) {
                     String fault = "redirected to " + next.map(URI::getHost).orElse("an address")
@@ -100,21 +100,22 @@ final class Ingestion implements AutoCloseable {
         } catch (IOException e) {
             // The redirect's host may be gone, so start again at the configured host, which redirects anew.
             url = target.url();
-            return Attempt.failed(items, !(e instanceof HttpTimeoutException), "did not answer", Duration.ZERO);
+            return Attempt.failed(
+                    items,
+                    !(e instanceof HttpTimeoutException),
+                    "did not answer (" + BoundedReplies.describe(e) + ")",
+                    Duration.ZERO);
         } catch (Tokens.SignInException e) {
             return Attempt.failed(items, false, "needs a token (" + e.getMessage() + ")", Duration.ZERO);
         }
     }
 
-    private HttpResponse<String> post(List<JsonNode> items) throws IOException, InterruptedException {
+    private BoundedReplies.Reply post(List<JsonNode> items) throws IOException, InterruptedException {
         HttpRequest.Builder request = Proxies.request(url)
-                .timeout(TIMEOUT)
                 .header("Content-Type", "application/json")
                 .POST(HttpRequest.BodyPublishers.ofByteArray(Json.bytes(items)));
         target.entraScope().ifPresent(scope -> request.header("Authorization", "Bearer " + tokens.bearer(scope)));
-        return client.send(
-                request.build(),
-                HttpResponse.BodyHandlers.limiting(HttpResponse.BodyHandlers.ofString(), MAX_REPLY_BYTES));
+        return BoundedReplies.send(client, request.build(), MAX_REPLY_MB, TIMEOUT);
     }
 
     /** Allows a redirect only within one origin or Azure Monitor domain, since requests hold the instrumentation key or a token. */
@@ -130,8 +131,8 @@ final class Ingestion implements AutoCloseable {
         return url.getHost().toLowerCase(Locale.ROOT).endsWith(domain);
     }
 
-    private Attempt read(HttpResponse<String> response, List<JsonNode> items) {
-        int status = response.statusCode();
+    private Attempt read(BoundedReplies.Reply response, List<JsonNode> items) {
+        int status = response.status();
         Duration retryAfter = response.headers()
                 .firstValue("Retry-After")
                 .filter(value -> value.matches("\\d{1,9}"))

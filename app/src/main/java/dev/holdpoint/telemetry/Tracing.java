@@ -1,7 +1,11 @@
 package dev.holdpoint.telemetry;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Text;
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.config.Scrubber;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.proxy.Proxies;
@@ -17,6 +21,7 @@ import io.opentelemetry.sdk.trace.SdkTracerProvider;
 import io.opentelemetry.sdk.trace.export.BatchSpanProcessor;
 import io.opentelemetry.sdk.trace.export.SpanExporter;
 import java.net.URI;
+import java.net.URLDecoder;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.time.Duration;
@@ -24,6 +29,9 @@ import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.logging.Filter;
+import java.util.logging.Logger;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
@@ -33,8 +41,12 @@ import javax.net.ssl.X509TrustManager;
 final class Tracing implements AutoCloseable {
     private static final Duration BATCH_DELAY = Duration.ofSeconds(1);
     private static final int LAST_EXPORT_SECONDS = 3;
+    private static final int MAX_LOGGED_LENGTH = 1_000;
 
     private final TelemetrySettings settings;
+    /** Held because the JDK keeps a logger, and so its filter, only weakly. */
+    private final Logger exporterLog = Logger.getLogger("io.opentelemetry.exporter.otlp.internal.HttpExporter");
+
     private final SdkTracerProvider provider;
     private final Tracer tracer;
 
@@ -90,12 +102,41 @@ final class Tracing implements AutoCloseable {
         try (otlp) {
             String url = settings.otlp().orElseThrow();
             OtlpHttpSpanExporterBuilder exporter = otlp.toBuilder().setEndpoint(url);
+            scrubExporterLog(secretsOf(URI.create(url), properties));
             Proxies.headers(URI.create(url)).forEach(exporter::addHeader);
             if (Stream.of("certificate", "traces.certificate", "client.key", "traces.client.key")
                     .allMatch(name -> properties
                             .getString("otel.exporter.otlp." + name, "")
                             .isEmpty())) useDefaultTlsContext(exporter);
             return exporter.build();
+        }
+    }
+
+    /** The values of the headers and the query that the collector is sent. */
+    private static Scrubber secretsOf(URI url, ConfigProperties properties) {
+        Stream<String> headers = Stream.of("otel.exporter.otlp.headers", "otel.exporter.otlp.traces.headers")
+                .flatMap(name -> properties.getMap(name).values().stream());
+        Stream<String> query = Stream.ofNullable(url.getRawQuery())
+                .flatMap(Pattern.compile("&")::splitAsStream)
+                .map(pair -> pair.substring(pair.indexOf('=') + 1).replace("+", "%2B"));
+        return Scrubber.NONE
+                .andPossible(Stream.concat(headers, query)
+                        .map(value -> URLDecoder.decode(value, UTF_8))
+                        .toList())
+                .andPossible(Proxies.headers(url).values());
+    }
+
+    /** The exporter logs a collector's error whole. The filter stays after a close, since an export may end later. */
+    private void scrubExporterLog(Scrubber secrets) {
+        synchronized (exporterLog) {
+            Filter earlier = exporterLog.getFilter();
+            exporterLog.setFilter(entry -> {
+                entry.setMessage(secrets.scrub(entry.getMessage()));
+                // The filters of all servers in this JVM scrub before the first one cuts.
+                if (earlier != null) return earlier.isLoggable(entry);
+                entry.setMessage(Text.shorten(entry.getMessage(), MAX_LOGGED_LENGTH));
+                return true;
+            });
         }
     }
 

@@ -10,6 +10,7 @@ import io.modelcontextprotocol.spec.McpError;
 import io.modelcontextprotocol.spec.McpSchema;
 import io.modelcontextprotocol.spec.McpTransportSessionNotFoundException;
 import java.net.URI;
+import java.net.http.HttpClient;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -26,14 +27,20 @@ import java.util.stream.Stream;
  */
 final class McpSessions {
     private static final Duration CONNECT = Duration.ofSeconds(10);
-    private static final int MAX_REPLY_SIZE = 16 << 20;
     private static final int MAX_IDLE = 16;
 
     private final URI url;
     private final Duration timeout;
     private final BlockingDeque<Session> idle = new LinkedBlockingDeque<>(MAX_IDLE);
 
-    private record Session(McpSyncClient client, AtomicReference<Map<String, String>> headers) {}
+    /**
+     * How one request is sent, and its reply read.
+     *
+     * @param longestString the length at which each string of the reply is cut as it arrives
+     */
+    record Exchange(Map<String, String> headers, ReplyMeter meter, int longestString) {}
+
+    private record Session(McpSyncClient client, AtomicReference<Exchange> latest) {}
 
     McpSessions(URI url, Duration timeout) {
         this.url = url;
@@ -41,16 +48,16 @@ final class McpSessions {
     }
 
     /** Resends a request only if the server no longer knows the session, since the request then cannot have been executed. */
-    <T> T ask(Map<String, String> headers, Function<McpSyncClient, T> request) {
+    <T> T ask(Exchange exchange, Function<McpSyncClient, T> request) {
         Session used = idle.pollFirst();
         if (used != null) {
             try {
-                return askOn(used, headers, request);
+                return askOn(used, exchange, request);
             } catch (RuntimeException e) {
                 if (causesOf(e).stream().noneMatch(McpTransportSessionNotFoundException.class::isInstance)) throw e;
             }
         }
-        return askOn(open(), headers, request);
+        return askOn(open(exchange), exchange, request);
     }
 
     static List<Throwable> causesOf(Throwable failure) {
@@ -59,8 +66,8 @@ final class McpSessions {
                 .toList();
     }
 
-    private <T> T askOn(Session session, Map<String, String> headers, Function<McpSyncClient, T> request) {
-        session.headers().set(headers);
+    private <T> T askOn(Session session, Exchange exchange, Function<McpSyncClient, T> request) {
+        session.latest().set(exchange);
         boolean reusable = false;
         try {
             T reply = request.apply(session.client());
@@ -75,16 +82,19 @@ final class McpSessions {
     }
 
     /** The SDK opens the session at the first request. */
-    private Session open() {
-        var headers = new AtomicReference<Map<String, String>>(Map.of());
+    private Session open(Exchange first) {
+        var latest = new AtomicReference<>(first);
         var transport = HttpClientStreamableHttpTransport.builder(url.getScheme() + "://" + url.getRawAuthority())
                 .endpoint((url.getRawPath().isEmpty() ? "/" : url.getRawPath())
                         + (url.getRawQuery() == null ? "" : "?" + url.getRawQuery()))
+                .clientBuilder(FilteringHttpClient.builder(
+                        HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1), () -> metered(latest)))
                 .connectTimeout(CONNECT)
-                .maxResponseSize(MAX_REPLY_SIZE)
+                // The meter refuses a reply first, and names the limit.
+                .maxResponseSize(2 * (ReplyMeter.MAX_MEGABYTES << 20))
                 .addHttpRequestCustomizer((request, _, _, _, _) -> Proxies.authorize(request, url))
-                .addHttpRequestCustomizer(
-                        (request, _, _, _, _) -> requireNonNull(headers.get()).forEach(request::setHeader));
+                .addHttpRequestCustomizer((request, _, _, _, _) ->
+                        requireNonNull(latest.get()).headers().forEach(request::setHeader));
         return new Session(
                 McpClient.sync(new SingleSession(transport))
                         .clientInfo(McpSchema.Implementation.builder("holdpoint", "1")
@@ -92,6 +102,17 @@ final class McpSessions {
                         .requestTimeout(timeout)
                         .initializationTimeout(CONNECT)
                         .build(),
-                headers);
+                latest);
+    }
+
+    /** A session's stream of notifications outlives a request, so each piece counts towards the latest request. */
+    private static FilteringHttpClient.Filter metered(AtomicReference<Exchange> latest) {
+        var cutter = new JsonStringCutter();
+        return (piece, length) -> {
+            Exchange exchange = requireNonNull(latest.get());
+            JsonStringCutter.Kept kept = cutter.cut(piece, length, exchange.longestString());
+            exchange.meter().count(length, kept.bytes().length, kept.values());
+            return kept.bytes();
+        };
     }
 }

@@ -4,9 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.config.Scrubber;
 import dev.holdpoint.config.Secret;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.proxy.BoundedReplies;
 import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.toolagent.ToolException;
 import java.io.IOException;
@@ -14,7 +16,6 @@ import java.net.URI;
 import java.net.URLEncoder;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -25,10 +26,14 @@ final class OnBehalfOfTokens {
     static final int MAX_CACHED = 1_000;
     static final Duration RENEW_AHEAD = Duration.ofMinutes(5);
 
+    private static final Duration TIMEOUT = Duration.ofSeconds(20);
+    private static final int MAX_REPLY_MB = 1;
+
     private final HttpClient client =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
     private final URI tokenUrl;
     private final String formPrefix;
+    private final Scrubber secrets;
     private final InstantSource clock;
     /** Keyed by a digest of the user's token, so that the token itself is not kept. Least recently used first. */
     private final LinkedHashMap<String, Cached> cache = new LinkedHashMap<>(16, 0.75f, true);
@@ -38,6 +43,7 @@ final class OnBehalfOfTokens {
     OnBehalfOfTokens(URI tokenUrl, String clientId, Secret clientSecret, String scope, InstantSource clock) {
         this.tokenUrl = tokenUrl;
         this.clock = clock;
+        this.secrets = Scrubber.NONE.and(clientSecret);
         this.formPrefix = "requested_token_use=on_behalf_of"
                 + field("grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer")
                 + field("client_id", clientId)
@@ -66,19 +72,21 @@ final class OnBehalfOfTokens {
 
     private JsonNode exchange(String userToken) throws InterruptedException {
         HttpRequest request = Proxies.request(tokenUrl)
-                .timeout(Duration.ofSeconds(20))
                 .header("Content-Type", "application/x-www-form-urlencoded")
                 .POST(HttpRequest.BodyPublishers.ofString(formPrefix + field("assertion", userToken)))
                 .build();
         try {
             String body =
-                    client.send(request, HttpResponse.BodyHandlers.ofString()).body();
+                    BoundedReplies.send(client, request, MAX_REPLY_MB, TIMEOUT).body();
             JsonNode reply = Json.parse(body).orElseGet(Json::object);
             if (reply.hasNonNull("access_token")) return reply;
             throw new ToolException("Entra would not let the tool act for the user ("
-                    + Text.shorten(reply.path("error").asText(), 40) + ").");
+                    + Text.shorten(
+                            secrets.and(new Secret(userToken))
+                                    .scrub(reply.path("error").asText()),
+                            40) + ").");
         } catch (IOException e) {
-            throw new ToolException("Entra could not be reached.");
+            throw new ToolException("Entra could not be reached (" + BoundedReplies.describe(e) + ").");
         }
     }
 

@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Credentials;
+import dev.holdpoint.config.Scrubber;
 import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.toolagent.ServerTool;
 import dev.holdpoint.toolagent.ToolException;
 import dev.holdpoint.toolagent.Toolbox;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
@@ -29,8 +31,11 @@ import java.util.concurrent.TimeoutException;
 public final class OpenApiToolbox implements Toolbox {
     private static final Set<String> IDEMPOTENT = Set.of("GET", "HEAD", "PUT", "DELETE");
     private static final int MAX_REDIRECTS = 5;
-    private static final int MAX_READ = 4 << 20;
+    private static final int PIECE = 16 << 10;
+    private static final int MAX_BYTES_PER_CHARACTER = 4;
 
+    private final String label;
+    private final ReplyRules replies;
     private final String baseUrl;
     private final ToolAuth auth;
     private final Duration timeout;
@@ -40,7 +45,15 @@ public final class OpenApiToolbox implements Toolbox {
 
     /** {@code shownUrl} stands for the base URL in approvals, and holds no secret. */
     public OpenApiToolbox(
-            String label, List<Operation> operations, URI baseUrl, String shownUrl, ToolAuth auth, ToolPolicy policy) {
+            String label,
+            List<Operation> operations,
+            URI baseUrl,
+            String shownUrl,
+            ToolAuth auth,
+            ToolPolicy policy,
+            ReplyRules replies) {
+        this.label = label;
+        this.replies = replies;
         this.baseUrl = baseUrl.toString().replaceFirst("/+$", "");
         this.auth = auth;
         this.timeout = policy.timeout();
@@ -74,10 +87,12 @@ public final class OpenApiToolbox implements Toolbox {
                 OperationRequest.of(operation, arguments).at(baseUrl).setHeader("Idempotency-Key", key);
         Map<String, String> headers = auth.headers(credentials);
         headers.forEach(request::setHeader);
-        var reply = new FutureTask<>(() -> follow(request));
+        Scrubber secrets = replies.scrubberFor(headers);
+        var meter = new ReplyMeter(label, replies.memory(), timeout);
+        var reply = new FutureTask<>(() -> follow(request, meter));
         Thread.startVirtualThread(reply);
-        try {
-            return ToolAuth.without(headers, reply.get(timeout.toMillis(), TimeUnit.MILLISECONDS));
+        try (meter) {
+            return secrets.scrub(reply.get(timeout.toMillis(), TimeUnit.MILLISECONDS));
         } catch (TimeoutException e) {
             throw new ToolException(
                     "The API did not answer in " + timeout.toMillis() + " ms. The call may or may not have happened.");
@@ -85,7 +100,7 @@ public final class OpenApiToolbox implements Toolbox {
             Throwable cause = requireNonNullElse(e.getCause(), e);
             throw new ToolException(
                     cause instanceof ToolException
-                            ? ToolAuth.without(headers, String.valueOf(cause.getMessage()))
+                            ? secrets.scrub(String.valueOf(cause.getMessage()))
                             : "The API could not be reached, or broke off ("
                                     + cause.getClass().getSimpleName() + ").");
         } finally {
@@ -93,7 +108,19 @@ public final class OpenApiToolbox implements Toolbox {
         }
     }
 
-    private String follow(HttpRequest.Builder request) throws IOException, InterruptedException {
+    /** Reads just more than the agent can use of a reply, in any script. */
+    private String readStart(InputStream body, ReplyMeter meter) throws IOException, InterruptedException {
+        var kept = new ByteArrayOutputStream();
+        while (kept.size() <= MAX_BYTES_PER_CHARACTER * (replies.longestResult() + 1)) {
+            byte[] piece = body.readNBytes(PIECE);
+            meter.count(piece.length, piece.length, 0);
+            kept.writeBytes(piece);
+            if (piece.length < PIECE) return kept.toString(UTF_8);
+        }
+        return kept.toString(UTF_8) + Scrubber.CUT;
+    }
+
+    private String follow(HttpRequest.Builder request, ReplyMeter meter) throws IOException, InterruptedException {
         Proxies.authorize(request, request.build().uri());
         for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
             HttpResponse<InputStream> response =
@@ -103,7 +130,7 @@ public final class OpenApiToolbox implements Toolbox {
                     response.headers().firstValue("Location").filter(_ -> status / 100 == 3);
             try (InputStream body = response.body()) {
                 if (location.isEmpty()) {
-                    String text = new String(body.readNBytes(MAX_READ), UTF_8);
+                    String text = readStart(body, meter);
                     if (status / 100 != 2) throw new ToolException("The API answered " + status + ". " + text);
                     return text.isBlank() ? "The API answered " + status + "." : text;
                 }

@@ -53,16 +53,6 @@ public interface ToolAuth {
         };
     }
 
-    /** Redacts the credentials in one request's headers from the text, as {@link Scrubbed} does for configured secrets. */
-    static String without(Map<String, String> headers, String text) {
-        return Scrubbed.without(
-                headers.entrySet().stream()
-                        .filter(header -> header.getKey().matches("(?i).*(auth|key|token|secret|cookie|password).*"))
-                        .map(header -> header.getValue().replaceFirst("(?i)^(bearer|basic|token) +", ""))
-                        .toList(),
-                text);
-    }
-
     private static String scopeOf(String audience) {
         return audience.endsWith("/.default") ? audience : audience.replaceFirst("/$", "") + "/.default";
     }

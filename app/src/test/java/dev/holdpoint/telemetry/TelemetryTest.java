@@ -1,6 +1,7 @@
 package dev.holdpoint.telemetry;
 
 import static dev.holdpoint.rig.Api.json;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -11,6 +12,7 @@ import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeEntra;
+import dev.holdpoint.rig.Loopback;
 import dev.holdpoint.rig.Receiver;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
@@ -24,6 +26,12 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.logging.Handler;
+import java.util.logging.Level;
+import java.util.logging.LogRecord;
+import java.util.logging.Logger;
+import java.util.logging.StreamHandler;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -51,6 +59,37 @@ class TelemetryTest {
                 "{'input': '%s'}",
                 rig.model().script(Act.refuse(400, "", "private words")).tag());
         local.server().close();
+    }
+
+    @Test
+    void aCollectorsErrorIsLoggedWithoutItsKeys() {
+        Loopback refusing = rig.own(new Loopback(exchange -> {
+            try (exchange) {
+                exchange.getRequestBody().readAllBytes();
+                exchange.sendResponseHeaders(401, 0);
+                exchange.getResponseBody().write("bad header%2Fkey, query\\/key".getBytes(UTF_8));
+            }
+        }));
+        var lines = new CopyOnWriteArrayList<String>();
+        Handler handler = new StreamHandler() {
+            @Override
+            public synchronized void publish(LogRecord entry) {
+                lines.add(entry.getMessage());
+            }
+        };
+        Logger log = Logger.getLogger("io.opentelemetry");
+        log.setLevel(Level.WARNING);
+        log.addHandler(handler);
+        try {
+            rig.set("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", refusing.url() + "/traces?key=query%2Fkey")
+                    .set("OTEL_EXPORTER_OTLP_HEADERS", "Authorization=Bearer%20header/key");
+            escalate();
+            Wait.until(() -> !lines.isEmpty());
+        } finally {
+            log.removeHandler(handler);
+            log.setLevel(null);
+        }
+        assertThat(lines).anyMatch(line -> line.contains("bad ***, ***")).noneMatch(line -> line.contains("key"));
     }
 
     private List<Span> spans() throws IOException {
