@@ -34,6 +34,7 @@ class StreamFuzzTest {
     private volatile Served served;
 
     /** A body, and the ascending offsets at which its HTTP chunks end. One read of the client never spans two chunks. */
+    @SuppressWarnings("ArrayRecordComponent") // It is never compared or changed.
     private record Served(byte[] body, int[] ends) {}
 
     private void serve(HttpExchange exchange) throws IOException {
