@@ -105,7 +105,10 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
     /** Any passages are numbered from {@code firstNumber}. */
     ToolOutput run(Planned planned, int firstNumber, RunContext run) {
         ToolRun.Call call = planned.call();
-        if (planned.refusal() != null) return new ToolOutput("Error: " + planned.refusal());
+        if (planned.refusal() != null) {
+            run.report(new ToolRun(call, planned.refusal(), true));
+            return new ToolOutput("Error: " + planned.refusal());
+        }
         if (call.serverLabel().isEmpty()) return new ToolOutput("Error: there is no tool " + call.name() + ".");
         if (!(argumentsOf(planned) instanceof ObjectNode arguments))
             return new ToolOutput("Error: the arguments must be one JSON object.");
