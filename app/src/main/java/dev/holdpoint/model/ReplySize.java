@@ -9,7 +9,7 @@ final class ReplySize {
 
     /** A reply of 128,000 tokens has about half a million characters. */
     enum Part {
-        TEXT(1_000_000, "characters of text"),
+        TEXT(5_000_000, "characters of text"),
         ARGUMENTS(1_000_000, "characters of tool calls"),
         REASONING(2_000_000, "characters of reasoning"),
         CALLS(1_000, "tool calls"),

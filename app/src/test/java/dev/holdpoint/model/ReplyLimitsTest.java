@@ -75,9 +75,9 @@ class ReplyLimitsTest {
         String arguments = delta("{'tool_calls':[{'index':0,'function':{'arguments':'*'}}]}");
         String calls = delta("{'tool_calls':[{'index':0,'function':{'name':'f','arguments':'{}'}}]}");
         return Stream.of(
-                Arguments.of("chat", "1,000,000 characters of text", "", delta("{'content':'*'}")),
+                Arguments.of("chat", "5,000,000 characters of text", "", delta("{'content':'*'}")),
                 Arguments.of(
-                        "chat", "1,000,000 characters of text", "", delta("{'content':'" + " ".repeat(999) + "'}")),
+                        "chat", "5,000,000 characters of text", "", delta("{'content':'" + " ".repeat(999) + "'}")),
                 Arguments.of("chat", "of reasoning", delta("{'content':'<think>'}"), delta("{'content':'*'}")),
                 Arguments.of("chat", "2,000,000 characters of reasoning", "", delta("{'reasoning_content':'*'}")),
                 Arguments.of("chat", "of reasoning", "", delta("{'reasoning':'*'}")),
