@@ -23,7 +23,7 @@ class ArchitectureTest {
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.holdpoint");
     private static final String AGENTS = "support review assistant incident docs";
-    private static final String GRAPHS = "api json runtime report budget";
+    private static final String GRAPHS = "api json runtime report";
     private static final String ADAPTERS =
             "model tools search agentfile auth azure webhooks telemetry foundry config wire proxy";
 
@@ -53,14 +53,15 @@ class ArchitectureTest {
     @CsvSource({
         "store.., store..",
         "thread, thread",
-        "repository, thread store",
+        "budget, thread",
+        "repository, thread store budget",
         "history, thread repository",
         "registry, thread repository",
         "transition, thread repository history",
-        "admission, thread repository registry",
-        "service, thread repository registry history transition admission",
-        "conversation, thread repository registry history transition admission service",
-        "worker, thread repository registry history transition admission service"
+        "admission, thread budget repository registry",
+        "service, thread budget repository registry history transition admission",
+        "conversation, thread budget repository registry history transition admission service",
+        "worker, thread budget repository registry history transition admission service"
     })
     void theEngineIsLayered(String layer, String below) {
         classes()

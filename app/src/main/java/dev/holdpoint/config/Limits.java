@@ -7,8 +7,8 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The rate limits, and the maximum numbers of running and queued turns. */
-public record Limits(RateLimits rateLimits, int running, int queued) {
+/** The rate limits, the maximum numbers of running and queued turns, and the memory that callers can draw on. */
+public record Limits(RateLimits rateLimits, int running, int queued, long heapBytes) {
     private static final Pattern RATE =
             Pattern.compile("(?i)([1-9]\\d{0,6})\\s*/\\s*(s|sec|second|m|min|minute|h|hour|d|day)");
 
@@ -21,7 +21,14 @@ public record Limits(RateLimits rateLimits, int running, int queued) {
                                 .or(() -> rate)
                                 .orElse(RateLimits.DEFAULT.visitors())),
                 env.number(Setting.HOLDPOINT_MAX_RUNS, 6_000, 1, 1_000_000),
-                env.number(Setting.HOLDPOINT_MAX_QUEUED, 2_000, 0, 1_000_000));
+                env.number(Setting.HOLDPOINT_MAX_QUEUED, 2_000, 0, 1_000_000),
+                heapBytes(env));
+    }
+
+    public static long heapBytes(Environment env) {
+        return env.size(Setting.HOLDPOINT_MEMORY)
+                .map(Long::valueOf)
+                .orElse(Runtime.getRuntime().maxMemory());
     }
 
     private static Optional<RateLimit> rate(Environment env, Setting setting) {

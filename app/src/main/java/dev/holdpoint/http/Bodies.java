@@ -8,21 +8,29 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.json.Decimals;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.RequestException;
 import jakarta.servlet.http.HttpServletRequest;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 
 /** Reads a request's body as JSON, whatever its Content-Type says. */
 record Bodies(int maxBytes, String limitName) {
     static final Bodies OF_VISITORS = new Bodies(32 << 10, "for visitors");
     static final int MAX_DEPTH = 100;
+    /** A value takes far more heap than the bytes that spell it, so their number has a bound of its own. */
+    static final int MAX_TOKENS = 500_000;
+    /** A body of unknown length is charged in pieces of this size as it arrives. */
+    private static final int PIECE = 256 << 10;
+
+    private static final long BYTES_PER_VALUE = 16;
 
     private static final ObjectMapper PARSER = Decimals.exact(JsonMapper.builder(Json.factory()
                     .streamReadConstraints(StreamReadConstraints.builder()
                             .maxNestingDepth(MAX_DEPTH)
+                            .maxTokenCount(MAX_TOKENS)
                             .maxStringLength(Integer.MAX_VALUE)
                             .build())
                     .build()))
@@ -30,10 +38,18 @@ record Bodies(int maxBytes, String limitName) {
             .build();
 
     /** Returns a missing node if there is no body. */
-    JsonNode read(HttpServletRequest request) {
+    JsonNode read(HttpServletRequest request, RequestMemory memory) {
         try {
-            return PARSER.readTree(bytes(request));
+            byte[] bytes = bytes(request, memory);
+            memory.chargeBody(Math.min(MAX_TOKENS, separatorsIn(bytes)) * BYTES_PER_VALUE);
+            return PARSER.readTree(bytes);
         } catch (StreamConstraintsException | NumberFormatException e) {
+            if (String.valueOf(e.getMessage()).startsWith("Token count"))
+                throw new RequestException(
+                        RequestException.Kind.TOO_LARGE,
+                        "body_too_large",
+                        "",
+                        "The body is over the limit of " + MAX_TOKENS + " JSON names, values and brackets.");
             throw invalid("The body is over the JSON depth limit of " + MAX_DEPTH
                     + " levels, or has an overlong name or number.");
         } catch (JsonProcessingException e) {
@@ -45,17 +61,40 @@ record Bodies(int maxBytes, String limitName) {
         }
     }
 
-    private byte[] bytes(HttpServletRequest request) throws IOException {
+    private byte[] bytes(HttpServletRequest request, RequestMemory memory) throws IOException {
         long declared = request.getContentLengthLong();
-        // A client that waits for "100 Continue" is spared the upload.
-        if (declared > maxBytes && request.getHeader("Expect") != null) throw tooLarge();
-        InputStream body = request.getInputStream();
-        byte[] bytes =
-                declared > maxBytes ? new byte[0] : body.readNBytes(declared < 0 ? maxBytes + 1 : (int) declared);
-        if (declared <= maxBytes && bytes.length <= maxBytes) return bytes;
-        // Many clients read no reply until they have sent everything, and would see a reset in place of the 413.
-        var _ = body.skip(Math.max(4L * maxBytes, 64L << 20));
-        throw tooLarge();
+        boolean sending = request.getHeader("Expect") == null;
+        try {
+            if (declared > maxBytes) throw tooLarge();
+            var pieces = new ByteArrayOutputStream();
+            for (int wanted = declared < 0 ? PIECE / 8 : (int) declared; ; wanted = PIECE) {
+                memory.chargeBody(wanted);
+                sending = true;
+                byte[] piece = request.getInputStream().readNBytes(wanted);
+                if (declared >= 0) return piece;
+                pieces.writeBytes(piece);
+                if (pieces.size() > maxBytes) throw tooLarge();
+                if (piece.length < wanted) return pieces.toByteArray();
+            }
+        } catch (RequestException refusal) {
+            // Many clients read no reply until they have sent everything, and would see a reset in place of the error.
+            // One
+            // that waits for "100 Continue" is spared the upload.
+            memory.releaseBody();
+            if (sending) {
+                var _ = request.getInputStream().skip(Math.max(4L * maxBytes, 64L << 20));
+            }
+            throw refusal;
+        }
+    }
+
+    /** No fewer than the body's values, and found without parsing it. */
+    private static int separatorsIn(byte[] json) {
+        int count = 0;
+        for (byte next : json) {
+            if (next == ',' || next == '[' || next == '{') count++;
+        }
+        return count;
     }
 
     private RequestException tooLarge() {

@@ -11,6 +11,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.auth.Visitors;
+import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.Caller;
@@ -37,12 +38,14 @@ public final class RequestContext implements TurnFollower.Client {
 
     private final Context context;
     private final HttpSettings settings;
+    private final RequestMemory memory;
     private final Map<String, String> sources = new HashMap<>();
     private @Nullable JsonNode body;
     private @Nullable Caller caller;
     private Runnable beforeReplyEnds = () -> {};
 
-    RequestContext(Context context, HttpSettings settings) {
+    RequestContext(Context context, HttpSettings settings, RequestMemory memory) {
+        this.memory = memory;
         this.context = context;
         this.settings = settings;
     }
@@ -85,7 +88,7 @@ public final class RequestContext implements TurnFollower.Client {
             body = (caller != null && caller.visitor() != null
                             ? Bodies.OF_VISITORS
                             : new Bodies(settings.maxBody(), "HOLDPOINT_MAX_BODY"))
-                    .read(context.req());
+                    .read(context.req(), memory);
         return body;
     }
 

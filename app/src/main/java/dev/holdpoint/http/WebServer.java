@@ -2,9 +2,11 @@ package dev.holdpoint.http;
 
 import dev.holdpoint.api.Text;
 import dev.holdpoint.auth.SignIn;
+import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.StackTraces;
+import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.RequestException;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
@@ -35,13 +37,20 @@ public final class WebServer {
     private final Origins origins;
     private final Optional<Hosts> hosts;
     private final SignIn signIn;
+    private final RequestMemory memory;
     private final Runnable beforeReplyEnds;
     private final String platform;
     private final Set<Thread> serving = ConcurrentHashMap.newKeySet();
     private final Javalin javalin;
 
     public WebServer(
-            HttpSettings settings, SignIn signIn, String version, List<Protocol> protocols, Runnable beforeReplyEnds) {
+            HttpSettings settings,
+            SignIn signIn,
+            String version,
+            List<Protocol> protocols,
+            RequestMemory memory,
+            Runnable beforeReplyEnds) {
+        this.memory = memory;
         this.beforeReplyEnds = beforeReplyEnds;
         this.signIn = signIn;
         this.hosts = signIn.isOpen() && settings.host().isLoopbackAddress()
@@ -95,7 +104,8 @@ public final class WebServer {
         }
         config.routes.exception(
                 RequestException.class,
-                (error, context) -> reject(context, new RequestContext(context, settings), errorsFor(context), error));
+                (error, context) ->
+                        reject(context, new RequestContext(context, settings, memory), errorsFor(context), error));
         config.routes.exception(HttpResponseException.class, (unrouted, context) -> {
             var error = new RequestException(
                     RequestException.Kind.NOT_FOUND,
@@ -103,26 +113,43 @@ public final class WebServer {
                     "",
                     "There is no route " + context.method() + " " + Text.shorten(context.path(), 200)
                             + ". /docs lists the routes.");
-            sendError(context, new RequestContext(context, settings), errorsFor(context), unrouted.getStatus(), error);
+            sendError(
+                    context,
+                    new RequestContext(context, settings, memory),
+                    errorsFor(context),
+                    unrouted.getStatus(),
+                    error);
         });
     }
 
     private void serve(Context context, Route route, ErrorFormat errors) {
-        var request = new RequestContext(context, settings);
+        var request = new RequestContext(context, settings, memory);
         serving.add(Thread.currentThread());
         try {
+            String caller = "";
             if (route.audience() != Route.Audience.ANYONE) {
                 request.signIn(signIn, route.audience());
                 request.beforeReplyEnds(beforeReplyEnds);
+                caller = request.caller().owner().principal();
             }
-            route.action().serve(request);
+            var _ = memory.scope(caller, () -> {
+                route.action().serve(request);
+                return true;
+            });
         } catch (RequestException error) {
             reject(context, request, errors, error);
         } catch (InterruptedException e) {
             reject(context, request, errors, RequestException.leftRunning());
         } catch (IOException clientHasGone) {
             // The client has disconnected, so no error can be sent.
-        } catch (RuntimeException e) {
+        } catch (DamagedThreadException damage) {
+            sendError(
+                    context,
+                    request,
+                    errors,
+                    500,
+                    RequestException.unavailable("thread_damaged", damage.getMessage() + " It can be deleted."));
+        } catch (Exception e) {
             LOG.error("{} {} failed: {}", route.method(), route.path(), StackTraces.withoutMessages(e));
             sendError(
                     context,

@@ -13,17 +13,16 @@ import java.time.InstantSource;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
 import java.util.function.Supplier;
 
 /** Gives each agent its model: its own if it has one, or else the server's. */
-public final class Models implements Function<Agent, Model> {
+public final class Models {
     private final ModelSetting setting;
     private final ModelDefaults defaults;
     private final Duration silence;
     private final Tokens tokens;
-    private final Map<ModelSource, Optional<Model>> byProvider = new ConcurrentHashMap<>();
-    private final Map<String, Model> byAgent = new ConcurrentHashMap<>();
+    private final Map<ModelSource, Optional<CircuitBreaker>> byProvider = new ConcurrentHashMap<>();
+    private final Map<String, Optional<CircuitBreaker>> byAgent = new ConcurrentHashMap<>();
 
     public Models(ModelSetting setting, ModelDefaults defaults, Duration silence, Tokens tokens) {
         this.setting = setting;
@@ -33,14 +32,11 @@ public final class Models implements Function<Agent, Model> {
         var _ = at(new ModelSource(setting, defaults.api()));
     }
 
-    @Override
-    public Model apply(Agent agent) {
+    public Model of(Agent agent, String caller) {
         return byAgent.computeIfAbsent(
-                agent.name(),
-                _ -> agent.model()
-                        .map(this::guarded)
-                        .or(() -> at(providerOf(agent)))
-                        .orElseGet(() -> new OfflineModel(agent)));
+                        agent.name(), _ -> agent.model().map(this::guarded).or(() -> guardedAt(providerOf(agent))))
+                .map(breaker -> breaker.forCaller(caller))
+                .orElseGet(() -> new OfflineModel(agent));
     }
 
     /** Where the agent's calls go, unless it brings a {@link Model} of its own. */
@@ -52,6 +48,10 @@ public final class Models implements Function<Agent, Model> {
 
     /** Empty for the offline model. Agents that name the same model share its circuit breaker and learned workarounds. */
     public Optional<Model> at(ModelSource provider) {
+        return guardedAt(provider).map(breaker -> breaker.forCaller(""));
+    }
+
+    private Optional<CircuitBreaker> guardedAt(ModelSource provider) {
         return byProvider.computeIfAbsent(
                 provider,
                 _ -> client(provider).map(client -> guarded(new ToolChoiceModel(new AdaptingModel(client, defaults)))));
@@ -90,7 +90,7 @@ public final class Models implements Function<Agent, Model> {
                         provider.model().name(), chat.get(), new ResponsesModel(responses, silence), first));
     }
 
-    private Model guarded(Model model) {
+    private CircuitBreaker guarded(Model model) {
         return new CircuitBreaker(new RetryingModel(model, Thread::sleep, silence), InstantSource.system());
     }
 }

@@ -10,6 +10,7 @@ import dev.holdpoint.api.Prompt;
 import dev.holdpoint.api.Tool;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.runtime.ForwardingListener;
 import java.util.List;
 import java.util.Objects;
 

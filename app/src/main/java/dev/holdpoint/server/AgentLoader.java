@@ -10,6 +10,7 @@ import dev.holdpoint.budget.Pool;
 import dev.holdpoint.config.AgentSettings;
 import dev.holdpoint.config.DocsSettings;
 import dev.holdpoint.config.Environment;
+import dev.holdpoint.config.Limits;
 import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.docs.AskDocsAgent;
@@ -56,7 +57,7 @@ public final class AgentLoader {
                                         libraries.docs(), docs.sources().isEmpty() ? MANUAL_EXAMPLES : List.of())),
                         own.stream())
                 .toList();
-        Pool toolReplies = MemoryBudget.of(Runtime.getRuntime().maxMemory()).toolReplies();
+        Pool toolReplies = MemoryBudget.of(Limits.heapBytes(environment)).toolReplies();
         AgentRegistry agents;
         try {
             agents = new AgentRegistry(

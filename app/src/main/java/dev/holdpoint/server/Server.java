@@ -4,6 +4,8 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.auth.Visitors;
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.budget.MemoryBudget;
+import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.config.QuestionSettings;
 import dev.holdpoint.config.Setting;
@@ -35,6 +37,7 @@ import dev.holdpoint.http.sessions.SessionsProtocol;
 import dev.holdpoint.model.Models;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.report.StackTraces;
+import dev.holdpoint.repository.Backoff;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.runtime.CompiledAgent;
@@ -98,6 +101,7 @@ public final class Server implements AutoCloseable {
         this.store = store;
         this.telemetry = new Telemetry(
                 settings.telemetry(), Version.number(), settings.model().name(), store.clock(), tokens);
+        MemoryBudget memory = MemoryBudget.of(settings.limits().heapBytes());
         var usageTotals = new UsageTotals();
         QuestionSettings questions = settings.questions();
         var policy = new Policy(
@@ -109,13 +113,20 @@ public final class Server implements AutoCloseable {
             telemetry.finished(turn);
             usageTotals.add(turn);
         };
-        var repository = new ThreadRepository(telemetry.timing(store), policy, store.clock(), finished, cacheMode);
+        var repository = new ThreadRepository(
+                telemetry.timing(store),
+                policy,
+                store.clock(),
+                finished,
+                cacheMode,
+                Backoff.SLEEPING,
+                new RequestMemory(memory.requests()));
         var ports = new Engine.Ports(
                 new Models(
                         settings.model(),
                         settings.modelDefaults(),
                         settings.times().modelTimeout(),
-                        tokens),
+                        tokens)::of,
                 questions
                         .webhook()
                         .<NoticeSender>map(webhook ->
@@ -130,15 +141,18 @@ public final class Server implements AutoCloseable {
                 ports,
                 new Tasks.OnVirtualThreads(),
                 store.exclusive() ? EXCLUSIVE_STORE_LEASE : settings.times().lease(),
-                new Capacity(settings.limits().running(), settings.limits().queued()));
+                new Capacity(settings.limits().running(), settings.limits().queued(), memory.turns()));
         EngineApi services =
                 EngineApi.of(repository, agents, engine, settings.limits().rateLimits());
         this.mirror = settings.responses()
                 .project()
                 .map(project ->
                         new Mirror(services, new FoundryStorage(project, () -> tokens.bearer(Tokens.FOUNDRY_SCOPE))));
-        this.protocols =
-                protocols(services, settings, mirror, () -> telemetry.scrape(services.questions(), engine.running()));
+        this.protocols = protocols(
+                services,
+                settings,
+                mirror,
+                () -> telemetry.scrape(services.questions(), engine.inFlight(), repository.damagedThreads()));
         // Flush first, because a Foundry sandbox may be frozen as soon as a reply ends.
         Runnable beforeReplyEnds = settings.signIn().hosted()
                 ? () -> {
@@ -151,6 +165,7 @@ public final class Server implements AutoCloseable {
                 new SignIn(settings.signIn(), new Visitors(publicAgents(agents, settings))),
                 Version.number(),
                 protocols,
+                repository.memory(),
                 beforeReplyEnds);
         // A failed start must leave nothing running, because an embedding program keeps running.
         var undo = new ArrayDeque<Runnable>(List.of(telemetry::close));

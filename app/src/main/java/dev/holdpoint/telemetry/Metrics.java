@@ -33,6 +33,8 @@ final class Metrics {
     private final Gauge open = gauge("open_questions", "Open questions, on all replicas.");
     private final Gauge oldest = gauge("oldest_open_question_age_seconds", "The age of the oldest open question.");
     private final Gauge running = gauge("runs_in_flight", "Turns that this replica is running or has queued.");
+    private final Gauge damaged =
+            gauge("damaged_threads", "Threads that this replica has found unreadable since it started.");
 
     void finished(FinishedTurn finished) {
         turns.labelValues(finished.agent(), finished.turn().statusInChat().label())
@@ -58,7 +60,8 @@ final class Metrics {
     }
 
     /** {@code backlog} is empty when the store is down, and the question gauges are then NaN. */
-    byte[] scrape(Optional<QuestionService.Backlog> backlog, int inFlight) {
+    byte[] scrape(Optional<QuestionService.Backlog> backlog, int inFlight, int damagedThreads) {
+        damaged.set(damagedThreads);
         open.set(backlog.map(questions -> (double) questions.open()).orElse(Double.NaN));
         oldest.set(backlog.map(questions -> seconds(questions.oldest())).orElse(Double.NaN));
         running.set(inFlight);

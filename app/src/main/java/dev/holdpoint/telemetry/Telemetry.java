@@ -48,11 +48,11 @@ public final class Telemetry implements Observer, AutoCloseable {
         Logs.turn(turn);
     }
 
-    public byte[] scrape(QuestionService questions, int inFlight) {
+    public byte[] scrape(QuestionService questions, int inFlight, int damaged) {
         try {
-            return metrics.scrape(Optional.of(questions.backlog()), inFlight);
+            return metrics.scrape(Optional.of(questions.backlog()), inFlight, damaged);
         } catch (RequestException unavailable) {
-            return metrics.scrape(Optional.empty(), inFlight);
+            return metrics.scrape(Optional.empty(), inFlight, damaged);
         }
     }
 

@@ -80,7 +80,7 @@ class AdmissionQueueTest {
     /** Holds a slot as admission does. */
     private static String pass(AdmissionQueue queue, Supplier<String> work) {
         var permits = new Permits();
-        permits.add(queue.enter());
+        permits.add(queue.enter("alice"));
         try {
             return work.get();
         } catch (RequestException refusal) {

@@ -17,8 +17,9 @@ class CircuitBreakerTest {
     private final MovedClock clock = new MovedClock();
     private ModelException fault = ModelException.passing("model_timeout", "quotes a prompt", Duration.ZERO);
     private int calls;
+    private String caller = "alice";
 
-    private final Model breaker = new CircuitBreaker(
+    private final CircuitBreaker breaker = new CircuitBreaker(
             (_, _, _) -> {
                 calls++;
                 if (fault != null) throw fault;
@@ -34,7 +35,8 @@ class CircuitBreakerTest {
     }
 
     private ModelException failure() {
-        return catchThrowableOfType(ModelException.class, () -> breaker.call("step", Prompt.of("a", "b"), null));
+        return catchThrowableOfType(
+                ModelException.class, () -> breaker.forCaller(caller).call("step", Prompt.of("a", "b"), null));
     }
 
     @Test
@@ -54,6 +56,14 @@ class CircuitBreakerTest {
     @Test
     void blockedPromptsNeverOpenIt() {
         fault = ModelException.lasting("content_filter", "");
+        assertThat(call(30)).isEqualTo(30);
+    }
+
+    @Test
+    void oneCallersFailuresLeaveItClosedForAnother() {
+        assertThat(call(30)).isEqualTo(CircuitBreaker.FAILURES_TO_OPEN);
+        fault = null;
+        caller = "bob";
         assertThat(call(30)).isEqualTo(30);
     }
 }

@@ -3,6 +3,7 @@ package dev.holdpoint.replay;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.RunContext;
+import dev.holdpoint.budget.Pool;
 import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.json.Json;
@@ -179,10 +180,14 @@ final class Play {
                 repository,
                 agents,
                 new Engine.Ports(
-                        _ -> world, NoticeSender.NONE, Observer.NONE, ChatText::ofPause, StackTraces.WITHOUT_MESSAGES),
+                        (_, _) -> world,
+                        NoticeSender.NONE,
+                        Observer.NONE,
+                        ChatText::ofPause,
+                        StackTraces.WITHOUT_MESSAGES),
                 new InlineTasks(),
                 LEASE,
-                new Capacity(100, 0));
+                new Capacity(100, 0, new Pool(Long.MAX_VALUE / 8)));
         services = EngineApi.of(repository, agents, engine, RateLimits.DEFAULT);
     }
 

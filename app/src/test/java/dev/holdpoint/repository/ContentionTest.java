@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.budget.Pool;
+import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.registry.AgentRegistry;
@@ -52,7 +54,8 @@ class ContentionTest {
             clock,
             _ -> {},
             ThreadRepository.CacheMode.OFF,
-            new Backoff(waits::add));
+            new Backoff(waits::add),
+            RequestMemory.unlimited());
 
     private void write(String name) {
         repository.change(id, List.of(), thread -> {
@@ -111,14 +114,14 @@ class ContentionTest {
                 repository,
                 agents,
                 new Engine.Ports(
-                        TestRun::offline,
+                        (asking, _) -> TestRun.offline(asking),
                         NoticeSender.NONE,
                         Observer.NONE,
                         ChatText::ofPause,
                         StackTraces.WITHOUT_MESSAGES),
                 new Tasks.OnVirtualThreads(),
                 Engines.LEASE,
-                new Capacity(1, 0));
+                new Capacity(1, 0, new Pool(Long.MAX_VALUE / 8)));
         var replica = new Engines.Replica(engine, EngineApi.of(repository, agents, engine, RateLimits.DEFAULT));
 
         replica.await(replica.start("custom", "go"), RunStatus.COMPLETE);

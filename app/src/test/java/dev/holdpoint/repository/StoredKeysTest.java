@@ -3,6 +3,7 @@ package dev.holdpoint.repository;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdpoint.api.Update;
+import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Api;
@@ -114,7 +115,8 @@ class StoredKeysTest {
     }
 
     private static ThreadView threadWith(ThreadHeader header) {
-        Documents documents = Documents.absent(new MemoryStore(InstantSource.system()), THREAD.key());
+        Documents documents = Documents.absent(
+                new Documents.Source(new MemoryStore(InstantSource.system()), RequestMemory.unlimited()), THREAD.key());
         documents.put(Doc.HEADER, header);
         return new ThreadView(THREAD, documents);
     }

@@ -3,6 +3,7 @@ package dev.holdpoint.rig;
 import dev.holdpoint.admission.RateLimit;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.budget.Pool;
 import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.json.Json;
@@ -32,6 +33,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
 /** Engines on a rig's real store, under a clock that the test moves. Nothing happens until the test asks for a poll. */
@@ -48,6 +50,7 @@ public final class Engines {
 
     public ThreadRepository.CacheMode cacheMode = ThreadRepository.CacheMode.ON;
     public UnaryOperator<Store> wrapper = UnaryOperator.identity();
+    public Supplier<Capacity> capacity = () -> new Capacity(100, 0, new Pool(Long.MAX_VALUE / 8));
     public NoticeSender sender = NoticeSender.NONE;
     public Optional<RateLimit> rate = Optional.empty();
 
@@ -101,10 +104,14 @@ public final class Engines {
                 repository,
                 known,
                 new Engine.Ports(
-                        TestRun::offline, sender, Observer.NONE, ChatText::ofPause, StackTraces.WITHOUT_MESSAGES),
+                        (agent, _) -> TestRun.offline(agent),
+                        sender,
+                        Observer.NONE,
+                        ChatText::ofPause,
+                        StackTraces.WITHOUT_MESSAGES),
                 new Tasks.OnVirtualThreads(),
                 LEASE,
-                new Capacity(100, 0));
+                capacity.get());
         rig.own(() -> engine.releasers().forEach(Runnable::run));
         return new Replica(
                 engine, EngineApi.of(repository, known, engine, new RateLimits(rate, RateLimits.DEFAULT.visitors())));

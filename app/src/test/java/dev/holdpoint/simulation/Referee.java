@@ -2,7 +2,7 @@ package dev.holdpoint.simulation;
 
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Question;
-import dev.holdpoint.history.MessageHistory;
+import dev.holdpoint.history.HistoryWindow;
 import dev.holdpoint.history.Transcript;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.repository.Doc;
@@ -216,7 +216,7 @@ final class Referee implements Payout.Witness {
                     .filter(posed -> posed.type().equals("approval"))
                     .map(Question.Posed::prompt)
                     .toList();
-            List<String> said = MessageHistory.of(thread).forModel().stream()
+            List<String> said = HistoryWindow.load(thread).forModel().stream()
                     .skip(1)
                     .map(Message::text)
                     .toList();

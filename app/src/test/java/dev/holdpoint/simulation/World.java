@@ -2,6 +2,8 @@ package dev.holdpoint.simulation;
 
 import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.admission.RateLimits;
+import dev.holdpoint.budget.Pool;
+import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.json.Json;
@@ -216,15 +218,25 @@ final class World {
     private Replica boot() {
         var host = new Scheduler.Host();
         var repository = new ThreadRepository(
-                new Network(), KEEP, clock, _ -> {}, cacheMode, new Backoff(_ -> scheduler.pause()));
+                new Network(),
+                KEEP,
+                clock,
+                _ -> {},
+                cacheMode,
+                new Backoff(_ -> scheduler.pause()),
+                RequestMemory.unlimited());
         var engine = new Engine(
                 repository,
                 agents,
                 new Engine.Ports(
-                        _ -> agent, NoticeSender.NONE, Observer.NONE, ChatText::ofPause, StackTraces.WITHOUT_MESSAGES),
+                        (_, _) -> agent,
+                        NoticeSender.NONE,
+                        Observer.NONE,
+                        ChatText::ofPause,
+                        StackTraces.WITHOUT_MESSAGES),
                 scheduler.tasksOn(host),
                 LEASE,
-                new Capacity(100, 0));
+                new Capacity(100, 0, new Pool(Long.MAX_VALUE / 8)));
         referee.joined(host, engine.lease(0).holder());
         return new Replica(host, engine, EngineApi.of(repository, agents, engine, RateLimits.DEFAULT));
     }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.budget.Pool;
 import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.json.Json;
@@ -102,10 +103,14 @@ class TombstoneTest {
                 repository,
                 agents,
                 new Engine.Ports(
-                        TestRun::offline, sender, Observer.NONE, ChatText::ofPause, StackTraces.WITHOUT_MESSAGES),
+                        (agent, _) -> TestRun.offline(agent),
+                        sender,
+                        Observer.NONE,
+                        ChatText::ofPause,
+                        StackTraces.WITHOUT_MESSAGES),
                 new Tasks.OnVirtualThreads(),
                 Engines.LEASE,
-                new Capacity(1, 0));
+                new Capacity(1, 0, new Pool(Long.MAX_VALUE / 8)));
         replica = new Engines.Replica(engine, EngineApi.of(repository, agents, engine, RateLimits.DEFAULT));
         run = replica.start("custom", "go");
         thread = run.thread();

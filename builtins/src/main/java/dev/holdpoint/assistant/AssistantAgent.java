@@ -54,6 +54,11 @@ public final class AssistantAgent implements Agent {
     }
 
     @Override
+    public boolean readsSummarisedMessages() {
+        return false;
+    }
+
+    @Override
     public StateGraph<State> graph() throws GraphStateException {
         return State.graph()
                 .addNode("respond", node(this::respond))

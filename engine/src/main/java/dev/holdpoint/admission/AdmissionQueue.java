@@ -25,15 +25,18 @@ final class AdmissionQueue {
     private final LongSupplier clock;
     private final Duration maxHold;
     private final Semaphore slots = new Semaphore(MAX_CONCURRENT, true);
+    private final Semaphore bypasses = new Semaphore(MAX_CONCURRENT / 4);
     private final SequencedSet<Waiter> queue = new LinkedHashSet<>();
     private final AtomicLong accepted = new AtomicLong();
     private long overloadedUntil = Long.MIN_VALUE;
 
     private static final class Waiter {
+        final String caller;
         final long since;
         volatile @Nullable RequestException failure;
 
-        Waiter(long since) {
+        Waiter(String caller, long since) {
+            this.caller = caller;
             this.since = since;
         }
     }
@@ -47,9 +50,10 @@ final class AdmissionQueue {
         this.clock = clock;
     }
 
-    /** Waits for a slot. A request is shed on arrival or not at all, unless the store goes down. */
-    Permit enter() {
-        Waiter waiter = join();
+    /** Waits for a slot. A request is shed on arrival or not at all, unless the store goes down. A caller with nothing in the queue goes past it. */
+    Permit enter(String caller) {
+        if (isNewTo(caller) && bypasses.tryAcquire()) return _ -> bypasses.release();
+        Waiter waiter = join(caller);
         slots.acquireUninterruptibly();
         var held = new CompletableFuture<Boolean>();
         var _ = held.completeOnTimeout(false, maxHold.toMillis(), TimeUnit.MILLISECONDS)
@@ -68,7 +72,15 @@ final class AdmissionQueue {
         };
     }
 
-    private synchronized Waiter join() {
+    synchronized boolean isBusy() {
+        return !queue.isEmpty();
+    }
+
+    private synchronized boolean isNewTo(String caller) {
+        return isBusy() && queue.stream().noneMatch(waiter -> waiter.caller.equals(caller));
+    }
+
+    private synchronized Waiter join(String caller) {
         long now = clock.getAsLong();
         Duration limit = now < overloadedUntil ? MAX_WAIT_UNDER_OVERLOAD : MAX_WAIT;
         if (!queue.isEmpty() && now - queue.getFirst().since > limit.toMillis()) {
@@ -76,7 +88,7 @@ final class AdmissionQueue {
             throw RequestException.unavailable(
                     "overloaded", "This server is getting more work than it can carry. Try again shortly.");
         }
-        var waiter = new Waiter(now);
+        var waiter = new Waiter(caller, now);
         queue.add(waiter);
         return waiter;
     }

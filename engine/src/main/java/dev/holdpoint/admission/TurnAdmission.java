@@ -14,9 +14,11 @@ import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Lease;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -44,36 +46,46 @@ public final class TurnAdmission {
     }
 
     /** What a transition came to: an accepted turn, or the way to begin it on a new thread. */
-    private record Attempt(@Nullable Accepted accepted, TurnRequest.@Nullable Transition onNewThread) {}
+    private record Attempt(@Nullable Accepted accepted, boolean began, TurnRequest.@Nullable Transition onNewThread) {}
 
-    /** Returns once the turn is stored. If this replica holds its lease, a worker has it by then. */
+    /** Returns once the turn is stored. By then a worker has it, or it waits for one. */
     public Accepted admit(TurnRequest request) {
         Caller caller = request.caller();
         var receipts = new Receipts(caller, request.idempotency());
+        String principal = caller.owner().principal();
         var permits = new Permits();
         try {
-            if (request.queued()) permits.add(queue.enter());
+            if (request.queued() && !(queue.isBusy() && isPaused(request.thread())))
+                permits.add(queue.enter(principal));
             Optional<Accepted> earlier = receipts.find(repository)
                     .flatMap(turn -> repository
                             .change(turn.thread(), receipts.docs(), thread -> repeated(thread, receipts))
                             .result());
             if (earlier.isPresent()) return earlier.get();
-            permits.add(workers.reserve());
+            Optional<Permit> place = workers.reserve(principal);
+            place.ifPresent(permits::add);
             rateLimits.chargeTurn(repository, caller, permits);
 
             ThreadRepository.Changed<Attempt> changed =
-                    commit(request.thread(), request, request.transition(), receipts);
+                    commit(request.thread(), request, request.transition(), receipts, place.isPresent());
             TurnRequest.Transition onNewThread = changed.result().onNewThread();
-            if (onNewThread != null) changed = commit(null, request, onNewThread, receipts);
+            if (onNewThread != null) changed = commit(null, request, onNewThread, receipts, place.isPresent());
 
             Accepted accepted = requireNonNull(changed.result().accepted());
-            if (!accepted.repeated()) workers.launch(changed.thread(), usableIn(changed.thread(), caller));
+            if (changed.result().began()) workers.launch(changed.thread(), usableIn(changed.thread(), caller));
             return accepted;
         } catch (RequestException refusal) {
             throw permits.refuse(refusal);
         } finally {
             permits.close();
         }
+    }
+
+    /** A message to a paused thread is an answer, which must not wait behind new work. */
+    private boolean isPaused(@Nullable ThreadId id) {
+        return id != null
+                && repository.read(
+                        id, List.of(), thread -> thread.exists() && thread.status() == RunStatus.INTERRUPTED);
     }
 
     /** For a write that starts no turn. */
@@ -90,24 +102,37 @@ public final class TurnAdmission {
     }
 
     private ThreadRepository.Changed<Attempt> commit(
-            @Nullable ThreadId id, TurnRequest request, TurnRequest.Transition transition, Receipts receipts) {
-        Function<ThreadDraft, Attempt> attempt = thread -> attempt(thread, transition, receipts);
+            @Nullable ThreadId id,
+            TurnRequest request,
+            TurnRequest.Transition transition,
+            Receipts receipts,
+            boolean hasPlace) {
+        Function<ThreadDraft, Attempt> attempt = thread -> attempt(thread, transition, receipts, hasPlace);
         return id == null
                 ? repository.create(receipts.newThread(), attempt)
                 : repository.change(id, request.prefetch(), attempt);
     }
 
-    private static Attempt attempt(ThreadDraft thread, TurnRequest.Transition transition, Receipts receipts) {
+    /** Only a new run needs a place. A run that was acknowledged always goes on, if need be after a wait in the store. */
+    private static Attempt attempt(
+            ThreadDraft thread, TurnRequest.Transition transition, Receipts receipts, boolean hasPlace) {
         Optional<Accepted> repeated = repeated(thread, receipts);
-        if (repeated.isPresent()) return new Attempt(repeated.get(), null);
+        if (repeated.isPresent()) return new Attempt(repeated.get(), false, null);
+        Optional<Integer> before = thread.exists() ? thread.latestTurn().map(Turn::number) : Optional.empty();
         thread.actFor(receipts.caller());
         Optional<TurnRequest.Transition> onNewThread = transition.apply(thread);
-        if (onNewThread.isPresent()) return new Attempt(null, onNewThread.get());
+        if (onNewThread.isPresent()) return new Attempt(null, false, onNewThread.get());
+        boolean began = !before.equals(Optional.of(thread.turn().number()));
+        if (!hasPlace && began && thread.turn().number() == thread.turn().run()) {
+            throw RequestException.unavailable(
+                    "overloaded",
+                    "This server is at its limit of runs in flight (HOLDPOINT_MAX_RUNS and HOLDPOINT_MAX_QUEUED). Try again shortly.");
+        }
         Accepted accepted = accepted(thread, thread.turn(), false);
         receipts.caller().requireMayUse(accepted.agent());
         receipts.store(thread);
         thread.replicate();
-        return new Attempt(accepted, null);
+        return new Attempt(accepted, began, null);
     }
 
     private static Optional<Accepted> repeated(ThreadDraft thread, Receipts receipts) {
@@ -127,7 +152,7 @@ public final class TurnAdmission {
                 "agent_missing",
                 "This run needs version " + version + " of " + run.agent()
                         + ", which this server does not have. The run is unchanged."));
-        agents.incompatibility(ours, run).ifPresent(reason -> {
+        agents.incompatibility(ours, thread, run).ifPresent(reason -> {
             throw RequestException.conflict(
                     "agent_changed",
                     "This run was left by version " + version + " of " + run.agent()

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param thread null for a new thread
  * @param prefetch documents to read along with the thread's header
- * @param queued whether it is new work, which waits in the admission queue. An answer or a retry goes straight in
+ * @param queued whether it may be new work, which waits in the admission queue. An answer or a retry goes straight in
  */
 public record TurnRequest(
         Caller caller,

@@ -10,7 +10,10 @@ package dev.holdpoint.budget;
  * @param toolReplies for the replies of tools, until they are cut to length
  */
 public record MemoryBudget(Pool requests, Pool turns, Pool toolReplies) {
+    /** The heap that a byte of content takes at its peak: as text, in a parser or a writer, and as the bytes that are sent. */
+    public static final int COPIES = 5;
+
     public static MemoryBudget of(long heapBytes) {
-        return new MemoryBudget(new Pool(heapBytes / 8), new Pool(heapBytes / 3), new Pool(heapBytes / 16));
+        return new MemoryBudget(new Pool(heapBytes / 8), new Pool(heapBytes * 3 / 10), new Pool(heapBytes / 16));
     }
 }

@@ -37,11 +37,6 @@ public final class Pool {
         return capacity;
     }
 
-    /** As much as a caller may hold, and still count as holding little. */
-    public long reserveShare() {
-        return reserveShare;
-    }
-
     public synchronized long used() {
         return total.main + total.reserve;
     }
@@ -78,13 +73,17 @@ public final class Pool {
             }
         }
 
-        /** Takes the amount, after waiting for room if need be. Returns false if none came in time. */
+        /**
+         * Takes the amount, after waiting for room if need be. Returns false if none came in time. Accounts that already hold
+         * something may exceed the pool by a quarter, so that work which has begun comes before work which has not.
+         */
         public boolean charge(long amount, Duration maxWait) throws InterruptedException {
             synchronized (Pool.this) {
                 long deadline = System.nanoTime() + maxWait.toNanos();
                 while (!tryCharge(amount, false)) {
-                    if (held() > 0 && (overdrawn == null || overdrawn == this)) {
-                        overdrawn = this;
+                    boolean roomToGrow = total.main < capacity + capacity / 4;
+                    if (held() > 0 && (roomToGrow || overdrawn == null || overdrawn == this)) {
+                        if (!roomToGrow) overdrawn = this;
                         add(amount, 0);
                         return true;
                     }

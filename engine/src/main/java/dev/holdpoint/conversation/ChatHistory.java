@@ -3,6 +3,7 @@ package dev.holdpoint.conversation;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.history.HistoryWindow;
 import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
 import dev.holdpoint.json.Json;
@@ -12,30 +13,47 @@ import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Turn;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
  * A thread up to the point that a message follows.
  *
- * @param ended how many of the messages were there when the last turn ended
+ * @param all gives the messages. Most turns need none of them, so they are read on demand
+ * @param sinceLastTurn the messages that were added after the last turn ended
  */
-record ChatHistory(List<StoredMessage> messages, int ended, Optional<String> agent, ObjectNode metadata) {
+record ChatHistory(
+        Supplier<List<StoredMessage>> all,
+        List<StoredMessage> sinceLastTurn,
+        Optional<String> agent,
+        ObjectNode metadata) {
     static ChatHistory none() {
-        return new ChatHistory(List.of(), 0, Optional.empty(), Json.object());
+        return new ChatHistory(List::of, List.of(), Optional.empty(), Json.object());
     }
 
     static ChatHistory of(ThreadView thread) {
         return upTo(thread, thread.latestTurn(), thread.header().messages());
     }
 
-    static ChatHistory upTo(ThreadView thread, Optional<Turn> last, int count) {
+    private static ChatHistory upTo(ThreadView thread, Optional<Turn> last, int count) {
         return new ChatHistory(
-                thread.messages(0, count),
-                last.map(thread::messagesAfter).orElse(0),
+                () -> thread.messages(0, count),
+                thread.messages(last.map(thread::messagesAfter).orElse(0), count),
                 last.map(turn -> thread.runOf(turn).agent())
                         .or(() -> Optional.ofNullable(thread.origin().agent())),
                 thread.find(Doc.METADATA).orElseGet(Json::object));
+    }
+
+    /** A history to begin another thread with. It is read at once, with its images. */
+    static ChatHistory copyOf(ThreadView thread, Optional<Turn> last, int count) {
+        ChatHistory history = upTo(thread, last, count);
+        List<StoredMessage> messages = HistoryWindow.withNewestImages(thread, 0, count);
+        return new ChatHistory(() -> messages, history.sinceLastTurn, history.agent, history.metadata);
+    }
+
+    List<StoredMessage> messages() {
+        return all.get();
     }
 
     /** The user's newest text. Foundry's clients add it to the conversation, and then send no input. */
@@ -54,7 +72,7 @@ record ChatHistory(List<StoredMessage> messages, int ended, Optional<String> age
     }
 
     private List<Message> addedSinceTheEnd() {
-        return new MessageHistory(messages.subList(ended, messages.size()))
+        return new MessageHistory(sinceLastTurn)
                 .forPeople().stream()
                         .flatMap(entry -> entry.messages().stream())
                         .toList();
@@ -96,7 +114,7 @@ record ChatHistory(List<StoredMessage> messages, int ended, Optional<String> age
     }
 
     private List<Message> joinedByTurn() {
-        return new MessageHistory(messages)
+        return new MessageHistory(messages())
                 .forPeople().stream()
                         .map(entry -> trimmed(entry.messages().stream()
                                 .reduce(ChatHistory::joined)
@@ -114,7 +132,11 @@ record ChatHistory(List<StoredMessage> messages, int ended, Optional<String> age
                         .toList());
     }
 
+    /** A message as it is compared. A stored one may have its large images detached, so no large ones count. */
     private static Message trimmed(Message message) {
-        return message.mapText(Text::trim);
+        return (message instanceof Message.User user && StoredMessage.areDetached(user.images())
+                        ? new Message.User(user.text())
+                        : message)
+                .mapText(Text::trim);
     }
 }

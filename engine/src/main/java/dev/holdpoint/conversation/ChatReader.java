@@ -7,6 +7,7 @@ import dev.holdpoint.history.Transcript;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.Index;
+import dev.holdpoint.repository.Listing;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.service.RunService;
@@ -71,7 +72,7 @@ public final class ChatReader {
     public RunTurns ofRun(Caller caller, Id id) {
         return repository.read(id.thread(), List.of(Doc.run(id.number()), Doc.NAME), thread -> {
             Run run = RunService.requireRun(thread, caller, id);
-            thread.fetchAround(thread.turn(run.lastTurn()));
+            var _ = thread.messages(run.start().firstMessage(), thread.messagesAfter(thread.turn(run.lastTurn())));
             return new RunTurns(
                     thread.id().id(run.number()),
                     thread.find(Doc.NAME).orElse(thread.id().toString()),
@@ -85,26 +86,21 @@ public final class ChatReader {
     public Page<Listed> sessions(Caller caller, Optional<String> agent, @Nullable Id after, int limit) {
         String position = after == null
                 ? null
-                : listed(caller, after)
+                : repository
+                        .read(after.thread(), List.of(), thread -> listed(caller, thread))
                         .map(last -> Index.position(last.header().origin().createdAt(), after))
                         .orElseThrow(() -> RequestException.invalid(
                                 "after", "after must be the id of a session that still exists."));
-        var query = new Index.Query(Optional.of(caller.owner()), List.of(agent), position, true, limit + 1);
-        return Page.of(repository.search(index -> index.sessions(query)), limit).flatMap(id -> listed(caller, id));
+        var query = new Index.Query(Optional.of(caller.owner()), List.of(agent), position, true, limit);
+        return Listing.page(
+                repository, Index.Kind.SESSIONS, query, _ -> Doc.message(0), (thread, _) -> listed(caller, thread));
     }
 
-    private Optional<Listed> listed(Caller caller, Id id) {
-        return repository.read(
-                id.thread(),
-                List.of(Doc.message(0)),
-                thread -> thread.isVisibleTo(caller)
-                        ? Optional.of(new Listed(
-                                thread.id(),
-                                thread.header(),
-                                thread.find(Doc.message(0))
-                                        .map(first -> first.message().text())
-                                        .orElse("")))
-                        : Optional.empty());
+    private static Optional<Listed> listed(Caller caller, ThreadView thread) {
+        if (!thread.isVisibleTo(caller)) return Optional.empty();
+        String opening =
+                thread.find(Doc.message(0)).map(first -> first.message().text()).orElse("");
+        return Optional.of(new Listed(thread.id(), thread.header(), opening));
     }
 
     /** A session with one page of its turns, oldest first. */

@@ -66,7 +66,13 @@ final class ChatRouter {
 
     private ChatDecision newRun(ChatHistory history) {
         return input.threadKind() == Origin.Kind.UNKEPT
-                ? new ChatDecision.StartBranch(history)
+                ? new ChatDecision.StartBranch(
+                        thread.exists()
+                                ? ChatHistory.copyOf(
+                                        thread,
+                                        thread.latestTurn(),
+                                        thread.header().messages())
+                                : history)
                 : new ChatDecision.StartRun(history);
     }
 
@@ -127,7 +133,7 @@ final class ChatRouter {
         boolean passed =
                 followed.number() != latest.number() || count != thread.header().messages();
         if (mayBranch && passed && followed.status().hasEnded())
-            return Optional.of(ChatHistory.upTo(thread, Optional.of(followed), count));
+            return Optional.of(ChatHistory.copyOf(thread, Optional.of(followed), count));
         if (latest.questions().size() == 1 && !followed.questions().containsAll(latest.questions())) {
             throw RequestException.conflict(
                     "question_open",

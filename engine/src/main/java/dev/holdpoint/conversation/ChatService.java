@@ -52,9 +52,7 @@ public final class ChatService {
         if (id == null)
             return admission.admit(TurnRequest.onNewThread(
                     caller, command.idempotency(), newThread(caller, null, ChatHistory.none(), input)));
-        // A message that names a turn or a question is usually an answer, which must not wait behind new work.
-        boolean queued = input.answers().isEmpty()
-                && (target instanceof ChatTarget.Session || target instanceof ChatTarget.Conversation);
+        boolean queued = input.answers().isEmpty() && !(target instanceof ChatTarget.AtQuestion);
         var seen = new SeenQuestions();
         return admission.admit(new TurnRequest(
                 caller,

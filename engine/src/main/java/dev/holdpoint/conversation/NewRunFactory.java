@@ -71,6 +71,7 @@ record NewRunFactory(AgentRegistry agents) {
     }
 
     private static void requireCalls(ChatHistory history, List<Message> messages) {
+        if (messages.stream().noneMatch(Message.ToolResult.class::isInstance)) return;
         var calls = new HashSet<String>();
         history.messages().forEach(stored -> stored.message().toolCalls().forEach(call -> calls.add(call.id())));
         for (Message message : messages) {

@@ -8,6 +8,7 @@ import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Turn;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** Consecutive messages of a thread, and their three views. Nothing else filters messages by their audience. */
 public record MessageHistory(List<StoredMessage> stored) {
@@ -34,10 +35,6 @@ public record MessageHistory(List<StoredMessage> stored) {
         }
     }
 
-    public static MessageHistory of(ThreadView thread) {
-        return new MessageHistory(thread.messages(0, thread.header().messages()));
-    }
-
     public static MessageHistory of(ThreadView thread, Turn turn) {
         return new MessageHistory(thread.messages(turn.firstMessage(), thread.messagesAfter(turn)));
     }
@@ -47,6 +44,19 @@ public record MessageHistory(List<StoredMessage> stored) {
         return shownTo(Audience.MODELS);
     }
 
+    /** How many of the stored messages, from the first on, the latest summary replaces. */
+    int summarised() {
+        List<Integer> positions = IntStream.range(0, stored.size())
+                .filter(i -> isShownTo(Audience.MODELS, stored.get(i)))
+                .boxed()
+                .toList();
+        for (int i = positions.size() - 1; i >= 0; i--) {
+            if (stored.get(positions.get(i)).message() instanceof Message.Summary(String _, int kept))
+                return i > kept ? positions.get(i - kept) : 0;
+        }
+        return 0;
+    }
+
     /** What a run's state shows to its caller: the conversation, without tool traffic or the wording of pauses. */
     public List<Message> forState() {
         return shownTo(Audience.BLOCKED);
@@ -54,9 +64,13 @@ public record MessageHistory(List<StoredMessage> stored) {
 
     private List<Message> shownTo(Audience besidesAll) {
         return stored.stream()
-                .filter(message -> message.audience() == Audience.ALL || message.audience() == besidesAll)
+                .filter(message -> isShownTo(besidesAll, message))
                 .map(StoredMessage::message)
                 .toList();
+    }
+
+    private static boolean isShownTo(Audience besidesAll, StoredMessage message) {
+        return message.audience() == Audience.ALL || message.audience() == besidesAll;
     }
 
     /** What a chat shows. */

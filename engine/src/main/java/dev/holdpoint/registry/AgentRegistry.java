@@ -3,6 +3,7 @@ package dev.holdpoint.registry;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.report.GraphTopology;
+import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.ResumeCheck;
 import dev.holdpoint.thread.RequestException;
@@ -105,8 +106,9 @@ public final class AgentRegistry {
     }
 
     /** Why the agent, or one that it has delegated to, cannot continue the run; empty if all can. */
-    public Optional<String> incompatibility(CompiledAgent agent, Run run) {
-        return new ResumeCheck(all(), this::find).incompatibility(agent, run.checkpoint());
+    public Optional<String> incompatibility(CompiledAgent agent, ThreadView thread, Run run) {
+        return new ResumeCheck(all(), this::find)
+                .incompatibility(agent, thread.position(run).checkpoint());
     }
 
     /** The agent's {@link Agent#clean} hook, to apply to a caller's text before storing it with this run. */

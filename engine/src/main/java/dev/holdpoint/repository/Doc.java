@@ -3,11 +3,13 @@ package dev.holdpoint.repository;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.thread.Feedback;
+import dev.holdpoint.thread.Images;
 import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Receipt;
 import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.StepPage;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.Turn;
@@ -47,6 +49,14 @@ public record Doc<T>(String name, Class<T> type) {
 
     public static Doc<StoredMessage> message(int index) {
         return new Doc<>("m" + index, StoredMessage.class);
+    }
+
+    public static Doc<Images> images(int message) {
+        return new Doc<>("i" + message, Images.class);
+    }
+
+    public static Doc<StepPage> steps(int run, int index) {
+        return new Doc<>("s" + run + "." + index, StepPage.class);
     }
 
     public static Doc<LogPage> page(int turn, int index) {

@@ -1,13 +1,16 @@
 package dev.holdpoint.repository;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
+import dev.holdpoint.budget.RequestMemory;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Format;
 import dev.holdpoint.store.Snapshot;
 import dev.holdpoint.store.Store;
+import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.ThreadHeader;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -16,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -26,8 +30,10 @@ final class Documents {
 
     private static final int MAX_CACHED_DOCUMENTS = 24;
     private static final int MAX_CACHED_BYTES = 2_048;
+    /** A request is charged after each read, so one read must not be able to take much. */
+    private static final int MAX_DOCUMENTS_PER_READ = 256;
 
-    private final Store store;
+    private final Source source;
     private final String thread;
     private final long version;
     /** A value is decoded, or still bytes, or empty for a document that does not exist. */
@@ -35,7 +41,14 @@ final class Documents {
 
     private final Set<String> changed = new LinkedHashSet<>();
     private final Set<String> large = new HashSet<>();
+    /** The blobs that each stored document refers to, for the documents that were fetched or written and have any. */
+    private final Map<String, Set<String>> blobsOf = new HashMap<>();
+
     private boolean cleared;
+    private long loadedBytes;
+
+    /** Where documents are read from, and what is charged for them. */
+    record Source(Store store, RequestMemory memory) {}
 
     /** The thread changed between two fetches, or before a commit. The read or the change starts again. */
     static final class Stale extends RuntimeException {
@@ -47,36 +60,36 @@ final class Documents {
     /** The one header field that every format keeps. The rest of a newer header may not decode. */
     private record HeaderFormat(int format) {}
 
-    private Documents(Store store, String thread, long version, Map<String, Optional<Object>> known) {
-        this.store = store;
+    private Documents(Source source, String thread, long version, Map<String, Optional<Object>> known) {
+        this.source = source;
         this.thread = thread;
         this.version = version;
         this.known = known;
     }
 
     /** Throws if the thread has a newer format, before any of its documents can be used. */
-    static Documents read(Store store, String thread, List<? extends Doc<?>> docs) {
+    static Documents read(Source source, String thread, List<? extends Doc<?>> docs) {
         List<String> names = Stream.concat(Stream.of(Doc.HEADER), docs.stream())
                 .map(Doc::name)
                 .toList();
-        Snapshot snapshot = store.read(thread, names);
-        var documents = new Documents(store, thread, snapshot.version(), new HashMap<>());
+        Snapshot snapshot = source.store().read(thread, names);
+        var documents = new Documents(source, thread, snapshot.version(), new HashMap<>());
         byte[] headerBytes = snapshot.documents().get(Doc.HEADER.name());
         if (headerBytes != null) {
             Format.requireReadableThread(documents
-                    .decode(headerBytes, new Doc<>(Doc.HEADER.name(), HeaderFormat.class))
+                    .decoding(Doc.HEADER.name(), () -> Encoding.decode(headerBytes, HeaderFormat.class))
                     .format());
         }
         documents.keep(names, snapshot);
         return documents;
     }
 
-    static Documents of(Store store, String thread, ThreadCache.Entry known) {
-        return new Documents(store, thread, known.version(), new HashMap<>(known.documents()));
+    static Documents of(Source source, String thread, ThreadCache.Entry known) {
+        return new Documents(source, thread, known.version(), new HashMap<>(known.documents()));
     }
 
-    static Documents absent(Store store, String thread) {
-        return new Documents(store, thread, Snapshot.ABSENT, new HashMap<>());
+    static Documents absent(Source source, String thread) {
+        return new Documents(source, thread, Snapshot.ABSENT, new HashMap<>());
     }
 
     long version() {
@@ -89,7 +102,9 @@ final class Documents {
         known.forEach((name, value) -> {
             if (value.isPresent() && worthKeeping.test(value.get())) kept.put(name, value);
         });
-        return new Documents(store, thread, next, kept);
+        var documents = new Documents(source, thread, next, kept);
+        documents.blobsOf.putAll(blobsOf);
+        return documents;
     }
 
     /** The cache entry for version {@code next}: the small changed documents, plus those of the earlier entry. */
@@ -111,26 +126,77 @@ final class Documents {
         for (Doc<?> doc : docs) {
             if (!known.containsKey(doc.name())) names.add(doc.name());
         }
-        if (names.isEmpty()) return;
-        Snapshot snapshot =
-                cleared || version == Snapshot.ABSENT ? new Snapshot(version, Map.of()) : store.read(thread, names);
-        if (snapshot.version() != version) throw new Stale();
-        keep(names, snapshot);
+        for (int from = 0; from < names.size(); from += MAX_DOCUMENTS_PER_READ) {
+            List<String> batch = names.subList(from, Math.min(names.size(), from + MAX_DOCUMENTS_PER_READ));
+            keep(batch, snapshot(batch));
+        }
+    }
+
+    private Snapshot snapshot(List<String> names) {
+        if (cleared || version == Snapshot.ABSENT) return new Snapshot(version, Map.of());
+        Snapshot snapshot = source.store().read(thread, names);
+        if (snapshot.version() != version) throw stale();
+        return snapshot;
+    }
+
+    /** What this view has read is dropped, so it is no longer charged. */
+    Stale stale() {
+        source.memory().refund(loadedBytes);
+        return new Stale();
     }
 
     private void keep(List<String> names, Snapshot snapshot) {
         names.forEach(
                 name -> known.put(name, Optional.ofNullable(snapshot.documents().get(name))));
+        long size = 0;
+        for (Map.Entry<String, byte[]> document : snapshot.documents().entrySet()) {
+            size += document.getValue().length;
+            Map<String, String> references = decoding(document.getKey(), () -> Blobs.referencesIn(document.getValue()));
+            if (!references.isEmpty()) blobsOf.put(document.getKey(), Set.copyOf(references.values()));
+        }
+        charge(size);
+    }
+
+    private void charge(long bytes) {
+        loadedBytes += bytes;
+        source.memory().chargeRead(bytes);
+    }
+
+    /** How many bytes have been read from the store for this view. */
+    long loadedBytes() {
+        return loadedBytes;
     }
 
     <T> Optional<T> find(Doc<T> doc) {
         if (!known.containsKey(doc.name())) fetch(List.of(doc));
         Optional<Object> value = requireNonNull(known.get(doc.name()));
         if (value.orElse(null) instanceof byte[] bytes) {
-            value = Optional.of(decode(bytes, doc));
+            blobsOf.getOrDefault(doc.name(), Set.of()).forEach(this::blob);
+            value = Optional.of(decoding(doc.name(), () -> Encoding.decode(bytes, doc.type(), this::blob)));
             known.put(doc.name(), value);
         }
         return value.map(doc.type()::cast);
+    }
+
+    /** Like {@link #find}, but reads no blob, so the long strings may be empty. The value must not be stored again. */
+    <T> Optional<T> findOutline(Doc<T> doc) {
+        fetch(List.of(doc));
+        return blobsOf.containsKey(doc.name())
+                        && requireNonNull(known.get(doc.name())).orElse(null) instanceof byte[] bytes
+                ? Optional.of(decoding(doc.name(), () -> Encoding.decode(bytes, doc.type())))
+                : find(doc);
+    }
+
+    /** A blob's size is in its name, so it is charged before it is read. It never changes, so any version's will do. */
+    private String blob(String name) {
+        if (known.getOrDefault(name, Optional.empty()).orElse(null) instanceof String text) return text;
+        charge(decoding(name, () -> Blobs.sizeOf(name)));
+        Snapshot snapshot = source.store().read(thread, List.of(name));
+        byte[] bytes = snapshot.documents().get(name);
+        if (bytes == null && snapshot.version() != version) throw stale();
+        String text = decoding(name, () -> Encoding.decode(requireNonNull(bytes), String.class));
+        known.put(name, Optional.of(text));
+        return text;
     }
 
     <T> void put(Doc<T> doc, T value) {
@@ -139,6 +205,8 @@ final class Documents {
     }
 
     void remove(Doc<?> doc) {
+        // Only the stored document says which blobs it refers to.
+        fetch(List.of(doc));
         known.put(doc.name(), Optional.empty());
         changed.add(doc.name());
     }
@@ -147,6 +215,7 @@ final class Documents {
     void clear() {
         known.clear();
         changed.clear();
+        blobsOf.clear();
         cleared = true;
     }
 
@@ -162,17 +231,35 @@ final class Documents {
     Commit.Changes<Map<String, byte[]>> changes() {
         var put = new HashMap<String, byte[]>();
         var removed = new HashSet<String>();
+        var blobs = new HashMap<String, byte[]>();
+        var countChanges = new HashMap<String, Integer>();
         int format = Format.FIRST;
         for (String name : changed) {
+            requireNonNullElse(blobsOf.remove(name), Set.<String>of())
+                    .forEach(blob -> countChanges.merge(blob, -1, Integer::sum));
             Optional<Object> value = requireNonNull(known.get(name));
-            if (value.isPresent()) {
-                Encoding.Encoded encoded = Encoding.encode(value.get());
-                put.put(name, encoded.bytes());
-                format = Math.max(format, encoded.format());
-            } else {
+            if (value.isEmpty()) {
                 removed.add(name);
+                continue;
             }
+            Encoding.Encoded encoded = Encoding.encode(value.get());
+            put.put(name, encoded.bytes());
+            format = Math.max(format, encoded.format());
+            if (encoded.blobs().isEmpty()) continue;
+            blobs.putAll(encoded.blobs());
+            blobsOf.put(name, Set.copyOf(encoded.blobs().keySet()));
+            encoded.blobs().keySet().forEach(blob -> countChanges.merge(blob, 1, Integer::sum));
         }
+        countChanges.values().removeIf(change -> change == 0);
+        fetch(countChanges.keySet().stream().map(Blobs::countOf).toList());
+        countChanges.forEach((blob, change) -> {
+            Doc<Integer> count = Blobs.countOf(blob);
+            int before = find(count).orElse(0);
+            known.remove(count.name());
+            if (before + change <= 0) removed.addAll(List.of(blob, count.name()));
+            else put.put(count.name(), Json.bytes(before + change));
+            if (before == 0 && change > 0) put.put(blob, requireNonNull(blobs.get(blob)));
+        });
         if (format > Format.FIRST) {
             // An older replica reads the format only from the header, and deletes a due thread without a header.
             ThreadHeader header = find(Doc.HEADER)
@@ -185,18 +272,17 @@ final class Documents {
             }
         }
         put.forEach((name, bytes) -> {
-            if (bytes.length > MAX_CACHED_BYTES) large.add(name);
+            if (bytes.length > MAX_CACHED_BYTES || blobsOf.containsKey(name)) large.add(name);
         });
         return new Commit.Changes<>(put, removed);
     }
 
-    private <T> T decode(byte[] bytes, Doc<T> doc) {
+    private <T> T decoding(String name, Callable<T> decode) {
         try {
-            return Encoding.decode(bytes, doc.type());
-        } catch (IOException e) {
-            // The parser's message may quote a user's text.
-            throw new ThreadView.Damaged(
-                    doc, "The document " + doc.name() + " of the thread " + thread + " cannot be read.");
+            return requireNonNull(decode.call());
+        } catch (Exception e) {
+            // The cause is left out, since a parser's message may quote a user's text.
+            throw new DamagedThreadException(thread, name);
         }
     }
 }

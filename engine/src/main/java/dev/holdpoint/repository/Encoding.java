@@ -5,16 +5,20 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonSetter;
 import com.fasterxml.jackson.annotation.Nulls;
-import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.store.Format;
 import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.ThreadHeader;
 import java.io.ByteArrayOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.zip.DataFormatException;
 import java.util.zip.Deflater;
 import java.util.zip.Inflater;
@@ -37,9 +41,14 @@ final class Encoding {
             {"event":"node_done","report":{"node":"","written":{},"messages":[{"role":"assistant","text":""}]},"next":"__END__",\
             {"first":1,"events":[{"event":"token","node":"","text":"","opens":true},""".getBytes(UTF_8);
 
-    /** {@code format} is the oldest thread format that may hold these bytes. */
+    /**
+     * A document's bytes.
+     *
+     * @param format the oldest thread format that may hold them
+     * @param blobs the long strings that were taken out of them, by name
+     */
     @SuppressWarnings("ArrayRecordComponent") // Never compared, and copying the array would be wasteful.
-    record Encoded(byte[] bytes, int format) {}
+    record Encoded(byte[] bytes, int format, Map<String, byte[]> blobs) {}
 
     private Encoding() {}
 
@@ -62,20 +71,41 @@ final class Encoding {
     }
 
     static Encoded encode(Object value) {
-        try {
-            var tracker = new FormatTracker();
-            byte[] json =
-                    MAPPER.writer().withAttribute(FormatTracker.class, tracker).writeValueAsBytes(value);
-            boolean deflated =
-                    (value instanceof LogPage || value instanceof QuestionRecord) && json.length >= MIN_DEFLATED_LENGTH;
-            return new Encoded(deflated ? deflate(json) : json, tracker.format());
-        } catch (JsonProcessingException e) {
+        var tracker = new FormatTracker();
+        var out = new ByteArrayOutputStream();
+        var blobs = new Blobs.Extractor();
+        try (JsonGenerator plain = MAPPER.createGenerator(out)) {
+            // Every release must be able to read a header's format, so a header stays plain JSON.
+            MAPPER.writer()
+                    .withAttribute(FormatTracker.class, tracker)
+                    .writeValue(value instanceof ThreadHeader ? plain : blobs.around(plain), value);
+        } catch (IOException e) {
             throw new IllegalArgumentException("A " + value.getClass().getSimpleName() + " cannot be stored.", e);
         }
+        byte[] json = out.toByteArray();
+        boolean deflated =
+                (value instanceof LogPage || value instanceof QuestionRecord) && json.length >= MIN_DEFLATED_LENGTH;
+        return new Encoded(
+                blobs.prefix(deflated ? deflate(json) : json),
+                Math.max(tracker.format(), blobs.found().isEmpty() ? Format.FIRST : Blobs.FORMAT),
+                blobs.found());
     }
 
+    /** Decodes a document with an empty string in place of each blob. */
     static <T> T decode(byte[] bytes, Class<T> type) throws IOException {
-        return MAPPER.readValue(bytes[0] == DEFLATED ? inflate(bytes) : bytes, type);
+        return MAPPER.readValue(json(bytes), type);
+    }
+
+    /** {@code blobs} gives the text of each blob that the document refers to. */
+    static <T> T decode(byte[] bytes, Class<T> type, UnaryOperator<String> blobs) throws IOException {
+        Map<String, String> references = Blobs.referencesIn(bytes);
+        if (references.isEmpty()) return decode(bytes, type);
+        return MAPPER.treeToValue(Blobs.restore(MAPPER.readTree(json(bytes)), references, blobs), type);
+    }
+
+    private static byte[] json(byte[] stored) throws IOException {
+        byte[] bytes = Blobs.withoutPrefix(stored);
+        return bytes[0] == DEFLATED ? inflate(bytes) : bytes;
     }
 
     private static byte[] deflate(byte[] json) {

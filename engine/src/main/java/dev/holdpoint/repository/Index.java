@@ -33,6 +33,7 @@ public final class Index {
     private static final String ANONYMOUS = "-";
     private static final int ID_LENGTH = 32;
     private static final int MAX_RECORDS_PER_KEY = 16;
+    private static final int SCAN_SIZE = 1_000;
 
     private final Store store;
 
@@ -49,6 +50,22 @@ public final class Index {
             @Nullable String after,
             boolean newestFirst,
             int limit) {}
+
+    /** What can be listed. */
+    public enum Kind {
+        /** The facets are the status and the agent. */
+        RUNS("r/"),
+        /** The facets are the status, the agent and the type. */
+        QUESTIONS("q/"),
+        /** The facet is the agent. */
+        SESSIONS("c/");
+
+        private final String prefix;
+
+        Kind(String prefix) {
+            this.prefix = prefix;
+        }
+    }
 
     /** What the index says of a run, which is known even if its thread cannot be read. */
     public record RunEntry(Id id, String agent, String position) {}
@@ -98,9 +115,27 @@ public final class Index {
                 .toList();
     }
 
-    /** The facets are the status and the agent. */
-    public List<Id> runs(Query query) {
-        return list("r/", query);
+    public List<Id> list(Kind kind, Query query) {
+        return positions(kind, query).stream().map(Index::idOf).toList();
+    }
+
+    List<String> positions(Kind kind, Query query) {
+        return entries(kind.prefix, query).stream()
+                .map(entry -> entry.substring(entry.lastIndexOf('/') + 1))
+                .toList();
+    }
+
+    /** Whether the owner has a run or a session on the thread. It scans, and is for a thread whose header cannot be read. */
+    public boolean isOwnerOf(Owner owner, ThreadId thread) {
+        for (Kind kind : List.of(Kind.SESSIONS, Kind.RUNS)) {
+            String prefix = kind.prefix + scopeOf(owner) + "/";
+            for (List<String> page = store.list(new IndexRange(prefix, null, false, SCAN_SIZE));
+                    !page.isEmpty();
+                    page = store.list(new IndexRange(prefix, page.getLast(), false, SCAN_SIZE))) {
+                if (page.stream().anyMatch(entry -> idOf(entry).thread().equals(thread))) return true;
+            }
+        }
+        return false;
     }
 
     public List<RunEntry> runEntries(Query query) {
@@ -108,16 +143,6 @@ public final class Index {
                 .map(entry -> entry.split("/", -1))
                 .map(parts -> new RunEntry(idOf(parts[4]), parts[3], parts[4]))
                 .toList();
-    }
-
-    /** The facets are the status, the agent and the type. */
-    public List<Id> questions(Query query) {
-        return list("q/", query);
-    }
-
-    /** The facet is the agent. */
-    public List<Id> sessions(Query query) {
-        return list("c/", query);
     }
 
     public long openQuestions() {
@@ -133,10 +158,6 @@ public final class Index {
                 .stream()
                 .map(entry -> idOf(entry).thread())
                 .toList();
-    }
-
-    private List<Id> list(String kind, Query query) {
-        return entries(kind, query).stream().map(Index::idOf).toList();
     }
 
     /** A record that changes its status during the search can be found in two groups, and is listed once. */
@@ -192,7 +213,7 @@ public final class Index {
                 : Digests.of(owner.principal(), owner.user()).substring(0, 24);
     }
 
-    private static Id idOf(String entry) {
+    static Id idOf(String entry) {
         return Id.ofHex(entry.substring(entry.length() - ID_LENGTH));
     }
 }

@@ -11,15 +11,20 @@ import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Format;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Event;
+import dev.holdpoint.thread.Extent;
 import dev.holdpoint.thread.Failure;
+import dev.holdpoint.thread.Images;
 import dev.holdpoint.thread.Lease;
 import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Sizes;
+import dev.holdpoint.thread.StepPage;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.ThreadId;
@@ -29,6 +34,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SplittableRandom;
@@ -41,6 +47,9 @@ import org.jspecify.annotations.Nullable;
  * records, and does not check which changes are allowed.
  */
 public final class ThreadDraft extends ThreadView {
+    /** A run's document is written again at each step, so beyond this many its steps and calls move to a page. */
+    private static final int MAX_STEPS_IN_RUN = 32;
+
     private final Policy policy;
     private final long now;
     private final long nextVersion;
@@ -88,7 +97,7 @@ public final class ThreadDraft extends ThreadView {
         Optional<ThreadHeader> tombstone = find(Doc.HEADER).filter(ThreadHeader::deleted);
         int format = tombstone.map(ThreadHeader::format).orElse(Format.FIRST);
         Long noticesAt = tombstone.map(ThreadHeader::noticesAt).orElse(null);
-        put(Doc.HEADER, new ThreadHeader(format, origin, 0, 0, null, now, noticesAt, false));
+        put(Doc.HEADER, new ThreadHeader(format, origin, 0, 0, null, now, noticesAt, false, null));
     }
 
     /** Keeps the thread from now on, even if its first caller asked not to store it. */
@@ -140,9 +149,48 @@ public final class ThreadDraft extends ThreadView {
         put(Doc.HEADER, header());
     }
 
-    public void append(StoredMessage message) {
-        put(Doc.message(header().messages()), message);
+    public void append(StoredMessage given) {
+        int position = header().messages();
+        StoredMessage message = given;
+        if (StoredMessage.areDetached(given.images())) {
+            put(Doc.images(position), new Images(given.images()));
+            message = given.withImagesDetached();
+        }
+        boolean large = position >= Extent.MIN_MESSAGES || message.textSize() + message.imageSize() >= Extent.MIN_BYTES;
+        if (large || header().extent() != null) use(header().with(extent().plus(message)));
+        put(Doc.message(position), message);
         use(header().withOneMoreMessage());
+    }
+
+    /** Replaces messages by their positions. A replacement keeps its images only if it still has them detached. */
+    public void replace(Map<Integer, StoredMessage> replacements) {
+        replacements.forEach((position, message) -> {
+            if (get(Doc.message(position)).detachedImages() > message.detachedImages()) remove(Doc.images(position));
+            put(Doc.message(position), message);
+        });
+        if (header().extent() != null)
+            use(header().with(Extent.of(messages(0, header().messages())).withState(extent().state())));
+    }
+
+    /** The stored extent, or else that of all the messages, which are read for it. */
+    public Extent extent() {
+        Extent stored = header().extent();
+        return stored != null ? stored : Extent.of(messages(0, header().messages()));
+    }
+
+    public void update(Extent extent) {
+        use(header().with(extent));
+    }
+
+    /** Refuses a caller's input that has made the thread too large. */
+    public void requireWithinLimit() {
+        if (header().extent() == null || extent().text() <= Extent.MAX_TEXT) return;
+        throw new RequestException(
+                RequestException.Kind.TOO_LARGE,
+                "conversation_too_large",
+                "",
+                "A conversation holds at most " + (Extent.MAX_TEXT >> 20)
+                        + " MB of text. The input was not kept. Start a new one.");
     }
 
     public Turn turn() {
@@ -159,6 +207,26 @@ public final class ThreadDraft extends ThreadView {
 
     public void update(Run run) {
         put(Doc.run(run.number()), run);
+    }
+
+    /** Moves the latest run to a position that is whole, and so has no pages. */
+    public void moveTo(Run.Position position) {
+        List<Doc<StepPage>> pages = stepPages(run());
+        fetch(pages);
+        pages.forEach(this::remove);
+        update(run().at(position));
+        long size = Sizes.of(position.checkpoint().values());
+        if (size >= Extent.MIN_BYTES || header().extent() != null) update(extent().withState(size));
+    }
+
+    /** Moves the latest run's steps and calls to a page if there are many, so that a long node's writes stay linear. */
+    public void pageSteps() {
+        Run run = run();
+        Run.Position at = run.position();
+        if (at.checkpoint().steps().size() + at.calls().size() <= MAX_STEPS_IN_RUN) return;
+        put(Doc.steps(run.number(), at.pages()), new StepPage(at.checkpoint().steps(), at.calls()));
+        update(run.at(new Run.Position(
+                at.agentVersion(), at.checkpoint().withSteps(Map.of()), at.usage(), List.of(), at.pages() + 1)));
     }
 
     public int nextTurnNumber() {

@@ -2,9 +2,12 @@ package dev.holdpoint.repository;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.FinishedTurn;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
@@ -27,6 +30,8 @@ public final class ThreadRepository {
     public static final String NEWER_FORMAT = "newer_format";
 
     private final Store store;
+    private final Documents.Source source;
+    private final StoreProblems problems = new StoreProblems(this::now);
     private final Policy policy;
     private final Consumer<FinishedTurn> finished;
     private final InstantSource clock;
@@ -53,7 +58,7 @@ public final class ThreadRepository {
 
     public ThreadRepository(
             Store store, Policy policy, InstantSource clock, Consumer<FinishedTurn> finished, CacheMode cacheMode) {
-        this(store, policy, clock, finished, cacheMode, Backoff.SLEEPING);
+        this(store, policy, clock, finished, cacheMode, Backoff.SLEEPING, RequestMemory.unlimited());
     }
 
     /** {@code finished} is called for each turn that this replica ends. */
@@ -63,7 +68,9 @@ public final class ThreadRepository {
             InstantSource clock,
             Consumer<FinishedTurn> finished,
             CacheMode cacheMode,
-            Backoff backoff) {
+            Backoff backoff,
+            RequestMemory memory) {
+        this.source = new Documents.Source(store, memory);
         this.backoff = backoff;
         this.cacheMode = cacheMode;
         this.finished = finished;
@@ -79,6 +86,45 @@ public final class ThreadRepository {
 
     public Policy policy() {
         return policy;
+    }
+
+    public RequestMemory memory() {
+        return source.memory();
+    }
+
+    /** How many different threads this replica has found damaged. */
+    public int damagedThreads() {
+        return problems.damagedThreads();
+    }
+
+    /** Like {@link #read}, for a list: a thread that is damaged, or in a newer format, is logged and gives no result. */
+    public <T> Optional<T> readOrSkip(
+            ThreadId id, List<? extends Doc<?>> prefetch, Function<ThreadView, Optional<T>> reader) {
+        try {
+            return read(id, prefetch, reader);
+        } catch (RequestException refusal) {
+            if (!refusal.code().equals(NEWER_FORMAT)) throw refusal;
+            problems.newerFormat(id);
+        } catch (RuntimeException damage) {
+            // A document can decode and still lack a field, so any failure counts.
+            problems.damaged(id, damage);
+        }
+        return Optional.empty();
+    }
+
+    /** Whether the thread exists and the caller may see it. If its header is damaged, the index says whose it is. */
+    public boolean isVisible(ThreadId id, Caller caller) {
+        return readOrSkip(id, List.of(), thread -> Optional.of(thread.isVisibleTo(caller)))
+                .orElseGet(() -> caller.isAdmin() || search(known -> known.isOwnerOf(caller.owner(), id)));
+    }
+
+    /** Deletes a thread without decoding any of it. */
+    public void deleteDamaged(ThreadId id) {
+        cache.forget(id.key());
+        if (!mapStoreErrors(
+                () -> store.delete(id.key(), store.read(id.key(), List.of()).version())))
+            throw RequestException.unavailable(
+                    STORE_UNAVAILABLE, "The thread changed while it was being deleted. Try again.");
     }
 
     /** {@code reader} may run more than once. {@code prefetch} names documents to fetch along with the header. */
@@ -99,17 +145,17 @@ public final class ThreadRepository {
         if (cache.has(id.key())) {
             Optional<ThreadCache.Entry> known =
                     cache.at(id.key(), store.read(id.key(), List.of()).version());
-            if (known.isPresent()) return Documents.of(store, id.key(), known.get());
+            if (known.isPresent()) return Documents.of(source, id.key(), known.get());
             cache.forget(id.key());
         }
-        return Documents.read(store, id.key(), prefetch);
+        return Documents.read(source, id.key(), prefetch);
     }
 
     /** Like {@link #read}, but may use the cached copy of {@code version} instead of the latest version. */
     public <T> T readSince(ThreadId id, long version, List<? extends Doc<?>> prefetch, Function<ThreadView, T> reader) {
         Optional<ThreadCache.Entry> known = cache.at(id.key(), version);
         return known.isPresent()
-                ? readFrom(new ThreadView(id, Documents.of(store, id.key(), known.get())), reader)
+                ? readFrom(new ThreadView(id, Documents.of(source, id.key(), known.get())), reader)
                 : read(id, prefetch, reader);
     }
 
@@ -133,7 +179,7 @@ public final class ThreadRepository {
 
     /** Like {@link #change}, but skips the first read by assuming that the thread does not exist. */
     public <T> Changed<T> create(ThreadId id, Function<ThreadDraft, T> transition) {
-        return mapStoreErrors(() -> change(id, Documents.absent(store, id.key()), List.of(), transition));
+        return mapStoreErrors(() -> change(id, Documents.absent(source, id.key()), List.of(), transition));
     }
 
     /** Like {@link #change}, but assumes that {@code known} is current. The transition must change something. */
@@ -156,7 +202,7 @@ public final class ThreadRepository {
                 return tryChange(id, documents, transition);
             } catch (Documents.Stale _) {
                 backoff.afterConflict(attempt);
-                documents = Documents.read(store, id.key(), prefetch);
+                documents = Documents.read(source, id.key(), prefetch);
             }
         }
     }
@@ -167,9 +213,9 @@ public final class ThreadRepository {
                 id, documents, policy, now(), ThreadLocalRandom.current().nextLong() | 1);
         T result = transition.apply(draft);
         if (draft.isDeleted()) {
-            if (!store.delete(id.key(), documents.version())) throw new Documents.Stale();
+            if (!store.delete(id.key(), documents.version())) throw documents.stale();
             cache.forget(id.key());
-            return new Changed<>(result, new ThreadView(id, Documents.absent(store, id.key())));
+            return new Changed<>(result, new ThreadView(id, Documents.absent(source, id.key())));
         }
         Optional<Commit> commit = draft.toCommit();
         if (commit.isEmpty()) return new Changed<>(result, draft);
@@ -178,7 +224,12 @@ public final class ThreadRepository {
                     id.key(),
                     documents.toCacheEntry(draft.nextVersion(), cache.at(id.key(), documents.version()), draft.now()));
         }
-        if (!store.commit(commit.get())) throw new Documents.Stale();
+        try {
+            if (!store.commit(commit.get())) throw documents.stale();
+        } catch (StoreException refused) {
+            problems.writeFailed(refused);
+            throw refused;
+        }
         draft.endedTurn()
                 .ifPresent(turn -> finished.accept(new FinishedTurn(
                         id, draft.origin().owner(), draft.runOf(turn).agent(), turn)));
@@ -213,9 +264,12 @@ public final class ThreadRepository {
         });
     }
 
-    private static <T> T mapStoreErrors(Supplier<T> call) {
+    private <T> T mapStoreErrors(Supplier<T> call) {
         try {
             return call.get();
+        } catch (DamagedThreadException damage) {
+            problems.damaged(damage.thread(), damage);
+            throw damage;
         } catch (StoreException.NewerFormat e) {
             throw RequestException.unavailable(NEWER_FORMAT, requireNonNull(e.getMessage()));
         } catch (StoreException e) {

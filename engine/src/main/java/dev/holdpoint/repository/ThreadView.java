@@ -1,6 +1,11 @@
 package dev.holdpoint.repository;
 
+import dev.holdpoint.json.Json;
+import dev.holdpoint.report.CallReport;
+import dev.holdpoint.runtime.Checkpoint;
+import dev.holdpoint.runtime.Step;
 import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.Origin;
@@ -8,12 +13,15 @@ import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.StepPage;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
@@ -21,20 +29,6 @@ import java.util.stream.IntStream;
 public class ThreadView {
     final ThreadId id;
     final Documents documents;
-
-    /** A document that the thread must have is missing, or does not decode. */
-    public static final class Damaged extends IllegalStateException {
-        private final String document;
-
-        Damaged(Doc<?> doc, String message) {
-            super(message);
-            this.document = doc.name();
-        }
-
-        public String document() {
-            return document;
-        }
-    }
 
     ThreadView(ThreadId id, Documents documents) {
         this.id = id;
@@ -134,6 +128,35 @@ public class ThreadView {
                 .or(() -> findTurn(turn).map(this::runOf));
     }
 
+    /** The run with this number, for a list: its state is not read, and must not be used. */
+    public Optional<Run> findRunOutline(int number) {
+        return documents
+                .findOutline(Doc.run(number))
+                .map(run ->
+                        run.at(new Checkpoint(Json.object(), run.checkpoint().next(), 0, 0, Map.of())));
+    }
+
+    /** The run's position with all of its steps and calls, including those that were moved to pages. */
+    public Run.Position position(Run run) {
+        Run.Position latest = run.position();
+        if (latest.pages() == 0) return latest;
+        var steps = new LinkedHashMap<String, Step>();
+        var calls = new ArrayList<CallReport>();
+        for (StepPage page : all(stepPages(run))) {
+            steps.putAll(page.steps());
+            calls.addAll(page.calls());
+        }
+        steps.putAll(latest.checkpoint().steps());
+        calls.addAll(latest.calls());
+        return new Run.Position(latest.agentVersion(), latest.checkpoint().withSteps(steps), latest.usage(), calls, 0);
+    }
+
+    static List<Doc<StepPage>> stepPages(Run run) {
+        return IntStream.range(0, run.position().pages())
+                .mapToObj(page -> Doc.steps(run.number(), page))
+                .toList();
+    }
+
     /** The questions that the turn left open, as they stand now. */
     public List<QuestionRecord> questionsOf(Turn turn) {
         return all(turn.questions().stream().map(Doc::question).toList());
@@ -143,8 +166,21 @@ public class ThreadView {
         return latestTurn().map(this::questionsOf).orElse(List.of());
     }
 
+    /** Large images are left detached. {@link #withImages} reads them. */
     public List<StoredMessage> messages(int from, int to) {
         return all(IntStream.range(from, to).mapToObj(Doc::message).toList());
+    }
+
+    public StoredMessage withImages(int position) {
+        StoredMessage message = get(Doc.message(position));
+        return message.detachedImages() == 0
+                ? message
+                : message.withImages(get(Doc.images(position)).images());
+    }
+
+    /** How many bytes this view has read from the store. */
+    public long loadedBytes() {
+        return documents.loadedBytes();
     }
 
     /** How many messages the thread had at the end of the turn, or has now. */
@@ -166,7 +202,7 @@ public class ThreadView {
     }
 
     public <T> T get(Doc<T> doc) {
-        return find(doc).orElseThrow(() -> new Damaged(doc, "The thread " + id + " lacks its " + doc.name() + "."));
+        return find(doc).orElseThrow(() -> new DamagedThreadException(id.key(), doc.name()));
     }
 
     public <T> List<T> all(List<Doc<T>> docs) {
@@ -179,11 +215,10 @@ public class ThreadView {
         documents.fetch(docs);
     }
 
-    /** Prefetches the turn's run, its questions and the conversation up to its end. */
+    /** Prefetches the turn's run and its questions. */
     public void fetchAround(Turn turn) {
         var docs = new ArrayList<Doc<?>>(List.of(Doc.run(turn.run())));
         turn.questions().forEach(number -> docs.add(Doc.question(number)));
-        IntStream.range(0, messagesAfter(turn)).forEach(index -> docs.add(Doc.message(index)));
         fetch(docs);
     }
 }

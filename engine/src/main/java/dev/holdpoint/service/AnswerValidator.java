@@ -18,7 +18,6 @@ import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
-import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.transition.Approvals;
 import dev.holdpoint.transition.CallerTransitions;
@@ -36,7 +35,7 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
         return new AnswerValidator(agents, thread, thread.caller().orElseThrow(), thread.policy(), thread.now());
     }
 
-    /** For routes that can reply with an error. A chat asks again instead. The thread must be paused. */
+    /** For routes that can reply with an error. A chat asks again instead. */
     CallerTransitions.ValidAnswer require(Answer answer) {
         QuestionRecord question = questionFor(answer.question());
         if (!mayAnswer(question)) throw Approvals.forbidden(question);
@@ -71,7 +70,6 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
                 .filter(_ -> id.thread().equals(thread.id()))
                 .orElseThrow(() -> RequestException.notFound("question here"));
         if (!question.isOpen()) throw alreadySettled(question);
-        if (thread.status() == RunStatus.RUNNING) throw CallerTransitions.busy();
         return question;
     }
 

@@ -58,6 +58,7 @@ public final class EventCursor implements AutoCloseable {
      * @throws RequestException if the thread has been deleted
      */
     public List<Entry> next(Duration timeout) throws InterruptedException {
+        repository.memory().releaseReads();
         long deadline = System.nanoTime() + timeout.toNanos();
         while (!ended) {
 
@@ -110,7 +111,10 @@ public final class EventCursor implements AutoCloseable {
                 return view.all(docs.subList(0, Math.clamp(found.log().pages() - nextPage, 0, PAGES_PER_READ)));
             });
         } catch (RequestException refusal) {
-            if (refusal.kind() == RequestException.Kind.UNAVAILABLE && patient) return List.of();
+            if (refusal.kind() == RequestException.Kind.UNAVAILABLE && patient) {
+                repository.memory().releaseReads();
+                return List.of();
+            }
             throw refusal;
         }
     }

@@ -6,6 +6,7 @@ import dev.holdpoint.repository.Index;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
@@ -57,7 +58,7 @@ public final class PausedRuns {
         } catch (RequestException refusal) {
             if (!refusal.code().equals(ThreadRepository.NEWER_FORMAT)) throw refusal;
             unreadable = "its thread is in a newer format than this build reads";
-        } catch (ThreadView.Damaged damaged) {
+        } catch (DamagedThreadException damaged) {
             unreadable = "its thread is damaged: the document " + damaged.document() + " is missing or unreadable";
         } catch (RuntimeException e) {
             // A document can decode and still lack a field. One such thread must not end the check of the rest.
@@ -78,7 +79,7 @@ public final class PausedRuns {
         Run run = thread.runOf(turn);
         Optional<CompiledAgent> agent = agents.of(run);
         return (agent.isPresent()
-                        ? agents.incompatibility(agent.get(), run)
+                        ? agents.incompatibility(agent.get(), thread, run)
                         : Optional.of("the agent is not installed"))
                 .map(reason ->
                         new Problem(id, run.agent(), Optional.of(run.position().agentVersion()), reason));

@@ -8,6 +8,7 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.Index;
+import dev.holdpoint.repository.Listing;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.thread.Answer;
@@ -66,21 +67,21 @@ public final class QuestionService {
                         filter.type().map(Question::plainType)),
                 position,
                 filter.newestFirst(),
-                limit + 1);
-        return Page.of(repository.search(index -> index.questions(query)), limit)
-                .flatMap(id -> find(caller, id));
+                limit);
+        return Listing.page(
+                repository,
+                Index.Kind.QUESTIONS,
+                query,
+                id -> Doc.question(id.number()),
+                (thread, id) -> in(thread, caller, id));
     }
 
     public void answer(
             Caller caller, Id id, JsonNode value, @Nullable String comment, @Nullable Idempotency idempotency) {
-        var seen = new SeenQuestions();
+
         var _ = admission.admit(TurnRequest.onThread(
                 caller, idempotency, id.thread(), Doc.question(id.number()), thread -> {
-                    seen.note(thread);
                     if (in(thread, caller, id).isEmpty()) throw RequestException.notFound("question");
-                    // A settled question is refused first, since that error says who settled it.
-                    var _ = AnswerValidator.of(agents, thread).questionFor(id);
-                    seen.requireSame(thread);
                     thread.fetchAround(thread.turn());
                     CallerTransitions.ValidAnswer valid =
                             AnswerValidator.of(agents, thread).require(new Answer(id, value, comment));
@@ -93,17 +94,18 @@ public final class QuestionService {
         var oldestOpen = new Index.Query(
                 Optional.empty(), List.of(Optional.of(QuestionRecord.Status.OPEN.label())), null, false, 1);
         long now = repository.now();
-        long askedAt = repository.search(index -> index.questions(oldestOpen)).stream()
-                .flatMap(id -> record(id).stream())
+        long askedAt = Listing.page(
+                        repository,
+                        Index.Kind.QUESTIONS,
+                        oldestOpen,
+                        id -> Doc.question(id.number()),
+                        (thread, id) -> thread.find(Doc.question(id.number())))
+                .items()
+                .stream()
                 .mapToLong(QuestionRecord::askedAt)
                 .min()
                 .orElse(now);
         return new Backlog(repository.search(Index::openQuestions), Duration.ofMillis(now - askedAt));
-    }
-
-    private Optional<QuestionRecord> record(Id id) {
-        Doc<QuestionRecord> doc = Doc.question(id.number());
-        return repository.read(id.thread(), List.of(doc), thread -> thread.find(doc));
     }
 
     private Optional<Found> find(Caller caller, Id id) {

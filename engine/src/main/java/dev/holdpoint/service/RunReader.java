@@ -8,6 +8,7 @@ import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.Index;
+import dev.holdpoint.repository.Listing;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.thread.Caller;
@@ -67,12 +68,12 @@ public final class RunReader {
             Turn turn = thread.turn(run.lastTurn());
             int end = thread.messagesAfter(turn);
             thread.fetchAround(turn);
+            List<Message> conversation = new MessageHistory(thread.messages(0, end)).forState();
             var said = new Transcript();
             new MessageHistory(thread.messages(run.start().firstMessage(), end))
                     .forPeople()
                     .forEach(entry -> entry.agentsOwn().forEach(said::addWhole));
             said.addWhole(Transcript.cutOff(thread, turn));
-            List<Message> conversation = new MessageHistory(thread.messages(0, end)).forState();
             return new Detail(
                     summary(thread, run), thread.questionsOf(turn), conversation, said.text(), said.grounds());
         });
@@ -91,8 +92,13 @@ public final class RunReader {
                 List.of(filter.status().map(RunStatus::label), filter.agent()),
                 position,
                 true,
-                limit + 1);
-        return Page.of(repository.search(index -> index.runs(query)), limit).flatMap(id -> find(caller, id));
+                limit);
+        return Listing.page(
+                repository,
+                Index.Kind.RUNS,
+                query,
+                id -> Doc.run(id.number()),
+                (thread, id) -> outline(caller, thread, id.number()));
     }
 
     public Page<UsageTotals.Entry> spendings(Caller caller, @Nullable ThreadId after, int limit) {
@@ -103,7 +109,7 @@ public final class RunReader {
     public List<Summary> ofThread(Caller caller, ThreadId id) {
         return repository.read(id, List.of(), thread -> {
             if (!thread.isVisibleTo(caller) || thread.latestTurn().isEmpty()) return List.<Summary>of();
-            List<Doc<Run>> runs =
+            List<Integer> runs =
                     thread
                             .turns(
                                     thread.origin().firstTurn(),
@@ -112,9 +118,11 @@ public final class RunReader {
                             .stream()
                             .map(Turn::run)
                             .distinct()
-                            .map(Doc::run)
                             .toList();
-            return thread.all(runs).stream().map(run -> summary(thread, run)).toList();
+            thread.fetch(runs.stream().map(Doc::run).toList());
+            return runs.stream()
+                    .flatMap(run -> outline(caller, thread, run).stream())
+                    .toList();
         });
     }
 
@@ -181,6 +189,13 @@ public final class RunReader {
                 thread -> thread.isVisibleTo(caller)
                         ? thread.findRun(id.number()).map(run -> summary(thread, run))
                         : Optional.empty());
+    }
+
+    /** A summary for a list, which leaves the run's state unread. */
+    private static Optional<Summary> outline(Caller caller, ThreadView thread, int run) {
+        return thread.isVisibleTo(caller)
+                ? thread.findRunOutline(run).map(found -> summary(thread, found))
+                : Optional.empty();
     }
 
     private static Summary summary(ThreadView thread, Run run) {

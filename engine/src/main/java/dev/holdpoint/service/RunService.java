@@ -61,8 +61,11 @@ public final class RunService {
             seen.note(thread);
             Run run = requireRun(thread, caller, id);
             RunStatus status = thread.turn(run.lastTurn()).status();
-            if (status != RunStatus.INTERRUPTED) throw CallerTransitions.wrongStatus(status, "resumed");
-            seen.requireSame(thread);
+            // An answer that names its question can go to no other, so it is taken while a sibling's is carried out.
+            boolean named = answer.question() != null;
+            if (status != RunStatus.INTERRUPTED && !(named && status == RunStatus.RUNNING))
+                throw CallerTransitions.wrongStatus(status, "resumed");
+            if (!named) seen.requireSame(thread);
             thread.fetchAround(thread.turn());
             CallerTransitions.ValidAnswer valid =
                     AnswerValidator.of(agents, thread).require(answer);

@@ -1,6 +1,7 @@
 package dev.holdpoint.service;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Message;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.LookupKey;
@@ -31,8 +32,7 @@ public final class ThreadReader {
 
     /** The thread whose id is embedded in the name, if the caller can see it. Otherwise the caller's own thread of that name, which may not exist yet. */
     public ThreadId conversationNamed(Caller caller, String name, Optional<ThreadId> held) {
-        return held.filter(id ->
-                        read(caller, id, List.of(), _ -> Optional.of(true)).isPresent())
+        return held.filter(id -> repository.isVisible(id, caller))
                 .orElseGet(() -> new LookupKey(caller.owner(), LookupKey.Kind.CONVERSATION, name).thread());
     }
 
@@ -56,6 +56,16 @@ public final class ThreadReader {
                         .equals(Optional.of(conversation.key()));
     }
 
+    /** The message at a position, with its images. */
+    public Optional<Message> message(Caller caller, ThreadId id, int position) {
+        return read(
+                caller,
+                id,
+                List.of(Doc.message(position), Doc.images(position)),
+                thread -> Optional.of(thread.withImages(position).message()));
+    }
+
+    /** Large images are left detached. */
     public Optional<List<StoredMessage>> messages(Caller caller, ThreadId id) {
         return read(
                 caller,

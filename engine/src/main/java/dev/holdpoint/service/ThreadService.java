@@ -101,6 +101,7 @@ public final class ThreadService {
                 .map(turn -> agents.cleanerOf(thread.runOf(turn)))
                 .orElse(UnaryOperator.identity());
         messages.forEach(message -> thread.append(new StoredMessage(message.mapText(clean), 0, audience)));
+        thread.requireWithinLimit();
     }
 
     /** {@code change} gives replacements by position, from the thread's messages. */
@@ -108,14 +109,20 @@ public final class ThreadService {
             Caller caller, ThreadId id, Function<List<StoredMessage>, Map<Integer, StoredMessage>> change) {
         edit(caller, id, thread -> {
             CallerTransitions.requireIdle(thread);
-            change.apply(thread.messages(0, thread.header().messages()))
-                    .forEach((position, message) -> thread.put(Doc.message(position), message));
+            thread.replace(change.apply(thread.messages(0, thread.header().messages())));
         });
     }
 
-    /** Removes the thread with all its runs. A worker on one of them loses its lease and stops. */
+    /** Removes the thread with all its runs. A worker on one of them loses its lease and stops. A damaged thread is removed with no notice. */
     public void delete(Caller caller, ThreadId id, String what) {
-        deleteIf(caller, id, what, _ -> true);
+        try {
+            deleteIf(caller, id, what, _ -> true);
+        } catch (RequestException refusal) {
+            throw refusal;
+        } catch (RuntimeException damage) {
+            if (!repository.isVisible(id, caller)) throw RequestException.notFound(what);
+            repository.deleteDamaged(id);
+        }
     }
 
     /** A run that has not ended is cancelled first, so that a webhook never shows a deleted question as open. */

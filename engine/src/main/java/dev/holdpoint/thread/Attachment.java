@@ -13,6 +13,6 @@ public interface Attachment {
     /** Whether the caller may read the turn back, which makes its thread one to keep. */
     boolean stored();
 
-    /** @param clean what all of the caller's text must pass through before it is stored */
+    /** The content to store. All of the caller's text in it must pass through {@code clean}. */
     ObjectNode content(UnaryOperator<String> clean);
 }

@@ -5,6 +5,9 @@ import java.util.Optional;
 import java.util.function.Function;
 
 public record Page<T>(List<T> items, boolean hasMore) {
+    /** A page ends early, with more to come, once its items have this many stored bytes. */
+    public static final int MAX_BYTES = 4 << 20;
+
     /** Truncates {@code items} to the limit. Any extra item means that there are more pages. */
     public static <T> Page<T> of(List<T> items, int limit) {
         return new Page<>(items.stream().limit(limit).toList(), items.size() > limit);

@@ -2,6 +2,7 @@ package dev.holdpoint.thread;
 
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.json.SinceFormat;
 import dev.holdpoint.report.CallReport;
 import dev.holdpoint.runtime.Checkpoint;
 import java.util.List;
@@ -15,8 +16,14 @@ public record Run(Start start, int lastTurn, ModelOptions callerOptions, Positio
      *
      * @param agentVersion the version that wrote the checkpoint
      * @param calls the model calls of the nodes that are running now
+     * @param pages how many {@link StepPage}s hold the steps and calls that came before those here
      */
-    public record Position(String agentVersion, Checkpoint checkpoint, Usage usage, List<CallReport> calls) {}
+    public record Position(
+            String agentVersion,
+            Checkpoint checkpoint,
+            Usage usage,
+            List<CallReport> calls,
+            @SinceFormat(2) int pages) {}
 
     public int number() {
         return start.number();
@@ -26,6 +33,7 @@ public record Run(Start start, int lastTurn, ModelOptions callerOptions, Positio
         return start.agent();
     }
 
+    /** It may lack earlier steps. {@code ThreadView.position} has them all. */
     public Checkpoint checkpoint() {
         return position.checkpoint();
     }
@@ -39,7 +47,7 @@ public record Run(Start start, int lastTurn, ModelOptions callerOptions, Positio
     }
 
     public Run at(Checkpoint changed) {
-        return at(new Position(position.agentVersion(), changed, position.usage(), position.calls()));
+        return at(new Position(position.agentVersion(), changed, position.usage(), position.calls(), position.pages()));
     }
 
     public Run withOneMoreFeedback() {

@@ -8,8 +8,7 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.api.Usage;
-import dev.holdpoint.history.MessageHistory;
-import dev.holdpoint.repository.Doc;
+import dev.holdpoint.history.HistoryWindow;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.Audience;
@@ -23,6 +22,7 @@ import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Turn;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -59,17 +59,20 @@ public final class CallerTransitions {
     public static void start(ThreadDraft thread, NewRun newRun, Lease lease) {
         requireIdle(thread);
         withdrawBlockedPrompt(thread);
+        if (newRun.agent().agent().readsSummarisedMessages()) HistoryWindow.reset(thread);
+        else HistoryWindow.advance(thread);
         int number = thread.nextTurnNumber();
         int firstMessage = thread.header().messages();
         Checkpoint checkpoint = newRun.agent()
                 .start(
                         newRun.state(),
-                        MessageHistory.of(thread).forModel().size()
-                                + newRun.messages().size());
+                        HistoryWindow.size(thread) + newRun.messages().size());
         var start = new Run.Start(number, newRun.agent().name(), thread.now(), firstMessage);
-        var position = new Run.Position(newRun.agent().agent().version(), checkpoint, Usage.NONE, List.of());
+        var position = new Run.Position(newRun.agent().agent().version(), checkpoint, Usage.NONE, List.of(), 0);
         thread.beginTurn(new Run(start, number, newRun.options(), position, 0), lease);
         newRun.messages().forEach(message -> thread.append(new StoredMessage(message, 0, Audience.ALL)));
+        thread.moveTo(position);
+        thread.requireWithinLimit();
     }
 
     /** Hides from models the input that a content filter blocked in the last turn, since it would block every later prompt. */
@@ -78,32 +81,51 @@ public final class CallerTransitions {
         if (failure.filter(cause -> cause.code().equals(CutShortException.FILTERED) && !cause.cutShort())
                 .isEmpty()) return;
         List<StoredMessage> messages = thread.messages(0, thread.messagesAfter(thread.turn()));
+        var withdrawn = new HashMap<Integer, StoredMessage>();
         for (int i = messages.size() - 1; i >= 0 && !(messages.get(i).message() instanceof Message.Assistant); i--) {
             Message said = messages.get(i).message();
             // The application's instructions stay, since dropping them unannounced would be worse than failing again.
             Audience audience = messages.get(i).audience();
             if (audience == Audience.MODELS && said instanceof Message.ToolResult)
-                thread.put(Doc.message(i), StoredMessage.DELETED);
+                withdrawn.put(i, StoredMessage.DELETED);
             if (audience != Audience.ALL || said instanceof Message.Instruction) continue;
-            thread.put(Doc.message(i), new StoredMessage(said, 0, Audience.BLOCKED));
+            withdrawn.put(
+                    i,
+                    new StoredMessage(
+                            said,
+                            0,
+                            Audience.BLOCKED,
+                            null,
+                            null,
+                            messages.get(i).detachedImages()));
         }
+        thread.replace(withdrawn);
     }
 
-    /** Settles each question, records its answer in the run's checkpoint, and begins the turn that resumes the node. */
+    /**
+     * Settles each question, records its answer in the run's checkpoint, and begins the turn that resumes the node. If the
+     * answer to a sibling question is still being carried out, no turn begins: the running one takes these up at its pause.
+     */
     public static void answer(ThreadDraft thread, List<ValidAnswer> answers, Lease lease) {
-        beginNextTurn(thread, lease);
+        boolean paused = thread.status() != RunStatus.RUNNING;
+        if (paused) beginNextTurn(thread, lease);
         for (ValidAnswer answer : answers) {
             QuestionRecord question = answer.question();
             if (!Approvals.mayAnswer(thread, question, thread.policy(), thread.caller()))
                 throw Approvals.forbidden(question);
             applyAnswer(thread, question, QuestionRecord.Status.ANSWERED, answer.value(), answer.comment());
-            // An answer to a delegate stays out of the conversation, where the calling model would read it as a new
-            // request.
-            boolean forTheGraph =
-                    question.posed().form() instanceof AnswerForm.FreeText && !Checkpoint.isDelegated(question.step());
-            thread.append(new StoredMessage(
-                    new Message.User(answer.words()), 0, forTheGraph ? Audience.ALL : Audience.PEOPLE));
+            if (paused) appendWords(thread, question, answer.words());
         }
+    }
+
+    /** An answer to a delegate stays out of the conversation, where the calling model would read it as a new request. */
+    static boolean isForTheGraph(QuestionRecord question) {
+        return question.posed().form() instanceof AnswerForm.FreeText && !Checkpoint.isDelegated(question.step());
+    }
+
+    static void appendWords(ThreadDraft thread, QuestionRecord question, String words) {
+        thread.append(new StoredMessage(
+                new Message.User(words), 0, isForTheGraph(question) ? Audience.ALL : Audience.PEOPLE));
     }
 
     private static void applyAnswer(
@@ -163,7 +185,8 @@ public final class CallerTransitions {
             throw RequestException.conflict(
                     "run_superseded", "A later run has begun on this thread, so this one cannot be retried.");
         }
-        thread.update(run.at(run.checkpoint().forRetry()));
+        Run.Position failed = thread.position(run);
+        thread.moveTo(run.at(failed).at(failed.checkpoint().forRetry()).position());
         beginNextTurn(thread, lease);
         WorkerTransitions.restartStream(thread);
     }
@@ -178,13 +201,14 @@ public final class CallerTransitions {
                 thread.run().inTurn(thread.nextTurnNumber(), thread.run().callerOptions()), lease);
     }
 
-    /** The questions that were open when the latest turn began, and that it did not answer. */
-    static List<QuestionRecord> stillOpen(ThreadDraft thread) {
+    /** The questions that were open when the latest turn began, as they stand now. */
+    static List<QuestionRecord> resumedFrom(ThreadDraft thread) {
         Turn turn = thread.turn();
-        if (turn.number() == turn.run()) return List.of();
-        return thread.questionsOf(thread.turn(turn.number() - 1)).stream()
-                .filter(QuestionRecord::isOpen)
-                .toList();
+        return turn.number() == turn.run() ? List.of() : thread.questionsOf(thread.turn(turn.number() - 1));
+    }
+
+    static List<QuestionRecord> stillOpen(ThreadDraft thread) {
+        return resumedFrom(thread).stream().filter(QuestionRecord::isOpen).toList();
     }
 
     static void closeQuestions(ThreadDraft thread) {

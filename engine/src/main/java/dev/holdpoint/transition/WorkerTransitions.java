@@ -76,6 +76,7 @@ public final class WorkerTransitions {
         Lease lease = requireNonNull(thread.turn().lease());
         boolean isNew = batch.number() > lease.batches();
         if (isNew) batch.entries().forEach(entry -> apply(thread, entry, batch.agentVersion()));
+        if (batch.entries().stream().anyMatch(WorkerTransitions::isProgress)) thread.pageSteps();
         int takeovers = batch.entries().stream().anyMatch(WorkerTransitions::isProgress) ? 0 : lease.takeovers();
         Lease renewed = batch.next() instanceof NextAction.Release
                 ? new Lease(null, lease.epoch(), thread.now(), 0, takeovers)
@@ -86,9 +87,17 @@ public final class WorkerTransitions {
             case NextAction.Continue _, NextAction.Release _ -> {}
             case NextAction.Complete _ -> end(thread, RunStatus.COMPLETE, null);
             case NextAction.Fail(Failure failure) -> end(thread, RunStatus.ERROR, failure);
-            case NextAction.Pause pause -> pause(thread, pause);
+            case NextAction.Pause pause -> {
+                if (!takeUpAnswers(thread, pause, isNew)) pause(thread, pause);
+            }
         }
         return true;
+    }
+
+    /** Leaves a turn that has not begun unclaimed until a time, so that waiting never counts as a takeover. */
+    public static void postpone(ThreadDraft thread, long until) {
+        Lease old = requireNonNull(thread.turn().lease());
+        thread.update(thread.turn().with(new Lease(null, old.epoch(), until, 0, old.takeovers())));
     }
 
     /** Claims a turn whose lease has expired. Returns false if it has had too many takeovers, and fails the run instead. */
@@ -155,7 +164,7 @@ public final class WorkerTransitions {
     }
 
     private static void report(ThreadDraft thread, NodeReport report, String next) {
-        List<CallReport> calls = thread.run().position().calls().stream()
+        List<CallReport> calls = thread.position(thread.run()).calls().stream()
                 .filter(call -> call.node().equals(report.node()))
                 .toList();
         thread.emit(new Event.NodeDone(report, next, calls, thread.now()));
@@ -163,14 +172,18 @@ public final class WorkerTransitions {
 
     private static void advance(ThreadDraft thread, JournalEntry entry, String agentVersion) {
         Run.Position old = thread.run().position();
+        if (entry instanceof JournalEntry.NodeFinished finished) {
+            thread.moveTo(new Run.Position(agentVersion, finished.checkpoint(), old.usage(), List.of(), 0));
+            return;
+        }
         Usage usage = old.usage();
-        List<CallReport> calls = entry instanceof JournalEntry.NodeFinished ? List.of() : old.calls();
+        List<CallReport> calls = old.calls();
         if (entry instanceof JournalEntry.ModelCalled(CallReport call)) {
             usage = usage.plus(call.usage());
             calls = Stream.concat(calls.stream(), Stream.of(call)).toList();
         }
-        thread.update(
-                thread.run().at(new Run.Position(agentVersion, old.checkpoint().after(entry), usage, calls)));
+        thread.update(thread.run()
+                .at(new Run.Position(agentVersion, old.checkpoint().after(entry), usage, calls, old.pages())));
     }
 
     private static void say(ThreadDraft thread, JournalEntry.MessageAdded added) {
@@ -183,6 +196,27 @@ public final class WorkerTransitions {
             message.toolCalls().forEach(call -> thread.emit(new Event.ToolCalled(call)));
         }
         thread.append(new StoredMessage(message, thread.turn().number(), added.audience(), null, added.reasoning()));
+    }
+
+    /**
+     * Whether the node paused at a question that was answered while it ran. The turn then keeps its lease, and its worker
+     * runs the node again.
+     */
+    private static boolean takeUpAnswers(ThreadDraft thread, NextAction.Pause pause, boolean isNew) {
+        List<QuestionRecord> answered = CallerTransitions.resumedFrom(thread).stream()
+                .filter(question -> question.status() == QuestionRecord.Status.ANSWERED
+                        && pause.questions().containsKey(question.step())
+                        && thread.position(thread.run()).checkpoint().steps().get(question.step()) instanceof Step.Done)
+                .toList();
+        // The words are added only now, so that the conversation never changes under a running node.
+        for (QuestionRecord question : answered) {
+            if (isNew && CallerTransitions.isForTheGraph(question))
+                CallerTransitions.appendWords(
+                        thread,
+                        question,
+                        requireNonNull(question.settlement()).answer().asText());
+        }
+        return !answered.isEmpty();
     }
 
     /** Ends the turn with open questions. One that is unchanged since the last pause, as a sibling of an answered one is, keeps its id. */

@@ -5,8 +5,6 @@ import dev.holdpoint.admission.Workers;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Model;
-import dev.holdpoint.api.Requester;
-import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.repository.Index;
@@ -14,9 +12,7 @@ import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.CompiledAgent;
-import dev.holdpoint.runtime.ExecutionInput;
 import dev.holdpoint.thread.Lease;
-import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
@@ -32,7 +28,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentMap;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -45,29 +41,33 @@ public final class Engine implements Workers {
     private static final int DUE_PER_POLL = 256;
     private static final Duration SKIP_TIME = Duration.ofMinutes(1);
 
-    private static final Duration FULL_RETRY_DELAY = Duration.ofSeconds(2);
+    private static final long RECHECK_MILLIS = 2_000;
 
     private final ThreadRepository repository;
     private final AgentRegistry agents;
-    private final Function<Agent, Model> models;
+    private final JobFactory jobs;
     private final Tasks tasks;
     private final Duration leaseTime;
     private final String name = UUID.randomUUID().toString().substring(0, 13);
     private final Capacity capacity;
     private final Outbox outbox;
     private final Observer observer;
-    private final PauseWording wording;
-    private final StackTraces traces;
+
     private final ConcurrentMap<ThreadId, Worker> workers = new ConcurrentHashMap<>();
     private final Set<ThreadId> handling = ConcurrentHashMap.newKeySet();
     /** Due threads that this replica cannot serve now, with the time at which to try each again. */
     private final ConcurrentMap<ThreadId, Long> skippedUntil = new ConcurrentHashMap<>();
 
+    /** The waiting turns that have a caller's credentials. Those are never stored, so such a turn is kept for this replica. */
+    private final ConcurrentMap<ThreadId, Held> credentialsOf = new ConcurrentHashMap<>();
+
     private volatile boolean draining;
 
-    /** The engine's outside dependencies. */
+    private record Held(int turn, Credentials credentials) {}
+
+    /** The engine's outside dependencies. {@code models} gives an agent's model for a caller. */
     public record Ports(
-            Function<Agent, Model> models,
+            BiFunction<Agent, String, Model> models,
             NoticeSender sender,
             Observer observer,
             PauseWording wording,
@@ -82,10 +82,9 @@ public final class Engine implements Workers {
             Capacity capacity) {
         this.repository = repository;
         this.agents = agents;
-        this.models = ports.models();
+        this.jobs = new JobFactory(agents, ports);
         this.observer = ports.observer();
-        this.wording = ports.wording();
-        this.traces = ports.traces();
+
         this.outbox = new Outbox(repository, ports.sender());
         this.tasks = tasks;
         this.leaseTime = leaseTime;
@@ -93,8 +92,8 @@ public final class Engine implements Workers {
     }
 
     @Override
-    public Permit reserve() {
-        return capacity.reserve();
+    public Optional<Permit> reserve(String caller) {
+        return capacity.reserve(caller);
     }
 
     @Override
@@ -114,51 +113,77 @@ public final class Engine implements Workers {
     public void launch(ThreadView thread, Credentials credentials) {
         Turn turn = thread.latestTurn().orElseThrow();
         if (turn.lease() == null || !name.equals(turn.lease().holder())) return;
-        Run run = thread.runOf(turn);
-        CompiledAgent agent = agents.of(run).orElseThrow();
+        Demand demand = Demand.of(thread);
+        capacity.tryStart(demand)
+                .ifPresentOrElse(slot -> start(thread, credentials, slot), () -> defer(thread, demand, credentials));
+    }
+
+    private void start(ThreadView thread, Credentials credentials, Slot slot) {
+        Turn turn = thread.latestTurn().orElseThrow();
+        CompiledAgent agent = agents.of(thread.runOf(turn)).orElseThrow();
         var writer = new JournalWriter(repository, thread, agent.agent().version(), leaseTime, tasks.newLock());
-        var worker = new Worker(repository, tasks, thread.id().id(turn.number()), writer);
+        var worker = new Worker(repository, tasks, thread.id().id(turn.number()), writer, slot);
         // A replaced worker has lost its claim, so stop it.
         Worker replaced = workers.put(thread.id(), worker);
         if (replaced != null) replaced.stop();
-        Function<ThreadView, Optional<Worker.Job>> job = view ->
-                writer.claim().isHeldIn(view) ? Optional.of(job(view, run, agent, credentials)) : Optional.empty();
-        capacity.join();
-        worker.start(() -> repository.readFrom(thread, job), capacity, () -> {
-            workers.remove(thread.id(), worker);
-            capacity.leave();
+        ThreadId id = thread.id();
+        worker.start(
+                view -> writer.claim().isHeldIn(view)
+                        ? Optional.of(jobs.of(view, agent, credentials, slot))
+                        : Optional.empty(),
+                () -> {
+                    workers.remove(id, worker);
+                    slot.close();
+                });
+    }
+
+    /** Gives up the lease on a turn that does not fit yet. */
+    private void defer(ThreadView thread, Demand demand, Credentials credentials) {
+        var claim = WorkerTransitions.Claim.of(thread.latestTurn().orElseThrow());
+        boolean kept = credentials.userToken().isPresent();
+        if (kept) credentialsOf.put(demand.thread(), new Held(demand.turn(), credentials));
+        try {
+            var _ = repository.change(demand.thread(), List.of(), draft -> {
+                if (claim.isHeldIn(draft)) WorkerTransitions.postpone(draft, kept ? keptUntil() : draft.now());
+                return true;
+            });
+        } catch (RequestException unavailable) {
+            // The turn is stored, and goes on when its lease runs out.
+        }
+        enqueue(demand, credentials);
+    }
+
+    private void enqueue(Demand demand, Credentials credentials) {
+        // A waiting turn is due, and is skipped so that such turns do not fill each poll and delay deadlines and
+        // notices.
+        skippedUntil.put(demand.thread(), recheckAt());
+        capacity.enqueue(demand, slot -> {
+            var _ = tasks.start(() -> claim(demand, credentials, slot));
         });
     }
 
-    private Worker.Job job(ThreadView thread, Run run, CompiledAgent agent, Credentials credentials) {
-        MessageHistory history = MessageHistory.of(thread);
-        Observer.TurnObserver observed = observer.begin(thread, agent.agent());
-        Owner owner = thread.origin().owner();
-        String starter = thread.turn(run.number()).source().principal();
-        var requester = new Requester(starter, starter.equals(owner.principal()) ? owner.user() : "");
-        var dependencies = new ExecutionInput.Dependencies(
-                agents::find, models.andThen(observed::around), credentials, requester, traces);
-        return new Worker.Job(
-                agent,
-                wording,
-                observed,
-                new ExecutionInput(
-                        thread.id().id(run.number()).toString(),
-                        run.checkpoint(),
-                        history.forModel(),
-                        history.reasoning(),
-                        run.callerOptions(),
-                        dependencies.models().apply(agent.agent()),
-                        dependencies));
+    /** Waiting turns are read again in case they were cancelled or taken elsewhere, at most a thousand in a second. */
+    private long recheckAt() {
+        return repository.now() + RECHECK_MILLIS + capacity.waiting();
+    }
+
+    private long keptUntil() {
+        return recheckAt() + leaseTime.toMillis();
     }
 
     public int running() {
         return workers.size();
     }
 
+    /** The turns that run, and those that wait for room. */
+    public int inFlight() {
+        return running() + capacity.waiting();
+    }
+
     public void tick() {
         long now = repository.now();
         workers.values().forEach(worker -> worker.tick(now));
+        capacity.dispatch();
     }
 
     /** Starts handling the threads that are due. Returns true if there may be more. */
@@ -167,7 +192,8 @@ public final class Engine implements Workers {
         long now = repository.now();
         skippedUntil.forEach((id, until) -> {
             // On an exclusive store, retry a run that recover() could not claim before its lease expires.
-            if (until <= now && skippedUntil.remove(id, until) && repository.exclusive()) handleDueAsync(id);
+            if (until <= now && skippedUntil.remove(id, until) && (repository.exclusive() || capacity.isWaiting(id)))
+                handleDueAsync(id);
         });
         int limit = DUE_PER_POLL + skippedUntil.size();
         List<ThreadId> due = repository.due(limit);
@@ -184,64 +210,112 @@ public final class Engine implements Workers {
                 null,
                 false,
                 Integer.MAX_VALUE);
-        repository.search(index -> index.runs(running)).forEach(run -> handleDueAsync(run.thread()));
+        repository.search(index -> index.list(Index.Kind.RUNS, running)).forEach(run -> handleDueAsync(run.thread()));
     }
 
     private void handleDueAsync(ThreadId id) {
         if (!handling.add(id)) return;
-        var _ = tasks.start(() -> {
-            try {
-                ThreadView thread = handleDue(id);
-                if (thread.hasNotices()) outbox.deliver(id);
-            } catch (RequestException | InterruptedException unavailable) {
-                skippedUntil.put(id, repository.now() + leaseTime.toMillis() / 10);
-            } catch (RuntimeException e) {
-                LOG.error("The thread {} is due and cannot be served: {}", id, StackTraces.withoutMessages(e));
-                skip(id);
-            }
-        });
+        var _ = tasks.start(() -> serving(
+                id,
+                () -> repository.memory().scope("", () -> {
+                    if (handleDue(id).hasNotices()) outbox.deliver(id);
+                    return true;
+                })));
+    }
+
+    private interface Service {
+        boolean run() throws InterruptedException;
+    }
+
+    /** Runs background work on a thread. If it fails, the thread is skipped for a while, and the result is false. */
+    private boolean serving(ThreadId id, Service service) {
+        try {
+            return service.run();
+        } catch (RequestException | InterruptedException unavailable) {
+            skippedUntil.put(id, repository.now() + leaseTime.toMillis() / 10);
+        } catch (RuntimeException e) {
+            LOG.error("The thread {} is due and cannot be served: {}", id, StackTraces.withoutMessages(e));
+            skip(id);
+        }
+        return false;
     }
 
     private ThreadView handleDue(ThreadId id) {
         try {
-            ThreadRepository.Changed<Claimed> changed = repository.change(id, List.of(), this::handleDue);
-            if (changed.result() == Claimed.TAKEN_OVER) observer.tookOver();
-            if (changed.result() != Claimed.NOTHING) launch(changed.thread(), Credentials.NONE);
+            ThreadRepository.Changed<Boolean> changed = repository.change(id, List.of(), this::handleDue);
+            if (changed.result()) enqueue(Demand.of(changed.thread()), Credentials.NONE);
+            else if (!changed.thread().exists() || !isUnclaimed(changed.thread())) {
+                capacity.withdraw(id);
+                credentialsOf.remove(id);
+            }
             return changed.thread();
         } finally {
             handling.remove(id);
         }
     }
 
-    private enum Claimed {
-        NOTHING,
-        UNCLAIMED,
-        TAKEN_OVER
-    }
-
-    private Claimed handleDue(ThreadDraft thread) {
+    /** Returns whether the thread has a turn for a worker to claim. */
+    private boolean handleDue(ThreadDraft thread) {
         boolean idle =
                 !thread.hasNotices() && (!thread.exists() || thread.status().hasEnded());
         if (idle) {
             if (repository.policy().expiresAt(thread) <= thread.now()) thread.delete();
             else if (thread.exists()) thread.reschedule();
-            return Claimed.NOTHING;
+            return false;
         }
         if (thread.status() == RunStatus.INTERRUPTED) CallerTransitions.expire(thread);
-        Lease lease = thread.latestTurn().map(Turn::lease).orElse(null);
-        if (lease == null || !isFree(lease, thread.now()) || workers.containsKey(thread.id()) || !claim(thread))
-            return Claimed.NOTHING;
-        return lease.holder() == null ? Claimed.UNCLAIMED : Claimed.TAKEN_OVER;
+        if (heldFor(thread).isPresent() && isUnclaimed(thread)) {
+            WorkerTransitions.postpone(thread, keptUntil());
+            return true;
+        }
+        return isClaimable(thread);
     }
 
-    private boolean isFree(Lease lease, long now) {
-        return lease.until() <= now || (repository.exclusive() && !name.equals(lease.holder()));
+    private Optional<Credentials> heldFor(ThreadView thread) {
+        return Optional.ofNullable(credentialsOf.get(thread.id()))
+                .filter(held -> thread.latestTurn().map(Turn::number).equals(Optional.of(held.turn())))
+                .map(Held::credentials);
     }
 
-    private boolean claim(ThreadDraft thread) {
+    private static boolean isUnclaimed(ThreadView thread) {
+        return thread.latestTurn()
+                .map(Turn::lease)
+                .filter(lease -> lease.holder() == null)
+                .isPresent();
+    }
+
+    private boolean isClaimable(ThreadDraft thread) {
+        Lease lease = thread.exists() ? thread.latestTurn().map(Turn::lease).orElse(null) : null;
+        return lease != null
+                && !workers.containsKey(thread.id())
+                && (lease.until() <= thread.now()
+                        || (repository.exclusive() && !name.equals(lease.holder()))
+                        || (lease.holder() == null && heldFor(thread).isPresent()));
+    }
+
+    /** Claims a turn for which there is now room, and starts its worker. */
+    private void claim(Demand demand, Credentials credentials, Slot slot) {
+        ThreadId id = demand.thread();
+        skippedUntil.remove(id);
+        boolean started = serving(id, () -> {
+            ThreadRepository.Changed<Optional<Lease>> changed =
+                    repository.change(id, List.of(), thread -> claim(thread, demand));
+            Optional<Credentials> held = changed.result().flatMap(_ -> heldFor(changed.thread()));
+            credentialsOf.computeIfPresent(id, (_, kept) -> kept.turn() == demand.turn() ? null : kept);
+            if (changed.result().isEmpty()) return false;
+            if (changed.result().get().holder() != null) observer.tookOver();
+            start(changed.thread(), held.orElse(credentials), slot);
+            return true;
+        });
+        if (!started) slot.close();
+    }
+
+    /** Returns the lease that the claim replaced, or empty if the turn was not claimed. */
+    private Optional<Lease> claim(ThreadDraft thread, Demand demand) {
+        if (draining || !isClaimable(thread) || thread.turn().number() != demand.turn()) return Optional.empty();
         Run run = thread.run();
         Optional<String> obstacle = agents.of(run)
-                .map(agent -> agents.incompatibility(agent, run))
+                .map(agent -> agents.incompatibility(agent, thread, run))
                 .orElse(Optional.of("it is not installed"));
         if (obstacle.isPresent()) {
             LOG.warn(
@@ -251,14 +325,10 @@ public final class Engine implements Workers {
                     run.agent(),
                     obstacle.get());
             skip(thread.id());
-            return false;
+            return Optional.empty();
         }
-        if (capacity.isFull()) {
-            // Skip it briefly, so that waiting turns do not fill each poll and delay deadlines and notices.
-            skippedUntil.put(thread.id(), thread.now() + FULL_RETRY_DELAY.toMillis());
-            return false;
-        }
-        return !draining && WorkerTransitions.takeOver(thread, name, leaseTime);
+        Optional<Lease> replaced = Optional.ofNullable(thread.turn().lease());
+        return WorkerTransitions.takeOver(thread, name, leaseTime) ? replaced : Optional.empty();
     }
 
     private void skip(ThreadId id) {

@@ -22,7 +22,7 @@ final class JournalWriter {
     private final Lock sending;
     private final List<JournalEntry> pending = new ArrayList<>();
 
-    private ThreadView thread;
+    private volatile ThreadView thread;
     private int numbered;
     private WorkerTransitions.@Nullable Batch unconfirmed;
     private volatile long ownVersion;
@@ -42,6 +42,11 @@ final class JournalWriter {
 
     WorkerTransitions.Claim claim() {
         return claim;
+    }
+
+    /** The thread as of this writer's last commit. */
+    ThreadView thread() {
+        return thread;
     }
 
     synchronized void add(JournalEntry entry) {

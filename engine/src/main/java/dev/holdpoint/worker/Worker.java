@@ -7,6 +7,7 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.ExecutionInput;
@@ -18,6 +19,7 @@ import dev.holdpoint.runtime.Suspension;
 import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Sizes;
 import dev.holdpoint.transition.PauseWording;
 import dev.holdpoint.transition.WorkerTransitions;
 import java.util.List;
@@ -25,6 +27,7 @@ import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,6 +42,7 @@ final class Worker implements Journal {
     private final Tasks tasks;
     private final Id turn;
     private final JournalWriter writer;
+    private final Slot slot;
     private final AtomicBoolean flushing = new AtomicBoolean();
     private volatile boolean stopped;
     private volatile boolean changedByOthers;
@@ -48,7 +52,8 @@ final class Worker implements Journal {
     private volatile Observer.TurnObserver observer = Observer.TurnObserver.NONE;
     private volatile Runnable interrupt = () -> {};
 
-    Worker(ThreadRepository repository, Tasks tasks, Id turn, JournalWriter writer) {
+    Worker(ThreadRepository repository, Tasks tasks, Id turn, JournalWriter writer, Slot slot) {
+        this.slot = slot;
         this.repository = repository;
         this.tasks = tasks;
         this.turn = turn;
@@ -57,13 +62,19 @@ final class Worker implements Journal {
 
     record Job(CompiledAgent agent, PauseWording wording, Observer.TurnObserver observer, ExecutionInput input) {}
 
-    void start(Supplier<Optional<Job>> job, Capacity capacity, Runnable whenDone) {
+    /** {@code job} is empty if the claim is lost. */
+    void start(Function<ThreadView, Optional<Job>> job, Runnable whenDone) {
         Runnable unwatch = repository.watch(turn.thread(), version -> {
             if (!writer.wrote(version)) changedByOthers = true;
         });
         interrupt = tasks.start(() -> {
             try {
-                capacity.runWhenFree(() -> retryWhileStoreIsDown(job).ifPresent(this::run));
+                // A turn keeps its claim at a pause if one of its questions was answered while it ran.
+                Optional<Job> next;
+                do {
+                    next = retryWhileStoreIsDown(() -> repository.readFrom(writer.thread(), job));
+                    next.ifPresent(this::run);
+                } while (next.isPresent() && !stopped && writer.claim().isHeldIn(writer.thread()));
             } catch (Suspension lost) {
                 // The worker was stopped or lost its claim, and has nothing more to write.
             } catch (RuntimeException e) {
@@ -82,7 +93,7 @@ final class Worker implements Journal {
         Outcome outcome = job.agent().run(job.input(), this);
         // End the trace before the last commit, so that it is complete when a caller sees the turn end.
         observer.end(stopped ? new Outcome.Abandoned() : outcome, List.copyOf(said));
-        nextAction(outcome, job).ifPresent(next -> store(next, false));
+        nextAction(outcome, job).ifPresentOrElse(next -> store(next, false), () -> stopped = true);
     }
 
     @Override
@@ -125,6 +136,13 @@ final class Worker implements Journal {
     public void add(JournalEntry entry) {
         if (stopped) return;
         writer.add(entry);
+        slot.add(
+                switch (entry) {
+                    case JournalEntry.MessageAdded added
+                    when !(added.message() instanceof Message.Assistant) -> Sizes.of(added.message());
+                    case JournalEntry.EffectCompleted effect -> Sizes.of(effect.result());
+                    default -> 0;
+                });
         if (entry instanceof JournalEntry.MessageAdded whole && whole.audience() != Audience.MODELS)
             said.add(whole.message());
         boolean firstToken = entry instanceof JournalEntry.TextStreamed && !streaming;

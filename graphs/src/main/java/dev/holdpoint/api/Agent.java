@@ -76,6 +76,14 @@ public interface Agent extends Service {
         return Update.none();
     }
 
+    /**
+     * Whether nodes read the messages that a {@link Memory} summary replaces. If false, those of earlier runs are not
+     * loaded, and are blank in {@link State#messages()}, so a turn's cost does not grow with its conversation.
+     */
+    default boolean readsSummarisedMessages() {
+        return true;
+    }
+
     /** Filters all text from a caller before it is stored or reaches the graph. Override it to redact secrets. */
     default String clean(String text) {
         return text;

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.core.JsonFactoryBuilder;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.util.JsonRecyclerPools;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JavaType;
@@ -69,6 +70,10 @@ public final class Json {
     /** Uses a shared buffer pool. Jackson's default is per thread, and a virtual thread lives for one request. */
     public static JsonFactoryBuilder factory() {
         return new JsonFactoryBuilder()
+                // What is read is bounded where it comes in. A lower bound here would leave stored text unreadable.
+                .streamReadConstraints(StreamReadConstraints.builder()
+                        .maxStringLength(Integer.MAX_VALUE)
+                        .build())
                 .recyclerPool(JsonRecyclerPools.sharedBoundedPool())
                 .addDecorator(Decimals::plain);
     }

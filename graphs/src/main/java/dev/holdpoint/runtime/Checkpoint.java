@@ -26,7 +26,7 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
     public Checkpoint with(String name, Step step) {
         var more = new LinkedHashMap<>(steps);
         more.put(name, step);
-        return new Checkpoint(values, next, visit, messagesSeen, more);
+        return withSteps(more);
     }
 
     /** Records a person's answer to this step's question, with the payload that they were shown. */
@@ -34,9 +34,8 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
         var more = new LinkedHashMap<>(steps);
         more.put(step, new Step.Done(answer));
         more.put(step + ASKED, new Step.Done(shown.payload()));
-        if (comment == null) more.remove(step + COMMENT);
-        else more.put(step + COMMENT, new Step.Done(Json.tree(comment)));
-        return new Checkpoint(values, next, visit, messagesSeen, more);
+        if (comment != null) more.put(step + COMMENT, new Step.Done(Json.tree(comment)));
+        return withSteps(more);
     }
 
     public Checkpoint after(JournalEntry entry) {
@@ -62,10 +61,15 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
         kept.values()
                 .removeIf(step ->
                         step instanceof Step.Rejected || (step instanceof Step.Failed failed && failed.endedRun()));
-        return new Checkpoint(values, next, visit, messagesSeen, kept);
+        steps.keySet().stream().filter(name -> !kept.containsKey(name)).forEach(name -> kept.remove(name + COMMENT));
+        return withSteps(kept);
     }
 
     public boolean atEnd() {
         return next.equals(StateGraph.END);
+    }
+
+    public Checkpoint withSteps(Map<String, Step> replaced) {
+        return new Checkpoint(values, next, visit, messagesSeen, replaced);
     }
 }

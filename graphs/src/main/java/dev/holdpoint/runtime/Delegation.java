@@ -30,8 +30,9 @@ final class Delegation implements Journal {
     private final String key;
     private int visit;
     private String agentName = "";
+    private List<Message> firstMessages = List.of();
 
-    /** A delegate's progress. Steps and answers are kept apart, by {@code visit}. Format 1 has no {@code agent}. */
+    /** A delegate's progress. Steps and answers are kept apart, by {@code visit}, and so is each later message. Format 1 has no {@code agent}. */
     record Position(
             Checkpoint checkpoint,
             List<Message> messages,
@@ -65,7 +66,8 @@ final class Delegation implements Journal {
             throw new RunFailure("agent_changed", "This version of " + name + " cannot go on: " + reason + ".");
         });
         visit = at.visit();
-        messages.addAll(position.messages());
+        firstMessages = position.messages();
+        messages.addAll(firstMessages);
         for (int i = messages.size(); scope.get("message" + i) instanceof Step.Done(JsonNode stored); i++)
             messages.add(Json.convert(stored, Message.class));
         var reasoning = new Reasoning();
@@ -135,8 +137,7 @@ final class Delegation implements Journal {
                 visit = finished.checkpoint().visit();
                 yield List.of(new JournalEntry.StepRecorded(
                         scope.full(POSITION),
-                        new Step.Done(
-                                Json.tree(new Position(finished.checkpoint(), List.copyOf(messages), agentName)))));
+                        new Step.Done(Json.tree(new Position(finished.checkpoint(), firstMessages, agentName)))));
             }
             case JournalEntry.BranchFinished branch ->
                 List.of(new JournalEntry.StepRecorded(steps().full(branch.name()), branch.step()));

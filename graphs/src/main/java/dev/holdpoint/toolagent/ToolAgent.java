@@ -108,6 +108,11 @@ public class ToolAgent implements Agent {
     }
 
     @Override
+    public boolean readsSummarisedMessages() {
+        return false;
+    }
+
+    @Override
     public StateGraph<State> graph() throws GraphStateException {
         return State.graph()
                 .addNode("think", node(this::think))

@@ -1,7 +1,10 @@
 package dev.holdpoint.http.openai;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.engine.EngineApi;
@@ -12,6 +15,7 @@ import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,8 +28,13 @@ public final class MessageParser {
     /** An item's id has one byte for a tool call's position in its message. */
     private static final int MAX_CALLS = 255;
 
+    private static final int MAX_ANSWERS = 64;
+
     private final List<Message> messages = new ArrayList<>();
     private final Map<Id, Answer> answers = new LinkedHashMap<>();
+    /** User text that follows an answer becomes part of that answer, because it may retract it. This is where it starts. */
+    private final Map<Id, Integer> answeredAt = new HashMap<>();
+
     private Optional<String> reference = Optional.empty();
 
     /** Adds a JSON object with a role and content. */
@@ -54,12 +63,6 @@ public final class MessageParser {
                 || !Text.isBlank(message.text())
                 || (message instanceof Message.User user && !user.images().isEmpty())) {
             messages.add(message);
-            // User text that follows an answer becomes part of that answer, because it may retract it.
-            if (message instanceof Message.User)
-                answers.replaceAll((question, answer) -> new Answer(
-                        question,
-                        TextNode.valueOf(answer.value().asText() + "\n\n" + message.text()),
-                        answer.comment()));
         }
     }
 
@@ -98,7 +101,12 @@ public final class MessageParser {
 
     public void addAnswer(Id question, JsonNode value, @Nullable String comment) {
         Answer earlier = answers.put(question, new Answer(question, value, comment));
-        if (earlier != null && !earlier.value().equals(value))
+        Integer earlierAt = answeredAt.put(question, messages.size());
+        if (answers.size() > MAX_ANSWERS)
+            throw RequestException.invalid("input", "input is over the limit of " + MAX_ANSWERS + " answers.");
+        if (earlier != null
+                && !(earlier.value().equals(value)
+                        && userTextFrom(requireNonNull(earlierAt)).isEmpty()))
             throw RequestException.invalid(
                     "input", "input has two different answers to the question " + question + ".");
     }
@@ -115,7 +123,28 @@ public final class MessageParser {
     }
 
     public List<Answer> answers() {
-        return List.copyOf(answers.values());
+        return answers.entrySet().stream()
+                .map(entry -> {
+                    Answer answer = entry.getValue();
+                    String more = userTextFrom(requireNonNull(answeredAt.get(entry.getKey())));
+                    return more.isEmpty()
+                            ? answer
+                            : new Answer(
+                                    entry.getKey(),
+                                    TextNode.valueOf(answer.value().asText() + more),
+                                    answer.comment());
+                })
+                .toList();
+    }
+
+    /** Stops once the text is too long to be an answer, which is then refused. */
+    private String userTextFrom(int position) {
+        var text = new StringBuilder();
+        for (Message message : messages.subList(Math.min(position, messages.size()), messages.size())) {
+            if (text.length() > Inputs.MAX_TEXT) break;
+            if (message instanceof Message.User) text.append("\n\n").append(message.text());
+        }
+        return text.toString();
     }
 
     /** Whether the agent's last message asks a question. */

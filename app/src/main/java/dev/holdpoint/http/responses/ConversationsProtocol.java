@@ -36,7 +36,8 @@ public final class ConversationsProtocol extends OpenAiProtocol {
                 Route.delete("/conversations/{id}", this::delete),
                 Route.get(
                         "/conversations/{id}/items",
-                        request -> request.reply(Items.page(request, items(request), partition(request)))),
+                        request -> request.reply(
+                                Items.page(request, services.threadReader(), items(request), partition(request)))),
                 Route.post("/conversations/{id}/items", this::addItems),
                 Route.get("/conversations/{id}/items/{item_id}", this::item),
                 Route.delete("/conversations/{id}/items/{item_id}", this::deleteItem));
@@ -88,13 +89,18 @@ public final class ConversationsProtocol extends OpenAiProtocol {
         List<Items.Item> added = items(request).stream()
                 .filter(item ->
                         item.positions().getFirst() >= first && item.positions().getFirst() < first + messages.size())
+                .map(item -> item.imagesDetached()
+                        ? new Items.Item(
+                                item.id(), messages.get(item.positions().getFirst() - first), item.positions())
+                        : item)
                 .toList();
         request.reply(Items.list(new Page<>(added, false), partition(request)));
     }
 
     private void item(RequestContext request) throws IOException {
         Items.Item item = named(request, items(request));
-        request.reply(ItemJson.of(item.id().in(partition(request)), item.message()));
+        request.reply(
+                ItemJson.of(item.id().in(partition(request)), item.whole(services.threadReader(), request.caller())));
     }
 
     private void deleteItem(RequestContext request) throws IOException {

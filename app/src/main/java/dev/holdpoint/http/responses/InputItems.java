@@ -164,7 +164,7 @@ final class InputItems {
                 thread -> Items.of(
                         thread, services.threadReader().messages(caller, thread).orElse(List.of())));
         Optional<Items.Item> found = Items.find(items, id.text());
-        found.ifPresent(item -> parser.add(item.message()));
+        found.ifPresent(item -> parser.add(item.whole(services.threadReader(), caller)));
         // An interrupt's call and text that was cut short were sent as output but are not in the conversation, so a
         // reference to them is skipped.
         if (found.isEmpty() && (items.isEmpty() || itemId.source() == 0)) throw missing;

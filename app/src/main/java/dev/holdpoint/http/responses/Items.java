@@ -6,8 +6,11 @@ import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.openai.References;
+import dev.holdpoint.service.ThreadReader;
+import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Sizes;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadId;
 import java.util.ArrayList;
@@ -28,7 +31,18 @@ final class Items {
      * @param message holds text, one tool call, or one tool result
      * @param positions the positions of the stored messages that the item comes from
      */
-    record Item(Ids.Item id, Message message, List<Integer> positions) {}
+    record Item(Ids.Item id, Message message, List<Integer> positions, boolean imagesDetached) {
+        Item(Ids.Item id, Message message, List<Integer> positions) {
+            this(id, message, positions, false);
+        }
+
+        /** The message with its images, which are read now if they are stored apart. */
+        Message whole(ThreadReader reader, Caller caller) {
+            return imagesDetached
+                    ? reader.message(caller, id.thread(), positions.getFirst()).orElse(message)
+                    : message;
+        }
+    }
 
     static List<Item> of(ThreadId thread, List<StoredMessage> messages) {
         return new MessageHistory(messages)
@@ -43,7 +57,8 @@ final class Items {
         int base = first.fromAgent() ? 0 : positions.getFirst() * PER_MESSAGE;
         if (!(first.message() instanceof Message.Assistant)) {
             String prefix = first.message() instanceof Message.ToolResult ? "fco" : "msg";
-            return List.of(new Item(new Ids.Item(prefix, thread, 0, base), first.message(), positions));
+            return List.of(new Item(
+                    new Ids.Item(prefix, thread, 0, base), first.message(), positions, first.detachedImages() > 0));
         }
         var text = new Transcript();
         var items = new ArrayList<Item>();
@@ -93,11 +108,19 @@ final class Items {
     }
 
     /** The page that the request's {@code order}, {@code after}, {@code before} and {@code limit} select. */
-    static ObjectNode page(RequestContext request, List<Item> oldestFirst, String partition) {
+    static ObjectNode page(RequestContext request, ThreadReader reader, List<Item> oldestFirst, String partition) {
         List<Item> items = request.descending(true) ? oldestFirst.reversed() : oldestFirst;
         int from = position(request, "after", items).map(at -> at + 1).orElse(0);
         int to = Math.max(from, position(request, "before", items).orElse(items.size()));
-        return list(Page.of(items.subList(from, to), request.limit()), partition);
+        var page = new ArrayList<Item>();
+        long bytes = 0;
+        for (Item item : items.subList(from, Math.min(to, from + request.limit()))) {
+            if (bytes >= Page.MAX_BYTES) break;
+            Message message = item.whole(reader, request.caller());
+            page.add(new Item(item.id(), message, item.positions()));
+            bytes += Sizes.of(message) + (message instanceof Message.User user ? Sizes.of(user.images()) : 0);
+        }
+        return list(new Page<>(page, from + page.size() < to), partition);
     }
 
     static ObjectNode list(Page<Item> page, String partition) {

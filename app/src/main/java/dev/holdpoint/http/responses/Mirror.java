@@ -116,7 +116,7 @@ public final class Mirror implements AutoCloseable {
             return Items.of(response.id().thread(), messages).stream()
                     .filter(item -> item.positions().getFirst() >= from
                             && item.positions().getFirst() < afterInput)
-                    .map(item -> ItemJson.of(item.id().in(response.record().partition()), item.message()))
+                    .map(item -> ItemJson.of(item.id().in(response.record().partition()), item.whole(reader, caller)))
                     .toList();
         }
 

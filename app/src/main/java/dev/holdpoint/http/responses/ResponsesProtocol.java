@@ -161,6 +161,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
                         .toList();
         request.reply(Items.page(
                 request,
+                services.threadReader(),
                 Items.of(response.id().thread(), before),
                 response.record().partition()));
     }

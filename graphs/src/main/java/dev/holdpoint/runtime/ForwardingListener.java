@@ -1,4 +1,4 @@
-package dev.holdpoint.model;
+package dev.holdpoint.runtime;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Message;
@@ -6,10 +6,10 @@ import dev.holdpoint.api.Model;
 import java.util.Optional;
 
 /** Passes everything to another listener. A subclass overrides the part that it changes. */
-class ForwardingListener implements Model.Listener {
+public class ForwardingListener implements Model.Listener {
     private final Model.Listener target;
 
-    ForwardingListener(Model.Listener target) {
+    protected ForwardingListener(Model.Listener target) {
         this.target = target;
     }
 

@@ -1,0 +1,58 @@
+package dev.holdpoint.worker;
+
+import dev.holdpoint.api.Credentials;
+import dev.holdpoint.api.Requester;
+import dev.holdpoint.history.HistoryWindow;
+import dev.holdpoint.history.MessageHistory;
+import dev.holdpoint.registry.AgentRegistry;
+import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.runtime.Checkpoint;
+import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.runtime.ExecutionInput;
+import dev.holdpoint.runtime.Step;
+import dev.holdpoint.thread.Extent;
+import dev.holdpoint.thread.Owner;
+import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.Sizes;
+
+/** Loads what a turn's worker needs from its thread. */
+record JobFactory(AgentRegistry agents, Engine.Ports ports) {
+    Worker.Job of(ThreadView thread, CompiledAgent agent, Credentials credentials, Slot slot) {
+        Run run = thread.runOf(thread.latestTurn().orElseThrow());
+        Checkpoint checkpoint = thread.position(run).checkpoint();
+        MessageHistory history = HistoryWindow.load(thread);
+        slot.loaded(sizeOf(checkpoint, history));
+
+        Observer.TurnObserver observed = ports.observer().begin(thread, agent.agent());
+        Owner owner = thread.origin().owner();
+        String starter = thread.turn(run.number()).source().principal();
+        var dependencies = new ExecutionInput.Dependencies(
+                agents::find,
+                calling -> observed.around(slot.pacing(ports.models().apply(calling, owner.principal()))),
+                credentials,
+                new Requester(starter, starter.equals(owner.principal()) ? owner.user() : ""),
+                ports.traces());
+        return new Worker.Job(
+                agent,
+                ports.wording(),
+                observed,
+                new ExecutionInput(
+                        thread.id().id(run.number()).toString(),
+                        checkpoint,
+                        history.forModel(),
+                        history.reasoning(),
+                        run.callerOptions(),
+                        dependencies.models().apply(agent.agent()),
+                        dependencies));
+    }
+
+    private static long sizeOf(Checkpoint checkpoint, MessageHistory history) {
+        Extent messages = Extent.of(history.stored());
+        return messages.text()
+                + messages.images()
+                + Sizes.of(checkpoint.values())
+                + checkpoint.steps().values().stream()
+                        .mapToLong(step -> step instanceof Step.Done done ? Sizes.of(done.result()) : 0)
+                        .sum();
+    }
+}
