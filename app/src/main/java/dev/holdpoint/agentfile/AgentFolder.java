@@ -1,6 +1,7 @@
 package dev.holdpoint.agentfile;
 
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.AgentProvider;
 import dev.holdpoint.api.Memory;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.budget.Pool;
@@ -107,16 +108,37 @@ public final class AgentFolder {
     private static List<Agent> inJar(Path jar) {
         try {
             var loader = new URLClassLoader(new URL[] {jar.toUri().toURL()}, Agent.class.getClassLoader());
-            List<Agent> agents = ServiceLoader.load(Agent.class, loader).stream()
-                    .filter(provider -> loader.equals(provider.type().getClassLoader()))
-                    .map(ServiceLoader.Provider::get)
-                    .toList();
+            var agents = new ArrayList<Agent>();
+            // An agent's libraries look for their own services through the context class loader.
+            ClassLoader before = Thread.currentThread().getContextClassLoader();
+            Thread.currentThread().setContextClassLoader(loader);
+            try {
+                agents.addAll(servicesIn(loader, Agent.class));
+                for (AgentProvider provider : servicesIn(loader, AgentProvider.class)) agents.addAll(provider.agents());
+            } finally {
+                Thread.currentThread().setContextClassLoader(before);
+            }
             if (agents.isEmpty())
-                throw new SettingException(jar + " names no agent in META-INF/services/" + Agent.class.getName() + ".");
+                throw new SettingException(jar + " names no agent in META-INF/services/" + Agent.class.getName()
+                        + " or " + AgentProvider.class.getName() + ".");
             return agents;
-        } catch (IOException | ServiceConfigurationError | LinkageError e) {
+        } catch (SettingException e) {
+            throw e;
+        } catch (IOException | ServiceConfigurationError e) {
             throw new SettingException(jar + " cannot be loaded: " + e.getMessage());
+        } catch (NoClassDefFoundError e) {
+            throw new SettingException(jar + " cannot be loaded: it lacks the class " + e.getMessage()
+                    + ". A jar must hold its libraries.");
+        } catch (Exception | LinkageError e) {
+            throw new SettingException(jar + " cannot be loaded: " + e);
         }
+    }
+
+    private static <T> List<T> servicesIn(ClassLoader loader, Class<T> type) {
+        return ServiceLoader.load(type, loader).stream()
+                .filter(provider -> loader.equals(provider.type().getClassLoader()))
+                .map(ServiceLoader.Provider::get)
+                .toList();
     }
 
     private void add(Agent agent, Supplier<SettingException> twice) {

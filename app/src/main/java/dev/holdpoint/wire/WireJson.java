@@ -75,7 +75,7 @@ public final class WireJson {
     private static String kind(AnswerForm form) {
         return switch (form) {
             case AnswerForm.FreeText _ -> "text";
-            case AnswerForm.YesNo _ -> "yes_no";
+            case AnswerForm.YesNo _, AnswerForm.YesNoOrUpdate _ -> "yes_no";
             case AnswerForm.Choice _ -> "choice";
             case AnswerForm.AnyMessage _ -> "any_message";
         };

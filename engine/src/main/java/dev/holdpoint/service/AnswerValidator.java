@@ -45,7 +45,10 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
                         "answer_does_not_fit",
                         "value",
                         "That does not answer the open question, which stays open. "
-                                + question.posed().form().hint()));
+                                + (answer.value().isObject()
+                                                && question.posed().form() instanceof AnswerForm.YesNoOrUpdate form
+                                        ? form.rulesOfUpdate()
+                                        : question.posed().form().hint())));
         if (answer.question() == null) refuseRepeatedText(valid);
         return valid;
     }
@@ -86,7 +89,11 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
 
     /** Empty if the value does not fit the question's form. */
     public Optional<CallerTransitions.ValidAnswer> validate(QuestionRecord question, Answer answer) {
-        if (answer.value().asText().length() > Inputs.MAX_TEXT) {
+        if ((answer.value().isObject()
+                                ? answer.value().toString()
+                                : answer.value().asText())
+                        .length()
+                > Inputs.MAX_TEXT) {
             throw RequestException.invalid(
                     "value", "The answer is over the message length limit of " + Inputs.MAX_TEXT + " characters.");
         }
@@ -96,7 +103,7 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
                 .map(accepted -> new CallerTransitions.ValidAnswer(
                         question,
                         accepted,
-                        Text.trim(given.asText()),
+                        given.isObject() ? given.toString() : Text.trim(given.asText()),
                         answer.comment() == null ? form.reasonIn(given).orElse(null) : clean(answer.comment())));
     }
 

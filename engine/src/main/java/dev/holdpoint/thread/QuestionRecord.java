@@ -68,6 +68,7 @@ public record QuestionRecord(
 
         private Optional<String> words() {
             if (answer.isBoolean()) return Optional.of(answer.booleanValue() ? "yes" : "no");
+            if (answer.isObject()) return Optional.of(answer.toString());
             return answer.isNull() ? Optional.empty() : Optional.of(answer.asText());
         }
     }

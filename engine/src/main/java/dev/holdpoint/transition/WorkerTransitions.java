@@ -135,7 +135,10 @@ public final class WorkerTransitions {
                     JournalEntry.BranchFinished _,
                     JournalEntry.NodeFinished _ -> true;
             case JournalEntry.StepRecorded recorded -> !(recorded.step() instanceof Step.Begun);
-            case JournalEntry.TextStreamed _, JournalEntry.StreamRestarted _, JournalEntry.ModelCalled _ -> false;
+            case JournalEntry.TextStreamed _,
+                    JournalEntry.StreamRestarted _,
+                    JournalEntry.ModelCalled _,
+                    JournalEntry.StateShown _ -> false;
         };
     }
 
@@ -156,7 +159,7 @@ public final class WorkerTransitions {
                 if (finished.report() != null)
                     report(thread, finished.report(), finished.checkpoint().next());
             }
-            case JournalEntry.StepRecorded _ -> {}
+            case JournalEntry.StepRecorded _, JournalEntry.StateShown _ -> {}
         }
         // The run's document holds the whole state, so a batch of tokens alone must not rewrite it.
         if (!(entry instanceof JournalEntry.TextStreamed || entry instanceof JournalEntry.StreamRestarted))

@@ -52,6 +52,11 @@ public interface Agent extends Service {
         return List.of(Input.MESSAGE, Input.MESSAGES);
     }
 
+    /** Whether {@link Inputs} also holds the values that {@link #inputs} does not declare. */
+    default boolean takesUndeclaredInputs() {
+        return false;
+    }
+
     /** Whether a chat message that is a JSON object is read as inputs. Return false if users must not set inputs. */
     default boolean takesInputsAsText() {
         return true;

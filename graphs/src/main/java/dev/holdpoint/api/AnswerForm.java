@@ -5,8 +5,11 @@ import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.BooleanNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.json.SinceFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import org.bsc.langgraph4j.agent.AgentEx;
 import org.jspecify.annotations.Nullable;
 
 /** The kind of answer that a question accepts. Every protocol parses answers through this type, so they all agree. */
@@ -15,7 +18,8 @@ import org.jspecify.annotations.Nullable;
     @JsonSubTypes.Type(value = AnswerForm.FreeText.class, name = "text"),
     @JsonSubTypes.Type(value = AnswerForm.YesNo.class, name = "yes_no"),
     @JsonSubTypes.Type(value = AnswerForm.Choice.class, name = "choice"),
-    @JsonSubTypes.Type(value = AnswerForm.AnyMessage.class, name = "any_message")
+    @JsonSubTypes.Type(value = AnswerForm.AnyMessage.class, name = "any_message"),
+    @JsonSubTypes.Type(value = AnswerForm.YesNoOrUpdate.class, name = "yes_no_or_update")
 })
 public sealed interface AnswerForm {
     /** Parses an answer into its canonical stored form. Empty if {@code given} is invalid or ambiguous. */
@@ -90,6 +94,52 @@ public sealed interface AnswerForm {
         @Override
         public String hint() {
             return takesReason ? "Reply yes, or no with a reason if you like." : "Reply yes or no (true or false).";
+        }
+    }
+
+    /**
+     * The answer to a graph's interruption: yes or no, or a JSON object that updates the state and goes on.
+     *
+     * @param keys the keys that an update may have, unless {@code anyKey} is set
+     * @param ofTool whether the question is an {@code approvalOn}'s, to which {@code approval_result} says yes or no
+     */
+    @SinceFormat(2)
+    record YesNoOrUpdate(boolean anyKey, List<String> keys, boolean ofTool) implements AnswerForm {
+        private static final YesNo PLAIN = new YesNo(null, true);
+
+        @Override
+        public Optional<String> reasonIn(JsonNode given) {
+            return PLAIN.reasonIn(given);
+        }
+
+        @Override
+        public Optional<JsonNode> read(JsonNode given) {
+            if (!given.isObject()) return PLAIN.read(given);
+            if (ofTool && given.size() == 1 && given.has(AgentEx.APPROVAL_RESULT))
+                return PLAIN.read(given.get(AgentEx.APPROVAL_RESULT));
+            return Optional.of(given)
+                    .filter(update -> update.propertyStream()
+                            .map(Map.Entry::getKey)
+                            .allMatch(
+                                    key -> !GraphAgent.RESERVED_KEYS.contains(key) && (anyKey || keys.contains(key))));
+        }
+
+        @Override
+        public List<String> options() {
+            return PLAIN.options();
+        }
+
+        @Override
+        public String hint() {
+            return PLAIN.hint();
+        }
+
+        /** Why an object was not taken. */
+        public String rulesOfUpdate() {
+            return (anyKey
+                            ? "An update cannot set " + GraphAgent.RESERVED_KEYS
+                            : "An update can set only the keys " + keys)
+                    + (ofTool ? ". approval_result, APPROVED or REJECTED, must stand alone." : ".");
         }
     }
 

@@ -5,8 +5,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A caller's values for the inputs that an agent declared. Reading one of the wrong type rejects the request. */
 public final class Inputs {
@@ -22,16 +24,20 @@ public final class Inputs {
     /** Keeps the declared, non-null members of {@code given}, passing their text through {@link Agent#clean}. */
     public static Inputs of(Agent agent, JsonNode given) {
         ObjectNode values = Json.object();
-        for (Input input : agent.inputs()) {
-            if (given.hasNonNull(input.name())) {
-                values.set(input.name(), Json.mapText(given.get(input.name()), agent::clean));
-            }
-        }
+        Stream<String> names = agent.takesUndeclaredInputs()
+                ? given.propertyStream().map(Map.Entry::getKey)
+                : agent.inputs().stream().map(Input::name);
+        names.filter(given::hasNonNull).forEach(name -> values.set(name, Json.mapText(given.get(name), agent::clean)));
         return new Inputs(values);
     }
 
     public Inputs with(Input input, String text) {
         return new Inputs(Json.object().<ObjectNode>setAll(values).put(input.name(), text));
+    }
+
+    /** A copy of all the values. */
+    public ObjectNode all() {
+        return Json.object().setAll(values);
     }
 
     public Optional<JsonNode> json(Input input) {

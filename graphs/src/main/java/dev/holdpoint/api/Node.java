@@ -9,10 +9,7 @@ public interface Node {
 
     /** Wraps a node in the type that {@code StateGraph.addNode} takes. */
     static AsyncNodeActionWithConfig<State> node(Node body) {
-        return AsyncNodeActionWithConfig.node_async((state, config) -> {
-            var run = (RunContext) config.metadata(RunContext.class.getName())
-                    .orElseThrow(() -> new IllegalStateException("Run this graph through Holdpoint or its test kit."));
-            return body.run(state, run).values();
-        });
+        return AsyncNodeActionWithConfig.node_async(
+                (state, config) -> body.run(state, RunContext.of(config)).values());
     }
 }

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.bsc.langgraph4j.RunnableConfig;
 
 /**
  * The durable operations that a node can use: model calls, questions and side effects.
@@ -20,6 +21,16 @@ import java.util.function.Function;
 public interface RunContext {
     /** The type of the question that asks whether to repeat an effect whose outcome is unknown. */
     String EFFECT_UNCONFIRMED = "effect_unconfirmed";
+
+    /**
+     * The context of the node, edge or hook that was given this configuration.
+     *
+     * @throws IllegalStateException if the graph is not being run by Holdpoint or its test kit
+     */
+    static RunContext of(RunnableConfig config) {
+        return (RunContext) config.metadata(RunContext.class.getName())
+                .orElseThrow(() -> new IllegalStateException("Run this graph through Holdpoint or its test kit."));
+    }
 
     /** The run's id, as callers see it. A delegated agent gets the id of the run that delegated to it. */
     default String id() {

@@ -115,7 +115,7 @@ public final class LangChainTypes {
         return contents;
     }
 
-    private static AiMessage aiMessage(Message.Assistant assistant) {
+    static AiMessage aiMessage(Message.Assistant assistant) {
         List<ToolExecutionRequest> calls = assistant.toolCalls().stream()
                 .map(call -> ToolExecutionRequest.builder()
                         .id(call.id())

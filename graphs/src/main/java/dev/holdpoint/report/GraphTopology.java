@@ -1,12 +1,12 @@
 package dev.holdpoint.report;
 
-import dev.holdpoint.api.State;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.bsc.langgraph4j.GraphRepresentation;
 import org.bsc.langgraph4j.StateGraph;
+import org.bsc.langgraph4j.state.AgentState;
 import org.jspecify.annotations.Nullable;
 
 public record GraphTopology(List<String> nodes, List<Edge> edges, String mermaid) {
@@ -20,7 +20,7 @@ public record GraphTopology(List<String> nodes, List<Edge> edges, String mermaid
                 .toList();
     }
 
-    public static GraphTopology of(StateGraph<State> graph, String title) {
+    public static <S extends AgentState> GraphTopology of(StateGraph<S> graph, String title) {
         String mermaid = graph.getGraph(GraphRepresentation.Type.MERMAID, title, false)
                 .content()
                 .lines()

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A run's position and state. Messages are stored separately, so that they are not rewritten at every step.
  *
- * @param values the state as it was when node {@code next} began
+ * @param values the state as it was when node {@code next} began. For a plain langgraph4j graph it is only a view, and
+ *     the state itself is among the steps
  * @param visit how many nodes have finished
  * @param messagesSeen how many of the thread's messages that state held
  * @param steps the steps that {@code next} has recorded so far
@@ -46,6 +47,7 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
             case JournalEntry.ToolReported reported -> with(reported.name(), new Step.Marked());
             case JournalEntry.BranchFinished branch -> with(branch.name(), branch.step());
             case JournalEntry.NodeFinished finished -> finished.checkpoint();
+            case JournalEntry.StateShown(ObjectNode shown) -> new Checkpoint(shown, next, visit, messagesSeen, steps);
             case JournalEntry.TextStreamed _, JournalEntry.StreamRestarted _, JournalEntry.ModelCalled _ -> this;
         };
     }
@@ -63,6 +65,10 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
                         step instanceof Step.Rejected || (step instanceof Step.Failed failed && failed.endedRun()));
         steps.keySet().stream().filter(name -> !kept.containsKey(name)).forEach(name -> kept.remove(name + COMMENT));
         return withSteps(kept);
+    }
+
+    Checkpoint ended() {
+        return new Checkpoint(values, StateGraph.END, visit, messagesSeen, Map.of());
     }
 
     public boolean atEnd() {

@@ -14,6 +14,7 @@ import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.CallReport;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -74,9 +75,11 @@ final class Delegation implements Journal {
         for (int i = 0; i < messages.size(); i++) {
             if (scope.get(REASONING + i) instanceof Step.Done(JsonNode saved)) reasoning.put(messages.get(i), saved);
         }
+        var recorded = new HashMap<>(at.steps());
+        recorded.putAll(steps().own());
         var input = new ExecutionInput(
                 outer.runId() + "/" + key,
-                new Checkpoint(at.values(), at.next(), at.visit(), at.messagesSeen(), steps().own()),
+                at.withSteps(recorded),
                 List.copyOf(messages),
                 reasoning,
                 ModelOptions.NONE,
@@ -144,7 +147,7 @@ final class Delegation implements Journal {
             case JournalEntry.ModelCalled(CallReport call) ->
                 List.of(new JournalEntry.ModelCalled(call.in(caller.node())));
             // Several delegates may run at once, so their messages are not streamed.
-            case JournalEntry.TextStreamed _, JournalEntry.StreamRestarted _ -> List.of();
+            case JournalEntry.TextStreamed _, JournalEntry.StreamRestarted _, JournalEntry.StateShown _ -> List.of();
         };
     }
 

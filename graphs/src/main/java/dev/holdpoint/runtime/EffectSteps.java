@@ -20,6 +20,8 @@ final class EffectSteps {
             step -> "The step \"" + step.effect() + "\"" + (step.detail().isEmpty() ? "" : " (" + step.detail() + ")")
                     + " was cut short, and may or may not have happened. Run it again?");
 
+    private static final String PAUSED = "#paused";
+
     private final Scope scope;
     private final Journal journal;
     private final StackTraces traces;
@@ -35,15 +37,28 @@ final class EffectSteps {
     JsonNode perform(Unconfirmed step, Effect<?> effect, boolean idempotent) {
         String name = step.effect();
         String key = step.key();
-        int attempts = scope.get(name) instanceof Step.Begun begun ? begun.attempts() : 0;
-        if (attempts > 0 && !idempotent) requireConsent(step, attempts);
-        // This commit also proves that the lease is still held, so a repeated attempt needs it too.
-        scope.record(name, new Step.Begun(attempts + 1));
-        journal.commitBeforeEffect();
+        var _ = begin(step, idempotent);
         JsonNode result = Json.asStored(attempt(name, "effect_failed", () -> traced(name, key, effect)));
         journal.add(new JournalEntry.EffectCompleted(scope.full(name), key, result));
         journal.commit();
         return result;
+    }
+
+    /** Stores that an attempt begins, after asking a person if an earlier one was cut short. Returns the attempt's number. */
+    int begin(Unconfirmed step, boolean idempotent) {
+        String name = step.effect();
+        int attempts = scope.get(name) instanceof Step.Begun begun ? begun.attempts() : 0;
+        if (attempts > 0 && !idempotent && scope.get(name + PAUSED + attempts) == null) requireConsent(step, attempts);
+
+        // This commit also proves that the lease is still held, so a repeated attempt needs it too.
+        scope.record(name, new Step.Begun(attempts + 1));
+        journal.commitBeforeEffect();
+        return attempts + 1;
+    }
+
+    /** Notes that an attempt stopped to ask a question of its own, so the next one continues it and needs no consent. */
+    void paused(Unconfirmed step, int attempt) {
+        scope.record(step.effect() + PAUSED + attempt, Step.DONE);
     }
 
     /** A read has no side effect, so it needs no commit of its own: anything that depends on it is stored later. */

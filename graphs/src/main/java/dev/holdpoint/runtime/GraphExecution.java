@@ -28,6 +28,7 @@ final class GraphExecution {
     static final int MAX_VISITS = 1_000;
 
     private final CompiledAgent agent;
+    private final StateProgram program;
     private final ExecutionInput input;
     private final Journal journal;
     private final List<Message> messages;
@@ -36,7 +37,8 @@ final class GraphExecution {
     private @Nullable NodeReport report;
     private @Nullable Outcome stopped;
 
-    GraphExecution(CompiledAgent agent, ExecutionInput input, Journal journal) {
+    GraphExecution(CompiledAgent agent, StateProgram program, ExecutionInput input, Journal journal) {
+        this.program = program;
         this.agent = agent;
         this.input = input;
         this.journal = journal;
@@ -59,6 +61,8 @@ final class GraphExecution {
         } catch (RuntimeException e) {
             return outcomeOf(e);
         }
+        // A subgraph's interruption was declined, which ends the run where it stands.
+        if (stopped instanceof Outcome.Completed) journal.add(new JournalEntry.NodeFinished(null, checkpoint.ended()));
         if (stopped != null) return stopped;
         if (checkpoint.atEnd()) return new Outcome.Completed();
         return new Outcome.Failed(new RunFailure(
@@ -72,7 +76,7 @@ final class GraphExecution {
     }
 
     Map<String, Object> restoredState() {
-        Map<String, Object> state = agent.decode(checkpoint.values());
+        Map<String, Object> state = program.codec().decode(checkpoint.values());
         state.put(State.MESSAGES, List.copyOf(messages.subList(0, messagesSeen())));
         return state;
     }
@@ -86,7 +90,7 @@ final class GraphExecution {
     CompletableFuture<Map<String, Object>> visit(
             String node, State state, RunnableConfig config, AsyncNodeActionWithConfig<State> action) {
         long began = System.nanoTime();
-        Optional<ParallelNodes> fork = agent.fork(node);
+        Optional<ParallelNodes> fork = program.fork(node);
         Spans.Ending span =
                 fork.isPresent() ? Spans.Ending.NONE : journal.spans().node(node);
         try {
@@ -115,7 +119,7 @@ final class GraphExecution {
     /** Records a checkpoint, after langgraph4j has applied a node's update and chosen the next node. */
     void advance(Map<String, Object> state, String next) {
         int visit = checkpoint.visit() + (visited ? 1 : 0);
-        checkpoint = new Checkpoint(CompiledAgent.encode(state), next, visit, messages.size(), Map.of());
+        checkpoint = new Checkpoint(KeyCodec.encode(state), next, visit, messages.size(), Map.of());
         journal.add(new JournalEntry.NodeFinished(report, checkpoint));
         report = null;
         visited = false;

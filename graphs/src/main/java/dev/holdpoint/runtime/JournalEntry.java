@@ -1,6 +1,7 @@
 package dev.holdpoint.runtime;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.report.CallReport;
@@ -36,7 +37,10 @@ public sealed interface JournalEntry {
 
     record ModelCalled(CallReport call) implements JournalEntry {}
 
-    /** One of several nodes that run in parallel has finished. The step keeps it from running again. */
+    /** The view of a plain langgraph4j graph's state has changed in mid-node, as in a subgraph or after an answer's update. */
+    record StateShown(ObjectNode values) implements JournalEntry {}
+
+    /** A node that is part of a larger step has finished: a parallel branch, or a node of a subgraph. The step keeps it from running again. */
     record BranchFinished(NodeReport report, String next, String name, Step step) implements JournalEntry {}
 
     /** {@code report} is null for the graph's start, and for a parallel group, whose nodes report separately. */

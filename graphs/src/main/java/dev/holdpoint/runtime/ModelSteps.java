@@ -50,7 +50,7 @@ final class ModelSteps {
     private Generated checked(String name, Prompt prompt, boolean streamed, Consumer<Message.Assistant> check) {
         var sent = new StringBuilder();
         try {
-            Generated reply = call(name, prompt, streamed ? sent : null);
+            Generated reply = call(name, prompt, streamed ? sent : null, null);
             Message.Assistant message = reply.message();
             if (message.text().isBlank() && message.toolCalls().isEmpty() && message.grounds() == null)
                 throw new RunFailure("empty_reply", "The model's reply for " + name + " was empty.");
@@ -64,7 +64,12 @@ final class ModelSteps {
 
     /** Calls the model without streaming to the user. */
     Generated call(String name, Prompt prompt) {
-        return call(name, prompt, null);
+        return call(name, prompt, null, null);
+    }
+
+    /** Passes the text to the node's own code, which cannot take any back. A reply that breaks off after some therefore fails. */
+    Generated call(String name, Prompt prompt, @Nullable Consumer<String> text) {
+        return call(name, prompt, null, text);
     }
 
     /**
@@ -72,10 +77,11 @@ final class ModelSteps {
      *
      * @param streamed collects what is streamed to the user; null to stream nothing
      */
-    private Generated call(String name, Prompt prompt, @Nullable StringBuilder streamed) {
+    private Generated call(
+            String name, Prompt prompt, @Nullable StringBuilder streamed, @Nullable Consumer<String> tap) {
         var shortener = new PromptShortener(context, name + "#shorter" + calls.incrementAndGet(), prompt);
         for (Prompt sent = prompt; ; ) {
-            var relay = new Relay(sent, streamed);
+            var relay = new Relay(sent, streamed, tap);
             try {
                 return send(name, sent, relay);
             } catch (ModelException fault) {
@@ -126,11 +132,13 @@ final class ModelSteps {
     private final class Relay implements Model.Listener {
         private final Prompt prompt;
         private final @Nullable StringBuilder streamed;
+        private final @Nullable Consumer<String> tap;
         private @Nullable Grounding grounding;
         private @Nullable JsonNode reasoning;
         private boolean receivedText;
 
-        Relay(Prompt prompt, @Nullable StringBuilder streamed) {
+        Relay(Prompt prompt, @Nullable StringBuilder streamed, @Nullable Consumer<String> tap) {
+            this.tap = tap;
             this.prompt = prompt;
             this.streamed = streamed;
             this.grounding = freshGrounding(prompt);
@@ -143,6 +151,7 @@ final class ModelSteps {
         @Override
         public void text(String piece) {
             receivedText |= !piece.isEmpty();
+            if (tap != null) tap.accept(piece);
             forward(grounding == null ? piece : grounding.add(piece));
         }
 
@@ -155,6 +164,8 @@ final class ModelSteps {
 
         @Override
         public void restart() {
+            if (tap != null && receivedText)
+                throw new RunFailure("model_stream_broken", "The model's reply broke off before it was whole.");
             receivedText = false;
             grounding = freshGrounding(prompt);
             reasoning = null;

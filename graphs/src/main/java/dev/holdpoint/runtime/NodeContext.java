@@ -61,16 +61,24 @@ final class NodeContext implements RunContext {
     }
 
     Map<String, Object> runNode(AsyncNodeActionWithConfig<State> action, State state, RunnableConfig config) {
+        return run(() -> action.apply(state, in(config)).join());
+    }
+
+    /** Runs an author's code as the whole of this context's branch. */
+    <T> T run(Supplier<T> code) {
         try {
-            Map<String, Object> written = branch.run(() -> action.apply(
-                            state, config.updateMetadata(Map.of(RunContext.class.getName(), this)))
-                    .join());
+            T result = branch.run(code);
             branch.endPartialReply("");
-            return written;
+            return result;
         } catch (RuntimeException | Suspension thrown) {
             if (GraphExecution.outcomeOf(thrown) instanceof Outcome.Failed(Throwable cause)) branch.nodeFailed(cause);
             throw thrown;
         }
+    }
+
+    /** The configuration, with this as its {@link RunContext}. */
+    RunnableConfig in(RunnableConfig config) {
+        return config.updateMetadata(Map.of(RunContext.class.getName(), this));
     }
 
     NodeExecution execution() {
@@ -94,6 +102,32 @@ final class NodeContext implements RunContext {
     /** The context of one of the nodes that run in parallel within this step. */
     NodeContext parallelNode(String node) {
         return new NodeContext(execution.ofParallel(node), scope.part(node), new Branch(scope.journal()), false);
+    }
+
+    /** The context of another node within this step, which runs while this one waits. */
+    NodeContext nestedNode(String node, String part) {
+        return new NodeContext(execution.ofParallel(node), scope.part(part), new Branch(scope.journal()), streams);
+    }
+
+    /** A part of this node with a branch of its own, such as its edge. */
+    NodeContext unit(String part) {
+        return new NodeContext(execution, scope.part(part), new Branch(scope.journal()), streams);
+    }
+
+    /** A recorded model call whose reply goes only to the code that made it. */
+    Message.Assistant callModel(String name, Prompt prompt, @Nullable Consumer<String> text) {
+        return steps.named(name, () -> {
+            if (scope.get(name) instanceof Step.Done(JsonNode result)) {
+                Message.Assistant recorded = Json.convert(result, Message.Assistant.class);
+                if (text != null && !recorded.text().isEmpty()) text.accept(recorded.text());
+                return recorded;
+            }
+            ModelSteps.Generated reply = modelSteps.call(name, prompt, text);
+            execution.input().reasoning().put(reply.message(), reply.reasoning());
+            scope.record(name, done(reply.message()));
+            scope.journal().commitSoon();
+            return reply.message();
+        });
     }
 
     @Override
@@ -243,7 +277,7 @@ final class NodeContext implements RunContext {
         });
     }
 
-    private EffectSteps effects() {
+    EffectSteps effects() {
         return new EffectSteps(scope, execution.input().dependencies().traces());
     }
 
@@ -252,7 +286,7 @@ final class NodeContext implements RunContext {
         return Json.convert(recorded.deepCopy(), type);
     }
 
-    private String keyOf(String name) {
+    String keyOf(String name) {
         return Digests.of(execution.input().runId(), Integer.toString(execution.number()), scope.full(name))
                 .substring(0, 32);
     }
@@ -313,7 +347,7 @@ final class NodeContext implements RunContext {
                         value -> AgentState.MARK_FOR_RESET.equals(value) || AgentState.MARK_FOR_REMOVAL.equals(value));
         return new NodeReport(
                 execution().node(),
-                CompiledAgent.encode(values),
+                KeyCodec.encode(values),
                 List.copyOf(messages),
                 List.copyOf(execution().effectKeys()),
                 Duration.ofNanos(System.nanoTime() - began).toMillis());

@@ -25,7 +25,7 @@ record NodeExecution(
         this(agent, node, number, input, earlier, new CopyOnWriteArrayList<>(), new CopyOnWriteArrayList<>());
     }
 
-    /** For one of the nodes that run in parallel within this step. They share the conversation. */
+    /** For another node within this step: a parallel branch, or a subgraph's node. They share the conversation. */
     NodeExecution ofParallel(String other) {
         return new NodeExecution(agent, other, number, input, earlier, added, new CopyOnWriteArrayList<>());
     }

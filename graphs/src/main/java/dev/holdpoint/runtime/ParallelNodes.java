@@ -23,7 +23,8 @@ import org.bsc.langgraph4j.state.Channel;
 record ParallelNodes(
         SequencedMap<String, AsyncNodeActionWithConfig<State>> branches,
         String join,
-        Map<String, Channel<?>> channels) {
+        Map<String, Channel<?>> channels,
+        KeyCodec codec) {
     private static final String FINISHED = "#finished";
 
     /** langgraph4j's name for the parallel step that follows this node. */
@@ -49,7 +50,7 @@ record ParallelNodes(
 
     private Map<String, Object> run(String node, NodeContext group, State state, RunnableConfig config) {
         if (group.scope().get(node + FINISHED) instanceof Step.Done(JsonNode written))
-            return group.execution().agent().decode((ObjectNode) written);
+            return codec.decode((ObjectNode) written);
         Journal journal = group.scope().journal();
         NodeContext context = group.parallelNode(node);
         long began = System.nanoTime();
@@ -62,7 +63,7 @@ record ParallelNodes(
             journal.commit();
             span.end(null);
             // Return the decoded values, so that they match what a replay would see.
-            return group.execution().agent().decode(report.written());
+            return codec.decode(report.written());
         } catch (RuntimeException | Suspension e) {
             Outcome outcome = GraphExecution.outcomeOf(e);
             span.end(outcome instanceof Outcome.Failed(Throwable cause) ? cause : null);

@@ -41,8 +41,7 @@ final class StepRunner {
             anchor = name + "#within";
             try {
                 if (recorded != null)
-                    throw Failures.restore(
-                            recorded, execution.agent().agent().getClass().getClassLoader());
+                    throw Failures.restore(recorded, execution.agent().classLoader());
                 T result = body.get();
                 branch.resetPath(path);
                 return result;

@@ -3,9 +3,11 @@ package dev.holdpoint.testing;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Credentials;
+import dev.holdpoint.api.GraphAgent;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.Key;
@@ -38,8 +40,11 @@ import java.util.UUID;
 public final class TestRun {
     private final CompiledAgent agent;
     private final Model model;
-    private final String id = UUID.randomUUID().toString();
+    private String id = UUID.randomUUID().toString();
     private final List<Message> messages = new ArrayList<>();
+    /** What people were shown. A plain graph's own messages are for models alone. */
+    private final List<Message> shown = new ArrayList<>();
+
     private final List<String> path = new ArrayList<>();
     private final Reasoning reasoning = new Reasoning();
     private Checkpoint checkpoint;
@@ -115,6 +120,25 @@ public final class TestRun {
         return Optional.ofNullable(checkpoint.values().get(key.name())).map(key::read);
     }
 
+    /** The state as {@code state_values} shows it, without the conversation unless the graph keeps its own. */
+    public ObjectNode state() {
+        return checkpoint.values().deepCopy();
+    }
+
+    /** Starts the conversation's next run with a chat message, and runs it to its first pause or its end. */
+    public TestRun next(String message) {
+        if (outcome instanceof Outcome.Paused) throw new IllegalStateException("The run is waiting for an answer.");
+        Agent definition = agent.agent();
+        String text = definition.clean(message);
+        messages.add(new Message.User(text));
+        id = id.substring(0, 28) + "%08x".formatted(messages.size());
+        checkpoint = agent.start(
+                definition.initialState(definition.fromChat(text, Inputs.of(definition, Json.object()))),
+                messages.size());
+        outcome = execute();
+        return this;
+    }
+
     /** The nodes that have finished, in order. */
     public List<String> path() {
         return List.copyOf(path);
@@ -122,11 +146,12 @@ public final class TestRun {
 
     /** What the agent has said, in order. */
     public List<String> said() {
-        return messages.stream()
-                .filter(Message.Assistant.class::isInstance)
-                .map(Message::text)
-                .filter(text -> !text.isEmpty())
-                .toList();
+        return (agent.agent() instanceof GraphAgent ? shown : messages)
+                .stream()
+                        .filter(Message.Assistant.class::isInstance)
+                        .map(Message::text)
+                        .filter(text -> !text.isEmpty())
+                        .toList();
     }
 
     /** The citations and cards of the last message. */
@@ -160,6 +185,8 @@ public final class TestRun {
                 checkpoint = checkpoint.after(entry);
                 if (entry instanceof JournalEntry.MessageAdded added && added.audience() != Audience.RELAYED)
                     messages.add(added.message());
+                if (entry instanceof JournalEntry.MessageAdded added && added.audience() != Audience.MODELS)
+                    shown.add(added.message());
                 if (entry instanceof JournalEntry.BranchFinished branch)
                     path.add(branch.report().node());
                 if (entry instanceof JournalEntry.NodeFinished finished && finished.report() != null)

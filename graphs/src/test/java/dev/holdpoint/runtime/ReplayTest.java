@@ -38,10 +38,8 @@ import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import org.bsc.langgraph4j.CompileConfig;
 import org.bsc.langgraph4j.GraphStateException;
 import org.bsc.langgraph4j.StateGraph;
-import org.bsc.langgraph4j.checkpoint.MemorySaver;
 import org.junit.jupiter.api.Test;
 
 /** Whatever a node could branch on reads the same on every pass. */
@@ -373,28 +371,6 @@ class ReplayTest {
         assertThat(seen).containsExactly(quote, quote, 12L, 0.5);
         assertThat(Json.text(Json.parse("[20.50,0.00000001,12500000.75,1e400]").orElseThrow()))
                 .isEqualTo("[20.50,0.00000001,12500000.75,1E+400]");
-    }
-
-    @Test
-    void aSubgraphWithASaverOfItsOwnIsRefusedAtAnyDepth() {
-        Node nothing = (_, _) -> Update.none();
-        var agent = new Graph(() -> {
-            var saving = inTurn(nothing)
-                    .compile(CompileConfig.builder()
-                            .checkpointSaver(new MemorySaver())
-                            .build());
-            StateGraph<State> middle = State.graph()
-                    .addNode("payment", saving)
-                    .addEdge(START, "payment")
-                    .addEdge("payment", END);
-            return State.graph()
-                    .addNode("middle", middle.compile())
-                    .addEdge(START, "middle")
-                    .addEdge("middle", END);
-        });
-
-        assertThatThrownBy(() -> new CompiledAgent(agent))
-                .hasMessageContainingAll("payouts", "subgraph payment", "saver");
     }
 
     @Test

@@ -140,7 +140,7 @@ final class InputItems {
         services.threadReader()
                 .question(caller, question)
                 .map(asked -> asked.posed().form())
-                .filter(form -> !(form instanceof AnswerForm.YesNo))
+                .filter(form -> !(form instanceof AnswerForm.YesNo || form instanceof AnswerForm.YesNoOrUpdate))
                 .ifPresent(form -> {
                     throw RequestException.invalid(
                             item.path(), "An mcp_approval_response answers only a yes/no question. " + form.hint());

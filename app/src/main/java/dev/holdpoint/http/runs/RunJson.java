@@ -73,7 +73,8 @@ final class RunJson {
 
     private static ObjectNode values(ObjectNode state, List<Message> messages) {
         ObjectNode values = Json.object().setAll(state);
-        if (messages.isEmpty()) return values;
+        // A plain langgraph4j graph keeps messages of its own, which need not be the thread's.
+        if (messages.isEmpty() || values.has(State.MESSAGES)) return values;
         ArrayNode list = values.putArray(State.MESSAGES);
         messages.forEach(message -> list.addObject().put("role", role(message)).put("content", message.text()));
         return values;
