@@ -46,6 +46,7 @@ final class ApiSignatures {
                                 "dev.holdpoint.testing",
                                 "dev.holdpoint.langchain")
                         .stream()
+                        .filter(type -> !type.getPackageName().endsWith(".internal"))
                         .map(JavaClass::reflect);
         return of(Stream.concat(packaged, Stream.of(Holdpoint.class.getNestMembers()))
                 .toList());

@@ -35,6 +35,9 @@ class GoldenTest {
     private static final Map<String, String> VALUES = Map.ofEntries(
             Map.entry("delegate_position", "runtime.Delegation$Position"),
             Map.entry("effect_unconfirmed", "runtime.EffectSteps$Unconfirmed"),
+            Map.entry("graph_position", "runtime.GraphRunner$Position"),
+            Map.entry("graph_result", "runtime.RecordedResult"),
+            Map.entry("graph_chat", "runtime.StockExecution$Chat"),
             Map.entry("history_summary", "api.Memory$Digest"),
             Map.entry("passage", "api.Passage"),
             Map.entry("tool_approval", "toolagent.ToolCallRunner$Approval"),
