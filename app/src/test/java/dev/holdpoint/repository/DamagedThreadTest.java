@@ -2,6 +2,7 @@ package dev.holdpoint.repository;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
@@ -10,6 +11,8 @@ import dev.holdpoint.store.Store;
 import dev.holdpoint.store.redis.RedisOptions;
 import dev.holdpoint.store.redis.RedisStore;
 import dev.holdpoint.store.sqlite.SqliteStore;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.ThreadId;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -17,6 +20,7 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -62,6 +66,25 @@ class DamagedThreadTest {
             api.as("bob").send("DELETE", damaged, null).expect(404);
             api.send("DELETE", damaged, null).expect(200);
             api.send("GET", damaged, null).expect(404);
+        }
+    }
+
+    @Test
+    void damageBelowTheHeaderFailsNeitherTheListOfTasksNorThatOfUsage() throws Exception {
+        try (var rig = new Rig(StoreKind.REDIS).withTeam()) {
+            Api api = rig.cache(ThreadRepository.CacheMode.OFF).serve().api().as("alice");
+            List<String> runs = List.of(api.review("x"), api.review("y"));
+            runs.forEach(api::settled);
+            overwrite(rig, Id.parse(runs.getFirst()).orElseThrow().thread(), "m0", "{\"cut sho");
+            ThreadId usage = new LookupKey(new Owner("key:bob", ""), LookupKey.Kind.SPENDING, "").thread();
+            overwrite(rig, usage, "spending", "{\"cut sho");
+
+            JsonNode tasks =
+                    api.post("/a2a", Api.json("{'jsonrpc': '2.0', 'id': 1, 'method': 'ListTasks', 'params': {}}"));
+
+            assertThat(Api.each(tasks.at("/result/tasks"), "id")).containsExactly(runs.getLast());
+            assertThat(api.as("bob").get("/usage").get("data")).isEmpty();
+            assertThat(api.as("root").send("GET", "/metrics", null).text()).contains("damaged_threads 2");
         }
     }
 }

@@ -2,7 +2,9 @@ package dev.holdpoint.worker;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.budget.MemoryBudget;
 import dev.holdpoint.budget.Pool;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
@@ -27,6 +29,10 @@ import org.junit.jupiter.api.Test;
 
 /** How a replica shares its places and its memory among callers. */
 class SharingTest {
+    private static final Question<Report, Boolean> GO_ON = Question.yesNo("go_on", _ -> "Go on?");
+
+    record Report(String text) {}
+
     @AutoClose
     private final Rig rig = new Rig(StoreKind.REDIS).withTeam();
 
@@ -112,5 +118,47 @@ class SharingTest {
                 .containsExactly(null, 0);
         release.countDown();
         engines.replica(agent).await(waiting, RunStatus.COMPLETE);
+    }
+
+    @Test
+    void aResumedTurnIsChargedForTheStepsThatItWillLoad() {
+        var engines = new Engines(rig);
+        var memory = new Pool(1 << 30);
+        engines.capacity = () -> new Capacity(10, 10, memory);
+        var release = new CountDownLatch(1);
+        Engines.Replica replica = engines.replica(new OneNode((_, run) -> {
+            run.step("read", String.class, () -> "x".repeat(1_000_000));
+            run.ask(GO_ON, new Report("Read"));
+            release.await();
+            return Update.none();
+        }));
+        Id run = replica.start("custom", "Go");
+        replica.await(run, RunStatus.INTERRUPTED);
+        Wait.until(memory::used, used -> used == 0);
+
+        replica.answer(run, true);
+
+        assertThat(memory.used()).isGreaterThan(1_000_000L * MemoryBudget.COPIES);
+        release.countDown();
+        replica.await(run, RunStatus.COMPLETE);
+    }
+
+    @Test
+    void anAnswerThatWasTakenIsNotRefusedForWhatItsReplyReads() {
+        Api api = rig.set("HOLDPOINT_MEMORY", "20MB")
+                .serve(new OneNode((_, run) -> {
+                    run.ask(GO_ON, new Report("x".repeat(1_200_000)));
+                    return Update.none();
+                }))
+                .api()
+                .as("alice");
+        String question = api.settled(api.start("custom", Map.of("message", "Go")))
+                .get("question_id")
+                .asText();
+
+        assertThat(api.post("/questions/" + question + "/answer", Map.of("value", true))
+                        .get("status")
+                        .asText())
+                .isEqualTo("answered");
     }
 }

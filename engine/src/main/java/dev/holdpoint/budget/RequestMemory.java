@@ -69,6 +69,7 @@ public final class RequestMemory {
         charge(scope, bytes);
     }
 
+    /** Lets later reads reuse the memory of earlier ones that are no longer needed. */
     public void refund(long bytesRead) {
         if (current.isBound()) current.get().content = Math.max(0, current.get().content - bytesRead);
     }

@@ -70,16 +70,30 @@ public final class ChatReader {
     }
 
     public RunTurns ofRun(Caller caller, Id id) {
-        return repository.read(id.thread(), List.of(Doc.run(id.number()), Doc.NAME), thread -> {
-            Run run = RunService.requireRun(thread, caller, id);
-            var _ = thread.messages(run.start().firstMessage(), thread.messagesAfter(thread.turn(run.lastTurn())));
-            return new RunTurns(
-                    thread.id().id(run.number()),
-                    thread.find(Doc.NAME).orElse(thread.id().toString()),
-                    thread.turns(run.number(), run.lastTurn()).stream()
-                            .map(turn -> textOf(caller, thread, turn))
-                            .toList());
-        });
+        return repository.read(
+                id.thread(), List.of(Doc.run(id.number()), Doc.NAME), thread -> turnsOf(caller, thread, id));
+    }
+
+    /** The first page of these runs. */
+    public Page<RunTurns> ofRuns(Caller caller, List<Id> runs, int limit) {
+        return Listing.page(
+                repository,
+                runs.iterator(),
+                limit,
+                id -> Doc.run(id.number()),
+                (thread, id) ->
+                        thread.isVisibleTo(caller) ? Optional.of(turnsOf(caller, thread, id)) : Optional.empty());
+    }
+
+    private static RunTurns turnsOf(Caller caller, ThreadView thread, Id id) {
+        Run run = RunService.requireRun(thread, caller, id);
+        var _ = thread.messages(run.start().firstMessage(), thread.messagesAfter(thread.turn(run.lastTurn())));
+        return new RunTurns(
+                thread.id().id(run.number()),
+                thread.find(Doc.NAME).orElse(thread.id().toString()),
+                thread.turns(run.number(), run.lastTurn()).stream()
+                        .map(turn -> textOf(caller, thread, turn))
+                        .toList());
     }
 
     /** The caller's own sessions, newest first. */

@@ -215,8 +215,15 @@ public final class ThreadDraft extends ThreadView {
         fetch(pages);
         pages.forEach(this::remove);
         update(run().at(position));
-        long size = Sizes.of(position.checkpoint().values());
+        long size = Sizes.of(position.checkpoint().values()) + Sizes.ofSteps(position.checkpoint());
         if (size >= Extent.MIN_BYTES || header().extent() != null) update(extent().withState(size));
+    }
+
+    /** Counts a new step's result in the size of the state, since a turn that resumes the node loads it too. */
+    public void growState(long size) {
+        if (size >= Extent.MIN_BYTES
+                || header().extent() != null
+                || run().position().pages() > 0) update(extent().withState(extent().state() + size));
     }
 
     /** Moves the latest run's steps and calls to a page if there are many, so that a long node's writes stay linear. */

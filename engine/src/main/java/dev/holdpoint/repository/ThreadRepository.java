@@ -230,6 +230,8 @@ public final class ThreadRepository {
             problems.writeFailed(refused);
             throw refused;
         }
+        // The request keeps this memory for its reply, which must not be refused now that the change is stored.
+        source.memory().refund(documents.loadedBytes());
         draft.endedTurn()
                 .ifPresent(turn -> finished.accept(new FinishedTurn(
                         id, draft.origin().owner(), draft.runOf(turn).agent(), turn)));

@@ -23,6 +23,7 @@ import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -87,6 +88,24 @@ public final class RunReader {
                         .map(last -> Index.position(last.run().start().at(), last.id()))
                         .orElseThrow(() ->
                                 RequestException.invalid("after", "after must be the id of a run that still exists."));
+        return page(caller, filter, position, limit);
+    }
+
+    /** The newest runs, however many pages they take. */
+    public List<Summary> newest(Caller caller, Filter filter, int limit) {
+        Page<Summary> page = page(caller, filter, null, limit);
+        var runs = new ArrayList<>(page.items());
+        while (page.hasMore() && runs.size() < limit) {
+            // A summary keeps none of the state that was read for it.
+            repository.memory().releaseReads();
+            Summary last = runs.getLast();
+            page = page(caller, filter, Index.position(last.run().start().at(), last.id()), limit - runs.size());
+            runs.addAll(page.items());
+        }
+        return runs;
+    }
+
+    private Page<Summary> page(Caller caller, Filter filter, @Nullable String position, int limit) {
         var query = new Index.Query(
                 caller.isAdmin() ? Optional.empty() : Optional.of(caller.owner()),
                 List.of(filter.status().map(RunStatus::label), filter.agent()),

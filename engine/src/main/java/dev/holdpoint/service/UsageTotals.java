@@ -73,7 +73,7 @@ public final class UsageTotals {
                         : after == null ? List.of(counterOf(caller.owner().principal())) : List.<ThreadId>of(),
                 limit);
         return ids.flatMap(id -> repository
-                .read(id, List.of(Doc.SPENDING), counter -> counter.find(Doc.SPENDING))
+                .readOrSkip(id, List.of(Doc.SPENDING), counter -> counter.find(Doc.SPENDING))
                 .map(spending -> new Entry(id, spending)));
     }
 

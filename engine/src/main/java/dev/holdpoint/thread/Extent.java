@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param text the size of all messages, without their images
  * @param images the size of the images from the window's start on
- * @param state the size of the latest run's state
+ * @param state the size of the latest run's state, with the steps of its current node
  * @param window null unless the latest run leaves summarised messages unread
  */
 public record Extent(

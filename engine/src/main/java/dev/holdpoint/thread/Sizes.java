@@ -2,6 +2,8 @@ package dev.holdpoint.thread;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Message;
+import dev.holdpoint.runtime.Checkpoint;
+import dev.holdpoint.runtime.Step;
 import java.util.List;
 
 /** Estimates of how many bytes content takes as JSON. */
@@ -31,6 +33,12 @@ public final class Sizes {
         long size = PER_VALUE + (json.isTextual() ? of(json.textValue()) : 0);
         for (JsonNode part : json) size += of(part);
         return size;
+    }
+
+    public static long ofSteps(Checkpoint checkpoint) {
+        return checkpoint.steps().values().stream()
+                .mapToLong(step -> step instanceof Step.Done done ? of(done.result()) : 0)
+                .sum();
     }
 
     public static long of(List<Message.Image> images) {

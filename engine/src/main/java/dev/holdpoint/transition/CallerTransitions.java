@@ -104,7 +104,7 @@ public final class CallerTransitions {
 
     /**
      * Settles each question, records its answer in the run's checkpoint, and begins the turn that resumes the node. If the
-     * answer to a sibling question is still being carried out, no turn begins: the running one takes these up at its pause.
+     * answer to a sibling question is still being carried out, no turn begins, and these are {@link EarlyAnswers}.
      */
     public static void answer(ThreadDraft thread, List<ValidAnswer> answers, Lease lease) {
         boolean paused = thread.status() != RunStatus.RUNNING;
@@ -113,8 +113,12 @@ public final class CallerTransitions {
             QuestionRecord question = answer.question();
             if (!Approvals.mayAnswer(thread, question, thread.policy(), thread.caller()))
                 throw Approvals.forbidden(question);
-            applyAnswer(thread, question, QuestionRecord.Status.ANSWERED, answer.value(), answer.comment());
-            if (paused) appendWords(thread, question, answer.words());
+            if (paused) {
+                applyAnswer(thread, question, QuestionRecord.Status.ANSWERED, answer.value(), answer.comment());
+                appendWords(thread, question, answer.words());
+            } else {
+                EarlyAnswers.keep(thread, answer);
+            }
         }
     }
 
@@ -135,6 +139,10 @@ public final class CallerTransitions {
             JsonNode value,
             @Nullable String comment) {
         thread.settle(question, status, value, comment);
+        recordAnswer(thread, question, value, comment);
+    }
+
+    static void recordAnswer(ThreadDraft thread, QuestionRecord question, JsonNode value, @Nullable String comment) {
         thread.update(
                 thread.run().at(thread.run().checkpoint().answered(question.step(), question.posed(), value, comment)));
     }

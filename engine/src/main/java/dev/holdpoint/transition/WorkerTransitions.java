@@ -20,6 +20,7 @@ import dev.holdpoint.thread.Lease;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Sizes;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Turn;
 import java.time.Duration;
@@ -74,8 +75,8 @@ public final class WorkerTransitions {
     public static boolean record(ThreadDraft thread, Claim claim, Batch batch, Duration leaseTime) {
         if (!claim.isHeldIn(thread)) return false;
         Lease lease = requireNonNull(thread.turn().lease());
-        boolean isNew = batch.number() > lease.batches();
-        if (isNew) batch.entries().forEach(entry -> apply(thread, entry, batch.agentVersion()));
+        if (batch.number() > lease.batches())
+            batch.entries().forEach(entry -> apply(thread, entry, batch.agentVersion()));
         if (batch.entries().stream().anyMatch(WorkerTransitions::isProgress)) thread.pageSteps();
         int takeovers = batch.entries().stream().anyMatch(WorkerTransitions::isProgress) ? 0 : lease.takeovers();
         Lease renewed = batch.next() instanceof NextAction.Release
@@ -88,7 +89,8 @@ public final class WorkerTransitions {
             case NextAction.Complete _ -> end(thread, RunStatus.COMPLETE, null);
             case NextAction.Fail(Failure failure) -> end(thread, RunStatus.ERROR, failure);
             case NextAction.Pause pause -> {
-                if (!takeUpAnswers(thread, pause, isNew)) pause(thread, pause);
+                // If the node stopped at a question that has its answer by now, the worker runs it again.
+                if (EarlyAnswers.apply(thread).stream().noneMatch(pause.questions()::containsKey)) pause(thread, pause);
             }
         }
         return true;
@@ -176,6 +178,8 @@ public final class WorkerTransitions {
     private static void advance(ThreadDraft thread, JournalEntry entry, String agentVersion) {
         Run.Position old = thread.run().position();
         if (entry instanceof JournalEntry.NodeFinished finished) {
+            // An answer to a question that the node left behind could otherwise reach a later node.
+            CallerTransitions.closeQuestions(thread);
             thread.moveTo(new Run.Position(agentVersion, finished.checkpoint(), old.usage(), List.of(), 0));
             return;
         }
@@ -187,6 +191,7 @@ public final class WorkerTransitions {
         }
         thread.update(thread.run()
                 .at(new Run.Position(agentVersion, old.checkpoint().after(entry), usage, calls, old.pages())));
+        thread.growState(Sizes.ofSteps(old.checkpoint().withSteps(Map.of()).after(entry)));
     }
 
     private static void say(ThreadDraft thread, JournalEntry.MessageAdded added) {
@@ -199,27 +204,6 @@ public final class WorkerTransitions {
             message.toolCalls().forEach(call -> thread.emit(new Event.ToolCalled(call)));
         }
         thread.append(new StoredMessage(message, thread.turn().number(), added.audience(), null, added.reasoning()));
-    }
-
-    /**
-     * Whether the node paused at a question that was answered while it ran. The turn then keeps its lease, and its worker
-     * runs the node again.
-     */
-    private static boolean takeUpAnswers(ThreadDraft thread, NextAction.Pause pause, boolean isNew) {
-        List<QuestionRecord> answered = CallerTransitions.resumedFrom(thread).stream()
-                .filter(question -> question.status() == QuestionRecord.Status.ANSWERED
-                        && pause.questions().containsKey(question.step())
-                        && thread.position(thread.run()).checkpoint().steps().get(question.step()) instanceof Step.Done)
-                .toList();
-        // The words are added only now, so that the conversation never changes under a running node.
-        for (QuestionRecord question : answered) {
-            if (isNew && CallerTransitions.isForTheGraph(question))
-                CallerTransitions.appendWords(
-                        thread,
-                        question,
-                        requireNonNull(question.settlement()).answer().asText());
-        }
-        return !answered.isEmpty();
     }
 
     /** Ends the turn with open questions. One that is unchanged since the last pause, as a sibling of an answered one is, keeps its id. */
@@ -239,6 +223,8 @@ public final class WorkerTransitions {
     }
 
     private static void end(ThreadDraft thread, RunStatus status, @Nullable Failure failure) {
+        // A retry of the run then has the answers.
+        var _ = EarlyAnswers.apply(thread);
         CallerTransitions.closeQuestions(thread);
         thread.endTurn(status, List.of(), "", failure);
     }

@@ -9,7 +9,6 @@ import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.ExecutionInput;
-import dev.holdpoint.runtime.Step;
 import dev.holdpoint.thread.Extent;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.Run;
@@ -48,11 +47,6 @@ record JobFactory(AgentRegistry agents, Engine.Ports ports) {
 
     private static long sizeOf(Checkpoint checkpoint, MessageHistory history) {
         Extent messages = Extent.of(history.stored());
-        return messages.text()
-                + messages.images()
-                + Sizes.of(checkpoint.values())
-                + checkpoint.steps().values().stream()
-                        .mapToLong(step -> step instanceof Step.Done done ? Sizes.of(done.result()) : 0)
-                        .sum();
+        return messages.text() + messages.images() + Sizes.of(checkpoint.values()) + Sizes.ofSteps(checkpoint);
     }
 }

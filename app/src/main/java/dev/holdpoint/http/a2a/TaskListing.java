@@ -1,11 +1,13 @@
 package dev.holdpoint.http.a2a;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.conversation.ChatReader;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.service.RunReader;
 import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
@@ -14,6 +16,7 @@ import java.time.format.DateTimeParseException;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
 
@@ -42,34 +45,31 @@ record TaskListing(EngineApi services, Caller caller, Dialect dialect) {
 
         List<RunReader.Summary> all = context
                 .map(thread -> services.runReader().ofThread(caller, thread))
-                .orElseGet(() -> services.runReader()
-                        .list(caller, new RunReader.Filter(status, agent), null, MAX_RUNS)
-                        .items())
+                .orElseGet(() -> services.runReader().newest(caller, new RunReader.Filter(status, agent), MAX_RUNS))
                 .stream()
                 .filter(run -> run.latestTurn().changedAt() >= since
                         && status.map(run.latestTurn().status()::equals).orElse(true))
                 .sorted(Comparator.comparing(TaskListing::token).reversed())
                 .toList();
-        Page<RunReader.Summary> page = Page.of(
-                all.stream()
-                        .filter(run -> after.map(token -> token(run).compareTo(token) < 0)
-                                .orElse(true))
-                        .toList(),
-                size);
-
+        var tokens = new LinkedHashMap<Id, String>();
+        all.stream()
+                .filter(run ->
+                        after.map(token -> token(run).compareTo(token) < 0).orElse(true))
+                .forEach(run -> tokens.put(run.id(), token(run)));
+        Page<ChatReader.RunTurns> page = services.chatReader().ofRuns(caller, List.copyOf(tokens.keySet()), size);
         int history = A2aProtocol.historyLength(params, 0);
         boolean artifacts = params.get("includeArtifacts").flag(false);
         ObjectNode json = Json.object()
-                .put("nextPageToken", page.hasMore() ? token(page.items().getLast()) : "")
+                .put(
+                        "nextPageToken",
+                        page.hasMore() ? tokens.get(page.items().getLast().run()) : "")
                 .put("pageSize", size)
                 .put("totalSize", all.size());
         return json.set(
                 "tasks",
                 Json.array()
                         .addAll(page.items().stream()
-                                .map(run -> new TaskJson(
-                                                dialect, services.chatReader().ofRun(caller, run.id()))
-                                        .task(history, artifacts))
+                                .map(run -> new TaskJson(dialect, run).task(history, artifacts))
                                 .toList()));
     }
 

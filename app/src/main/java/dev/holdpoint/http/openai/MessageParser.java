@@ -123,18 +123,27 @@ public final class MessageParser {
     }
 
     public List<Answer> answers() {
-        return answers.entrySet().stream()
-                .map(entry -> {
-                    Answer answer = entry.getValue();
-                    String more = userTextFrom(requireNonNull(answeredAt.get(entry.getKey())));
-                    return more.isEmpty()
+        var whole = new ArrayList<Answer>();
+        long added = 0;
+        for (Map.Entry<Id, Answer> entry : answers.entrySet()) {
+            Answer answer = entry.getValue();
+            String more = userTextFrom(requireNonNull(answeredAt.get(entry.getKey())));
+            // Each answer gets a copy of the text, so the copies share one limit.
+            added += more.length();
+            if (added > Inputs.MAX_TEXT)
+                throw RequestException.invalid(
+                        "input",
+                        "The text after the answers, counted once for each, is over the message length limit of "
+                                + Inputs.MAX_TEXT + " characters.");
+            whole.add(
+                    more.isEmpty()
                             ? answer
                             : new Answer(
                                     entry.getKey(),
                                     TextNode.valueOf(answer.value().asText() + more),
-                                    answer.comment());
-                })
-                .toList();
+                                    answer.comment()));
+        }
+        return whole;
     }
 
     /** Stops once the text is too long to be an answer, which is then refused. */
