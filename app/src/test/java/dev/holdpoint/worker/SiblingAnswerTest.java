@@ -90,4 +90,36 @@ class SiblingAnswerTest extends OnBothStores {
         assertThat(api.settled(run).get("status").asText()).isEqualTo("complete");
         assertThat(paid).containsExactly("ada", "cy");
     }
+
+    @Test
+    void aSessionAndA2aTakeOnesThatNameTheirQuestion() throws InterruptedException {
+        paid.clear();
+        String session = api.session("custom");
+        String run = api.turn(session, "Pay them").get("run_id").asText();
+        List<String> questions = each(api.settled(run).get("questions"), "id");
+        answer(questions.get(0), true).expect(200);
+        assertThat(begun.tryAcquire(1, TimeUnit.MINUTES)).isTrue();
+
+        String turns = "/sessions/" + session + "/turns";
+        api.send("POST", turns, Map.of("input", "yes")).expect(409);
+        api.send("POST", turns, Map.of("input", "maybe", "question_id", questions.get(1)))
+                .expect(422);
+        api.send("POST", turns, Map.of("input", "no", "question_id", questions.get(1)))
+                .expect(200);
+        api.send("POST", turns, Map.of("input", "yes", "question_id", questions.get(1)))
+                .expect(409);
+        assertThat(api.post(
+                                "/a2a",
+                                Api.json(
+                                        "{'jsonrpc': '2.0', 'id': 1, 'method': 'SendMessage', 'params': {'configuration': {'returnImmediately': true},"
+                                                + " 'message': {'taskId': '%s', 'parts': [{'data': {'question_id': '%s', 'value': true}}]}}}",
+                                        run, questions.get(2)))
+                        .at("/result/task/status/state")
+                        .asText())
+                .isEqualTo("TASK_STATE_WORKING");
+        mayFinish.release();
+
+        assertThat(api.settled(run).get("status").asText()).isEqualTo("complete");
+        assertThat(paid).containsExactly("ada", "cy");
+    }
 }

@@ -52,6 +52,7 @@ final class ChatRouter {
         }
         thread.requireVisible(validator.caller(), target instanceof ChatTarget.Session ? "session" : "conversation");
         if (awaitsAnyMessage()) return resumeAll();
+        if (answersInARunningTurn()) return earlyAnswers();
         if (ownerMissedATurn()) return new ChatDecision.ReportOutcome();
         Optional<ChatHistory> branch = checkTarget();
         if (branch.isPresent()) return new ChatDecision.StartBranch(branch.get());
@@ -94,6 +95,18 @@ final class ChatRouter {
         return new ChatDecision.AnswerQuestions(thread.openQuestions().stream()
                 .flatMap(question -> validator.validate(question, words).stream())
                 .toList());
+    }
+
+    /** A request with an attachment needs a turn of its own to hold it, and so cannot join a running one. */
+    private boolean answersInARunningTurn() {
+        return thread.status() == RunStatus.RUNNING && !input.answers().isEmpty() && input.attachment() == null;
+    }
+
+    /** A running turn leaves no room to ask again, so an answer that does not fit is refused. */
+    private ChatDecision earlyAnswers() {
+        var _ = checkTarget();
+        return new ChatDecision.AnswerQuestions(
+                input.answers().stream().map(validator::require).toList());
     }
 
     /** An owner who names a question that is still open, or follows a turn that ended its run, needs no report. */

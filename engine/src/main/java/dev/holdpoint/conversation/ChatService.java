@@ -69,8 +69,9 @@ public final class ChatService {
         AnswerValidator validator = AnswerValidator.of(agents, thread);
         Caller caller = validator.caller();
         ChatDecision decision = ChatRouter.route(validator, target, input);
-        // A report, and a branch from a turn that the caller named, do not depend on which questions are open now.
+        // A report, and a branch or an early answer whose target the caller named, do not depend on what is open now.
         boolean independent = decision instanceof ChatDecision.ReportOutcome
+                || (decision instanceof ChatDecision.AnswerQuestions && thread.status() == RunStatus.RUNNING)
                 || (decision instanceof ChatDecision.StartBranch && target instanceof ChatTarget.After);
         if (!independent) seen.requireSame(thread);
         String text = ChatInput.trailingText(input.messages());

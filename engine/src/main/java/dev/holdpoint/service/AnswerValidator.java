@@ -36,7 +36,7 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
     }
 
     /** For routes that can reply with an error. A chat asks again instead. */
-    CallerTransitions.ValidAnswer require(Answer answer) {
+    public CallerTransitions.ValidAnswer require(Answer answer) {
         QuestionRecord question = questionFor(answer.question());
         if (!mayAnswer(question)) throw Approvals.forbidden(question);
         CallerTransitions.ValidAnswer valid = validate(question, answer)
