@@ -5,11 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.standardwebhooks.Webhook;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.api.Update;
 import dev.holdpoint.assistant.AssistantAgent;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.Engines;
+import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Receiver;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
@@ -20,6 +23,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -109,6 +113,30 @@ class NoticesTest {
                     .hasSize(5)
                     .extracting(Notice::id)
                     .containsOnly(attempts.getFirst().id());
+        }
+    }
+
+    record Report(String text) {}
+
+    @Test
+    void aNoticeOfMoreThanHalfOfWhatARequestMayReadIsSentOnce() throws Exception {
+        try (var rig = new Rig(StoreKind.SQLITE)) {
+            Receiver hook = rig.own(new Receiver());
+            Api api = rig.set("HOLDPOINT_WEBHOOK_URL", hook.url())
+                    .set("HOLDPOINT_WEBHOOK_SECRET", SECRET)
+                    .set("HOLDPOINT_MEMORY", "20MB")
+                    .serve(new OneNode((_, run) -> {
+                        run.ask(Question.<Report>yesNo("go_on", _ -> "Go on?"), new Report("x".repeat(1_200_000)));
+                        return Update.none();
+                    }))
+                    .api();
+            String run = api.start("custom", Map.of("message", "Go"));
+            hook.await(1);
+            api.answer(run, true);
+
+            assertThat(hook.await(3))
+                    .extracting(notice -> notice.json().get("type").asText())
+                    .containsExactly("question.opened", "question.closed", "run.completed");
         }
     }
 }

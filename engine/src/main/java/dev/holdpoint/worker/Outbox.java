@@ -48,6 +48,8 @@ final class Outbox {
     }
 
     private boolean deliverOne(ThreadId id) throws InterruptedException {
+        // Earlier reads of the thread would otherwise count towards the limit on this one.
+        repository.memory().releaseReads();
         ThreadRepository.Changed<Optional<Notice>> claimed =
                 repository.change(id, List.of(Doc.OUTBOX), OutboxTransitions::claim);
         if (claimed.result().isEmpty()) return false;

@@ -35,7 +35,12 @@ final class SkippedThreads {
         try {
             return service.run();
         } catch (RequestException | InterruptedException unavailable) {
-            skipUntil(id, clock.getAsLong() + retryTime.toMillis());
+            if (unavailable instanceof RequestException refusal && refusal.kind() == RequestException.Kind.TOO_LARGE) {
+                LOG.error("The thread {} is due and cannot be served. {}", id, refusal.getMessage());
+                skip(id);
+            } else {
+                skipUntil(id, clock.getAsLong() + retryTime.toMillis());
+            }
         } catch (RuntimeException e) {
             LOG.error("The thread {} is due and cannot be served: {}", id, StackTraces.withoutMessages(e));
             skip(id);
