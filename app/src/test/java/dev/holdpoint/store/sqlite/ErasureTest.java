@@ -12,12 +12,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Random;
 import java.util.Set;
+import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -30,11 +30,13 @@ class ErasureTest {
     private final Random random = new Random(1);
 
     private void commit(Store store, int thread, long expected, Map<String, String> words, Set<String> removed) {
-        var documents = new HashMap<String, byte[]>();
-        words.forEach((name, word) -> documents.put(
-                name,
-                word.repeat(1 + random.nextInt(random.nextInt(5) == 0 ? 2_000 : 100))
-                        .getBytes(ISO_8859_1)));
+        // Sorted, since the order of writes decides where SQLite moves rows, and Map.of differs from run to run.
+        var documents = new TreeMap<String, byte[]>();
+        new TreeMap<>(words)
+                .forEach((name, word) -> documents.put(
+                        name,
+                        word.repeat(1 + random.nextInt(random.nextInt(5) == 0 ? 2_000 : 100))
+                                .getBytes(ISO_8859_1)));
         var commit = new Commit(
                 "t" + thread,
                 expected,
