@@ -23,8 +23,12 @@ public final class Loopback implements AutoCloseable {
 
     /** Over TLS, unless the authority is null. */
     public Loopback(HttpHandler handler, Authority authority) {
+        this(handler, authority, 0);
+    }
+
+    public Loopback(HttpHandler handler, Authority authority, int port) {
         try {
-            var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+            var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), port);
             server = authority == null
                     ? HttpServer.create(address, 2_048, "/", handler)
                     : HttpsServer.create(address, 2_048, "/", handler);

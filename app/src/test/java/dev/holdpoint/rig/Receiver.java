@@ -20,7 +20,15 @@ public final class Receiver implements AutoCloseable {
 
     private final Queue<Integer> statuses = new ConcurrentLinkedQueue<>();
     private final List<Received> received = new CopyOnWriteArrayList<>();
-    private final Loopback server = new Loopback(this::serve);
+    private final Loopback server;
+
+    public Receiver() {
+        this(0);
+    }
+
+    public Receiver(int port) {
+        server = new Loopback(this::serve, null, port);
+    }
 
     public record Received(String path, Headers headers, String text, ByteBuffer bytes) {
         public JsonNode json() {

@@ -41,8 +41,8 @@ public final class Tracker implements AutoCloseable {
 
     public record Request(String method, String address, Map<String, String> headers) {}
 
-    private final int port = Loopback.freePort();
-    private final Server jetty = new Server(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
+    private final int port;
+    private final Server jetty;
     private final List<Request> requests = new CopyOnWriteArrayList<>();
     private final List<String> calls = new CopyOnWriteArrayList<>();
     private final CountDownLatch released = new CountDownLatch(1);
@@ -52,6 +52,12 @@ public final class Tracker implements AutoCloseable {
     private volatile boolean consented;
 
     public Tracker(String path) {
+        this(path, Loopback.freePort());
+    }
+
+    public Tracker(String path, int port) {
+        this.port = port;
+        this.jetty = new Server(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
         this.path = path;
     }
 

@@ -15,13 +15,15 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 
-/**
- * Agent files that pause for a tool approval or in a delegate, with the servers that they call. The files name those
- * servers by settings, so a stored run can be resumed against other ports.
- */
+/** Agent files that pause for a tool approval or in a delegate, with the servers that they call. */
 final class PausedAgents {
     /** The runs that {@link #pause} starts with {@code POST /runs}. */
     static final List<String> RUNS = List.of("tool_approval", "delegated_approval", "delegated_question");
+
+    /** An approval is bound to its tool's address, so the samples need fixed ports. These lie below the range that is given out. */
+    private static final int SHOP_PORT = 28_431;
+
+    private static final int TRACKER_PORT = 28_432;
 
     private final Rig rig;
     private final Receiver http;
@@ -29,8 +31,8 @@ final class PausedAgents {
 
     PausedAgents(Rig rig) {
         this.rig = rig;
-        http = rig.own(new Receiver());
-        tracker = rig.own(new Tracker("/mcp")).start();
+        http = rig.own(new Receiver(SHOP_PORT));
+        tracker = rig.own(new Tracker("/mcp", TRACKER_PORT)).start();
         rig.set("HOLDPOINT_AGENTS_DIR", Path.of("src/test/stored/agents").toString())
                 .set("SHOP_URL", http.url())
                 .set("TRACKER_URL", tracker.url())

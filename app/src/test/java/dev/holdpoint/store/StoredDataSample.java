@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -30,7 +31,7 @@ class StoredDataSample {
     @EnumSource(names = {"SQLITE", "REDIS"})
     void write(StoreKind store) throws Exception {
         try (var rig = new Rig(store).set("HOLDPOINT_RETENTION", "36500d")) {
-            Rig.Local local = rig.serve();
+            Rig.Local local = rig.serve(StoredDataTest.plainGraph());
             writeManifest(TARGET, store, fill(local.api(), rig.model()));
             local.server().close();
             copyStore(TARGET, store, rig);
@@ -84,6 +85,15 @@ class StoredDataSample {
         String failed = api.review(model.script(Act.refuse(400, "", "no")).tag());
         List.of(clarification, failed).forEach(api::settled);
         JsonNode response = api.with("Idempotency-Key", "sample").respond(StoredDataTest.REQUEST);
+        String graph = api.start("ledger", Map.of("memo", "m".repeat(33_000)));
+        api.settled(graph);
+        String pictures = api.post(
+                        "/conversations",
+                        json(
+                                "{'items': [{'role': 'user', 'content': [{'type': 'input_image', 'image_url': 'data:image/png;base64,%s'}]}]}",
+                                "A".repeat(9_000)))
+                .get("id")
+                .asText();
         FakeModel.Script held = model.script(Act.hold("half", ""));
         String running = api.review(held.tag());
         held.call(0);
@@ -93,6 +103,7 @@ class StoredDataSample {
                 .put("clarification", clarification)
                 .put("failed", failed)
                 .put("running", running)
+                .put("graph", graph)
                 .set("response", response);
         Stream.concat(
                         Stream.of(finished, review, clarification, failed)
@@ -102,6 +113,7 @@ class StoredDataSample {
                                 "/sessions/" + session,
                                 "/responses/" + response.get("id").asText(),
                                 "/conversations/sample/items",
+                                "/conversations/" + pictures + "/items",
                                 "/runs?status=complete"))
                 .forEach(path -> manifest.withObjectProperty("reads").set(path, api.get(path)));
         return manifest;
