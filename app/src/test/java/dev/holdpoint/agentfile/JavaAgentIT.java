@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
@@ -23,10 +24,10 @@ class JavaAgentIT {
     private final Rig rig = new Rig(StoreKind.SQLITE);
 
     @Test
-    @EnabledIfSystemProperty(named = "example.jar", matches = ".+", disabledReason = "scripts/test builds the example")
+    @EnabledIfSystemProperty(named = "examples", matches = ".+", disabledReason = "scripts/test builds the example")
     void theExamplesJarIsServedAndItsQuestionOutlivesAKill() throws IOException {
         Path agents = rig.folder();
-        Files.copy(Path.of(System.getProperty("example.jar")), agents.resolve("refund.jar"));
+        Files.copy(Path.of(System.getProperty("examples"), "refund/target/refund.jar"), agents.resolve("refund.jar"));
         Rig.Forked first = rig.set("HOLDPOINT_AGENTS_DIR", agents.toString()).fork();
         FakeModel.Script script = rig.model().script(Act.say("{\"order\":\"A-7\",\"euros\":25}"));
         String session = first.api().session("refund");
@@ -36,6 +37,22 @@ class JavaAgentIT {
 
         assertThat(textOf(rig.fork().api().turn(session, "yes"))).startsWith("Refunded.");
         assertThat(script.calls()).hasSize(1);
+    }
+
+    @Test
+    @EnabledIfSystemProperty(named = "examples", matches = ".+", disabledReason = "scripts/test builds the example")
+    void aProvidersPlainGraphIsServedAndItsGateOutlivesAKill() throws IOException {
+        Path agents = rig.folder();
+        Files.copy(
+                Path.of(System.getProperty("examples"), "returns/target/returns.jar"), agents.resolve("returns.jar"));
+        Rig.Forked first = rig.set("HOLDPOINT_AGENTS_DIR", agents.toString()).fork();
+        String run = first.api().start("returns", Map.of("items", 3));
+        assertThat(first.api().settled(run).at("/interrupt_payload/node").asText())
+                .isEqualTo("review");
+        first.process().kill();
+
+        assertThat(rig.fork().api().answer(run, true).at("/state_values/log/2").asText())
+                .isEqualTo("refunded 59.70");
     }
 
     @Test
