@@ -41,7 +41,7 @@ record Bodies(int maxBytes, String limitName) {
     JsonNode read(HttpServletRequest request, RequestMemory memory) {
         try {
             byte[] bytes = bytes(request, memory);
-            memory.chargeBody(Math.min(MAX_TOKENS, separatorsIn(bytes)) * BYTES_PER_VALUE);
+            memory.chargeBody(bytes.length + Math.min(MAX_TOKENS, separatorsIn(bytes)) * BYTES_PER_VALUE);
             return PARSER.readTree(bytes);
         } catch (StreamConstraintsException | NumberFormatException e) {
             if (String.valueOf(e.getMessage()).startsWith("Token count"))
@@ -68,7 +68,7 @@ record Bodies(int maxBytes, String limitName) {
             if (declared > maxBytes) throw tooLarge();
             var pieces = new ByteArrayOutputStream();
             for (int wanted = declared < 0 ? PIECE / 8 : (int) declared; ; wanted = PIECE) {
-                memory.chargeBody(wanted);
+                memory.chargeUpload(wanted);
                 sending = true;
                 byte[] piece = request.getInputStream().readNBytes(wanted);
                 if (declared >= 0) return piece;
@@ -77,9 +77,8 @@ record Bodies(int maxBytes, String limitName) {
                 if (piece.length < wanted) return pieces.toByteArray();
             }
         } catch (RequestException refusal) {
-            // Many clients read no reply until they have sent everything, and would see a reset in place of the error.
-            // One
-            // that waits for "100 Continue" is spared the upload.
+            // Many clients read no reply until they have sent everything, and would see a reset in place of the
+            // error. One that waits for "100 Continue" is spared the upload.
             memory.releaseBody();
             if (sending) {
                 var _ = request.getInputStream().skip(Math.max(4L * maxBytes, 64L << 20));

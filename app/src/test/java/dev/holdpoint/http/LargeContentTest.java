@@ -5,15 +5,43 @@ import static dev.holdpoint.rig.Api.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.GraphAgent;
+import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.OnBothStores;
+import dev.holdpoint.rig.Rig;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import org.bsc.langgraph4j.GraphStateException;
+import org.bsc.langgraph4j.StateGraph;
+import org.bsc.langgraph4j.action.AsyncNodeAction;
+import org.bsc.langgraph4j.state.AgentState;
 import org.junit.jupiter.api.Test;
 
 class LargeContentTest extends OnBothStores {
+    @Override
+    protected Api serve() {
+        var graph = new StateGraph<>(AgentState::new);
+        try {
+            for (String node : List.of("a", "b", "c"))
+                graph.addNode(node, AsyncNodeAction.node_async(_ -> Map.of("text", node.repeat(3_000_000))));
+            graph.addEdge(StateGraph.START, "a")
+                    .addEdge("a", "b")
+                    .addEdge("b", "c")
+                    .addEdge("c", StateGraph.END);
+        } catch (GraphStateException e) {
+            throw new AssertionError(e);
+        }
+        return rig.serve(GraphAgent.of("writer", graph)).api();
+    }
+
     private static String image(char fill, int length) {
         return "data:image/png;base64," + String.valueOf(fill).repeat(length);
     }
@@ -91,5 +119,48 @@ class LargeContentTest extends OnBothStores {
         var body = Map.of("items", Collections.nCopies(18, Map.of("role", "user", "content", "x".repeat(999_000))));
         api.send("POST", items, body).expect(200);
         assertThat(api.send("POST", items, body).expect(413).toString()).contains("at most 32 MB");
+    }
+
+    @Test
+    void aCallersStalledUploadsLeaveRoomForAnothersLargeBody() throws Exception {
+        try (var small = new Rig(store).withTeam().set("HOLDPOINT_MEMORY", "160MB")) {
+            Api server = small.serve().api();
+            var statuses = new ArrayList<String>();
+            for (int i = 0; i < 2; i++) {
+                Socket stalled = small.own(new Socket(
+                        InetAddress.getLoopbackAddress(),
+                        URI.create(server.url()).getPort()));
+                stalled.getOutputStream()
+                        .write(
+                                "POST /runs HTTP/1.1\r\nHost: localhost\r\napi-key: secret-of-alice\r\nExpect: 100-continue\r\nContent-Length: 15000000\r\n\r\n"
+                                        .getBytes(StandardCharsets.UTF_8));
+                statuses.add(new String(stalled.getInputStream().readNBytes(12), StandardCharsets.UTF_8));
+            }
+
+            assertThat(statuses).containsExactly("HTTP/1.1 100", "HTTP/1.1 503");
+            assertThat(server.as("bob").review("x = 1\n".repeat(150_000))).isNotEmpty();
+        }
+    }
+
+    @Test
+    void theTurnsOfASessionAndTheHistoryOfARunArePagedBySize() {
+        String session = api.session("assistant");
+        for (int i = 0; i < 3; i++) api.turn(session, i + "漢".repeat(900_000));
+        JsonNode turns = api.get("/sessions/" + session);
+        assertThat(turns.get("turns")).hasSize(2);
+        assertThat(api.get("/sessions/" + session + "?after="
+                                + turns.get("last_id").asText())
+                        .get("turns"))
+                .hasSize(1);
+
+        String run = api.start("writer", Map.of());
+        api.settled(run);
+        JsonNode history = api.get("/runs/" + run + "/history");
+        assertThat(each(history.get("data"), "id")).containsExactly("1", "2");
+        assertThat(api.get("/runs/" + run + "/history?after=2")
+                        .at("/data/0/delta/text")
+                        .asText())
+                .startsWith("ccc")
+                .hasSize(3_000_000);
     }
 }

@@ -46,6 +46,14 @@ public final class Pool {
         return usage == null ? 0 : usage.main + usage.reserve;
     }
 
+    /** Waits until the caller holds less than the amount. Returns false if they still do not. */
+    public synchronized boolean awaitBelow(String caller, long amount, Duration maxWait) throws InterruptedException {
+        long deadline = System.nanoTime() + maxWait.toNanos();
+        while (heldBy(caller) >= amount && deadline - System.nanoTime() > 0)
+            TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
+        return heldBy(caller) < amount;
+    }
+
     /** An account that holds nothing yet. */
     public Account open(String caller) {
         return new Account(caller);

@@ -14,15 +14,22 @@ public final class RequestMemory {
     private static final Duration MAX_WAIT = Duration.ofSeconds(2);
 
     private final Pool pool;
+    /** Counts each caller's bodies that are still arriving. It has no limit of its own. */
+    private final Pool uploads = new Pool(Long.MAX_VALUE / 8);
+
     private final ScopedValue<Scope> current = ScopedValue.newInstance();
 
     private static final class Scope {
+        final String caller;
         final Pool.Account account;
+        final Pool.Account upload;
         long content;
         long body;
 
-        Scope(Pool.Account account) {
+        Scope(String caller, Pool.Account account, Pool.Account upload) {
+            this.caller = caller;
             this.account = account;
+            this.upload = upload;
         }
     }
 
@@ -36,21 +43,41 @@ public final class RequestMemory {
 
     /** Runs the work with an account of this caller's, which is released when the work ends. */
     public <T, X extends Throwable> T scope(String caller, ScopedValue.CallableOp<T, X> work) throws X {
-        try (Pool.Account account = pool.open(caller)) {
-            return ScopedValue.where(current, new Scope(account)).call(work);
+        try (Pool.Account account = pool.open(caller);
+                Pool.Account upload = uploads.open(caller)) {
+            return ScopedValue.where(current, new Scope(caller, account, upload))
+                    .call(work);
         }
     }
 
-    /** Charges for a body before it is read. Its size is bounded elsewhere. */
+    /**
+     * Charges for a body, or a piece of one, before it arrives. A client decides how long that takes, so it is charged for one
+     * copy, and a caller begins no upload while their others hold a quarter of the pool.
+     */
+    public void chargeUpload(long bytes) {
+        if (!current.isBound() || bytes <= FREE_BYTES) return;
+        Scope scope = current.get();
+        require(() -> {
+            if (scope.upload.held() == 0 && !uploads.awaitBelow(scope.caller, pool.capacity() / 4, MAX_WAIT))
+                return false;
+            scope.upload.record(bytes);
+            return scope.account.charge(bytes, MAX_WAIT);
+        });
+    }
+
+    /** Charges for a body that has arrived, before it is parsed. Its size is bounded elsewhere. */
     public void chargeBody(long bytes) {
         if (!current.isBound()) return;
+        current.get().upload.close();
         current.get().body += bytes;
         charge(current.get(), bytes);
     }
 
     /** Releases a body that was refused. */
     public void releaseBody() {
-        if (current.isBound()) current.get().body = 0;
+        if (!current.isBound()) return;
+        current.get().upload.close();
+        current.get().body = 0;
         releaseReads();
     }
 
@@ -78,8 +105,16 @@ public final class RequestMemory {
         scope.content += bytes;
         long missing = scope.content * MemoryBudget.COPIES - scope.account.held();
         if (scope.content <= FREE_BYTES || missing <= FREE_BYTES) return;
+        require(() -> scope.account.charge(missing, MAX_WAIT));
+    }
+
+    private interface Wait {
+        boolean succeeds() throws InterruptedException;
+    }
+
+    private static void require(Wait wait) {
         try {
-            if (scope.account.charge(missing, MAX_WAIT)) return;
+            if (wait.succeeds()) return;
         } catch (InterruptedException stopping) {
             Thread.currentThread().interrupt();
         }

@@ -17,11 +17,13 @@ import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.Sizes;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Views of threads as conversations. Reading changes nothing. */
@@ -130,16 +132,26 @@ public final class ChatReader {
             int latest = thread.latestTurn().map(Turn::number).orElse(0);
             List<Turn> turns = thread.turns(first, Math.min(latest, first + limit - 1));
             if (!turns.isEmpty()) {
-                var _ = thread.messages(turns.getFirst().firstMessage(), thread.messagesAfter(turns.getLast()));
+                thread.fetch(IntStream.range(turns.getFirst().firstMessage(), thread.messagesAfter(turns.getLast()))
+                        .mapToObj(Doc::message)
+                        .toList());
                 thread.fetch(turns.stream()
                         .flatMap(turn -> turn.questions().stream())
                         .map(Doc::question)
                         .toList());
             }
-            var page = new Page<>(
-                    turns.stream().map(turn -> textOf(caller, thread, turn)).toList(), first + limit <= latest);
+            Page<TurnText> loaded = Page.load(turns, limit, turn -> textOf(caller, thread, turn), ChatReader::sizeOf);
+            var page = new Page<>(loaded.items(), loaded.hasMore() || first + limit <= latest);
             return new ThreadTurns(thread.header(), thread.find(Doc.METADATA).orElseGet(Json::object), page);
         });
+    }
+
+    private static long sizeOf(TurnText turn) {
+        return Sizes.of(turn.userText())
+                + Sizes.of(turn.reply())
+                + turn.asked().stream()
+                        .mapToLong(question -> Sizes.of(question.posed().payload()))
+                        .sum();
     }
 
     private static TurnText textOf(Caller caller, ThreadView thread, Turn turn) {

@@ -172,7 +172,11 @@ final class Documents {
         Optional<Object> value = requireNonNull(known.get(doc.name()));
         if (value.orElse(null) instanceof byte[] bytes) {
             blobsOf.getOrDefault(doc.name(), Set.of()).forEach(this::blob);
-            value = Optional.of(decoding(doc.name(), () -> Encoding.decode(bytes, doc.type(), this::blob)));
+            byte[] json = decoding(doc.name(), () -> Encoding.json(bytes));
+            // A deflated document can be hundreds of times its stored size.
+            if (json.length > bytes.length) charge(json.length - bytes.length);
+            value = Optional.of(decoding(
+                    doc.name(), () -> Encoding.decode(json, doc.type(), Blobs.referencesIn(bytes), this::blob)));
             known.put(doc.name(), value);
         }
         return value.map(doc.type()::cast);

@@ -96,14 +96,14 @@ final class Encoding {
         return MAPPER.readValue(json(bytes), type);
     }
 
-    /** {@code blobs} gives the text of each blob that the document refers to. */
-    static <T> T decode(byte[] bytes, Class<T> type, UnaryOperator<String> blobs) throws IOException {
-        Map<String, String> references = Blobs.referencesIn(bytes);
-        if (references.isEmpty()) return decode(bytes, type);
-        return MAPPER.treeToValue(Blobs.restore(MAPPER.readTree(json(bytes)), references, blobs), type);
+    /** Decodes what {@link #json} gave. {@code blobs} gives the text of each blob that the document refers to. */
+    static <T> T decode(byte[] json, Class<T> type, Map<String, String> references, UnaryOperator<String> blobs)
+            throws IOException {
+        if (references.isEmpty()) return MAPPER.readValue(json, type);
+        return MAPPER.treeToValue(Blobs.restore(MAPPER.readTree(json), references, blobs), type);
     }
 
-    private static byte[] json(byte[] stored) throws IOException {
+    static byte[] json(byte[] stored) throws IOException {
         byte[] bytes = Blobs.withoutPrefix(stored);
         return bytes[0] == DEFLATED ? inflate(bytes) : bytes;
     }

@@ -7,6 +7,7 @@ import dev.holdpoint.runtime.Step;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.Event;
+import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.QuestionRecord;
@@ -188,13 +189,22 @@ public class ThreadView {
         return turn.ending() == null ? header().messages() : turn.ending().messages();
     }
 
-    public List<Event> events(Turn turn) {
-        return all(IntStream.range(0, turn.log().pages())
-                        .mapToObj(page -> Doc.page(turn.number(), page))
-                        .toList())
-                .stream()
-                .flatMap(page -> page.events().stream())
+    /** The pages of the turn's log, which are fetched in one read. */
+    public List<Doc<LogPage>> logOf(Turn turn) {
+        List<Doc<LogPage>> pages = IntStream.range(0, turn.log().pages())
+                .mapToObj(page -> Doc.page(turn.number(), page))
                 .toList();
+        fetch(pages);
+        return pages;
+    }
+
+    public List<Event> events(Turn turn) {
+        return logOf(turn).stream().flatMap(page -> get(page).events().stream()).toList();
+    }
+
+    /** Like {@link #get}, but its long strings are not read, and may be empty. */
+    public <T> T outlineOf(Doc<T> doc) {
+        return documents.findOutline(doc).orElseThrow(() -> new DamagedThreadException(id.key(), doc.name()));
     }
 
     public <T> Optional<T> find(Doc<T> doc) {

@@ -6,6 +6,7 @@ import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
+import dev.holdpoint.report.NodeReport;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.Index;
 import dev.holdpoint.repository.Listing;
@@ -15,12 +16,14 @@ import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Feedback;
 import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Sizes;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
 import java.util.ArrayList;
@@ -31,7 +34,6 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Views of runs. Reading changes nothing. */
@@ -147,17 +149,25 @@ public final class RunReader {
 
     public Page<NodeRecord> history(Caller caller, Id id, int after, int limit) {
         return read(caller, id, (thread, run) -> {
-            List<Event.NodeDone> visits = thread.turns(run.number(), run.lastTurn()).stream()
-                    .flatMap(turn -> thread.events(turn).stream())
-                    .flatMap(event -> event instanceof Event.NodeDone done ? Stream.of(done) : Stream.empty())
-                    .toList();
-            return Page.of(
-                    IntStream.range(after, visits.size())
-                            .limit(limit + 1L)
-                            .mapToObj(index ->
-                                    new NodeRecord(index + 1, visits.get(index), effects(thread, visits.get(index))))
-                            .toList(),
-                    limit);
+            record Place(int number, Doc<LogPage> page, int event) {}
+            var visits = new ArrayList<Place>();
+            for (Turn turn : thread.turns(run.number(), run.lastTurn())) {
+                for (Doc<LogPage> page : thread.logOf(turn)) {
+                    List<Event> events = thread.outlineOf(page).events();
+                    for (int i = 0; i < events.size(); i++) {
+                        if (events.get(i) instanceof Event.NodeDone) visits.add(new Place(visits.size() + 1, page, i));
+                    }
+                }
+            }
+            return Page.load(
+                    visits.subList(Math.min(after, visits.size()), visits.size()),
+                    limit,
+                    place -> {
+                        var done = (Event.NodeDone)
+                                thread.get(place.page()).events().get(place.event());
+                        return new NodeRecord(place.number(), done, effects(thread, done));
+                    },
+                    RunReader::sizeOf);
         });
     }
 
@@ -191,6 +201,13 @@ public final class RunReader {
             watcher.close();
             throw e;
         }
+    }
+
+    private static long sizeOf(NodeRecord record) {
+        NodeReport report = record.done().report();
+        return Sizes.of(report.written())
+                + report.messages().stream().mapToLong(Sizes::of).sum()
+                + record.effects().values().stream().mapToLong(Sizes::of).sum();
     }
 
     private static Map<String, JsonNode> effects(ThreadView thread, Event.NodeDone done) {

@@ -112,15 +112,14 @@ final class Items {
         List<Item> items = request.descending(true) ? oldestFirst.reversed() : oldestFirst;
         int from = position(request, "after", items).map(at -> at + 1).orElse(0);
         int to = Math.max(from, position(request, "before", items).orElse(items.size()));
-        var page = new ArrayList<Item>();
-        long bytes = 0;
-        for (Item item : items.subList(from, Math.min(to, from + request.limit()))) {
-            if (bytes >= Page.MAX_BYTES) break;
-            Message message = item.whole(reader, request.caller());
-            page.add(new Item(item.id(), message, item.positions()));
-            bytes += Sizes.of(message) + (message instanceof Message.User user ? Sizes.of(user.images()) : 0);
-        }
-        return list(new Page<>(page, from + page.size() < to), partition);
+        return list(
+                Page.load(
+                        items.subList(from, to),
+                        request.limit(),
+                        item -> new Item(item.id(), item.whole(reader, request.caller()), item.positions()),
+                        item -> Sizes.of(item.message())
+                                + (item.message() instanceof Message.User user ? Sizes.of(user.images()) : 0)),
+                partition);
     }
 
     static ObjectNode list(Page<Item> page, String partition) {
