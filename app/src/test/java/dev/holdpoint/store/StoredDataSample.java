@@ -8,6 +8,7 @@ import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeModel;
+import dev.holdpoint.rig.Ledger;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import java.io.IOException;
@@ -31,7 +32,7 @@ class StoredDataSample {
     @EnumSource(names = {"SQLITE", "REDIS"})
     void write(StoreKind store) throws Exception {
         try (var rig = new Rig(store).set("HOLDPOINT_RETENTION", "36500d")) {
-            Rig.Local local = rig.serve(StoredDataTest.plainGraph());
+            Rig.Local local = rig.serve(Ledger.agent());
             writeManifest(TARGET, store, fill(local.api(), rig.model()));
             local.server().close();
             copyStore(TARGET, store, rig);

@@ -2,21 +2,16 @@ package dev.holdpoint.store;
 
 import static dev.holdpoint.rig.Api.textOf;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.bsc.langgraph4j.GraphDefinition.END;
-import static org.bsc.langgraph4j.GraphDefinition.START;
-import static org.bsc.langgraph4j.action.AsyncNodeAction.node_async;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.holdpoint.api.Agent;
-import dev.holdpoint.api.GraphAgent;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.Ledger;
 import dev.holdpoint.rig.RedisServer;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import java.io.IOException;
-import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -24,10 +19,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.bsc.langgraph4j.CompileConfig;
-import org.bsc.langgraph4j.GraphStateException;
-import org.bsc.langgraph4j.StateGraph;
-import org.bsc.langgraph4j.state.AgentState;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -37,30 +28,6 @@ class StoredDataTest {
     static final Path SAMPLES = Path.of("src/test/stored");
     static final String PAUSED_AGENTS = "paused-agents";
     static final String REQUEST = "{'model': 'support_agent', 'conversation': 'sample', 'input': 'An outage'}";
-
-    /** A plain langgraph4j graph that waits inside a compiled subgraph. */
-    static Agent plainGraph() throws GraphStateException {
-        var posting = new StateGraph<>(AgentState::new)
-                .addNode("enter", node_async(_ -> Map.of("amount", new BigDecimal("19.90"))))
-                .addNode(
-                        "post",
-                        node_async(state -> Map.of(
-                                "posted",
-                                state.<BigDecimal>value("amount").orElseThrow().negate() + " "
-                                        + state.<String>value("memo")
-                                                .orElseThrow()
-                                                .length())))
-                .addEdge(START, "enter")
-                .addEdge("enter", "post")
-                .addEdge("post", END)
-                .compile(CompileConfig.builder().interruptBefore("post").build());
-        return GraphAgent.of(
-                "ledger",
-                new StateGraph<>(AgentState::new)
-                        .addNode("posting", posting)
-                        .addEdge(START, "posting")
-                        .addEdge("posting", END));
-    }
 
     static String manifest(StoreKind store) {
         return store.name().toLowerCase(Locale.ROOT) + ".json";
@@ -140,7 +107,7 @@ class StoredDataTest {
                     "REDIS_URL",
                     rig.own(new RedisServer(rig.dataFolder(), "--appendonly", "no"))
                             .url());
-        return rig.serve(plainGraph()).api();
+        return rig.serve(Ledger.agent()).api();
     }
 
     private static void assertReadsAsItDid(Api api, JsonNode manifest) {

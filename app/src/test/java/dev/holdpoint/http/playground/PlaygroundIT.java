@@ -8,6 +8,7 @@ import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.Browser;
 import dev.holdpoint.rig.Child;
 import dev.holdpoint.rig.FakeModel;
+import dev.holdpoint.rig.Ledger;
 import dev.holdpoint.rig.Loopback;
 import dev.holdpoint.rig.ModelCall;
 import dev.holdpoint.rig.Receiver;
@@ -85,6 +86,20 @@ class PlaygroundIT {
                         .at("/data/0/score")
                         .asInt())
                 .isOne();
+    }
+
+    @Test
+    void aPlainGraphIsDrawnWithItsSubgraphAndItsGateIsAnswered() throws Exception {
+        Api api = rig.serve(Ledger.agent()).api();
+        String run = api.start("ledger", Map.of("memo", "Rent"));
+        api.settled(run);
+
+        page.open(api.url() + "/?run=" + run)
+                .see(".node[data-state=done]", "posting-enter")
+                .see(".node[data-state=idle]", "posting-post")
+                .see(".question", "Go on with the step posting-post?");
+        page.click("Approve").see(".node[data-state=done]", 3);
+        assertThat(api.settled(run).at("/state_values/posted").asText()).isEqualTo("-19.90 4");
     }
 
     @Test

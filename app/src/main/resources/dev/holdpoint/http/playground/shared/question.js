@@ -20,6 +20,7 @@ function subject({ type, prompt, payload }, precedingText) {
       ),
       payload.operation && h("p.plain.operation", {}, h("code", {}, payload.operation)),
       h("pre", { tabindex: 0 }, indentJson(payload.arguments)),
+      payload.metadata && fieldList(payload.metadata),
     ];
   }
   return [
