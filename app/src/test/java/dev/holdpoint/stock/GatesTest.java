@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.bsc.langgraph4j.GraphDefinition.END;
 import static org.bsc.langgraph4j.GraphDefinition.START;
+import static org.bsc.langgraph4j.action.AsyncEdgeAction.edge_async;
 import static org.bsc.langgraph4j.action.AsyncNodeAction.node_async;
 
 import dev.holdpoint.api.Agent;
@@ -16,12 +17,14 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.State;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.testing.ScriptedModel;
 import dev.holdpoint.testing.TestRun;
 import java.io.IOException;
 import java.io.Serializable;
 import java.math.BigDecimal;
+import java.time.DayOfWeek;
 import java.time.Instant;
 import java.util.HashSet;
 import java.util.List;
@@ -34,9 +37,15 @@ import org.bsc.langgraph4j.GraphStateException;
 import org.bsc.langgraph4j.StateGraph;
 import org.bsc.langgraph4j.action.AsyncNodeAction;
 import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
+import org.bsc.langgraph4j.action.InterruptionMetadata;
+import org.bsc.langgraph4j.agent.AgentEx;
 import org.bsc.langgraph4j.checkpoint.MemorySaver;
+import org.bsc.langgraph4j.prebuilt.MessagesState;
+import org.bsc.langgraph4j.prebuilt.MessagesStateGraph;
+import org.bsc.langgraph4j.serializer.plain_text.jackson.JacksonStateSerializer;
 import org.bsc.langgraph4j.state.AgentState;
 import org.bsc.langgraph4j.state.Channels;
+import org.example.library.Inheriting;
 import org.junit.jupiter.api.Test;
 
 /** Where a served graph differs from plain langgraph4j on purpose. */
@@ -175,6 +184,52 @@ class GatesTest {
         assertThat(run.question().prompt()).isEqualTo("Pay 20?");
         assertThat(run.answer(true).state().get("paid").asBoolean()).isTrue();
         assertThat(calls).containsExactly("reserve");
+    }
+
+    @Test
+    void theNodeAfterAHandBuiltApprovalIsNotRepeatedUnasked() throws Exception {
+        var approval = AgentEx.ApprovalNodeAction.<String, MessagesState<String>>builder()
+                .interruptionMetadataProvider((node, state) ->
+                        InterruptionMetadata.builder(node, state).build())
+                .build();
+        var graph = new MessagesStateGraph<String>()
+                .addNode("approve", approval)
+                .addNode("pay", this.<MessagesState<String>>calling("pay"))
+                .addEdge(START, "approve")
+                .addEdge("approve", "pay")
+                .addEdge("pay", END);
+        failing.add("pay");
+
+        TestRun run = start(GraphAgent.of("g", graph)).answer(true).retry();
+
+        assertThat(calls).containsExactly("pay");
+        assertThat(run.question().type()).isEqualTo(RunContext.EFFECT_UNCONFIRMED);
+    }
+
+    @Test
+    void edgesAndReducersGetTheObjectsThatAJsonSerializerWouldChange() throws Exception {
+        var graph = new StateGraph<>(
+                        Map.of("tokens", Channels.<Long>base(Long::sum, () -> 0L)),
+                        new JacksonStateSerializer<>(AgentState::new) {})
+                .addNode("plan", node_async(_ -> Map.of("day", DayOfWeek.MONDAY, "tokens", 2L)))
+                .addNode("work", node_async(_ -> Map.of("tokens", 3L)))
+                .addEdge(START, "plan")
+                .addConditionalEdges(
+                        "plan",
+                        edge_async(state ->
+                                state.<DayOfWeek>value("day").orElseThrow().name()),
+                        Map.of("MONDAY", "work"))
+                .addEdge("work", END);
+
+        assertThat(start(GraphAgent.of("g", graph)).state())
+                .isEqualTo(
+                        Json.tree(graph.compile().invoke(Map.of()).orElseThrow().data()))
+                .isEqualTo(json("{'day': 'MONDAY', 'tokens': 5}"));
+    }
+
+    @Test
+    void aLibrarysClassIsNotPlainDataIfItInheritsCodeThatReadingRuns() throws Exception {
+        assertThat(start(holding(new Inheriting())).failure()).hasMessageContaining("Inheriting is not allowed");
     }
 
     private static Agent holding(Object value) throws GraphStateException {

@@ -34,14 +34,31 @@ final class AuthorCode implements CurrentModel {
         try {
             return ScopedValue.where(OF_THREAD, running)
                     .call(() -> context.run(() -> context.branch().call(code)));
+        } catch (RuntimeException failure) {
+            running.rejectReplies();
+            throw failure;
         } finally {
             running.background.forEach(Thread::interrupt);
         }
     }
 
+    /**
+     * The code may have failed on a reply, which a retry must then ask for again. Replies are kept if the code took other
+     * steps, since a recorded effect or answer may rest on them.
+     */
+    private void rejectReplies() {
+        if (context.branch().steps() > calls.get()) return;
+        for (int call = 1; call <= calls.get(); call++)
+            context.scope().record(stepOf(call), new Step.Rejected("its node failed"));
+    }
+
+    private static String stepOf(int call) {
+        return "model " + call;
+    }
+
     @Override
     public Message.Assistant call(Prompt prompt, @Nullable Consumer<String> text) {
-        return context.callModel("model " + calls.incrementAndGet(), prompt, text);
+        return context.callModel(stepOf(calls.incrementAndGet()), prompt, text);
     }
 
     @Override

@@ -162,6 +162,11 @@ final class Branch {
         questions++;
     }
 
+    /** How many steps and questions have begun, replayed ones included. */
+    synchronized int steps() {
+        return steps;
+    }
+
     synchronized int path() {
         return path;
     }

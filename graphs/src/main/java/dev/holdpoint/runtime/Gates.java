@@ -1,6 +1,7 @@
 package dev.holdpoint.runtime;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.AnswerForm;
@@ -14,6 +15,7 @@ import dev.langchain4j.agent.tool.ToolExecutionRequest;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -28,6 +30,12 @@ record Gates(Optional<List<String>> keys, Question.Terms terms, boolean showsSta
     static final Gates ANY_KEY =
             new Gates(Optional.empty(), new Question.Terms(null, NullNode.getInstance(), false), false);
 
+    /** The step of the answer to an {@code interruptBefore} or {@code interruptAfter}. */
+    static final String GATE = "#gate";
+    /** With a number, the step of an answer to a node that interrupts itself. */
+    static final String INTERRUPT = "#interrupt";
+
+    private static final Pattern ANSWER_STEP = Pattern.compile("(" + GATE + "|" + INTERRUPT + "\\d+)$");
     private static final int MAX_PROMPT_LENGTH = 2_000;
 
     /**
@@ -44,6 +52,14 @@ record Gates(Optional<List<String>> keys, Question.Terms terms, boolean showsSta
         static Stop of(String node, String point) {
             return new Stop(node, point, Map.of(), null);
         }
+    }
+
+    /** Whether a gate within this scope was answered with no, even one that the graph no longer has. A delegate's gates are its own. */
+    static boolean refusedIn(Scope scope) {
+        return scope.own().entrySet().stream()
+                .anyMatch(step -> step.getValue().equals(new Step.Done(BooleanNode.FALSE))
+                        && ANSWER_STEP.matcher(step.getKey()).find()
+                        && !Checkpoint.isDelegated(step.getKey()));
     }
 
     /** The answer that is recorded under this name: true, or an update. A no ends the run. */

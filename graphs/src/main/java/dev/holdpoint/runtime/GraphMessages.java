@@ -9,6 +9,7 @@ import dev.holdpoint.api.State;
 import dev.holdpoint.langchain.LangChainTypes;
 import dev.holdpoint.langchain.internal.LangChainRequests;
 import dev.langchain4j.data.message.ChatMessage;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -32,10 +33,32 @@ record GraphMessages(GraphAgent agent, Reasoning reasoning) {
         conversation.subList(from, conversation.size()).stream()
                 .filter(message -> !(message instanceof Message.Summary))
                 .forEach(kept::add);
-        List<Message> messages = History.forModel(kept);
+        List<Message> messages = History.forModel(withCallIds(kept));
         return agent.takesChatMessages()
                 ? LangChainTypes.messages(new Prompt(messages, ModelOptions.NONE))
                 : messages.stream().map(Message::text).toList();
+    }
+
+    /** Some providers give their tool calls no ids. Results follow in the order of their calls, so both can be numbered. */
+    private static List<Message> withCallIds(List<Message> messages) {
+        var numbered = new ArrayList<Message>();
+        var unanswered = new ArrayDeque<String>();
+        for (Message message : messages) {
+            if (message.toolCalls().stream().anyMatch(call -> call.id().isEmpty())) {
+                unanswered.clear();
+                var calls = new ArrayList<Message.ToolCall>();
+                for (Message.ToolCall call : message.toolCalls()) {
+                    if (call.id().isEmpty()) unanswered.add("call_" + numbered.size() + "_" + calls.size());
+                    calls.add(new Message.ToolCall(
+                            call.id().isEmpty() ? unanswered.getLast() : call.id(), call.name(), call.arguments()));
+                }
+                numbered.add(new Message.Assistant(message.text(), calls));
+            } else if (message instanceof Message.ToolResult(String id, String text)
+                    && id.isEmpty()
+                    && !unanswered.isEmpty()) numbered.add(new Message.ToolResult(unanswered.remove(), text));
+            else numbered.add(message);
+        }
+        return numbered;
     }
 
     /** The state's messages. A string has no role, so it counts as the graph's. */

@@ -114,6 +114,16 @@ final class GraphPlan<S extends AgentState> {
                 subgraphs.values().stream().flatMap(GraphPlan::names));
     }
 
+    /** Whether the node is a compiled subgraph or a parallel group. */
+    boolean isComposite(String node) {
+        return subgraphs.containsKey(node) || groups.containsKey(node);
+    }
+
+    /** Whether the node is an {@code approvalOn}. */
+    boolean isApproval(String node) {
+        return actions.get(node) instanceof AgentEx.ApprovalNodeAction;
+    }
+
     Map<String, Object> updated(Map<String, Object> state, Map<String, Object> update) {
         return AgentState.updateState(state, update, graph.getChannels());
     }
@@ -122,9 +132,7 @@ final class GraphPlan<S extends AgentState> {
         return Stream.concat(
                 Stream.concat(
                         Stream.of(GraphAgent.INTERRUPT),
-                        actions.values().stream()
-                                .filter(AgentEx.ApprovalNodeAction.class::isInstance)
-                                .map(_ -> ToolRun.APPROVAL)),
+                        actions.keySet().stream().filter(this::isApproval).map(_ -> ToolRun.APPROVAL)),
                 subgraphs.values().stream().flatMap(GraphPlan::questionTypes));
     }
 

@@ -13,7 +13,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.bsc.langgraph4j.RunnableConfig;
@@ -30,8 +29,7 @@ final class GraphRunner<S extends AgentState> {
     final GraphPlan<S> plan;
     final StateCodec codec;
     final Gates gates;
-    /** Gets each text that a node has streamed to the user. */
-    final Consumer<String> streamed;
+    final Observer observer;
 
     private final Function<GraphPlan<S>, StateCodec> codecs;
     private int iterations;
@@ -50,18 +48,38 @@ final class GraphRunner<S extends AgentState> {
             String name,
             @Nullable String after,
             boolean held,
-            int number) {}
+            int number) {
+        static Optional<Position> in(Scope scope) {
+            return scope.get(POSITION) instanceof Step.Done(JsonNode stored)
+                    ? Optional.of(Json.convert(stored, Position.class))
+                    : Optional.empty();
+        }
 
-    GraphRunner(GraphPlan<S> plan, Function<GraphPlan<S>, StateCodec> codecs, Gates gates, Consumer<String> streamed) {
+        /** The context of this visit, if its graph runs as a subgraph within {@code outer}. */
+        NodeContext within(NodeContext outer) {
+            return outer.nestedNode(name, "#" + number);
+        }
+    }
+
+    /** Is told what the nodes produce, at any depth. */
+    interface Observer {
+        /** The whole text that a node has streamed to the user. */
+        default void streamed(String text) {}
+
+        /** The view of a node's update. */
+        default void wrote(JsonNode update) {}
+    }
+
+    GraphRunner(GraphPlan<S> plan, Function<GraphPlan<S>, StateCodec> codecs, Gates gates, Observer observer) {
         this.plan = plan;
         this.codecs = codecs;
         this.codec = codecs.apply(plan);
         this.gates = gates;
-        this.streamed = streamed;
+        this.observer = observer;
     }
 
     GraphRunner<S> of(GraphPlan<S> subgraph) {
-        return new GraphRunner<>(subgraph, codecs, gates, streamed);
+        return new GraphRunner<>(subgraph, codecs, gates, observer);
     }
 
     /** {@code messages} bypass their channel, whose reducer would drop a user's second "yes" as a duplicate. */
@@ -105,21 +123,19 @@ final class GraphRunner<S extends AgentState> {
     Map<String, Object> runAsSubgraph(
             NodeContext context, Map<String, Object> input, RunnableConfig config, boolean held) {
         Scope scope = context.scope();
-        Position at;
-        if (scope.get(POSITION) instanceof Step.Done(JsonNode stored)) at = Json.convert(stored, Position.class);
-        else {
+        if (Gates.refusedIn(scope)) throw new Suspension(new Outcome.Completed());
+        Position at = Position.in(scope).orElseGet(() -> {
             var values = new HashMap<>(input);
-            at = start(
+            return start(
                     values,
                     values.get(State.MESSAGES) instanceof List<?> messages && !messages.isEmpty()
                             ? (List<?>) values.remove(State.MESSAGES)
                             : List.of());
-        }
+        });
         RunnableConfig inner = config.updateMetadata(
                 Map.of(RunnableConfig.GRAPH_PATH, config.graphPath().append(config.nodeId())));
         while (!at.next().equals(END)) {
-            NodeContext node = context.nestedNode(at.name(), "#" + at.number());
-            NodeVisit.Visited visited = visit(node, at, inner, held);
+            NodeVisit.Visited visited = visit(at.within(context), at, inner, held);
             at = visited.position();
             var position = new Step.Done(Json.tree(at));
             scope.journal()

@@ -7,24 +7,25 @@ import static org.bsc.langgraph4j.GraphDefinition.START;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.State;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.NodeReport;
 import dev.langchain4j.agent.tool.ToolExecutionRequest;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.bsc.async.AsyncGenerator;
 import org.bsc.langgraph4j.RunnableConfig;
 import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
 import org.bsc.langgraph4j.action.Command;
-import org.bsc.langgraph4j.action.InterruptableAction;
-import org.bsc.langgraph4j.action.InterruptionMetadata;
-import org.bsc.langgraph4j.agent.AgentEx;
 import org.bsc.langgraph4j.internal.edge.EdgeCondition;
 import org.bsc.langgraph4j.internal.edge.EdgeValue;
 import org.bsc.langgraph4j.state.AgentState;
@@ -35,6 +36,7 @@ import org.jspecify.annotations.Nullable;
  * with the state that it led to, since an update can hold markers that cannot be stored.
  */
 final class NodeVisit<S extends AgentState> {
+    private static final String NODE = "#node";
     private static final String FINISHED = "#finished";
 
     private final GraphRunner<S> runner;
@@ -47,45 +49,6 @@ final class NodeVisit<S extends AgentState> {
 
     /** {@code report} is null for the start, and for a parallel group, whose branches report separately. */
     record Visited(GraphRunner.Position position, @Nullable NodeReport report) {}
-
-    /** The state on its way through the gates. A branch reads {@code seen}, and writes onto the earlier branches' {@code base}. */
-    private final class Passage {
-        Map<String, Object> seen;
-        Map<String, Object> base;
-        boolean held;
-
-        Passage(JsonNode seen, JsonNode base, boolean held) {
-            this.seen = codec.load(seen);
-            this.base = codec.load(base);
-            this.held = held;
-        }
-
-        /** Returns the answer that is recorded under this name, after applying it. */
-        Optional<JsonNode> open(NodeContext owner, String name) {
-            Optional<JsonNode> answer = runner.gates.answer(owner, name);
-            held |= answer.isPresent();
-            try {
-                if (answer.orElse(null) instanceof ObjectNode update) apply(() -> codec.update(update));
-            } catch (RuntimeException e) {
-                // Replace the answer with a rejection, so that a retry drops it and asks again.
-                owner.scope().record(name, new Step.Rejected("its update does not fit the state"));
-                throw new RunFailure(
-                        "invalid_update",
-                        "The answer's update does not fit the graph's state ("
-                                + e.getClass().getSimpleName() + "). Retry the run to be asked again.");
-            }
-            return answer;
-        }
-
-        void apply(Supplier<Map<String, Object>> update) {
-            seen = codec.load(codec.store(plan.updated(seen, update.get())));
-            base = plan.updated(base, update.get());
-        }
-
-        void pass(NodeContext owner, String name, Gates.Stop stop) {
-            if (open(owner, name).isEmpty()) throw runner.gates.ask(owner, name, stop, codec.view(seen));
-        }
-    }
 
     NodeVisit(
             GraphRunner<S> runner,
@@ -111,8 +74,24 @@ final class NodeVisit<S extends AgentState> {
     /** The branches of a parallel group that have not finished. */
     static List<String> unfinished(List<String> branches, Checkpoint checkpoint) {
         return branches.stream()
-                .filter(branch -> !checkpoint.steps().containsKey("#node#/" + branch + FINISHED))
+                .filter(branch -> !checkpoint.steps().containsKey(NODE + "#/" + branch + FINISHED))
                 .toList();
+    }
+
+    /** The state as far as a visit's recorded steps have brought it, with the messages of a subgraph that it is in. */
+    static <S extends AgentState> Map<String, Object> stateSoFar(
+            GraphRunner<S> runner, NodeContext context, GraphRunner.Position at) {
+        NodeContext unit = context.unit(NODE);
+        Optional<RecordedResult> recorded = RecordedResult.in(unit);
+        if (recorded.isPresent()) return runner.codec.load(recorded.get().state());
+        Map<String, Object> state = runner.codec.load(at.state());
+        GraphPlan<S> subgraph = runner.plan.subgraphs.get(at.next());
+        return GraphRunner.Position.in(unit.scope())
+                .flatMap(inner -> Optional.ofNullable(subgraph)
+                        .map(plan -> stateSoFar(runner.of(plan), inner.within(unit), inner)
+                                .get(State.MESSAGES)))
+                .map(messages -> runner.plan.updated(state, Map.of(State.MESSAGES, messages)))
+                .orElse(state);
     }
 
     Visited run() {
@@ -125,7 +104,7 @@ final class NodeVisit<S extends AgentState> {
         try {
             RecordedResult acted = node.equals(START)
                     ? new RecordedResult(at.state(), Json.object(), null, false)
-                    : node(context.unit("#node"), node, at.state(), at.state(), at.after(), at.held() || heldOutside);
+                    : node(context.unit(NODE), node, at.state(), at.state(), at.after(), at.held() || heldOutside);
             if (plan.subgraphs.containsKey(node)) runner.countIteration();
             GraphRunner.Position next = leave(node, acted);
             span.end(null);
@@ -136,7 +115,8 @@ final class NodeVisit<S extends AgentState> {
         }
     }
 
-    private static NodeReport report(NodeContext of, ObjectNode written, long began) {
+    private NodeReport report(NodeContext of, ObjectNode written, long began) {
+        runner.observer.wrote(written);
         return new NodeReport(
                 of.execution().node(),
                 written,
@@ -150,100 +130,100 @@ final class NodeVisit<S extends AgentState> {
             NodeContext unit, String node, JsonNode seen, JsonNode base, @Nullable String after, boolean held) {
         Optional<RecordedResult> recorded = RecordedResult.in(unit);
         if (recorded.isPresent()) return recorded.get();
-        var passage = new Passage(seen, base, held);
-        if (plan.config.interruptsBefore().contains(node))
-            passage.pass(unit, "#gate", Gates.Stop.of(plan.nameOf(node), "before"));
-        else if (after != null) passage.pass(unit, "#gate", Gates.Stop.of(plan.nameOf(after), "after"));
-
-        // langgraph4j's hooks see a parallel group, and not its branches.
-        boolean hooked = node.equals(at.next());
+        boolean composite = plan.isComposite(node);
+        // A composite's update is a copy of the whole state, and an appender drops its old items only if they are
+        // equal.
+        var passage =
+                new GatePassage<>(runner, unit, codec.load(seen), composite ? codec.load(base) : codec.current(base));
+        passage.pass(gateBefore(node, after));
         RunnableConfig own = unit.in(config);
-        AsyncNodeActionWithConfig<S> action = plan.actions.get(node);
-        S state = passInterrupts(unit, node, passage, hooked, own);
+        S state = passage.passInterrupts(node, isHooked(node), own);
+        boolean gated = held || passage.answered();
 
-        boolean composite = action == null || plan.subgraphs.containsKey(node);
-        AsyncNodeActionWithConfig<S> body = composite
-                ? (given, _) -> CompletableFuture.completedFuture(composite(unit, node, given, passage.held))
-                : action;
-        Optional<RecordedResult.Once> effect = AgentExecutors.callOfNode(body, passage.seen)
+        AsyncNodeActionWithConfig<S> action =
+                composite ? compositeAction(unit, node, gated) : requireNonNull(plan.actions.get(node));
+        // What a gate holds in a composite is each of its nodes, and what an approval holds is the node after it.
+        boolean once = gated && !composite && !plan.isApproval(node);
+        Optional<RecordedResult.Once> effect = AgentExecutors.callOfNode(action, state.data())
                 .map(RecordedResult.Once::of)
-                .or(() -> Optional.of(new RecordedResult.Once(plan.nameOf(node), ""))
-                        .filter(_ -> passage.held && !composite && !isApproval(action)));
+                .or(() -> onceIf(once, node));
         return RecordedResult.of(unit, effect, () -> {
-            var update = new LinkedHashMap<>(AuthorCode.await(
-                    hooked ? plan.nodeHooks.wrapCalls.apply(node, state, own, body) : body.apply(state, own)));
-            Map<String, Object> current = passage.base;
-            var written = Json.object();
-            Optional<String> stream = update.entrySet().stream()
-                    .filter(entry -> entry.getValue() instanceof AsyncGenerator)
-                    .map(Map.Entry::getKey)
-                    .findFirst();
-            Map<String, Object> last = update;
-            if (stream.isPresent()) {
-                last = AuthorCode.drain(
-                        unit, (AsyncGenerator<?>) requireNonNull(update.remove(stream.get())), runner.streamed);
+            Map<String, Object> current = passage.base();
+            ObjectNode written = Json.object();
+            for (Map<String, Object> update : updatesOf(unit, node, action, state, own)) {
                 current = plan.updated(current, update);
-                written.setAll(codec.view(update));
+                if (!composite) written.setAll(codec.view(update));
             }
-            if (hooked) last = AuthorCode.await(plan.nodeHooks.afterCalls.apply(node, state, own, last));
-            return new RecordedResult(
-                    codec.store(plan.updated(current, last)),
-                    composite ? written : written.setAll(codec.view(last)),
-                    null,
-                    passage.held && !composite && !isApproval(action));
+            return new RecordedResult(codec.store(current), written, null, once);
         });
     }
 
-    private static boolean isApproval(@Nullable Object action) {
-        return action instanceof AgentEx.ApprovalNodeAction;
+    private Gates.@Nullable Stop gateBefore(String node, @Nullable String after) {
+        if (plan.config.interruptsBefore().contains(node)) return Gates.Stop.of(plan.nameOf(node), "before");
+        return gateAfter(after);
     }
 
-    /** Stops for as long as the node interrupts itself, or until a person says yes. Returns the state that the node gets. */
-    private S passInterrupts(NodeContext unit, String node, Passage passage, boolean hooked, RunnableConfig own) {
-        AsyncNodeActionWithConfig<S> action = plan.actions.get(node);
-        for (int number = 1; ; number++) {
-            String name = "#interrupt" + number;
-            Optional<JsonNode> answer = passage.open(unit, name);
-            if (answer.filter(JsonNode::isObject).isPresent()) continue;
-            if (answer.isPresent() && isApproval(action))
-                passage.apply(() -> Map.of(AgentEx.APPROVAL_RESULT, AgentEx.ApprovalState.APPROVED.name()));
+    private Gates.@Nullable Stop gateAfter(@Nullable String node) {
+        return node == null ? null : Gates.Stop.of(plan.nameOf(node), "after");
+    }
 
-            S state = plan.graph.getStateFactory().apply(passage.seen);
-            if (hooked && !plan.nodeHooks.beforeCalls.isEmpty()) {
-                state = AuthorCode.await(plan.nodeHooks.beforeCalls.apply(
-                        node, state, own, plan.graph.getStateFactory(), plan.graph.getChannels()));
-                passage.base = state.data();
+    private Optional<RecordedResult.Once> onceIf(boolean held, String node) {
+        return held ? Optional.of(new RecordedResult.Once(plan.nameOf(node), "")) : Optional.empty();
+    }
+
+    /** langgraph4j's hooks see a parallel group, and not its branches. */
+    private boolean isHooked(String node) {
+        return node.equals(at.next());
+    }
+
+    /** Calls an action within its hooks. One that streams has two updates: what it returns, and its generator's result. */
+    private List<Map<String, Object>> updatesOf(
+            NodeContext unit, String node, AsyncNodeActionWithConfig<S> action, S state, RunnableConfig own) {
+        var returned = new LinkedHashMap<>(AuthorCode.await(
+                isHooked(node) ? plan.nodeHooks.wrapCalls.apply(node, state, own, action) : action.apply(state, own)));
+        Optional<AsyncGenerator<?>> generator = returned.keySet().stream()
+                .filter(key -> returned.get(key) instanceof AsyncGenerator)
+                .findFirst()
+                .map(key -> (AsyncGenerator<?>) returned.remove(key));
+        Map<String, Object> last =
+                generator.isPresent() ? AuthorCode.drain(unit, generator.get(), runner.observer::streamed) : returned;
+        if (isHooked(node)) last = AuthorCode.await(plan.nodeHooks.afterCalls.apply(node, state, own, last));
+        return generator.isPresent() ? List.of(returned, last) : List.of(last);
+    }
+
+    /**
+     * A compiled subgraph or a parallel group, as the action that a hook wraps. A pause in it stands even if the hook handles
+     * it as a failure. A second call gets the first one's outcome, since it would not see the steps that the first recorded.
+     */
+    private AsyncNodeActionWithConfig<S> compositeAction(NodeContext unit, String node, boolean held) {
+        var outcome = new CompletableFuture<Map<String, Object>>();
+        var called = new AtomicBoolean();
+        return (state, _) -> {
+            if (called.getAndSet(true)) return outcome;
+            try {
+                outcome.complete(unit.branch().call(() -> composite(unit, node, state, held)));
+            } catch (RuntimeException | Suspension thrown) {
+                outcome.completeExceptionally(thrown);
             }
-            @SuppressWarnings("unchecked") // A node of a graph over S interrupts over S.
-            Optional<InterruptionMetadata<S>> stop =
-                    answer.isEmpty() && action instanceof InterruptableAction<?> interruptable
-                            ? ((InterruptableAction<S>) interruptable).interrupt(node, state, own)
-                            : Optional.empty();
-            if (stop.isEmpty()) return state;
-
-            var metadata = new HashMap<String, Object>();
-            stop.get()
-                    .metadataKeys()
-                    .forEach(key -> stop.get().metadata(key).ifPresent(value -> metadata.put(key, value)));
-            ToolExecutionRequest call =
-                    isApproval(action) ? AgentExecutors.nextCall(passage.seen).orElse(null) : null;
-            throw runner.gates.ask(
-                    unit, name, new Gates.Stop(plan.nameOf(node), "at", metadata, call), codec.view(passage.seen));
-        }
+            return outcome;
+        };
     }
 
-    /** A compiled subgraph or a parallel group. As in langgraph4j, its update is its whole state. */
+    /** As in langgraph4j, a composite's update is its whole state. */
     private Map<String, Object> composite(NodeContext unit, String node, S state, boolean held) {
         GraphPlan<S> subgraph = plan.subgraphs.get(node);
-        if (subgraph != null) {
+        if (subgraph == null) return group(unit, node, codec.store(state.data()), held);
+        return runner.of(subgraph)
+                .runAsSubgraph(unit, state.data(), config.updateMetadata(Map.of(RunnableConfig.NODE_ID, node)), held);
+    }
 
-            return runner.of(subgraph)
-                    .runAsSubgraph(
-                            unit, state.data(), config.updateMetadata(Map.of(RunnableConfig.NODE_ID, node)), held);
-        }
-        JsonNode seen = codec.store(state.data());
+    private Map<String, Object> group(NodeContext unit, String node, JsonNode seen, boolean held) {
+        var branches = new ArrayList<>(requireNonNull(plan.groups.get(node)));
+        // A recorded state would overwrite the update of a branch that a deploy has put ahead of it.
+        branches.sort(Comparator.comparing(
+                branch -> RecordedResult.in(unit.unit(branch)).isEmpty()));
         JsonNode merged = seen;
-        for (String branch : requireNonNull(plan.groups.get(node))) {
+        for (String branch : branches) {
             long began = System.nanoTime();
             NodeContext own = unit.nestedNode(plan.nameOf(branch), branch);
             RecordedResult result = node(own, branch, seen, merged, null, held);
@@ -267,11 +247,12 @@ final class NodeVisit<S extends AgentState> {
                 .findFirst()
                 .orElse(null);
         JsonNode state = acted.state();
-        boolean passed = after != null && plan.config.interruptBeforeEdge();
-        if (after != null && passed) {
-            var passage = new Passage(state, state, false);
-            passage.pass(context, "#gate", Gates.Stop.of(plan.nameOf(after), "after"));
-            state = codec.store(passage.base);
+        boolean asksNow = after != null && plan.config.interruptBeforeEdge();
+        boolean passed = asksNow || context.scope().get(Gates.GATE) != null;
+        if (passed) {
+            var passage = new GatePassage<>(runner, context, codec.load(state), codec.load(state));
+            passage.pass(gateAfter(after));
+            state = codec.store(passage.base());
         }
         EdgeValue<S> edge = plan.edges.get(node);
         if (edge == null) throw new RunFailure("agent_error", "The node " + at.name() + " has no edge.");
@@ -287,20 +268,16 @@ final class NodeVisit<S extends AgentState> {
         }
         // langgraph4j stops neither after its last node, nor between a node and itself.
         boolean stops = !passed && !next.equals(END) && !next.equals(node);
-        return new GraphRunner.Position(state, next, plan.nameOf(next), stops ? after : null, passed, at.number() + 1);
+        boolean holdsNext = passed || plan.isApproval(node);
+        return new GraphRunner.Position(
+                state, next, plan.nameOf(next), stops ? after : null, holdsNext, at.number() + 1);
     }
 
     /** A {@code Command} node does its work in its edge, so the edge of a node that a gate held is held too. */
     private RecordedResult route(String node, EdgeCondition<S> edge, JsonNode state, boolean held) {
         List<ToolExecutionRequest> calls = AgentExecutors.callsOfEdge(edge.action(), codec.load(state));
         if (calls.isEmpty())
-            return command(
-                    context.unit("#edge"),
-                    node,
-                    edge,
-                    () -> codec.load(state),
-                    state,
-                    Optional.of(new RecordedResult.Once(plan.nameOf(node), "")).filter(_ -> held));
+            return command(context.unit("#edge"), node, edge, () -> codec.current(state), state, onceIf(held, node));
         var result = new RecordedResult(state, Json.object(), null, false);
         for (int i = 0; i < calls.size(); i++) {
             ToolExecutionRequest call = calls.get(i);
@@ -334,7 +311,7 @@ final class NodeVisit<S extends AgentState> {
                     return new RecordedResult(
                             command.update().isEmpty()
                                     ? base
-                                    : codec.store(plan.updated(codec.load(base), command.update())),
+                                    : codec.store(plan.updated(codec.current(base), command.update())),
                             codec.view(command.update()),
                             command.gotoNode(),
                             false);

@@ -29,11 +29,26 @@ import org.bsc.langgraph4j.serializer.StateSerializer;
 import org.jspecify.annotations.Nullable;
 
 /** Stores a plain graph's state with that graph's own serializer, which alone knows its types. */
-record SerializerCodec(GraphAgent agent, StateSerializer<?> serializer, StoredClasses allowed) implements StateCodec {
+final class SerializerCodec implements StateCodec {
+    private final GraphAgent agent;
+    private final StateSerializer<?> serializer;
+    private final StoredClasses allowed;
+    private @Nullable JsonNode lastStored;
+    private Map<String, Object> lastState = Map.of();
+
+    SerializerCodec(GraphAgent agent, StateSerializer<?> serializer, StoredClasses allowed) {
+        this.agent = agent;
+        this.serializer = serializer;
+        this.allowed = allowed;
+    }
+
     @Override
     public JsonNode store(Map<String, Object> state) {
         try {
-            return TextNode.valueOf(Base64.getEncoder().encodeToString(serializer.dataToBytes(state)));
+            JsonNode stored = TextNode.valueOf(Base64.getEncoder().encodeToString(serializer.dataToBytes(state)));
+            lastStored = stored;
+            lastState = state;
+            return stored;
         } catch (NotSerializableException e) {
             throw new RunFailure(
                     "agent_error",
@@ -41,6 +56,11 @@ record SerializerCodec(GraphAgent agent, StateSerializer<?> serializer, StoredCl
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
+    }
+
+    @Override
+    public Map<String, Object> current(JsonNode stored) {
+        return stored.equals(lastStored) ? lastState : load(stored);
     }
 
     /** The serializer's own reading has no filter, and cannot see the classes in an agent's jar. */

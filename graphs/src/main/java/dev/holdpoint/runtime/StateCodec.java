@@ -12,6 +12,14 @@ interface StateCodec {
     /** A fresh copy of the state. */
     Map<String, Object> load(JsonNode stored);
 
+    /**
+     * The objects that were stored, if they are still at hand, and otherwise their copies. langgraph4j copies a state for a
+     * node, but not for an edge or a reducer, and a JSON serializer's copy can have other types.
+     */
+    default Map<String, Object> current(JsonNode stored) {
+        return load(stored);
+    }
+
     /** A state or an update as callers see it. */
     ObjectNode view(Map<String, Object> values);
 

@@ -63,7 +63,8 @@ final class StateProgram implements Program {
         if (subgraph == null) return action;
         return (state, config) -> {
             var context = (NodeContext) RunContext.of(config);
-            var runner = new GraphRunner<>(subgraph, _ -> codec.within(context.execution()), Gates.ANY_KEY, _ -> {});
+            var runner = new GraphRunner<>(
+                    subgraph, _ -> codec.within(context.execution()), Gates.ANY_KEY, new GraphRunner.Observer() {});
             var written = new HashMap<>(runner.runAsSubgraph(context, state.data(), config));
             written.entrySet().removeAll(state.data().entrySet());
             return CompletableFuture.completedFuture(written);

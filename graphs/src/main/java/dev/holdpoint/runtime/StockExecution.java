@@ -20,7 +20,7 @@ import org.bsc.langgraph4j.state.AgentState;
 import org.jspecify.annotations.Nullable;
 
 /** One execution of a plain langgraph4j graph, from a checkpoint to a pause or the end. */
-final class StockExecution<S extends AgentState> {
+final class StockExecution<S extends AgentState> implements GraphRunner.Observer {
     private static final String CHAT = "#chat";
 
     private final CompiledAgent agent;
@@ -55,11 +55,8 @@ final class StockExecution<S extends AgentState> {
         this.journal = journal;
         this.checkpoint = input.checkpoint();
         this.messages = new GraphMessages(definition, input.reasoning());
-        this.runner = new GraphRunner<>(
-                plan,
-                codecs,
-                new Gates(definition.answerKeys(), definition.terms(), true),
-                text -> chat = new Chat(chat.stored(), Digests.of(text), chat.written()));
+        this.runner =
+                new GraphRunner<>(plan, codecs, new Gates(definition.answerKeys(), definition.terms(), true), this);
         // A run's id is its thread's, with the run's number in the last eight digits.
         this.config = RunnableConfig.builder()
                 .threadId(input.runId().replaceFirst("^([^/]{28})[^/]{8}$", "$100000000"))
@@ -85,35 +82,54 @@ final class StockExecution<S extends AgentState> {
         // After a pause, the reply is said even if it was streamed before.
         if (checkpoint.steps().keySet().stream().anyMatch(step -> step.endsWith(Checkpoint.ASKED)))
             chat = new Chat(chat.stored(), "", chat.written());
-        while (!at.next().equals(END)) at = advance(at);
+        if (Gates.refusedIn(contextOf(at).scope())) endRefused(at);
+        else while (!at.next().equals(END)) at = advance(at);
+    }
+
+    private NodeContext contextOf(GraphRunner.Position at) {
+        return new NodeContext(
+                new NodeExecution(agent, at.name(), checkpoint.visit(), input, input.messages()), checkpoint, journal);
     }
 
     private GraphRunner.Position advance(GraphRunner.Position at) {
-        var context = new NodeContext(
-                new NodeExecution(agent, at.name(), checkpoint.visit(), input, input.messages()), checkpoint, journal);
-        NodeVisit.Visited visited;
-        try {
-            visited = runner.visit(context, at, config, false);
-        } catch (Suspension suspension) {
-            if (!(suspension.outcome() instanceof Outcome.Completed)) throw suspension;
-            var stopped = new Message.Assistant("Stopped, since the answer was no.");
-            journal.addAll(List.of(
-                    messages.entry(at.name(), stopped, Audience.RELAYED),
-                    new JournalEntry.NodeFinished(null, checkpoint.ended())));
-            throw suspension;
-        }
+        NodeVisit.Visited visited = runner.visit(contextOf(at), at, config, false);
         GraphRunner.Position next = visited.position();
         if (next.next().equals(END)) runner.finish();
-        if (visited.report() != null) noteReplyIn(visited.report().written().path(State.MESSAGES));
         save(next, visited.report(), chatEntries(at, next));
         return next;
     }
 
-    private void noteReplyIn(JsonNode written) {
+    /** The conversation gets the messages up to the gate, so that a later turn knows what was drafted and which tools ran. */
+    private void endRefused(GraphRunner.Position at) {
+        Map<String, Object> state = runner.codec.load(at.state());
+        List<Message> stored = messages.in(state).subList(0, chat.stored());
+        Map<String, Object> reached = NodeVisit.stateSoFar(runner, contextOf(at), at);
+        var entries = new ArrayList<>(messages.changes(at.name(), stored, messages.in(reached)));
+        // A delegate's messages are its result, so they must tell the calling agent of the refusal.
+        boolean delegated = input.runId().contains("/");
+        entries.add(messages.entry(
+                at.name(),
+                new Message.Assistant("Stopped, since the answer was no."),
+                delegated ? Audience.ALL : Audience.RELAYED));
+        entries.add(new JournalEntry.NodeFinished(null, checkpoint.ended()));
+        journal.addAll(entries);
+    }
+
+    @Override
+    public void streamed(String text) {
+        chat = new Chat(chat.stored(), Digests.of(text), chat.written());
+    }
+
+    @Override
+    public void wrote(JsonNode update) {
+        JsonNode written = update.path(State.MESSAGES);
         JsonNode last = written.isArray() ? written.path(written.size() - 1) : written;
-        String text = last.isTextual()
-                ? last.asText()
-                : last.path("role").asText().equals("ai") ? last.path("content").asText() : "";
+        if (last.isTextual()) noteReply(last.asText());
+        else if (last.path("role").asText().equals("ai"))
+            noteReply(last.path("content").asText());
+    }
+
+    private void noteReply(String text) {
         if (!text.isEmpty()) chat = new Chat(chat.stored(), chat.streamed(), text);
     }
 
@@ -122,15 +138,22 @@ final class StockExecution<S extends AgentState> {
         Map<String, Object> state = runner.codec.load(next.state());
         if (!definition.hasMessages()) {
             boolean fromChat = checkpoint.messagesSeen() > 0;
-            return ends && fromChat && chat.streamed().isEmpty()
+            return ends && fromChat
                     ? List.of(messages.entry(
                             at.name(),
                             new Message.Assistant(runner.codec.view(state).toString()),
-                            Audience.ALL))
+                            chat.streamed().isEmpty() ? Audience.ALL : Audience.MODELS))
                     : List.of();
         }
         List<Message> stored = messages.in(runner.codec.load(at.state())).subList(0, chat.stored());
         List<Message> now = messages.in(state);
+        // An update shows only its last message, and a subgraph's updates from before a pause are not seen again.
+        now.stream()
+                .skip(stored.size())
+                .filter(message -> message instanceof Message.Assistant
+                        && message.toolCalls().isEmpty()
+                        && !stored.contains(message))
+                .forEach(message -> noteReply(message.text()));
         // A last message that may become the reply is held back, so that it is stored once, for people and models
         // alike.
         boolean holdsBack = !now.equals(stored)

@@ -62,11 +62,21 @@ record StoredClasses(List<String> packages) {
         // A serializer names a class before it writes a value of it in its own way. No such object is made by the
         // stream.
         if (type.isInterface() || type.isEnum() || !Serializable.class.isAssignableFrom(type)) return true;
-        String name = type.getPackageName();
-        if (packages.stream().anyMatch(allowed -> name.equals(allowed) || name.startsWith(allowed + "."))) return true;
-        if (type.getModule().isNamed()) return JDK_PACKAGES.contains(name) || JDK_CLASSES.contains(type.getName());
+        if (isListed(type)) return true;
+        if (type.getModule().isNamed()) return false;
+        // A stream need not name a superclass for that class's readResolve to run.
         return Stream.of(Externalizable.class, InvocationHandler.class, Comparator.class, Map.class, Map.Entry.class)
                         .noneMatch(active -> active.isAssignableFrom(type))
-                && Stream.of(type.getDeclaredMethods()).map(Method::getName).noneMatch(HOOKS::contains);
+                && Stream.<Class<?>>iterate(type, level -> !isListed(level), Class::getSuperclass)
+                        .flatMap(level -> Stream.of(level.getDeclaredMethods()))
+                        .map(Method::getName)
+                        .noneMatch(HOOKS::contains);
+    }
+
+    private boolean isListed(Class<?> type) {
+        String name = type.getPackageName();
+        return packages.stream().anyMatch(allowed -> name.equals(allowed) || name.startsWith(allowed + "."))
+                || JDK_PACKAGES.contains(name)
+                || JDK_CLASSES.contains(type.getName());
     }
 }
