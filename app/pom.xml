@@ -234,6 +234,13 @@
       <artifactId>langchain4j</artifactId>
       <version>${langchain4j.version}</version>
       <scope>test</scope>
+      <exclusions>
+        <!-- Its manifest names a jar that is not beside it, which javac warns of. -->
+        <exclusion>
+          <groupId>org.apache.opennlp</groupId>
+          <artifactId>opennlp-tools</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>com.tngtech.archunit</groupId>

@@ -131,8 +131,7 @@ final class NodeVisit<S extends AgentState> {
         Optional<RecordedResult> recorded = RecordedResult.in(unit);
         if (recorded.isPresent()) return recorded.get();
         boolean composite = plan.isComposite(node);
-        // A composite's update is a copy of the whole state, and an appender drops its old items only if they are
-        // equal.
+        // A composite returns a copy of the whole state, whose old items an appender drops only if they are equal.
         var passage =
                 new GatePassage<>(runner, unit, codec.load(seen), composite ? codec.load(base) : codec.current(base));
         passage.pass(gateBefore(node, after));

@@ -38,6 +38,7 @@ final class StateView {
         return (ObjectNode) new StateView().view(values);
     }
 
+    @SuppressWarnings("JavaUtilDate") // A state may hold a java.sql.Date, whose toInstant throws.
     private JsonNode view(@Nullable Object value) {
         if (value == null || AgentState.MARK_FOR_REMOVAL.equals(value) || AgentState.MARK_FOR_RESET.equals(value))
             return NullNode.getInstance();
