@@ -1,11 +1,11 @@
 // The playground's entry point and router. The query string selects the view, so every view can be linked to.
-import { Api, poll, query } from "./shared/api.js";
+import { Api, poll, query } from "./common/api.js";
 import { chatView } from "./chat/view.js";
-import { announce, empty, h, show } from "./shared/dom.js";
+import { announce, empty, h, show } from "./common/dom.js";
 import { inboxView } from "./inbox/view.js";
 import { runsView, runView } from "./runs/view.js";
 import { signIn } from "./signin.js";
-import { setItem, getItem } from "./shared/storage.js";
+import { setItem, getItem } from "./common/storage.js";
 
 const BADGE_LIMIT = 20;
 const byId = (id) => document.getElementById(id);

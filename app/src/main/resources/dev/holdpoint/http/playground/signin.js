@@ -1,6 +1,6 @@
 // The sign-in dialog, which asks for an API key or token when the server answers 401.
-import { h } from "./shared/dom.js";
-import { setItem, getItem } from "./shared/storage.js";
+import { h } from "./common/dom.js";
+import { setItem, getItem } from "./common/storage.js";
 
 function ask(refused) {
   return new Promise((resolve) => {

@@ -1,6 +1,6 @@
 // One session's turns, synchronised with the server. All state is on the server, so a reload or a restart loses
 // nothing.
-import { sleep } from "../shared/api.js";
+import { sleep } from "../common/api.js";
 
 const POLL_INTERVAL_MS = 2000;
 const RECONNECT_DELAY_MS = 700;

@@ -1,5 +1,5 @@
 // The chat pane: a transcript and a message box. The playground and the widget both use it.
-import { announce, h, problem, show, showEach, singleClick } from "../shared/dom.js";
+import { announce, h, problem, show, showEach, singleClick } from "../common/dom.js";
 import { userMessage, liveReply, turnView } from "./turn.js";
 
 const SCROLL_MARGIN = 120;

@@ -1,10 +1,10 @@
 // One turn: what the person said, and what the agent replied or asked.
-import { announce, h, link, singleClick } from "../shared/dom.js";
-import { markdown } from "../shared/markdown.js";
-import { panelsOf, panelsSoFar } from "../shared/triage.js";
-import { questionCard } from "../shared/question.js";
-import { setItem, getItem } from "../shared/storage.js";
-import { fieldList } from "../shared/format.js";
+import { announce, h, link, singleClick } from "../common/dom.js";
+import { markdown } from "../common/markdown.js";
+import { panelsOf, panelsSoFar } from "../common/triage.js";
+import { questionCard } from "../common/question.js";
+import { setItem, getItem } from "../common/storage.js";
+import { fieldList } from "../common/format.js";
 
 const hasPanels = (conversation) => conversation.agent === "oncall_copilot";
 

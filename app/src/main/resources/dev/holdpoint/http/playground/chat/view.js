@@ -1,10 +1,10 @@
 // The chat view: past conversations, the conversation, and the graph beside it.
-import { query, replyOrder } from "../shared/api.js";
+import { query, replyOrder } from "../common/api.js";
 import { Conversation } from "./conversation.js";
-import { copyButton, h, problem, select, show, showEach } from "../shared/dom.js";
+import { copyButton, h, problem, select, show, showEach } from "../common/dom.js";
 import { inspector } from "../runs/inspector.js";
 import { chatPane } from "./pane.js";
-import { title, relativeTime } from "../shared/format.js";
+import { title, relativeTime } from "../common/format.js";
 
 const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 

@@ -1,9 +1,9 @@
 // The inbox: open questions across all agents, oldest first, and the audit trail of those that are settled.
-import { poll, query, replyOrder } from "../shared/api.js";
-import { copyButton, empty, h, problem, select, show, showEach } from "../shared/dom.js";
-import { pager } from "../shared/pager.js";
-import { outcome, questionCard } from "../shared/question.js";
-import { title, relativeTime } from "../shared/format.js";
+import { poll, query, replyOrder } from "../common/api.js";
+import { copyButton, empty, h, problem, select, show, showEach } from "../common/dom.js";
+import { pager } from "../common/pager.js";
+import { outcome, questionCard } from "../common/question.js";
+import { title, relativeTime } from "../common/format.js";
 
 const TABS = [
   ["open", "Open"],

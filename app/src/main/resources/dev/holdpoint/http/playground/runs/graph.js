@@ -1,5 +1,5 @@
 // An agent's graph, laid out by dagre, with a run's progress on it.
-import { svg } from "../shared/dom.js";
+import { svg } from "../common/dom.js";
 
 const [START, END] = ["__START__", "__END__"];
 const [CHARACTER_WIDTH, NODE_HEIGHT, DOT] = [7.4, 30, 14];

@@ -1,7 +1,7 @@
 // The run inspector: the agent's graph, and the run's steps with what each did. The chat view shows it too.
-import { h, pill, problem, show, showEach } from "../shared/dom.js";
+import { h, pill, problem, show, showEach } from "../common/dom.js";
 import { graph } from "./graph.js";
-import { duration, fieldList, tokens } from "../shared/format.js";
+import { duration, fieldList, tokens } from "../common/format.js";
 
 export const STATUSES = {
   running: "running",

@@ -1,12 +1,12 @@
 // The list of runs, and one run with its steps.
-import { poll } from "../shared/api.js";
-import { empty, h, pill, problem, select, show, showEach, singleClick } from "../shared/dom.js";
+import { poll } from "../common/api.js";
+import { empty, h, pill, problem, select, show, showEach, singleClick } from "../common/dom.js";
 import { inspector, STATUSES } from "./inspector.js";
-import { markdown } from "../shared/markdown.js";
-import { pager } from "../shared/pager.js";
-import { panelsOf } from "../shared/triage.js";
-import { questionCard } from "../shared/question.js";
-import { relativeTime } from "../shared/format.js";
+import { markdown } from "../common/markdown.js";
+import { pager } from "../common/pager.js";
+import { panelsOf } from "../common/triage.js";
+import { questionCard } from "../common/question.js";
+import { relativeTime } from "../common/format.js";
 
 const COLUMNS = ["Run", "Agent", "Status", "Started", "Tokens", "Cause of failure"];
 

@@ -1,8 +1,8 @@
 // The widget's chat, which runs in an iframe. It asks the host page for the user's token and context.
-import { Api, randomId } from "../shared/api.js";
+import { Api, randomId } from "../common/api.js";
 import { Conversation } from "../chat/conversation.js";
-import { empty, h, show } from "../shared/dom.js";
-import { setItem, getItem } from "../shared/storage.js";
+import { empty, h, show } from "../common/dom.js";
+import { setItem, getItem } from "../common/storage.js";
 import { chatPane } from "../chat/pane.js";
 
 const {
