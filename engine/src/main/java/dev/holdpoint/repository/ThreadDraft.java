@@ -23,8 +23,6 @@ import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
-import dev.holdpoint.thread.Sizes;
-import dev.holdpoint.thread.StepPage;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.ThreadId;
@@ -47,9 +45,6 @@ import org.jspecify.annotations.Nullable;
  * records, and does not check which changes are allowed.
  */
 public final class ThreadDraft extends ThreadView {
-    /** A run's document is written again at each step, so beyond this many its steps and calls move to a page. */
-    private static final int MAX_STEPS_IN_RUN = 32;
-
     private final Policy policy;
     private final long now;
     private final long nextVersion;
@@ -207,33 +202,6 @@ public final class ThreadDraft extends ThreadView {
 
     public void update(Run run) {
         put(Doc.run(run.number()), run);
-    }
-
-    /** Moves the latest run to a position that is whole, and so has no pages. */
-    public void moveTo(Run.Position position) {
-        List<Doc<StepPage>> pages = stepPages(run());
-        fetch(pages);
-        pages.forEach(this::remove);
-        update(run().at(position));
-        long size = Sizes.of(position.checkpoint().values()) + Sizes.ofSteps(position.checkpoint());
-        if (size >= Extent.MIN_BYTES || header().extent() != null) update(extent().withState(size));
-    }
-
-    /** Counts a new step's result in the size of the state, since a turn that resumes the node loads it too. */
-    public void growState(long size) {
-        if (size >= Extent.MIN_BYTES
-                || header().extent() != null
-                || run().position().pages() > 0) update(extent().withState(extent().state() + size));
-    }
-
-    /** Moves the latest run's steps and calls to a page if there are many, so that a long node's writes stay linear. */
-    public void pageSteps() {
-        Run run = run();
-        Run.Position at = run.position();
-        if (at.checkpoint().steps().size() + at.calls().size() <= MAX_STEPS_IN_RUN) return;
-        put(Doc.steps(run.number(), at.pages()), new StepPage(at.checkpoint().steps(), at.calls()));
-        update(run.at(new Run.Position(
-                at.agentVersion(), at.checkpoint().withSteps(Map.of()), at.usage(), List.of(), at.pages() + 1)));
     }
 
     public int nextTurnNumber() {

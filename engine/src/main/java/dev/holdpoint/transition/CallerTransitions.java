@@ -9,6 +9,7 @@ import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.history.HistoryWindow;
+import dev.holdpoint.repository.RunPositions;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.Audience;
@@ -71,7 +72,7 @@ public final class CallerTransitions {
         var position = new Run.Position(newRun.agent().agent().version(), checkpoint, Usage.NONE, List.of(), 0);
         thread.beginTurn(new Run(start, number, newRun.options(), position, 0), lease);
         newRun.messages().forEach(message -> thread.append(new StoredMessage(message, 0, Audience.ALL)));
-        thread.moveTo(position);
+        RunPositions.moveTo(thread, position);
         thread.requireWithinLimit();
     }
 
@@ -194,7 +195,8 @@ public final class CallerTransitions {
                     "run_superseded", "A later run has begun on this thread, so this one cannot be retried.");
         }
         Run.Position failed = thread.position(run);
-        thread.moveTo(run.at(failed).at(failed.checkpoint().forRetry()).position());
+        RunPositions.moveTo(
+                thread, run.at(failed).at(failed.checkpoint().forRetry()).position());
         beginNextTurn(thread, lease);
         WorkerTransitions.restartStream(thread);
     }

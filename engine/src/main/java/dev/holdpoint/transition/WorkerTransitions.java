@@ -9,6 +9,7 @@ import dev.holdpoint.json.Json;
 import dev.holdpoint.report.CallReport;
 import dev.holdpoint.report.NodeReport;
 import dev.holdpoint.repository.Doc;
+import dev.holdpoint.repository.RunPositions;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.Audience;
@@ -77,7 +78,7 @@ public final class WorkerTransitions {
         Lease lease = requireNonNull(thread.turn().lease());
         if (batch.number() > lease.batches())
             batch.entries().forEach(entry -> apply(thread, entry, batch.agentVersion()));
-        if (batch.entries().stream().anyMatch(WorkerTransitions::isProgress)) thread.pageSteps();
+        if (batch.entries().stream().anyMatch(WorkerTransitions::isProgress)) RunPositions.pageSteps(thread);
         int takeovers = batch.entries().stream().anyMatch(WorkerTransitions::isProgress) ? 0 : lease.takeovers();
         Lease renewed = batch.next() instanceof NextAction.Release
                 ? new Lease(null, lease.epoch(), thread.now(), 0, takeovers)
@@ -180,7 +181,8 @@ public final class WorkerTransitions {
         if (entry instanceof JournalEntry.NodeFinished finished) {
             // An answer to a question that the node left behind could otherwise reach a later node.
             CallerTransitions.closeQuestions(thread);
-            thread.moveTo(new Run.Position(agentVersion, finished.checkpoint(), old.usage(), List.of(), 0));
+            RunPositions.moveTo(
+                    thread, new Run.Position(agentVersion, finished.checkpoint(), old.usage(), List.of(), 0));
             return;
         }
         Usage usage = old.usage();
@@ -191,7 +193,8 @@ public final class WorkerTransitions {
         }
         thread.update(thread.run()
                 .at(new Run.Position(agentVersion, old.checkpoint().after(entry), usage, calls, old.pages())));
-        thread.growState(Sizes.ofSteps(old.checkpoint().withSteps(Map.of()).after(entry)));
+        RunPositions.growState(
+                thread, Sizes.ofSteps(old.checkpoint().withSteps(Map.of()).after(entry)));
     }
 
     private static void say(ThreadDraft thread, JournalEntry.MessageAdded added) {
