@@ -4,6 +4,7 @@ import static org.bsc.langgraph4j.GraphDefinition.END;
 import static org.bsc.langgraph4j.GraphDefinition.START;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.GraphAgent;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.State;
@@ -92,11 +93,25 @@ final class StockExecution<S extends AgentState> implements GraphRunner.Observer
     }
 
     private GraphRunner.Position advance(GraphRunner.Position at) {
-        NodeVisit.Visited visited = runner.visit(contextOf(at), at, config, false);
+        NodeVisit.Visited visited;
+        try {
+            visited = runner.visit(contextOf(at), at, config, false);
+        } catch (Suspension suspension) {
+            if (suspension.outcome() instanceof Outcome.Paused paused) sayDraft(at, paused);
+            throw suspension;
+        }
         GraphRunner.Position next = visited.position();
         if (next.next().equals(END)) runner.finish();
         save(next, visited.report(), chatEntries(at, next));
         return next;
+    }
+
+    /** A chat shows only a question's text, so the graph's last words come before it: they are often what is to be approved. */
+    private void sayDraft(GraphRunner.Position at, Outcome.Paused paused) {
+        boolean atGate = paused.questions().values().stream()
+                .anyMatch(question -> question.form() instanceof AnswerForm.YesNoOrUpdate);
+        if (atGate && !chat.written().isEmpty() && !Digests.of(chat.written()).equals(chat.streamed()))
+            journal.add(messages.entry(at.name(), new Message.Assistant(chat.written()), Audience.RELAYED));
     }
 
     /** The conversation gets the messages up to the gate, so that a later turn knows what was drafted and which tools ran. */
