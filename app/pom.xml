@@ -164,6 +164,11 @@
       <version>1.6</version>
     </dependency>
     <dependency>
+      <groupId>commons-io</groupId>
+      <artifactId>commons-io</artifactId>
+      <version>2.21.0</version>
+    </dependency>
+    <dependency>
       <!-- Statistical detectors such as ICU's misread UTF-8 that has few accents, and overrule a declared charset. -->
       <groupId>org.codehaus.guessencoding</groupId>
       <artifactId>guessencoding</artifactId>

@@ -8,12 +8,16 @@ import static java.nio.charset.StandardCharsets.UTF_16LE;
 
 import com.glaforge.i18n.io.CharsetToolkit;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.Set;
+import org.apache.commons.io.ByteOrderMark;
+import org.apache.commons.io.Charsets;
+import org.apache.commons.io.input.BOMInputStream;
 
 /** Reads text as editors and shells save it. */
 public final class TextFiles {
@@ -36,7 +40,18 @@ public final class TextFiles {
                 .orElse(WINDOWS_1252);
         var toolkit = new CharsetToolkit(Arrays.copyOf(bytes, bytes.length + PADDING), declared);
         toolkit.setEnforce8Bit(true);
-        Charset charset = toolkit.guessEncoding();
-        return new String(bytes, toolkit.getBomSize(), bytes.length - toolkit.getBomSize(), charset);
+        try (BOMInputStream in = BOMInputStream.builder()
+                .setByteArray(bytes)
+                .setByteOrderMarks(
+                        ByteOrderMark.UTF_8,
+                        ByteOrderMark.UTF_16LE,
+                        ByteOrderMark.UTF_16BE,
+                        ByteOrderMark.UTF_32LE,
+                        ByteOrderMark.UTF_32BE)
+                .get()) {
+            return new String(in.readAllBytes(), Charsets.toCharset(in.getBOMCharsetName(), toolkit.guessEncoding()));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 }

@@ -49,7 +49,7 @@ class ReadingTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"UTF-8,false", "UTF-8,true", "UTF-16LE,true", "UTF-16BE,true", "windows-1252,false"})
+    @CsvSource({"UTF-8,false", "UTF-8,true", "UTF-16LE,true", "UTF-16BE,true", "UTF-32LE,true", "windows-1252,false"})
     void markdownIsSplitByHeadingInAnyEncoding(Charset charset, boolean marked) throws IOException {
         assertThat(read("Guide.MD", ((marked ? "\uFEFF" : "") + GUIDE.replace("\n", "\r\n")).getBytes(charset)))
                 .containsExactly(
@@ -87,10 +87,9 @@ class ReadingTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"UTF-16LE,false", "UTF-32LE,true"})
-    void aWideEncodingThatIsNotReadIsReportedAndNotIndexed(Charset charset, boolean marked) {
-        assertThatThrownBy(() -> read("a.md", ((marked ? "\uFEFF" : "") + GUIDE).getBytes(charset)))
-                .hasMessageContaining("save it as UTF-8");
+    @ValueSource(strings = {"UTF-16LE", "UTF-32BE"})
+    void aWideEncodingWithNoMarkIsReportedAndNotIndexed(Charset charset) {
+        assertThatThrownBy(() -> read("a.md", GUIDE.getBytes(charset))).hasMessageContaining("save it as UTF-8");
     }
 
     @Test
