@@ -106,12 +106,16 @@ final class StockExecution<S extends AgentState> implements GraphRunner.Observer
         return next;
     }
 
-    /** A chat shows only a question's text, so the graph's last words come before it: they are often what is to be approved. */
+    /** A chat shows only a question's text, so a gate's last message is said before it. It is read from the payload that the answer is bound to. */
     private void sayDraft(GraphRunner.Position at, Outcome.Paused paused) {
-        boolean atGate = paused.questions().values().stream()
-                .anyMatch(question -> question.form() instanceof AnswerForm.YesNoOrUpdate);
-        if (atGate && !chat.written().isEmpty() && !Digests.of(chat.written()).equals(chat.streamed()))
-            journal.add(messages.entry(at.name(), new Message.Assistant(chat.written()), Audience.RELAYED));
+        paused.questions().values().stream()
+                .filter(question -> question.form() instanceof AnswerForm.YesNoOrUpdate)
+                .map(question -> question.payload().path(Gates.LAST_MESSAGE))
+                .filter(last -> last.path("role").asText().equals("ai"))
+                .map(last -> last.path("content").asText(""))
+                .filter(draft -> !draft.isEmpty() && !Digests.of(draft).equals(chat.streamed()))
+                .forEach(draft ->
+                        journal.add(messages.entry(at.name(), new Message.Assistant(draft), Audience.RELAYED)));
     }
 
     /** The conversation gets the messages up to the gate, so that a later turn knows what was drafted and which tools ran. */
