@@ -14,8 +14,6 @@ import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.OnBothStores;
 import dev.holdpoint.rig.Rig;
-import dev.holdpoint.testing.ScriptedModel;
-import dev.holdpoint.testing.TestRun;
 import dev.langchain4j.agent.tool.P;
 import dev.langchain4j.agent.tool.Tool;
 import dev.langchain4j.data.message.AiMessage;
@@ -26,7 +24,6 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import org.bsc.langgraph4j.CompileConfig;
 import org.bsc.langgraph4j.GraphStateException;
 import org.bsc.langgraph4j.action.InterruptionMetadata;
 import org.bsc.langgraph4j.agentexecutor.AgentExecutor;
@@ -154,26 +151,6 @@ class AgentExecutorTest extends OnBothStores {
 
         api.respond("{'conversation': '%s', 'input': 'Who else was paid?'}", session);
         assertThat(script.call(1).toolResults()).containsExactly("paid ada", "No result was given for this call.");
-    }
-
-    @Test
-    void aChatSeesTheDraftThatItIsAskedToApprove() throws GraphStateException {
-        var graph = new MessagesStateGraph<>(new LC4jStateSerializer<MessagesState<ChatMessage>>(MessagesState::new))
-                .addNode("draft", node_async(_ -> Map.of("messages", AiMessage.from("Dear Ada"))))
-                .addNode("send", node_async(_ -> Map.of("messages", AiMessage.from("Sent."))))
-                .addEdge(START, "draft")
-                .addEdge("draft", "send")
-                .addEdge("send", END);
-        TestRun run = TestRun.chat(
-                GraphAgent.of(
-                        "mailer",
-                        graph,
-                        CompileConfig.builder().interruptBefore("send").build()),
-                new ScriptedModel(),
-                "Write");
-
-        assertThat(run.said()).containsExactly("Dear Ada");
-        assertThat(run.answer("yes").said()).containsExactly("Dear Ada", "Sent.");
     }
 
     @Test

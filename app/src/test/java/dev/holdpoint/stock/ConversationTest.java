@@ -140,18 +140,10 @@ class ConversationTest {
                         .next("Hi")
                         .said())
                 .containsExactly("Fine.", "Fine.");
-        TestRun noted = TestRun.chat(GraphAgent.of("g", noting), model, "Hi");
-        assertThat(noted.said()).as("the draft, before the question").containsExactly("Sent.");
-        assertThat(noted.answer(true).said()).as("and then the reply").containsExactly("Sent.", "Sent.");
-    }
-
-    @Test
-    void aGateShowsAChatOnlyItsOwnLastMessage() throws Exception {
-        var graph = adding(AiMessage.from("Old draft"), SystemMessage.from("Withdrawn"), AiMessage.from("Done."));
-
-        assertThat(TestRun.chat(GraphAgent.of("g", graph, before("n2")), model, "Hi")
+        assertThat(TestRun.chat(GraphAgent.of("g", noting), model, "Hi")
+                        .answer(true)
                         .said())
-                .isEmpty();
+                .containsExactly("Sent.");
     }
 
     @Test

@@ -1,6 +1,8 @@
 package dev.holdpoint.conversation;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.AnswerForm;
+import dev.holdpoint.api.GraphAgent;
 import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadView;
@@ -24,9 +26,12 @@ public final class ChatText {
     public static String ofPause(List<QuestionRecord> open, Policy policy, String justSaid) {
         QuestionRecord first = open.getFirst();
         if (open.size() == 1)
-            return first.posed().prompt().equals(justSaid) ? hint(first, policy) : withHint(first, policy);
+            return first.posed().prompt().equals(justSaid)
+                    ? hint(first, policy)
+                    : draft(first, policy, justSaid) + withHint(first, policy);
         return open.stream()
-                        .map(question -> "[" + question.handle() + "] " + withHint(question, policy))
+                        .map(question -> "[" + question.handle() + "] " + draft(question, policy, justSaid)
+                                + withHint(question, policy))
                         .collect(Collectors.joining("\n\n"))
                 + "\n\nSeveral questions are open, so name the one that you answer, like this: " + first.handle()
                 + " no";
@@ -64,6 +69,18 @@ public final class ChatText {
         if (how == null) return "";
         return "The question was " + how.describe() + "."
                 + (how.comment() == null ? "" : " Their comment: " + how.comment());
+    }
+
+    /**
+     * The AI message at which a plain graph was interrupted, since a chat shows no payload and the message is often what is to be
+     * approved. A draft that an approver has yet to accept is not said to the user.
+     */
+    private static String draft(QuestionRecord question, Policy policy, String justSaid) {
+        if (!question.posed().type().equals(GraphAgent.INTERRUPT) || policy.needsApprover(question)) return "";
+        JsonNode last = question.posed().payload().path("last_message");
+        String text =
+                last.path("role").asText().equals("ai") ? last.path("content").asText("") : "";
+        return text.isEmpty() || text.equals(justSaid) ? "" : text + "\n\n";
     }
 
     private static String withHint(QuestionRecord question, Policy policy) {

@@ -27,7 +27,6 @@ import org.jspecify.annotations.Nullable;
  * @param showsState whether the run's own state is a view, which can show a subgraph's while it waits
  */
 record Gates(Optional<List<String>> keys, Question.Terms terms, boolean showsState) {
-    static final String LAST_MESSAGE = "last_message";
     static final Gates ANY_KEY =
             new Gates(Optional.empty(), new Question.Terms(null, NullNode.getInstance(), false), false);
 
@@ -78,7 +77,7 @@ record Gates(Optional<List<String>> keys, Question.Terms terms, boolean showsSta
         // An approver cannot read the run, so the question shows its state. A conversation is not theirs to read.
         ObjectNode shown = payload.putObject("state").setAll(state);
         JsonNode messages = shown.remove(State.MESSAGES);
-        if (messages != null && !messages.isEmpty()) payload.set(LAST_MESSAGE, messages.path(messages.size() - 1));
+        if (messages != null && !messages.isEmpty()) payload.set("last_message", messages.path(messages.size() - 1));
         ToolExecutionRequest call = stop.call();
         if (call != null)
             payload.put("server_label", context.execution().agent().name())

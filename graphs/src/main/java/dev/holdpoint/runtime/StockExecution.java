@@ -4,7 +4,6 @@ import static org.bsc.langgraph4j.GraphDefinition.END;
 import static org.bsc.langgraph4j.GraphDefinition.START;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.GraphAgent;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.State;
@@ -93,29 +92,11 @@ final class StockExecution<S extends AgentState> implements GraphRunner.Observer
     }
 
     private GraphRunner.Position advance(GraphRunner.Position at) {
-        NodeVisit.Visited visited;
-        try {
-            visited = runner.visit(contextOf(at), at, config, false);
-        } catch (Suspension suspension) {
-            if (suspension.outcome() instanceof Outcome.Paused paused) sayDraft(at, paused);
-            throw suspension;
-        }
+        NodeVisit.Visited visited = runner.visit(contextOf(at), at, config, false);
         GraphRunner.Position next = visited.position();
         if (next.next().equals(END)) runner.finish();
         save(next, visited.report(), chatEntries(at, next));
         return next;
-    }
-
-    /** A chat shows only a question's text, so a gate's last message is said before it. It is read from the payload that the answer is bound to. */
-    private void sayDraft(GraphRunner.Position at, Outcome.Paused paused) {
-        paused.questions().values().stream()
-                .filter(question -> question.form() instanceof AnswerForm.YesNoOrUpdate)
-                .map(question -> question.payload().path(Gates.LAST_MESSAGE))
-                .filter(last -> last.path("role").asText().equals("ai"))
-                .map(last -> last.path("content").asText(""))
-                .filter(draft -> !draft.isEmpty() && !Digests.of(draft).equals(chat.streamed()))
-                .forEach(draft ->
-                        journal.add(messages.entry(at.name(), new Message.Assistant(draft), Audience.RELAYED)));
     }
 
     /** The conversation gets the messages up to the gate, so that a later turn knows what was drafted and which tools ran. */
