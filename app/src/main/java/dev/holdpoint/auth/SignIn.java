@@ -3,6 +3,7 @@ package dev.holdpoint.auth;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.config.SignInSettings;
 import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Membership;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Trace;
@@ -58,9 +59,22 @@ public final class SignIn {
                 headers.apply("x-agent-foundry-call-id").filter(id -> settings.hosted() && id.matches("[!-~]+")));
         // Trust the user header only behind Foundry's gateway. A caller with their own key could have forged it.
         if (settings.hosted() && !settings.isRequired() && !user.isEmpty())
-            return new Caller(new Owner("foundry:" + user, ""), user, Caller.Role.USER, trace, credentials, null);
+            return new Caller(
+                    new Owner("foundry:" + user, ""),
+                    user,
+                    Caller.Role.USER,
+                    Membership.NONE,
+                    trace,
+                    credentials,
+                    null);
         return new Caller(
-                new Owner(identity.principal(), user), identity.name(), identity.role(), trace, credentials, null);
+                new Owner(identity.principal(), user),
+                identity.name(),
+                identity.role(),
+                Membership.NONE,
+                trace,
+                credentials,
+                null);
     }
 
     private static Optional<String> bearer(Function<String, Optional<String>> headers) {

@@ -3,6 +3,7 @@ package dev.holdpoint.auth;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Membership;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Trace;
@@ -28,6 +29,7 @@ public record Visitors(Set<String> agents) {
                 new Owner("visitor", Digests.of(secret).substring(0, 32)),
                 "a visitor",
                 Caller.Role.USER,
+                Membership.NONE,
                 trace,
                 Credentials.NONE,
                 new Caller.Visitor(address, agents));

@@ -1,12 +1,22 @@
 package dev.holdpoint.config;
 
 import java.net.URI;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
 
-/** Which questions need an approver, their default deadline, and the webhook that is notified of them. */
-public record QuestionSettings(Set<String> needsApprover, Optional<Duration> deadline, Optional<Webhook> webhook) {
+/**
+ * Which questions need an approver, their default deadline, and the webhook that is notified of them.
+ *
+ * @param rulesFile the file of approval rules
+ */
+public record QuestionSettings(
+        Set<String> needsApprover,
+        Optional<Duration> deadline,
+        Optional<Webhook> webhook,
+        Optional<Path> rulesFile,
+        Duration auditRetention) {
     /** {@code secret} is the signing key in base64. */
     public record Webhook(URI url, Secret secret) {
         @Override
@@ -19,7 +29,10 @@ public record QuestionSettings(Set<String> needsApprover, Optional<Duration> dea
         return new QuestionSettings(
                 Set.copyOf(env.list(Setting.HOLDPOINT_NEEDS_APPROVER)),
                 env.duration(Setting.HOLDPOINT_QUESTION_DEADLINE, Duration.ofMillis(1)),
-                env.url(Setting.HOLDPOINT_WEBHOOK_URL).map(url -> new Webhook(url, secret(env))));
+                env.url(Setting.HOLDPOINT_WEBHOOK_URL).map(url -> new Webhook(url, secret(env))),
+                env.path(Setting.HOLDPOINT_APPROVALS),
+                env.duration(Setting.HOLDPOINT_AUDIT_RETENTION, Duration.ofMillis(100))
+                        .orElse(Duration.ofDays(400)));
     }
 
     private static Secret secret(Environment env) {

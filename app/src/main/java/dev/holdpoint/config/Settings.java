@@ -14,6 +14,7 @@ public record Settings(
         Times times,
         SignInSettings signIn,
         QuestionSettings questions,
+        ChatSettings chats,
         Limits limits,
         TelemetrySettings telemetry,
         Optional<Boolean> exceptionMessages) {
@@ -41,6 +42,7 @@ public record Settings(
                 Times.read(env),
                 SignInSettings.read(env),
                 QuestionSettings.read(env),
+                ChatSettings.read(env),
                 Limits.read(env),
                 TelemetrySettings.read(env),
                 env.flag(Setting.HOLDPOINT_LOG_EXCEPTION_MESSAGES));

@@ -47,8 +47,10 @@ import dev.holdpoint.store.PendingStore;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.telemetry.Telemetry;
 import dev.holdpoint.thread.FinishedTurn;
+import dev.holdpoint.thread.Rules;
 import dev.holdpoint.webhooks.NoticeWebhook;
 import dev.holdpoint.worker.Capacity;
+import dev.holdpoint.worker.Consumers;
 import dev.holdpoint.worker.Engine;
 import dev.holdpoint.worker.EngineLoop;
 import dev.holdpoint.worker.NoticeSender;
@@ -81,6 +83,7 @@ public final class Server implements AutoCloseable {
     private final Store store;
     private final List<Protocol> protocols;
     private final Optional<Mirror> mirror;
+    private final ChatWiring chats;
     private final WebServer web;
     private final int port;
     private final EngineLoop loop;
@@ -91,6 +94,7 @@ public final class Server implements AutoCloseable {
     private Server(
             Settings settings,
             AgentRegistry agents,
+            Rules rules,
             Store store,
             Tokens tokens,
             ThreadRepository.CacheMode cacheMode,
@@ -104,11 +108,15 @@ public final class Server implements AutoCloseable {
         MemoryBudget memory = MemoryBudget.of(settings.limits().heapBytes());
         var usageTotals = new UsageTotals();
         QuestionSettings questions = settings.questions();
+        this.chats = new ChatWiring(settings, store.clock());
         var policy = new Policy(
                 settings.times().retention(),
                 questions.deadline(),
                 questions.needsApprover(),
-                questions.webhook().isPresent());
+                questions.webhook().isPresent(),
+                rules,
+                chats.services(),
+                settings.http().address());
         Consumer<FinishedTurn> finished = turn -> {
             telemetry.finished(turn);
             usageTotals.add(turn);
@@ -121,17 +129,21 @@ public final class Server implements AutoCloseable {
                 cacheMode,
                 Backoff.SLEEPING,
                 new RequestMemory(memory.requests()));
+        var audit = new AuditWiring(store, repository, questions.auditRetention());
         var ports = new Engine.Ports(
                 new Models(
                         settings.model(),
                         settings.modelDefaults(),
                         settings.times().modelTimeout(),
                         tokens)::of,
-                questions
-                        .webhook()
-                        .<NoticeSender>map(webhook ->
-                                new NoticeWebhook(webhook, settings.http().address()))
-                        .orElse(NoticeSender.NONE),
+                new Consumers(
+                        questions
+                                .webhook()
+                                .<NoticeSender>map(webhook -> new NoticeWebhook(
+                                        webhook, settings.http().address()))
+                                .orElse(NoticeSender.NONE),
+                        chats.sender(),
+                        audit.sink()),
                 telemetry,
                 ChatText::ofPause,
                 settings.logsExceptionMessages() ? StackTraces.WITH_MESSAGES : StackTraces.WITHOUT_MESSAGES);
@@ -148,11 +160,17 @@ public final class Server implements AutoCloseable {
                 .project()
                 .map(project ->
                         new Mirror(services, new FoundryStorage(project, () -> tokens.bearer(Tokens.FOUNDRY_SCOPE))));
-        this.protocols = protocols(
-                services,
-                settings,
-                mirror,
-                () -> telemetry.scrape(services.questions(), engine.inFlight(), repository.damagedThreads()));
+        this.protocols = Stream.of(
+                        protocols(
+                                services,
+                                settings,
+                                mirror,
+                                () -> telemetry.scrape(
+                                        services.questions(), engine.inFlight(), repository.damagedThreads())),
+                        audit.protocols(services),
+                        chats.protocols(services))
+                .flatMap(List::stream)
+                .toList();
         // Flush first, because a Foundry sandbox may be frozen as soon as a reply ends.
         Runnable beforeReplyEnds = settings.signIn().hosted()
                 ? () -> {
@@ -168,7 +186,7 @@ public final class Server implements AutoCloseable {
                 repository.memory(),
                 beforeReplyEnds);
         // A failed start must leave nothing running, because an embedding program keeps running.
-        var undo = new ArrayDeque<Runnable>(List.of(telemetry::close));
+        var undo = new ArrayDeque<Runnable>(List.of(chats::close, telemetry::close));
         try {
             this.port = listen(web, settings.http());
             undo.push(this::stopListening);
@@ -198,10 +216,11 @@ public final class Server implements AutoCloseable {
     public static Server start(
             Settings settings, AgentRegistry agents, Access access, ThreadRepository.CacheMode cacheMode) {
         warnOfUnknownTypes(agents, settings);
+        Rules rules = RulesLoader.load(settings, agents);
         var failure = new CompletableFuture<RuntimeException>();
         Store store = PendingStore.open("Redis", () -> access.open(settings.store()), failure::complete);
         try {
-            return new Server(settings, agents, store, access.tokens(), cacheMode, failure);
+            return new Server(settings, agents, rules, store, access.tokens(), cacheMode, failure);
         } catch (RuntimeException e) {
             store.close();
             throw e;
@@ -318,6 +337,7 @@ public final class Server implements AutoCloseable {
             Thread.currentThread().interrupt();
         } finally {
             mirror.ifPresent(Mirror::close);
+            chats.close();
             agents.all().forEach(compiled -> compiled.agent().stop());
             telemetry.close();
             store.close();

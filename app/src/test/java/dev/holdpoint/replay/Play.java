@@ -26,6 +26,7 @@ import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.worker.Capacity;
+import dev.holdpoint.worker.Consumers;
 import dev.holdpoint.worker.Engine;
 import dev.holdpoint.worker.NoticeSender;
 import dev.holdpoint.worker.Observer;
@@ -181,7 +182,7 @@ final class Play {
                 agents,
                 new Engine.Ports(
                         (_, _) -> world,
-                        NoticeSender.NONE,
+                        Consumers.of(NoticeSender.NONE),
                         Observer.NONE,
                         ChatText::ofPause,
                         StackTraces.WITHOUT_MESSAGES),

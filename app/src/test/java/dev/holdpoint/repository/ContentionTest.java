@@ -24,6 +24,7 @@ import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.worker.Capacity;
+import dev.holdpoint.worker.Consumers;
 import dev.holdpoint.worker.Engine;
 import dev.holdpoint.worker.NoticeSender;
 import dev.holdpoint.worker.Observer;
@@ -115,7 +116,7 @@ class ContentionTest {
                 agents,
                 new Engine.Ports(
                         (asking, _) -> TestRun.offline(asking),
-                        NoticeSender.NONE,
+                        Consumers.of(NoticeSender.NONE),
                         Observer.NONE,
                         ChatText::ofPause,
                         StackTraces.WITHOUT_MESSAGES),

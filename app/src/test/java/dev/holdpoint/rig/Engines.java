@@ -25,6 +25,7 @@ import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.worker.Capacity;
+import dev.holdpoint.worker.Consumers;
 import dev.holdpoint.worker.Engine;
 import dev.holdpoint.worker.NoticeSender;
 import dev.holdpoint.worker.Observer;
@@ -105,7 +106,7 @@ public final class Engines {
                 known,
                 new Engine.Ports(
                         (agent, _) -> TestRun.offline(agent),
-                        sender,
+                        Consumers.of(sender),
                         Observer.NONE,
                         ChatText::ofPause,
                         StackTraces.WITHOUT_MESSAGES),

@@ -104,7 +104,7 @@ class TombstoneTest {
                 agents,
                 new Engine.Ports(
                         (agent, _) -> TestRun.offline(agent),
-                        sender,
+                        Consumers.of(sender),
                         Observer.NONE,
                         ChatText::ofPause,
                         StackTraces.WITHOUT_MESSAGES),

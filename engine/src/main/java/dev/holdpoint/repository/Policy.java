@@ -1,7 +1,9 @@
 package dev.holdpoint.repository;
 
 import dev.holdpoint.api.Question;
+import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.Rules;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.Turn;
 import java.time.Duration;
@@ -16,11 +18,23 @@ import java.util.stream.Stream;
  * @param questionDeadline for questions that set none of their own
  * @param needsApprover the types of question that only an approver may answer
  * @param notices whether changes are announced to a webhook
+ * @param chats the chat services that reserved questions are posted to
+ * @param address the server's base URL, for links to the inbox; may be empty
  */
 public record Policy(
-        Duration retention, Optional<Duration> questionDeadline, Set<String> needsApprover, boolean notices) {
+        Duration retention,
+        Optional<Duration> questionDeadline,
+        Set<String> needsApprover,
+        boolean notices,
+        Rules rules,
+        Set<Notice.Chat> chats,
+        String address) {
     /** How long a caller can still read a finished run that it asked not to store. */
     private static final Duration UNKEPT_GRACE = Duration.ofMinutes(1);
+
+    public Policy(Duration retention, Optional<Duration> questionDeadline, Set<String> needsApprover, boolean notices) {
+        this(retention, questionDeadline, needsApprover, notices, Rules.NONE, Set.of(), "");
+    }
 
     public static Policy keeping(Duration retention) {
         return new Policy(retention, Optional.empty(), Set.of(), false);
@@ -40,7 +54,9 @@ public record Policy(
                 Optional.ofNullable(posed.terms().millis()).or(() -> questionDeadline.map(Duration::toMillis));
         return new QuestionRecord.Conditions(
                 millis.map(time -> now + time).orElse(null),
-                reserved || posed.terms().needsApprover() || lists(posed));
+                reserved || posed.terms().needsApprover() || lists(posed),
+                null,
+                false);
     }
 
     /** The thread's single due time: the earliest of its lease's end, deadlines, next notice and, if idle, expiry. */

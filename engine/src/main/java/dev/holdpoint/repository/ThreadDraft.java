@@ -287,6 +287,8 @@ public final class ThreadDraft extends ThreadView {
                 posed,
                 now,
                 policy.conditions(posed, now, repeatsApprovedEffect(posed)),
+                null,
+                null,
                 null);
         index(new LookupKey(origin().owner(), LookupKey.Kind.REFERENCE, question.reference())
                 .entries(id.id(question.number())));
@@ -312,16 +314,17 @@ public final class ThreadDraft extends ThreadView {
 
     private void announce(@Nullable QuestionRecord question, Turn.@Nullable Ending ending) {
         if (!policy.notices()) return;
-        var news = new Notice.News(run().number(), run().agent(), question, ending);
+        var news = new Notice.News(run().number(), run().agent(), question, ending, null);
         String subject =
                 id.id(question == null ? turn().number() : question.number()).hex();
-        var notice = new Notice("msg_" + Digests.of(subject, news.type()).substring(0, 32), now, news, 0, now);
+        var notice =
+                new Notice("msg_" + Digests.of(subject, news.type()).substring(0, 32), now, news, 0, now, null, null);
         setNotices(Stream.concat(notices().stream(), Stream.of(notice)).toList());
     }
 
     public void setNotices(List<Notice> notices) {
         if (notices.isEmpty()) remove(Doc.OUTBOX);
-        else put(Doc.OUTBOX, new Notice.Outbox(notices));
+        else put(Doc.OUTBOX, new Notice.Outbox(notices, List.of()));
         put(
                 Doc.HEADER,
                 header().withNoticesAt(notices.stream()

@@ -14,11 +14,12 @@ public record Caller(
         Owner owner,
         String name,
         Role role,
+        Membership membership,
         Trace trace,
         Credentials credentials,
         @Nullable Visitor visitor) {
     public static final Caller ANONYMOUS =
-            new Caller(Owner.ANONYMOUS, "anonymous", Role.USER, Trace.NONE, Credentials.NONE, null);
+            new Caller(Owner.ANONYMOUS, "anonymous", Role.USER, Membership.NONE, Trace.NONE, Credentials.NONE, null);
 
     /** Each role has all the rights of the roles before it. */
     public enum Role {
@@ -41,6 +42,10 @@ public record Caller(
                     "invalid_api_key",
                     "",
                     "Sign in to use " + agent + ". It is not in HOLDPOINT_PUBLIC_AGENTS.");
+    }
+
+    public Actor actor() {
+        return new Actor(owner, name, role, membership);
     }
 
     public boolean isAdmin() {

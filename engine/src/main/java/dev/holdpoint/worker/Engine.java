@@ -44,7 +44,7 @@ public final class Engine implements Workers {
     /** The engine's outside dependencies. {@code models} gives an agent's model for a caller. */
     public record Ports(
             BiFunction<Agent, String, Model> models,
-            NoticeSender sender,
+            Consumers consumers,
             Observer observer,
             PauseWording wording,
             StackTraces traces) {}
@@ -57,7 +57,7 @@ public final class Engine implements Workers {
             Duration leaseTime,
             Capacity capacity) {
         this.repository = repository;
-        this.outbox = new Outbox(repository, ports.sender());
+        this.outbox = new Outbox(repository, ports.consumers().webhook());
         this.tasks = tasks;
         this.capacity = capacity;
         this.skipped = new SkippedThreads(repository::now, leaseTime.dividedBy(10));

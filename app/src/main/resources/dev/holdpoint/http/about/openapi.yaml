@@ -194,7 +194,9 @@ paths:
               type: object
               required: [resume_value]
               properties:
-                resume_value: {description: "Text, one of the question's options, or a boolean."}
+                resume_value: {description: "Text, one of the question's options, a boolean, or an object for a form or a state update."}
+                comment: {type: string, maxLength: 10000}
+                arguments: {type: object, additionalProperties: true, description: "With a yes to a tool call, the arguments to send instead."}
                 question_id: {$ref: "#/components/schemas/Id"}
             example: {resume_value: "yes"}
       responses:
@@ -410,9 +412,9 @@ paths:
     get:
       tags: [questions]
       operationId: list_questions
-      summary: List the caller's questions, or for an approver everyone's
+      summary: List the caller's questions and those that a rule gives them, or for an approver everyone's
       parameters:
-        - {name: status, in: query, schema: {enum: [open, answered, expired, cancelled]}}
+        - {name: status, in: query, schema: {enum: [open, answered, expired, cancelled, superseded]}}
         - {name: agent, in: query, schema: {type: string}}
         - {name: type, in: query, schema: {type: string}}
         - {name: order, in: query, schema: {enum: [asc, desc], default: asc}}
@@ -441,13 +443,20 @@ paths:
     post:
       tags: [questions]
       operationId: answer_question
-      summary: Answer a question
+      summary: Answer a question, which is one vote if its rule needs several
+      description: A second vote by one person is a 409. An edit supersedes the question, and `replaced_by` names the new one.
       parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/idempotencyKey"}]
       requestBody:
         required: true
         content:
           application/json:
-            schema: {type: object, required: [value], properties: {value: {}, comment: {type: string, maxLength: 10000}}}
+            schema:
+              type: object
+              required: [value]
+              properties:
+                value: {}
+                comment: {type: string, maxLength: 10000}
+                arguments: {type: object, additionalProperties: true, description: "With a yes to a tool call, the arguments to send instead."}
             example: {value: "yes", comment: Checked with the on-call engineer}
       responses:
         "200": {$ref: "#/components/responses/Question"}
@@ -919,13 +928,37 @@ components:
         agent: {type: string}
         type: {type: string}
         prompt: {type: string}
-        kind: {enum: [text, yes_no, choice, any_message]}
-        may_answer: {type: boolean, description: "False if it is no longer open, or is reserved for someone else. Only under /questions."}
+        kind: {enum: [text, yes_no, choice, any_message, form]}
+        may_answer: {type: boolean, description: "False if it is no longer open, is reserved for someone else, or has the caller's vote. Only under /questions."}
+        may_edit: {type: boolean, description: "Whether the caller may edit its arguments or update its state, even after voting. Only under /questions."}
         link: {type: string, description: "Its place in the inbox. Only under /questions."}
         options: {type: array, items: {type: string}, description: Empty for free text.}
         payload: {type: object, additionalProperties: true}
-        status: {enum: [open, answered, expired, cancelled]}
+        status: {enum: [open, answered, expired, cancelled, superseded]}
         needs_approver: {type: boolean}
+        rule: {type: [string, "null"], description: The name of the approval rule that applies.}
+        approvers:
+          type: [object, "null"]
+          description: Who may answer under the rule, and how many must agree. With no groups or users, those with the approver role.
+          required: [groups, users, count]
+          properties: {groups: {type: array, items: {type: string}}, users: {type: array, items: {type: string}}, count: {type: integer}}
+        escalated: {type: boolean}
+        votes:
+          type: array
+          items:
+            type: object
+            required: [by, by_id, value, comment, at]
+            properties:
+              by: {type: string}
+              by_id: {type: [string, "null"]}
+              value: {}
+              comment: {type: [string, "null"]}
+              at: {$ref: "#/components/schemas/Time"}
+        answer_schema: {type: [object, "null"], additionalProperties: true, description: The JSON Schema of a form's answer.}
+        arguments_schema: {type: [object, "null"], additionalProperties: true, description: "The JSON Schema of a tool call's arguments, if they can be edited."}
+        takes_update: {type: boolean, description: Whether an object is taken as an update of a graph's state.}
+        replaces: {type: [string, "null"], description: The question whose edit this is.}
+        replaced_by: {type: [string, "null"], description: The question that was asked for this one's edit.}
         owner: {type: [string, "null"], description: Only under /questions.}
         answer: {}
         answered_by: {type: [string, "null"], description: A name for people.}
