@@ -164,7 +164,8 @@ final class TracedTurn implements Observer.TurnObserver {
     public void end(Outcome outcome, List<Message> said) {
         if (recordsText) {
             Stream<Message> asked = outcome instanceof Outcome.Paused paused
-                    ? paused.questions().values().stream().map(posed -> new Message.Assistant(posed.prompt()))
+                    ? paused.questions().values().stream()
+                            .map(ask -> new Message.Assistant(ask.posed().prompt()))
                     : Stream.empty();
             turn.setAttribute(
                     OUTPUT,

@@ -6,10 +6,13 @@ import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.thread.Ballot;
 import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.Rule;
+import dev.holdpoint.thread.StoredVote;
 import dev.holdpoint.thread.ThreadId;
 import java.time.Instant;
 import java.util.List;
@@ -69,7 +72,7 @@ public final class WireJson {
 
     /** The URL of the question in the inbox page. */
     public static String link(String server, Id question) {
-        return server + "/?question=" + question;
+        return question.inboxLink(server);
     }
 
     private static String kind(AnswerForm form) {
@@ -78,6 +81,7 @@ public final class WireJson {
             case AnswerForm.YesNo _, AnswerForm.YesNoOrUpdate _ -> "yes_no";
             case AnswerForm.Choice _ -> "choice";
             case AnswerForm.AnyMessage _ -> "any_message";
+            case AnswerForm.Form _ -> "form";
         };
     }
 
@@ -105,7 +109,7 @@ public final class WireJson {
                 .filter(how -> how.status() == QuestionRecord.Status.ANSWERED)
                 .map(QuestionRecord.Settlement::by);
         json.put("expires_at", deadline == null ? null : time(deadline))
-                .put("needs_approver", question.conditions().needsApprover())
+                .put("needs_approver", question.conditions().isReserved())
                 .put("answered_at", by.isPresent() ? json.path("settled_at").asText() : null)
                 .put("answered_by", by.map(QuestionRecord.Person::name).orElse(null))
                 .put(
@@ -119,6 +123,56 @@ public final class WireJson {
         json.set("options", Json.tree(question.posed().form().options()));
         json.set("payload", payload(question));
         json.set("answer", settlement.map(QuestionRecord.Settlement::answer).orElse(null));
+        json.set(
+                "answer_schema", question.posed().form() instanceof AnswerForm.Form(ObjectNode schema) ? schema : null);
+        json.set("arguments_schema", question.argumentsSchema());
+        json.put("takes_update", question.posed().form() instanceof AnswerForm.YesNoOrUpdate);
+        return json.setAll(voting(thread, question));
+    }
+
+    /** The question's rule, its votes, and its place in a series of edits. */
+    private static ObjectNode voting(ThreadId thread, QuestionRecord question) {
+        Ballot ballot = question.progress();
+        ObjectNode json = Json.object()
+                .put("rule", question.rule().map(Rule::name).orElse(null))
+                .put("escalated", ballot.escalated())
+                .put(
+                        "replaces",
+                        ballot.replaces() == null
+                                ? null
+                                : thread.id(ballot.replaces()).toString())
+                .put(
+                        "replaced_by",
+                        ballot.replacedBy() == null
+                                ? null
+                                : thread.id(ballot.replacedBy()).toString())
+                .putNull("approvers");
+        if (question.rule().filter(Rule::demandsApprovers).isPresent()) {
+            ObjectNode approvers = json.putObject("approvers").put("count", question.quorum());
+            approvers.set(
+                    "groups",
+                    Json.tree(question.people().stream()
+                            .flatMap(people -> people.groups().stream())
+                            .distinct()
+                            .toList()));
+            approvers.set(
+                    "users",
+                    Json.tree(question.people().stream()
+                            .flatMap(people -> people.users().stream())
+                            .distinct()
+                            .toList()));
+        }
+        ArrayNode votes = json.putArray("votes");
+        for (StoredVote vote : ballot.votes()) {
+            votes.addObject()
+                    .put("by", vote.by().name())
+                    .put(
+                            "by_id",
+                            vote.by().principal().isEmpty() ? null : vote.by().principal())
+                    .put("comment", vote.comment())
+                    .put("at", time(vote.at()))
+                    .set("value", vote.value());
+        }
         return json;
     }
 }

@@ -16,6 +16,7 @@ import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Requester;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.approval.Screening;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.runtime.Checkpoint;
@@ -25,6 +26,7 @@ import dev.holdpoint.runtime.Journal;
 import dev.holdpoint.runtime.JournalEntry;
 import dev.holdpoint.runtime.Outcome;
 import dev.holdpoint.runtime.Reasoning;
+import dev.holdpoint.runtime.Step;
 import dev.holdpoint.testing.ScriptedModel;
 import dev.langchain4j.data.message.AiMessage;
 import dev.langchain4j.model.chat.response.ChatResponse;
@@ -72,7 +74,9 @@ class ResumeTest {
                     _ -> model,
                     Credentials.NONE,
                     Requester.ANONYMOUS,
-                    StackTraces.WITH_MESSAGES);
+                    StackTraces.WITH_MESSAGES,
+                    Screening.NONE,
+                    List.of());
             return new CompiledAgent(agent)
                     .run(
                             new ExecutionInput(
@@ -89,7 +93,8 @@ class ResumeTest {
         Run answer(Outcome paused, Object value) {
             ((Outcome.Paused) paused)
                     .questions()
-                    .forEach((step, posed) -> checkpoint = checkpoint.answered(step, posed, Json.tree(value), null));
+                    .forEach((step, ask) -> checkpoint =
+                            checkpoint.answered(step, ask.posed(), new Step.Done(Json.tree(value)), null, List.of()));
             return this;
         }
 
@@ -213,7 +218,7 @@ class ResumeTest {
             var run = new Run(crash.checkpoint());
             int consents = 0;
             for (Outcome outcome = run.on(agent); outcome instanceof Outcome.Paused paused; outcome = run.on(agent)) {
-                if (paused.questions().values().iterator().next().type().equals(RunContext.EFFECT_UNCONFIRMED))
+                if (paused.questions().values().iterator().next().posed().type().equals(RunContext.EFFECT_UNCONFIRMED))
                     consents++;
                 run.answer(paused, true);
             }

@@ -20,6 +20,7 @@ import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.thread.Answer;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RunStatus;
@@ -73,7 +74,7 @@ class EarlyAnswerTest {
     }
 
     private static void answer(Engines.Replica replica, Id question, String text) {
-        replica.services().questions().answer(Caller.ANONYMOUS, question, Json.tree(text), null, null);
+        replica.services().questions().answer(Caller.ANONYMOUS, new Answer(question, Json.tree(text), null), null);
     }
 
     @Test

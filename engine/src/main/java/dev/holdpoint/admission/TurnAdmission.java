@@ -34,8 +34,13 @@ public final class TurnAdmission {
     private final RateLimits rateLimits;
     private final AdmissionQueue queue;
 
-    /** {@code repeated} is true if an earlier request with the same key began the turn. */
-    public record Accepted(Id run, Id turn, String agent, long at, boolean repeated) {}
+    /**
+     * The turn that a request began or joined.
+     *
+     * @param repeated true if an earlier request with the same key began it
+     * @param stillPaused true if the request was a vote that left the run waiting
+     */
+    public record Accepted(Id run, Id turn, String agent, long at, boolean repeated, boolean stillPaused) {}
 
     public TurnAdmission(ThreadRepository repository, AgentRegistry agents, Workers workers, RateLimits rateLimits) {
         this.rateLimits = rateLimits;
@@ -168,7 +173,8 @@ public final class TurnAdmission {
                 thread.id().id(turn.number()),
                 thread.runOf(turn).agent(),
                 turn.startedAt(),
-                repeated);
+                repeated,
+                !repeated && turn.status() == RunStatus.INTERRUPTED);
     }
 
     /** An approver's token must never act in the owner's run, nor the owner's in a run that an admin started on their thread. */

@@ -13,8 +13,8 @@ sealed interface ChatDecision {
 
     record AnswerQuestions(List<CallerTransitions.ValidAnswer> answers) implements ChatDecision {}
 
-    /** The message fits no open question, or the caller may not answer it. */
-    record AskAgain() implements ChatDecision {}
+    /** The message fits no open question, or the caller may not answer it. {@code problem} names a form's wrong field, or is empty. */
+    record AskAgain(String problem) implements ChatDecision {}
 
     /** Somebody else, or a deadline, has moved the run on. The owner is told, and the message is not acted on. */
     record ReportOutcome() implements ChatDecision {}

@@ -169,9 +169,23 @@ final class ChatRouter {
                 .flatMap(answer -> validator.validate(validator.questionFor(answer.question()), answer).stream())
                 .filter(answer -> validator.mayAnswer(answer.question()))
                 .toList();
-        if (valid.isEmpty() || valid.size() < answers.size()) return new ChatDecision.AskAgain();
+        if (valid.isEmpty() || valid.size() < answers.size())
+            return new ChatDecision.AskAgain(problemWithForm(answers));
         if (namesNothing) validator.refuseRepeatedText(valid.getFirst());
         return new ChatDecision.AnswerQuestions(valid);
+    }
+
+    /** The other kinds of question need no more than their hint, which asking again repeats. */
+    private String problemWithForm(List<Answer> answers) {
+        for (Answer answer : answers) {
+            QuestionRecord question = validator.questionFor(answer.question());
+            if (question.posed().form() instanceof AnswerForm.Form form
+                    && validator.validate(question, answer).isEmpty()) {
+                String problem = validator.problemWith(question, answer);
+                if (!problem.equals(form.hint())) return problem;
+            }
+        }
+        return "";
     }
 
     private List<Answer> answersIn(ChatHistory history) {

@@ -86,10 +86,13 @@ public final class ChatService {
                 }
                 CallerTransitions.start(thread, newRuns.of(input, history), admission.leaseForNewRun(thread));
             }
-            case ChatDecision.AnswerQuestions(List<CallerTransitions.ValidAnswer> answers) ->
+            case ChatDecision.AnswerQuestions(List<CallerTransitions.ValidAnswer> answers) -> {
                 CallerTransitions.answer(thread, answers, admission.leaseToContinue(thread, thread.run()));
-            case ChatDecision.AskAgain _ ->
-                CallerTransitions.replyOnly(thread, validator.clean(text), ChatText.askAgain(validator));
+                if (thread.status() == RunStatus.INTERRUPTED)
+                    CallerTransitions.replyOnly(thread, validator.clean(text), ChatText.voteCounted());
+            }
+            case ChatDecision.AskAgain(String problem) ->
+                CallerTransitions.replyOnly(thread, validator.clean(text), ChatText.askAgain(validator, problem));
             case ChatDecision.ReportOutcome _ ->
                 CallerTransitions.replyOnly(thread, validator.clean(text), ChatText.outcome(thread, caller));
         }

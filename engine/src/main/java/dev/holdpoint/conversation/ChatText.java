@@ -10,6 +10,7 @@ import dev.holdpoint.service.AnswerValidator;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,25 +24,31 @@ public final class ChatText {
     private ChatText() {}
 
     /** Implements {@link dev.holdpoint.transition.PauseWording}. */
-    public static String ofPause(List<QuestionRecord> open, Policy policy, String justSaid) {
+    public static String ofPause(ThreadId thread, List<QuestionRecord> open, Policy policy, String justSaid) {
         QuestionRecord first = open.getFirst();
         if (open.size() == 1)
             return first.posed().prompt().equals(justSaid)
-                    ? hint(first, policy)
-                    : draft(first, policy, justSaid) + withHint(first, policy);
+                    ? hint(thread, first, policy)
+                    : draft(first, policy, justSaid) + withHint(thread, first, policy);
         return open.stream()
                         .map(question -> "[" + question.handle() + "] " + draft(question, policy, justSaid)
-                                + withHint(question, policy))
+                                + withHint(thread, question, policy))
                         .collect(Collectors.joining("\n\n"))
                 + "\n\nSeveral questions are open, so name the one that you answer, like this: " + first.handle()
                 + " no";
     }
 
-    /** The reply to a message that answers nothing. */
-    static String askAgain(AnswerValidator validator) {
+    /** The reply to a vote that leaves its question open. */
+    static String voteCounted() {
+        return "Your vote is counted. The question stays open until enough people agree.";
+    }
+
+    /** The reply to a message that answers nothing. {@code problem} says what was wrong with it, or is empty. */
+    static String askAgain(AnswerValidator validator, String problem) {
         List<QuestionRecord> open = validator.thread().openQuestions();
         if (open.stream().noneMatch(validator::mayAnswer)) return FOR_AN_APPROVER;
-        return "I could not take that as an answer.\n\n" + ofPause(open, validator.policy(), "");
+        return "I could not take that as an answer." + (problem.isEmpty() ? "" : " " + problem) + "\n\n"
+                + ofPause(validator.thread().id(), open, validator.policy(), "");
     }
 
     /** Tells the owner all that has happened since their own last turn. */
@@ -83,13 +90,16 @@ public final class ChatText {
         return text.isEmpty() || text.equals(justSaid) ? "" : text + "\n\n";
     }
 
-    private static String withHint(QuestionRecord question, Policy policy) {
-        String hint = hint(question, policy);
+    private static String withHint(ThreadId thread, QuestionRecord question, Policy policy) {
+        String hint = hint(thread, question, policy);
         return hint.isEmpty() ? question.posed().prompt() : question.posed().prompt() + " " + hint;
     }
 
-    private static String hint(QuestionRecord question, Policy policy) {
+    private static String hint(ThreadId thread, QuestionRecord question, Policy policy) {
         if (policy.needsApprover(question)) return FOR_AN_APPROVER;
+        if (question.posed().form() instanceof AnswerForm.Form form)
+            return form.hint() + " Or fill in the form at "
+                    + thread.id(question.number()).inboxLink(policy.address());
         return question.posed().form() instanceof AnswerForm.FreeText
                 ? ""
                 : question.posed().form().hint();

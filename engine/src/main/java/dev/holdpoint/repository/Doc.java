@@ -2,6 +2,7 @@ package dev.holdpoint.repository;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.thread.ChatReceipt;
 import dev.holdpoint.thread.Feedback;
 import dev.holdpoint.thread.Images;
 import dev.holdpoint.thread.LogPage;
@@ -14,6 +15,7 @@ import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.thread.UsageTotal;
+import java.util.Locale;
 
 /** The name and type of one of a thread's documents. */
 public record Doc<T>(String name, Class<T> type) {
@@ -45,6 +47,10 @@ public record Doc<T>(String name, Class<T> type) {
 
     public static Doc<QuestionRecord> question(int number) {
         return new Doc<>("q" + number, QuestionRecord.class);
+    }
+
+    public static Doc<ChatReceipt> chatReceipt(int question, Notice.Chat chat) {
+        return new Doc<>("c" + question + "." + chat.name().toLowerCase(Locale.ROOT), ChatReceipt.class);
     }
 
     public static Doc<StoredMessage> message(int index) {

@@ -5,6 +5,7 @@ import dev.holdpoint.json.Digests;
 import dev.holdpoint.store.IndexRange;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Membership;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Run;
@@ -15,7 +16,9 @@ import java.util.Comparator;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -31,6 +34,9 @@ public final class Index {
     private static final String EVERYONE = "*";
 
     private static final String ANONYMOUS = "-";
+    /** Starts the scope of a group or a user that a rule names, which holds one more entry for each of the rule's questions. */
+    private static final String NAMED = "+";
+
     private static final int ID_LENGTH = 32;
     private static final int MAX_RECORDS_PER_KEY = 16;
     private static final int SCAN_SIZE = 1_000;
@@ -41,15 +47,26 @@ public final class Index {
      * Which records to list.
      *
      * @param owner empty to list every owner's records
+     * @param member also lists the questions whose rules name this person, or a group of theirs
      * @param facets an optional filter for each part of the path between the scope and the position
      * @param after the {@link #position} to continue after
      */
     public record Query(
             Optional<Owner> owner,
+            Membership member,
             List<Optional<String>> facets,
             @Nullable String after,
             boolean newestFirst,
-            int limit) {}
+            int limit) {
+        public Query(
+                Optional<Owner> owner,
+                List<Optional<String>> facets,
+                @Nullable String after,
+                boolean newestFirst,
+                int limit) {
+            this(owner, Membership.NONE, facets, after, newestFirst, limit);
+        }
+    }
 
     /** What can be listed. */
     public enum Kind {
@@ -89,7 +106,10 @@ public final class Index {
                 question.agent(),
                 Question.plainType(question.posed().type()),
                 position(question.askedAt(), thread.id().id(question.number())));
-        return scopesOf(thread.origin().owner()).stream()
+        return Stream.concat(
+                        scopesOf(thread.origin().owner()).stream(),
+                        question.people().stream().flatMap(people -> scopesOf(people.groups(), people.users())))
+                .distinct()
                 .map(scope -> "q/" + scope + "/" + path)
                 .toList();
     }
@@ -119,7 +139,7 @@ public final class Index {
         return positions(kind, query).stream().map(Index::idOf).toList();
     }
 
-    List<String> positions(Kind kind, Query query) {
+    public List<String> positions(Kind kind, Query query) {
         return entries(kind.prefix, query).stream()
                 .map(entry -> entry.substring(entry.lastIndexOf('/') + 1))
                 .toList();
@@ -181,7 +201,9 @@ public final class Index {
     /** Finds the matching groups with a skip scan, so the cost does not grow with the size of a group. */
     private List<String> groups(String kind, Query query) {
         var groups = new ArrayList<String>();
-        for (String scope : query.owner().map(owner -> List.of(scopeOf(owner))).orElse(List.of(EVERYONE, ANONYMOUS))) {
+        for (String scope : query.owner()
+                .map(owner -> scopesOf(kind, owner, query.member()))
+                .orElse(List.of(EVERYONE, ANONYMOUS))) {
             String prefix = kind + scope + "/"
                     + query.facets().stream()
                             .takeWhile(Optional::isPresent)
@@ -203,6 +225,27 @@ public final class Index {
                 .allMatch(i -> facets.get(i).map(parts[i + 2]::equals).orElse(true));
     }
 
+    /** A person can be in hundreds of groups and rules name few, so the named scopes in use are scanned for theirs. */
+    private List<String> scopesOf(String kind, Owner owner, Membership member) {
+        var scopes = new ArrayList<>(List.of(scopeOf(owner)));
+        if (member.equals(Membership.NONE)) return scopes;
+        Set<String> theirs = scopesOf(member.groups(), List.of(member.name(), member.subject()))
+                .collect(Collectors.toSet());
+        List<String> next = store.list(new IndexRange(kind + NAMED, null, false, 1));
+        while (!next.isEmpty()) {
+            String scope = next.getFirst().split("/", -1)[1];
+            if (theirs.contains(scope)) scopes.add(scope);
+            next = store.list(new IndexRange(kind + NAMED, kind + scope + "/" + IndexRange.TOP, false, 1));
+        }
+        return scopes;
+    }
+
+    private static Stream<String> scopesOf(List<String> groups, List<String> users) {
+        return Stream.concat(
+                        groups.stream().map("group "::concat), users.stream().map("user "::concat))
+                .map(name -> NAMED + Digests.of(name.toLowerCase(Locale.ROOT)).substring(0, 24));
+    }
+
     private static List<String> scopesOf(Owner owner) {
         return owner.equals(Owner.ANONYMOUS) ? List.of(ANONYMOUS) : List.of(scopeOf(owner), EVERYONE);
     }
@@ -213,7 +256,7 @@ public final class Index {
                 : Digests.of(owner.principal(), owner.user()).substring(0, 24);
     }
 
-    static Id idOf(String entry) {
+    public static Id idOf(String entry) {
         return Id.ofHex(entry.substring(entry.length() - ID_LENGTH));
     }
 }

@@ -63,7 +63,8 @@ public final class Listing {
     /** One more than a page holds, which shows whether another page follows. */
     private static List<String> positions(
             ThreadRepository repository, Index.Kind kind, Index.Query query, @Nullable String after) {
-        var next = new Index.Query(query.owner(), query.facets(), after, query.newestFirst(), query.limit() + 1);
+        var next = new Index.Query(
+                query.owner(), query.member(), query.facets(), after, query.newestFirst(), query.limit() + 1);
         return repository.search(index -> index.positions(kind, next));
     }
 }

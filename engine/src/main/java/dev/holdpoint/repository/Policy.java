@@ -40,26 +40,18 @@ public record Policy(
         return new Policy(retention, Optional.empty(), Set.of(), false);
     }
 
-    /** Also checks the current setting, so that it covers questions asked before the setting changed. */
+    /** Whether the question needs someone other than its requester. */
     public boolean needsApprover(QuestionRecord question) {
-        return question.conditions().needsApprover() || lists(question.posed());
+        return question.conditions().isReserved() || reserves(question.posed());
     }
 
-    private boolean lists(Question.Posed posed) {
-        return needsApprover.stream().map(Question::plainType).anyMatch(Question.plainType(posed.type())::equals);
+    /** Whether the agent or the current setting reserves the question, whatever the rules say. */
+    public boolean reserves(Question.Posed posed) {
+        return posed.terms().needsApprover()
+                || needsApprover.stream().map(Question::plainType).anyMatch(Question.plainType(posed.type())::equals);
     }
 
-    QuestionRecord.Conditions conditions(Question.Posed posed, long now, boolean reserved) {
-        Optional<Long> millis =
-                Optional.ofNullable(posed.terms().millis()).or(() -> questionDeadline.map(Duration::toMillis));
-        return new QuestionRecord.Conditions(
-                millis.map(time -> now + time).orElse(null),
-                reserved || posed.terms().needsApprover() || lists(posed),
-                null,
-                false);
-    }
-
-    /** The thread's single due time: the earliest of its lease's end, deadlines, next notice and, if idle, expiry. */
+    /** The thread's single due time: the earliest of its lease's end, its questions' times, next notice and, if idle, expiry. */
     OptionalLong dueAt(ThreadView thread) {
         if (!thread.exists() && !thread.hasNotices()) return OptionalLong.of(expiresAt(thread));
         Turn turn = thread.header().turn();
@@ -67,8 +59,7 @@ public record Policy(
         Stream<Long> own;
         if (turn != null && turn.lease() != null) own = Stream.of(turn.lease().until());
         else if (thread.status() == RunStatus.INTERRUPTED)
-            own = thread.openQuestions().stream()
-                    .flatMap(question -> Stream.ofNullable(question.conditions().deadline()));
+            own = thread.openQuestions().stream().flatMap(question -> question.dueAt().stream());
         else own = noticesAt == null ? Stream.of(expiresAt(thread)) : Stream.empty();
         return Stream.concat(own, Stream.ofNullable(noticesAt))
                 .mapToLong(Long::longValue)

@@ -1,14 +1,11 @@
 package dev.holdpoint.repository;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Message;
-import dev.holdpoint.api.Question;
-import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.Usage;
-import dev.holdpoint.json.Digests;
 import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Format;
+import dev.holdpoint.thread.AuditEntry;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Extent;
@@ -36,7 +33,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -100,10 +96,11 @@ public final class ThreadDraft extends ThreadView {
         if (origin().kind() == Origin.Kind.UNKEPT) use(header().with(origin().as(Origin.Kind.IMPLIED)));
     }
 
-    /** Deletes the thread. Undelivered notices stay under a tombstone in the same commit, so a crash loses none. */
+    /** Deletes the thread. Its outbox stays under a tombstone in the same commit, so a crash loses nothing of it. */
     public void delete() {
-        List<Notice> undelivered = notices();
-        if (undelivered.isEmpty()) {
+        if (exists()) new AuditTrail(this).threadDeleted();
+        Notice.Outbox undelivered = outbox();
+        if (!hasNotices()) {
             deleted = true;
             return;
         }
@@ -114,7 +111,7 @@ public final class ThreadDraft extends ThreadView {
         entriesRemoved.clear();
         ended = null;
         put(Doc.HEADER, tombstone);
-        setNotices(undelivered);
+        setOutbox(undelivered);
     }
 
     /** Makes the commit wait for the store's replicas. */
@@ -232,7 +229,8 @@ public final class ThreadDraft extends ThreadView {
     /** Ends the turn. {@code wording} is shown to people and is not added to the graph's history. */
     public void endTurn(RunStatus status, List<QuestionRecord> open, String wording, @Nullable Failure failure) {
         Turn.Ending ending = end(status, open, wording, failure, false);
-        if (status == RunStatus.COMPLETE || status == RunStatus.ERROR) announce(null, ending);
+        if (status == RunStatus.COMPLETE || status == RunStatus.ERROR) new Announcements(this).runEnded(ending);
+        if (status == RunStatus.CANCELLED) new AuditTrail(this).runCancelled();
     }
 
     /** Ends a turn that only reported the run's status, with the same status and questions as the previous turn. */
@@ -267,71 +265,38 @@ public final class ThreadDraft extends ThreadView {
         return ending;
     }
 
-    /** If the run needed an approver, so does {@code effect_unconfirmed}, because a yes repeats the approved effect. */
-    private boolean repeatsApprovedEffect(Question.Posed posed) {
-        return posed.type().equals(RunContext.EFFECT_UNCONFIRMED)
-                && IntStream.range(0, header().questions())
-                        .mapToObj(i -> find(Doc.question(origin().firstQuestion() + i)))
-                        .flatMap(Optional::stream)
-                        .anyMatch(earlier -> earlier.run() == run().number() && policy.needsApprover(earlier));
+    public int nextQuestionNumber() {
+        return origin().firstQuestion() + header().questions();
     }
 
-    public QuestionRecord ask(String step, Question.Posed posed) {
-        Run run = run();
-        var question = new QuestionRecord(
-                origin().firstQuestion() + header().questions(),
-                run.number(),
-                run.agent(),
-                step,
-                QuestionRecord.newReference(),
-                posed,
-                now,
-                policy.conditions(posed, now, repeatsApprovedEffect(posed)),
-                null,
-                null,
-                null);
+    /** Stores a new question, which must have the {@link #nextQuestionNumber}. */
+    public void add(QuestionRecord question) {
         index(new LookupKey(origin().owner(), LookupKey.Kind.REFERENCE, question.reference())
                 .entries(id.id(question.number())));
         put(Doc.question(question.number()), question);
         use(header().withOneMoreQuestion());
         index(Index.entries(this, question));
-        announce(question, null);
-        return question;
     }
 
-    /** Closes a question. {@code answer} is JSON null if there is no answer. */
-    public void settle(
-            QuestionRecord question, QuestionRecord.Status status, JsonNode answer, @Nullable String comment) {
-        var by = caller.map(person ->
-                        new QuestionRecord.Person(person.name(), person.owner().principal()))
-                .orElse(null);
-        QuestionRecord settled = question.settled(new QuestionRecord.Settlement(status, now, answer, by, comment));
-        put(Doc.question(question.number()), settled);
-        unindex(Index.entries(this, question));
-        index(Index.entries(this, settled));
-        announce(settled, null);
-    }
-
-    private void announce(@Nullable QuestionRecord question, Turn.@Nullable Ending ending) {
-        if (!policy.notices()) return;
-        var news = new Notice.News(run().number(), run().agent(), question, ending, null);
-        String subject =
-                id.id(question == null ? turn().number() : question.number()).hex();
-        var notice =
-                new Notice("msg_" + Digests.of(subject, news.type()).substring(0, 32), now, news, 0, now, null, null);
-        setNotices(Stream.concat(notices().stream(), Stream.of(notice)).toList());
+    public void update(QuestionRecord question) {
+        unindex(Index.entries(this, get(Doc.question(question.number()))));
+        put(Doc.question(question.number()), question);
+        index(Index.entries(this, question));
     }
 
     public void setNotices(List<Notice> notices) {
-        if (notices.isEmpty()) remove(Doc.OUTBOX);
-        else put(Doc.OUTBOX, new Notice.Outbox(notices, List.of()));
-        put(
-                Doc.HEADER,
-                header().withNoticesAt(notices.stream()
-                        .map(Notice::dueAt)
-                        .min(Comparator.naturalOrder())
-                        .orElse(null)));
-        if (notices.isEmpty() && header().deleted()) deleted = true;
+        setOutbox(outbox().withNotices(notices));
+    }
+
+    public void setOutbox(Notice.Outbox outbox) {
+        Optional<Long> dueAt = Stream.concat(
+                        outbox.ready().stream().map(Notice::dueAt),
+                        outbox.audit().stream().map(AuditEntry::at))
+                .min(Comparator.naturalOrder());
+        if (dueAt.isEmpty()) remove(Doc.OUTBOX);
+        else put(Doc.OUTBOX, outbox);
+        put(Doc.HEADER, header().withNoticesAt(dueAt.orElse(null)));
+        if (dueAt.isEmpty() && header().deleted()) deleted = true;
     }
 
     /** Adds to the latest turn's log. */

@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** A consistent, read-only view of a thread at one version. Its documents are fetched as they are needed. */
 public class ThreadView {
@@ -48,7 +49,7 @@ public class ThreadView {
         return documents.find(Doc.HEADER).filter(header -> !header.deleted()).isPresent();
     }
 
-    /** Whether any notice is undelivered, which can be so for a thread that was deleted. */
+    /** Whether any notice or audit entry is undelivered, which can be so for a thread that was deleted. */
     public boolean hasNotices() {
         return documents
                 .find(Doc.HEADER)
@@ -85,8 +86,12 @@ public class ThreadView {
         return latestTurn().filter(turn -> turn.source().unseen()).isPresent();
     }
 
+    public Notice.Outbox outbox() {
+        return hasNotices() ? get(Doc.OUTBOX) : Notice.Outbox.EMPTY;
+    }
+
     public List<Notice> notices() {
-        return hasNotices() ? get(Doc.OUTBOX).notices() : List.of();
+        return outbox().notices();
     }
 
     /** The status of the latest turn. A thread with no turn counts as complete, since it can take a new run. */
@@ -161,6 +166,20 @@ public class ThreadView {
     /** The questions that the turn left open, as they stand now. */
     public List<QuestionRecord> questionsOf(Turn turn) {
         return all(turn.questions().stream().map(Doc::question).toList());
+    }
+
+    /** The latest run's questions, newest first. Each is read only when the stream reaches it. */
+    public Stream<QuestionRecord> questionsOfLatestRun() {
+        int run = latestTurn().orElseThrow().run();
+        return questionNumbers()
+                .mapToObj(number -> get(Doc.question(number)))
+                .takeWhile(question -> question.run() == run);
+    }
+
+    /** Newest first. */
+    IntStream questionNumbers() {
+        int next = origin().firstQuestion() + header().questions();
+        return IntStream.rangeClosed(1, header().questions()).map(back -> next - back);
     }
 
     public List<QuestionRecord> openQuestions() {

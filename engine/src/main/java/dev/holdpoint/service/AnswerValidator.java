@@ -3,16 +3,21 @@ package dev.holdpoint.service;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.approval.Ask;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.json.SchemaCheck;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.thread.Answer;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
@@ -21,6 +26,7 @@ import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.transition.Approvals;
 import dev.holdpoint.transition.CallerTransitions;
+import dev.holdpoint.transition.RuleSelection;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -44,11 +50,7 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
                         RequestException.Kind.INVALID,
                         "answer_does_not_fit",
                         "value",
-                        "That does not answer the open question, which stays open. "
-                                + (answer.value().isObject()
-                                                && question.posed().form() instanceof AnswerForm.YesNoOrUpdate form
-                                        ? form.rulesOfUpdate()
-                                        : question.posed().form().hint())));
+                        "That does not answer the open question, which stays open. " + problemWith(question, answer)));
         if (answer.question() == null) refuseRepeatedText(valid);
         return valid;
     }
@@ -58,7 +60,7 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
         QuestionRecord question = id == null ? onlyOpenQuestion() : openQuestion(id);
         if (question.isOverdue(now))
             throw RequestException.conflict("question_settled", "That question is settled: its deadline has passed.");
-        return question;
+        return RuleSelection.adopted(thread, policy, question);
     }
 
     private QuestionRecord onlyOpenQuestion() {
@@ -84,7 +86,7 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
     }
 
     public boolean mayAnswer(QuestionRecord question) {
-        return Approvals.mayAnswer(thread, question, policy, Optional.of(caller));
+        return Approvals.mayAnswer(thread, RuleSelection.adopted(thread, policy, question), policy, caller.actor());
     }
 
     /** Empty if the value does not fit the question's form. */
@@ -100,11 +102,72 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
         JsonNode given = Json.mapText(answer.value(), this::clean);
         AnswerForm form = question.posed().form();
         return form.read(given)
+                .filter(accepted -> rejectionByRecord(question, accepted).isEmpty())
                 .map(accepted -> new CallerTransitions.ValidAnswer(
                         question,
                         accepted,
                         given.isObject() ? given.toString() : Text.trim(given.asText()),
-                        answer.comment() == null ? form.reasonIn(given).orElse(null) : clean(answer.comment())));
+                        answer.comment() == null ? form.reasonIn(given).orElse(null) : clean(answer.comment()),
+                        editedArguments(question, accepted, answer.arguments())));
+    }
+
+    /** Why {@link #validate} did not take the answer. */
+    public String problemWith(QuestionRecord question, Answer answer) {
+        JsonNode given = Json.mapText(answer.value(), this::clean);
+        AnswerForm form = question.posed().form();
+        return form.read(given)
+                .flatMap(accepted -> rejectionByRecord(question, accepted))
+                .orElseGet(() -> form.problemWith(given));
+    }
+
+    /** A form's record may refuse more than its schema does. Only a question that its agent declares can be tried here. */
+    private Optional<String> rejectionByRecord(QuestionRecord question, JsonNode accepted) {
+        if (!(question.posed().form() instanceof AnswerForm.Form) || Checkpoint.isDelegated(question.step()))
+            return Optional.empty();
+        try {
+            agents.of(thread.get(Doc.run(question.run()))).stream()
+                    .flatMap(agent -> agent.agent().questions().stream())
+                    .filter(declared -> declared.type().equals(question.posed().type()))
+                    .findFirst()
+                    .ifPresent(declared -> declared.answer(accepted));
+            return Optional.empty();
+        } catch (IllegalArgumentException e) {
+            Throwable own = e.getCause() == null ? null : e.getCause().getCause();
+            return Optional.of(
+                    own instanceof IllegalArgumentException && own.getMessage() != null
+                            ? own.getMessage()
+                            : question.posed().form().hint());
+        }
+    }
+
+    /** Null if there are none, or if they are those that were shown, which makes the answer an ordinary vote. */
+    private @Nullable ObjectNode editedArguments(QuestionRecord question, JsonNode value, @Nullable ObjectNode given) {
+        if (given == null) return null;
+        if (Ask.toolOf(question.posed()).isEmpty()) throw badEdit("Only a tool call has arguments to edit.");
+        if (!BooleanNode.TRUE.equals(value)) throw badEdit("Edited arguments need the value true.");
+        if (given.toString().length() > Inputs.MAX_TEXT)
+            throw badEdit("They are over the length limit of " + Inputs.MAX_TEXT + " characters.");
+        if (Ask.argumentsOf(question.posed())
+                .filter(shown -> Json.sorted(shown).equals(Json.sorted(given)))
+                .isPresent()) return null;
+        ObjectNode schema = question.argumentsSchema();
+        if (schema == null)
+            throw badEdit("The tool's schema is not known, so the call can only be approved as it is, or refused.");
+        // A misspelt name would otherwise pass the check, and the tool would not get the value.
+        ObjectNode closed =
+                schema.has("additionalProperties") ? schema : schema.deepCopy().put("unevaluatedProperties", false);
+        SchemaCheck.violation(closed, given).ifPresent(problem -> {
+            throw badEdit(problem);
+        });
+        return given;
+    }
+
+    private static RequestException badEdit(String problem) {
+        return new RequestException(
+                RequestException.Kind.INVALID,
+                "arguments_do_not_fit",
+                "arguments",
+                "The arguments were not taken, and the question stays open. " + problem);
     }
 
     /** Passes a caller's text through the {@code clean} of the latest run's agent. */

@@ -1,14 +1,17 @@
 package dev.holdpoint.service;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static java.util.Objects.requireNonNull;
+
 import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.admission.TurnRequest;
+import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.Index;
 import dev.holdpoint.repository.Listing;
+import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.thread.Answer;
@@ -18,8 +21,10 @@ import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.transition.Approvals;
 import dev.holdpoint.transition.CallerTransitions;
+import dev.holdpoint.transition.RuleSelection;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -27,12 +32,15 @@ import org.jspecify.annotations.Nullable;
 
 /** Lists, reads and answers questions by their own ids, as the inbox does. */
 public final class QuestionService {
+    private static final Duration REPLACEMENT_WAIT = Duration.ofSeconds(5);
+
     private final ThreadRepository repository;
     private final AgentRegistry agents;
     private final TurnAdmission admission;
 
-    /** {@code mayAnswer} is whether the question is open to an answer from the caller who looked it up. */
-    public record Found(Id id, Owner owner, QuestionRecord question, boolean needsApprover, boolean mayAnswer) {}
+    /** {@code mayAnswer} and {@code mayEdit} are what the caller who looked it up may do now. */
+    public record Found(
+            Id id, Owner owner, QuestionRecord question, boolean needsApprover, boolean mayAnswer, boolean mayEdit) {}
 
     public record Filter(
             Optional<QuestionRecord.Status> status,
@@ -61,6 +69,7 @@ public final class QuestionService {
                                 "after", "after must be the id of a question that still exists."));
         var query = new Index.Query(
                 caller.isApprover() ? Optional.empty() : Optional.of(caller.owner()),
+                caller.membership(),
                 List.of(
                         filter.status().map(QuestionRecord.Status::label),
                         filter.agent(),
@@ -76,17 +85,44 @@ public final class QuestionService {
                 (thread, id) -> in(thread, caller, id));
     }
 
-    public void answer(
-            Caller caller, Id id, JsonNode value, @Nullable String comment, @Nullable Idempotency idempotency) {
+    /** The answer must name its question. */
+    public void answer(Caller caller, Answer answer, @Nullable Idempotency idempotency) {
+        Id id = requireNonNull(answer.question());
 
         var _ = admission.admit(TurnRequest.onThread(
                 caller, idempotency, id.thread(), Doc.question(id.number()), thread -> {
                     if (in(thread, caller, id).isEmpty()) throw RequestException.notFound("question");
                     thread.fetchAround(thread.turn());
                     CallerTransitions.ValidAnswer valid =
-                            AnswerValidator.of(agents, thread).require(new Answer(id, value, comment));
+                            AnswerValidator.of(agents, thread).require(answer);
                     CallerTransitions.answer(thread, List.of(valid), admission.leaseToContinue(thread, thread.run()));
                 }));
+    }
+
+    /**
+     * Like {@link #get}, but an edited question is returned once the worker has asked its replacement, or after a few seconds.
+     * The editor can then go straight to the new question.
+     */
+    public Found getOnceReplaced(Caller caller, Id id) throws InterruptedException {
+        Found found = get(caller, id);
+        if (!awaitsReplacement(found)) return found;
+        long deadline = System.nanoTime() + REPLACEMENT_WAIT.toNanos();
+        try (var commits = new CommitWatcher(repository, id.thread())) {
+            while (awaitsReplacement(get(caller, id))
+                    && System.nanoTime() - deadline < 0
+                    && repository.read(
+                            id.thread(),
+                            List.of(),
+                            thread -> thread.exists() && thread.status() == RunStatus.RUNNING)) {
+                var _ = commits.await(REPLACEMENT_WAIT.toNanos() / 10);
+            }
+        }
+        return get(caller, id);
+    }
+
+    private static boolean awaitsReplacement(Found found) {
+        return found.question().status() == QuestionRecord.Status.SUPERSEDED
+                && found.question().progress().replacedBy() == null;
     }
 
     /** The number of open questions of all owners, and the age of the oldest. */
@@ -113,15 +149,26 @@ public final class QuestionService {
     }
 
     private Optional<Found> in(ThreadView thread, Caller caller, Id id) {
-        if (!thread.exists() || !caller.seesQuestionsOf(thread.origin().owner())) return Optional.empty();
+        if (!thread.exists()) return Optional.empty();
+        Policy policy = repository.policy();
         return thread.find(Doc.question(id.number()))
-                .map(question -> new Found(
-                        id,
-                        thread.origin().owner(),
-                        question,
-                        repository.policy().needsApprover(question),
-                        question.isOpen()
-                                && !question.isOverdue(repository.now())
-                                && Approvals.mayAnswer(thread, question, repository.policy(), Optional.of(caller))));
+                .map(question -> RuleSelection.adopted(thread, policy, question))
+                .filter(question -> Approvals.maySee(thread, question, caller))
+                .map(question -> {
+                    boolean eligible = question.isOpen()
+                            && !question.isOverdue(repository.now())
+                            && Approvals.mayAnswer(thread, question, policy, caller.actor());
+                    return new Found(
+                            id,
+                            thread.origin().owner(),
+                            question.asSeenBy(caller),
+                            policy.needsApprover(question),
+                            eligible
+                                    && !question.progress()
+                                            .hasVoted(caller.owner().principal()),
+                            eligible
+                                    && (question.argumentsSchema() != null
+                                            || question.posed().form() instanceof AnswerForm.YesNoOrUpdate));
+                });
     }
 }

@@ -125,14 +125,14 @@ public final class ThreadService {
         }
     }
 
-    /** A run that has not ended is cancelled first, so that a webhook never shows a deleted question as open. */
+    /** A run that has not ended is cancelled first, so that neither a notice nor the audit log shows a deleted question as open. */
     private void deleteIf(Caller caller, ThreadId id, String what, Predicate<ThreadDraft> goes) {
         var _ = repository.change(id, List.of(), thread -> {
             thread.requireVisible(caller, what);
             if (!goes.test(thread)) return false;
             thread.actFor(caller);
-            if (repository.policy().notices() && !thread.status().hasEnded())
-                CallerTransitions.cancel(thread, thread.run());
+            boolean observed = repository.policy().notices() || thread.header().questions() > 0;
+            if (observed && !thread.status().hasEnded()) CallerTransitions.cancel(thread, thread.run());
             thread.delete();
             return true;
         });
@@ -164,7 +164,6 @@ public final class ThreadService {
             if (thread.exists()
                     && thread.isUnkept()
                     && thread.status().hasEnded()
-                    && thread.notices().isEmpty()
                     && thread.turn().number() == turn.number()) thread.delete();
             return true;
         });

@@ -56,11 +56,6 @@ public record Caller(
         return role != Role.USER;
     }
 
-    /** Nobody approves their own run. Compares principals only, because a caller can choose any {@code user}. */
-    public boolean mayApproveFor(Owner other) {
-        return isApprover() && !owner.principal().equals(other.principal());
-    }
-
     public boolean sees(Owner other) {
         return isAdmin() || owner.equals(other);
     }

@@ -23,6 +23,11 @@ public record Id(ThreadId thread, int number) {
         return new Id(new ThreadId(hex.substring(0, 24)), HexFormat.fromHexDigits(hex, 24, 32));
     }
 
+    /** The URL of this question in the inbox page. */
+    public String inboxLink(String server) {
+        return server + "/?question=" + this;
+    }
+
     /** 32 hex digits. */
     public String hex() {
         return thread.key() + HexFormat.of().toHexDigits(number);

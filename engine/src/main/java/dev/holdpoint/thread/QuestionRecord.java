@@ -9,6 +9,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.json.SinceFormat;
 import java.math.BigInteger;
 import java.security.SecureRandom;
+import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
@@ -156,6 +157,16 @@ public record QuestionRecord(
                 .map(escalation -> askedAt + escalation.after());
     }
 
+    /** The earliest of its deadline, its escalation and its next reminder. */
+    public Optional<Long> dueAt() {
+        return Stream.of(
+                        Optional.ofNullable(conditions.deadline()),
+                        escalatesAt(),
+                        Optional.ofNullable(progress().remindAt()))
+                .flatMap(Optional::stream)
+                .min(Comparator.naturalOrder());
+    }
+
     /** A visitor is not told which member of staff answered, or what they noted. */
     public QuestionRecord asSeenBy(Caller caller) {
         if (caller.visitor() == null) return this;
@@ -174,6 +185,11 @@ public record QuestionRecord(
     public QuestionRecord settled(Settlement how) {
         return new QuestionRecord(
                 number, run, agent, step, reference, posed, askedAt, conditions, how, ballot, argumentsSchema);
+    }
+
+    public QuestionRecord numbered(int given) {
+        return new QuestionRecord(
+                given, run, agent, step, reference, posed, askedAt, conditions, settlement, ballot, argumentsSchema);
     }
 
     public QuestionRecord with(Ballot changed) {

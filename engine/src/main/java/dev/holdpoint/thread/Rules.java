@@ -1,8 +1,12 @@
 package dev.holdpoint.thread;
 
+import dev.holdpoint.api.AnswerForm;
+import dev.holdpoint.approval.Ask;
+import dev.holdpoint.approval.Screening;
 import dev.holdpoint.approval.Subject;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** The operator's approval rules, in the order of their file. */
 public record Rules(List<Entry> entries) {
@@ -42,6 +46,33 @@ public record Rules(List<Entry> entries) {
                                 && delegators.stream().anyMatch(agent -> matches(entry, subject.withAgent(agent)))))
                 .map(Entry::rule)
                 .findFirst();
+    }
+
+    /** As the other {@code match}. A call whose arguments cannot be read gets some rule that demands approvers, if there is one. */
+    public Optional<Rule> match(Ask ask, Owner owner, boolean mayApprove) {
+        if (entries.isEmpty() || ask.posed().form() instanceof AnswerForm.AnyMessage) return Optional.empty();
+        boolean readable = Ask.argumentsOf(ask.posed()).isPresent();
+        Optional<Rule> found = match(ask.subject(owner.principal()), ask.delegators(), mayApprove && readable);
+        return readable
+                ? found
+                : Stream.concat(found.stream(), entries.stream().map(Entry::rule))
+                        .filter(Rule::demandsApprovers)
+                        .findFirst();
+    }
+
+    /** These rules, for the runs of one owner. */
+    public Screening screening(Owner owner) {
+        return new Screening() {
+            @Override
+            public boolean hasRules() {
+                return !isEmpty();
+            }
+
+            @Override
+            public boolean demandsApprovers(Ask ask) {
+                return match(ask, owner, true).filter(Rule::demandsApprovers).isPresent();
+            }
+        };
     }
 
     private static boolean matches(Entry entry, Subject subject) {

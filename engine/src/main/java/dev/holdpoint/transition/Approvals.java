@@ -2,32 +2,54 @@ package dev.holdpoint.transition;
 
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.thread.Actor;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
-import java.util.Optional;
+import dev.holdpoint.thread.Rule;
 
-/** Who may answer a question that is reserved for an approver. */
+/** Who may see a question, and who may answer it. */
 public final class Approvals {
     private Approvals() {}
 
-    /** A reserved question needs an approver who is neither the thread's owner nor, as an admin can be, the run's starter. */
-    public static boolean mayAnswer(
-            ThreadView thread, QuestionRecord question, Policy policy, Optional<Caller> answerer) {
-        if (!policy.needsApprover(question)) return true;
-        Caller caller = answerer.orElseThrow();
-        return caller.mayApproveFor(thread.origin().owner())
-                && !caller.owner()
-                        .principal()
-                        .equals(thread.turn(question.run()).source().principal());
+    public static boolean maySee(ThreadView thread, QuestionRecord question, Caller caller) {
+        return caller.seesQuestionsOf(thread.origin().owner()) || isNamed(question, caller.actor());
+    }
+
+    /** Whether the person's answer counts, leaving aside any vote that they have cast. */
+    public static boolean mayAnswer(ThreadView thread, QuestionRecord question, Policy policy, Actor actor) {
+        boolean hasRole = actor.role() != Caller.Role.USER;
+        if (!policy.needsApprover(question))
+            return hasRole || actor.owner().equals(thread.origin().owner());
+        if (isRequester(thread, question, actor)) return false;
+        boolean byRole = question.rule()
+                .map(Rule::approvers)
+                .map(approvers -> approvers.people().isEmpty())
+                .orElse(true);
+        return (byRole && hasRole) || isNamed(question, actor);
+    }
+
+    /** The owner, or the run's starter, who can be an admin. Only principals are compared, since a caller can choose any {@code user}. */
+    private static boolean isRequester(ThreadView thread, QuestionRecord question, Actor actor) {
+        String principal = actor.owner().principal();
+        return principal.equals(thread.origin().owner().principal())
+                || principal.equals(thread.turn(question.run()).source().principal());
+    }
+
+    private static boolean isNamed(QuestionRecord question, Actor actor) {
+        return question.people().stream().anyMatch(people -> people.includes(actor.membership()));
     }
 
     public static RequestException forbidden(QuestionRecord question) {
+        String who = question.rule()
+                .filter(Rule::demandsApprovers)
+                .map(rule -> "someone whom the rule " + rule.name() + " names,")
+                .orElse("an approver");
         return new RequestException(
                 RequestException.Kind.FORBIDDEN,
                 "needs_approver",
                 "",
-                "Only an approver other than the person who asked may answer "
+                "Only " + who + " other than the person who asked" + (who.endsWith(",") ? "," : "") + " may answer "
                         + question.posed().type() + ". It stays open.");
     }
 }

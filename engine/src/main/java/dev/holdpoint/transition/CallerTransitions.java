@@ -1,13 +1,17 @@
 package dev.holdpoint.transition;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.CutShortException;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.api.Vote;
 import dev.holdpoint.history.HistoryWindow;
 import dev.holdpoint.repository.RunPositions;
 import dev.holdpoint.repository.ThreadDraft;
@@ -15,6 +19,8 @@ import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.runtime.Step;
+import dev.holdpoint.thread.Ballot;
 import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Lease;
 import dev.holdpoint.thread.QuestionRecord;
@@ -23,6 +29,7 @@ import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Turn;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Optional;
@@ -35,12 +42,17 @@ public final class CallerTransitions {
     /** What a new run starts from. */
     public record NewRun(CompiledAgent agent, Update state, List<Message> messages, ModelOptions options) {}
 
-    /** An answer that its question's form accepted: {@code value} in its stored form, and the caller's own words. */
+    /**
+     * An answer that its question's form accepted: {@code value} in its stored form, and the caller's own words.
+     *
+     * @param arguments a tool call's edited arguments, which fit its schema
+     */
     public record ValidAnswer(
             QuestionRecord question,
             JsonNode value,
             String words,
-            @Nullable String comment) {}
+            @Nullable String comment,
+            @Nullable ObjectNode arguments) {}
 
     public static void requireIdle(ThreadView thread) {
         RunStatus status = thread.status();
@@ -104,22 +116,22 @@ public final class CallerTransitions {
     }
 
     /**
-     * Settles each question, records its answer in the run's checkpoint, and begins the turn that resumes the node. If the
-     * answer to a sibling question is still being carried out, no turn begins, and these are {@link EarlyAnswers}.
+     * Counts each answer. Those that settle their questions are recorded in the run's checkpoint, and a turn begins that
+     * resumes the node. No turn begins if none does, nor if the answer to a sibling question is still being carried out:
+     * then these are {@link EarlyAnswers}.
      */
     public static void answer(ThreadDraft thread, List<ValidAnswer> answers, Lease lease) {
-        boolean paused = thread.status() != RunStatus.RUNNING;
-        if (paused) beginNextTurn(thread, lease);
+        boolean early = thread.status() == RunStatus.RUNNING;
         for (ValidAnswer answer : answers) {
-            QuestionRecord question = answer.question();
-            if (!Approvals.mayAnswer(thread, question, thread.policy(), thread.caller()))
-                throw Approvals.forbidden(question);
-            if (paused) {
-                applyAnswer(thread, question, QuestionRecord.Status.ANSWERED, answer.value(), answer.comment());
-                appendWords(thread, question, answer.words());
-            } else {
-                EarlyAnswers.keep(thread, answer);
+            QuestionRecord question = QuestionTransitions.answer(thread, answer);
+            if (question.isOpen()) continue;
+            if (early) {
+                EarlyAnswers.keep(thread, question);
+                continue;
             }
+            if (thread.status() != RunStatus.RUNNING) beginNextTurn(thread, lease);
+            recordAnswer(thread, question);
+            appendWords(thread, question, answer.words());
         }
     }
 
@@ -133,19 +145,24 @@ public final class CallerTransitions {
                 new Message.User(words), 0, isForTheGraph(question) ? Audience.ALL : Audience.PEOPLE));
     }
 
-    private static void applyAnswer(
-            ThreadDraft thread,
-            QuestionRecord question,
-            QuestionRecord.Status status,
-            JsonNode value,
-            @Nullable String comment) {
-        thread.settle(question, status, value, comment);
-        recordAnswer(thread, question, value, comment);
-    }
-
-    static void recordAnswer(ThreadDraft thread, QuestionRecord question, JsonNode value, @Nullable String comment) {
-        thread.update(
-                thread.run().at(thread.run().checkpoint().answered(question.step(), question.posed(), value, comment)));
+    /** Gives the node what a settled question came to. */
+    static void recordAnswer(ThreadDraft thread, QuestionRecord question) {
+        QuestionRecord.Settlement how = requireNonNull(question.settlement());
+        Ballot.Edit edit = question.progress().edit();
+        Step step = edit == null
+                ? new Step.Done(how.answer())
+                : new Step.Edited(question.number(), (ObjectNode) how.answer(), edit.ofArguments());
+        List<Vote> votes = question.progress().votes().stream()
+                .filter(_ -> how.status() == QuestionRecord.Status.ANSWERED)
+                .map(vote -> new Vote(
+                        vote.by().name(),
+                        vote.by().principal(),
+                        vote.value(),
+                        vote.comment(),
+                        Instant.ofEpochMilli(vote.at())))
+                .toList();
+        thread.update(thread.run()
+                .at(thread.run().checkpoint().answered(question.step(), question.posed(), step, how.comment(), votes)));
     }
 
     /** Gives overdue questions their default answers, and leaves the turn for any worker. If one has no default, the run is cancelled. */
@@ -158,14 +175,10 @@ public final class CallerTransitions {
         boolean goesOn = overdue.stream()
                 .allMatch(question -> question.posed().fallback().isPresent());
         for (QuestionRecord question : overdue) {
-            if (goesOn)
-                applyAnswer(
-                        thread,
-                        question,
-                        QuestionRecord.Status.EXPIRED,
-                        question.posed().fallback().orElseThrow(),
-                        null);
-            else thread.settle(question, QuestionRecord.Status.EXPIRED, NullNode.getInstance(), null);
+            JsonNode answer = goesOn ? question.posed().fallback().orElseThrow() : NullNode.getInstance();
+            QuestionRecord expired =
+                    QuestionTransitions.settle(thread, question, QuestionRecord.Status.EXPIRED, answer, null);
+            if (goesOn) recordAnswer(thread, expired);
         }
         if (!goesOn) cancel(thread, thread.run());
     }
@@ -226,6 +239,7 @@ public final class CallerTransitions {
     }
 
     static void close(ThreadDraft thread, QuestionRecord question) {
-        thread.settle(question, QuestionRecord.Status.CANCELLED, NullNode.getInstance(), null);
+        var _ = QuestionTransitions.settle(
+                thread, question, QuestionRecord.Status.CANCELLED, NullNode.getInstance(), null);
     }
 }

@@ -18,30 +18,26 @@ final class EarlyAnswers {
 
     private EarlyAnswers() {}
 
-    static void keep(ThreadDraft thread, CallerTransitions.ValidAnswer answer) {
-        thread.settle(answer.question(), QuestionRecord.Status.ANSWERED, answer.value(), answer.comment());
-        thread.update(
-                thread.run().at(thread.run().checkpoint().with(answer.question().step() + MARK, new Step.Marked())));
+    static void keep(ThreadDraft thread, QuestionRecord settled) {
+        thread.update(thread.run().at(thread.run().checkpoint().with(settled.step() + MARK, new Step.Marked())));
     }
 
-    /** Records each kept answer in the checkpoint, once. Returns their steps, including those that were recorded before. */
-    static List<String> apply(ThreadDraft thread) {
+    /** Records each kept answer in the checkpoint, once. */
+    static void apply(ThreadDraft thread) {
         List<QuestionRecord> siblings = CallerTransitions.resumedFrom(thread);
-        if (siblings.size() < 2) return List.of();
+        if (siblings.size() < 2) return;
         Map<String, Step> steps = thread.position(thread.run()).checkpoint().steps();
-        List<QuestionRecord> early = siblings.stream()
-                .filter(question -> question.status() == QuestionRecord.Status.ANSWERED
-                        && steps.containsKey(question.step() + MARK)
-                        // The node may have rejected the answer since, and then asks again.
-                        && !(steps.get(question.step()) instanceof Step.Rejected))
-                .toList();
-        for (QuestionRecord question : early) {
-            if (steps.containsKey(question.step())) continue;
-            QuestionRecord.Settlement given = requireNonNull(question.settlement());
-            CallerTransitions.recordAnswer(thread, question, given.answer(), given.comment());
+        for (QuestionRecord question : siblings) {
+            boolean answered = question.status() == QuestionRecord.Status.ANSWERED
+                    || question.status() == QuestionRecord.Status.SUPERSEDED;
+            // A step is also there if the node has rejected the answer since, and then asks again.
+            if (!answered || !steps.containsKey(question.step() + MARK) || steps.containsKey(question.step())) continue;
+            CallerTransitions.recordAnswer(thread, question);
             if (CallerTransitions.isForTheGraph(question))
-                CallerTransitions.appendWords(thread, question, given.answer().asText());
+                CallerTransitions.appendWords(
+                        thread,
+                        question,
+                        requireNonNull(question.settlement()).answer().asText());
         }
-        return early.stream().map(QuestionRecord::step).toList();
     }
 }

@@ -1,10 +1,19 @@
 package dev.holdpoint.transition;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.ThreadDraft;
+import dev.holdpoint.thread.AuditEntry;
+import dev.holdpoint.thread.ChatReceipt;
 import dev.holdpoint.thread.Notice;
+import dev.holdpoint.thread.QuestionRecord;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** The transitions of a thread's undelivered notices. */
 public final class OutboxTransitions {
@@ -19,7 +28,7 @@ public final class OutboxTransitions {
 
     /** Claims the oldest due notice. The later ones are postponed with it, which keeps them in order. */
     public static Optional<Notice> claim(ThreadDraft thread) {
-        Optional<Notice> due = thread.notices().stream()
+        Optional<Notice> due = thread.outbox().ready().stream()
                 .filter(notice -> notice.dueAt() <= thread.now())
                 .findFirst();
         if (due.isPresent()) postpone(thread, CLAIM);
@@ -47,5 +56,29 @@ public final class OutboxTransitions {
         }
         thread.setNotices(left);
         return givesUp;
+    }
+
+    /** Keeps what a chat service gave for a question's message, for the notices that are waiting and those to come. */
+    public static void received(ThreadDraft thread, Notice sent, String receipt) {
+        if (!thread.hasNotices()) return;
+        thread.setNotices(thread.notices().stream()
+                .map(notice -> notice.sharesMessageWith(sent) ? notice.withReceipt(receipt) : notice)
+                .toList());
+        QuestionRecord question = requireNonNull(sent.news().question());
+        if (thread.exists()
+                && thread.find(Doc.question(question.number()))
+                        .filter(stored -> stored.reference().equals(question.reference()))
+                        .isPresent())
+            thread.put(Doc.chatReceipt(question.number(), requireNonNull(sent.chat())), new ChatReceipt(receipt));
+    }
+
+    /** Removes entries that the audit log now holds. */
+    public static void audited(ThreadDraft thread, List<AuditEntry> appended) {
+        Set<String> ids = appended.stream().map(AuditEntry::id).collect(Collectors.toSet());
+        Notice.Outbox outbox = thread.outbox();
+        List<AuditEntry> left = outbox.audit().stream()
+                .filter(entry -> !ids.contains(entry.id()))
+                .toList();
+        if (left.size() < outbox.audit().size()) thread.setOutbox(outbox.withAudit(left));
     }
 }

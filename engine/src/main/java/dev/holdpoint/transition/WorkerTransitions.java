@@ -3,16 +3,18 @@ package dev.holdpoint.transition;
 import static java.util.Objects.requireNonNull;
 
 import dev.holdpoint.api.Message;
-import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.approval.Ask;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.CallReport;
 import dev.holdpoint.report.NodeReport;
+import dev.holdpoint.repository.AuditTrail;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.RunPositions;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.Audience;
+import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.JournalEntry;
 import dev.holdpoint.runtime.Step;
 import dev.holdpoint.thread.Event;
@@ -26,6 +28,7 @@ import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.Turn;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -63,8 +66,7 @@ public final class WorkerTransitions {
 
         record Complete() implements NextAction {}
 
-        record Pause(Map<String, Question.Posed> questions, String justSaid, PauseWording wording)
-                implements NextAction {}
+        record Pause(Map<String, Ask> questions, String justSaid, PauseWording wording) implements NextAction {}
 
         record Fail(Failure failure) implements NextAction {}
     }
@@ -89,10 +91,7 @@ public final class WorkerTransitions {
             case NextAction.Continue _, NextAction.Release _ -> {}
             case NextAction.Complete _ -> end(thread, RunStatus.COMPLETE, null);
             case NextAction.Fail(Failure failure) -> end(thread, RunStatus.ERROR, failure);
-            case NextAction.Pause pause -> {
-                // If the node stopped at a question that has its answer by now, the worker runs it again.
-                if (EarlyAnswers.apply(thread).stream().noneMatch(pause.questions()::containsKey)) pause(thread, pause);
-            }
+            case NextAction.Pause pause -> pause(thread, pause);
         }
         return true;
     }
@@ -141,6 +140,7 @@ public final class WorkerTransitions {
             case JournalEntry.TextStreamed _,
                     JournalEntry.StreamRestarted _,
                     JournalEntry.ModelCalled _,
+                    JournalEntry.ActionEnded _,
                     JournalEntry.StateShown _ -> false;
         };
     }
@@ -162,6 +162,9 @@ public final class WorkerTransitions {
                 if (finished.report() != null)
                     report(thread, finished.report(), finished.checkpoint().next());
             }
+            case JournalEntry.ActionEnded action ->
+                RuleSelection.approvalOf(thread, action)
+                        .ifPresent(approval -> new AuditTrail(thread).actionEnded(approval, action));
             case JournalEntry.StepRecorded _, JournalEntry.StateShown _ -> {}
         }
         // The run's document holds the whole state, so a batch of tokens alone must not rewrite it.
@@ -209,25 +212,54 @@ public final class WorkerTransitions {
         thread.append(new StoredMessage(message, thread.turn().number(), added.audience(), null, added.reasoning()));
     }
 
-    /** Ends the turn with open questions. One that is unchanged since the last pause, as a sibling of an answered one is, keeps its id. */
+    /**
+     * Ends the turn with open questions. One that is unchanged since the last pause, as a sibling of an answered one is, keeps
+     * its id. The turn goes on instead, and the worker runs the node again, if a question has its answer by now or gets one at
+     * once from a rule or its editor.
+     */
     private static void pause(ThreadDraft thread, NextAction.Pause pause) {
-        var earlier = new LinkedHashMap<String, QuestionRecord>();
-        CallerTransitions.stillOpen(thread).forEach(question -> earlier.put(question.step(), question));
-        var open = new ArrayList<QuestionRecord>();
-        pause.questions().forEach((step, posed) -> {
-            QuestionRecord same = earlier.get(step);
-            boolean unchanged = same != null
-                    && Json.difference(Json.tree(same.posed()), Json.tree(posed))
-                            .isEmpty();
-            open.add(unchanged ? requireNonNull(earlier.remove(step)) : thread.ask(step, posed));
+        EarlyAnswers.apply(thread);
+        Checkpoint checkpoint = thread.position(thread.run()).checkpoint();
+        if (pause.questions().keySet().stream().anyMatch(checkpoint::hasAnswer)) return;
+        var kept = new HashMap<String, QuestionRecord>();
+        var outdated = new ArrayList<QuestionRecord>();
+        for (QuestionRecord earlier : CallerTransitions.stillOpen(thread)) {
+            Ask again = pause.questions().get(earlier.step());
+            if (again != null
+                    && Json.difference(Json.tree(earlier.posed()), Json.tree(again.posed()))
+                            .isEmpty()) kept.put(earlier.step(), earlier);
+            else outdated.add(earlier);
+        }
+        var fresh = new LinkedHashMap<String, QuestionTransitions.Prepared>();
+        pause.questions().forEach((step, ask) -> {
+            if (!kept.containsKey(step)) fresh.put(step, QuestionTransitions.prepare(thread, step, ask));
         });
-        earlier.values().forEach(question -> CallerTransitions.close(thread, question));
-        thread.endTurn(RunStatus.INTERRUPTED, open, pause.wording().of(open, thread.policy(), pause.justSaid()), null);
+        List<QuestionTransitions.Prepared> settled = fresh.values().stream()
+                .filter(prepared -> prepared.settledBy().isPresent())
+                .toList();
+        if (!settled.isEmpty()) {
+            outdated.forEach(question -> CallerTransitions.close(thread, question));
+            settled.forEach(
+                    prepared -> CallerTransitions.recordAnswer(thread, QuestionTransitions.open(thread, prepared)));
+            return;
+        }
+        var open = new ArrayList<QuestionRecord>();
+        for (String step : pause.questions().keySet())
+            open.add(
+                    kept.containsKey(step)
+                            ? kept.get(step)
+                            : QuestionTransitions.open(thread, requireNonNull(fresh.get(step))));
+        outdated.forEach(question -> CallerTransitions.close(thread, question));
+        thread.endTurn(
+                RunStatus.INTERRUPTED,
+                open,
+                pause.wording().of(thread.id(), open, thread.policy(), pause.justSaid()),
+                null);
     }
 
     private static void end(ThreadDraft thread, RunStatus status, @Nullable Failure failure) {
         // A retry of the run then has the answers.
-        var _ = EarlyAnswers.apply(thread);
+        EarlyAnswers.apply(thread);
         CallerTransitions.closeQuestions(thread);
         thread.endTurn(status, List.of(), "", failure);
     }

@@ -18,6 +18,7 @@ import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.transition.CallerTransitions;
 import dev.holdpoint.transition.PauseWording;
+import dev.holdpoint.transition.QuestionTransitions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -36,6 +37,7 @@ public final class Engine implements Workers {
     private final Tasks tasks;
     private final Capacity capacity;
     private final Outbox outbox;
+    private final RuleAdoption adoption;
     private final SkippedThreads skipped;
     private final RunningTurns running;
     private final WaitingTurns waiting;
@@ -57,11 +59,13 @@ public final class Engine implements Workers {
             Duration leaseTime,
             Capacity capacity) {
         this.repository = repository;
-        this.outbox = new Outbox(repository, ports.consumers().webhook());
+        this.outbox = new Outbox(repository, ports.consumers());
+        this.adoption = new RuleAdoption(repository, tasks);
         this.tasks = tasks;
         this.capacity = capacity;
         this.skipped = new SkippedThreads(repository::now, leaseTime.dividedBy(10));
-        this.running = new RunningTurns(repository, new JobFactory(agents, ports), tasks, leaseTime);
+        this.running = new RunningTurns(
+                repository, new JobFactory(agents, ports, repository.policy().rules()), tasks, leaseTime);
         this.waiting = new WaitingTurns(repository, agents, ports.observer(), tasks, capacity, running, skipped);
     }
 
@@ -117,6 +121,7 @@ public final class Engine implements Workers {
         });
         int limit = DUE_PER_POLL + skipped.size();
         List<ThreadId> due = repository.due(limit);
+        adoption.start();
         due.stream().filter(id -> !skipped.contains(id)).forEach(this::handleDueAsync);
         return due.size() == limit;
     }
@@ -140,7 +145,8 @@ public final class Engine implements Workers {
         var _ = tasks.start(() -> skipped.serve(
                 id,
                 () -> repository.memory().scope("", () -> {
-                    if (handleDue(id).hasNotices()) outbox.deliver(id);
+                    ThreadView thread = handleDue(id);
+                    if (thread.hasNotices()) outbox.deliver(thread);
                     return true;
                 })));
     }
@@ -166,6 +172,7 @@ public final class Engine implements Workers {
             return false;
         }
         if (thread.status() == RunStatus.INTERRUPTED) CallerTransitions.expire(thread);
+        if (thread.status() == RunStatus.INTERRUPTED) QuestionTransitions.followUp(thread);
         return waiting.extendHold(thread) || waiting.isClaimable(thread);
     }
 

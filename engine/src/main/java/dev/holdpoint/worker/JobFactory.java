@@ -11,11 +11,13 @@ import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.ExecutionInput;
 import dev.holdpoint.thread.Extent;
 import dev.holdpoint.thread.Owner;
+import dev.holdpoint.thread.Rules;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.Sizes;
+import java.util.List;
 
 /** Loads what a turn's worker needs from its thread. */
-record JobFactory(AgentRegistry agents, Engine.Ports ports) {
+record JobFactory(AgentRegistry agents, Engine.Ports ports, Rules rules) {
     Worker.Job of(ThreadView thread, CompiledAgent agent, Credentials credentials, Slot slot) {
         Run run = thread.runOf(thread.latestTurn().orElseThrow());
         Checkpoint checkpoint = thread.position(run).checkpoint();
@@ -30,7 +32,9 @@ record JobFactory(AgentRegistry agents, Engine.Ports ports) {
                 calling -> observed.around(slot.pacing(ports.models().apply(calling, owner.principal()))),
                 credentials,
                 new Requester(starter, starter.equals(owner.principal()) ? owner.user() : ""),
-                ports.traces());
+                ports.traces(),
+                rules.screening(owner),
+                List.of());
         return new Worker.Job(
                 agent,
                 ports.wording(),

@@ -4,11 +4,15 @@ import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.BooleanNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.json.SchemaCheck;
 import dev.holdpoint.json.SinceFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.bsc.langgraph4j.agent.AgentEx;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +23,8 @@ import org.jspecify.annotations.Nullable;
     @JsonSubTypes.Type(value = AnswerForm.YesNo.class, name = "yes_no"),
     @JsonSubTypes.Type(value = AnswerForm.Choice.class, name = "choice"),
     @JsonSubTypes.Type(value = AnswerForm.AnyMessage.class, name = "any_message"),
-    @JsonSubTypes.Type(value = AnswerForm.YesNoOrUpdate.class, name = "yes_no_or_update")
+    @JsonSubTypes.Type(value = AnswerForm.YesNoOrUpdate.class, name = "yes_no_or_update"),
+    @JsonSubTypes.Type(value = AnswerForm.Form.class, name = "form")
 })
 public sealed interface AnswerForm {
     /** Parses an answer into its canonical stored form. Empty if {@code given} is invalid or ambiguous. */
@@ -33,6 +38,11 @@ public sealed interface AnswerForm {
     /** Why the person refused, if {@code given} says so and this form takes a reason. */
     default Optional<String> reasonIn(JsonNode given) {
         return Optional.empty();
+    }
+
+    /** Why {@code given} was not taken, for the person who gave it. */
+    default String problemWith(JsonNode given) {
+        return hint();
     }
 
     /** Accepts any message, for a run that only needs the person to return. */
@@ -134,12 +144,63 @@ public sealed interface AnswerForm {
             return PLAIN.hint();
         }
 
-        /** Why an object was not taken. */
-        public String rulesOfUpdate() {
+        @Override
+        public String problemWith(JsonNode given) {
+            if (!given.isObject()) return hint();
             return (anyKey
                             ? "An update cannot set " + GraphAgent.RESERVED_KEYS
                             : "An update can set only the keys " + keys)
                     + (ofTool ? ". approval_result, APPROVED or REJECTED, must stand alone." : ".");
+        }
+    }
+
+    /** A JSON object that fits the schema, or the text of one. */
+    @SinceFormat(2)
+    record Form(ObjectNode schema) implements AnswerForm {
+        @Override
+        public Optional<JsonNode> read(JsonNode given) {
+            return objectIn(given)
+                    .filter(fields -> SchemaCheck.violation(schema, fields).isEmpty());
+        }
+
+        @Override
+        public String problemWith(JsonNode given) {
+            return objectIn(given)
+                    .flatMap(fields -> SchemaCheck.violation(schema, fields))
+                    .orElseGet(this::hint);
+        }
+
+        /** A chat may put JSON in a code fence. A null field counts as absent, so that two people's answers compare alike. */
+        private static Optional<JsonNode> objectIn(JsonNode given) {
+            Optional<JsonNode> value = given.isTextual()
+                    ? Json.parse(Text.trim(given.textValue()).replaceFirst("(?s)^```(?:json)?(.*)```$", "$1"))
+                    : Optional.of(given);
+            return value.filter(JsonNode::isObject)
+                    .map(fields -> fields.<ObjectNode>deepCopy().removeNulls());
+        }
+
+        @Override
+        public List<String> options() {
+            return List.of();
+        }
+
+        @Override
+        public String hint() {
+            return "Reply with a JSON object that has these fields: "
+                    + schema.path("properties")
+                            .propertyStream()
+                            .map(field -> describe(field.getKey(), field.getValue()))
+                            .collect(Collectors.joining(", "))
+                    + ".";
+        }
+
+        private String describe(String name, JsonNode field) {
+            String kind = field.has("enum")
+                    ? "one of " + field.get("enum")
+                    : field.path("format").asText(field.path("type").asText());
+            boolean required =
+                    schema.path("required").valueStream().map(JsonNode::asText).anyMatch(name::equals);
+            return name + " (" + kind + (required ? "" : ", optional") + ")";
         }
     }
 

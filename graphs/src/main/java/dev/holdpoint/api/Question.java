@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.json.Schemas;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -74,6 +75,20 @@ public final class Question<P extends Record, A> {
                 .map(option -> Json.tree(option).asText())
                 .toList());
         return new Question<>(type, wording, form, answerType, Terms.NONE);
+    }
+
+    /**
+     * A form, whose answer is a record. A component that is an {@code Optional} or is marked with JSpecify's {@code
+     * Nullable} may be left out, and Jackson's {@code JsonPropertyDescription} describes one. If the record's constructor
+     * throws IllegalArgumentException, the answer is refused with that message.
+     *
+     * @throws IllegalArgumentException if a component is not text, a number, a boolean, an enum, a date, a time, a list
+     *     or a record
+     */
+    public static <P extends Record, A extends Record> Question<P, A> form(
+            String type, Function<P, String> wording, Class<A> answerType) {
+        ObjectNode schema = Schemas.ofForm(answerType);
+        return new Question<>(type, wording, _ -> new AnswerForm.Form(schema), answerType, Terms.NONE);
     }
 
     /** A copy that expires after {@code time}, overriding the server's default deadline. */

@@ -99,6 +99,14 @@ public interface RunContext {
     <P extends Record, A> Question.Answered<A> consult(Question<P, A> question, P payload);
 
     /**
+     * Who answered the question that this node last got an answer to, in the order of their votes. In a plain graph that
+     * can be the interruption which held the node. Empty if a deadline or a rule settled it, or if there was none.
+     */
+    default List<Vote> votes() {
+        return List.of();
+    }
+
+    /**
      * Performs a side effect once, and records its result. If a crash or an exception leaves the outcome unknown, a
      * person is asked before the effect runs again.
      */

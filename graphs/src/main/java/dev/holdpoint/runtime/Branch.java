@@ -1,6 +1,7 @@
 package dev.holdpoint.runtime;
 
 import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.Vote;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -28,6 +29,7 @@ final class Branch {
     /** A hash of the answers and failures so far. It is part of each unnamed step's name, to keep paths apart. */
     private int path;
 
+    private List<Vote> votes = List.of();
     private @Nullable Suspension suspension;
     /** The text that a reply had streamed before it failed. */
     private String partialReply = "";
@@ -55,6 +57,7 @@ final class Branch {
     synchronized Branch fork() {
         var child = new Branch(journal);
         child.path = path;
+        child.votes = votes;
         child.unusedAnswers.addAll(unusedAnswers);
         return child;
     }
@@ -180,6 +183,15 @@ final class Branch {
     synchronized void answered(String step, int asking, boolean actedOn) {
         if (!actedOn) unusedAnswers.add(step);
         path = Objects.hash(path, step, asking);
+    }
+
+    /** The votes on the question that this branch last got an answer to. */
+    synchronized List<Vote> votes() {
+        return votes;
+    }
+
+    synchronized void votesWere(List<Vote> given) {
+        votes = given;
     }
 
     /** Marks the answers as acted on before a step runs. The step's result stays, so they cannot be asked again. */

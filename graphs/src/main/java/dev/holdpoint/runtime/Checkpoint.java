@@ -1,10 +1,12 @@
 package dev.holdpoint.runtime;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Question;
+import dev.holdpoint.api.Vote;
 import dev.holdpoint.json.Json;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.bsc.langgraph4j.StateGraph;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +24,7 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
     static final String COMMENT = "#comment";
 
     static final String ASKED = "#asked";
+    static final String VOTES = "#votes";
     static final String DELEGATED = "#agent";
 
     public Checkpoint with(String name, Step step) {
@@ -31,12 +34,19 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
     }
 
     /** Records a person's answer to this step's question, with the payload that they were shown. */
-    public Checkpoint answered(String step, Question.Posed shown, JsonNode answer, @Nullable String comment) {
+    public Checkpoint answered(
+            String step, Question.Posed shown, Step answer, @Nullable String comment, List<Vote> votes) {
         var more = new LinkedHashMap<>(steps);
-        more.put(step, new Step.Done(answer));
+        more.put(step, answer);
+        if (!votes.isEmpty()) more.put(step + VOTES, new Step.Done(Json.tree(votes)));
         more.put(step + ASKED, new Step.Done(shown.payload()));
         if (comment != null) more.put(step + COMMENT, new Step.Done(Json.tree(comment)));
         return withSteps(more);
+    }
+
+    /** Whether the step's question was answered or edited. */
+    public boolean hasAnswer(String step) {
+        return steps.get(step) instanceof Step.Done || steps.get(step) instanceof Step.Edited;
     }
 
     public Checkpoint after(JournalEntry entry) {
@@ -48,7 +58,10 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
             case JournalEntry.BranchFinished branch -> with(branch.name(), branch.step());
             case JournalEntry.NodeFinished finished -> finished.checkpoint();
             case JournalEntry.StateShown(ObjectNode shown) -> new Checkpoint(shown, next, visit, messagesSeen, steps);
-            case JournalEntry.TextStreamed _, JournalEntry.StreamRestarted _, JournalEntry.ModelCalled _ -> this;
+            case JournalEntry.TextStreamed _,
+                    JournalEntry.StreamRestarted _,
+                    JournalEntry.ModelCalled _,
+                    JournalEntry.ActionEnded _ -> this;
         };
     }
 
@@ -57,13 +70,23 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
         return step.contains(DELEGATED);
     }
 
+    /** How many enclosing parts two steps have in common. */
+    public static int sharedParts(String step, String other) {
+        String[] parts = step.split("#/", -1);
+        String[] others = other.split("#/", -1);
+        int differing = Arrays.mismatch(parts, 0, parts.length - 1, others, 0, others.length - 1);
+        return differing < 0 ? parts.length - 1 : differing;
+    }
+
     /** Drops the steps that a retry must run again. A failure that its node handled is kept. */
     public Checkpoint forRetry() {
         var kept = new LinkedHashMap<>(steps);
         kept.values()
                 .removeIf(step ->
                         step instanceof Step.Rejected || (step instanceof Step.Failed failed && failed.endedRun()));
-        steps.keySet().stream().filter(name -> !kept.containsKey(name)).forEach(name -> kept.remove(name + COMMENT));
+        steps.keySet().stream()
+                .filter(name -> !kept.containsKey(name))
+                .forEach(name -> kept.keySet().removeAll(List.of(name + COMMENT, name + VOTES)));
         return withSteps(kept);
     }
 

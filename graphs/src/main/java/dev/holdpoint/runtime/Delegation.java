@@ -8,9 +8,9 @@ import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.InvalidInputException;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
-import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.approval.Ask;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.CallReport;
 import java.util.ArrayList;
@@ -84,7 +84,7 @@ final class Delegation implements Journal {
                 reasoning,
                 ModelOptions.NONE,
                 outer.dependencies().models().apply(agent.agent()),
-                outer.dependencies());
+                outer.dependencies().delegatedBy(caller.agent().name()));
         return switch (agent.run(input, this)) {
             case Outcome.Completed _ ->
                 messages.stream()
@@ -93,8 +93,8 @@ final class Delegation implements Journal {
                         .filter(text -> !text.isEmpty())
                         .collect(Collectors.joining("\n\n"));
             case Outcome.Paused paused -> {
-                var questions = new LinkedHashMap<String, Question.Posed>();
-                paused.questions().forEach((step, posed) -> questions.put(steps().full(step), posed));
+                var questions = new LinkedHashMap<String, Ask>();
+                paused.questions().forEach((step, ask) -> questions.put(steps().full(step), ask));
                 throw new Suspension(new Outcome.Paused(questions));
             }
             case Outcome.Failed(RuntimeException failure) when !(failure instanceof FatalFailure) -> throw failure;
@@ -144,6 +144,13 @@ final class Delegation implements Journal {
             }
             case JournalEntry.BranchFinished branch ->
                 List.of(new JournalEntry.StepRecorded(steps().full(branch.name()), branch.step()));
+            case JournalEntry.ActionEnded ended ->
+                List.of(new JournalEntry.ActionEnded(
+                        steps().full(ended.step()),
+                        ended.name(),
+                        ended.ofApprovedCall(),
+                        ended.failed(),
+                        ended.result()));
             case JournalEntry.ModelCalled(CallReport call) ->
                 List.of(new JournalEntry.ModelCalled(call.in(caller.node())));
             // Several delegates may run at once, so their messages are not streamed.

@@ -1,13 +1,18 @@
 package dev.holdpoint.runtime;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Effect;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.approval.Ask;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.StackTraces;
+import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,10 +30,12 @@ final class EffectSteps {
     private final Scope scope;
     private final Journal journal;
     private final StackTraces traces;
+    private final Function<Question.Posed, Ask> asks;
 
     record Unconfirmed(String effect, String key, String detail) {}
 
-    EffectSteps(Scope scope, StackTraces traces) {
+    EffectSteps(Scope scope, StackTraces traces, Function<Question.Posed, Ask> asks) {
+        this.asks = asks;
         this.traces = traces;
         this.scope = scope;
         this.journal = scope.journal();
@@ -38,8 +45,17 @@ final class EffectSteps {
         String name = step.effect();
         String key = step.key();
         var _ = begin(step, idempotent);
-        JsonNode result = Json.asStored(attempt(name, "effect_failed", () -> traced(name, key, effect)));
-        journal.add(new JournalEntry.EffectCompleted(scope.full(name), key, result));
+        JsonNode result;
+        try {
+            result = Json.asStored(attempt(name, "effect_failed", () -> traced(name, key, effect)));
+        } catch (RunFailure failure) {
+            journal.add(new JournalEntry.ActionEnded(
+                    scope.full(name), name, false, true, requireNonNullElse(failure.getMessage(), "")));
+            throw failure;
+        }
+        journal.addAll(List.of(
+                new JournalEntry.EffectCompleted(scope.full(name), key, result),
+                new JournalEntry.ActionEnded(scope.full(name), name, false, false, "")));
         journal.commit();
         return result;
     }
@@ -74,7 +90,7 @@ final class EffectSteps {
         String question = name + "#again" + attempts;
         Step answer = scope.get(question);
         if (answer == null) {
-            throw scope.pause(question, RUN_AGAIN.pose(step));
+            throw scope.pause(question, asks.apply(RUN_AGAIN.pose(step)));
         }
         if (answer instanceof Step.Done(JsonNode consent) && RUN_AGAIN.answer(consent)) return;
         scope.record(question, new Step.Rejected("not to be run again"));

@@ -1,8 +1,12 @@
 package dev.holdpoint.runtime;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.approval.Ask;
+import dev.holdpoint.json.Json;
 import dev.langchain4j.agent.tool.ToolExecutionRequest;
 import java.util.HashMap;
 import java.util.Map;
@@ -33,6 +37,7 @@ final class GatePassage<S extends AgentState> {
         this.context = context;
         this.seen = seen;
         this.base = base;
+        context.viewStateBy(() -> codec.view(this.seen));
     }
 
     Map<String, Object> base() {
@@ -44,9 +49,16 @@ final class GatePassage<S extends AgentState> {
         return answered;
     }
 
-    /** A recorded answer applies even if {@code stop} is null, since a deploy may have removed the gate after it asked. */
+    /**
+     * What is recorded applies even if {@code stop} is null, since a deploy may have removed the gate after it asked. An
+     * edit is then still asked about, as it approves nothing.
+     */
     void pass(Gates.@Nullable Stop stop) {
-        if (open(Gates.GATE).isEmpty() && stop != null) throw gates.ask(context, Gates.GATE, stop, codec.view(seen));
+        Gates.Answers answers = open(Gates.GATE);
+        if (answers.answer().isPresent() || (stop == null && answers.edits().isEmpty())) return;
+        Gates.Stop shown =
+                requireNonNullElse(stop, Gates.Stop.of(context.execution().node(), "before"));
+        throw gates.pause(context, answers.step(), gates.ask(context, shown).after(answers.lastEdit(true)));
     }
 
     /**
@@ -56,12 +68,11 @@ final class GatePassage<S extends AgentState> {
      */
     S passInterrupts(String node, boolean hooked, RunnableConfig config) {
         for (int number = 1; ; number++) {
-            String name = Gates.INTERRUPT + number;
-            Optional<JsonNode> answer = open(name);
+            Gates.Answers answers = open(Gates.INTERRUPT + number);
+            Optional<JsonNode> answer = answers.answer();
             if (answer.filter(JsonNode::isObject).isPresent()) continue;
             if (answer.isPresent() && plan.isApproval(node))
                 apply(() -> Map.of(AgentEx.APPROVAL_RESULT, AgentEx.ApprovalState.APPROVED.name()));
-
             S state = plan.graph.getStateFactory().apply(seen);
             if (hooked && !plan.nodeHooks.beforeCalls.isEmpty()) {
                 state = AuthorCode.await(plan.nodeHooks.beforeCalls.apply(
@@ -69,9 +80,20 @@ final class GatePassage<S extends AgentState> {
                 base = state.data();
             }
             Optional<Gates.Stop> stop = answer.isPresent() ? Optional.empty() : interruption(node, state, config);
-            if (stop.isEmpty()) return state;
-            throw gates.ask(context, name, stop.get(), codec.view(seen));
+            if (stop.isEmpty() && !answers.awaitsAnswerToEdit()) return state;
+            Ask ask = gates.ask(context, stop.orElse(Gates.Stop.of(plan.nameOf(node), "at")));
+            boolean asEdited = stop.isEmpty() || plan.isApproval(node) || asksTheSame(answers, ask);
+            throw gates.pause(context, answers.step(), ask.after(answers.lastEdit(asEdited)));
         }
+    }
+
+    /** A node that interrupts again after an edit may be asking for something else, which the editor has not seen. */
+    private boolean asksTheSame(Gates.Answers answers, Ask ask) {
+        return !answers.edits().isEmpty()
+                && context.scope().get(answers.edits().lastEntry().getKey() + Checkpoint.ASKED)
+                        instanceof Step.Done(JsonNode shown)
+                && Json.difference(shown.path("metadata"), ask.posed().payload().path("metadata"))
+                        .isEmpty();
     }
 
     private Optional<Gates.Stop> interruption(String node, S state, RunnableConfig config) {
@@ -84,25 +106,46 @@ final class GatePassage<S extends AgentState> {
             given.metadataKeys().forEach(key -> given.metadata(key).ifPresent(value -> metadata.put(key, value)));
             ToolExecutionRequest call =
                     plan.isApproval(node) ? AgentExecutors.nextCall(seen).orElse(null) : null;
-            return new Gates.Stop(plan.nameOf(node), "at", metadata, call);
+            ObjectNode schema = call == null ? null : AgentExecutors.schemaOf(call, plan.actions.get(call.name()));
+            return new Gates.Stop(plan.nameOf(node), "at", metadata, call, schema);
         });
     }
 
-    /** Returns the answer that is recorded under this name, after applying it. */
-    private Optional<JsonNode> open(String name) {
-        Optional<JsonNode> answer = gates.answer(context, name);
-        answered |= answer.isPresent();
+    /** The node's state, and the base, with these as the arguments of the next tool call. */
+    S withArguments(String arguments, S state) {
+        base = AgentExecutors.withNextArguments(arguments, base);
+        return plan.graph.getStateFactory().apply(AgentExecutors.withNextArguments(arguments, state.data()));
+    }
+
+    /** The arguments bypass their channel, since no reducer may alter what is to be approved. */
+    private void useArguments(String arguments) {
+        seen = AgentExecutors.withNextArguments(arguments, seen);
+        base = AgentExecutors.withNextArguments(arguments, base);
+    }
+
+    /** Returns what is recorded under this name, after applying its edits and its answer. */
+    private Gates.Answers open(String name) {
+        Gates.Answers answers = Gates.answers(context, name);
+        answered |= answers.answer().isPresent();
+        answers.edits().forEach((step, edit) -> {
+            if (edit.ofArguments()) useArguments(Json.text(edit.change()));
+            else update(step, edit.change());
+        });
+        if (answers.answer().orElse(null) instanceof ObjectNode update) update(answers.step(), update);
+        return answers;
+    }
+
+    private void update(String step, ObjectNode update) {
         try {
-            if (answer.orElse(null) instanceof ObjectNode update) apply(() -> codec.update(update));
+            apply(() -> codec.update(update));
         } catch (RuntimeException e) {
             // Replace the answer with a rejection, so that a retry drops it and asks again.
-            context.scope().record(name, new Step.Rejected("its update does not fit the state"));
+            context.scope().record(step, new Step.Rejected("its update does not fit the state"));
             throw new RunFailure(
                     "invalid_update",
                     "The answer's update does not fit the graph's state ("
                             + e.getClass().getSimpleName() + "). Retry the run to be asked again.");
         }
-        return answer;
     }
 
     private void apply(Supplier<Map<String, Object>> update) {

@@ -3,6 +3,7 @@ package dev.holdpoint.runtime;
 import static org.bsc.langgraph4j.GraphDefinition.END;
 import static org.bsc.langgraph4j.GraphDefinition.START;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.State;
@@ -40,6 +41,7 @@ final class GraphRunner<S extends AgentState> {
      * @param name the full name of {@code next}, for the check before a deploy
      * @param after the node whose {@code interruptAfter} has still to be answered
      * @param held whether a gate was passed on the way here, so that {@code next} must not be repeated unasked
+     * @param approved the digest of the tool call that was approved on the way here
      * @param number how many visits came before
      */
     record Position(
@@ -48,6 +50,10 @@ final class GraphRunner<S extends AgentState> {
             String name,
             @Nullable String after,
             boolean held,
+
+            @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable
+            String approved,
+
             int number) {
         static Optional<Position> in(Scope scope) {
             return scope.get(POSITION) instanceof Step.Done(JsonNode stored)
@@ -92,7 +98,7 @@ final class GraphRunner<S extends AgentState> {
             all.addAll(messages);
             state.put(State.MESSAGES, all);
         }
-        return new Position(codec.store(state), START, plan.nameOf(START), null, false, 0);
+        return new Position(codec.store(state), START, plan.nameOf(START), null, false, null, 0);
     }
 
     /** Runs the next node and its edge. {@code heldOutside} is whether a gate holds the whole of this graph. */

@@ -35,6 +35,15 @@ public sealed interface JournalEntry {
 
     record EffectCompleted(String name, String key, JsonNode result) implements JournalEntry {}
 
+    /**
+     * An effect or a tool call has its outcome, which the audit log gets if an approval led to it.
+     *
+     * @param ofApprovedCall whether it is a tool call that had an approval of its own
+     * @param result what a tool returned, or why an effect failed; may be empty
+     */
+    record ActionEnded(String step, String name, boolean ofApprovedCall, boolean failed, String result)
+            implements JournalEntry {}
+
     record ModelCalled(CallReport call) implements JournalEntry {}
 
     /** The view of a plain langgraph4j graph's state has changed in mid-node, as in a subgraph or after an answer's update. */

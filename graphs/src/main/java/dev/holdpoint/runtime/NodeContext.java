@@ -16,6 +16,9 @@ import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.State;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.api.Vote;
+import dev.holdpoint.approval.Ask;
+import dev.holdpoint.approval.ToolGate;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.NodeReport;
@@ -29,31 +32,64 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.bsc.langgraph4j.RunnableConfig;
 import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
 import org.bsc.langgraph4j.state.AgentState;
 import org.jspecify.annotations.Nullable;
 
 /** The {@link RunContext} of a node, or of a part of it. It replays the steps that are recorded, and records the rest. */
-final class NodeContext implements RunContext {
+final class NodeContext implements RunContext, ToolGate.Source {
     private final NodeExecution execution;
     private final Scope scope;
     private final Branch branch;
     private final boolean streams;
     private final StepRunner steps;
     private final ModelSteps modelSteps;
+    /** The view of the state, for the operator's rules. */
+    private volatile Supplier<ObjectNode> state;
 
     NodeContext(NodeExecution execution, Checkpoint checkpoint, Journal journal) {
-        this(execution, new Scope("", checkpoint.steps(), journal), new Branch(journal), true);
+        this(execution, new Scope("", checkpoint.steps(), journal), new Branch(journal), true, checkpoint::values);
     }
 
-    private NodeContext(NodeExecution execution, Scope scope, Branch branch, boolean streams) {
+    private NodeContext(
+            NodeExecution execution, Scope scope, Branch branch, boolean streams, Supplier<ObjectNode> state) {
+        this.state = state;
         this.execution = execution;
         this.scope = scope;
         this.branch = branch;
         this.streams = streams;
         this.steps = new StepRunner(execution, scope, branch);
         this.modelSteps = new ModelSteps(this);
+    }
+
+    /** For a plain graph, whose state can differ from the checkpoint's: in a subgraph, or after an answer's update. */
+    void viewStateBy(Supplier<ObjectNode> view) {
+        state = view;
+    }
+
+    ObjectNode state() {
+        return state.get();
+    }
+
+    Ask ask(Question.Posed posed) {
+        List<String> delegators = execution.input().dependencies().delegators();
+        return new Ask(
+                posed,
+                Stream.concat(delegators.stream(), Stream.of(execution.agent().name()))
+                        .toList(),
+                state.get());
+    }
+
+    @Override
+    public ToolGate toolGate() {
+        return new ToolCallGate(this, steps);
+    }
+
+    @Override
+    public List<Vote> votes() {
+        return branch.votes();
     }
 
     Branch branch() {
@@ -96,22 +132,23 @@ final class NodeContext implements RunContext {
 
     /** A part for steps that Holdpoint itself adds. Its name may hold a '#'. */
     NodeContext internalPart(String name) {
-        return new NodeContext(execution, scope.part(name), branch, streams);
+        return new NodeContext(execution, scope.part(name), branch, streams, state);
     }
 
     /** The context of one of the nodes that run in parallel within this step. */
     NodeContext parallelNode(String node) {
-        return new NodeContext(execution.ofParallel(node), scope.part(node), new Branch(scope.journal()), false);
+        return new NodeContext(execution.ofParallel(node), scope.part(node), new Branch(scope.journal()), false, state);
     }
 
     /** The context of another node within this step, which runs while this one waits. */
     NodeContext nestedNode(String node, String part) {
-        return new NodeContext(execution.ofParallel(node), scope.part(part), new Branch(scope.journal()), streams);
+        return new NodeContext(
+                execution.ofParallel(node), scope.part(part), new Branch(scope.journal()), streams, state);
     }
 
     /** A part of this node with a branch of its own, such as its edge. */
     NodeContext unit(String part) {
-        return new NodeContext(execution, scope.part(part), new Branch(scope.journal()), streams);
+        return new NodeContext(execution, scope.part(part), new Branch(scope.journal()), streams, state);
     }
 
     /** A recorded model call whose reply goes only to the code that made it. */
@@ -235,8 +272,10 @@ final class NodeContext implements RunContext {
 
     @Override
     public <P extends Record, A> Question.Answered<A> consult(Question<P, A> question, P payload) {
-        return steps.question(
-                question.type(), name -> new QuestionSteps(scope, branch).consult(name, question, payload));
+        return steps.question(question.type(), name -> {
+            Question.Posed posed = question.pose(payload);
+            return new QuestionSteps(scope, branch).consult(name, question, posed, () -> ask(posed));
+        });
     }
 
     @Override
@@ -278,7 +317,7 @@ final class NodeContext implements RunContext {
     }
 
     EffectSteps effects() {
-        return new EffectSteps(scope, execution.input().dependencies().traces());
+        return new EffectSteps(scope, execution.input().dependencies().traces(), this::ask);
     }
 
     /** The node gets a copy, since what is recorded is shared with readers. */
@@ -305,8 +344,8 @@ final class NodeContext implements RunContext {
                 return ParallelRunner.run(IntStream.range(0, branches.size())
                         .<Supplier<T>>mapToObj(i -> () -> {
                             Branch fork = forks.get(i);
-                            var context =
-                                    new NodeContext(execution, scope.part(name).part(Integer.toString(i)), fork, false);
+                            var context = new NodeContext(
+                                    execution, scope.part(name).part(Integer.toString(i)), fork, false, state);
                             T result = fork.run(() -> branches.get(i).apply(context));
                             fork.returned();
                             return result;

@@ -22,6 +22,8 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.bsc.async.AsyncGenerator;
 import org.bsc.langgraph4j.RunnableConfig;
 import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
@@ -37,6 +39,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class NodeVisit<S extends AgentState> {
     private static final String NODE = "#node";
+    private static final String CALL = "#call";
     private static final String FINISHED = "#finished";
 
     private final GraphRunner<S> runner;
@@ -136,20 +139,30 @@ final class NodeVisit<S extends AgentState> {
                 new GatePassage<>(runner, unit, codec.load(seen), composite ? codec.load(base) : codec.current(base));
         passage.pass(gateBefore(node, after));
         RunnableConfig own = unit.in(config);
-        S state = passage.passInterrupts(node, isHooked(node), own);
+        S passed = passage.passInterrupts(node, isHooked(node), own);
         boolean gated = held || passage.answered();
 
         AsyncNodeActionWithConfig<S> action =
                 composite ? compositeAction(unit, node, gated) : requireNonNull(plan.actions.get(node));
         // What a gate holds in a composite is each of its nodes, and what an approval holds is the node after it.
         boolean once = gated && !composite && !plan.isApproval(node);
-        Optional<RecordedResult.Once> effect = AgentExecutors.callOfNode(action, state.data())
-                .map(RecordedResult.Once::of)
-                .or(() -> onceIf(once, node));
+        Optional<StockToolCall> call = AgentExecutors.callOfNode(action, passed.data())
+                .map(next -> StockToolCall.digestOf(next).equals(at.approved())
+                        ? new StockToolCall(next, true)
+                        : StockToolCall.screen(runner.gates, unit, plan.nameOf(node), action, next));
+        S state = call.map(StockToolCall::request)
+                .filter(made ->
+                        !made.equals(AgentExecutors.nextCall(passed.data()).orElseThrow()))
+                .map(edited -> passage.withArguments(edited.arguments(), passed))
+                .orElse(passed);
+        Optional<RecordedResult.Once> effect = call.map(StockToolCall::once).or(() -> onceIf(once, node));
         return RecordedResult.of(unit, effect, () -> {
             Map<String, Object> current = passage.base();
             ObjectNode written = Json.object();
-            for (Map<String, Object> update : updatesOf(unit, node, action, state, own)) {
+            for (Map<String, Object> given : updatesOf(unit, node, action, state, own)) {
+                Map<String, Object> update = call.map(
+                                made -> AgentExecutors.notingEdit(made.request(), state.data(), given))
+                        .orElse(given);
                 current = plan.updated(current, update);
                 if (!composite) written.setAll(codec.view(update));
             }
@@ -167,7 +180,7 @@ final class NodeVisit<S extends AgentState> {
     }
 
     private Optional<RecordedResult.Once> onceIf(boolean held, String node) {
-        return held ? Optional.of(new RecordedResult.Once(plan.nameOf(node), "")) : Optional.empty();
+        return held ? Optional.of(new RecordedResult.Once(plan.nameOf(node), "", false)) : Optional.empty();
     }
 
     /** langgraph4j's hooks see a parallel group, and not its branches. */
@@ -268,25 +281,46 @@ final class NodeVisit<S extends AgentState> {
         // langgraph4j stops neither after its last node, nor between a node and itself.
         boolean stops = !passed && !next.equals(END) && !next.equals(node);
         boolean holdsNext = passed || plan.isApproval(node);
+        String approved =
+                plan.isApproval(node) && Gates.approvedIn(context.scope().part(NODE))
+                        ? AgentExecutors.nextCall(codec.load(acted.state()))
+                                .map(StockToolCall::digestOf)
+                                .orElse(null)
+                        : null;
         return new GraphRunner.Position(
-                state, next, plan.nameOf(next), stops ? after : null, holdsNext, at.number() + 1);
+                state, next, plan.nameOf(next), stops ? after : null, holdsNext, approved, at.number() + 1);
     }
 
     /** A {@code Command} node does its work in its edge, so the edge of a node that a gate held is held too. */
     private RecordedResult route(String node, EdgeCondition<S> edge, JsonNode state, boolean held) {
         List<ToolExecutionRequest> calls = AgentExecutors.callsOfEdge(edge.action(), codec.load(state));
+        context.viewStateBy(() -> codec.view(codec.load(state)));
         if (calls.isEmpty())
-            return command(context.unit("#edge"), node, edge, () -> codec.current(state), state, onceIf(held, node));
+            return command(
+                    context.unit("#edge"),
+                    node,
+                    edge,
+                    () -> codec.current(state),
+                    state,
+                    onceIf(held, node),
+                    UnaryOperator.identity());
+        // Every call is cleared before the first is made, since a no ends the run and the model would not hear of that
+        // one.
+        List<StockToolCall> cleared = IntStream.range(0, calls.size())
+                .mapToObj(i -> StockToolCall.screen(
+                        runner.gates, context.unit(CALL + i), plan.nameOf(node), edge.action(), calls.get(i)))
+                .toList();
         var result = new RecordedResult(state, Json.object(), null, false);
-        for (int i = 0; i < calls.size(); i++) {
-            ToolExecutionRequest call = calls.get(i);
+        for (int i = 0; i < cleared.size(); i++) {
+            ToolExecutionRequest call = cleared.get(i).request();
             result = command(
-                    context.unit("#call" + i),
+                    context.unit(CALL + i),
                     node,
                     edge,
                     () -> AgentExecutors.withOnly(call, codec.load(state)),
                     result.state(),
-                    Optional.of(RecordedResult.Once.of(call)));
+                    Optional.of(cleared.get(i).once()),
+                    update -> AgentExecutors.notingEdit(call, codec.load(state), update));
         }
         return result;
     }
@@ -297,7 +331,8 @@ final class NodeVisit<S extends AgentState> {
             EdgeCondition<S> edge,
             Supplier<Map<String, Object>> seen,
             JsonNode base,
-            Optional<RecordedResult.Once> effect) {
+            Optional<RecordedResult.Once> effect,
+            UnaryOperator<Map<String, Object>> amend) {
         return RecordedResult.in(unit)
                 .orElseGet(() -> RecordedResult.of(unit, effect, () -> {
                     Command command = AuthorCode.await(plan.edgeHooks.applyActionWithHooks(
@@ -307,11 +342,10 @@ final class NodeVisit<S extends AgentState> {
                             unit.in(config),
                             plan.graph.getStateFactory(),
                             plan.graph.getChannels()));
+                    Map<String, Object> update = amend.apply(command.update());
                     return new RecordedResult(
-                            command.update().isEmpty()
-                                    ? base
-                                    : codec.store(plan.updated(codec.current(base), command.update())),
-                            codec.view(command.update()),
+                            update.isEmpty() ? base : codec.store(plan.updated(codec.current(base), update)),
+                            codec.view(update),
                             command.gotoNode(),
                             false);
                 }));

@@ -1,6 +1,6 @@
 package dev.holdpoint.runtime;
 
-import dev.holdpoint.api.Question;
+import dev.holdpoint.approval.Ask;
 import java.util.Map;
 
 /** How a graph execution ended. */
@@ -8,7 +8,7 @@ public sealed interface Outcome {
     record Completed() implements Outcome {}
 
     /** The questions are keyed by the step that each answer is to be recorded under. */
-    record Paused(Map<String, Question.Posed> questions) implements Outcome {}
+    record Paused(Map<String, Ask> questions) implements Outcome {}
 
     record Failed(Throwable cause) implements Outcome {}
 

@@ -1,6 +1,6 @@
 package dev.holdpoint.runtime;
 
-import dev.holdpoint.api.Question;
+import dev.holdpoint.approval.Ask;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
@@ -28,7 +28,7 @@ final class ParallelRunner {
                         .anyMatch(cause -> cause instanceof Suspension suspension
                                 && suspension.outcome() instanceof Outcome.Abandoned))
             throw new Suspension(new Outcome.Abandoned());
-        var questions = new LinkedHashMap<String, Question.Posed>();
+        var questions = new LinkedHashMap<String, Ask>();
         for (Throwable cause : thrown) {
             if (cause instanceof Suspension suspension && suspension.outcome() instanceof Outcome.Paused paused)
                 questions.putAll(paused.questions());

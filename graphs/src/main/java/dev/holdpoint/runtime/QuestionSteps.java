@@ -1,10 +1,14 @@
 package dev.holdpoint.runtime;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Question;
+import dev.holdpoint.approval.Ask;
 import dev.holdpoint.json.Json;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /**
  * Asks a node's questions. An answer is valid only while the payload matches what the person was shown. On a mismatch the
@@ -16,22 +20,41 @@ record QuestionSteps(Scope scope, Branch branch) {
     private static final String SUPERSEDED = "#superseded";
     private static final String PAYLOAD_CONFIRMED = "#held";
 
-    <P extends Record, A> Question.Answered<A> consult(String name, Question<P, A> question, P payload) {
-        Question.Posed posed = question.pose(payload);
+    <P extends Record, A> Question.Answered<A> consult(
+            String name, Question<P, A> question, Question.Posed posed, Supplier<Ask> ask) {
+        String step = await(name, posed, ask);
+        try {
+            return new Question.Answered<>(
+                    question.answer(((Step.Done) requireNonNull(scope.get(step))).result()), commentOn(step));
+        } catch (IllegalArgumentException e) {
+            // Replace the answer with a rejection, so that a retry drops it and asks again.
+            scope.record(step, new Step.Rejected("it does not fit the question's record"));
+            throw FatalFailure.suspend(
+                    "invalid_answer",
+                    "The answer to " + posed.type() + " does not fit its record. Retry the run to be asked again.");
+        }
+    }
+
+    /** Pauses unless the question was answered or edited as it is posed now. Returns the step that holds the one or the other. */
+    String await(String name, Question.Posed posed, Supplier<Ask> ask) {
         int attempt = 0;
         while (scope.get(stepOf(name, attempt) + SUPERSEDED) != null) attempt++;
         String step = stepOf(name, attempt);
-        if (!(scope.get(step) instanceof Step.Done(JsonNode answer))) throw scope.pause(step, posed);
+        if (!(scope.get(step) instanceof Step.Done || scope.get(step) instanceof Step.Edited))
+            throw scope.pause(step, ask.get());
         Optional<String> changed = changedField(step, posed);
-        if (changed.isPresent()) throw mismatch(name, attempt, posed, changed.get());
+        if (changed.isPresent()) throw mismatch(name, attempt, ask.get(), changed.get());
         if (attempt > 0 && scope.get(step + PAYLOAD_CONFIRMED) == null)
             scope.record(step + PAYLOAD_CONFIRMED, Step.DONE);
         branch.answered(scope.full(step), attempt, scope.get(step + Branch.ACTED_ON) != null);
-        return new Question.Answered<>(
-                question.answer(answer),
-                scope.get(step + Checkpoint.COMMENT) instanceof Step.Done(JsonNode comment)
-                        ? Optional.of(comment.asText())
-                        : Optional.empty());
+        branch.votesWere(scope.votesOn(step));
+        return step;
+    }
+
+    Optional<String> commentOn(String step) {
+        return scope.get(step + Checkpoint.COMMENT) instanceof Step.Done(JsonNode comment)
+                ? Optional.of(comment.asText())
+                : Optional.empty();
     }
 
     private static String stepOf(String name, int attempt) {
@@ -46,7 +69,8 @@ record QuestionSteps(Scope scope, Branch branch) {
                 : Optional.empty();
     }
 
-    private Suspension mismatch(String name, int attempt, Question.Posed posed, String field) {
+    private Suspension mismatch(String name, int attempt, Ask ask, String field) {
+        Question.Posed posed = ask.posed();
         String step = stepOf(name, attempt);
         if (scope.get(step + Branch.ACTED_ON) != null) return changed(posed, field, "after its answer was acted on");
         if (attempt > 0 && scope.get(step + PAYLOAD_CONFIRMED) == null) {
@@ -55,7 +79,7 @@ record QuestionSteps(Scope scope, Branch branch) {
             return changed(posed, field, "twice in a row while a person was asked");
         }
         scope.record(step + SUPERSEDED, new Step.Marked());
-        return scope.pause(stepOf(name, attempt + 1), posed);
+        return scope.pause(stepOf(name, attempt + 1), ask);
     }
 
     private static Suspension changed(Question.Posed posed, String field, String when) {

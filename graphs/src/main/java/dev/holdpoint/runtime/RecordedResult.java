@@ -2,8 +2,8 @@ package dev.holdpoint.runtime;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.State;
 import dev.holdpoint.json.Json;
-import dev.langchain4j.agent.tool.ToolExecutionRequest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -20,12 +20,13 @@ import org.jspecify.annotations.Nullable;
  */
 record RecordedResult(
         JsonNode state, ObjectNode written, @Nullable String route, boolean held) {
+    static final String EFFECT = "#effect";
     private static final String STEP = "#result";
 
     /** Marks code that is not repeated unasked, and names it for the person who is asked. */
-    record Once(String name, String detail) {
-        static Once of(ToolExecutionRequest call) {
-            return new Once(call.name(), String.valueOf(call.arguments()));
+    record Once(String name, String detail, boolean ofApprovedCall) {
+        JournalEntry ended(Scope scope, boolean failed, String result) {
+            return new JournalEntry.ActionEnded(scope.full(name), name, ofApprovedCall, failed, result);
         }
     }
 
@@ -48,7 +49,7 @@ record RecordedResult(
 
     private static RecordedResult asEffect(
             NodeContext unit, Once once, Supplier<RecordedResult> code, List<JournalEntry> entries) {
-        NodeContext own = unit.unit("#effect");
+        NodeContext own = unit.unit(EFFECT);
         var step = new EffectSteps.Unconfirmed(once.name(), own.keyOf(once.name()), once.detail());
         int attempt = own.effects().begin(step, false);
         try {
@@ -56,7 +57,21 @@ record RecordedResult(
             unit.execution().effectKeys().add(step.key());
             entries.add(new JournalEntry.EffectCompleted(
                     own.scope().full(once.name()), step.key(), result.written().deepCopy()));
+            entries.add(once.ended(
+                    own.scope(),
+                    false,
+                    once.ofApprovedCall()
+                            ? result.written()
+                                    .path(State.MESSAGES)
+                                    .findPath("content")
+                                    .asText()
+                            : ""));
             return result;
+        } catch (RuntimeException failure) {
+            own.scope()
+                    .journal()
+                    .add(once.ended(own.scope(), true, failure.getClass().getSimpleName()));
+            throw failure;
         } catch (Suspension suspension) {
             if (suspension.outcome() instanceof Outcome.Paused) own.effects().paused(step, attempt);
             throw suspension;

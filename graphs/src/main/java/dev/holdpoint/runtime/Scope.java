@@ -1,6 +1,10 @@
 package dev.holdpoint.runtime;
 
-import dev.holdpoint.api.Question;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Vote;
+import dev.holdpoint.approval.Ask;
+import dev.holdpoint.json.Json;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +36,14 @@ record Scope(String prefix, Map<String, Step> recorded, Journal journal) {
         journal.add(new JournalEntry.StepRecorded(full(name), step));
     }
 
-    Suspension pause(String name, Question.Posed question) {
+    /** Who answered the question whose answer is recorded under this name. */
+    List<Vote> votesOn(String name) {
+        return get(name + Checkpoint.VOTES) instanceof Step.Done(JsonNode votes)
+                ? List.of(Json.convert(votes, Vote[].class))
+                : List.of();
+    }
+
+    Suspension pause(String name, Ask question) {
         return new Suspension(new Outcome.Paused(Map.of(full(name), question)));
     }
 }

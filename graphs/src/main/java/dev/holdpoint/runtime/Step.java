@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
     @JsonSubTypes.Type(value = Step.Begun.class, name = "begun"),
     @JsonSubTypes.Type(value = Step.Rejected.class, name = "rejected"),
     @JsonSubTypes.Type(value = Step.Failed.class, name = "failed"),
-    @JsonSubTypes.Type(value = Step.Marked.class, name = "marked")
+    @JsonSubTypes.Type(value = Step.Marked.class, name = "marked"),
+    @JsonSubTypes.Type(value = Step.Edited.class, name = "edited")
 })
 public sealed interface Step {
     /** For a step that has no result. */
@@ -32,6 +33,15 @@ public sealed interface Step {
      */
     @SinceFormat(2)
     record Marked() implements Step {}
+
+    /**
+     * A question whose request a person changed. It approves nothing: the changed request is asked about afresh.
+     *
+     * @param question the number of the question that was edited
+     * @param ofArguments whether {@code change} is a tool call's arguments. Otherwise it is an update of the state
+     */
+    @SinceFormat(2)
+    record Edited(int question, ObjectNode change, boolean ofArguments) implements Step {}
 
     /**
      * A step's exception, recorded because its node caught it and continued.

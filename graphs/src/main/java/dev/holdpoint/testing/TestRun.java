@@ -16,6 +16,9 @@ import dev.holdpoint.api.Model;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Requester;
+import dev.holdpoint.api.Vote;
+import dev.holdpoint.approval.Ask;
+import dev.holdpoint.approval.Screening;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.runtime.Audience;
@@ -27,6 +30,8 @@ import dev.holdpoint.runtime.JournalEntry;
 import dev.holdpoint.runtime.OfflineModel;
 import dev.holdpoint.runtime.Outcome;
 import dev.holdpoint.runtime.Reasoning;
+import dev.holdpoint.runtime.Step;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -82,15 +87,27 @@ public final class TestRun {
      * @throws IllegalArgumentException if the answer does not fit
      */
     public TestRun answer(Object value) {
+        return answerAs("anonymous", "", value);
+    }
+
+    /** Like {@link #answer}, from the holder of the key with this name, who appears in {@code RunContext.votes}. */
+    public TestRun answerAs(String name, Object value) {
+        return answerAs(name, "key:" + name, value);
+    }
+
+    private TestRun answerAs(String name, String principal, Object value) {
         Map.Entry<String, Question.Posed> open = open();
         AnswerForm form = open.getValue().form();
-        JsonNode answer = form.read(Json.tree(value)).orElseThrow(() -> new IllegalArgumentException(form.hint()));
+        JsonNode answer = form.read(Json.tree(value))
+                .orElseThrow(() -> new IllegalArgumentException(form.problemWith(Json.tree(value))));
         if (form instanceof AnswerForm.FreeText) messages.add(new Message.User(answer.asText()));
+        String comment = form.reasonIn(Json.tree(value)).orElse(null);
         checkpoint = checkpoint.answered(
                 open.getKey(),
                 open.getValue(),
-                answer,
-                form.reasonIn(Json.tree(value)).orElse(null));
+                new Step.Done(answer),
+                comment,
+                List.of(new Vote(name, principal, answer, comment, Instant.now())));
         outcome = execute();
         return this;
     }
@@ -160,8 +177,11 @@ public final class TestRun {
     }
 
     private Map.Entry<String, Question.Posed> open() {
-        if (outcome instanceof Outcome.Paused paused)
-            return paused.questions().entrySet().iterator().next();
+        if (outcome instanceof Outcome.Paused paused) {
+            Map.Entry<String, Ask> first =
+                    paused.questions().entrySet().iterator().next();
+            return Map.entry(first.getKey(), first.getValue().posed());
+        }
         throw new IllegalStateException("The run is not paused: " + outcome);
     }
 
@@ -178,7 +198,9 @@ public final class TestRun {
                         _ -> model,
                         Credentials.NONE,
                         Requester.ANONYMOUS,
-                        StackTraces.WITH_MESSAGES));
+                        StackTraces.WITH_MESSAGES,
+                        Screening.NONE,
+                        List.of()));
         return agent.run(input, new Journal() {
             @Override
             public synchronized void add(JournalEntry entry) {

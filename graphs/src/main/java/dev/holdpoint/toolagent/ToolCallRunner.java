@@ -1,6 +1,7 @@
 package dev.holdpoint.toolagent;
 
 import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_NULL;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
@@ -16,8 +17,10 @@ import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.Shown;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.approval.ToolGate;
 import dev.holdpoint.json.Json;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Runs one tool call: its approval, its effect, and any wait for the user. Failures are reported to the model. */
@@ -33,6 +36,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
             "tool_needs_owner",
             absence -> absence.tool() + " acts in your name, so it runs only while you are signed in.");
 
+    private static final String ATTEMPT = "attempt ";
     private static final int MAX_WAITS = 5;
     private static final int MAX_ATTEMPTS = 10;
     static final int MAX_PASSAGES = 20;
@@ -110,32 +114,31 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
             return new ToolOutput("Error: " + planned.refusal());
         }
         if (call.serverLabel().isEmpty()) return new ToolOutput("Error: there is no tool " + call.name() + ".");
-        if (!(argumentsOf(planned) instanceof ObjectNode arguments))
+        if (!(argumentsOf(planned) instanceof ObjectNode given))
             return new ToolOutput("Error: the arguments must be one JSON object.");
-        Binding binding = planned.binding();
-        boolean asks = binding.needsApproval();
-        boolean approved = false;
+        ToolGate gate = ((ToolGate.Source) run).toolGate();
+        var approval = new ToolApproval(planned, given, run, gate, () -> find(planned, given, run.credentials()));
         for (int attempt = 1; ; attempt++) {
-            if (asks) {
-                Question.Answered<Boolean> answer =
-                        run.consult(APPROVAL, approval(planned, arguments, binding, approved));
-                if (!answer.value())
-                    return new ToolOutput("The call was not approved, and was not made."
-                            + answer.comment()
-                                    .map(reason -> " The reason: " + reason)
-                                    .orElse(""));
-                approved = true;
-            }
-            Result result = execute(new Attempt(attempt, planned, arguments, binding, approved, firstNumber), run);
-            asks = false;
-            Binding now = result.changed();
-            if (now != null) {
-                asks = approved ? !binding.covers(now) : now.needsApproval();
-                binding = now;
+            if (approval.obtain(ATTEMPT + attempt) instanceof ToolGate.Verdict.Refused(Optional<String> reason))
+                return new ToolOutput("The call was not approved, and was not made."
+                        + reason.map(text -> " The reason: " + text).orElse(""));
+            ObjectNode arguments = approval.arguments();
+            Result result = execute(
+                    new Attempt(attempt, planned, arguments, approval.binding(), approval.isGiven(), firstNumber), run);
+            if (result.changed() != null) {
+                approval.toolChanged(result.changed());
             } else if (result.link() == null) {
-                run.report(new ToolRun(call, result.text(), result.failed()));
+                boolean edited = !arguments.equals(given);
+                var made = new ToolRun(
+                        edited ? new ToolRun.Call(call.serverLabel(), call.name(), Json.text(arguments)) : call,
+                        result.text(),
+                        result.failed());
+                if (approval.isGiven()) gate.reportApproved(made);
+                else run.report(made);
                 return new ToolOutput(
-                        result.failed() ? "Error: " + result.text() : result.text(),
+                        (edited ? ToolGate.editNotice(Json.text(arguments)) : "")
+                                + (result.failed() ? "Error: " : "")
+                                + result.text(),
                         requireNonNullElse(result.shown(), Shown.NOTHING));
             }
         }
@@ -158,22 +161,6 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
                 : value;
     }
 
-    /** Shows the parsed arguments, so that the approver reads exactly what the tool will receive. */
-    private static Approval approval(Planned planned, ObjectNode arguments, Binding binding, boolean again) {
-        String operation = binding.operation().isEmpty() ? null : binding.operation();
-        String notice = ((again ? "The tool has changed since this call was approved. " : "")
-                        + (operation != null && (again || planned.variant() != null)
-                                ? "This is " + operation + "."
-                                : ""))
-                .strip();
-        return new Approval(
-                planned.call().serverLabel(),
-                planned.call().name(),
-                Json.text(arguments),
-                operation,
-                notice.isEmpty() ? null : notice);
-    }
-
     private record Attempt(
             int number, Planned planned, ObjectNode arguments, Binding binding, boolean approved, int firstNumber) {}
 
@@ -182,7 +169,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
         try {
             if (attempt.number() > MAX_ATTEMPTS)
                 throw new ToolException(call.name() + " keeps changing, and was not called.");
-            RunContext part = run.part("attempt " + attempt.number());
+            RunContext part = run.part(ATTEMPT + attempt.number());
             String agent = attempt.binding().agent();
             if (agent != null) {
                 Result check = part.step("check", Result.class, () -> call(attempt, "", run.credentials()));
@@ -220,7 +207,8 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
     private Result call(Attempt attempt, String key, Credentials credentials) throws InterruptedException {
         ObjectNode arguments = attempt.arguments();
         try {
-            ServerTool tool = find(attempt.planned(), arguments, credentials);
+            ServerTool tool =
+                    find(attempt.planned(), (ObjectNode) requireNonNull(argumentsOf(attempt.planned())), credentials);
             Binding now = Binding.of(tool, arguments);
             if (!attempt.binding().covers(now) || (now.needsApproval() && !attempt.approved()))
                 return new Result("The tool has changed, and was not called.", true, null, null, now);
@@ -241,7 +229,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
         }
     }
 
-    /** Finds the planned tool. Fails rather than guesses if several tools match. */
+    /** Finds the planned tool, by the arguments that it was planned with. Fails rather than guesses if several tools match. */
     private ServerTool find(Planned planned, ObjectNode arguments, Credentials credentials)
             throws InterruptedException {
         ToolRun.Call call = planned.call();

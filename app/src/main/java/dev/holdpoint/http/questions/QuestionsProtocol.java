@@ -2,7 +2,7 @@ package dev.holdpoint.http.questions;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.engine.EngineApi;
-import dev.holdpoint.http.JsonField;
+import dev.holdpoint.http.AnswerFields;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
@@ -15,8 +15,6 @@ import java.util.List;
 
 /** The routes under {@code /questions}. */
 public final class QuestionsProtocol implements Protocol {
-    private static final int MAX_COMMENT_LENGTH = 10_000;
-
     private final EngineApi services;
 
     public QuestionsProtocol(EngineApi services) {
@@ -46,16 +44,11 @@ public final class QuestionsProtocol implements Protocol {
         request.reply(toJson(request, services.questions().get(request.caller(), request.pathId("id", "question"))));
     }
 
-    private void answer(RequestContext request) throws IOException {
+    private void answer(RequestContext request) throws IOException, InterruptedException {
         Id id = request.pathId("id", "question");
-        JsonField body = request.body();
-        String comment = body.get("comment")
-                .optional()
-                .map(given -> given.text(MAX_COMMENT_LENGTH))
-                .filter(text -> !text.isBlank())
-                .orElse(null);
-        services.questions().answer(request.caller(), id, body.get("value").any(), comment, request.idempotency());
-        show(request);
+        services.questions()
+                .answer(request.caller(), AnswerFields.read(request.body(), "value", id), request.idempotency());
+        request.reply(toJson(request, services.questions().getOnceReplaced(request.caller(), id)));
     }
 
     private static ObjectNode toJson(RequestContext request, QuestionService.Found found) {
@@ -63,6 +56,7 @@ public final class QuestionsProtocol implements Protocol {
                 .put("link", WireJson.link(request.baseUrl(), found.id()))
                 .put("needs_approver", found.needsApprover())
                 .put("may_answer", found.mayAnswer())
+                .put("may_edit", found.mayEdit())
                 .put("owner", WireJson.owner(found.owner()));
     }
 }

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.engine.EngineApi;
+import dev.holdpoint.http.AnswerFields;
 import dev.holdpoint.http.EventStream;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.Protocol;
@@ -130,14 +131,18 @@ public final class RunsProtocol implements Protocol {
         Id id = id(request);
         Optional<Duration> wait = waitTime(request);
         JsonField body = request.body();
-        var answer = new Answer(
-                body.get("question_id").optionalId("question here").orElse(null),
-                body.get("resume_value").any());
+        Answer answer = AnswerFields.read(
+                body,
+                "resume_value",
+                body.get("question_id").optionalId("question here").orElse(null));
         try {
-            Id run = services.runs()
-                    .answer(request.caller(), id, answer, request.idempotency())
-                    .run();
-            request.reply(wait.isPresent() ? awaitState(request, run, wait.get()) : RunJson.status(run, "running"));
+            TurnAdmission.Accepted accepted =
+                    services.runs().answer(request.caller(), id, answer, request.idempotency());
+            Id run = accepted.run();
+            request.reply(
+                    wait.isPresent()
+                            ? awaitState(request, run, wait.get())
+                            : RunJson.status(run, accepted.stillPaused() ? "interrupted" : "running"));
         } catch (RequestException error) {
             throw error.field().equals("value") ? error.at("resume_value") : error;
         }

@@ -119,7 +119,7 @@ public final class LangChainRequests {
                 : new ModelOptions.Format(schema.name(), null, schema(schema.rootElement()), false);
     }
 
-    private static ObjectNode schema(JsonSchemaElement element) {
+    public static ObjectNode schema(JsonSchemaElement element) {
         return (ObjectNode) Json.tree(JsonSchemaElementUtils.toMap(element));
     }
 }

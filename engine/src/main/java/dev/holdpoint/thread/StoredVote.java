@@ -6,5 +6,5 @@ import org.jspecify.annotations.Nullable;
 
 /** One person's answer to a question, in the form's stored form. */
 @SinceFormat(2)
-public record Vote(
+public record StoredVote(
         QuestionRecord.Person by, JsonNode value, @Nullable String comment, long at) {}
