@@ -23,6 +23,7 @@ import dev.holdpoint.toolagent.Instructions;
 import dev.holdpoint.toolagent.ServerTool;
 import dev.holdpoint.toolagent.ToolAgent;
 import dev.holdpoint.toolagent.Toolbox;
+import dev.holdpoint.yaml.Entry;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;

@@ -9,6 +9,7 @@ import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.search.Libraries;
+import dev.holdpoint.yaml.Entry;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;

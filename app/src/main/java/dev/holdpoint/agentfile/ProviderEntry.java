@@ -4,6 +4,7 @@ import dev.holdpoint.config.ModelDefaults;
 import dev.holdpoint.config.ModelSetting;
 import dev.holdpoint.config.Secret;
 import dev.holdpoint.model.OwnProvider;
+import dev.holdpoint.yaml.Entry;
 import java.net.URI;
 import java.util.List;
 import java.util.Optional;

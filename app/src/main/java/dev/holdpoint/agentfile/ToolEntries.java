@@ -19,6 +19,7 @@ import dev.holdpoint.tools.Operation;
 import dev.holdpoint.tools.ReplyRules;
 import dev.holdpoint.tools.ToolAuth;
 import dev.holdpoint.tools.ToolPolicy;
+import dev.holdpoint.yaml.Entry;
 import java.net.URI;
 import java.net.http.HttpRequest;
 import java.nio.file.Files;

@@ -6,7 +6,6 @@ import dev.holdpoint.config.SignInSettings;
 import dev.holdpoint.json.Digests;
 import java.security.MessageDigest;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 
 /** Checks API keys. Always compares the digests of all keys, so that timing reveals neither a key nor its length. */
@@ -26,7 +25,7 @@ final class ApiKeys {
             if (MessageDigest.isEqual(digest, digests.get(i))) found = keys.get(i);
         }
         return Optional.ofNullable(found)
-                .map(key -> new Identity("key:" + key.name().toLowerCase(Locale.ROOT), key.name(), key.role()));
+                .map(key -> new Identity(key.principal(), key.name(), key.role(), key.membership()));
     }
 
     private static byte[] digest(String secret) {

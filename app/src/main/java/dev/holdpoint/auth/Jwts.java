@@ -8,18 +8,24 @@ import com.nimbusds.jwt.SignedJWT;
 import dev.holdpoint.config.SignInSettings;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Membership;
 import dev.holdpoint.thread.RequestException;
 import java.text.ParseException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Verifies a JWT and reads the identity from its claims: Entra v1, Entra v2 or plain OIDC. */
 final class Jwts {
     static final String PRINCIPAL = "jwt:";
+
+    private static final Logger LOG = LoggerFactory.getLogger(Jwts.class);
 
     /** Entra's issuers of v1 and v2 tokens: in the public cloud, in the sovereign ones, and for external tenants. */
     private static final Pattern ENTRA = Pattern.compile("(?i)https://([\\w-]+\\.)+("
@@ -28,6 +34,7 @@ final class Jwts {
 
     private final List<Issuer> issuers;
     private final Set<String> clients;
+    private final AtomicBoolean warnedOfOverage = new AtomicBoolean();
 
     Jwts(SignInSettings.Jwt settings) {
         this.issuers = settings.issuers().stream()
@@ -68,7 +75,7 @@ final class Jwts {
         if (clients.isEmpty()
                 && ENTRA.matcher(claims.getIssuer()).matches()
                 && first(claims, "scp").isEmpty()
-                && roles(claims).isEmpty()) {
+                && texts(claims, "roles").isEmpty()) {
             throw new RequestException(
                     RequestException.Kind.FORBIDDEN,
                     "client_not_allowed",
@@ -85,15 +92,35 @@ final class Jwts {
                 PRINCIPAL + id,
                 first(claims, "preferred_username", "upn", "unique_name", "email", "name", "oid", "sub")
                         .orElseThrow(),
-                role(roles(claims)));
+                role(texts(claims, "roles")),
+                membership(claims));
     }
 
-    private static List<String> roles(JWTClaimsSet claims) {
-        JsonNode roles = Json.tree(claims.getClaim("roles"));
-        return (roles.isArray() ? roles.valueStream() : Stream.of(roles))
+    private Membership membership(JWTClaimsSet claims) {
+        if (hasGroupOverage(claims) && !warnedOfOverage.getAndSet(true)) {
+            LOG.warn("A token came without its groups, because its user is in too many (Entra's group overage)."
+                    + " Approval rules know such a person only by their roles, oid and sub. Name app roles in the"
+                    + " rules, or have Entra send only the groups assigned to the application. This is logged once.");
+        }
+        return new Membership(
+                first(claims, "oid").orElse(""),
+                first(claims, "sub").orElse(""),
+                Stream.concat(texts(claims, "groups").stream(), texts(claims, "roles").stream())
+                        .toList());
+    }
+
+    private static boolean hasGroupOverage(JWTClaimsSet claims) {
+        return Json.tree(claims.getClaim("_claim_names")).has("groups")
+                || Json.tree(claims.getClaim("hasgroups")).asBoolean();
+    }
+
+    /** A claim that is an array of strings, or a single string. */
+    private static List<String> texts(JWTClaimsSet claims, String name) {
+        JsonNode claim = Json.tree(claims.getClaim(name));
+        return (claim.isArray() ? claim.valueStream() : Stream.of(claim))
                 .filter(JsonNode::isTextual)
                 .map(JsonNode::asText)
-                .filter(role -> !role.isBlank())
+                .filter(text -> !text.isBlank())
                 .toList();
     }
 

@@ -71,7 +71,7 @@ public final class SignIn {
                 new Owner(identity.principal(), user),
                 identity.name(),
                 identity.role(),
-                Membership.NONE,
+                identity.membership(),
                 trace,
                 credentials,
                 null);

@@ -80,7 +80,7 @@ public final class Environment {
         });
     }
 
-    List<String> list(Setting setting) {
+    public List<String> list(Setting setting) {
         return text(setting).stream()
                 .flatMap(Pattern.compile(",")::splitAsStream)
                 .map(Text::trim)
@@ -100,12 +100,18 @@ public final class Environment {
 
     Optional<Duration> duration(Setting setting, Duration min) {
         return text(setting)
-                .map(text -> (text.equals("0") ? Optional.of(0L) : amount(text, MILLIS))
-                        .map(Duration::ofMillis)
-                        .filter(duration -> duration.compareTo(min) >= 0 && duration.compareTo(MAX_DURATION) <= 0)
+                .map(text -> parseDuration(text)
+                        .filter(duration -> duration.compareTo(min) >= 0)
                         .orElseThrow(() -> wrong(
                                 setting,
                                 "a duration such as 500ms, 10s or 30d, from " + min.toMillis() + "ms to 36500d")));
+    }
+
+    /** Empty unless the text is a duration such as {@code 10s}, of at most 36,500 days. */
+    public static Optional<Duration> parseDuration(String text) {
+        return (text.equals("0") ? Optional.of(0L) : amount(text, MILLIS))
+                .map(Duration::ofMillis)
+                .filter(duration -> duration.compareTo(MAX_DURATION) <= 0);
     }
 
     Optional<Integer> size(Setting setting) {

@@ -2,6 +2,7 @@ package dev.holdpoint.config;
 
 import dev.holdpoint.api.Text;
 import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Membership;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -27,7 +28,18 @@ public record SignInSettings(
             Pattern.compile("(?i)https://((containeragents\\.)?ai|management|cognitiveservices)\\.azure\\.com/?");
     private static final Pattern NAME = Pattern.compile("[\\p{L}\\p{N}_.@+ -]{1,100}");
 
-    public record Key(String name, Secret secret, Caller.Role role) {}
+    /** Keys with one name are one person, though each key has only its own role and groups. */
+    public record Key(String name, Secret secret, Caller.Role role, List<String> groups) {
+        public static final String PRINCIPAL = "key:";
+
+        public String principal() {
+            return PRINCIPAL + name.toLowerCase(Locale.ROOT);
+        }
+
+        public Membership membership() {
+            return new Membership(name, "", groups);
+        }
+    }
 
     /** With no {@code clients}, any application may call, though from Entra only with a scope or a role. */
     public record Jwt(List<String> issuers, Set<String> audiences, Set<String> clients) {}
@@ -59,7 +71,7 @@ public record SignInSettings(
         return jwt.isPresent() || keys.stream().anyMatch(key -> key.role() != Caller.Role.USER);
     }
 
-    static SignInSettings read(Environment env) {
+    public static SignInSettings read(Environment env) {
         var settings = new SignInSettings(
                 keys(env),
                 jwt(env),
@@ -80,28 +92,39 @@ public record SignInSettings(
         for (String entry : env.list(Setting.HOLDPOINT_API_KEYS)) {
             List<String> parts =
                     Arrays.stream(entry.split(":", -1)).map(Text::trim).toList();
-            Optional<Caller.Role> role = parts.size() == 2
-                    ? Optional.of(Caller.Role.USER)
-                    : Arrays.stream(Caller.Role.values())
-                            .filter(known -> parts.size() == 3 && known.name().equalsIgnoreCase(parts.get(2)))
-                            .findFirst();
+            Optional<Caller.Role> role = parts.size() < 3 ? Optional.of(Caller.Role.USER) : role(parts.get(2));
+            List<String> groups = parts.size() < 4 || parts.get(3).isEmpty()
+                    ? List.of()
+                    : Arrays.stream(parts.get(3).split("\\+", -1))
+                            .map(Text::trim)
+                            .toList();
             String where = "entry " + (keys.size() + 1);
-            if (role.isEmpty()
+            if (parts.size() < 2
+                    || parts.size() > 4
+                    || role.isEmpty()
+                    || !groups.stream().allMatch(NAME.asMatchPredicate())
                     || !NAME.matcher(parts.get(0)).matches()
                     || !parts.get(1).matches("[!-~]+")) {
                 throw new SettingException(
                         Setting.HOLDPOINT_API_KEYS,
-                        "must be a list of name:secret, name:secret:approver or name:secret:admin, and " + where
-                                + " is not.");
+                        "must be a list of name:secret[:role[:group+group]], where the role is approver, admin or blank, and "
+                                + where + " is not.");
             }
             var secret = new Secret(parts.get(1));
             if (keys.stream().anyMatch(key -> key.secret().equals(secret)))
                 throw new SettingException(Setting.HOLDPOINT_API_KEYS, "has the secret of " + where + " twice.");
-            keys.add(new Key(parts.get(0), secret, role.get()));
+            keys.add(new Key(parts.get(0), secret, role.get(), groups));
         }
         if (keys.isEmpty() && env.text(Setting.HOLDPOINT_API_KEYS).isPresent())
             throw new SettingException(Setting.HOLDPOINT_API_KEYS, "is set, and holds no key.");
         return keys;
+    }
+
+    private static Optional<Caller.Role> role(String name) {
+        if (name.isEmpty()) return Optional.of(Caller.Role.USER);
+        return Arrays.stream(Caller.Role.values())
+                .filter(known -> known.name().equalsIgnoreCase(name))
+                .findFirst();
     }
 
     private static Optional<Jwt> jwt(Environment env) {

@@ -1,4 +1,4 @@
-package dev.holdpoint.agentfile;
+package dev.holdpoint.yaml;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -25,6 +25,7 @@ import java.util.Optional;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.yaml.snakeyaml.DumperOptions;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
@@ -33,6 +34,7 @@ import org.yaml.snakeyaml.events.AliasEvent;
 import org.yaml.snakeyaml.events.CollectionEndEvent;
 import org.yaml.snakeyaml.events.CollectionStartEvent;
 import org.yaml.snakeyaml.events.Event;
+import org.yaml.snakeyaml.events.ScalarEvent;
 import org.yaml.snakeyaml.nodes.MappingNode;
 import org.yaml.snakeyaml.nodes.Node;
 import org.yaml.snakeyaml.nodes.NodeTuple;
@@ -41,15 +43,25 @@ import org.yaml.snakeyaml.nodes.SequenceNode;
 import org.yaml.snakeyaml.nodes.Tag;
 
 /** A node of a YAML file. Its errors name the file, the line and the field. */
-record Entry(Path file, String path, Node node) {
+public record Entry(Path file, String path, Node node) {
     private static final int MAX_DEPTH = 100;
 
-    static Entry read(Path file) {
+    public static Entry read(Path file) {
+        return read(file, true);
+    }
+
+    /** For a file of expressions, where YAML would take a leading {@code !} for a tag and drop it. */
+    public static Entry readWithoutTags(Path file) {
+        return read(file, false);
+    }
+
+    private static Entry read(Path file, boolean allowTags) {
         try {
             var options = new LoaderOptions();
             options.setMergeOnCompose(true);
             options.setCodePointLimit(Integer.MAX_VALUE);
             String text = TextFiles.read(file);
+            if (!allowTags) refuseTags(file, new Yaml(options).parse(new StringReader(text)));
             if (text.contains("<<")) refuseCycles(file, new Yaml(options).parse(new StringReader(text)));
             Node root = new Yaml(options).compose(new StringReader(text));
             if (root == null) throw new SettingException(file + " is empty.");
@@ -57,12 +69,30 @@ record Entry(Path file, String path, Node node) {
         } catch (MarkedYAMLException e) {
             throw new SettingException(file + ":"
                     + (e.getProblemMark() == null ? 1 : e.getProblemMark().getLine() + 1) + ": this is not valid YAML: "
-                    + e.getProblem() + ".");
+                    + explain(e, allowTags));
         } catch (NumberFormatException e) {
             // SnakeYAML lets this through from an escape that is cut short or out of range.
             throw new SettingException(file + ": this is not valid YAML: a backslash starts an invalid escape.");
         } catch (IOException | YAMLException e) {
             throw new SettingException(file + " cannot be read (" + e.getClass().getSimpleName() + ").");
+        }
+    }
+
+    private static String explain(MarkedYAMLException e, boolean allowTags) {
+        if ("but found another document".equals(e.getProblem()))
+            return "--- starts a second document, and the file must have only one.";
+        return e.getProblem() + "."
+                + (allowTags
+                        ? ""
+                        : " An expression with a leading !, \" or [, or with a colon, needs single quotes around it.");
+    }
+
+    private static void refuseTags(Path file, Iterable<Event> events) {
+        for (Event event : events) {
+            if ((event instanceof ScalarEvent scalar && scalar.getTag() != null)
+                    || (event instanceof CollectionStartEvent start && start.getTag() != null))
+                throw new SettingException(file + ":" + (event.getStartMark().getLine() + 1)
+                        + ": YAML reads a leading ! as a tag. Put the whole value in single quotes.");
         }
     }
 
@@ -78,33 +108,46 @@ record Entry(Path file, String path, Node node) {
         }
     }
 
-    SettingException wrong(String problem) {
+    public SettingException wrong(String problem) {
         return new SettingException(describe(problem));
     }
 
-    String describe(String problem) {
+    public String describe(String problem) {
         return file + ":" + (node.getStartMark().getLine() + 1) + ": " + (path.isEmpty() ? "the file" : path) + " "
                 + problem;
     }
 
     /** The error for an unknown name, with a suggestion. {@code what} is the kind of name, such as "field". */
-    SettingException unknown(String what, String given, Collection<String> known) {
+    public SettingException unknown(String what, String given, Collection<String> known) {
         return wrong("has no " + what + " \"" + given + "\". "
                 + Spelling.nearest(given.toLowerCase(Locale.ROOT), known)
                         .map(meant -> "Did you mean " + meant + "?")
                         .orElse("Choose from: " + String.join(", ", new TreeSet<>(known)) + "."));
     }
 
-    boolean isText() {
+    public boolean isText() {
         return node instanceof ScalarNode;
     }
 
-    boolean isList() {
+    public boolean isNull() {
+        return node.getTag().equals(Tag.NULL);
+    }
+
+    /** Whether this is a {@code |} block, the only style of text whose lines YAML does not join. */
+    public boolean keepsLines() {
+        return node instanceof ScalarNode scalar && scalar.getScalarStyle() == DumperOptions.ScalarStyle.LITERAL;
+    }
+
+    public boolean isUnquoted() {
+        return node instanceof ScalarNode scalar && scalar.isPlain();
+    }
+
+    public boolean isList() {
         return node instanceof SequenceNode;
     }
 
     /** The mapping's members, by their names as written. Members with a null value are omitted. */
-    Map<String, Entry> members() {
+    public Map<String, Entry> members() {
         var members = new LinkedHashMap<String, Entry>();
         for (NodeTuple pair : pairs()) {
             String name = keyOf(pair).text();
@@ -116,7 +159,7 @@ record Entry(Path file, String path, Node node) {
     }
 
     /** Throws if the mapping has a duplicate field, or a field that is not in {@code fields}. */
-    Entry only(Collection<String> fields) {
+    public Entry only(Collection<String> fields) {
         var seen = new HashSet<String>();
         for (NodeTuple pair : pairs()) {
             String name = keyOf(pair).text();
@@ -129,19 +172,28 @@ record Entry(Path file, String path, Node node) {
         return this;
     }
 
-    Optional<Entry> find(String field) {
+    /** Throws if a field of the mapping has no value, which {@link #find} would treat as absent. */
+    public Entry withoutBlanks() {
+        for (NodeTuple pair : pairs()) {
+            if (pair.getValueNode().getTag().equals(Tag.NULL))
+                throw keyOf(pair).wrong("has " + keyOf(pair).text() + " with no value. Give it one, or remove it.");
+        }
+        return this;
+    }
+
+    public Optional<Entry> find(String field) {
         return members().entrySet().stream()
                 .filter(member -> same(field, member.getKey()))
                 .map(Map.Entry::getValue)
                 .findFirst();
     }
 
-    Entry get(String field) {
+    public Entry get(String field) {
         return find(field).orElseThrow(() -> wrong("needs " + field + "."));
     }
 
     /** The list's items. A single value is treated as a list of one. */
-    List<Entry> items() {
+    public List<Entry> items() {
         if (!(node instanceof SequenceNode list)) return List.of(this);
         return IntStream.range(0, list.getValue().size())
                 .mapToObj(i ->
@@ -149,26 +201,26 @@ record Entry(Path file, String path, Node node) {
                 .toList();
     }
 
-    String text() {
+    public String text() {
         if (node instanceof ScalarNode scalar) return Text.trim(scalar.getValue());
         throw wrong("must be text. Put it in quotes if it starts with { or [.");
     }
 
-    String choice(String what, Collection<String> known) {
+    public String choice(String what, Collection<String> known) {
         return known.stream()
                 .filter(name -> same(name, text()))
                 .findFirst()
                 .orElseThrow(() -> unknown(what, text(), known));
     }
 
-    <E extends Enum<E>> E choice(Class<E> type) {
+    public <E extends Enum<E>> E choice(Class<E> type) {
         List<String> names = Stream.of(type.getEnumConstants())
                 .map(constant -> constant.name().toLowerCase(Locale.ROOT))
                 .toList();
         return type.getEnumConstants()[names.indexOf(choice("value", names))];
     }
 
-    double number(double min, double max) {
+    public double number(double min, double max) {
         return Json.parse(text())
                 .filter(JsonNode::isNumber)
                 .map(JsonNode::doubleValue)
@@ -179,14 +231,14 @@ record Entry(Path file, String path, Node node) {
     }
 
     /** Resolves this value as the path of an existing file, relative to the YAML file. */
-    Path sibling() {
+    public Path sibling() {
         Path named = resolve(text());
         if (!Files.isRegularFile(named)) throw wrong("names " + named + ", which is not a file.");
         return named;
     }
 
     /** Resolves a path that this value gives, relative to the YAML file. */
-    Path resolve(String given) {
+    public Path resolve(String given) {
         try {
             return file.resolveSibling(given.replace('\\', '/'));
         } catch (InvalidPathException e) {
@@ -194,7 +246,7 @@ record Entry(Path file, String path, Node node) {
         }
     }
 
-    JsonNode json() {
+    public JsonNode json() {
         return json(0);
     }
 
