@@ -1,5 +1,6 @@
 package dev.holdpoint.repository;
 
+import dev.holdpoint.api.Vote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -43,7 +44,8 @@ class GoldenTest {
             Map.entry("tool_approval", "toolagent.ToolCallRunner$Approval"),
             Map.entry("tool_call", "toolagent.ToolCallRunner$Planned"),
             Map.entry("tool_consent", "toolagent.ToolCallRunner$Consent"),
-            Map.entry("tool_needs_owner", "toolagent.ToolCallRunner$Absence"),
+            Map.entry("tool_edit", "toolagent.ToolApproval$Rebound"),
+Map.entry("tool_needs_owner", "toolagent.ToolCallRunner$Absence"),
             Map.entry("tool_result", "toolagent.ToolCallRunner$Result"),
             Map.entry("support_analysis", "support.Triage$Analysis"),
             Map.entry("support_rating", "support.Triage$Rating"),
@@ -141,7 +143,7 @@ class GoldenTest {
         return Encoding.decode(golden.json().toString().getBytes(UTF_8), golden.type());
     }
 
-    /** By stored name. A factory's int parameters are 1, 2 and so on, and any other parameter is "KEY". */
+    /** By stored name. A factory's int parameters are 1, 2 and so on, an enum is its first constant, and any other is "KEY". */
     private static Map<String, Class<?>> documentTypes() throws ReflectiveOperationException {
         var docs = new ArrayList<Doc<?>>();
         for (Field field : Doc.class.getDeclaredFields()) {
@@ -151,7 +153,7 @@ class GoldenTest {
             if (factory.getReturnType() != Doc.class || !Modifier.isStatic(factory.getModifiers())) continue;
             var arguments = new Object[factory.getParameterCount()];
             for (int i = 0; i < arguments.length; i++)
-                arguments[i] = factory.getParameterTypes()[i] == int.class ? i + 1 : "KEY";
+                arguments[i] = argument(factory.getParameterTypes()[i], i);
             docs.add((Doc<?>) factory.invoke(null, arguments));
         }
         var types = new TreeMap<String, Class<?>>();
@@ -161,7 +163,12 @@ class GoldenTest {
         return types;
     }
 
-    private static Map<String, Class<?>> valueTypes() throws ClassNotFoundException {
+    private static Object argument(Class<?> type, int index) {
+if (type.isEnum()) return type.getEnumConstants()[0];
+return type == int.class ? index + 1 : "KEY";
+}
+
+private static Map<String, Class<?>> valueTypes() throws ClassNotFoundException {
         var types = new TreeMap<String, Class<?>>();
         for (var value : VALUES.entrySet())
             types.put(value.getKey(), Class.forName("dev.holdpoint." + value.getValue()));
@@ -211,5 +218,13 @@ class GoldenTest {
         JsonNode golden = read(GOLDEN.resolve("format-1/documents/v1.json")).get(0);
 
         assertThat(ResponseRecord.of((ObjectNode) golden).content(text -> text)).isEqualTo(golden);
+    }
+
+    /** A vote is a public class and no record, so it is pinned here. */
+    @Test
+    void theVotesThatANodeIsGivenReadAndWriteTheirGolden() throws IOException {
+        JsonNode golden = read(GOLDEN.resolve("format-2/votes.json"));
+
+        assertThat(Json.tree(Json.convert(golden, Vote[].class))).isEqualTo(golden);
     }
 }

@@ -1,5 +1,7 @@
 package dev.holdpoint.rig;
 
+import dev.holdpoint.worker.AuditSink;
+import dev.holdpoint.worker.ChatSender;
 import dev.holdpoint.admission.RateLimit;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Agent;
@@ -53,7 +55,9 @@ public final class Engines {
     public UnaryOperator<Store> wrapper = UnaryOperator.identity();
     public Supplier<Capacity> capacity = () -> new Capacity(100, 0, new Pool(Long.MAX_VALUE / 8));
     public NoticeSender sender = NoticeSender.NONE;
-    public Optional<RateLimit> rate = Optional.empty();
+    public ChatSender chats = ChatSender.NONE;
+public AuditSink audit = _ -> {};
+public Optional<RateLimit> rate = Optional.empty();
 
     public record Replica(Engine engine, EngineApi services) {
         public Id start(String agent, String message) {
@@ -93,7 +97,11 @@ public final class Engines {
         return new ThreadRepository(store, policy, clock, _ -> {}).read(thread, List.of(), ThreadView::notices);
     }
 
-    public MovedClock clock() {
+    public Notice.Outbox outbox(ThreadId thread) {
+return new ThreadRepository(store, policy, clock, _ -> {}).read(thread, List.of(), ThreadView::outbox);
+}
+
+public MovedClock clock() {
         return clock;
     }
 
@@ -106,7 +114,7 @@ public final class Engines {
                 known,
                 new Engine.Ports(
                         (agent, _) -> TestRun.offline(agent),
-                        Consumers.of(sender),
+                        new Consumers(sender, chats, audit),
                         Observer.NONE,
                         ChatText::ofPause,
                         StackTraces.WITHOUT_MESSAGES),

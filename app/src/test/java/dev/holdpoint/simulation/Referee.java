@@ -1,5 +1,6 @@
 package dev.holdpoint.simulation;
 
+import java.util.function.Function;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.history.HistoryWindow;
@@ -32,14 +33,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Watches one history, and notes each breach of the six guarantees. It sees the store as it truly is. */
-final class Referee implements Payout.Witness {
+final class Referee {
     private final Store store;
     private final ThreadRepository repository;
     private final Scheduler scheduler;
     private final Map<Scheduler.Host, String> holders = new HashMap<>();
     private final Map<String, Id> runs = new TreeMap<>();
-    private final Map<Id, Boolean> answers = new HashMap<>();
-    private final Map<String, List<String>> effects = new TreeMap<>();
     private final Map<Id, List<Event>> eventsSeen = new HashMap<>();
     private final List<String> breaches = new ArrayList<>();
 
@@ -49,7 +48,7 @@ final class Referee implements Payout.Witness {
         this.scheduler = scheduler;
     }
 
-    private void require(boolean holds, String guarantee) {
+    void require(boolean holds, String guarantee) {
         if (!holds) breaches.add(guarantee);
     }
 
@@ -66,10 +65,13 @@ final class Referee implements Payout.Witness {
         return new LookupKey(Owner.ANONYMOUS, LookupKey.Kind.IDEMPOTENCY_KEY, run).thread();
     }
 
-    private Optional<Lease> lease(ThreadId thread) {
-        return repository.read(
-                thread, List.of(), view -> view.exists() ? view.latestTurn().map(Turn::lease) : Optional.empty());
-    }
+    private Optional<Turn> turnOf(ThreadId thread) {
+return repository.read(thread, List.of(), view -> view.exists() ? view.latestTurn() : Optional.empty());
+}
+
+private Optional<Lease> lease(ThreadId thread) {
+return turnOf(thread).map(Turn::lease);
+}
 
     private boolean holds(Scheduler.Task task, Optional<Lease> lease) {
         return lease.map(Lease::holder).filter(holders.get(task.host)::equals).isPresent();
@@ -77,7 +79,8 @@ final class Referee implements Payout.Witness {
 
     boolean commit(Scheduler.Task by, Commit commit) {
         var thread = new ThreadId(commit.thread());
-        Optional<Lease> before = lease(thread);
+        Optional<Turn> turnBefore = turnOf(thread);
+Optional<Lease> before = turnBefore.map(Turn::lease);
         List<String> pages = commit.documents().put().keySet().stream()
                 .filter(name -> name.startsWith("l"))
                 .toList();
@@ -91,10 +94,10 @@ final class Referee implements Payout.Witness {
                     && lease(thread)
                             .map(after -> after.epoch() == before.get().epoch() + 1)
                             .orElseGet(() -> gaveUp(thread));
-            boolean reschedules = before.isEmpty()
-                    && lease(thread).isEmpty()
-                    && commit.documents().put().keySet().equals(Set.of(Doc.HEADER.name()));
-            require(claims || reschedules, "5: a worker wrote without the lease");
+            // Due work touches the outbox and, in a pause, its questions. It leaves the turn alone.
+boolean dueWork = turnBefore.equals(turnOf(thread))
+&& commit.documents().put().keySet().stream().allMatch(name -> name.matches(before.isEmpty() ? "head|outbox|q\\d+" : "head|outbox"));
+require(claims || dueWork, "5: a worker wrote without the lease");
         }
         return true;
     }
@@ -109,16 +112,17 @@ final class Referee implements Payout.Witness {
                         .isPresent());
     }
 
-    void started(String name, Id run) {
+    /** Reads the run's thread as it truly is. */
+<T> T inspect(String run, Function<ThreadView, T> reader) {
+return repository.read(threadOf(run), List.of(), reader);
+}
+
+boolean currentTaskHoldsLeaseOf(String run) {
+return holds(scheduler.current(), lease(threadOf(run)));
+}
+
+void started(String name, Id run) {
         require(runs.computeIfAbsent(name, _ -> run).equals(run), "1: one key started two runs");
-    }
-
-    void answered(Id question, boolean value) {
-        require(answers.put(question, value) == null, "3: a question was answered twice");
-    }
-
-    void acceptedNonsense() {
-        breaches.add("3: an answer that does not fit was taken");
     }
 
     void saw(Id turn, List<Event> events) {
@@ -128,107 +132,32 @@ final class Referee implements Payout.Witness {
         if (events.size() > earlier.size()) eventsSeen.put(turn, events);
     }
 
-    /** A worker that has lost its lease and does not know it yet may start a call, whose reply it cannot record. */
-    @Override
-    public void modelCalled(String run, String step) {
-        ThreadId thread = threadOf(run);
-        if (!holds(scheduler.current(), lease(thread))) return;
-        Checkpoint at = repository.read(
-                thread,
-                List.of(),
-                view -> view.runOf(view.latestTurn().orElseThrow()).checkpoint());
-        // The stored round may lag, since a checkpoint rides with the next commit.
-        require(
-                Integer.parseInt(step.replaceAll("\\D", ""))
-                                >= at.values().path("round").asInt()
-                        && !at.steps().containsKey(step),
-                "4: a recorded model call ran again");
-    }
-
-    @Override
-    public void performed(String run, String effect, String key) {
-        List<String> keys = effects.computeIfAbsent(run + effect, _ -> new ArrayList<>());
-        keys.add(key);
-        require(keys.getFirst().equals(key), "4: an effect was repeated under another key");
-        repository.read(threadOf(run), List.of(), thread -> {
-            require(consents(thread, "approval") == 1, "3: an effect ran without exactly one approval");
-            if (effect.equals("charge"))
-                require(
-                        keys.size() <= 1 + consents(thread, "effect_unconfirmed"),
-                        "4: an effect was repeated without consent");
-            if (holds(scheduler.current(), lease(thread.id())))
-                require(thread.find(Doc.effect(key)).isEmpty(), "4: a recorded effect ran again");
-            return true;
-        });
-    }
-
-    private static List<QuestionRecord> questions(ThreadView thread) {
+    static List<QuestionRecord> questions(ThreadView thread) {
         return thread.all(IntStream.range(0, thread.header().questions())
                 .mapToObj(i -> Doc.question(thread.origin().firstQuestion() + i))
                 .toList());
     }
 
-    private static long consents(ThreadView thread, String type) {
-        return questions(thread).stream()
-                .filter(question -> question.posed().type().equals(type)
-                        && !question.isOpen()
-                        && question.settlement().answer().asBoolean())
-                .count();
-    }
-
-    boolean anyRunning() {
+    boolean anyUnfinished() {
         return runs.values().stream()
                 .anyMatch(run -> repository.read(
-                        run.thread(), List.of(), thread -> thread.exists() && thread.status() == RunStatus.RUNNING));
+                        run.thread(), List.of(), thread -> thread.exists() && (thread.status() == RunStatus.RUNNING || thread.hasNotices())));
     }
 
     /** Once the faults have stopped and the engines have had time. Returns how each run stands. */
-    List<String> judgeEnd() {
-        answers.forEach((question, value) -> require(
-                repository.read(
-                        question.thread(),
-                        List.of(),
-                        thread -> thread.get(Doc.question(question.number()))
-                                .settlement()
-                                .answer()
-                                .equals(Json.tree(value))),
-                "3: an acknowledged answer was lost"));
+    List<String> judgeEnd(Workload workload) {
         return runs.keySet().stream()
-                .map(name -> repository.read(runs.get(name).thread(), List.of(), thread -> judge(name, thread)))
+                .map(name -> repository.read(runs.get(name).thread(), List.of(), thread -> judge(name, thread, workload)))
                 .toList();
     }
 
-    private String judge(String name, ThreadView thread) {
+    private String judge(String name, ThreadView thread, Workload workload) {
         require(
                 thread.exists() && thread.status() != RunStatus.RUNNING,
                 "1: an acknowledged run reached no pause or end");
         Turn last = thread.latestTurn().orElseThrow();
-        var streamed = new Transcript();
-        for (Turn turn : thread.turns(last.run(), last.number())) {
-            saw(thread.id().id(turn.number()), thread.events(turn));
-            thread.events(turn).stream()
-                    .filter(event -> !(event instanceof Event.Ended))
-                    .forEach(streamed::add);
-        }
-        if (last.status() == RunStatus.COMPLETE) {
-            List<String> drafts = questions(thread).stream()
-                    .map(QuestionRecord::posed)
-                    .filter(posed -> posed.type().equals("approval"))
-                    .map(Question.Posed::prompt)
-                    .toList();
-            List<String> said = HistoryWindow.load(thread).forModel().stream()
-                    .skip(1)
-                    .map(Message::text)
-                    .toList();
-            require(
-                    said.equals(
-                            Stream.concat(drafts.stream(), Stream.of("paid")).toList()),
-                    "4: the history does not hold each reply once");
-            require(streamed.text().equals(String.join("\n\n", said)), "2: the stream does not add up to the history");
-            require(
-                    effects.containsKey(name + "charge") && effects.containsKey(name + "receipt"),
-                    "1: a run ended without its effects");
-        }
+        thread.turns(last.run(), last.number()).forEach(turn -> saw(thread.id().id(turn.number()), thread.events(turn)));
+        workload.judge(name, thread);
         return last.failure().map(Failure::code).orElse(last.status().label());
     }
 }

@@ -1,5 +1,7 @@
 package dev.holdpoint.simulation;
 
+import java.util.function.Function;
+import dev.holdpoint.worker.ChatSender;
 import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.budget.Pool;
@@ -57,7 +59,7 @@ final class World {
     private final Store store = new MemoryStore(clock);
     private final Scheduler scheduler;
     private final Referee referee;
-    private final Payout agent;
+    private final Workload workload;
     private final AgentRegistry agents;
     private final List<Replica> replicas = new ArrayList<>();
     private final Map<String, Id> acknowledged = new TreeMap<>();
@@ -71,15 +73,15 @@ final class World {
     record Result(List<String> breaches, Map<String, Integer> tally) {}
 
     /** Without fencing, a worker's commit is applied whatever has happened to its thread since it last looked. */
-    World(long seed, boolean fenced) {
+    World(long seed, boolean fenced, Function<Workload.Stage, Workload> workloads) {
         this.random = new Random(new SplittableRandom(seed).nextLong());
         this.fenced = fenced;
         this.cacheMode = seed % 2 == 0 ? ThreadRepository.CacheMode.ON : ThreadRepository.CacheMode.OFF;
         note("cache " + cacheMode);
         this.scheduler = new Scheduler(random);
         this.referee = new Referee(store, new ThreadRepository(store, KEEP, clock, _ -> {}), scheduler);
-        this.agent = new Payout(scheduler, referee);
-        this.agents = new AgentRegistry(List.of(agent), Map.of());
+        this.workload = workloads.apply(new Workload.Stage(random, scheduler, referee, this::note));
+        this.agents = new AgentRegistry(List.of(workload.agent()), Map.of());
         for (int i = 0; i < 3; i++) replicas.add(boot());
     }
 
@@ -87,7 +89,7 @@ final class World {
         try {
             for (int i = 0; i < STEPS && referee.breaches().isEmpty(); i++) act();
             if (referee.breaches().isEmpty()) heal();
-            if (referee.breaches().isEmpty()) referee.judgeEnd().forEach(this::note);
+            if (referee.breaches().isEmpty()) referee.judgeEnd(workload).forEach(this::note);
         } catch (RuntimeException | AssertionError e) {
             referee.breaches().add(e + ", from " + e.getCause());
         }
@@ -104,7 +106,7 @@ final class World {
         else if (dice < 850) beat(replica, Duration.ofMillis(random.nextInt(dice < 835 ? 200 : 4_000)));
         else if (dice < 860 || (dice < 940 && acknowledged.isEmpty()))
             request(replica, Scheduler.Role.COMMAND, this::start);
-        else if (dice < 940) onRun(replica, this::answer);
+        else if (dice < 940) onRun(replica, workload::answer);
         else if (dice < 955) read(replica);
         else if (dice < 956) onRun(replica, (services, run) -> services.runs().cancel(Caller.ANONYMOUS, run));
         else if (dice < 962) onRun(replica, (services, run) -> services.runs().retry(Caller.ANONYMOUS, run, null));
@@ -142,7 +144,7 @@ final class World {
     private void heal() {
         faulty = false;
         replicas.forEach(replica -> replica.host().frozen = false);
-        for (int round = 0; round < 10 && (round == 0 || referee.anyRunning()); round++) {
+        for (int round = 0; round < 10 && (round == 0 || referee.anyUnfinished()); round++) {
             replicas.forEach(replica -> beat(replica, LEASE));
             while (referee.breaches().isEmpty() && scheduler.step()) {}
         }
@@ -151,28 +153,10 @@ final class World {
     private void start(EngineApi services) {
         String name = RUNS.get(random.nextInt(RUNS.size()));
         Id run = services.runs()
-                .start(Caller.ANONYMOUS, agent.name(), Json.object().put("message", name), new Idempotency(name, ""))
+                .start(Caller.ANONYMOUS, workload.agent().name(), Json.object().put("message", name), new Idempotency(name, ""))
                 .run();
         referee.started(name, run);
         acknowledged.put(name, run);
-    }
-
-    /** Several callers often read the same question before one of them has answered it. */
-    private void answer(EngineApi services, Id run) {
-        for (QuestionRecord open :
-                services.runReader().detail(Caller.ANONYMOUS, run).open()) {
-            Id question = run.thread().id(open.number());
-            String words = List.of("yes", "yes", "yes", "no", "perhaps").get(random.nextInt(5));
-            if (open.posed().type().equals("effect_unconfirmed")) note("unconfirmed effect");
-            try {
-                services.runs().answer(Caller.ANONYMOUS, run, new Answer(question, Json.tree(words)), null);
-            } catch (RequestException refusal) {
-                if (refusal.kind() == RequestException.Kind.CONFLICT) note("duplicate answer");
-                throw refusal;
-            }
-            if (words.equals("perhaps")) referee.acceptedNonsense();
-            else referee.answered(question, words.equals("yes"));
-        }
     }
 
     private void read(Replica replica) {
@@ -219,8 +203,7 @@ final class World {
     private Replica boot() {
         var host = new Scheduler.Host();
         var repository = new ThreadRepository(
-                new Network(),
-                KEEP,
+                new Network(), workload.policy(),
                 clock,
                 _ -> {},
                 cacheMode,
@@ -230,8 +213,8 @@ final class World {
                 repository,
                 agents,
                 new Engine.Ports(
-                        (_, _) -> agent,
-                        Consumers.of(NoticeSender.NONE),
+                        (_, _) -> workload.model(),
+                        new Consumers(NoticeSender.NONE, ChatSender.NONE, workload.audit()),
                         Observer.NONE,
                         ChatText::ofPause,
                         StackTraces.WITHOUT_MESSAGES),

@@ -44,7 +44,8 @@ class RetentionTest {
             Engines.Replica replica = engines.replica(new SupportAgent(TicketDesk.NONE));
             Id waiting = replica.start("support_agent", "An outage");
             replica.await(waiting, RunStatus.INTERRUPTED);
-            int ofTheWaiting = traces(rig);
+            Wait.until(() -> !replica.engine().poll() && engines.outbox(waiting.thread()).audit().isEmpty());
+int ofTheWaiting = traces(rig);
 
             Id ended = replica.services()
                     .runs()
@@ -70,7 +71,8 @@ class RetentionTest {
             replica.await(waiting, RunStatus.COMPLETE);
 
             replica.services().threads().delete(Caller.ANONYMOUS, waiting.thread(), "session");
-            assertThat(traces(rig)).isZero();
+            // The audit entry of the deletion is all that is left, until it has been passed on.
+Wait.until(() -> !replica.engine().poll() && traces(rig) == 0);
         }
     }
 }
