@@ -38,7 +38,12 @@ final class PrivateServer implements AutoCloseable {
         this.folder = Files.createTempDirectory("holdpoint-chat");
         Runtime.getRuntime().addShutdownHook(atExit);
         // The approver role keeps HOLDPOINT_NEEDS_APPROVER valid. Such questions stay open: nobody approves their own.
-        Environment own = given.with(Setting.HOLDPOINT_API_KEYS, "you:" + key + ":approver")
+        // The operator's keys stay, since approval rules that nobody could satisfy would stop the start.
+        Environment own = given.with(
+                        Setting.HOLDPOINT_API_KEYS,
+                        given.text(Setting.HOLDPOINT_API_KEYS)
+                                        .map(keys -> keys + ",")
+                                        .orElse("") + "you:" + key + ":approver")
                 .with(Setting.HOLDPOINT_HOST, "127.0.0.1")
                 .with(Setting.PORT, "0")
                 .with(Setting.HOLDPOINT_DRAIN, "0")

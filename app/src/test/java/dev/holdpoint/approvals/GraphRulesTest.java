@@ -1,42 +1,44 @@
 package dev.holdpoint.approvals;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.bsc.langgraph4j.GraphStateException;
-import org.junit.jupiter.params.provider.ValueSource;
-import dev.holdpoint.api.Question;
-import dev.holdpoint.rig.OnBothStores;
-import org.bsc.langgraph4j.agentexecutor.AgentExecutor;
-import org.bsc.langgraph4j.CompileConfig;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.GraphAgent;
-import java.util.Map;
-import org.junit.jupiter.api.BeforeEach;
-import dev.holdpoint.rig.OneNode;
-import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
-import org.bsc.langgraph4j.StateGraph;
+import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
-import org.junit.jupiter.api.Test;
 import dev.holdpoint.api.State;
-import java.util.Optional;
+import dev.holdpoint.api.Update;
 import dev.holdpoint.langchain.ServerModel;
 import dev.holdpoint.rig.Act;
-import dev.holdpoint.rig.Wait;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.time.LocalDate;
-import dev.holdpoint.rig.FakeModel;
-import dev.holdpoint.api.Update;
-import dev.langchain4j.agent.tool.P;
 import dev.holdpoint.rig.Api;
-import org.bsc.langgraph4j.action.InterruptionMetadata;
-import java.util.List;
-import com.fasterxml.jackson.databind.JsonNode;
-import org.bsc.langgraph4j.state.AgentState;
-import org.bsc.langgraph4j.agentexecutor.AgentExecutorEx;
-import dev.holdpoint.api.Agent;
-import static org.assertj.core.api.Assertions.assertThat;
-import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.holdpoint.rig.FakeModel;
+import dev.holdpoint.rig.OnBothStores;
+import dev.holdpoint.rig.OneNode;
+import dev.holdpoint.rig.Wait;
+import dev.langchain4j.agent.tool.P;
 import dev.langchain4j.agent.tool.Tool;
+import java.time.LocalDate;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.bsc.langgraph4j.CompileConfig;
+import org.bsc.langgraph4j.GraphStateException;
+import org.bsc.langgraph4j.StateGraph;
+import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
+import org.bsc.langgraph4j.action.InterruptionMetadata;
+import org.bsc.langgraph4j.agentexecutor.AgentExecutor;
+import org.bsc.langgraph4j.agentexecutor.AgentExecutorEx;
+import org.bsc.langgraph4j.state.AgentState;
 import org.bsc.langgraph4j.state.Channels;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** Rules, votes and edits on plain langgraph4j graphs, and on agents in Java. */
 class GraphRulesTest extends OnBothStores {
     private static final String RULES = """
@@ -54,15 +56,18 @@ class GraphRulesTest extends OnBothStores {
                 when: agent == "custom"
                 approve: true
             """;
-    private static final Question<Parcel, Delivery> DELIVERY = Question.form("delivery", parcel -> "Where does the " + parcel.parcel() + " go?", Delivery.class);
-    private static final Question<Parcel, Boolean> RESERVED = Question.<Parcel>yesNo("release", Parcel::parcel).needingApprover();
+    private static final Question<Parcel, Delivery> DELIVERY =
+            Question.form("delivery", parcel -> "Where does the " + parcel.parcel() + " go?", Delivery.class);
+    private static final Question<Parcel, Boolean> RESERVED =
+            Question.<Parcel>yesNo("release", Parcel::parcel).needingApprover();
 
     private final List<String> done = new CopyOnWriteArrayList<>();
     private Team team;
 
     record Parcel(String parcel) {}
 
-    record Delivery(@JsonPropertyDescription("As on the door") String street, int floor, LocalDate day, Optional<String> note) {
+    record Delivery(
+            @JsonPropertyDescription("As on the door") String street, int floor, LocalDate day, Optional<String> note) {
         Delivery {
             if (floor > 100) throw new IllegalArgumentException("No floor is above 100.");
         }
@@ -95,35 +100,66 @@ class GraphRulesTest extends OnBothStores {
         @Override
         public StateGraph<State> graph() throws GraphStateException {
             return new OneNode((state, run) -> {
-                var parcel = new Parcel(state.messages().getFirst().text());
-                Object answer = parcel.parcel().equals("reserved") ? run.ask(RESERVED, parcel) : run.ask(DELIVERY, parcel);
-                done.add(answer + " " + votesIn(run));
-                return Update.none();
-            }).graph();
+                        var parcel = new Parcel(state.messages().getFirst().text());
+                        Object answer = parcel.parcel().equals("reserved")
+                                ? run.ask(RESERVED, parcel)
+                                : run.ask(DELIVERY, parcel);
+                        done.add(answer + " " + votesIn(run));
+                        return Update.none();
+                    })
+                    .graph();
         }
     }
 
     private static List<String> votesIn(RunContext run) {
-        return run.votes().stream().map(vote -> vote.by() + vote.comment().map(": "::concat).orElse("")).toList();
+        return run.votes().stream()
+                .map(vote -> vote.by() + vote.comment().map(": "::concat).orElse(""))
+                .toList();
     }
 
     @Override
     protected Api serve() {
         try {
-            StateGraph<AgentState> invoice = new StateGraph<>(Map.of("total", Channels.<Integer>base(Integer::sum, () -> 0)), AgentState::new)
+            StateGraph<AgentState> invoice = new StateGraph<>(
+                            Map.of("total", Channels.<Integer>base(Integer::sum, () -> 0)), AgentState::new)
                     .addNode("pay", AsyncNodeActionWithConfig.node_async((state, config) -> {
                         done.add("total " + state.value("total").orElseThrow() + " " + votesIn(RunContext.of(config)));
                         return Map.of();
                     }))
                     .addEdge(StateGraph.START, "pay")
                     .addEdge("pay", StateGraph.END);
-            team = new Team(Team.under(rig, RULES).serve(
-                    new Courier(),
-                    GraphAgent.of("invoice", invoice, CompileConfig.builder().interruptBefore("pay").build()),
-                    GraphAgent.of("in_edge", AgentExecutor.builder().chatModel(ServerModel.chat()).toolsFromObject(new Bank()).build()),
-                    GraphAgent.of("in_node", AgentExecutorEx.builder().chatModel(ServerModel.chat()).toolsFromObject(new Bank()).build()),
-                    GraphAgent.of("gated", AgentExecutorEx.builder().chatModel(ServerModel.chat()).toolsFromObject(new Bank())
-                            .approvalOn("pay", (node, state) -> InterruptionMetadata.builder(node, state).build()).build())).api());
+            team = new Team(Team.under(rig, RULES)
+                    .serve(
+                            new Courier(),
+                            GraphAgent.of(
+                                    "invoice",
+                                    invoice,
+                                    CompileConfig.builder()
+                                            .interruptBefore("pay")
+                                            .build()),
+                            GraphAgent.of(
+                                    "in_edge",
+                                    AgentExecutor.builder()
+                                            .chatModel(ServerModel.chat())
+                                            .toolsFromObject(new Bank())
+                                            .build()),
+                            GraphAgent.of(
+                                    "in_node",
+                                    AgentExecutorEx.builder()
+                                            .chatModel(ServerModel.chat())
+                                            .toolsFromObject(new Bank())
+                                            .build()),
+                            GraphAgent.of(
+                                    "gated",
+                                    AgentExecutorEx.builder()
+                                            .chatModel(ServerModel.chat())
+                                            .toolsFromObject(new Bank())
+                                            .approvalOn(
+                                                    "pay",
+                                                    (node, state) -> InterruptionMetadata.builder(node, state)
+                                                            .build())
+                                            .build()))
+                    .api());
             return team.api();
         } catch (GraphStateException e) {
             throw new AssertionError(e);
@@ -146,7 +182,8 @@ class GraphRulesTest extends OnBothStores {
         FakeModel.Script script = model.script(Act.useTools("pay {'amount': 5000}"), Act.say("Done."));
         JsonNode run = team.start(agent, Map.of("message", script.tag()));
         team.yes("ada", Team.idIn(run)).expect(403);
-        team.send("fay", Team.idIn(run), "{'value': true, 'arguments': {'amount': 'lots'}}").expect(422);
+        team.send("fay", Team.idIn(run), "{'value': true, 'arguments': {'amount': 'lots'}}")
+                .expect(422);
 
         String edited = team.edit("fay", Team.idIn(run), "{'value': true, 'arguments': {'amount': 4000}}");
         assertThat(done).isEmpty();
@@ -154,15 +191,26 @@ class GraphRulesTest extends OnBothStores {
 
         assertEndsHavingDone(run, "paid 4000");
         assertThat(script.call(1).toolResults()).singleElement().asString().contains("edited", "4000", "paid");
-        assertThat(Wait.until(() -> api.as("root").get("/audit?type=action.completed&run_id=" + run.get("run_id").asText()).get("data"), found -> !found.isEmpty()))
-                .map(entry -> entry.get("question_id").asText()).containsExactly(edited);
+        assertThat(Wait.until(
+                        () -> api.as("root")
+                                .get("/audit?type=action.completed&run_id="
+                                        + run.get("run_id").asText())
+                                .get("data"),
+                        found -> !found.isEmpty()))
+                .map(entry -> entry.get("question_id").asText())
+                .containsExactly(edited);
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"in_edge", "in_node"})
     void aStockToolsCallThatNoRuleHoldsIsMadeAndOneThatIsRefusedIsNot(String agent) {
-        FakeModel.Script script = model.script(Act.useTools("pay {'amount': 5}"), Act.useTools("pay {'amount': 5000}"));
-        JsonNode run = team.start(agent, Map.of("message", script.tag()));
+        FakeModel.Script script = model.script(Act.useTools("pay {'amount': 5}"), Act.say("Done."));
+        assertEndsHavingDone(team.start(agent, Map.of("message", script.tag())), "paid 5");
+        JsonNode run = team.start(
+                agent,
+                Map.of(
+                        "message",
+                        model.script(Act.useTools("pay {'amount': 5000}")).tag()));
 
         team.send("fay", Team.idIn(run), "{'value': false}").expect(200);
 
@@ -172,7 +220,11 @@ class GraphRulesTest extends OnBothStores {
 
     @Test
     void argumentsThatOnlyALenientToolCanReadAreHeld() {
-        JsonNode run = team.start("in_edge", Map.of("message", model.script(Act.useTools("pay {'amount': 5,}")).tag()));
+        JsonNode run = team.start(
+                "in_edge",
+                Map.of(
+                        "message",
+                        model.script(Act.useTools("pay {'amount': 5,}")).tag()));
 
         assertThat(run.at("/questions/0/rule").asText()).isEqualTo("large-call");
     }
@@ -198,14 +250,18 @@ class GraphRulesTest extends OnBothStores {
         done.clear();
 
         JsonNode refused = team.start("invoice", Map.of("total", 2000));
-        team.send("finn", team.edit("fay", Team.idIn(refused), "{'value': {'total': 1}}"), "{'value': false}").expect(200);
+        team.send("finn", team.edit("fay", Team.idIn(refused), "{'value': {'total': 1}}"), "{'value': false}")
+                .expect(200);
         assertEndsHavingDone(refused);
     }
 
     @Test
     void aRuleThatApprovesSettlesNeitherAReservedQuestionNorAForm() {
-        assertThat(List.of("reserved", "tin")).allSatisfy(parcel ->
-                assertThat(team.start("custom", Map.of("message", parcel)).get("status").asText()).isEqualTo("interrupted"));
+        assertThat(List.of("reserved", "tin"))
+                .allSatisfy(parcel -> assertThat(team.start("custom", Map.of("message", parcel))
+                                .get("status")
+                                .asText())
+                        .isEqualTo("interrupted"));
     }
 
     @Test
@@ -213,11 +269,18 @@ class GraphRulesTest extends OnBothStores {
         JsonNode run = team.start("custom", Map.of("message", "gold"));
         String id = Team.idIn(run);
 
-        team.send("fay", id, "{'value': {'street': 'High St', 'floor': 2, 'day': '2027-01-05'}}").expect(200);
-        assertThat(team.send("finn", id, "{'value': {'street': 'Low St', 'floor': 2, 'day': '2027-01-05'}}").expect(200).get("status").asText()).isEqualTo("open");
-        team.send("grace", id, "{'value': {'day': '2027-01-05', 'note': null, 'floor': 2, 'street': 'High St'}}").expect(200);
+        team.send("fay", id, "{'value': {'street': 'High St', 'floor': 2, 'day': '2027-01-05'}}")
+                .expect(200);
+        assertThat(team.send("finn", id, "{'value': {'street': 'Low St', 'floor': 2, 'day': '2027-01-05'}}")
+                        .expect(200)
+                        .get("status")
+                        .asText())
+                .isEqualTo("open");
+        team.send("grace", id, "{'value': {'day': '2027-01-05', 'note': null, 'floor': 2, 'street': 'High St'}}")
+                .expect(200);
 
-        assertEndsHavingDone(run, "Delivery[street=High St, floor=2, day=2027-01-05, note=Optional.empty] [fay, finn, grace]");
+        assertEndsHavingDone(
+                run, "Delivery[street=High St, floor=2, day=2027-01-05, note=Optional.empty] [fay, finn, grace]");
     }
 
     @ParameterizedTest
@@ -233,7 +296,11 @@ class GraphRulesTest extends OnBothStores {
     void aFormsRefusalNamesTheField(String value, String named) {
         String id = Team.idIn(team.start("custom", Map.of("message", "tin")));
 
-        assertThat(team.send("ada", id, "{'value': " + value + "}").expect(422).get("detail").toString()).contains(named);
+        assertThat(team.send("ada", id, "{'value': " + value + "}")
+                        .expect(422)
+                        .get("detail")
+                        .toString())
+                .contains(named);
     }
 
     @Test
@@ -242,11 +309,21 @@ class GraphRulesTest extends OnBothStores {
         String session = ada.session("custom");
 
         JsonNode asked = ada.turn(session, "tin");
-        assertThat(Api.textOf(asked)).contains("day (date)", "note (string, optional)", "/?question=" + asked.at("/questions/0/id").asText());
-        assertThat(asked.at("/questions/0/answer_schema/properties/street/description").asText()).isEqualTo("As on the door");
-        assertThat(Api.textOf(ada.turn(session, "{\"street\": 1, \"floor\": 2, \"day\": \"2027-01-05\"}"))).contains("The field street");
-        ada.turn(session, "```json\n{\"street\": \"High St\", \"floor\": 2, \"day\": \"2027-01-05\", \"note\": \"Ring\"}\n```");
+        assertThat(Api.textOf(asked))
+                .contains(
+                        "day (date)",
+                        "note (string, optional)",
+                        "/?question=" + asked.at("/questions/0/id").asText());
+        assertThat(asked.at("/questions/0/answer_schema/properties/street/description")
+                        .asText())
+                .isEqualTo("As on the door");
+        assertThat(Api.textOf(ada.turn(session, "{\"street\": 1, \"floor\": 2, \"day\": \"2027-01-05\"}")))
+                .contains("The field street");
+        ada.turn(
+                session,
+                "```json\n{\"street\": \"High St\", \"floor\": 2, \"day\": \"2027-01-05\", \"note\": \"Ring\"}\n```");
 
-        assertThat(done).containsExactly("Delivery[street=High St, floor=2, day=2027-01-05, note=Optional[Ring]] [ada]");
+        assertThat(done)
+                .containsExactly("Delivery[street=High St, floor=2, day=2027-01-05, note=Optional[Ring]] [ada]");
     }
 }

@@ -1,46 +1,55 @@
 package dev.holdpoint.approvals;
 
-import dev.holdpoint.rig.StoreKind;
-import dev.holdpoint.json.Json;
-import java.util.stream.Stream;
-import dev.holdpoint.thread.RunStatus;
-import dev.holdpoint.thread.Id;
-import dev.holdpoint.api.Question;
-import java.util.Set;
-import dev.holdpoint.rig.OneNode;
-import dev.holdpoint.api.RunContext;
-import java.util.concurrent.atomic.AtomicInteger;
-import dev.holdpoint.thread.Answer;
-import dev.holdpoint.thread.Caller;
-import org.junit.jupiter.api.Test;
-import dev.holdpoint.rig.Rig;
-import java.util.Optional;
-import dev.holdpoint.repository.Policy;
-import dev.holdpoint.service.QuestionService;
-import dev.holdpoint.rig.Wait;
-import java.util.concurrent.CopyOnWriteArrayList;
-import dev.holdpoint.thread.QuestionRecord;
-import dev.holdpoint.thread.Rule;
-import dev.holdpoint.thread.Owner;
-import dev.holdpoint.api.Update;
-import dev.holdpoint.thread.Membership;
-import java.util.List;
-import org.junit.jupiter.api.AutoClose;
-import dev.holdpoint.rig.Engines;
-import dev.holdpoint.api.Credentials;
-import dev.holdpoint.thread.Trace;
-import dev.holdpoint.thread.Rules;
-import dev.holdpoint.thread.People;
-import java.time.Duration;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.holdpoint.api.Credentials;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.Update;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.repository.Policy;
+import dev.holdpoint.rig.Engines;
+import dev.holdpoint.rig.OneNode;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.rig.Wait;
+import dev.holdpoint.service.QuestionService;
+import dev.holdpoint.thread.Answer;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Membership;
+import dev.holdpoint.thread.Owner;
+import dev.holdpoint.thread.People;
+import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.Rule;
+import dev.holdpoint.thread.Rules;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Trace;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
 /** What a rule does as time passes, across a crash, and when it is new. */
 class RuleTimesTest {
-    private static final Question<Payment, Boolean> PAY = Question.approval("payment", payment -> "Pay " + payment.amount() + "?");
+    private static final Question<Payment, Boolean> PAY =
+            Question.approval("payment", payment -> "Pay " + payment.amount() + "?");
     private static final Question<Payment, Boolean> RECEIPT = Question.yesNo("receipt", _ -> "Send a receipt?");
-    private static final Rule LARGE = new Rule("large", false, new Rule.Approvers(new People(List.of("Finance"), List.of()), 2),
-            Duration.ofHours(4).toMillis(), new Rule.Escalation(Duration.ofDays(1).toMillis(), new People(List.of("directors"), List.of())),
-            Duration.ofDays(3).toMillis(), null);
+    private static final Rule LARGE = new Rule(
+            "large",
+            false,
+            new Rule.Approvers(new People(List.of("Finance"), List.of()), 2),
+            Duration.ofHours(4).toMillis(),
+            new Rule.Escalation(Duration.ofDays(1).toMillis(), new People(List.of("directors"), List.of())),
+            Duration.ofDays(3).toMillis(),
+            null);
     private static final Caller FAY = person("fay", "finance");
     private static final Caller FINN = person("finn", "finance");
     private static final Caller DARA = person("dara", "directors");
@@ -56,14 +65,30 @@ class RuleTimesTest {
     record Payment(int amount) {}
 
     private static Caller person(String name, String group) {
-        return new Caller(new Owner("key:" + name, ""), name, Caller.Role.USER, new Membership(name, "", List.of(group)), Trace.NONE, Credentials.NONE, null);
+        return new Caller(
+                new Owner("key:" + name, ""),
+                name,
+                Caller.Role.USER,
+                new Membership(name, "", List.of(group)),
+                Trace.NONE,
+                Credentials.NONE,
+                null);
     }
 
     /** The first payment fails with an unknown outcome. */
     private void deploy(Rule... rules) {
-        Rules.Condition isPayment = subject -> new Rules.Result.Evaluated(subject.type().equals("payment"));
-        engines.policy = new Policy(Engines.RETENTION, Optional.empty(), Set.of(), true,
-                new Rules(Stream.of(rules).map(rule -> new Rules.Entry(rule, isPayment)).toList()), Set.of(), "");
+        Rules.Condition isPayment =
+                subject -> new Rules.Result.Evaluated(subject.type().equals("payment"));
+        engines.policy = new Policy(
+                Engines.RETENTION,
+                Optional.empty(),
+                Set.of(),
+                true,
+                new Rules(Stream.of(rules)
+                        .map(rule -> new Rules.Entry(rule, isPayment))
+                        .toList()),
+                Set.of(),
+                "");
         engines.sender = (_, _, notice) -> notices.add(notice.news().type());
         replica = engines.replica(new OneNode((_, run) -> {
             if (run.ask(PAY, new Payment(5000)) && run.ask(RECEIPT, new Payment(5000)))
@@ -76,7 +101,8 @@ class RuleTimesTest {
     }
 
     private Id openQuestionOf(Id run) {
-        return run.thread().id(replica.await(run, RunStatus.INTERRUPTED).open().getFirst().number());
+        return run.thread()
+                .id(replica.await(run, RunStatus.INTERRUPTED).open().getFirst().number());
     }
 
     private void yes(Caller caller, Id question) {
@@ -84,8 +110,11 @@ class RuleTimesTest {
     }
 
     private List<Id> inboxOf(Caller caller) {
-        var open = new QuestionService.Filter(Optional.of(QuestionRecord.Status.OPEN), Optional.empty(), Optional.empty(), false);
-        return replica.services().questions().list(caller, open, null, 10).items().stream().map(QuestionService.Found::id).toList();
+        var open = new QuestionService.Filter(
+                Optional.of(QuestionRecord.Status.OPEN), Optional.empty(), Optional.empty(), false);
+        return replica.services().questions().list(caller, open, null, 10).items().stream()
+                .map(QuestionService.Found::id)
+                .toList();
     }
 
     private void pass(Duration time, int noticesByThen) {
@@ -96,7 +125,7 @@ class RuleTimesTest {
     @Test
     void itRemindsThenAddsPeopleWithoutLoweringTheCountThenExpiresAsANo() {
         deploy(LARGE);
-        Id run = replica.start("custom", "");
+        Id run = replica.start("custom", "Pay");
         Id question = openQuestionOf(run);
         pass(Duration.ofHours(4), 2);
         pass(Duration.ofHours(19), 3);
@@ -104,19 +133,28 @@ class RuleTimesTest {
         assertThatThrownBy(() -> yes(DARA, question)).hasMessageContaining("no such question");
 
         pass(Duration.ofHours(1), 4);
-        assertThat(List.of(FAY, DARA)).allSatisfy(caller -> assertThat(inboxOf(caller)).containsExactly(question));
+        assertThat(List.of(FAY, DARA))
+                .allSatisfy(caller -> assertThat(inboxOf(caller)).containsExactly(question));
         yes(DARA, question);
         pass(Duration.ZERO, 5);
         pass(Duration.ofDays(2), 7);
 
-        assertThat(notices).containsExactly("question.opened", "question.reminded", "question.reminded", "question.escalated", "question.voted", "question.closed", "run.completed");
+        assertThat(notices)
+                .containsExactly(
+                        "question.opened",
+                        "question.reminded",
+                        "question.reminded",
+                        "question.escalated",
+                        "question.voted",
+                        "question.closed",
+                        "run.completed");
         assertThat(payments).hasValue(0);
     }
 
     @Test
     void repeatingAnEffectNeedsThePeopleWhoApprovedItThoughAnotherQuestionCameBetween() {
         deploy(LARGE);
-        Id run = replica.start("custom", "");
+        Id run = replica.start("custom", "Pay");
         Id approval = openQuestionOf(run);
         List.of(FAY, FINN).forEach(caller -> yes(caller, approval));
         yes(Caller.ANONYMOUS, openQuestionOf(run));
@@ -135,23 +173,25 @@ class RuleTimesTest {
     @Test
     void aRuleThatApprovesNeverRepeatsAnEffect() {
         deploy(new Rule("all", true, null, null, null, null, null));
-        Id run = replica.start("custom", "");
+        Id run = replica.start("custom", "Pay");
         yes(Caller.ANONYMOUS, openQuestionOf(run));
         replica.await(run, RunStatus.ERROR);
 
         replica.services().runs().retry(Caller.ANONYMOUS, run, null);
 
-        assertThat(replica.await(run, RunStatus.INTERRUPTED).open()).singleElement().satisfies(question -> {
-            assertThat(question.posed().type()).isEqualTo(RunContext.EFFECT_UNCONFIRMED);
-            assertThat(question.rule().map(Rule::name)).hasValue("all");
-        });
+        assertThat(replica.await(run, RunStatus.INTERRUPTED).open())
+                .singleElement()
+                .satisfies(question -> {
+                    assertThat(question.posed().type()).isEqualTo(RunContext.EFFECT_UNCONFIRMED);
+                    assertThat(question.rule().map(Rule::name)).hasValue("all");
+                });
         assertThat(payments).hasValue(1);
     }
 
     @Test
     void aQuestionFromBeforeTheRulesComesUnderThemAndOneKeepsItsRuleWhenTheyAreGone() {
         deploy();
-        Id question = openQuestionOf(replica.start("custom", ""));
+        Id question = openQuestionOf(replica.start("custom", "Pay"));
 
         deploy(LARGE);
         assertThatThrownBy(() -> yes(Caller.ANONYMOUS, question)).hasMessageContaining("rule large");

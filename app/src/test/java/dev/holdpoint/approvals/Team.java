@@ -1,20 +1,31 @@
 package dev.holdpoint.approvals;
 
-import dev.holdpoint.rig.Api;
-import java.util.stream.Collectors;
-import java.util.List;
-import java.nio.file.Files;
-import java.util.Map;
-import dev.holdpoint.rig.Reply;
-import java.util.stream.Stream;
-import java.nio.file.Path;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.io.UncheckedIOException;
-import dev.holdpoint.rig.Rig;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.Reply;
+import dev.holdpoint.rig.Rig;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
 /** The people of the approval tests, and the calls that they make. */
 record Team(Api api) {
-    static final String KEYS = Stream.of("ada:", "bo::approver", "fay:::finance", "finn:::finance+legal", "dara:::directors", "grace:", "root::admin", "chief::admin:finance")
+    static final String KEYS = Stream.of(
+                    "ada:",
+                    "bo::approver",
+                    "fay:::finance",
+                    "finn:::finance+legal",
+                    "dara:::directors",
+                    "grace:",
+                    "root::admin",
+                    "chief::admin:finance")
             .map(key -> key.replaceFirst("^(\\w+):", "$1:secret-of-$1"))
             .collect(Collectors.joining(","));
 
@@ -61,6 +72,7 @@ record Team(Api api) {
     }
 
     static String idIn(JsonNode pausedRun) {
+        assertThat(pausedRun.get("status").asText()).as(pausedRun.toString()).isEqualTo("interrupted");
         return pausedRun.get("question_id").textValue();
     }
 }

@@ -1,25 +1,27 @@
 package dev.holdpoint.approvals;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import dev.holdpoint.rig.Act;
-import dev.holdpoint.rig.Wait;
-import java.util.concurrent.CopyOnWriteArrayList;
-import dev.holdpoint.json.Json;
-import dev.holdpoint.rig.FakeModel;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.holdpoint.toolagent.ServerTool;
-import dev.holdpoint.rig.OnBothStores;
-import dev.holdpoint.toolagent.ToolAgent;
-import dev.holdpoint.rig.Api;
-import org.junit.jupiter.api.BeforeEach;
-import java.util.Map;
-import java.util.List;
-import com.fasterxml.jackson.databind.JsonNode;
-import org.junit.jupiter.api.Test;
-import dev.holdpoint.rig.Loopback;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Tool;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.rig.Act;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.FakeModel;
+import dev.holdpoint.rig.Loopback;
+import dev.holdpoint.rig.OnBothStores;
+import dev.holdpoint.rig.Wait;
+import dev.holdpoint.toolagent.ServerTool;
+import dev.holdpoint.toolagent.ToolAgent;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 /** Rules, votes and edits on the calls of an agent file's tools. */
 class ToolRulesTest extends OnBothStores {
     private static final String RULES = """
@@ -55,14 +57,28 @@ class ToolRulesTest extends OnBothStores {
     @Override
     protected Api serve() {
         Loopback bank = rig.own(new Loopback(exchange -> {
-            received.add((exchange.getRequestURI() + " " + new String(exchange.getRequestBody().readAllBytes(), StandardCharsets.UTF_8)).strip());
+            received.add((exchange.getRequestURI() + " "
+                            + new String(exchange.getRequestBody().readAllBytes(), StandardCharsets.UTF_8))
+                    .strip());
             exchange.sendResponseHeaders(204, -1);
         }));
-        
+
         team = new Team(Team.under(rig, RULES)
                 .file("bank.yaml", BANK)
-                .file("shop.yaml", "{name: shop, instructions: Help., tools: [{type: openapi, spec: bank.yaml, base_url: '%s'}]}".formatted(bank.url()))
-                .serve(new ToolAgent("lobby", "", "Help.", new ServerTool("agents", new Tool("shop", "", Json.object().put("type", "object"), null), false, true, new ServerTool.Delegate("shop"))))
+                .file(
+                        "shop.yaml",
+                        "{name: shop, instructions: Help., tools: [{type: openapi, spec: bank.yaml, base_url: '%s'}]}"
+                                .formatted(bank.url()))
+                .serve(new ToolAgent(
+                        "lobby",
+                        "",
+                        "Help.",
+                        new ServerTool(
+                                "agents",
+                                new Tool("shop", "", Json.object().put("type", "object"), null),
+                                false,
+                                true,
+                                new ServerTool.Delegate("shop"))))
                 .api());
         return team.api();
     }
@@ -95,20 +111,29 @@ class ToolRulesTest extends OnBothStores {
         JsonNode run = refund(5000);
         String id = Team.idIn(run);
 
-        assertThat(List.of("ada", "bo", "root")).allSatisfy(name -> team.yes(name, id).expect(403));
+        assertThat(List.of("ada", "bo", "root"))
+                .allSatisfy(name -> team.yes(name, id).expect(403));
         team.yes("dara", id).expect(404);
-        assertThat(List.of("fay", "grace")).allSatisfy(name -> assertThat(team.inboxOf(name)).containsOnlyOnce(id));
+        assertThat(List.of("fay", "grace"))
+                .allSatisfy(name -> assertThat(team.inboxOf(name)).containsOnlyOnce(id));
         assertThat(team.inboxOf("dara")).doesNotContain(id);
 
-        JsonNode first = team.send("fay", id, "{'value': 'yes', 'comment': 'Receipt seen'}").expect(200);
-        assertThat(List.of("/status", "/rule", "/may_answer", "/approvers/count", "/votes/0/comment")).map(field -> first.at(field).asText())
+        JsonNode first = team.send("fay", id, "{'value': 'yes', 'comment': 'Receipt seen'}")
+                .expect(200);
+        assertThat(List.of("/status", "/rule", "/may_answer", "/approvers/count", "/votes/0/comment"))
+                .map(field -> first.at(field).asText())
                 .containsExactly("open", "large", "false", "2", "Receipt seen");
         team.yes("fay", id).expect(409);
         team.send("fay", id, "{'value': false}").expect(409);
-        assertThat(api.as("fay").with("x-agent-user-id", "other").send("POST", "/questions/" + id + "/answer", Map.of("value", true)).status()).isEqualTo(409);
+        assertThat(api.as("fay")
+                        .with("x-agent-user-id", "other")
+                        .send("POST", "/questions/" + id + "/answer", Map.of("value", true))
+                        .status())
+                .isEqualTo(409);
         assertThat(received).isEmpty();
 
-        assertThat(Api.each(team.yes("grace", id).expect(200).get("votes"), "by")).containsExactly("fay", "grace");
+        assertThat(Api.each(team.yes("grace", id).expect(200).get("votes"), "by"))
+                .containsExactly("fay", "grace");
         assertEndsHavingSent(run, "/refunds {\"amount\":5000}");
         assertThat(team.inboxOf("fay")).doesNotContain(id);
     }
@@ -118,7 +143,8 @@ class ToolRulesTest extends OnBothStores {
         JsonNode run = refund(5000);
         team.yes("fay", Team.idIn(run)).expect(200);
 
-        team.send("finn", Team.idIn(run), "{'value': false, 'comment': 'No receipt'}").expect(200);
+        team.send("finn", Team.idIn(run), "{'value': false, 'comment': 'No receipt'}")
+                .expect(200);
 
         assertEndsHavingSent(run);
         assertThat(script.call(1).toolResults().getFirst()).contains("not approved", "No receipt");
@@ -139,11 +165,18 @@ class ToolRulesTest extends OnBothStores {
 
     @Test
     void aRuleApprovesSomeOfSeveralCallsAndTheRestWait() {
-        JsonNode run = use("refund {'body': {'amount': 19.5}}", "refund {'body': {'amount': 5000}}", "refund {'body': {'amount': 20}}");
+        JsonNode run = use(
+                "refund {'body': {'amount': 19.5}}",
+                "refund {'body': {'amount': 5000}}",
+                "refund {'body': {'amount': 20}}");
 
         assertThat(Api.each(run.get("questions"), "rule")).containsExactly("large");
         assertThat(received).containsExactlyInAnyOrder("/refunds {\"amount\":19.5}", "/refunds {\"amount\":20}");
-        assertThat(api.as("ada").get("/questions?status=answered&order=desc").at("/data/0/answered_by").asText()).isEqualTo("rule:small");
+        assertThat(api.as("ada")
+                        .get("/questions?status=answered&order=desc")
+                        .at("/data/0/answered_by")
+                        .asText())
+                .isEqualTo("rule:small");
     }
 
     @Test
@@ -176,7 +209,10 @@ class ToolRulesTest extends OnBothStores {
         FakeModel.Script inner = model.script(Act.useTools("look {'what': '%s'}".formatted(what)));
         script = model.script(Act.useTools("shop {'message': '%s'}".formatted(inner.tag())));
 
-        assertThat(team.start("lobby", Map.of("message", script.tag())).at("/questions/0/rule").asText()).isEqualTo(rule);
+        assertThat(team.start("lobby", Map.of("message", script.tag()))
+                        .at("/questions/0/rule")
+                        .asText())
+                .isEqualTo(rule);
         assertThat(received).isEmpty();
     }
 
@@ -206,8 +242,13 @@ class ToolRulesTest extends OnBothStores {
         String raised = team.edit("bo", Team.idIn(run), amount(5000));
         assertThat(team.question(raised).get("votes")).isEmpty();
         String lowered = team.edit("fay", raised, amount(300));
-        assertThat(team.question(lowered).get("status").asText()).as("without a rule, Fay is no approver").isEqualTo("open");
-        assertThat(team.question(team.edit("bo", lowered, amount(250))).get("answered_by").asText()).isEqualTo("bo");
+        assertThat(team.question(lowered).get("status").asText())
+                .as("without a rule, Fay is no approver")
+                .isEqualTo("open");
+        assertThat(team.question(team.edit("bo", lowered, amount(250)))
+                        .get("answered_by")
+                        .asText())
+                .isEqualTo("bo");
 
         assertEndsHavingSent(run, "/refunds {\"amount\":250}");
     }
@@ -232,17 +273,27 @@ class ToolRulesTest extends OnBothStores {
         team.yes("fay", id).expect(200);
 
         team.send("fay", id, amount(5000)).expect(409);
-        assertThat(team.send("finn", id, amount(5000)).expect(200).get("status").asText()).isEqualTo("answered");
+        assertThat(team.send("finn", id, amount(5000)).expect(200).get("status").asText())
+                .isEqualTo("answered");
         Wait.until(() -> !received.isEmpty());
     }
 
     @Test
     void aVoteOnARunOrInAChatLeavesItWaiting() {
         JsonNode run = refund(5000);
-        assertThat(api.as("chief").resume(run.get("run_id").asText(), true).expect(200).get("status").asText()).isEqualTo("interrupted");
+        assertThat(api.as("chief")
+                        .resume(run.get("run_id").asText(), true)
+                        .expect(200)
+                        .get("status")
+                        .asText())
+                .isEqualTo("interrupted");
 
         String session = api.as("ada").session("shop");
-        api.as("ada").turn(session, model.script(Act.useTools("refund {'body': {'amount': 5000}}")).tag());
+        api.as("ada")
+                .turn(
+                        session,
+                        model.script(Act.useTools("refund {'body': {'amount': 5000}}"))
+                                .tag());
         assertThat(Api.textOf(api.as("ada").turn(session, "yes"))).contains("waiting for an approver");
         assertThat(Api.textOf(api.as("chief").turn(session, "yes"))).contains("Your vote is counted");
         assertThat(received).isEmpty();
@@ -252,11 +303,28 @@ class ToolRulesTest extends OnBothStores {
     void theAuditLogTellsTheWholeStory() {
         JsonNode run = refund(5000);
         team.yes("finn", team.edit("fay", Team.idIn(run), amount(4000))).expect(200);
-        api.as("ada").send("DELETE", "/sessions/" + team.settled(run).get("thread_id").asText(), null);
+        api.as("ada")
+                .send(
+                        "DELETE",
+                        "/sessions/" + team.settled(run).get("thread_id").asText(),
+                        null);
 
-        JsonNode entries = Wait.until(() -> api.as("root").get("/audit?order=asc&run_id=" + run.get("run_id").asText()).get("data"), all -> all.size() >= 8);
-        assertThat(entries).map(entry -> entry.get("type").asText() + " " + entry.get("actor").asText())
-                .containsExactly("question.opened ada", "question.closed fay", "question.opened fay", "question.voted fay", "question.voted finn",
-                        "question.closed finn", "action.completed null", "thread.deleted ada");
+        JsonNode entries = Wait.until(
+                () -> api.as("root")
+                        .get("/audit?order=asc&run_id=" + run.get("run_id").asText())
+                        .get("data"),
+                all -> all.size() >= 8);
+        assertThat(entries)
+                .map(entry ->
+                        entry.get("type").asText() + " " + entry.get("actor").asText())
+                .containsExactly(
+                        "question.opened ada",
+                        "question.closed fay",
+                        "question.opened fay",
+                        "question.voted fay",
+                        "question.voted finn",
+                        "question.closed finn",
+                        "action.completed null",
+                        "thread.deleted ada");
     }
 }

@@ -1,11 +1,11 @@
 package dev.holdpoint.repository;
 
-import dev.holdpoint.api.Vote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.Vote;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.store.Format;
 import dev.holdpoint.wire.ResponseRecord;
@@ -45,7 +45,7 @@ class GoldenTest {
             Map.entry("tool_call", "toolagent.ToolCallRunner$Planned"),
             Map.entry("tool_consent", "toolagent.ToolCallRunner$Consent"),
             Map.entry("tool_edit", "toolagent.ToolApproval$Rebound"),
-Map.entry("tool_needs_owner", "toolagent.ToolCallRunner$Absence"),
+            Map.entry("tool_needs_owner", "toolagent.ToolCallRunner$Absence"),
             Map.entry("tool_result", "toolagent.ToolCallRunner$Result"),
             Map.entry("support_analysis", "support.Triage$Analysis"),
             Map.entry("support_rating", "support.Triage$Rating"),
@@ -152,8 +152,7 @@ Map.entry("tool_needs_owner", "toolagent.ToolCallRunner$Absence"),
         for (Method factory : Doc.class.getDeclaredMethods()) {
             if (factory.getReturnType() != Doc.class || !Modifier.isStatic(factory.getModifiers())) continue;
             var arguments = new Object[factory.getParameterCount()];
-            for (int i = 0; i < arguments.length; i++)
-                arguments[i] = argument(factory.getParameterTypes()[i], i);
+            for (int i = 0; i < arguments.length; i++) arguments[i] = argument(factory.getParameterTypes()[i], i);
             docs.add((Doc<?>) factory.invoke(null, arguments));
         }
         var types = new TreeMap<String, Class<?>>();
@@ -164,11 +163,11 @@ Map.entry("tool_needs_owner", "toolagent.ToolCallRunner$Absence"),
     }
 
     private static Object argument(Class<?> type, int index) {
-if (type.isEnum()) return type.getEnumConstants()[0];
-return type == int.class ? index + 1 : "KEY";
-}
+        if (type.isEnum()) return type.getEnumConstants()[0];
+        return type == int.class ? index + 1 : "KEY";
+    }
 
-private static Map<String, Class<?>> valueTypes() throws ClassNotFoundException {
+    private static Map<String, Class<?>> valueTypes() throws ClassNotFoundException {
         var types = new TreeMap<String, Class<?>>();
         for (var value : VALUES.entrySet())
             types.put(value.getKey(), Class.forName("dev.holdpoint." + value.getValue()));

@@ -1,7 +1,5 @@
 package dev.holdpoint.rig;
 
-import dev.holdpoint.worker.AuditSink;
-import dev.holdpoint.worker.ChatSender;
 import dev.holdpoint.admission.RateLimit;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Agent;
@@ -26,7 +24,9 @@ import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.worker.AuditSink;
 import dev.holdpoint.worker.Capacity;
+import dev.holdpoint.worker.ChatSender;
 import dev.holdpoint.worker.Consumers;
 import dev.holdpoint.worker.Engine;
 import dev.holdpoint.worker.NoticeSender;
@@ -56,8 +56,8 @@ public final class Engines {
     public Supplier<Capacity> capacity = () -> new Capacity(100, 0, new Pool(Long.MAX_VALUE / 8));
     public NoticeSender sender = NoticeSender.NONE;
     public ChatSender chats = ChatSender.NONE;
-public AuditSink audit = _ -> {};
-public Optional<RateLimit> rate = Optional.empty();
+    public AuditSink audit = _ -> {};
+    public Optional<RateLimit> rate = Optional.empty();
 
     public record Replica(Engine engine, EngineApi services) {
         public Id start(String agent, String message) {
@@ -98,10 +98,10 @@ public Optional<RateLimit> rate = Optional.empty();
     }
 
     public Notice.Outbox outbox(ThreadId thread) {
-return new ThreadRepository(store, policy, clock, _ -> {}).read(thread, List.of(), ThreadView::outbox);
-}
+        return new ThreadRepository(store, policy, clock, _ -> {}).read(thread, List.of(), ThreadView::outbox);
+    }
 
-public MovedClock clock() {
+    public MovedClock clock() {
         return clock;
     }
 

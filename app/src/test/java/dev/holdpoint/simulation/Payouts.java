@@ -1,32 +1,33 @@
 package dev.holdpoint.simulation;
 
-import java.util.TreeMap;
-import dev.holdpoint.runtime.Checkpoint;
-import java.time.Duration;
-import dev.holdpoint.engine.EngineApi;
-import dev.holdpoint.thread.Id;
-import dev.holdpoint.repository.Policy;
-import dev.holdpoint.history.HistoryWindow;
-import dev.holdpoint.api.Message;
-import dev.holdpoint.thread.Turn;
 import dev.holdpoint.api.Agent;
-import java.util.HashMap;
-import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.api.Message;
+import dev.holdpoint.api.Model;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.engine.EngineApi;
+import dev.holdpoint.history.HistoryWindow;
+import dev.holdpoint.history.Transcript;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.repository.Doc;
+import dev.holdpoint.repository.Policy;
+import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.runtime.Checkpoint;
+import dev.holdpoint.thread.Answer;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Event;
-import dev.holdpoint.history.Transcript;
-import dev.holdpoint.api.Model;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
-import dev.holdpoint.repository.Doc;
-import java.util.stream.Stream;
-import dev.holdpoint.thread.Answer;
-import dev.holdpoint.repository.ThreadView;
-import java.util.ArrayList;
-import java.util.Map;
-import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Turn;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
-import dev.holdpoint.api.Question;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
 /** One anonymous caller who answers the {@link Payout} agent, and repeats themselves. */
 final class Payouts implements Workload, Payout.Witness {
     private final Stage stage;
@@ -61,12 +62,14 @@ final class Payouts implements Workload, Payout.Witness {
         for (QuestionRecord open :
                 services.runReader().detail(Caller.ANONYMOUS, run).open()) {
             Id question = run.thread().id(open.number());
-            String words = List.of("yes", "yes", "yes", "no", "perhaps").get(stage.random().nextInt(5));
+            String words = List.of("yes", "yes", "yes", "no", "perhaps")
+                    .get(stage.random().nextInt(5));
             if (open.posed().type().equals("effect_unconfirmed")) stage.tally().accept("unconfirmed effect");
             try {
                 services.runs().answer(Caller.ANONYMOUS, run, new Answer(question, Json.tree(words)), null);
             } catch (RequestException refusal) {
-                if (refusal.kind() == RequestException.Kind.CONFLICT) stage.tally().accept("duplicate answer");
+                if (refusal.kind() == RequestException.Kind.CONFLICT)
+                    stage.tally().accept("duplicate answer");
                 throw refusal;
             }
             referee.require(!words.equals("perhaps"), "3: an answer that does not fit was taken");
@@ -78,8 +81,8 @@ final class Payouts implements Workload, Payout.Witness {
     @Override
     public void modelCalled(String run, String step) {
         if (!referee.currentTaskHoldsLeaseOf(run)) return;
-        Checkpoint at = referee.inspect(run,
-                view -> view.runOf(view.latestTurn().orElseThrow()).checkpoint());
+        Checkpoint at = referee.inspect(
+                run, view -> view.runOf(view.latestTurn().orElseThrow()).checkpoint());
         // The stored round may lag, since a checkpoint rides with the next commit.
         referee.require(
                 Integer.parseInt(step.replaceAll("\\D", ""))
@@ -113,11 +116,14 @@ final class Payouts implements Workload, Payout.Witness {
                 .count();
     }
 
-
     @Override
     public void judge(String name, ThreadView thread) {
         answers.forEach((question, value) -> referee.require(
-                !question.thread().equals(thread.id()) || thread.get(Doc.question(question.number())).settlement().answer().equals(Json.tree(value)),
+                !question.thread().equals(thread.id())
+                        || thread.get(Doc.question(question.number()))
+                                .settlement()
+                                .answer()
+                                .equals(Json.tree(value)),
                 "3: an acknowledged answer was lost"));
         Turn last = thread.latestTurn().orElseThrow();
         var streamed = new Transcript();
@@ -140,7 +146,8 @@ final class Payouts implements Workload, Payout.Witness {
                     said.equals(
                             Stream.concat(drafts.stream(), Stream.of("paid")).toList()),
                     "4: the history does not hold each reply once");
-            referee.require(streamed.text().equals(String.join("\n\n", said)), "2: the stream does not add up to the history");
+            referee.require(
+                    streamed.text().equals(String.join("\n\n", said)), "2: the stream does not add up to the history");
             referee.require(
                     effects.containsKey(name + "charge") && effects.containsKey(name + "receipt"),
                     "1: a run ended without its effects");

@@ -1,16 +1,9 @@
 package dev.holdpoint.simulation;
 
-import java.util.function.Function;
-import dev.holdpoint.api.Message;
-import dev.holdpoint.api.Question;
-import dev.holdpoint.history.HistoryWindow;
-import dev.holdpoint.history.Transcript;
-import dev.holdpoint.json.Json;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.LookupKey;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
-import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.thread.Event;
@@ -27,10 +20,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** Watches one history, and notes each breach of the six guarantees. It sees the store as it truly is. */
 final class Referee {
@@ -66,12 +58,12 @@ final class Referee {
     }
 
     private Optional<Turn> turnOf(ThreadId thread) {
-return repository.read(thread, List.of(), view -> view.exists() ? view.latestTurn() : Optional.empty());
-}
+        return repository.read(thread, List.of(), view -> view.exists() ? view.latestTurn() : Optional.empty());
+    }
 
-private Optional<Lease> lease(ThreadId thread) {
-return turnOf(thread).map(Turn::lease);
-}
+    private Optional<Lease> lease(ThreadId thread) {
+        return turnOf(thread).map(Turn::lease);
+    }
 
     private boolean holds(Scheduler.Task task, Optional<Lease> lease) {
         return lease.map(Lease::holder).filter(holders.get(task.host)::equals).isPresent();
@@ -80,7 +72,7 @@ return turnOf(thread).map(Turn::lease);
     boolean commit(Scheduler.Task by, Commit commit) {
         var thread = new ThreadId(commit.thread());
         Optional<Turn> turnBefore = turnOf(thread);
-Optional<Lease> before = turnBefore.map(Turn::lease);
+        Optional<Lease> before = turnBefore.map(Turn::lease);
         List<String> pages = commit.documents().put().keySet().stream()
                 .filter(name -> name.startsWith("l"))
                 .toList();
@@ -95,9 +87,10 @@ Optional<Lease> before = turnBefore.map(Turn::lease);
                             .map(after -> after.epoch() == before.get().epoch() + 1)
                             .orElseGet(() -> gaveUp(thread));
             // Due work touches the outbox and, in a pause, its questions. It leaves the turn alone.
-boolean dueWork = turnBefore.equals(turnOf(thread))
-&& commit.documents().put().keySet().stream().allMatch(name -> name.matches(before.isEmpty() ? "head|outbox|q\\d+" : "head|outbox"));
-require(claims || dueWork, "5: a worker wrote without the lease");
+            boolean dueWork = turnBefore.equals(turnOf(thread))
+                    && commit.documents().put().keySet().stream()
+                            .allMatch(name -> name.matches(before.isEmpty() ? "head|outbox|q\\d+" : "head|outbox"));
+            require(claims || dueWork, "5: a worker wrote without the lease");
         }
         return true;
     }
@@ -113,15 +106,15 @@ require(claims || dueWork, "5: a worker wrote without the lease");
     }
 
     /** Reads the run's thread as it truly is. */
-<T> T inspect(String run, Function<ThreadView, T> reader) {
-return repository.read(threadOf(run), List.of(), reader);
-}
+    <T> T inspect(String run, Function<ThreadView, T> reader) {
+        return repository.read(threadOf(run), List.of(), reader);
+    }
 
-boolean currentTaskHoldsLeaseOf(String run) {
-return holds(scheduler.current(), lease(threadOf(run)));
-}
+    boolean currentTaskHoldsLeaseOf(String run) {
+        return holds(scheduler.current(), lease(threadOf(run)));
+    }
 
-void started(String name, Id run) {
+    void started(String name, Id run) {
         require(runs.computeIfAbsent(name, _ -> run).equals(run), "1: one key started two runs");
     }
 
@@ -141,13 +134,16 @@ void started(String name, Id run) {
     boolean anyUnfinished() {
         return runs.values().stream()
                 .anyMatch(run -> repository.read(
-                        run.thread(), List.of(), thread -> thread.exists() && (thread.status() == RunStatus.RUNNING || thread.hasNotices())));
+                        run.thread(),
+                        List.of(),
+                        thread -> thread.exists() && (thread.status() == RunStatus.RUNNING || thread.hasNotices())));
     }
 
     /** Once the faults have stopped and the engines have had time. Returns how each run stands. */
     List<String> judgeEnd(Workload workload) {
         return runs.keySet().stream()
-                .map(name -> repository.read(runs.get(name).thread(), List.of(), thread -> judge(name, thread, workload)))
+                .map(name ->
+                        repository.read(runs.get(name).thread(), List.of(), thread -> judge(name, thread, workload)))
                 .toList();
     }
 
@@ -156,7 +152,8 @@ void started(String name, Id run) {
                 thread.exists() && thread.status() != RunStatus.RUNNING,
                 "1: an acknowledged run reached no pause or end");
         Turn last = thread.latestTurn().orElseThrow();
-        thread.turns(last.run(), last.number()).forEach(turn -> saw(thread.id().id(turn.number()), thread.events(turn)));
+        thread.turns(last.run(), last.number())
+                .forEach(turn -> saw(thread.id().id(turn.number()), thread.events(turn)));
         workload.judge(name, thread);
         return last.failure().map(Failure::code).orElse(last.status().label());
     }

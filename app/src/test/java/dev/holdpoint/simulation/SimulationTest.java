@@ -1,10 +1,10 @@
 package dev.holdpoint.simulation;
 
-import java.util.function.Function;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Gatherers;
 import java.util.stream.LongStream;
@@ -16,7 +16,8 @@ class SimulationTest {
     private static final int HISTORIES = Integer.getInteger("simulation.histories", 2_000);
 
     /** On virtual threads, between which a history's many hand-overs are cheap. */
-    private static Map<Long, World.Result> play(long firstSeed, int count, boolean fenced, Function<Workload.Stage, Workload> workload) {
+    private static Map<Long, World.Result> play(
+            long firstSeed, int count, boolean fenced, Function<Workload.Stage, Workload> workload) {
         return LongStream.range(firstSeed, firstSeed + count)
                 .boxed()
                 .gather(Gatherers.mapConcurrent(8, seed -> Map.entry(seed, new World(seed, fenced, workload).play())))
@@ -24,25 +25,38 @@ class SimulationTest {
     }
 
     /** Returns how often each kind of event occurred. */
-private static Map<String, Integer> playWithoutBreach(int histories, Function<Workload.Stage, Workload> workload) {
-var tally = new TreeMap<String, Integer>();
-play(FIRST_SEED, histories, true, workload).forEach((seed, result) -> {
+    private static Map<String, Integer> playWithoutBreach(int histories, Function<Workload.Stage, Workload> workload) {
+        var tally = new TreeMap<String, Integer>();
+        play(FIRST_SEED, histories, true, workload).forEach((seed, result) -> {
             assertThat(result.breaches()).as("-Dsimulation.seed=%d", seed).isEmpty();
             result.tally().forEach((what, count) -> tally.merge(what, count, Integer::sum));
         });
         System.out.println(histories + " histories: " + tally);
-return tally;
-}
+        return tally;
+    }
 
-@Test
-void votesAndEditsThatRaceApproveOnlyWhatEnoughPeopleWereShown() {
-assertThat(playWithoutBreach(HISTORIES / 4, Refunds::new)).containsKeys("paid 15", "paid 300", "paid 2000", "paid 5000", "paid 7000",
-"already_voted", "question_settled", "needs_approver", "escalated", "unconfirmed effect", "crash", "lost reply", "late commit");
-}
+    @Test
+    void votesAndEditsThatRaceApproveOnlyWhatEnoughPeopleWereShown() {
+        assertThat(playWithoutBreach(HISTORIES / 4, Refunds::new))
+                .containsKeys(
+                        "paid 15",
+                        "paid 300",
+                        "paid 2000",
+                        "paid 5000",
+                        "paid 7000",
+                        "already_voted",
+                        "question_settled",
+                        "needs_approver",
+                        "escalated",
+                        "unconfirmed effect",
+                        "crash",
+                        "lost reply",
+                        "late commit");
+    }
 
-@Test
-void theGuaranteesHoldInEveryHistory() {
-assertThat(playWithoutBreach(HISTORIES, Payouts::new))
+    @Test
+    void theGuaranteesHoldInEveryHistory() {
+        assertThat(playWithoutBreach(HISTORIES, Payouts::new))
                 .containsKeys(
                         "cache ON",
                         "cache OFF",

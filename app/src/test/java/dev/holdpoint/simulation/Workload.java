@@ -1,14 +1,15 @@
 package dev.holdpoint.simulation;
 
-import java.util.function.Consumer;
-import dev.holdpoint.worker.AuditSink;
-import dev.holdpoint.engine.EngineApi;
-import java.util.Random;
-import dev.holdpoint.thread.Id;
-import dev.holdpoint.api.Model;
-import dev.holdpoint.repository.Policy;
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Model;
+import dev.holdpoint.engine.EngineApi;
+import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.worker.AuditSink;
+import java.util.Random;
+import java.util.function.Consumer;
+
 /** What a history's callers do, and what must hold of it beyond the engine's own guarantees. */
 interface Workload {
     /** The parts of a history that a workload is built on. {@code tally} counts an event, to show that histories are not trivial. */

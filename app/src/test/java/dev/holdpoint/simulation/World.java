@@ -1,7 +1,5 @@
 package dev.holdpoint.simulation;
 
-import java.util.function.Function;
-import dev.holdpoint.worker.ChatSender;
 import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.budget.Pool;
@@ -22,12 +20,11 @@ import dev.holdpoint.store.MemoryStore;
 import dev.holdpoint.store.Snapshot;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
-import dev.holdpoint.thread.Answer;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
-import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.worker.Capacity;
+import dev.holdpoint.worker.ChatSender;
 import dev.holdpoint.worker.Consumers;
 import dev.holdpoint.worker.Engine;
 import dev.holdpoint.worker.NoticeSender;
@@ -42,6 +39,7 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 
@@ -153,7 +151,11 @@ final class World {
     private void start(EngineApi services) {
         String name = RUNS.get(random.nextInt(RUNS.size()));
         Id run = services.runs()
-                .start(Caller.ANONYMOUS, workload.agent().name(), Json.object().put("message", name), new Idempotency(name, ""))
+                .start(
+                        Caller.ANONYMOUS,
+                        workload.agent().name(),
+                        Json.object().put("message", name),
+                        new Idempotency(name, ""))
                 .run();
         referee.started(name, run);
         acknowledged.put(name, run);
@@ -203,7 +205,8 @@ final class World {
     private Replica boot() {
         var host = new Scheduler.Host();
         var repository = new ThreadRepository(
-                new Network(), workload.policy(),
+                new Network(),
+                workload.policy(),
                 clock,
                 _ -> {},
                 cacheMode,

@@ -1,7 +1,5 @@
 package dev.holdpoint.worker;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Engines;
@@ -44,8 +42,9 @@ class RetentionTest {
             Engines.Replica replica = engines.replica(new SupportAgent(TicketDesk.NONE));
             Id waiting = replica.start("support_agent", "An outage");
             replica.await(waiting, RunStatus.INTERRUPTED);
-            Wait.until(() -> !replica.engine().poll() && engines.outbox(waiting.thread()).audit().isEmpty());
-int ofTheWaiting = traces(rig);
+            Wait.until(() -> !replica.engine().poll()
+                    && engines.outbox(waiting.thread()).audit().isEmpty());
+            int ofTheWaiting = traces(rig);
 
             Id ended = replica.services()
                     .runs()
@@ -72,7 +71,7 @@ int ofTheWaiting = traces(rig);
 
             replica.services().threads().delete(Caller.ANONYMOUS, waiting.thread(), "session");
             // The audit entry of the deletion is all that is left, until it has been passed on.
-Wait.until(() -> !replica.engine().poll() && traces(rig) == 0);
+            Wait.until(() -> !replica.engine().poll() && traces(rig) == 0);
         }
     }
 }
