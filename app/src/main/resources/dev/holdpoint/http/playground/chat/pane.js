@@ -1,5 +1,6 @@
 // The chat pane: a transcript and a message box. The playground and the widget both use it.
 import { announce, h, problem, show, showEach, singleClick } from "../common/dom.js";
+import { questionCards } from "../common/question.js";
 import { userMessage, liveReply, turnView } from "./turn.js";
 
 const SCROLL_MARGIN = 120;
@@ -66,6 +67,7 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
   const view = {
     attempt,
     extras,
+    card: questionCards(conversation.api, { answered: () => conversation.wake() }),
     retry: async (turn) => !conversation.busy && conversation.retry(turn, metadata),
   };
   let [failure, announced, frame] = [null, conversation.id ? undefined : null, 0];

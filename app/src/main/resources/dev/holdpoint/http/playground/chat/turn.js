@@ -2,7 +2,6 @@
 import { announce, h, link, singleClick } from "../common/dom.js";
 import { markdown } from "../common/markdown.js";
 import { panelsOf, panelsSoFar } from "../common/triage.js";
-import { questionCard } from "../common/question.js";
 import { setItem, getItem } from "../common/storage.js";
 import { fieldList } from "../common/format.js";
 
@@ -43,17 +42,16 @@ export function liveReply(conversation) {
 }
 
 /**
- * `attempt` wraps an action so that its failure is shown. `retry` is the action for the last turn, and `extras` gives
- * further buttons.
+ * `attempt` wraps an action so that its failure is shown. `retry` is the action for the last turn, `extras` gives
+ * further buttons, and `card` gives a question's card.
  */
-export function turnView(conversation, { turn, showsInput, questions, isLast }, { attempt, retry, extras }) {
+export function turnView(conversation, { turn, showsInput, questions, isLast }, { attempt, retry, extras, card }) {
   const ended = !["running", "interrupted"].includes(turn.run_status);
   // When a question is repeated, the reply's text includes its prompt. Cut that off, since the card shows it.
   const again =
     turn.id !== turn.run_id &&
     questions.find(({ prompt }) => turn.text.includes(prompt) && !turn.text.endsWith(prompt));
   const text = again ? turn.text.slice(0, turn.text.lastIndexOf(again.prompt)) : turn.text;
-  const settled = () => conversation.wake();
   return h(
     "article.turn",
     {},
@@ -68,7 +66,7 @@ export function turnView(conversation, { turn, showsInput, questions, isLast }, 
         turn.sources.map((source) => h("li", { value: source.number }, link(source.url, source.title))),
       ),
     turn.cards?.map((card) => h("section.panel", {}, h("h3", {}, `${card.type} ${card.id}`), fieldList(card.data))),
-    questions.map((question) => questionCard(conversation.api, question, { settled, precedingText: text })),
+    questions.map((question) => card(question, text)),
     turn.status === "failed" &&
       (turn.run_status === "cancelled" ? h("p.muted", {}, "Stopped.") : h("p.problem", {}, turn.error)),
     (ended || (isLast && turn.status !== "in_progress")) &&

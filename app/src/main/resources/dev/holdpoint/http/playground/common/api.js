@@ -93,12 +93,16 @@ export class Api {
     return this.#json(path, { method: "DELETE" });
   }
 
+  post(path, body = {}) {
+    return this.postText(path, JSON.stringify(body));
+  }
+
   /** Retries transient failures under one idempotency key, so that a turn or an answer is applied only once. */
-  async post(path, body = {}) {
+  async postText(path, body) {
     const headers = { "Content-Type": "application/json", "Idempotency-Key": randomId() };
     for (let attempt = 1; ; attempt++) {
       try {
-        return await this.#json(path, { method: "POST", headers, body: JSON.stringify(body) });
+        return await this.#json(path, { method: "POST", headers, body });
       } catch (error) {
         if (!error.isTransient || attempt === MAX_POST_ATTEMPTS) throw error;
         await sleep(1000);

@@ -28,7 +28,8 @@ const versions = new WeakMap();
 /** Shows one child for each item, and rebuilds only the changed ones, so that focus and typing survive a refresh. */
 export function showEach(parent, items, keyOf, build) {
   const old = new Map([...parent.children].map((child) => [child.dataset.key, child]));
-  const focused = [...parent.children].find((child) => child.contains(document.activeElement))?.dataset.key;
+  const active = document.activeElement;
+  const focused = [...parent.children].find((child) => child.contains(active))?.dataset.key;
   const wanted = items.map((item) => {
     const [key, version] = [keyOf(item), JSON.stringify(item)];
     const child = versions.get(old.get(key)) === version ? old.get(key) : build(item);
@@ -38,6 +39,9 @@ export function showEach(parent, items, keyOf, build) {
   });
   old.forEach((child) => wanted.includes(child) || child.remove());
   wanted.forEach((child, i) => parent.children[i] === child || parent.insertBefore(child, parent.children[i] ?? null));
+  // An open card that was moved into a rebuilt child has lost the focus on the way.
+  if (focused && active.isConnected && active.closest(".question[data-status=open]"))
+    active.focus({ preventScroll: true });
   // The focus never moves to a button, which would take a space or an Enter that was meant for the old content.
   if (focused && document.activeElement === document.body)
     wanted

@@ -11,6 +11,8 @@ const relative = new Intl.RelativeTimeFormat("en", { style: "short" });
 
 export const title = (name) => name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
 
+export const optionLabel = (option) => title(option).replace(/^Re /, "Re-");
+
 export const duration = (millis) => (millis < 1000 ? `${millis} ms` : `${(millis / 1000).toFixed(1)} s`);
 
 export const tokens = (usage) => `${usage.input_tokens} tokens in, ${usage.output_tokens} out`;

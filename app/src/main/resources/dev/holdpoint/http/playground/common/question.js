@@ -1,10 +1,13 @@
 // A question's card: the answer controls while the question is open, and its outcome afterwards.
-import { announce, h, link, pill, problem, show, singleClick } from "./dom.js";
-import { fieldList, indentJson, title, relativeTime } from "./format.js";
+import { answerControls } from "./controls.js";
+import { announce, h, link, pill, problem, show, showEach } from "./dom.js";
+import { argumentsText } from "./editor.js";
+import { fieldList, title, relativeTime } from "./format.js";
+import { outcome, outcomeView } from "./outcome.js";
+import { ruleFacts, voteItem, waitsFor } from "./votes.js";
 
 const MAY_ROUND = "This browser may round the numbers above. Update it to see every digit.";
-
-const optionLabel = (option) => title(option).replace(/^Re /, "Re-");
+const EDIT_NOT_SENT = "Your edit was not applied: this question was settled without it.";
 
 function subject({ type, prompt, payload }, precedingText) {
   if (type === "tool_approval") {
@@ -19,7 +22,7 @@ function subject({ type, prompt, payload }, precedingText) {
         " with these arguments?",
       ),
       payload.operation && h("p.plain.operation", {}, h("code", {}, payload.operation)),
-      h("pre", { tabindex: 0 }, indentJson(payload.arguments)),
+      h("pre", { tabindex: 0 }, argumentsText(payload)),
       payload.metadata && fieldList(payload.metadata),
     ];
   }
@@ -29,107 +32,123 @@ function subject({ type, prompt, payload }, precedingText) {
   ];
 }
 
-export function outcome({ status, kind, answer, answered_by: by }) {
-  const who = by && by !== "anonymous" ? ` by ${by}` : "";
-  if (status === "cancelled") return "Cancelled with its run";
-  const value = kind === "yes_no" ? (answer ? "yes" : "no") : answer;
-  if (status === "expired") return answer === null ? "Expired" : `Expired, and taken as “${value}”`;
-  if (kind === "yes_no") return (answer ? "Approved" : "Declined") + who;
-  return kind === "any_message"
-    ? `Continued${who}`
-    : `Answered${who}: ${kind === "choice" ? optionLabel(answer) : answer}`;
+function payloadView({ type, kind, prompt, payload }) {
+  if (type === "tool_approval") return null;
+  const more = Object.entries(payload).filter(
+    ([name, value]) => name !== "type" && value !== prompt && !(name === "options" && kind === "choice"),
+  );
+  return [fieldList(Object.fromEntries(more)), !JSON.rawJSON && h("p.problem", {}, MAY_ROUND)];
 }
 
-function controls(question, answer) {
-  const button = (spec, label, value) => h(spec, { type: "button", onclick: singleClick(() => answer(value)) }, label);
-  switch (question.kind) {
-    case "yes_no":
-      return [button("button.primary", "Approve", true), button("button", "Decline", false)];
-    case "choice":
-      return question.options.map((option) => button("button", optionLabel(option), option));
-    case "any_message":
-      return button("button.primary", "Continue", "continue");
-    default: {
-      const box = h("input", {
-        "aria-label": "Your answer",
-        placeholder: "Your answer",
-        required: true,
-        autocomplete: "off",
-      });
-      return h(
-        "form",
-        { onsubmit: (event) => (event.preventDefault(), answer(box.value)) },
-        box,
-        h("button.primary", {}, "Answer"),
-      );
-    }
-  }
+function heading({ type, status, needs_approver, expires_at }) {
+  const open = status === "open";
+  return [
+    h("strong", {}, title(type)),
+    pill(status, open ? (needs_approver ? "waiting for an approver" : "waiting") : status),
+    open && expires_at && h("span.muted", {}, "Expires ", relativeTime(expires_at)),
+  ];
 }
+
+function related({ id, status, needs_approver, replaces, replaced_by }, full) {
+  const to = (other, words) => h("p", {}, h("a", { href: `?question=${other}` }, words));
+  return [
+    replaced_by && to(replaced_by, "Open the edited request"),
+    status === "superseded" && !replaced_by && h("p.muted", {}, "The run has not asked about the edited request yet."),
+    replaces && to(replaces, "See the request before the edit"),
+    !full && status === "open" && needs_approver && to(id, "Open it in the inbox"),
+  ];
+}
+
+/** A poll that began before an answer can arrive after it. Questions never reopen, and votes are never withdrawn. */
+const isOlder = (question, shown) =>
+  (question.status === "open" && shown.status !== "open") || question.votes.length < shown.votes.length;
+
+/** Redraws a part only if what it shows has changed, which keeps its focus, selection and scroll position. */
+const redraw = (part, facts, build) =>
+  showEach(
+    part,
+    [facts],
+    () => "part",
+    () => h("div", {}, build()),
+  );
 
 /**
- * Builds the card. `settled` is called with true when this card's answer settles the question, and with false when the
- * question turns out to be settled already. `full` adds the payload and a comment box. The prompt is left out if
- * `precedingText` ends with it.
+ * Builds the card. `update` shows a newer version of the question, and keeps what the person is typing. It leaves out
+ * the prompt if `precedingText` ends with it. `answered` is called with the server's reply to this card's answer, or with
+ * null if the question turns out to be settled already. `full` adds the payload and a comment box, and `links` adds links
+ * into the inbox.
  */
-export function questionCard(api, question, { settled, full = false, precedingText = "" }) {
-  const open = question.status === "open";
-  const mayAnswer = open && (question.may_answer ?? !question.needs_approver);
-  const notice = h("div");
-  const comment = h("input", { autocomplete: "off", maxlength: 10000 });
-  const fields = h("fieldset");
-  const card = h("section.question", {
-    "data-status": question.status,
-    "aria-label": title(question.type),
-    tabindex: -1,
-  });
+export function questionCard(api, question, { answered, full = false, links = false }) {
+  const [header, about, rule, standing, notice] = [h("header"), h("div"), h("div"), h("div"), h("div")];
+  const votes = h("ul.votes", { "aria-label": "Votes" });
+  const controls = answerControls(question, full || question.type === "tool_approval", send);
+  const card = h("section.question", { "aria-label": title(question.type), tabindex: -1 });
+  let [textAbove, voted] = ["", false];
 
-  async function answer(value) {
+  /** Posts `body`, which is JSON text. A refusal is shown in `refusal`. */
+  async function send(body, refusal = notice) {
+    const sender = document.activeElement;
     card.focus({ preventScroll: true });
-    fields.disabled = true;
+    controls.element.disabled = true;
+    [notice, refusal].forEach((part) => show(part));
     try {
-      announce(outcome(await api.post(`questions/${question.id}/answer`, { value, comment: comment.value })));
-      settled(true);
+      const reply = await api.postText(`questions/${question.id}/answer`, body);
+      voted = true;
+      controls.closeEditor();
+      update(reply);
+      announce(reply.status === "open" ? standing.textContent : outcome(reply));
+      answered(reply);
     } catch (error) {
-      show(notice, problem(error));
-      fields.disabled = false;
-      if (error.code === "question_settled") settled(false);
+      show(refusal, problem(error));
+      if (error.code === "question_settled") answered(null);
+      if (error.status === 422 && document.activeElement === card) queueMicrotask(() => sender.focus());
+    } finally {
+      controls.element.disabled = false;
     }
   }
 
-  const { type: _, ...context } = question.payload;
-  const more = Object.fromEntries(
-    Object.entries(context).filter(
-      ([name, value]) => value !== question.prompt && !(name === "options" && question.kind === "choice"),
-    ),
-  );
-  return show(
-    card,
-    h(
-      "header",
-      {},
-      h("strong", {}, title(question.type)),
-      pill(question.status, open ? (question.needs_approver ? "waiting for an approver" : "waiting") : question.status),
-      open && question.expires_at && h("span.muted", {}, "Expires ", relativeTime(question.expires_at)),
-    ),
-    subject(question, precedingText),
-    full && question.type !== "tool_approval" && [fieldList(more), !JSON.rawJSON && h("p.problem", {}, MAY_ROUND)],
-    open && !mayAnswer && h("p.muted", {}, "Someone with the role approver must answer this. It updates when they do."),
-    mayAnswer &&
-      show(
-        fields,
-        (full || question.type === "tool_approval") &&
-          h("label.field", {}, h("span", {}, "Comment (optional)"), comment),
-        h("div.choices", {}, controls(question, answer)),
-      ),
-    !open &&
-      h(
-        "p.outcome.plain",
-        {},
-        h("strong", {}, outcome(question)),
-        " · ",
-        relativeTime(question.settled_at),
-        question.comment && `\n“${question.comment}”`,
-      ),
-    notice,
-  );
+  function update(newer, precedingText = textAbove) {
+    if (isOlder(newer, question)) return;
+    [question, textAbove] = [newer, precedingText];
+    const open = question.status === "open";
+    const mayAnswer = open && (question.may_answer ?? !question.needs_approver);
+    const hadFocus = card.contains(document.activeElement);
+    // A lone vote that settled the question says no more than the outcome does.
+    const listed = question.status !== "answered" || question.votes.length > 1 ? question.votes : [];
+    const copy = mayAnswer && controls.fill;
+
+    card.dataset.status = question.status;
+    show(header, heading(question));
+    redraw(about, textAbove, () => [subject(question, textAbove), full && payloadView(question)]);
+    redraw(rule, question, () => ruleFacts(question));
+    showEach(
+      votes,
+      listed.map((vote) => ({ vote, mayAnswer })),
+      ({ vote }) => vote.by_id ?? vote.at,
+      ({ vote }) => voteItem(question.kind, vote, copy),
+    );
+    redraw(standing, [question, voted], () => [
+      open && !mayAnswer && h("p.waiting", {}, voted && h("strong", {}, "Your vote is recorded. "), waitsFor(question)),
+      !open && outcomeView(question),
+      links && related(question, full),
+    ]);
+    if (!open && controls.closeEditor()) show(notice, problem({ message: EDIT_NOT_SENT }));
+    controls.allow(mayAnswer, open && Boolean(question.may_edit));
+    if (hadFocus && !card.contains(document.activeElement)) card.focus({ preventScroll: true });
+  }
+
+  show(card, header, about, rule, votes, standing, controls.element, notice);
+  update(question);
+  return { element: card, update };
+}
+
+/** For a view that rebuilds what surrounds its cards. Each question keeps one card, so a half-filled form survives. */
+export function questionCards(api, options) {
+  const cards = new Map();
+  return (question, precedingText) => {
+    if (!cards.has(question.id)) cards.set(question.id, questionCard(api, question, options));
+    const { element, update } = cards.get(question.id);
+    update(question, precedingText);
+    return element;
+  };
 }

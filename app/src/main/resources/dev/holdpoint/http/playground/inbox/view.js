@@ -2,12 +2,15 @@
 import { poll, query, replyOrder } from "../common/api.js";
 import { copyButton, empty, h, problem, select, show, showEach } from "../common/dom.js";
 import { pager } from "../common/pager.js";
-import { outcome, questionCard } from "../common/question.js";
+import { outcome } from "../common/outcome.js";
+import { questionCard } from "../common/question.js";
+import { tally } from "../common/votes.js";
 import { title, relativeTime } from "../common/format.js";
 
 const TABS = [
   ["open", "Open"],
   ["answered", "Answered"],
+  ["superseded", "Superseded"],
   ["expired", "Expired"],
   ["cancelled", "Cancelled"],
 ];
@@ -19,7 +22,9 @@ export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, p
   const detail = h("section.detail", { "aria-label": "The chosen question" }, notice, card);
   const answeredHere = new Set();
   const request = replyOrder();
-  let [chosen, wasOpen] = [params.question, false];
+  let [chosen, couldAnswer, updateCard] = [params.question, false, null];
+  /** The question that was edited here, until the page has gone on to its replacement, and then that replacement. */
+  let [edited, replacement] = [null, null];
 
   const rows = () => [...list.querySelectorAll("a")];
   const chosenRow = () => list.querySelector("[aria-current]");
@@ -27,21 +32,26 @@ export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, p
   function move(event) {
     if (event.key === "Escape") chosenRow()?.focus();
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (!step || event.target.matches("input, select, pre")) return;
+    if (!step || event.target.matches("input, select, textarea, pre")) return;
     event.preventDefault();
     const at = rows().indexOf(event.target.closest(".list a") ?? chosenRow());
     rows()[Math.max(0, at + step)]?.focus();
   }
 
-  async function choose(event, id) {
+  function follow(event, id) {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
+    [edited, replacement] = [null, null];
+    choose(id);
+  }
+
+  async function choose(id) {
     // Remove the old card before fetching the new one, so that the user cannot answer the wrong question.
     if (id !== chosen) show(card, h("p.muted.working", {}, "Loading"));
-    [chosen, wasOpen] = [id, false];
+    [chosen, couldAnswer] = [id, false];
     replaceUrl({ ...here, question: id });
     questions.draw();
-    show(notice);
+    show(notice, id === replacement && h("p.banner", { role: "status" }, "Your edit was sent as a new request."));
     await refreshCard();
     if (id === chosen && !card.contains(document.activeElement)) card.querySelector(".question")?.focus();
   }
@@ -55,7 +65,7 @@ export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, p
         {
           href: `?${query({ ...here, question: question.id })}`,
           "aria-current": question.chosen && "true",
-          onclick: (event) => choose(event, question.id),
+          onclick: (event) => follow(event, question.id),
         },
         h(
           "span.line",
@@ -69,6 +79,7 @@ export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, p
           {},
           question.agent,
           " · ",
+          question.status === "open" && tally(question) && `${tally(question)} · `,
           question.status === "open"
             ? question.expires_at
               ? ["expires ", relativeTime(question.expires_at)]
@@ -103,13 +114,16 @@ export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, p
   );
 
   function fullView(question) {
-    const settled = async (byThisUser) => {
-      if (byThisUser) answeredHere.add(question.id);
+    const answered = async (reply) => {
+      if (reply) answeredHere.add(question.id);
+      if (reply?.status === "superseded") edited = question.id;
       const at = Math.max(0, rows().indexOf(chosenRow()));
       await Promise.all([refreshCard(), questions.refresh(), countWaiting()]);
-      if (!byThisUser || question.id !== chosen) return;
+      if (reply?.status !== "answered" || question.id !== chosen) return;
       if (matchMedia("(min-width: 60rem)").matches) (rows()[at] ?? rows().at(-1))?.focus();
     };
+    const { element, update } = questionCard(api, question, { full: true, links: true, answered });
+    updateCard = update;
     return h(
       "div",
       {},
@@ -121,7 +135,7 @@ export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, p
         relativeTime(question.created_at),
         question.owner && `, for ${question.owner}`,
       ),
-      questionCard(api, question, { full: true, settled }),
+      element,
       h(
         "div.actions",
         {},
@@ -139,19 +153,31 @@ export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, p
     try {
       const question = await api.get(`questions/${encodeURIComponent(id)}`);
       if (isStale()) return;
-      if (card.querySelector("fieldset:disabled") && !answeredHere.has(id)) return;
-      if (wasOpen && question.status === "answered" && !answeredHere.has(id)) {
+      if (card.querySelector("fieldset:disabled")) return;
+      if (id === edited && question.replaced_by) {
+        [edited, replacement] = [null, question.replaced_by];
+        return await choose(replacement);
+      }
+      if (couldAnswer && question.status === "answered" && !answeredHere.has(id)) {
         const who = question.answered_by === "anonymous" ? "Someone else" : question.answered_by;
         show(notice, h("p.banner", { role: "alert" }, `${who} answered first.`));
       } else if (notice.querySelector(".problem")) show(notice);
-      wasOpen = question.status === "open";
-      showEach(card, [question], () => id, fullView);
+      couldAnswer = question.may_answer;
+      showEach(
+        card,
+        [id],
+        () => id,
+        () => fullView(question),
+      );
+      updateCard(question);
     } catch (error) {
       if (isStale()) return;
       if (error.status === 404)
         show(
           card,
-          empty("There is no such question", "It was deleted, or it is someone else's and you are not an approver."),
+          id === replacement
+            ? empty("It is now with other people", "The rules give the edited request to others, so you cannot see it.")
+            : empty("There is no such question", "It was deleted, or it is someone else's and not yours to answer."),
         );
       else show(notice, problem(error));
     }

@@ -5,7 +5,7 @@ import { inspector, STATUSES } from "./inspector.js";
 import { markdown } from "../common/markdown.js";
 import { pager } from "../common/pager.js";
 import { panelsOf } from "../common/triage.js";
-import { questionCard } from "../common/question.js";
+import { questionCards } from "../common/question.js";
 import { relativeTime } from "../common/format.js";
 
 const COLUMNS = ["Run", "Agent", "Status", "Started", "Tokens", "Cause of failure"];
@@ -71,6 +71,7 @@ export async function runView({ api }, params, signal) {
   const agent = await api.get(`agents/${run.graph_id}`).catch(() => null);
   const [summary, notice] = [h("div"), h("div")];
   const refresh = () => steps.showRun(run.id);
+  const card = questionCards(api, { answered: refresh, links: true });
   const act = (action) =>
     singleClick(() =>
       api.post(`runs/${run.id}/${action}`).then(
@@ -91,7 +92,7 @@ export async function runView({ api }, params, signal) {
           h("p", {}, error.message),
         ),
       output && h("div.reply", {}, (graph_id === "oncall_copilot" && panelsOf(output)) || markdown(output, sources)),
-      questions.map((question) => questionCard(api, question, { settled: refresh, precedingText: output })),
+      questions.map((question) => card(question, output)),
       h(
         "div.choices",
         {},

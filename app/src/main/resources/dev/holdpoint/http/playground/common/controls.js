@@ -1,0 +1,89 @@
+// What a person answers a question with: buttons, a text box, a form or an editor.
+import { h, show, singleClick } from "./dom.js";
+import { editor, editsOf } from "./editor.js";
+import { schemaFields } from "./form.js";
+import { optionLabel } from "./format.js";
+
+const button = (spec, label, action) => h(spec, { type: "button", onclick: singleClick(action) }, label);
+
+const form = (submit, ...children) => h("form", { onsubmit: (event) => (event.preventDefault(), submit()) }, children);
+
+function choices({ kind, options }, answer) {
+  const choice = (spec, label, value) => button(spec, label, () => answer(value));
+  switch (kind) {
+    case "yes_no":
+      return [choice("button.primary", "Approve", true), choice("button", "Decline", false)];
+    case "choice":
+      return options.map((option) => choice("button", optionLabel(option), option));
+    case "any_message":
+      return choice("button.primary", "Continue", "continue");
+    default: {
+      const box = h("input", {
+        "aria-label": "Your answer",
+        placeholder: "Your answer",
+        required: true,
+        autocomplete: "off",
+      });
+      return form(() => answer(box.value), box, h("button.primary", {}, "Answer"));
+    }
+  }
+}
+
+/**
+ * `send` takes the answer's body as JSON text, and optionally the element that shows a refusal. Nothing is offered until
+ * `allow` is called. `fill` copies an earlier answer into a form, and is undefined for other kinds.
+ */
+export function answerControls(question, takesComment, send) {
+  const [element, buttons, editing] = [h("fieldset"), h("div.choices"), h("div")];
+  const comment = h("input", { autocomplete: "off", maxlength: 10000 });
+  const commentField = takesComment && h("label.field", {}, h("span", {}, "Comment (optional)"), comment);
+  const submit = (members, refusal) => send(`{${members},"comment":${JSON.stringify(comment.value)}}`, refusal);
+
+  const fields = question.kind === "form" ? schemaFields(question.answer_schema) : null;
+  const answers = fields
+    ? h("button.primary", {}, "Answer")
+    : choices(question, (value) => submit(`"value":${JSON.stringify(value)}`));
+  const body = fields
+    ? form(() => submit(`"value":${fields.read()}`), fields.element, commentField, buttons)
+    : [editing, commentField, buttons];
+  const editButtons = editsOf(question).map((edit) => button("button", edit.action, () => openEditor(edit)));
+  let allowed = { answer: false, edit: false };
+
+  const showButtons = () => show(buttons, allowed.answer && answers, allowed.edit && editButtons);
+
+  /** Takes away the plain answers, so that nobody approves the original while looking at their edit. */
+  function openEditor(edit) {
+    const { element, refusal, focus, read } = editor(edit);
+    show(editing, element);
+    show(
+      buttons,
+      button("button.primary", "Approve with this edit", () => {
+        const members = read();
+        if (members) submit(members, refusal);
+      }),
+      button("button", "Discard the edit", () => (closeEditor(), editButtons[0].focus())),
+    );
+    focus();
+  }
+
+  /** Returns whether one was open. */
+  function closeEditor() {
+    if (!editing.firstChild) return false;
+    show(editing);
+    showButtons();
+    return true;
+  }
+
+  function allow(answer, edit) {
+    if (answer === allowed.answer && edit === allowed.edit) return;
+    if (!answer) comment.value = "";
+    allowed = { answer, edit };
+    // Someone who has voted may still edit, and has nothing to comment on until they do.
+    element.classList.toggle("voted", !answer);
+    if (!answer && !edit) show(element);
+    else if (!element.firstChild) show(element, body);
+    if (!editing.firstChild) showButtons();
+  }
+
+  return { element, allow, closeEditor, fill: fields?.fill };
+}
