@@ -94,16 +94,16 @@ export function questionCard(api, question, { answered, full = false, links = fa
     try {
       const reply = await api.postText(`questions/${question.id}/answer`, body);
       voted = true;
+      controls.element.disabled = false;
       controls.closeEditor();
       update(reply);
       announce(reply.status === "open" ? standing.textContent : outcome(reply));
       answered(reply);
     } catch (error) {
-      show(refusal, problem(error));
+      show(refusal, problem(error)).scrollIntoView({ block: "nearest" });
       if (error.code === "question_settled") answered(null);
-      if (error.status === 422 && document.activeElement === card) queueMicrotask(() => sender.focus());
-    } finally {
       controls.element.disabled = false;
+      if (error.status === 422 && document.activeElement === card) sender.focus({ preventScroll: true });
     }
   }
 

@@ -23,7 +23,7 @@ export const tally = (question) =>
   question.approvers?.count > 1 && `${agreeing(question)} of ${question.approvers.count}`;
 
 function people({ approvers }) {
-  const named = [...(approvers?.groups ?? []).map((group) => `anyone in ${group}`), ...(approvers?.users ?? [])];
+  const named = [...(approvers?.users ?? []), ...(approvers?.groups ?? []).map((group) => `anyone in ${group}`)];
   return named.length ? anyOf.format(named) : "anyone with the role approver";
 }
 
