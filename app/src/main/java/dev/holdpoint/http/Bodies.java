@@ -19,6 +19,7 @@ import java.io.IOException;
 /** Reads a request's body as JSON, whatever its Content-Type says. */
 record Bodies(int maxBytes, String limitName) {
     static final Bodies OF_VISITORS = new Bodies(32 << 10, "for visitors");
+    static final Bodies SIGNED = new Bodies(1 << 20, "for signed requests");
     static final int MAX_DEPTH = 100;
     /** A value takes far more heap than the bytes that spell it, so their number has a bound of its own. */
     static final int MAX_TOKENS = 500_000;
@@ -59,6 +60,13 @@ record Bodies(int maxBytes, String limitName) {
         } catch (IOException e) {
             throw invalid("The body could not be read as JSON to its end.");
         }
+    }
+
+    /** The body as it was sent, for a route that checks a signature over it. */
+    byte[] readRaw(HttpServletRequest request, RequestMemory memory) throws IOException {
+        byte[] bytes = bytes(request, memory);
+        memory.chargeBody(bytes.length);
+        return bytes;
     }
 
     private byte[] bytes(HttpServletRequest request, RequestMemory memory) throws IOException {

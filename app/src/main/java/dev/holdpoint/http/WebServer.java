@@ -43,6 +43,17 @@ public final class WebServer {
     private final Set<Thread> serving = ConcurrentHashMap.newKeySet();
     private final Javalin javalin;
 
+    /** An action that is given the body's exact bytes, because its caller signs them in place of signing in. */
+    @FunctionalInterface
+    public interface SignedAction extends Route.Action {
+        void serve(RequestContext request, byte[] body) throws IOException;
+
+        @Override
+        default void serve(RequestContext request) throws IOException {
+            serve(request, new byte[0]);
+        }
+    }
+
     public WebServer(
             HttpSettings settings,
             SignIn signIn,
@@ -133,7 +144,9 @@ public final class WebServer {
                 caller = request.caller().owner().principal();
             }
             var _ = memory.scope(caller, () -> {
-                route.action().serve(request);
+                if (route.action() instanceof SignedAction signed)
+                    signed.serve(request, Bodies.SIGNED.readRaw(context.req(), memory));
+                else route.action().serve(request);
                 return true;
             });
         } catch (RequestException error) {

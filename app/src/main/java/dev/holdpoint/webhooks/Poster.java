@@ -11,7 +11,7 @@ import java.time.Duration;
 import java.util.Map;
 
 /** Posts JSON to one URL, which may hold a token and so is never logged. Redirects are not followed. */
-final class Poster {
+public final class Poster {
     static final int NO_ANSWER = 0;
 
     private static final Duration TIMEOUT = Duration.ofSeconds(10);
@@ -22,12 +22,12 @@ final class Poster {
             .connectTimeout(TIMEOUT)
             .build();
 
-    Poster(URI url) {
+    public Poster(URI url) {
         this.url = url;
     }
 
     /** Returns the status. The response body is not read, so an endless body cannot block the call. */
-    int post(byte[] json, Map<String, String> headers) throws InterruptedException {
+    public int post(byte[] json, Map<String, String> headers) throws InterruptedException {
         HttpRequest.Builder request = Proxies.request(url)
                 .timeout(TIMEOUT)
                 .header("Content-Type", "application/json")
@@ -43,7 +43,7 @@ final class Poster {
         }
     }
 
-    static String describe(int status) {
+    public static String describe(int status) {
         return status == NO_ANSWER ? "did not answer" : "answered " + status;
     }
 }
