@@ -68,6 +68,7 @@ public final class Main implements Runnable {
                 .addSubcommand(new CheckCommand(terminal))
                 .addSubcommand(new DoctorCommand(terminal))
                 .addSubcommand(new RehearseCommand(terminal))
+                .addSubcommand(new AuditCommand(terminal))
                 .registerConverter(Kind.class, Kind::parse)
                 .setInterpolateVariables(false)
                 .setOut(terminal.out())

@@ -16,6 +16,7 @@ import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Trace;
@@ -42,6 +43,7 @@ public final class RequestContext implements TurnFollower.Client {
     private final Map<String, String> sources = new HashMap<>();
     private @Nullable JsonNode body;
     private @Nullable Caller caller;
+    private boolean fromSoleUser;
     private Runnable beforeReplyEnds = () -> {};
 
     RequestContext(Context context, HttpSettings settings, RequestMemory memory) {
@@ -58,6 +60,9 @@ public final class RequestContext implements TurnFollower.Client {
             setHeader(Visitors.HEADER, secret);
         } else {
             caller = signIn.callerOf(this::header, trace);
+            fromSoleUser = signIn.isOpen()
+                    && settings.host().isLoopbackAddress()
+                    && caller.owner().equals(Owner.ANONYMOUS);
         }
     }
 
@@ -69,6 +74,11 @@ public final class RequestContext implements TurnFollower.Client {
     @Override
     public Caller caller() {
         return requireNonNull(caller);
+    }
+
+    /** Whether the server has no sign-in and listens only on loopback, and the request names no end user. */
+    public boolean isFromSoleUser() {
+        return fromSoleUser;
     }
 
     /** The body, which must be a JSON object. */
@@ -240,6 +250,11 @@ public final class RequestContext implements TurnFollower.Client {
     /** A browser blocks a script from another origin if its 304 has another type. */
     public void replyNotModified(String type) {
         context.status(304).contentType(type);
+    }
+
+    public void download(String type, String filename, Download.Source source) throws IOException {
+        beforeReplyEnds.run();
+        Download.send(context, type, filename, source);
     }
 
     public EventStream stream() throws IOException {

@@ -1,7 +1,11 @@
 package dev.holdpoint.server;
 
+import dev.holdpoint.audit.AuditLog;
+import dev.holdpoint.audit.Retention;
+import dev.holdpoint.audit.Sweeper;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.Protocol;
+import dev.holdpoint.http.audit.AuditProtocol;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.worker.AuditSink;
@@ -9,14 +13,25 @@ import java.time.Duration;
 import java.util.List;
 
 /** Connects the audit log to its store and its routes. */
-final class AuditWiring {
-    AuditWiring(Store store, ThreadRepository repository, Duration retention) {}
+final class AuditWiring implements AutoCloseable {
+    private final AuditLog log;
+    private final Sweeper sweeper;
+
+    AuditWiring(Store store, ThreadRepository repository, Duration retention) {
+        this.log = new AuditLog(store, new Retention(retention, store.clock()), repository.memory());
+        this.sweeper = new Sweeper(log, retention);
+    }
 
     AuditSink sink() {
-        return _ -> {};
+        return log::append;
     }
 
     List<Protocol> protocols(EngineApi services) {
-        return List.of();
+        return List.of(new AuditProtocol(log.reader(), services.agents()));
+    }
+
+    @Override
+    public void close() {
+        sweeper.close();
     }
 }

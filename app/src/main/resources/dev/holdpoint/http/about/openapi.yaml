@@ -408,6 +408,37 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/Turn"}}}
         default: {$ref: "#/components/responses/Refused"}
 
+  /audit:
+    get:
+      tags: [questions]
+      operationId: list_audit_entries
+      summary: Read or export the audit log, as an admin
+      parameters:
+        - {name: run_id, in: query, schema: {$ref: "#/components/schemas/Id"}}
+        - {name: actor, in: query, description: "A name or a principal, in any letter case.", schema: {type: string}}
+        - {name: agent, in: query, schema: {type: string}}
+        - {name: type, in: query, schema: {$ref: "#/components/schemas/AuditType"}}
+        - {name: since, in: query, description: "Inclusive. Also named `from`.", schema: {$ref: "#/components/schemas/Time"}}
+        - {name: until, in: query, description: "Exclusive. Also named `to`.", schema: {$ref: "#/components/schemas/Time"}}
+        - name: format
+          in: query
+          description: "`jsonl` and `csv` stream every entry that matches, oldest first, whatever the limit."
+          schema: {enum: [json, jsonl, csv], default: json}
+        - {name: order, in: query, schema: {enum: [asc, desc], default: asc}}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+      responses:
+        "200":
+          description: A page of entries, or an export. Each line of JSONL is an entry with one more field, `export`.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Page"}]
+                required: [data]
+                properties: {data: {type: array, items: {$ref: "#/components/schemas/AuditEntry"}}}
+            application/x-ndjson: {schema: {type: string}}
+            text/csv: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Refused"}
   /questions:
     get:
       tags: [questions]
@@ -918,6 +949,38 @@ components:
         type: object
         required: [type, id, data]
         properties: {type: {type: string}, id: {type: string}, data: {type: object, additionalProperties: true}}
+    AuditType:
+      enum: [question.opened, question.voted, question.escalated, question.closed, action.completed, action.failed,
+             run.cancelled, thread.deleted]
+    AuditEntry:
+      type: object
+      required: [id, seq, type, at, actor, actor_id, run_id, agent, owner, question_id, question_type, rule, prompt, payload,
+                 value, comment, status, action, result, erased, salt, words_hash, prev_hash, hash]
+      properties:
+        id: {type: string, description: "`seq` as text."}
+        seq: {type: integer, description: "Its place in the chain, from 1."}
+        type: {$ref: "#/components/schemas/AuditType"}
+        at: {$ref: "#/components/schemas/Time"}
+        actor: {type: [string, "null"], description: "A name. Null if nobody who had signed in did it."}
+        actor_id: {type: [string, "null"], description: The actor's principal.}
+        run_id: {$ref: "#/components/schemas/Id"}
+        agent: {type: string}
+        owner: {type: [string, "null"]}
+        question_id: {$ref: "#/components/schemas/Id"}
+        question_type: {type: string}
+        rule: {type: [string, "null"]}
+        prompt: {type: [string, "null"]}
+        payload: {type: [object, "null"], additionalProperties: true}
+        value: {description: "A vote, an answer or an edit."}
+        comment: {type: [string, "null"]}
+        status: {type: [string, "null"], description: How the question closed.}
+        action: {type: [string, "null"], description: The tool or effect that ran.}
+        result: {type: [string, "null"], description: "The start of what a tool returned, or why an action failed."}
+        erased: {type: boolean, description: "If true, actor, prompt, payload, value, comment, result and salt are null."}
+        salt: {type: [string, "null"]}
+        words_hash: {type: string, description: The hash of the fields that can be erased.}
+        prev_hash: {type: string}
+        hash: {type: string}
     Question:
       type: object
       required: [id, run_id, agent, type, kind, prompt, options, payload, status, needs_approver, answer, answered_by,
