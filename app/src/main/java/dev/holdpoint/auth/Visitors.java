@@ -26,7 +26,7 @@ public record Visitors(Set<String> agents) {
         if (!SECRET.matcher(secret).matches())
             throw RequestException.invalid(HEADER, HEADER + " must be 22 to 128 random letters, digits, '-' and '_'.");
         return new Caller(
-                new Owner("visitor", Digests.of(secret).substring(0, 32)),
+                new Owner(Owner.VISITOR, Digests.of(secret).substring(0, 32)),
                 "a visitor",
                 Caller.Role.USER,
                 Membership.NONE,

@@ -1,5 +1,9 @@
 package dev.holdpoint.approvals;
 
+import org.bsc.langgraph4j.RunnableConfig;
+import java.util.concurrent.CompletableFuture;
+import dev.holdpoint.auth.Visitors;
+import org.bsc.langgraph4j.action.InterruptableAction;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
@@ -52,6 +56,9 @@ class GraphRulesTest extends OnBothStores {
               - name: shipping
                 when: type == "delivery" && payload.parcel == "gold"
                 approvers: {groups: [finance], users: [grace], count: 2}
+              - name: large-wire
+                when: agent == "wire" && has(payload.metadata.amount) && payload.metadata.amount > 1000
+                approvers: {groups: [finance], users: [grace], count: 2}
               - name: anything-custom
                 when: agent == "custom"
                 approve: true
@@ -81,7 +88,21 @@ class GraphRulesTest extends OnBothStores {
         }
     }
 
-    private final class Courier implements Agent {
+    /** Interrupts itself until the state is marked as checked. */
+private final class Wire implements AsyncNodeActionWithConfig<AgentState>, InterruptableAction<AgentState> {
+@Override
+public Optional<InterruptionMetadata<AgentState>> interrupt(String node, AgentState state, RunnableConfig config) {
+return Optional.of(InterruptionMetadata.builder(node, state).putMetadata("amount", state.value("amount").orElseThrow()).build()).filter(_ -> state.value("checked").isEmpty());
+}
+
+@Override
+public CompletableFuture<Map<String, Object>> apply(AgentState state, RunnableConfig config) {
+done.add("wired " + state.value("amount").orElseThrow());
+return CompletableFuture.completedFuture(Map.of());
+}
+}
+
+private final class Courier implements Agent {
         @Override
         public String name() {
             return "custom";
@@ -128,9 +149,8 @@ class GraphRulesTest extends OnBothStores {
                     }))
                     .addEdge(StateGraph.START, "pay")
                     .addEdge("pay", StateGraph.END);
-            team = new Team(Team.under(rig, RULES)
-                    .serve(
-                            new Courier(),
+            team = new Team(Team.under(rig, RULES).set("HOLDPOINT_PUBLIC_AGENTS", "invoice").serve(new Courier(),
+GraphAgent.of("wire", new StateGraph<>(AgentState::new).addNode("wire", new Wire()).addEdge(StateGraph.START, "wire").addEdge("wire", StateGraph.END)),
                             GraphAgent.of(
                                     "invoice",
                                     invoice,
@@ -325,5 +345,35 @@ class GraphRulesTest extends OnBothStores {
 
         assertThat(done)
                 .containsExactly("Delivery[street=High St, floor=2, day=2027-01-05, note=Optional[Ring]] [ada]");
+    }
+
+    @Test
+    void anUpdateThatEndsAnInterruptionDoesNotEndItsRule() {
+        JsonNode run = team.start("wire", Map.of("amount", 5000));
+
+        String edited = team.edit("chief", Team.idIn(run), "{'value': {'checked': true}}");
+
+        assertThat(done).isEmpty();
+        team.yes("ada", edited).expect(403);
+        team.yes("finn", edited).expect(200);
+        assertEndsHavingDone(run, "wired 5000");
+    }
+
+    @Test
+    void aNodeThatNoRuleHoldsAsksAgainAfterAnUpdateThatDoesNotSatisfyIt() {
+        String again = team.edit("ada", Team.idIn(team.start("wire", Map.of("amount", 5))), "{'value': {'note': 'x'}}");
+
+        assertThat(team.question(again).get("status").asText()).isEqualTo("open");
+    }
+
+    @Test
+    void aVisitorLearnsNeitherTheRuleNorWhoVotedNorWhy() {
+        Api visitor = api.with(Visitors.HEADER, Visitors.newSecret());
+        JsonNode run = visitor.settled(visitor.start("invoice", Map.of("total", 5000)));
+        String edited = team.edit("fay", Team.idIn(run), "{'value': {'total': 1}, 'comment': 'Looks odd'}");
+
+        String path = "/runs/" + run.get("run_id").asText();
+        assertThat(List.of(visitor.get(path + "/state").toString(), visitor.send("GET", path + "/stream", null).text()))
+                .allSatisfy(seen -> assertThat(seen).contains(edited, "\"needs_approver\":true").doesNotContain("fay", "Looks odd", "finance", "large-total"));
     }
 }

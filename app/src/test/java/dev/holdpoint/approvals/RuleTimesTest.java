@@ -1,5 +1,13 @@
 package dev.holdpoint.approvals;
 
+import dev.holdpoint.support.TicketDesk;
+import dev.holdpoint.api.Agent;
+import java.util.concurrent.CountDownLatch;
+import dev.holdpoint.support.SupportAgent;
+import dev.holdpoint.thread.Notice;
+import dev.holdpoint.approval.Subject;
+import java.util.function.Predicate;
+import dev.holdpoint.worker.ChatSender;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -60,7 +68,8 @@ class RuleTimesTest {
     private final Engines engines = new Engines(rig);
     private final List<String> notices = new CopyOnWriteArrayList<>();
     private final AtomicInteger payments = new AtomicInteger();
-    private Engines.Replica replica;
+    private Set<Notice.Chat> chats = Set.of();
+private Engines.Replica replica;
 
     record Payment(int amount) {}
 
@@ -77,27 +86,28 @@ class RuleTimesTest {
 
     /** The first payment fails with an unknown outcome. */
     private void deploy(Rule... rules) {
-        Rules.Condition isPayment =
-                subject -> new Rules.Result.Evaluated(subject.type().equals("payment"));
+deploy(List.of(rules), subject -> subject.type().equals("payment"), new OneNode((_, run) -> {
+if (run.ask(PAY, new Payment(5000)) && run.ask(RECEIPT, new Payment(5000)))
+run.effect("pay", Integer.class, _ -> {
+if (payments.incrementAndGet() == 1) throw new IOException("No reply");
+return 1;
+});
+return Update.none();
+}));
+}
+
+private void deploy(List<Rule> rules, Predicate<Subject> when, Agent... agents) {
+        Rules.Condition condition = subject -> new Rules.Result.Evaluated(when.test(subject));
         engines.policy = new Policy(
                 Engines.RETENTION,
                 Optional.empty(),
                 Set.of(),
                 true,
-                new Rules(Stream.of(rules)
-                        .map(rule -> new Rules.Entry(rule, isPayment))
-                        .toList()),
-                Set.of(),
-                "");
+                new Rules(rules.stream()
+                        .map(rule -> new Rules.Entry(rule, condition))
+                        .toList()), chats, "");
         engines.sender = (_, _, notice) -> notices.add(notice.news().type());
-        replica = engines.replica(new OneNode((_, run) -> {
-            if (run.ask(PAY, new Payment(5000)) && run.ask(RECEIPT, new Payment(5000)))
-                run.effect("pay", Integer.class, _ -> {
-                    if (payments.incrementAndGet() == 1) throw new IOException("No reply");
-                    return 1;
-                });
-            return Update.none();
-        }));
+        replica = engines.replica(agents);
     }
 
     private Id openQuestionOf(Id run) {
@@ -199,5 +209,61 @@ class RuleTimesTest {
 
         deploy();
         assertThatThrownBy(() -> yes(Caller.ANONYMOUS, question)).hasMessageContaining("rule large");
+    }
+
+    @Test
+    void aDefaultIsNoAnswerWhereARuleDemandsApprovers() {
+        Question<Payment, String> account = Question.<Payment>text("account", _ -> "To which account?").orElse("the usual");
+        deploy(List.of(LARGE), _ -> true, new OneNode((_, run) -> {
+            run.ask(account, new Payment(5000));
+            return Update.none();
+        }));
+        Id run = replica.start("custom", "Pay");
+        replica.await(run, RunStatus.INTERRUPTED);
+
+        engines.clock().advance(Duration.ofDays(3));
+
+        assertThat(replica.await(run, RunStatus.CANCELLED).open()).isEmpty();
+        assertThatThrownBy(() -> Question.<Payment, Payment>form("amount", _ -> "", Payment.class).orElse(new Payment(1))).hasMessageContaining("expiry never");
+    }
+
+    @Test
+    void aDelegatesQuestionFromBeforeTheRulesComesUnderTheDelegatesRule() {
+        Agent[] agents = {
+            new SupportAgent(TicketDesk.NONE),
+            new OneNode((_, run) -> {
+                run.delegate("help", "support_agent", "An outage", Json.object());
+                return Update.none();
+            })
+        };
+        deploy(List.of(), _ -> true, agents);
+        Id question = openQuestionOf(replica.start("custom", "Help"));
+
+        deploy(List.of(LARGE), subject -> subject.agent().equals("support_agent"), agents);
+
+        assertThatThrownBy(() -> yes(Caller.ANONYMOUS, question)).hasMessageContaining("rule large");
+    }
+
+    @Test
+    void aChatMessageThatIsBeingSentIsNotSentAgainWhenALaterNoticeIsDelivered() {
+        var posts = new AtomicInteger();
+        var release = new CountDownLatch(1);
+        engines.chats = (_, _, notice) -> {
+            if (notice.news().type().equals("question.opened") && posts.incrementAndGet() == 1) release.await();
+            notices.add("slack " + notice.news().type() + " " + notice.receipt());
+            return new ChatSender.Delivery.Accepted("message " + posts.get());
+        };
+        chats = Set.of(Notice.Chat.SLACK);
+        deploy(LARGE);
+        Id question = openQuestionOf(replica.start("custom", "Pay"));
+        Wait.until(() -> !replica.engine().poll() && posts.get() == 1);
+
+        yes(FAY, question);
+        Wait.until(() -> !replica.engine().poll() && engines.notices(question.thread()).stream().allMatch(notice -> notice.chat() != null));
+        assertThat(engines.notices(question.thread()).getFirst().dueAt()).isGreaterThan(engines.clock().millis());
+        release.countDown();
+        pass(Duration.ZERO, 4);
+
+        assertThat(notices).endsWith("slack question.opened null", "slack question.voted message 1");
     }
 }

@@ -259,7 +259,8 @@ public final class ThreadDraft extends ThreadView {
                 told);
         update(turn().ended(ending));
         ended = turn();
-        emit(new Event.Ended(ending, turn().usage(), open, wording));
+        // Every reader of a stream gets the same events, so they hold only what the owner may see.
+emit(new Event.Ended(ending, turn().usage(), open.stream().map(question -> question.asSeenBy(origin().owner())).toList(), wording));
         unindex(Index.entries(this, run(), RunStatus.RUNNING));
         index(Index.entries(this, run(), status));
         return ending;

@@ -60,7 +60,7 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
         QuestionRecord question = id == null ? onlyOpenQuestion() : openQuestion(id);
         if (question.isOverdue(now))
             throw RequestException.conflict("question_settled", "That question is settled: its deadline has passed.");
-        return RuleSelection.adopted(thread, policy, question);
+        return RuleSelection.adopted(thread, policy, agents.names(), question);
     }
 
     private QuestionRecord onlyOpenQuestion() {
@@ -86,7 +86,7 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
     }
 
     public boolean mayAnswer(QuestionRecord question) {
-        return Approvals.mayAnswer(thread, RuleSelection.adopted(thread, policy, question), policy, caller.actor());
+        return Approvals.mayAnswer(thread, RuleSelection.adopted(thread, policy, agents.names(), question), policy, caller.actor());
     }
 
     /** Empty if the value does not fit the question's form. */

@@ -152,7 +152,7 @@ public final class QuestionService {
         if (!thread.exists()) return Optional.empty();
         Policy policy = repository.policy();
         return thread.find(Doc.question(id.number()))
-                .map(question -> RuleSelection.adopted(thread, policy, question))
+                .map(question -> RuleSelection.adopted(thread, policy, agents.names(), question))
                 .filter(question -> Approvals.maySee(thread, question, caller))
                 .map(question -> {
                     boolean eligible = question.isOpen()

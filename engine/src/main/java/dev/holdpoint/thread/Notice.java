@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param id the same for every delivery attempt
  * @param chat the chat service that it goes to, or null for the operator's webhook
  * @param receipt what the chat service gave for the question's first message, by which that message is updated
+ * @param sending whether a replica is sending it to a chat service, which would show a second copy as a second message
  */
 public record Notice(
         String id,
@@ -22,7 +23,11 @@ public record Notice(
         int attempts,
         long dueAt,
         @SinceFormat(2) @Nullable Chat chat,
-        @SinceFormat(2) @Nullable String receipt) {
+        @SinceFormat(2) @Nullable String receipt, @SinceFormat(2) boolean sending) {
+public Notice(String id, long at, News news, int attempts, long dueAt, @Nullable Chat chat, @Nullable String receipt) {
+this(id, at, news, attempts, dueAt, chat, receipt, false);
+}
+
     /** The chat services that questions are posted to. */
     @SinceFormat(2)
     public enum Chat {
@@ -88,10 +93,14 @@ public record Notice(
     }
 
     public Notice postpone(long nextAt) {
-        return new Notice(id, at, news, attempts, nextAt, chat, receipt);
+        return new Notice(id, at, news, attempts, nextAt, chat, receipt, sending);
     }
 
     public Notice withReceipt(String given) {
-        return new Notice(id, at, news, attempts, dueAt, chat, given);
+        return new Notice(id, at, news, attempts, dueAt, chat, given, sending);
+    }
+
+    public Notice claimed() {
+        return new Notice(id, at, news, attempts, dueAt, chat, receipt, chat != null);
     }
 }

@@ -167,17 +167,16 @@ public record QuestionRecord(
                 .min(Comparator.naturalOrder());
     }
 
-    /** A visitor is not told which member of staff answered, or what they noted. */
     public QuestionRecord asSeenBy(Caller caller) {
-        if (caller.visitor() == null) return this;
-        String own = caller.owner().principal();
-        QuestionRecord shown = with(progress()
-                .withVotes(progress().votes().stream()
-                        .filter(vote -> vote.by().principal().equals(own))
-                        .toList()));
-        return settlement == null
-                        || settlement.by() == null
-                        || settlement.by().principal().equals(own)
+        return asSeenBy(caller.owner());
+    }
+
+    /** A visitor is not told the rule, which members of staff may answer or did, or what they noted. */
+    public QuestionRecord asSeenBy(Owner reader) {
+        if (!reader.isVisitor()) return this;
+        QuestionRecord shown = with(new Conditions(conditions.deadline(), conditions.isReserved(), null, false))
+                .with(progress().withVotes(progress().votes().stream().filter(vote -> vote.by().principal().equals(reader.principal())).toList()));
+        return settlement == null || settlement.by() == null || settlement.by().principal().equals(reader.principal())
                 ? shown
                 : shown.settled(new Settlement(settlement.status(), settlement.at(), settlement.answer(), null, null));
     }

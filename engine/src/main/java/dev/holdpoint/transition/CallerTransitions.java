@@ -1,5 +1,7 @@
 package dev.holdpoint.transition;
 
+import dev.holdpoint.thread.Rule;
+import com.fasterxml.jackson.databind.node.BooleanNode;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -173,7 +175,7 @@ public final class CallerTransitions {
         if (overdue.isEmpty()) return;
         beginNextTurn(thread, Lease.unclaimed(thread.now()));
         boolean goesOn = overdue.stream()
-                .allMatch(question -> question.posed().fallback().isPresent());
+                .allMatch(CallerTransitions::hasUsableDefault);
         for (QuestionRecord question : overdue) {
             JsonNode answer = goesOn ? question.posed().fallback().orElseThrow() : NullNode.getInstance();
             QuestionRecord expired =
@@ -183,7 +185,13 @@ public final class CallerTransitions {
         if (!goesOn) cancel(thread, thread.run());
     }
 
-    /** Adds a turn in which the server replies to the caller's text and the graph does not run. Open questions stay open. */
+    /** Where a rule demands approvers, any default but no would be an answer that none of them gave. */
+private static boolean hasUsableDefault(QuestionRecord question) {
+boolean ruled = question.rule().filter(Rule::demandsApprovers).isPresent();
+return question.posed().fallback().filter(answer -> !ruled || BooleanNode.FALSE.equals(answer)).isPresent();
+}
+
+/** Adds a turn in which the server replies to the caller's text and the graph does not run. Open questions stay open. */
     public static void replyOnly(ThreadDraft thread, String heard, String reply) {
         beginNextTurn(thread, Lease.unclaimed(thread.now()));
         if (!heard.isEmpty()) thread.append(new StoredMessage(new Message.User(heard), 0, Audience.PEOPLE));

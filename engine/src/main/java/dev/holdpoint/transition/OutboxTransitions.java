@@ -31,7 +31,10 @@ public final class OutboxTransitions {
         Optional<Notice> due = thread.outbox().ready().stream()
                 .filter(notice -> notice.dueAt() <= thread.now())
                 .findFirst();
-        if (due.isPresent()) postpone(thread, CLAIM);
+        due.ifPresent(taken -> {
+thread.setNotices(thread.notices().stream().map(notice -> notice.id().equals(taken.id()) ? notice.claimed() : notice).toList());
+postpone(thread, CLAIM);
+});
         return due;
     }
 
@@ -43,7 +46,7 @@ public final class OutboxTransitions {
                 .toList());
     }
 
-    /** Records an attempt, and returns true if the notice is now dropped for good. Untried notices become due at once, and after a success all do. */
+    /** Records an attempt, and returns true if the notice is now dropped for good. Untried notices become due at once, and after a success all do, unless they are being sent. */
     public static boolean attempted(ThreadDraft thread, Notice sent, boolean delivered) {
         if (!thread.hasNotices()) return false;
         boolean givesUp = !delivered && thread.now() - sent.at() >= GIVE_UP.toMillis();
@@ -51,7 +54,7 @@ public final class OutboxTransitions {
         var left = new ArrayList<Notice>();
         for (Notice notice : thread.notices()) {
             if (!notice.id().equals(sent.id()))
-                left.add(notice.attempts() == 0 || delivered ? notice.postpone(thread.now()) : notice);
+                left.add(!notice.sending() && (notice.attempts() == 0 || delivered) ? notice.postpone(thread.now()) : notice);
             else if (!delivered && !givesUp) left.add(notice.attempted(thread.now() + wait));
         }
         thread.setNotices(left);

@@ -1,5 +1,6 @@
 package dev.holdpoint.transition;
 
+import java.util.List;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -60,10 +61,7 @@ public final class QuestionTransitions {
         Optional<QuestionRecord> edited = Optional.ofNullable(ask.edit())
                 .map(edit -> thread.get(Doc.question(edit.question())))
                 .filter(old -> old.progress().replacedBy() == null);
-        Optional<StoredVote> vote = edited.filter(
-                        _ -> requireNonNull(ask.edit()).asEdited())
-                .filter(old -> (ask.onlyByRule() && !conditions.isReserved())
-                        || Approvals.mayAnswer(thread, question, thread.policy(), editorOf(old)))
+        Optional<StoredVote> vote = edited.filter(old -> editorsYesCounts(thread, question, ask, editorOf(old)))
                 .map(old -> new StoredVote(
                         editorOf(old).person(),
                         BooleanNode.TRUE,
@@ -77,7 +75,13 @@ public final class QuestionTransitions {
         return new Prepared(question, edited, vote, settledBy);
     }
 
-    private static Actor editorOf(QuestionRecord edited) {
+    /** A call that only a rule held, and that the edit has freed from it, needs nobody else. */
+private static boolean editorsYesCounts(ThreadDraft thread, QuestionRecord question, Ask ask, Actor editor) {
+if (!requireNonNull(ask.edit()).asEdited()) return false;
+return (ask.onlyByRule() && !question.conditions().isReserved()) || Approvals.mayAnswer(thread, question, thread.policy(), editor);
+}
+
+private static Actor editorOf(QuestionRecord edited) {
         return requireNonNull(edited.progress().edit()).by();
     }
 
@@ -189,11 +193,11 @@ public final class QuestionTransitions {
     }
 
     /** Stores the rule that a question has come under since it was asked, so that the rule's people find it. */
-    public static void adopt(ThreadDraft thread, int number) {
+    public static void adopt(ThreadDraft thread, List<String> agents, int number) {
         if (!thread.exists()) return;
         thread.find(Doc.question(number)).ifPresent(question -> {
-            QuestionRecord adopted = RuleSelection.adopted(thread, thread.policy(), question);
-            if (adopted.equals(question)) return;
+            QuestionRecord adopted = RuleSelection.adopted(thread, thread.policy(), agents, question);
+if (adopted.equals(question)) return;
             thread.update(adopted);
             if (!thread.policy().needsApprover(question)) new Announcements(thread).toChats(adopted, null);
         });

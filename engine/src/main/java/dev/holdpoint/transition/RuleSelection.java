@@ -108,8 +108,10 @@ public final class RuleSelection {
     /**
      * An open question that was asked before there were any rules comes under the first that demands approvers for it.
      * Otherwise its requester could still approve it alone.
-     */
-    public static QuestionRecord adopted(ThreadView thread, Policy policy, QuestionRecord question) {
+ *
+ * @param agents the names of all agents. A question does not say which delegate asked it, so it may be any of them
+ */
+public static QuestionRecord adopted(ThreadView thread, Policy policy, List<String> agents, QuestionRecord question) {
         QuestionRecord.Conditions old = question.conditions();
         if (!question.isOpen()
                 || old.screened()
@@ -117,7 +119,7 @@ public final class RuleSelection {
                 || policy.rules().isEmpty()) return question;
         var ask = new Ask(
                 question.posed(),
-                List.of(question.agent()),
+                Stream.concat(agents.stream().filter(_ -> Checkpoint.isDelegated(question.step())), Stream.of(question.agent())).toList(),
                 thread.get(Doc.run(question.run())).checkpoint().values());
         return ruleOf(thread, policy, question.step(), ask, false)
                 .filter(Rule::demandsApprovers)

@@ -60,7 +60,7 @@ public final class Engine implements Workers {
             Capacity capacity) {
         this.repository = repository;
         this.outbox = new Outbox(repository, ports.consumers());
-        this.adoption = new RuleAdoption(repository, tasks);
+        this.adoption = new RuleAdoption(repository, agents.names(), tasks);
         this.tasks = tasks;
         this.capacity = capacity;
         this.skipped = new SkippedThreads(repository::now, leaseTime.dividedBy(10));

@@ -21,10 +21,12 @@ final class RuleAdoption {
     private static final int PAGE_SIZE = 500;
 
     private final ThreadRepository repository;
-    private final Tasks tasks;
+    private final List<String> agents;
+private final Tasks tasks;
     private final AtomicBoolean begun = new AtomicBoolean();
 
-    RuleAdoption(ThreadRepository repository, Tasks tasks) {
+    RuleAdoption(ThreadRepository repository, List<String> agents, Tasks tasks) {
+this.agents = agents;
         this.repository = repository;
         this.tasks = tasks;
     }
@@ -55,12 +57,12 @@ final class RuleAdoption {
                         question.thread(),
                         docs,
                         thread -> thread.find(docs.getFirst())
-                                .filter(stored -> !RuleSelection.adopted(thread, repository.policy(), stored)
+                                .filter(stored -> !RuleSelection.adopted(thread, repository.policy(), agents, stored)
                                         .equals(stored)))
                 .isPresent();
         if (!unscreened) return;
         var _ = repository.change(question.thread(), docs, thread -> {
-            QuestionTransitions.adopt(thread, question.number());
+            QuestionTransitions.adopt(thread, agents, question.number());
             return true;
         });
     }

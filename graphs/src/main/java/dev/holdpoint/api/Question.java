@@ -101,11 +101,11 @@ public final class Question<P extends Record, A> {
     /**
      * A copy with a default answer, which is used on expiry. Without a default, expiry cancels the run.
      *
-     * @throws IllegalArgumentException if the answer reads as consent, since expiry must never approve anything
+     * @throws IllegalArgumentException if the answer reads as consent, or is a form's, since expiry must never approve anything
      */
     public Question<P, A> orElse(A answer) {
         JsonNode fallback = Json.tree(answer);
-        if (Wording.leansToYes(fallback.asText())) {
+        if (fallback.isObject() || Wording.leansToYes(fallback.asText())) {
             throw new IllegalArgumentException("The default of " + type + " would approve, and expiry never does.");
         }
         return on(new Terms(terms.millis(), fallback, terms.needsApprover()));

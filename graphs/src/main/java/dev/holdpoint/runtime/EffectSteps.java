@@ -31,10 +31,12 @@ final class EffectSteps {
     private final Journal journal;
     private final StackTraces traces;
     private final Function<Question.Posed, Ask> asks;
+private final boolean reportsOutcomes;
 
     record Unconfirmed(String effect, String key, String detail) {}
 
-    EffectSteps(Scope scope, StackTraces traces, Function<Question.Posed, Ask> asks) {
+    EffectSteps(Scope scope, StackTraces traces, Function<Question.Posed, Ask> asks, boolean reportsOutcomes) {
+this.reportsOutcomes = reportsOutcomes;
         this.asks = asks;
         this.traces = traces;
         this.scope = scope;
@@ -49,13 +51,11 @@ final class EffectSteps {
         try {
             result = Json.asStored(attempt(name, "effect_failed", () -> traced(name, key, effect)));
         } catch (RunFailure failure) {
-            journal.add(new JournalEntry.ActionEnded(
-                    scope.full(name), name, false, true, requireNonNullElse(failure.getMessage(), "")));
+            if (reportsOutcomes) journal.add(new JournalEntry.ActionEnded(scope.full(name), name, false, true, requireNonNullElse(failure.getMessage(), "")));
             throw failure;
         }
-        journal.addAll(List.of(
-                new JournalEntry.EffectCompleted(scope.full(name), key, result),
-                new JournalEntry.ActionEnded(scope.full(name), name, false, false, "")));
+        var completed = new JournalEntry.EffectCompleted(scope.full(name), key, result);
+journal.addAll(reportsOutcomes ? List.of(completed, new JournalEntry.ActionEnded(scope.full(name), name, false, false, "")) : List.of(completed));
         journal.commit();
         return result;
     }

@@ -81,19 +81,26 @@ final class GatePassage<S extends AgentState> {
             }
             Optional<Gates.Stop> stop = answer.isPresent() ? Optional.empty() : interruption(node, state, config);
             if (stop.isEmpty() && !answers.awaitsAnswerToEdit()) return state;
-            Ask ask = gates.ask(context, stop.orElse(Gates.Stop.of(plan.nameOf(node), "at")));
-            boolean asEdited = stop.isEmpty() || plan.isApproval(node) || asksTheSame(answers, ask);
+            // An edit that ends the interruption keeps its metadata, so that it cannot also end a rule that reads them.
+            Ask ask = gates.ask(context, stop.orElseGet(() -> new Gates.Stop(plan.nameOf(node), "at", editedMetadata(answers), null, null)));
+            boolean asEdited = stop.isEmpty() || plan.isApproval(node) || asksApproversTheSame(answers, ask);
             throw gates.pause(context, answers.step(), ask.after(answers.lastEdit(asEdited)));
         }
     }
 
-    /** A node that interrupts again after an edit may be asking for something else, which the editor has not seen. */
-    private boolean asksTheSame(Gates.Answers answers, Ask ask) {
+    /** A node that interrupts again after an update asks again, unless it repeats the very request that a rule holds. */
+    private boolean asksApproversTheSame(Gates.Answers answers, Ask ask) {
         return !answers.edits().isEmpty()
-                && context.scope().get(answers.edits().lastEntry().getKey() + Checkpoint.ASKED)
-                        instanceof Step.Done(JsonNode shown)
-                && Json.difference(shown.path("metadata"), ask.posed().payload().path("metadata"))
-                        .isEmpty();
+                && Json.difference(StateView.of(editedMetadata(answers)), ask.posed().payload().path("metadata")).isEmpty()
+                && context.execution().input().dependencies().screening().demandsApprovers(ask);
+    }
+
+    /** The metadata that the last editor was shown. */
+    private Map<String, Object> editedMetadata(Gates.Answers answers) {
+        var metadata = new HashMap<String, Object>();
+        if (context.scope().get(answers.edits().lastEntry().getKey() + Checkpoint.ASKED) instanceof Step.Done(JsonNode shown))
+            shown.path("metadata").forEachEntry(metadata::put);
+        return metadata;
     }
 
     private Optional<Gates.Stop> interruption(String node, S state, RunnableConfig config) {

@@ -84,7 +84,8 @@ final class NodeContext implements RunContext, ToolGate.Source {
 
     @Override
     public ToolGate toolGate() {
-        return new ToolCallGate(this, steps);
+        branch.isToolCall = true;
+return new ToolCallGate(this, steps);
     }
 
     @Override
@@ -317,7 +318,7 @@ final class NodeContext implements RunContext, ToolGate.Source {
     }
 
     EffectSteps effects() {
-        return new EffectSteps(scope, execution.input().dependencies().traces(), this::ask);
+        return new EffectSteps(scope, execution.input().dependencies().traces(), this::ask, !branch.isToolCall);
     }
 
     /** The node gets a copy, since what is recorded is shared with readers. */

@@ -13,7 +13,7 @@ import java.util.function.Supplier;
  * @param approved whether a question about this call was answered with yes
  */
 record StockToolCall(ToolExecutionRequest request, boolean approved) {
-    private static final String HELD = "#held by rule";
+    
 
     /** Shows the call to the operator's rules, and pauses if one demands approvers. {@code action} would make the call. */
     static StockToolCall screen(Gates gates, NodeContext unit, String node, Object action, ToolExecutionRequest given) {
@@ -25,7 +25,7 @@ record StockToolCall(ToolExecutionRequest request, boolean approved) {
         if (answers.answer().isPresent()) return new StockToolCall(call, true);
         Supplier<Ask> ask = () -> gates.ask(
                 unit, new Gates.Stop(node, Gates.Stop.BY_RULE, Map.of(), call, AgentExecutors.schemaOf(call, action)));
-        if (!ToolCallGate.isHeld(unit, HELD, unit.scope().part(RecordedResult.EFFECT), ask))
+        if (!ToolCallGate.isHeld(unit, ToolCallGate.HELD, unit.scope().part(RecordedResult.EFFECT), ask))
             return new StockToolCall(call, false);
         throw gates.pause(unit, answers.step(), ask.get().after(answers.lastEdit(true)));
     }
