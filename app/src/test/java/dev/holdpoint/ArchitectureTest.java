@@ -55,6 +55,7 @@ class ArchitectureTest {
         "thread, thread",
         "budget, thread",
         "repository, thread store budget",
+        "audit, thread store budget repository",
         "history, thread repository",
         "registry, thread repository",
         "transition, thread repository history",

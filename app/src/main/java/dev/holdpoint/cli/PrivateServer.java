@@ -25,7 +25,14 @@ final class PrivateServer implements AutoCloseable {
             Setting.HOLDPOINT_AUTH,
             Setting.HOLDPOINT_PUBLIC_AGENTS,
             Setting.HOLDPOINT_RATE_LIMIT,
-            Setting.HOLDPOINT_WEBHOOK_URL);
+            Setting.HOLDPOINT_WEBHOOK_URL,
+            Setting.HOLDPOINT_SLACK_API_URL,
+            Setting.HOLDPOINT_SLACK_TOKEN,
+            Setting.HOLDPOINT_SLACK_SIGNING_SECRET,
+            Setting.HOLDPOINT_SLACK_WORKSPACE,
+            Setting.HOLDPOINT_SLACK_CHANNEL,
+            Setting.HOLDPOINT_SLACK_USERS,
+            Setting.HOLDPOINT_TEAMS_WEBHOOK_URL);
 
     private final String key = UUID.randomUUID().toString();
     private final Path folder;

@@ -102,6 +102,11 @@ public final class RequestContext implements TurnFollower.Client {
         return body;
     }
 
+    /** The body's exact bytes, for a caller who signs them in place of signing in. */
+    public byte[] signedBody() throws IOException {
+        return Bodies.SIGNED.readRaw(context.req(), memory);
+    }
+
     /** A missing node if the body has not been read, or could not be. */
     public JsonNode bodySoFar() {
         return requireNonNullElse(body, MissingNode.getInstance());

@@ -43,40 +43,6 @@ public final class WebServer {
     private final Set<Thread> serving = ConcurrentHashMap.newKeySet();
     private final Javalin javalin;
 
-    /** An action that is given the body's exact bytes, because its caller signs them in place of signing in. */
-    @FunctionalInterface
-    public interface SignedAction extends Route.Action {
-        void serve(RequestContext request, byte[] body) throws IOException;
-
-        @Override
-        default void serve(RequestContext request) throws IOException {
-            serve(request, new byte[0]);
-        }
-    }
-
-    public WebServer(
-            HttpSettings settings,
-            SignIn signIn,
-            String version,
-            List<Protocol> protocols,
-            RequestMemory memory,
-            Runnable beforeReplyEnds) {
-        this.memory = memory;
-        this.beforeReplyEnds = beforeReplyEnds;
-        this.signIn = signIn;
-        this.hosts = signIn.isOpen() && settings.host().isLoopbackAddress()
-                ? Optional.of(new Hosts(settings.publicUrl()))
-                : Optional.empty();
-        this.platform = "holdpoint/" + version + " (java/" + Runtime.version().feature() + ")";
-        this.protocols = protocols;
-        this.settings = settings;
-        this.origins = new Origins(settings.origins(), settings.publicUrl());
-        this.javalin = Javalin.create(config -> {
-            listen(config, settings);
-            route(config);
-        });
-    }
-
     private static void listen(JavalinConfig config, HttpSettings settings) {
         config.concurrency.useVirtualThreads = true;
         config.startup.showJavalinBanner = false;
@@ -144,9 +110,7 @@ public final class WebServer {
                 caller = request.caller().owner().principal();
             }
             var _ = memory.scope(caller, () -> {
-                if (route.action() instanceof SignedAction signed)
-                    signed.serve(request, Bodies.SIGNED.readRaw(context.req(), memory));
-                else route.action().serve(request);
+                route.action().serve(request);
                 return true;
             });
         } catch (RequestException error) {

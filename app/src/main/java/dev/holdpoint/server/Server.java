@@ -84,6 +84,7 @@ public final class Server implements AutoCloseable {
     private final List<Protocol> protocols;
     private final Optional<Mirror> mirror;
     private final ChatWiring chats;
+    private final AuditWiring audit;
     private final WebServer web;
     private final int port;
     private final EngineLoop loop;
@@ -129,7 +130,7 @@ public final class Server implements AutoCloseable {
                 cacheMode,
                 Backoff.SLEEPING,
                 new RequestMemory(memory.requests()));
-        var audit = new AuditWiring(store, repository, questions.auditRetention());
+        this.audit = new AuditWiring(store, repository, questions.auditRetention());
         var ports = new Engine.Ports(
                 new Models(
                         settings.model(),
@@ -186,7 +187,7 @@ public final class Server implements AutoCloseable {
                 repository.memory(),
                 beforeReplyEnds);
         // A failed start must leave nothing running, because an embedding program keeps running.
-        var undo = new ArrayDeque<Runnable>(List.of(chats::close, telemetry::close));
+        var undo = new ArrayDeque<Runnable>(List.of(audit::close, chats::close, telemetry::close));
         try {
             this.port = listen(web, settings.http());
             undo.push(this::stopListening);
@@ -338,6 +339,7 @@ public final class Server implements AutoCloseable {
         } finally {
             mirror.ifPresent(Mirror::close);
             chats.close();
+            audit.close();
             agents.all().forEach(compiled -> compiled.agent().stop());
             telemetry.close();
             store.close();

@@ -1,9 +1,5 @@
 package dev.holdpoint.approvals;
 
-import org.bsc.langgraph4j.RunnableConfig;
-import java.util.concurrent.CompletableFuture;
-import dev.holdpoint.auth.Visitors;
-import org.bsc.langgraph4j.action.InterruptableAction;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
@@ -14,6 +10,7 @@ import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.State;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.auth.Visitors;
 import dev.holdpoint.langchain.ServerModel;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
@@ -27,11 +24,14 @@ import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.bsc.langgraph4j.CompileConfig;
 import org.bsc.langgraph4j.GraphStateException;
+import org.bsc.langgraph4j.RunnableConfig;
 import org.bsc.langgraph4j.StateGraph;
 import org.bsc.langgraph4j.action.AsyncNodeActionWithConfig;
+import org.bsc.langgraph4j.action.InterruptableAction;
 import org.bsc.langgraph4j.action.InterruptionMetadata;
 import org.bsc.langgraph4j.agentexecutor.AgentExecutor;
 import org.bsc.langgraph4j.agentexecutor.AgentExecutorEx;
@@ -89,20 +89,24 @@ class GraphRulesTest extends OnBothStores {
     }
 
     /** Interrupts itself until the state is marked as checked. */
-private final class Wire implements AsyncNodeActionWithConfig<AgentState>, InterruptableAction<AgentState> {
-@Override
-public Optional<InterruptionMetadata<AgentState>> interrupt(String node, AgentState state, RunnableConfig config) {
-return Optional.of(InterruptionMetadata.builder(node, state).putMetadata("amount", state.value("amount").orElseThrow()).build()).filter(_ -> state.value("checked").isEmpty());
-}
+    private final class Wire implements AsyncNodeActionWithConfig<AgentState>, InterruptableAction<AgentState> {
+        @Override
+        public Optional<InterruptionMetadata<AgentState>> interrupt(
+                String node, AgentState state, RunnableConfig config) {
+            return Optional.of(InterruptionMetadata.builder(node, state)
+                            .putMetadata("amount", state.value("amount").orElseThrow())
+                            .build())
+                    .filter(_ -> state.value("checked").isEmpty());
+        }
 
-@Override
-public CompletableFuture<Map<String, Object>> apply(AgentState state, RunnableConfig config) {
-done.add("wired " + state.value("amount").orElseThrow());
-return CompletableFuture.completedFuture(Map.of());
-}
-}
+        @Override
+        public CompletableFuture<Map<String, Object>> apply(AgentState state, RunnableConfig config) {
+            done.add("wired " + state.value("amount").orElseThrow());
+            return CompletableFuture.completedFuture(Map.of());
+        }
+    }
 
-private final class Courier implements Agent {
+    private final class Courier implements Agent {
         @Override
         public String name() {
             return "custom";
@@ -149,8 +153,16 @@ private final class Courier implements Agent {
                     }))
                     .addEdge(StateGraph.START, "pay")
                     .addEdge("pay", StateGraph.END);
-            team = new Team(Team.under(rig, RULES).set("HOLDPOINT_PUBLIC_AGENTS", "invoice").serve(new Courier(),
-GraphAgent.of("wire", new StateGraph<>(AgentState::new).addNode("wire", new Wire()).addEdge(StateGraph.START, "wire").addEdge("wire", StateGraph.END)),
+            team = new Team(Team.under(rig, RULES)
+                    .set("HOLDPOINT_PUBLIC_AGENTS", "invoice")
+                    .serve(
+                            new Courier(),
+                            GraphAgent.of(
+                                    "wire",
+                                    new StateGraph<>(AgentState::new)
+                                            .addNode("wire", new Wire())
+                                            .addEdge(StateGraph.START, "wire")
+                                            .addEdge("wire", StateGraph.END)),
                             GraphAgent.of(
                                     "invoice",
                                     invoice,
@@ -373,7 +385,11 @@ GraphAgent.of("wire", new StateGraph<>(AgentState::new).addNode("wire", new Wire
         String edited = team.edit("fay", Team.idIn(run), "{'value': {'total': 1}, 'comment': 'Looks odd'}");
 
         String path = "/runs/" + run.get("run_id").asText();
-        assertThat(List.of(visitor.get(path + "/state").toString(), visitor.send("GET", path + "/stream", null).text()))
-                .allSatisfy(seen -> assertThat(seen).contains(edited, "\"needs_approver\":true").doesNotContain("fay", "Looks odd", "finance", "large-total"));
+        assertThat(List.of(
+                        visitor.get(path + "/state").toString(),
+                        visitor.send("GET", path + "/stream", null).text()))
+                .allSatisfy(seen -> assertThat(seen)
+                        .contains(edited, "\"needs_approver\":true")
+                        .doesNotContain("fay", "Looks odd", "finance", "large-total"));
     }
 }

@@ -1,20 +1,14 @@
 package dev.holdpoint.approvals;
 
-import dev.holdpoint.support.TicketDesk;
-import dev.holdpoint.api.Agent;
-import java.util.concurrent.CountDownLatch;
-import dev.holdpoint.support.SupportAgent;
-import dev.holdpoint.thread.Notice;
-import dev.holdpoint.approval.Subject;
-import java.util.function.Predicate;
-import dev.holdpoint.worker.ChatSender;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.approval.Subject;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.rig.Engines;
@@ -23,10 +17,13 @@ import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
 import dev.holdpoint.service.QuestionService;
+import dev.holdpoint.support.SupportAgent;
+import dev.holdpoint.support.TicketDesk;
 import dev.holdpoint.thread.Answer;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Membership;
+import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.People;
 import dev.holdpoint.thread.QuestionRecord;
@@ -34,14 +31,16 @@ import dev.holdpoint.thread.Rule;
 import dev.holdpoint.thread.Rules;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.Trace;
+import dev.holdpoint.worker.ChatSender;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.stream.Stream;
+import java.util.function.Predicate;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -69,7 +68,7 @@ class RuleTimesTest {
     private final List<String> notices = new CopyOnWriteArrayList<>();
     private final AtomicInteger payments = new AtomicInteger();
     private Set<Notice.Chat> chats = Set.of();
-private Engines.Replica replica;
+    private Engines.Replica replica;
 
     record Payment(int amount) {}
 
@@ -86,17 +85,17 @@ private Engines.Replica replica;
 
     /** The first payment fails with an unknown outcome. */
     private void deploy(Rule... rules) {
-deploy(List.of(rules), subject -> subject.type().equals("payment"), new OneNode((_, run) -> {
-if (run.ask(PAY, new Payment(5000)) && run.ask(RECEIPT, new Payment(5000)))
-run.effect("pay", Integer.class, _ -> {
-if (payments.incrementAndGet() == 1) throw new IOException("No reply");
-return 1;
-});
-return Update.none();
-}));
-}
+        deploy(List.of(rules), subject -> subject.type().equals("payment"), new OneNode((_, run) -> {
+            if (run.ask(PAY, new Payment(5000)) && run.ask(RECEIPT, new Payment(5000)))
+                run.effect("pay", Integer.class, _ -> {
+                    if (payments.incrementAndGet() == 1) throw new IOException("No reply");
+                    return 1;
+                });
+            return Update.none();
+        }));
+    }
 
-private void deploy(List<Rule> rules, Predicate<Subject> when, Agent... agents) {
+    private void deploy(List<Rule> rules, Predicate<Subject> when, Agent... agents) {
         Rules.Condition condition = subject -> new Rules.Result.Evaluated(when.test(subject));
         engines.policy = new Policy(
                 Engines.RETENTION,
@@ -105,7 +104,9 @@ private void deploy(List<Rule> rules, Predicate<Subject> when, Agent... agents) 
                 true,
                 new Rules(rules.stream()
                         .map(rule -> new Rules.Entry(rule, condition))
-                        .toList()), chats, "");
+                        .toList()),
+                chats,
+                "");
         engines.sender = (_, _, notice) -> notices.add(notice.news().type());
         replica = engines.replica(agents);
     }
@@ -213,7 +214,8 @@ private void deploy(List<Rule> rules, Predicate<Subject> when, Agent... agents) 
 
     @Test
     void aDefaultIsNoAnswerWhereARuleDemandsApprovers() {
-        Question<Payment, String> account = Question.<Payment>text("account", _ -> "To which account?").orElse("the usual");
+        Question<Payment, String> account =
+                Question.<Payment>text("account", _ -> "To which account?").orElse("the usual");
         deploy(List.of(LARGE), _ -> true, new OneNode((_, run) -> {
             run.ask(account, new Payment(5000));
             return Update.none();
@@ -224,7 +226,9 @@ private void deploy(List<Rule> rules, Predicate<Subject> when, Agent... agents) 
         engines.clock().advance(Duration.ofDays(3));
 
         assertThat(replica.await(run, RunStatus.CANCELLED).open()).isEmpty();
-        assertThatThrownBy(() -> Question.<Payment, Payment>form("amount", _ -> "", Payment.class).orElse(new Payment(1))).hasMessageContaining("expiry never");
+        assertThatThrownBy(() -> Question.<Payment, Payment>form("amount", _ -> "", Payment.class)
+                        .orElse(new Payment(1)))
+                .hasMessageContaining("expiry never");
     }
 
     @Test
@@ -259,8 +263,10 @@ private void deploy(List<Rule> rules, Predicate<Subject> when, Agent... agents) 
         Wait.until(() -> !replica.engine().poll() && posts.get() == 1);
 
         yes(FAY, question);
-        Wait.until(() -> !replica.engine().poll() && engines.notices(question.thread()).stream().allMatch(notice -> notice.chat() != null));
-        assertThat(engines.notices(question.thread()).getFirst().dueAt()).isGreaterThan(engines.clock().millis());
+        Wait.until(() -> !replica.engine().poll()
+                && engines.notices(question.thread()).stream().allMatch(notice -> notice.chat() != null));
+        assertThat(engines.notices(question.thread()).getFirst().dueAt())
+                .isGreaterThan(engines.clock().millis());
         release.countDown();
         pass(Duration.ZERO, 4);
 

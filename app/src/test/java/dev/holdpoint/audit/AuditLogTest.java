@@ -78,7 +78,13 @@ class AuditLogTest {
     }
 
     private AuditLog replica(Store through) {
-        return new AuditLog(through, new Retention(RETENTION, clock), RequestMemory.unlimited(), 5, new SecureRandom());
+        return new AuditLog(
+                through,
+                new Retention(RETENTION, clock),
+                RequestMemory.unlimited(),
+                5,
+                new SecureRandom(),
+                Duration.ZERO);
     }
 
     /** Votes that are a second apart, for runs 0, 1 and 2 in turn. */

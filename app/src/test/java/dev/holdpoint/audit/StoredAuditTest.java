@@ -42,7 +42,12 @@ class StoredAuditTest {
 
     private AuditLog logOn(Store through) {
         return new AuditLog(
-                through, new Retention(Duration.ofDays(1), clock), RequestMemory.unlimited(), 3, new Random(1));
+                through,
+                new Retention(Duration.ofDays(1), clock),
+                RequestMemory.unlimited(),
+                3,
+                new Random(1),
+                Duration.ZERO);
     }
 
     private List<AuditEntry> examples() {

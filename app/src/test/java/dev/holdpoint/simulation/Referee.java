@@ -136,7 +136,7 @@ final class Referee {
                 .anyMatch(run -> repository.read(
                         run.thread(),
                         List.of(),
-                        thread -> thread.exists() && (thread.status() == RunStatus.RUNNING || thread.hasNotices())));
+                        thread -> thread.exists() && (thread.status() == RunStatus.RUNNING || thread.hasOutbox())));
     }
 
     /** Once the faults have stopped and the engines have had time. Returns how each run stands. */

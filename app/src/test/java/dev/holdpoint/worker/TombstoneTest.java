@@ -122,7 +122,7 @@ class TombstoneTest {
     }
 
     private void deliverFrom(ThreadId holder) {
-        Wait.until(() -> !replica.engine().poll() && !repository.read(holder, List.of(), ThreadView::hasNotices));
+        Wait.until(() -> !replica.engine().poll() && !repository.read(holder, List.of(), ThreadView::hasOutbox));
     }
 
     private long version(ThreadId id) {

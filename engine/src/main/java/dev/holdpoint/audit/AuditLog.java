@@ -4,6 +4,7 @@ import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.thread.AuditEntry;
 import java.security.SecureRandom;
+import java.time.Duration;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
@@ -13,6 +14,7 @@ import java.util.random.RandomGenerator;
 public final class AuditLog {
     private static final int ENTRIES_PER_SEGMENT = 4_096;
     private static final int SALT_BYTES = 16;
+    private static final Duration MAX_LINGER = Duration.ofMillis(40);
 
     private final RandomGenerator salts;
     private final GroupCommit commits;
@@ -20,14 +22,20 @@ public final class AuditLog {
     private final AuditReader reader;
 
     public AuditLog(Store store, Retention retention, RequestMemory memory) {
-        this(store, retention, memory, ENTRIES_PER_SEGMENT, new SecureRandom());
+        this(store, retention, memory, ENTRIES_PER_SEGMENT, new SecureRandom(), MAX_LINGER);
     }
 
-    AuditLog(Store store, Retention retention, RequestMemory memory, int entriesPerSegment, RandomGenerator salts) {
+    AuditLog(
+            Store store,
+            Retention retention,
+            RequestMemory memory,
+            int entriesPerSegment,
+            RandomGenerator salts,
+            Duration maxLinger) {
         var segments = new Segments(store);
         var writing = new ReentrantLock();
         this.salts = salts;
-        this.commits = new GroupCommit(new ChainWriter(segments, retention, entriesPerSegment), writing);
+        this.commits = new GroupCommit(new ChainWriter(segments, retention, entriesPerSegment), writing, maxLinger);
         this.remover = new Remover(segments, retention, writing);
         this.reader = new AuditReader(segments, retention, memory);
     }

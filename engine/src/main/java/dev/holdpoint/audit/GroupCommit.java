@@ -2,11 +2,13 @@ package dev.holdpoint.audit;
 
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.thread.RequestException;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.Lock;
 import java.util.stream.Stream;
 
@@ -17,11 +19,13 @@ final class GroupCommit {
 
     private final ChainWriter writer;
     private final Lock writing;
+    private final Duration maxLinger;
     private final Queue<Waiting> queue = new ArrayDeque<>();
 
     private record Waiting(Offer offer, CompletableFuture<Boolean> stored) {}
 
-    GroupCommit(ChainWriter writer, Lock writing) {
+    GroupCommit(ChainWriter writer, Lock writing, Duration maxLinger) {
+        this.maxLinger = maxLinger;
         this.writer = writer;
         this.writing = writing;
     }
@@ -31,11 +35,25 @@ final class GroupCommit {
         CompletableFuture<Boolean> last = enqueue(offers);
         writing.lockInterruptibly();
         try {
-            while (!last.isDone()) writeBatch();
+            while (!last.isDone()) {
+                linger();
+                writeBatch();
+            }
         } finally {
             writing.unlock();
         }
         if (last.isCompletedExceptionally()) throw (RuntimeException) last.exceptionNow();
+    }
+
+    /** Waits a random moment for a batch to fill. All replicas write to one chain, and back-to-back commits would starve the others. */
+    private void linger() throws InterruptedException {
+        if (maxLinger.isPositive() && queued() < Segments.BATCH)
+            Thread.sleep(Duration.ofNanos(
+                    ThreadLocalRandom.current().nextLong(maxLinger.toNanos() / 2, maxLinger.toNanos())));
+    }
+
+    private synchronized int queued() {
+        return queue.size();
     }
 
     private void writeBatch() throws InterruptedException {

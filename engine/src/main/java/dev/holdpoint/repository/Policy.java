@@ -53,7 +53,7 @@ public record Policy(
 
     /** The thread's single due time: the earliest of its lease's end, its questions' times, next notice and, if idle, expiry. */
     OptionalLong dueAt(ThreadView thread) {
-        if (!thread.exists() && !thread.hasNotices()) return OptionalLong.of(expiresAt(thread));
+        if (!thread.exists() && !thread.hasOutbox()) return OptionalLong.of(expiresAt(thread));
         Turn turn = thread.header().turn();
         Long noticesAt = thread.header().noticesAt();
         Stream<Long> own;

@@ -100,7 +100,7 @@ public final class ThreadDraft extends ThreadView {
     public void delete() {
         if (exists()) new AuditTrail(this).threadDeleted();
         Notice.Outbox undelivered = outbox();
-        if (!hasNotices()) {
+        if (!hasOutbox()) {
             deleted = true;
             return;
         }
@@ -260,7 +260,13 @@ public final class ThreadDraft extends ThreadView {
         update(turn().ended(ending));
         ended = turn();
         // Every reader of a stream gets the same events, so they hold only what the owner may see.
-emit(new Event.Ended(ending, turn().usage(), open.stream().map(question -> question.asSeenBy(origin().owner())).toList(), wording));
+        emit(new Event.Ended(
+                ending,
+                turn().usage(),
+                open.stream()
+                        .map(question -> question.asSeenBy(origin().owner()))
+                        .toList(),
+                wording));
         unindex(Index.entries(this, run(), RunStatus.RUNNING));
         index(Index.entries(this, run(), status));
         return ending;

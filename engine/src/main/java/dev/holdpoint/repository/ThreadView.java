@@ -50,7 +50,7 @@ public class ThreadView {
     }
 
     /** Whether any notice or audit entry is undelivered, which can be so for a thread that was deleted. */
-    public boolean hasNotices() {
+    public boolean hasOutbox() {
         return documents
                 .find(Doc.HEADER)
                 .filter(header -> header.noticesAt() != null)
@@ -87,7 +87,7 @@ public class ThreadView {
     }
 
     public Notice.Outbox outbox() {
-        return hasNotices() ? get(Doc.OUTBOX) : Notice.Outbox.EMPTY;
+        return hasOutbox() ? get(Doc.OUTBOX) : Notice.Outbox.EMPTY;
     }
 
     public List<Notice> notices() {

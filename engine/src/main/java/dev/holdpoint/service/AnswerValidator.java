@@ -86,7 +86,8 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
     }
 
     public boolean mayAnswer(QuestionRecord question) {
-        return Approvals.mayAnswer(thread, RuleSelection.adopted(thread, policy, agents.names(), question), policy, caller.actor());
+        return Approvals.mayAnswer(
+                thread, RuleSelection.adopted(thread, policy, agents.names(), question), policy, caller.actor());
     }
 
     /** Empty if the value does not fit the question's form. */

@@ -78,7 +78,13 @@ public final class RunReader {
                     .forEach(entry -> entry.agentsOwn().forEach(said::addWhole));
             said.addWhole(Transcript.cutOff(thread, turn));
             return new Detail(
-                    summary(thread, run), thread.questionsOf(turn).stream().map(question -> question.asSeenBy(caller)).toList(), conversation, said.text(), said.grounds());
+                    summary(thread, run),
+                    thread.questionsOf(turn).stream()
+                            .map(question -> question.asSeenBy(caller))
+                            .toList(),
+                    conversation,
+                    said.text(),
+                    said.grounds());
         });
     }
 

@@ -23,10 +23,12 @@ public record Notice(
         int attempts,
         long dueAt,
         @SinceFormat(2) @Nullable Chat chat,
-        @SinceFormat(2) @Nullable String receipt, @SinceFormat(2) boolean sending) {
-public Notice(String id, long at, News news, int attempts, long dueAt, @Nullable Chat chat, @Nullable String receipt) {
-this(id, at, news, attempts, dueAt, chat, receipt, false);
-}
+        @SinceFormat(2) @Nullable String receipt,
+        @SinceFormat(2) boolean sending) {
+    public Notice(
+            String id, long at, News news, int attempts, long dueAt, @Nullable Chat chat, @Nullable String receipt) {
+        this(id, at, news, attempts, dueAt, chat, receipt, false);
+    }
 
     /** The chat services that questions are posted to. */
     @SinceFormat(2)

@@ -9,10 +9,10 @@ package dev.holdpoint.thread;
 public record Owner(String principal, String user) {
     public static final Owner ANONYMOUS = new Owner("", "");
 
-/** The principal that all visitors share. */
-public static final String VISITOR = "visitor";
+    /** The principal that all visitors share. */
+    public static final String VISITOR = "visitor";
 
-public boolean isVisitor() {
-return principal.equals(VISITOR);
-}
+    public boolean isVisitor() {
+        return principal.equals(VISITOR);
+    }
 }

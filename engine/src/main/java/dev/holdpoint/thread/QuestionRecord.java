@@ -175,8 +175,13 @@ public record QuestionRecord(
     public QuestionRecord asSeenBy(Owner reader) {
         if (!reader.isVisitor()) return this;
         QuestionRecord shown = with(new Conditions(conditions.deadline(), conditions.isReserved(), null, false))
-                .with(progress().withVotes(progress().votes().stream().filter(vote -> vote.by().principal().equals(reader.principal())).toList()));
-        return settlement == null || settlement.by() == null || settlement.by().principal().equals(reader.principal())
+                .with(progress()
+                        .withVotes(progress().votes().stream()
+                                .filter(vote -> vote.by().principal().equals(reader.principal()))
+                                .toList()));
+        return settlement == null
+                        || settlement.by() == null
+                        || settlement.by().principal().equals(reader.principal())
                 ? shown
                 : shown.settled(new Settlement(settlement.status(), settlement.at(), settlement.answer(), null, null));
     }

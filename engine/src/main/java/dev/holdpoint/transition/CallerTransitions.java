@@ -1,10 +1,9 @@
 package dev.holdpoint.transition;
 
-import dev.holdpoint.thread.Rule;
-import com.fasterxml.jackson.databind.node.BooleanNode;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.AnswerForm;
@@ -27,6 +26,7 @@ import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Lease;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Rule;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.StoredMessage;
@@ -174,8 +174,7 @@ public final class CallerTransitions {
                 .toList();
         if (overdue.isEmpty()) return;
         beginNextTurn(thread, Lease.unclaimed(thread.now()));
-        boolean goesOn = overdue.stream()
-                .allMatch(CallerTransitions::hasUsableDefault);
+        boolean goesOn = overdue.stream().allMatch(CallerTransitions::hasUsableDefault);
         for (QuestionRecord question : overdue) {
             JsonNode answer = goesOn ? question.posed().fallback().orElseThrow() : NullNode.getInstance();
             QuestionRecord expired =
@@ -186,12 +185,15 @@ public final class CallerTransitions {
     }
 
     /** Where a rule demands approvers, any default but no would be an answer that none of them gave. */
-private static boolean hasUsableDefault(QuestionRecord question) {
-boolean ruled = question.rule().filter(Rule::demandsApprovers).isPresent();
-return question.posed().fallback().filter(answer -> !ruled || BooleanNode.FALSE.equals(answer)).isPresent();
-}
+    private static boolean hasUsableDefault(QuestionRecord question) {
+        boolean ruled = question.rule().filter(Rule::demandsApprovers).isPresent();
+        return question.posed()
+                .fallback()
+                .filter(answer -> !ruled || BooleanNode.FALSE.equals(answer))
+                .isPresent();
+    }
 
-/** Adds a turn in which the server replies to the caller's text and the graph does not run. Open questions stay open. */
+    /** Adds a turn in which the server replies to the caller's text and the graph does not run. Open questions stay open. */
     public static void replyOnly(ThreadDraft thread, String heard, String reply) {
         beginNextTurn(thread, Lease.unclaimed(thread.now()));
         if (!heard.isEmpty()) thread.append(new StoredMessage(new Message.User(heard), 0, Audience.PEOPLE));

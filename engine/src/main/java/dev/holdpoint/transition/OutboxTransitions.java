@@ -32,9 +32,11 @@ public final class OutboxTransitions {
                 .filter(notice -> notice.dueAt() <= thread.now())
                 .findFirst();
         due.ifPresent(taken -> {
-thread.setNotices(thread.notices().stream().map(notice -> notice.id().equals(taken.id()) ? notice.claimed() : notice).toList());
-postpone(thread, CLAIM);
-});
+            thread.setNotices(thread.notices().stream()
+                    .map(notice -> notice.id().equals(taken.id()) ? notice.claimed() : notice)
+                    .toList());
+            postpone(thread, CLAIM);
+        });
         return due;
     }
 
@@ -48,13 +50,16 @@ postpone(thread, CLAIM);
 
     /** Records an attempt, and returns true if the notice is now dropped for good. Untried notices become due at once, and after a success all do, unless they are being sent. */
     public static boolean attempted(ThreadDraft thread, Notice sent, boolean delivered) {
-        if (!thread.hasNotices()) return false;
+        if (!thread.hasOutbox()) return false;
         boolean givesUp = !delivered && thread.now() - sent.at() >= GIVE_UP.toMillis();
         long wait = Math.min(MAX_WAIT.toMillis(), FIRST_WAIT.toMillis() << Math.min(sent.attempts(), 20));
         var left = new ArrayList<Notice>();
         for (Notice notice : thread.notices()) {
             if (!notice.id().equals(sent.id()))
-                left.add(!notice.sending() && (notice.attempts() == 0 || delivered) ? notice.postpone(thread.now()) : notice);
+                left.add(
+                        !notice.sending() && (notice.attempts() == 0 || delivered)
+                                ? notice.postpone(thread.now())
+                                : notice);
             else if (!delivered && !givesUp) left.add(notice.attempted(thread.now() + wait));
         }
         thread.setNotices(left);
@@ -63,7 +68,7 @@ postpone(thread, CLAIM);
 
     /** Keeps what a chat service gave for a question's message, for the notices that are waiting and those to come. */
     public static void received(ThreadDraft thread, Notice sent, String receipt) {
-        if (!thread.hasNotices()) return;
+        if (!thread.hasOutbox()) return;
         thread.setNotices(thread.notices().stream()
                 .map(notice -> notice.sharesMessageWith(sent) ? notice.withReceipt(receipt) : notice)
                 .toList());

@@ -1,6 +1,5 @@
 package dev.holdpoint.transition;
 
-import java.util.List;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -22,6 +21,7 @@ import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Rule;
 import dev.holdpoint.thread.StoredVote;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -76,12 +76,13 @@ public final class QuestionTransitions {
     }
 
     /** A call that only a rule held, and that the edit has freed from it, needs nobody else. */
-private static boolean editorsYesCounts(ThreadDraft thread, QuestionRecord question, Ask ask, Actor editor) {
-if (!requireNonNull(ask.edit()).asEdited()) return false;
-return (ask.onlyByRule() && !question.conditions().isReserved()) || Approvals.mayAnswer(thread, question, thread.policy(), editor);
-}
+    private static boolean editorsYesCounts(ThreadDraft thread, QuestionRecord question, Ask ask, Actor editor) {
+        if (!requireNonNull(ask.edit()).asEdited()) return false;
+        return (ask.onlyByRule() && !question.conditions().isReserved())
+                || Approvals.mayAnswer(thread, question, thread.policy(), editor);
+    }
 
-private static Actor editorOf(QuestionRecord edited) {
+    private static Actor editorOf(QuestionRecord edited) {
         return requireNonNull(edited.progress().edit()).by();
     }
 
@@ -197,7 +198,7 @@ private static Actor editorOf(QuestionRecord edited) {
         if (!thread.exists()) return;
         thread.find(Doc.question(number)).ifPresent(question -> {
             QuestionRecord adopted = RuleSelection.adopted(thread, thread.policy(), agents, question);
-if (adopted.equals(question)) return;
+            if (adopted.equals(question)) return;
             thread.update(adopted);
             if (!thread.policy().needsApprover(question)) new Announcements(thread).toChats(adopted, null);
         });

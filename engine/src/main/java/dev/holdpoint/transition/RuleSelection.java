@@ -74,7 +74,7 @@ public final class RuleSelection {
         return thread.questionsOfLatestRun()
                 .filter(RuleSelection::wasGranted)
                 .flatMap(question -> question.rule().stream())
-                .max(Comparator.comparing(Rule::demandsApprovers).thenComparing(Rule::quorum));
+                .max(Comparator.comparing(Rule::demandsApprovers).thenComparingInt(Rule::quorum));
     }
 
     /** The approval that an effect or a tool call followed, if any did. */
@@ -96,7 +96,7 @@ public final class RuleSelection {
                         && !tool.isEmpty()
                         && Ask.toolOf(question.posed()).equals(tool))
                 .max(Comparator.comparingInt((QuestionRecord question) -> Checkpoint.sharedParts(question.step(), step))
-                        .thenComparing(QuestionRecord::number));
+                        .thenComparingInt(QuestionRecord::number));
     }
 
     private static boolean wasGranted(QuestionRecord question) {
@@ -108,10 +108,11 @@ public final class RuleSelection {
     /**
      * An open question that was asked before there were any rules comes under the first that demands approvers for it.
      * Otherwise its requester could still approve it alone.
- *
- * @param agents the names of all agents. A question does not say which delegate asked it, so it may be any of them
- */
-public static QuestionRecord adopted(ThreadView thread, Policy policy, List<String> agents, QuestionRecord question) {
+     *
+     * @param agents the names of all agents. A question does not say which delegate asked it, so it may be any of them
+     */
+    public static QuestionRecord adopted(
+            ThreadView thread, Policy policy, List<String> agents, QuestionRecord question) {
         QuestionRecord.Conditions old = question.conditions();
         if (!question.isOpen()
                 || old.screened()
@@ -119,7 +120,10 @@ public static QuestionRecord adopted(ThreadView thread, Policy policy, List<Stri
                 || policy.rules().isEmpty()) return question;
         var ask = new Ask(
                 question.posed(),
-                Stream.concat(agents.stream().filter(_ -> Checkpoint.isDelegated(question.step())), Stream.of(question.agent())).toList(),
+                Stream.concat(
+                                agents.stream().filter(_ -> Checkpoint.isDelegated(question.step())),
+                                Stream.of(question.agent()))
+                        .toList(),
                 thread.get(Doc.run(question.run())).checkpoint().values());
         return ruleOf(thread, policy, question.step(), ask, false)
                 .filter(Rule::demandsApprovers)

@@ -146,7 +146,7 @@ public final class Engine implements Workers {
                 id,
                 () -> repository.memory().scope("", () -> {
                     ThreadView thread = handleDue(id);
-                    if (thread.hasNotices()) outbox.deliver(thread);
+                    if (thread.hasOutbox()) outbox.deliver(thread);
                     return true;
                 })));
     }
@@ -165,7 +165,7 @@ public final class Engine implements Workers {
     /** Returns whether the thread has a turn for a worker to claim. */
     private boolean handleDue(ThreadDraft thread) {
         boolean idle =
-                !thread.hasNotices() && (!thread.exists() || thread.status().hasEnded());
+                !thread.hasOutbox() && (!thread.exists() || thread.status().hasEnded());
         if (idle) {
             if (repository.policy().expiresAt(thread) <= thread.now()) thread.delete();
             else if (thread.exists()) thread.reschedule();

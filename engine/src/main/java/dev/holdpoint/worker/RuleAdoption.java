@@ -22,11 +22,11 @@ final class RuleAdoption {
 
     private final ThreadRepository repository;
     private final List<String> agents;
-private final Tasks tasks;
+    private final Tasks tasks;
     private final AtomicBoolean begun = new AtomicBoolean();
 
     RuleAdoption(ThreadRepository repository, List<String> agents, Tasks tasks) {
-this.agents = agents;
+        this.agents = agents;
         this.repository = repository;
         this.tasks = tasks;
     }

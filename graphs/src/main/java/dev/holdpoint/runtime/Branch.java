@@ -30,8 +30,9 @@ final class Branch {
     private int path;
 
     private List<Vote> votes = List.of();
-/** Whether this branch is one call of the tool agent, which reports its own outcome in place of its effects'. */
-volatile boolean isToolCall;
+    /** Whether this branch is one call of the tool agent, which reports its own outcome in place of its effects'. */
+    volatile boolean isToolCall;
+
     private @Nullable Suspension suspension;
     /** The text that a reply had streamed before it failed. */
     private String partialReply = "";

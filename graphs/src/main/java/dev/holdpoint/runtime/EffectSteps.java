@@ -31,12 +31,12 @@ final class EffectSteps {
     private final Journal journal;
     private final StackTraces traces;
     private final Function<Question.Posed, Ask> asks;
-private final boolean reportsOutcomes;
+    private final boolean reportsOutcomes;
 
     record Unconfirmed(String effect, String key, String detail) {}
 
     EffectSteps(Scope scope, StackTraces traces, Function<Question.Posed, Ask> asks, boolean reportsOutcomes) {
-this.reportsOutcomes = reportsOutcomes;
+        this.reportsOutcomes = reportsOutcomes;
         this.asks = asks;
         this.traces = traces;
         this.scope = scope;
@@ -51,11 +51,16 @@ this.reportsOutcomes = reportsOutcomes;
         try {
             result = Json.asStored(attempt(name, "effect_failed", () -> traced(name, key, effect)));
         } catch (RunFailure failure) {
-            if (reportsOutcomes) journal.add(new JournalEntry.ActionEnded(scope.full(name), name, false, true, requireNonNullElse(failure.getMessage(), "")));
+            if (reportsOutcomes)
+                journal.add(new JournalEntry.ActionEnded(
+                        scope.full(name), name, false, true, requireNonNullElse(failure.getMessage(), "")));
             throw failure;
         }
         var completed = new JournalEntry.EffectCompleted(scope.full(name), key, result);
-journal.addAll(reportsOutcomes ? List.of(completed, new JournalEntry.ActionEnded(scope.full(name), name, false, false, "")) : List.of(completed));
+        journal.addAll(
+                reportsOutcomes
+                        ? List.of(completed, new JournalEntry.ActionEnded(scope.full(name), name, false, false, ""))
+                        : List.of(completed));
         journal.commit();
         return result;
     }

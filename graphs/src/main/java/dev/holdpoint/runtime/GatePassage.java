@@ -82,7 +82,9 @@ final class GatePassage<S extends AgentState> {
             Optional<Gates.Stop> stop = answer.isPresent() ? Optional.empty() : interruption(node, state, config);
             if (stop.isEmpty() && !answers.awaitsAnswerToEdit()) return state;
             // An edit that ends the interruption keeps its metadata, so that it cannot also end a rule that reads them.
-            Ask ask = gates.ask(context, stop.orElseGet(() -> new Gates.Stop(plan.nameOf(node), "at", editedMetadata(answers), null, null)));
+            Ask ask = gates.ask(
+                    context,
+                    stop.orElseGet(() -> new Gates.Stop(plan.nameOf(node), "at", editedMetadata(answers), null, null)));
             boolean asEdited = stop.isEmpty() || plan.isApproval(node) || asksApproversTheSame(answers, ask);
             throw gates.pause(context, answers.step(), ask.after(answers.lastEdit(asEdited)));
         }
@@ -91,15 +93,18 @@ final class GatePassage<S extends AgentState> {
     /** A node that interrupts again after an update asks again, unless it repeats the very request that a rule holds. */
     private boolean asksApproversTheSame(Gates.Answers answers, Ask ask) {
         return !answers.edits().isEmpty()
-                && Json.difference(StateView.of(editedMetadata(answers)), ask.posed().payload().path("metadata")).isEmpty()
+                && Json.difference(
+                                StateView.of(editedMetadata(answers)),
+                                ask.posed().payload().path("metadata"))
+                        .isEmpty()
                 && context.execution().input().dependencies().screening().demandsApprovers(ask);
     }
 
     /** The metadata that the last editor was shown. */
     private Map<String, Object> editedMetadata(Gates.Answers answers) {
         var metadata = new HashMap<String, Object>();
-        if (context.scope().get(answers.edits().lastEntry().getKey() + Checkpoint.ASKED) instanceof Step.Done(JsonNode shown))
-            shown.path("metadata").forEachEntry(metadata::put);
+        if (context.scope().get(answers.edits().lastEntry().getKey() + Checkpoint.ASKED)
+                instanceof Step.Done(JsonNode shown)) shown.path("metadata").forEachEntry(metadata::put);
         return metadata;
     }
 

@@ -85,7 +85,7 @@ final class NodeContext implements RunContext, ToolGate.Source {
     @Override
     public ToolGate toolGate() {
         branch.isToolCall = true;
-return new ToolCallGate(this, steps);
+        return new ToolCallGate(this, steps);
     }
 
     @Override

@@ -13,7 +13,6 @@ import java.util.function.Supplier;
  * @param approved whether a question about this call was answered with yes
  */
 record StockToolCall(ToolExecutionRequest request, boolean approved) {
-    
 
     /** Shows the call to the operator's rules, and pauses if one demands approvers. {@code action} would make the call. */
     static StockToolCall screen(Gates gates, NodeContext unit, String node, Object action, ToolExecutionRequest given) {

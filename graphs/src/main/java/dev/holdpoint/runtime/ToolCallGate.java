@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** The approval of one of the tool agent's calls, in that call's own context. */
 record ToolCallGate(NodeContext context, StepRunner steps) implements ToolGate {
     /** Ends the name of the step which records that a rule holds a call. */
-static final String HELD = "#held by rule";
+    static final String HELD = "#held by rule";
 
     @Override
     public boolean isHeldByRule(String part, Supplier<Question.Posed> posed) {

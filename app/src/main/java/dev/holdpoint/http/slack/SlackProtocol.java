@@ -11,7 +11,6 @@ import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
-import dev.holdpoint.http.WebServer;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Trace;
@@ -38,11 +37,12 @@ public final class SlackProtocol implements Protocol {
 
     @Override
     public List<Route> routes() {
-        WebServer.SignedAction interact = this::interact;
-        return List.of(Route.post("/slack/interactions", interact).openToAll());
+
+        return List.of(Route.post("/slack/interactions", this::interact).openToAll());
     }
 
-    private void interact(RequestContext request, byte[] body) throws IOException {
+    private void interact(RequestContext request) throws IOException {
+        byte[] body = request.signedBody();
         signatures.verify(
                 request.header("X-Slack-Request-Timestamp").orElse(""),
                 request.header("X-Slack-Signature").orElse(""),

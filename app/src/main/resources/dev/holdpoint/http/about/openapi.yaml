@@ -900,7 +900,7 @@ components:
       required: [run_id, status]
       properties:
         run_id: {$ref: "#/components/schemas/Id"}
-        status: {enum: [running, cancelled, feedback_recorded]}
+        status: {enum: [running, interrupted, cancelled, feedback_recorded], description: "`interrupted` after a vote that was not yet enough."}
     Usage:
       type: object
       required: [input_tokens, output_tokens, total_tokens]

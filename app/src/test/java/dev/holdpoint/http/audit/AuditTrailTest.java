@@ -1,19 +1,19 @@
 package dev.holdpoint.http.audit;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import dev.holdpoint.rig.Rig;
-import dev.holdpoint.rig.Wait;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.stream.Stream;
-import dev.holdpoint.rig.StoreKind;
-import java.util.Map;
-import org.junit.jupiter.params.provider.EnumSource;
-import dev.holdpoint.rig.Api;
-import static org.assertj.core.api.Assertions.assertThat;
 import static dev.holdpoint.rig.Api.each;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.audit.AuditEntries;
 import dev.holdpoint.audit.Verdict;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.rig.Wait;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** From a caller's requests to the log, on a whole server. */
 class AuditTrailTest {
@@ -44,11 +44,17 @@ class AuditTrailTest {
             assertThat(each(entries, "type"))
                     .doesNotHaveDuplicates()
                     .containsSubsequence("question.opened", "question.closed", "thread.deleted");
-            JsonNode closed = root.get("/audit?actor=Carol&type=question.closed").at("/data/0");
-            assertThat(Stream.of("actor", "actor_id", "owner", "agent", "status", "value", "comment").map(field -> closed.path(field).asText()))
-                    .containsExactly("carol", "key:carol", "key:alice", "code_review", "answered", "accept", "Looks right");
-            assertThat(AuditEntries.verify(root.send("GET", "/audit?format=jsonl", null).text()))
-                    .isInstanceOfSatisfying(Verdict.Intact.class, intact -> assertThat(intact.entries()).isEqualTo(entries.size()));
+            JsonNode closed =
+                    root.get("/audit?actor=Carol&type=question.closed").at("/data/0");
+            assertThat(Stream.of("actor", "actor_id", "owner", "agent", "status", "value", "comment")
+                            .map(field -> closed.path(field).asText()))
+                    .containsExactly(
+                            "carol", "key:carol", "key:alice", "code_review", "answered", "accept", "Looks right");
+            assertThat(AuditEntries.verify(
+                            root.send("GET", "/audit?format=jsonl", null).text()))
+                    .isInstanceOfSatisfying(
+                            Verdict.Intact.class,
+                            intact -> assertThat(intact.entries()).isEqualTo(entries.size()));
         }
     }
 }
