@@ -43,6 +43,29 @@ public final class WebServer {
     private final Set<Thread> serving = ConcurrentHashMap.newKeySet();
     private final Javalin javalin;
 
+    public WebServer(
+            HttpSettings settings,
+            SignIn signIn,
+            String version,
+            List<Protocol> protocols,
+            RequestMemory memory,
+            Runnable beforeReplyEnds) {
+        this.memory = memory;
+        this.beforeReplyEnds = beforeReplyEnds;
+        this.signIn = signIn;
+        this.hosts = signIn.isOpen() && settings.host().isLoopbackAddress()
+                ? Optional.of(new Hosts(settings.publicUrl()))
+                : Optional.empty();
+        this.platform = "holdpoint/" + version + " (java/" + Runtime.version().feature() + ")";
+        this.protocols = protocols;
+        this.settings = settings;
+        this.origins = new Origins(settings.origins(), settings.publicUrl());
+        this.javalin = Javalin.create(config -> {
+            listen(config, settings);
+            route(config);
+        });
+    }
+
     private static void listen(JavalinConfig config, HttpSettings settings) {
         config.concurrency.useVirtualThreads = true;
         config.startup.showJavalinBanner = false;
