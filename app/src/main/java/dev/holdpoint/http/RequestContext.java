@@ -9,6 +9,7 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.admission.Idempotency;
+import dev.holdpoint.api.Text;
 import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.auth.Visitors;
 import dev.holdpoint.budget.RequestMemory;
@@ -28,6 +29,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
 import org.eclipse.jetty.util.BufferUtil;
 import org.jspecify.annotations.Nullable;
@@ -128,6 +130,21 @@ public final class RequestContext implements TurnFollower.Client {
     public Optional<String> query(String name) {
         sources.put(name, "query");
         return Optional.ofNullable(context.queryParam(name)).map(String::strip).filter(value -> !value.isEmpty());
+    }
+
+    /** Refuses a query parameter that the route has not read, where ignoring a misspelt filter would mislead. */
+    public void refuseUnreadQuery() {
+        for (String name : context.queryParamMap().keySet()) {
+            if (!sources.containsKey(name) && !name.equals("api-version"))
+                throw RequestException.invalid(
+                        "query",
+                        "There is no parameter " + Text.shorten(name, 50) + ". Choose from: "
+                                + sources.keySet().stream()
+                                        .filter(known -> "query".equals(sources.get(known)))
+                                        .sorted()
+                                        .collect(Collectors.joining(", "))
+                                + ".");
+        }
     }
 
     public Optional<String> header(String name) {

@@ -25,6 +25,9 @@ record QuorumCheck(SignInSettings signIn, Consumer<String> warnings) {
         int count = approvers.count();
         Entry counted = place.find("count").orElse(place);
         String needs = "needs " + count + (count == 1 ? " person" : " different people");
+        // These come first, since a misspelt group is the usual reason for a count that cannot be reached.
+        warnOfStrangers(place);
+        entry.find("escalate").ifPresent(this::warnOfStrangers);
         if (atLast < count)
             throw counted.wrong(needs + ", and HOLDPOINT_API_KEYS has " + atLast + " who may answer " + rule.name()
                     + ". Add keys, or lower the count.");
@@ -32,8 +35,6 @@ record QuorumCheck(SignInSettings signIn, Consumer<String> warnings) {
             warnings.accept(counted.describe(needs + ", and can have them only after it escalates."));
         if (people(_ -> true) == count && signIn.publicAgents().isEmpty())
             warnings.accept(counted.describe(needs + " besides the requester, and no other key could be that."));
-        warnOfStrangers(place);
-        entry.find("escalate").ifPresent(this::warnOfStrangers);
     }
 
     private void warnOfStrangers(Entry people) {

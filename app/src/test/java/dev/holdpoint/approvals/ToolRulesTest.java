@@ -258,6 +258,7 @@ class ToolRulesTest extends OnBothStores {
             {'value': true, 'arguments': {'body': {'amount': 'lots'}}} | body.amount
             {'value': true, 'arguments': {'bodi': {'amount': 1}}}      | bodi
             {'value': false, 'arguments': {'body': {'amount': 1}}}     | value true
+            {'value': true, 'args': {'body': {'amount': 1}}}           | args
             {'value': true, 'arguments': '{}'}                         | arguments
             """)
     void anEditThatDoesNotFitLeavesTheQuestionOpen(String body, String named) {
@@ -297,6 +298,15 @@ class ToolRulesTest extends OnBothStores {
         assertThat(Api.textOf(api.as("ada").turn(session, "yes"))).contains("waiting for an approver");
         assertThat(Api.textOf(api.as("chief").turn(session, "yes"))).contains("Your vote is counted");
         assertThat(received).isEmpty();
+    }
+
+    @Test
+    void aMisspeltAuditFilterIsRefused() {
+        assertThat(api.as("root")
+                        .send("GET", "/audit?runid=1", null)
+                        .expect(422)
+                        .toString())
+                .contains("runid", "run_id");
     }
 
     @Test

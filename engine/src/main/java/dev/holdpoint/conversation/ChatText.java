@@ -74,7 +74,11 @@ public final class ChatText {
     private static String settlement(QuestionRecord question) {
         QuestionRecord.Settlement how = question.settlement();
         if (how == null) return "";
+        List<String> voters = question.progress().votes().stream()
+                .map(vote -> vote.by().name())
+                .toList();
         return "The question was " + how.describe() + "."
+                + (voters.size() < 2 ? "" : " These people voted: " + String.join(", ", voters) + ".")
                 + (how.comment() == null ? "" : " Their comment: " + how.comment());
     }
 

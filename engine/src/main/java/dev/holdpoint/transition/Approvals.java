@@ -50,6 +50,6 @@ public final class Approvals {
                 "needs_approver",
                 "",
                 "Only " + who + " other than the person who asked" + (who.endsWith(",") ? "," : "") + " may answer "
-                        + question.posed().type() + ". It stays open.");
+                        + question.posed().type() + ". It stays open until then, or until its run is cancelled.");
     }
 }

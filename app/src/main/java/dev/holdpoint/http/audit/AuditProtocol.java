@@ -58,10 +58,12 @@ public final class AuditProtocol implements Protocol {
         long after = request.query("after").map(AuditProtocol::seq).orElse(0L);
         boolean descending = request.descending(false);
         Format format = request.queryChoice("format", Format.class).orElse(Format.JSON);
+        int limit = request.limit();
+        request.refuseUnreadQuery();
         if (descending && format != Format.JSON)
             throw RequestException.invalid("order", "An export is in the order of the chain, so order must be asc.");
         switch (format) {
-            case JSON -> request.replyWithPage(log.page(filter, after, descending, request.limit()), entry -> entry);
+            case JSON -> request.replyWithPage(log.page(filter, after, descending, limit), entry -> entry);
             case JSONL ->
                 request.download(
                         "application/x-ndjson",
