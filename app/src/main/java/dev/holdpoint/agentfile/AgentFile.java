@@ -75,9 +75,9 @@ final class AgentFile extends ToolAgent implements OwnProvider {
         this.examples = root.find("examples").map(Entry::items).orElse(List.of()).stream()
                 .map(Entry::text)
                 .toList();
-        this.model = root.find("model").map(entries::value).filter(name -> !name.isEmpty());
+        this.model = root.find("model").map(entries.fields()::value).filter(name -> !name.isEmpty());
         this.delegates = delegatesIn(root).stream().map(Entry::text).toList();
-        this.provider = root.find("provider").map(entry -> ProviderEntry.read(entry, model, entries));
+        this.provider = root.find("provider").map(entry -> ProviderEntry.read(entry, model, entries.fields()));
         root.find("output_schema").ifPresent(AgentFile::validate);
     }
 

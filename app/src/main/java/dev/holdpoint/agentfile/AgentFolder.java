@@ -51,7 +51,8 @@ public final class AgentFolder {
             Libraries libraries,
             Memory memory,
             Pool replyMemory) {
-        var folder = new AgentFolder(new ToolEntries(environment, tokens, libraries, replyMemory), memory);
+        var folder =
+                new AgentFolder(new ToolEntries(new ToolFields(environment, tokens), libraries, replyMemory), memory);
         given.forEach(
                 agent -> folder.add(agent, () -> new SettingException("Two agents are named " + agent.name() + ".")));
         var mistakes = new ArrayList<String>();

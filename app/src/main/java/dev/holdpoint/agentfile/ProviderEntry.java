@@ -15,7 +15,7 @@ final class ProviderEntry {
 
     private ProviderEntry() {}
 
-    static OwnProvider.ModelSource read(Entry provider, Optional<String> model, ToolEntries variables) {
+    static OwnProvider.ModelSource read(Entry provider, Optional<String> model, ToolFields variables) {
         URI url = variables.url(provider.only(FIELDS).get("base_url"));
         if (url.getRawQuery() != null) throw provider.get("base_url").wrong("must have no query.");
         return new OwnProvider.ModelSource(
@@ -26,7 +26,7 @@ final class ProviderEntry {
                 provider.find("api").map(api -> api.choice(ModelDefaults.Api.class)));
     }
 
-    private static Optional<Secret> key(Entry entry, ToolEntries variables) {
+    private static Optional<Secret> key(Entry entry, ToolFields variables) {
         if (!entry.text().startsWith("${"))
             throw entry.wrong("must name an environment variable, as ${NAME}, so that the file holds no secret.");
         String key = variables.value(entry);
