@@ -36,6 +36,7 @@ import java.util.function.Function;
 /** An agent that a YAML file describes. */
 final class AgentFile extends ToolAgent implements OwnProvider {
     static final List<String> FIELDS = List.of(
+            "$schema",
             "kind",
             "name",
             "description",

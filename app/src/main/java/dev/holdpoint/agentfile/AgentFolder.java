@@ -13,7 +13,6 @@ import dev.holdpoint.yaml.Entry;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -24,7 +23,6 @@ import java.util.Optional;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /** Reads the agents in the operator's files. It calls no tool and no model. */
 public final class AgentFolder {
@@ -57,7 +55,7 @@ public final class AgentFolder {
                 agent -> folder.add(agent, () -> new SettingException("Two agents are named " + agent.name() + ".")));
         var mistakes = new ArrayList<String>();
         for (Path file :
-                places.stream().flatMap(place -> filesIn(place).stream()).toList()) {
+                places.stream().flatMap(place -> FolderFiles.in(place).stream()).toList()) {
             try {
                 folder.read(file);
             } catch (SettingException e) {
@@ -75,20 +73,6 @@ public final class AgentFolder {
         return List.copyOf(folder.byName.values());
     }
 
-    /** Skips hidden files, which editors, macOS and Kubernetes mounts create. */
-    private static List<Path> filesIn(Path place) {
-        if (Files.isRegularFile(place)) return List.of(place);
-        try (Stream<Path> files = Files.list(place)) {
-            return files.filter(file -> String.valueOf(file.getFileName()).matches("(?i)[^.].*\\.(ya?ml|jar)")
-                            && Files.isRegularFile(file))
-                    .sorted()
-                    .toList();
-        } catch (IOException e) {
-            throw new SettingException("The agents in " + place + " (HOLDPOINT_AGENTS_DIR) cannot be read: "
-                    + e.getClass().getSimpleName() + ".");
-        }
-    }
-
     private void read(Path file) {
         if (file.toString().toLowerCase(Locale.ROOT).endsWith(".jar")) {
             inJar(file)
@@ -97,13 +81,12 @@ public final class AgentFolder {
                             () -> new SettingException(file + ": another agent is named " + agent.name() + ".")));
             return;
         }
-        Entry root = Entry.read(file);
-        // Skip an OpenAPI document or a JSON Schema, which may be stored beside the agent that uses it.
-        if (Stream.of("openapi", "swagger", "$schema", "properties").anyMatch(root.members()::containsKey)) return;
-        add(
-                new AgentFile(root, entries, memory, this::find),
-                () -> root.get("name").wrong("is that of another agent."));
-        delegates.addAll(AgentFile.delegatesIn(root));
+        FolderFiles.agentIn(file).ifPresent(root -> {
+            add(
+                    new AgentFile(root, entries, memory, this::find),
+                    () -> root.get("name").wrong("is that of another agent."));
+            delegates.addAll(AgentFile.delegatesIn(root));
+        });
     }
 
     /** The class loader is never closed, since the agents are used for as long as the process runs. */

@@ -266,6 +266,28 @@ public record Entry(Path file, String path, Node node) {
         return object;
     }
 
+    /** A mapping at this place with these members, each of which keeps its own line. */
+    public Entry withMembers(Map<String, Entry> members) {
+        List<NodeTuple> pairs = members.entrySet().stream()
+                .map(member -> {
+                    Node value = member.getValue().node();
+                    return new NodeTuple(
+                            new ScalarNode(
+                                    Tag.STR,
+                                    member.getKey(),
+                                    value.getStartMark(),
+                                    value.getStartMark(),
+                                    DumperOptions.ScalarStyle.PLAIN),
+                            value);
+                })
+                .toList();
+        return new Entry(
+                file,
+                path,
+                new MappingNode(
+                        Tag.MAP, true, pairs, node.getStartMark(), node.getEndMark(), DumperOptions.FlowStyle.BLOCK));
+    }
+
     private List<NodeTuple> pairs() {
         if (node instanceof MappingNode mapping) return mapping.getValue();
         throw wrong("must be a mapping of fields, such as name: value.");

@@ -11,6 +11,7 @@ import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.yaml.Entry;
 import java.nio.file.Path;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -24,7 +25,8 @@ class AgentSchemaTest {
     void itHasTheFieldsThatTheServerReads() {
         assertThat(published.get("properties").fieldNames())
                 .toIterable()
-                .containsExactlyInAnyOrderElementsOf(AgentFile.FIELDS);
+                .containsExactlyInAnyOrderElementsOf(Stream.concat(AgentFile.FIELDS.stream(), Stream.of("definition"))
+                        .toList());
         ToolEntries.FIELDS.forEach((type, fields) -> assertThat(published.findParents("type").stream()
                         .filter(properties ->
                                 properties.at("/type/const").asText().equals(type))
