@@ -24,6 +24,8 @@ import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Date;
@@ -101,11 +103,15 @@ class JwtTest {
                 .claim("upn", person + "@example.com");
     }
 
-    private Api signed(JWTClaimsSet.Builder claims, RSAKey by) throws JOSEException {
+    private static String bearer(JWTClaimsSet.Builder claims, RSAKey by) throws JOSEException {
         var token = new SignedJWT(
                 new JWSHeader.Builder(JWSAlgorithm.RS256).keyID(by.getKeyID()).build(), claims.build());
         token.sign(new RSASSASigner(by));
-        return api.with("Authorization", "Bearer " + token.serialize());
+        return "Bearer " + token.serialize();
+    }
+
+    private Api signed(JWTClaimsSet.Builder claims, RSAKey by) throws JOSEException {
+        return api.with("Authorization", bearer(claims, by));
     }
 
     private Api signed(JWTClaimsSet.Builder claims) throws JOSEException {
@@ -170,5 +176,38 @@ class JwtTest {
         key = newKey("second");
         assertThat(status(signed(v2("ada")))).isEqualTo(200);
         assertThat(status(old)).isEqualTo(401);
+    }
+
+    @Test
+    void aRuleKnowsPeopleByTheirGroupsRolesAndIdsButNeverByTheirNames() throws Exception {
+        Path rules = Files.writeString(
+                rig.folder().resolve("rules.yaml"),
+                "rules: [{name: all, approvers: {groups: [finance], users: [oid-gil, Sub-Hal, eve@example.com], count: 4}}]");
+        Api ruled = rig.set("HOLDPOINT_APPROVALS", rules.toString())
+                .set("HOLDPOINT_DATA_DIR", rig.folder().toString())
+                .serve()
+                .api();
+        Api ada = ruled.with("Authorization", bearer(v2("ada").claim("groups", List.of("finance")), key));
+        String id = ada.settled(ada.report("An outage")).get("question_id").asText();
+        String answer = "/questions/" + id + "/answer";
+        JsonNode yes = json("{'value': true}");
+
+        ada.send("POST", answer, yes).expect(403);
+        for (JWTClaimsSet.Builder stranger : List.of(v2("eve"), v2("ivy").subject("sub-hal"))) {
+            Api caller = ruled.with("Authorization", bearer(stranger, key));
+            assertThat(caller.get("/questions").get("data")).isEmpty();
+            caller.send("POST", answer, yes).expect(404);
+        }
+        for (JWTClaimsSet.Builder voter : List.of(
+                v2("fay").claim("groups", List.of("Finance")),
+                v1("finn").claim("roles", List.of("finance")),
+                v2("gil"),
+                v2("hal").subject("Sub-Hal"))) {
+            Api caller = ruled.with("Authorization", bearer(voter, key));
+            assertThat(Api.each(caller.get("/questions?status=open").get("data"), "id"))
+                    .containsExactly(id);
+            caller.send("POST", answer, yes).expect(200);
+        }
+        assertThat(ada.get("/questions/" + id).get("status").asText()).isEqualTo("answered");
     }
 }
