@@ -11,20 +11,22 @@ import dev.holdpoint.api.JsonValues;
 import dev.holdpoint.api.Text;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Reads an incident from a run's inputs, from a message that holds them as JSON, or from plain text. */
+/** Reads an incident from a run's inputs, from a message that holds them as JSON, or from plain text. A monitoring system's payload may stand for the inputs. */
 final class IncidentParser {
     static final List<Input> FIELDS = List.of(
             Input.text("title", "What is wrong. Give this or message."),
             Input.text("description", "More about it."),
             Input.text("incident_id", "Your own id for it."),
-            Input.text("severity", "SEV1 to SEV4."),
+            Input.text("severity", "SEV0 to SEV5, or your own word, such as critical."),
             field("timeframe", "object", "{start, end}"),
             field("alerts", "array", "Each is {name, description, timestamp}."),
             field("logs", "array", "Each is {source, lines}."),
@@ -32,10 +34,11 @@ final class IncidentParser {
             Input.text("runbook_excerpt", "The part of your runbook that applies."),
             field("constraints", "object", "What the response must respect, such as a change freeze."));
 
-    private static final Pattern SEVERITY = Pattern.compile("(?i)(?:sev(?:erity)?[ _-]*)?([1-4])");
-    private static final Pattern SEVERITY_IN_TEXT = Pattern.compile("(?i)\\bsev[ -]?([1-4])\\b");
+    private static final Pattern SEVERITY = Pattern.compile("(?i)(?:sev(?:erity)?[ _-]*)?(\\d+)");
+    private static final Pattern SEVERITY_IN_TEXT = Pattern.compile("(?i)\\bsev[ -]?([0-5])\\b");
     private static final Pattern FENCE = Pattern.compile("^```\\w*|```$");
     private static final int MAX_TITLE_LENGTH = 300;
+    private static final int MAX_SEVERITY_LENGTH = 40;
     private static final int MAX_TEXT_LENGTH = 20_000;
     private static final int MAX_PROSE_LENGTH = 4_000;
     private static final int MAX_ITEM_LENGTH = 1_000;
@@ -57,17 +60,58 @@ final class IncidentParser {
         boolean hasMessage = inputs.text(Input.MESSAGE).isPresent()
                 || inputs.json(Input.MESSAGES).isPresent();
         String message = hasMessage ? Text.trim(inputs.conversation().getLast().text()) : "";
+        ObjectNode direct = inputs.all().remove(List.of(Input.MESSAGE.name(), Input.MESSAGES.name()));
         ObjectNode given = JsonValues.parse(FENCE.matcher(message).replaceAll(""))
-                .filter(json -> FIELDS.stream()
-                        .anyMatch(field -> !member(json, field.name()).isMissingNode()))
-                .map(ObjectNode.class::cast)
-                .orElseGet(() -> inputs.json(FIELDS.getFirst()).isPresent()
+                .flatMap(IncidentParser::asIncident)
+                .orElseGet(() -> !member(direct, "title").isMissingNode()
+                                || notificationIn(direct).isPresent()
                         ? JsonNodeFactory.instance.objectNode().put("description", message)
                         : ofText(message));
-        ObjectNode fields = rest(given, FIELDS.stream().map(Input::name).toArray(String[]::new));
-        FIELDS.forEach(field -> fields.set(field.name(), inputs.json(field).orElse(member(given, field.name()))));
+        ObjectNode fields = rest(given, names()).setAll(rest(direct, names()));
+        for (String name : names())
+            fields.set(name, member(member(direct, name).isMissingNode() ? given : direct, name));
         // Redact again after parsing: a secret may span log lines, or be recognizable only by its field name.
-        return new IncidentParser().incident(Redaction.of(fields));
+        var safe = (ObjectNode) Redaction.of(fields);
+        Notification notification = notificationIn(safe).orElse(Notification.NONE);
+        return new IncidentParser().incident(filledFrom(notification, safe), notification.severity());
+    }
+
+    private static String[] names() {
+        return FIELDS.stream().map(Input::name).toArray(String[]::new);
+    }
+
+    /** Empty for JSON that is no incident, such as a pasted error, which is then read as text. */
+    private static Optional<ObjectNode> asIncident(JsonNode json) {
+        if (json.isArray() && Alertmanager.isAlert(json.path(0)))
+            return Optional.of(JsonNodeFactory.instance.objectNode().set("alerts", json));
+        boolean hasField =
+                Arrays.stream(names()).anyMatch(name -> !member(json, name).isMissingNode());
+        return json instanceof ObjectNode object
+                        && (hasField || notificationIn(json).isPresent())
+                ? Optional.of(object)
+                : Optional.empty();
+    }
+
+    private static Optional<Notification> notificationIn(JsonNode json) {
+        return Alertmanager.read(json).or(() -> AzureMonitor.read(json)).or(() -> PagerDuty.read(json));
+    }
+
+    /** Fills the fields that the caller left out. The payload's own members stay, and so reach the model too. */
+    private static ObjectNode filledFrom(Notification notification, ObjectNode fields) {
+        if (notification.equals(Notification.NONE)) return fields;
+        boolean untitled = isAbsent(fields.path("title"))
+                || Alertmanager.isGeneratedTitle(fields.path("title").asText());
+        if (untitled && !notification.name().isEmpty()) fields.put("title", notification.name());
+        if (isAbsent(fields.path("incident_id"))) fields.put("incident_id", notification.id());
+        if (isAbsent(fields.path("description"))) fields.put("description", notification.summary());
+        if (isAbsent(fields.path("timeframe")))
+            fields.putObject("timeframe").put("start", notification.start()).put("end", notification.end());
+        if (untitled && isAbsent(fields.path("alerts")))
+            fields.putArray("alerts")
+                    .addObject()
+                    .put("name", notification.name())
+                    .put("timestamp", notification.start());
+        return fields;
     }
 
     private static ObjectNode ofText(String text) {
@@ -84,7 +128,7 @@ final class IncidentParser {
         return fields.put("title", title);
     }
 
-    private Incident incident(JsonNode fields) {
+    private Incident incident(JsonNode fields, String notifiedSeverity) {
         if (isAbsent(fields.path("title")))
             throw new InvalidInputException("title", "is required. Give it, or describe the incident in plain text");
         if (fields.path("title").isContainerNode()) throw new InvalidInputException("title", "must be text");
@@ -94,22 +138,11 @@ final class IncidentParser {
         return new Incident(
                 text(fields, "incident_id", MAX_TITLE_LENGTH),
                 text(fields, "title", MAX_TITLE_LENGTH),
-                withRest(
-                        fields,
-                        "description",
-                        MAX_TEXT_LENGTH,
-                        FIELDS.stream().map(Input::name).toArray(String[]::new)),
-                severity(fields.path("severity")),
+                withRest(fields, "description", MAX_TEXT_LENGTH, names()),
+                severity(fields.path("severity"), notifiedSeverity),
                 new Incident.Timeframe(
                         text(timeframe, "start", MAX_ITEM_LENGTH), text(timeframe, "end", MAX_ITEM_LENGTH)),
-                items(
-                        fields,
-                        "alerts",
-                        "name",
-                        alert -> new Incident.Alert(
-                                text(alert, "name", MAX_ITEM_LENGTH),
-                                withRest(alert, "description", MAX_ITEM_LENGTH, "name", "description", "timestamp"),
-                                text(alert, "timestamp", MAX_ITEM_LENGTH))),
+                alerts(fields),
                 LogBudget.fit(logs(fields), notes::add),
                 items(
                         fields,
@@ -156,11 +189,36 @@ final class IncidentParser {
                 .toList();
     }
 
-    private static String severity(JsonNode given) {
-        String text = Text.trim(asText(given));
-        if (isAbsent(given) || text.equalsIgnoreCase(Specialist.UNKNOWN)) return Specialist.UNKNOWN;
+    /** Firing alerts come first, so that they are the last to be left out. A few alerts get more room each than many. */
+    private List<Incident.Alert> alerts(JsonNode fields) {
+        List<JsonNode> alerts = each(fields.path("alerts"))
+                .sorted(Comparator.comparing(Alertmanager::isResolved))
+                .map(alert -> Alertmanager.isAlert(alert) ? Alertmanager.asItem(alert) : alert)
+                .toList();
+        int room = Math.max(MAX_ITEM_LENGTH, MAX_TEXT_LENGTH / Math.max(1, alerts.size()));
+        if (fields.path("truncatedAlerts").asInt() > 0)
+            notes.add("The sender left out " + fields.path("truncatedAlerts").asInt() + " more alerts.");
+        return items(
+                JsonNodeFactory.instance
+                        .objectNode()
+                        .set("alerts", JsonNodeFactory.instance.arrayNode().addAll(alerts)),
+                "alerts",
+                "name",
+                alert -> new Incident.Alert(
+                        text(alert, "name", MAX_ITEM_LENGTH),
+                        withRest(alert, "description", room, "name", "description", "timestamp"),
+                        text(alert, "timestamp", MAX_ITEM_LENGTH)));
+    }
+
+    /** A word such as "critical" is kept, since each team has its own scale. */
+    private String severity(JsonNode given, String notified) {
+        String text = isAbsent(given) ? notified : Text.trim(asText(given));
+        if (text.isEmpty() || text.equalsIgnoreCase(Specialist.UNKNOWN)) return Specialist.UNKNOWN;
         Matcher level = SEVERITY.matcher(text);
-        if (!level.matches()) throw new InvalidInputException("severity", "must be SEV1, SEV2, SEV3 or SEV4");
+        if (isAbsent(given) || (given.isTextual() && !level.matches()))
+            return bounded(text, "severity", MAX_SEVERITY_LENGTH);
+        if (!level.matches() || !level.group(1).matches("[0-5]"))
+            throw new InvalidInputException("severity", "must be SEV0 to SEV5, or a word such as critical");
         return "SEV" + level.group(1);
     }
 

@@ -19,9 +19,9 @@ final class NamedSecrets {
             + QUOTE + "[ \\t]{0,20}+(=>|:=|=|:(?![:/]))[ \\t]{0,20}+(?:\\[(?!REDACTED]))?+");
     private static final Pattern WORD_BREAK = Pattern.compile("[_.-]++|(?<=[a-z0-9])(?=[A-Z])");
     private static final Pattern PASSWORD = Pattern.compile("\\b(?:\\w*pass(?:word|wd|phrase)|pwd|pass)\\b");
-    private static final Pattern CREDENTIAL = Pattern.compile(
-            "\\b(?:\\w*(?:secret|token)|credentials?|(?:api|access|account|private|secret)key|sig|signature)\\b"
-                    + "|(?<!partition|sort|cache|routing|foreign|idempotency|public|row|shard|object|duplicate) key\\b");
+    private static final Pattern CREDENTIAL = Pattern.compile("(?:routing|integration|service) ?keys?\\b"
+            + "|\\b(?:\\w*(?:secret|token)|credentials?|(?:api|access|account|private|secret)key|sig|signature)\\b"
+            + "|(?<!partition|sort|cache|dedup|incident|foreign|idempotency|public|row|shard|object|duplicate) key\\b");
     private static final Pattern METADATA_SUFFIX = Pattern.compile(
             " (?:file|path|count|length|policy|reset|type|name|id|url|uri|endpoint|expiry|expires|ttl|size|limit|enabled|required|vault|ref)$");
     private static final Pattern QUOTED = Pattern.compile(

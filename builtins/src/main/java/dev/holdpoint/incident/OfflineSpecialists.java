@@ -46,7 +46,9 @@ final class OfflineSpecialists {
         if (incident.metrics().isEmpty())
             missing.add(new Specialist.Gap("How many requests fail?", "It tells how severe the incident is."));
         boolean hasRunbook = !incident.runbookExcerpt().equals(UNKNOWN);
-        var priority = incident.severity().equals("SEV1") ? Specialist.Priority.P0 : Specialist.Priority.P1;
+        var priority = incident.severity().matches("(?i)sev[01]|p[01]|critical")
+                ? Specialist.Priority.P0
+                : Specialist.Priority.P1;
         return new Specialist.Triage(
                 List.of(new Specialist.Cause(UNKNOWN, evidence, 0)),
                 List.of(new Specialist.Action(

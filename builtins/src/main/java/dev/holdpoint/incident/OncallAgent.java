@@ -71,6 +71,21 @@ public final class OncallAgent implements Agent {
         return false;
     }
 
+    /** True, because a monitoring system's payload may be the whole input. */
+    @Override
+    public boolean takesUndeclaredInputs() {
+        return true;
+    }
+
+    /** A chat's other metadata is its client's own, and no part of the incident. */
+    @Override
+    public Inputs fromChat(String text, Inputs given) {
+        return Inputs.of(
+                        this,
+                        given.all().retain(inputs().stream().map(Input::name).toList()))
+                .with(Input.MESSAGE, text);
+    }
+
     @Override
     public List<String> instructions() {
         return Stream.concat(Stream.of(COMMON), specialists().map(Specialist::label))

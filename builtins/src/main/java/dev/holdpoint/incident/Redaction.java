@@ -78,6 +78,11 @@ final class Redaction {
             new Shape(
                     "sk-|k_live|k_test|whsec_|npm_|sg.",
                     "()\\b(?:sk-(?=[\\w-]{0,40}?[A-Za-z0-9]{16})[\\w-]++|[sr]k_(?:live|test)_\\w{10,}+|whsec_[\\w+/=]{16,}+|npm_[A-Za-z0-9]{30,}+|SG\\.[\\w-]{16,}+\\.[\\w-]{16,}+)"),
+            // PagerDuty's keys look like trace ids, so only the text before one tells them apart.
+            new Shape("pagerduty.com", "(pagerduty\\.com/(?:integration|x-ere)/)\\w{20,}+"),
+            new Shape(
+                    "routing|integration|service",
+                    "(?i)((?:routing|integration|service)[ _-]?key(?: is| was)?[ :=>\"'`]{1,5}+)[a-z0-9]{32}\\b"),
             new Shape("hooks.slack", "(hooks\\.slack\\.com/services/)[\\w/]++"),
             // An Entra client secret, an Azure key with its signature, a storage key, and an AWS secret key after its
             // id.

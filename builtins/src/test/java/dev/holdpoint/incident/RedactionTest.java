@@ -64,6 +64,10 @@ class RedactionTest {
             map[Authorization:[Basic %s]]                            | dXNlcjpwYXNz
             postgres://me@srv:%s@srv.example.test/db                 | hunter2
             postgres:\\/\\/app:%s@db postgres%3A%2F%2Fapp%3A%s%40db    | hunter2
+            routing_key=%s routingKey: %s PD_ROUTINGKEY=%s           | R0abc123
+            to {"integration-key": "%s"} ServiceKey=%s servicekey=%s | R0abc123
+            the routing key is %s, or <routingKey>%s                 | 0123456789abcdef0123456789abcdef
+            https://events.pagerduty.com/integration/%s/enqueue      | 0123456789abcdef0123456789abcdef
             https://%s@git.example.test                              | abcdefghij0123456789abcd
             """)
     void aSecretGoesInPlainTextAndInsideJson(String line, String secret) {
