@@ -64,7 +64,7 @@ record ChatHistory(
 
     /** All of the user's text since the last turn, so that an earlier "no" keeps a later "yes" from counting as an answer. */
     String userTextSinceLastTurn(ChatInput input) {
-        return Stream.concat(addedSinceTheEnd().stream(), withoutReplayed(input.messages()).stream())
+        return Stream.concat(addedSinceTheEnd().stream(), withoutReplayed(input.messages(), List.of()).stream())
                 .filter(Message.User.class::isInstance)
                 .map(Message::text)
                 .distinct()
@@ -79,8 +79,8 @@ record ChatHistory(
     }
 
     /** Drops the sent messages that the thread already has, since many clients resend their whole history. New instructions stay. */
-    List<Message> withoutReplayed(List<Message> sent) {
-        if (sent.stream().noneMatch(Message.Assistant.class::isInstance)) return sent;
+    List<Message> withoutReplayed(List<Message> sent, List<PastCall> calls) {
+        if (sent.stream().noneMatch(Message.Assistant.class::isInstance)) return PastCall.among(sent, calls, 0);
         List<Message> held = joinedByTurn();
         int replayed = Math.max(
                 commonStart(sent, held),
@@ -94,7 +94,7 @@ record ChatHistory(
                         sent.subList(0, replayed).stream()
                                 .filter(message ->
                                         message instanceof Message.Instruction && !held.contains(trimmed(message))),
-                        sent.subList(replayed, sent.size()).stream())
+                        PastCall.among(sent, calls, replayed).stream())
                 .toList();
     }
 

@@ -18,16 +18,28 @@ import org.jspecify.annotations.Nullable;
  * What a caller sends in a chat.
  *
  * @param messages the new ones, after any history that the caller replays
+ * @param pastCalls the calls of the server's tools that the replayed history has
  * @param answers answers that name their questions. With none, the trailing user text is the answer
  * @param threadKind the kind of thread to make, if one is needed
  */
 public record ChatInput(
         List<Message> messages,
+        List<PastCall> pastCalls,
         List<Answer> answers,
         Start start,
         ModelOptions options,
         Origin.Kind threadKind,
         @Nullable Attachment attachment) {
+    public ChatInput(
+            List<Message> messages,
+            List<Answer> answers,
+            Start start,
+            ModelOptions options,
+            Origin.Kind threadKind,
+            @Nullable Attachment attachment) {
+        this(messages, List.of(), answers, start, options, threadKind, attachment);
+    }
+
     /**
      * What applies if the message starts a run.
      *

@@ -86,6 +86,7 @@ final class ChatRouter {
         return thread.status() == RunStatus.INTERRUPTED
                 && isFromOwner()
                 && input.answers().isEmpty()
+                && !AttachedFile.isIn(ChatInput.trailingText(input.messages()))
                 && thread.openQuestions().stream()
                         .allMatch(question -> question.posed().form() instanceof AnswerForm.AnyMessage);
     }
@@ -164,7 +165,14 @@ final class ChatRouter {
                         .agent()
                         .filter(named -> !history.agent().orElseThrow().equals(named))
                         .isPresent()) CallerTransitions.requireIdle(thread);
-        List<Answer> answers = input.answers().isEmpty() ? answersIn(history) : input.answers();
+        String text = input.answers().isEmpty() ? answerText(history) : "";
+        // An answer may name a question that is settled, which is an error whatever comes with it.
+        input.answers().forEach(answer -> validator.questionFor(answer.question()));
+        if (AttachedFile.isIn(text)
+                || input.answers().stream()
+                        .anyMatch(answer -> AttachedFile.isIn(answer.value().asText())))
+            return new ChatDecision.AskAgain(ChatText.fileIsNoAnswer());
+        List<Answer> answers = input.answers().isEmpty() ? answersIn(text) : input.answers();
         List<CallerTransitions.ValidAnswer> valid = answers.stream()
                 .flatMap(answer -> validator.validate(validator.questionFor(answer.question()), answer).stream())
                 .filter(answer -> validator.mayAnswer(answer.question()))
@@ -188,10 +196,13 @@ final class ChatRouter {
         return "";
     }
 
-    private List<Answer> answersIn(ChatHistory history) {
-        String text = target instanceof ChatTarget.AtQuestion
+    private String answerText(ChatHistory history) {
+        return target instanceof ChatTarget.AtQuestion
                 ? ChatInput.trailingText(input.messages())
                 : history.userTextSinceLastTurn(input);
+    }
+
+    private List<Answer> answersIn(String text) {
         List<Answer> named = namedAnswers(text);
         return named.isEmpty() && thread.openQuestions().size() == 1
                 ? List.of(new Answer(null, TextNode.valueOf(text)))

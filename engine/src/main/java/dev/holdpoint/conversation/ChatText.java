@@ -43,6 +43,10 @@ public final class ChatText {
         return "Your vote is counted. The question stays open until enough people agree.";
     }
 
+    static String fileIsNoAnswer() {
+        return "A file cannot answer a question, and was not read. Answer in words, and send the file again afterwards.";
+    }
+
     /** The reply to a message that answers nothing. {@code problem} says what was wrong with it, or is empty. */
     static String askAgain(AnswerValidator validator, String problem) {
         List<QuestionRecord> open = validator.thread().openQuestions();

@@ -25,7 +25,10 @@ record NewRunFactory(AgentRegistry agents) {
         CompiledAgent compiled = agents.require(
                 input.start().agent().or(history::agent).orElse(input.start().fallback()));
         Agent agent = compiled.agent();
-        List<Message> messages = history.withoutReplayed(input.messages()).stream()
+        List<PastCall> calls = input.pastCalls().stream()
+                .map(call -> call.mapArguments(agent::clean))
+                .toList();
+        List<Message> messages = history.withoutReplayed(input.messages(), calls).stream()
                 .map(message -> message.mapText(agent::clean))
                 .toList();
         requireCalls(history, messages);

@@ -9,6 +9,7 @@ import dev.holdpoint.http.IdempotencyKey;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.openai.AgentChoice;
 import dev.holdpoint.http.openai.Content;
+import dev.holdpoint.http.openai.FrontEndTask;
 import dev.holdpoint.http.openai.MessageParser;
 import dev.holdpoint.http.openai.Options;
 import dev.holdpoint.http.openai.Unsupported;
@@ -40,6 +41,8 @@ record CompletionDecoder(EngineApi services, AgentChoice choice) {
                 Options.of(body),
                 body.get("store").flag(false) ? Origin.Kind.IMPLIED : Origin.Kind.PASSING,
                 null);
+        Optional<ChatInput> task = FrontEndTask.of(input, choice.agents());
+        if (task.isPresent()) return new ChatCommand(new ChatTarget.Fresh(), task.get(), key.forBody(() -> body));
         ChatTarget target = parser.findQuestion(services, caller)
                 .<ChatTarget>map(ChatTarget.AtQuestion::new)
                 .orElseGet(ChatTarget.Fresh::new);

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.conversation.PastCall;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.json.Json;
@@ -31,6 +32,8 @@ public final class MessageParser {
     private static final int MAX_ANSWERS = 64;
 
     private final List<Message> messages = new ArrayList<>();
+    private final List<PastCall> pastCalls = new ArrayList<>();
+    private final FileParts files = new FileParts();
     private final Map<Id, Answer> answers = new LinkedHashMap<>();
     /** User text that follows an answer becomes part of that answer, because it may retract it. This is where it starts. */
     private final Map<Id, Integer> answeredAt = new HashMap<>();
@@ -42,10 +45,7 @@ public final class MessageParser {
         JsonField content = message.get("content");
         String role = message.get("role").keyword("user");
         switch (role) {
-            case "user" -> {
-                Content parsed = Content.of(content);
-                add(new Message.User(parsed.text(), parsed.images()));
-            }
+            case "user" -> add(Content.ofUser(content, files));
             case "system", "developer" -> add(new Message.Instruction(Content.textOf(content)));
             case "assistant" -> add(new Message.Assistant(Content.textOf(content)));
             default -> throw message.get("role").wrong("must be user, assistant, system or developer");
@@ -89,6 +89,18 @@ public final class MessageParser {
                         : arguments.optionalText().orElse("{}")));
     }
 
+    /** All that the agent said in a turn is one message, which tells of the turn's calls and so goes after them. */
+    public void addPastCall(Message.ToolCall call, String result) {
+        boolean inLastReply =
+                answers.isEmpty() && !messages.isEmpty() && messages.getLast() instanceof Message.Assistant;
+        int earliest = pastCalls.isEmpty() ? 0 : pastCalls.getLast().position();
+        pastCalls.add(new PastCall(Math.max(earliest, messages.size() - (inLastReply ? 1 : 0)), call, result));
+    }
+
+    public List<PastCall> pastCalls() {
+        return List.copyOf(pastCalls);
+    }
+
     /** Drops the answers so far: an answer that the agent has replied to is only history. */
     private void startAgentReply(Optional<String> found) {
         reference = found;
@@ -118,8 +130,14 @@ public final class MessageParser {
                 .toList();
     }
 
+    /** For a history that answers no question. */
+    public List<Message> messagesWithPastCalls() {
+        return PastCall.among(messages(), pastCalls, 0);
+    }
+
+    /** The messages with their marks, and with the past calls. */
     public List<Message> rawMessages() {
-        return List.copyOf(messages);
+        return PastCall.among(messages, pastCalls, 0);
     }
 
     public List<Answer> answers() {

@@ -9,6 +9,7 @@ import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.openai.Content;
 import dev.holdpoint.http.openai.MessageParser;
 import dev.holdpoint.http.openai.Unsupported;
+import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
@@ -24,6 +25,9 @@ import java.util.function.Consumer;
 
 /** Reads one request's input items. */
 final class InputItems {
+    private static final int CALL_ID_DIGITS = 16;
+    private static final int MAX_NAME_LENGTH = 64;
+
     private final EngineApi services;
     private final Caller caller;
     private final MessageParser parser = new MessageParser();
@@ -86,8 +90,9 @@ final class InputItems {
             case "function_call_output" -> addOutput(item);
             case "mcp_approval_response" -> addApproval(item);
             case "item_reference" -> addReferred(item.get("id"));
+            case "mcp_call" -> addPastCall(item);
             // Replayed output that an agent's model has no use for.
-            case "reasoning", "mcp_approval_request", "mcp_call", "mcp_list_tools" -> {}
+            case "reasoning", "mcp_approval_request", "mcp_list_tools" -> {}
             default -> throw Unsupported.at(item.get("type"), "The item type " + type);
         }
     }
@@ -109,6 +114,24 @@ final class InputItems {
         String name = item.get("name").text();
         called.put(item.get("call_id").text(), name);
         if (!name.equals(Interrupts.FUNCTION)) parser.addCall(item.get("call_id"), item);
+    }
+
+    /** Providers refuse an id as long as an item's, and a name with other characters than these. */
+    private void addPastCall(JsonField item) {
+        String id = "call_"
+                + Digests.of(item.path(), item.get("id").optionalText().orElse(""))
+                        .substring(0, CALL_ID_DIGITS);
+        String name = item.get("name").nonBlankText().replaceAll("[^A-Za-z0-9_-]", "_");
+        parser.addPastCall(
+                new Message.ToolCall(
+                        id,
+                        name.substring(0, Math.min(name.length(), MAX_NAME_LENGTH)),
+                        textOf(item.get("arguments")).orElse("{}")),
+                textOf(item.get("output")).or(() -> textOf(item.get("error"))).orElse("The call gave no result."));
+    }
+
+    private static Optional<String> textOf(JsonField value) {
+        return value.json().isContainerNode() ? Optional.of(Json.text(value.json())) : value.optionalText();
     }
 
     private void addOutput(JsonField item) {

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.conversation.AttachedFile;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.wire.WireJson;
 import java.util.List;
@@ -38,7 +39,7 @@ final class ItemJson {
                         "user",
                         COMPLETED,
                         Stream.concat(
-                                        Stream.of(user.text())
+                                        AttachedFile.partsOf(user.text()).stream()
                                                 .filter(text -> !text.isEmpty())
                                                 .map(ItemJson::inputText),
                                         user.images().stream().map(ItemJson::image))

@@ -32,7 +32,7 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
                 services.threadReader().messages(caller, thread).orElse(List.of());
         try {
             List<String> ids = storage.conversationItemIds(caller, conversation.name());
-            return read(caller, unread(ids, thread, local, input)).messages();
+            return read(caller, unread(ids, thread, local, input)).messagesWithPastCalls();
         } catch (IOException e) {
             warn(conversation.name(), e);
             return List.of();
@@ -48,7 +48,7 @@ record PlatformHistory(EngineApi services, PlatformStorage storage) {
             List<String> ids = storage.chainItemIds(caller, response);
             return Optional.of(read(caller, ids))
                     .filter(chain -> !ids.isEmpty() && !chain.endsWithQuestion())
-                    .map(MessageParser::messages);
+                    .map(MessageParser::messagesWithPastCalls);
         } catch (IOException e) {
             warn(response, e);
             return Optional.of(List.of());

@@ -17,6 +17,7 @@ import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.IdempotencyKey;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.openai.AgentChoice;
+import dev.holdpoint.http.openai.FrontEndTask;
 import dev.holdpoint.http.openai.MessageParser;
 import dev.holdpoint.http.openai.Options;
 import dev.holdpoint.http.openai.Unsupported;
@@ -75,6 +76,16 @@ record ResponseDecoder(
         ChatInput.Start start = choice.start(body, metadata);
         ResponseRecord record = recordOf(body, links, Echo.of(body, options, metadata));
         MessageParser parser = InputItems.read(services, caller, body.get("input"));
+        Origin.Kind kind = record.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT;
+        Optional<ChatInput> task = FrontEndTask.of(
+                new ChatInput(parser.messages(), List.of(), start, options, kind, record), choice.agents());
+        if (task.isPresent()) {
+            // The response is no part of the conversation, here or in Foundry's copy.
+            record.echo().remove(List.of("conversation", PREVIOUS));
+            return new Decoded(
+                    new ChatCommand(new ChatTarget.Fresh(), task.get(), idempotency(body, key, links)),
+                    Integer.MAX_VALUE);
+        }
         Context context = context(caller, links, parser, record.stored());
         if (context.target() instanceof ChatTarget.Fresh
                 && links.previous().isEmpty()
@@ -86,16 +97,19 @@ record ResponseDecoder(
         var input = new ChatInput(
                 Stream.concat(context.earlier().stream(), parser.messages().stream())
                         .toList(),
+                parser.pastCalls().stream()
+                        .map(call -> call.after(context.earlier().size()))
+                        .toList(),
                 parser.answers(),
                 start,
                 options,
-                record.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT,
+                kind,
                 record);
         return new Decoded(
                 new ChatCommand(context.target(), input, idempotency(body, key, links)),
                 context.earlier().isEmpty()
                         ? Integer.MAX_VALUE
-                        : parser.messages().size());
+                        : parser.messagesWithPastCalls().size());
     }
 
     /** A response id that the caller chose can name only one response, so it serves as the idempotency key if there is no other. */

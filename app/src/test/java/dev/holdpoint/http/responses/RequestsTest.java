@@ -40,7 +40,8 @@ class RequestsTest extends OnBothStores {
             {'input': 5}                                                           | input
             {'input': [{'role': 'robot', 'content': 'x'}]}                         | input[0].role
             {'input': [{'type': 'computer_call'}]}                                 | input[0].type
-            {'input': [{'content': [{'type': 'input_file'}]}]}                     | input[0].content[0].type
+            {'input': [{'content': [{'type': 'input_audio'}]}]}                    | input[0].content[0].type
+            {'input': [{'content': [{'type': 'input_file'}]}]}                     | input[0].content[0].file_data
             {'input': [{'content': [{'image_url': 'file:///etc/passwd'}]}]}        | input[0].content[0].image_url
             {'input': [{'call_id': 'nobody', 'output': 'x'}]}                      | input
             {'input': 'x', 'tools': [{'type': 'code_interpreter'}]}                | tools[0].type
