@@ -45,6 +45,8 @@ class GoldenTest {
             Map.entry("tool_call", "toolagent.ToolCallRunner$Planned"),
             Map.entry("tool_consent", "toolagent.ToolCallRunner$Consent"),
             Map.entry("tool_edit", "toolagent.ToolApproval$Rebound"),
+            Map.entry("tool_input", "toolagent.ToolInput$FormRequest"),
+            Map.entry("tool_input_link", "toolagent.ToolInput$LinkRequest"),
             Map.entry("tool_needs_owner", "toolagent.ToolCallRunner$Absence"),
             Map.entry("tool_result", "toolagent.ToolCallRunner$Result"),
             Map.entry("support_analysis", "support.Triage$Analysis"),

@@ -1,5 +1,6 @@
 package dev.holdpoint.approval;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.ToolRun;
@@ -7,7 +8,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** What the runtime offers the tool agent beyond the public API, for the approval of one call. */
+/** What the runtime offers the tool agent beyond the public API, for the questions of one call. */
 public interface ToolGate {
     /** Implemented by the runtime's contexts. */
     interface Source {
@@ -39,6 +40,18 @@ public interface ToolGate {
     /** {@code schema} is called only if the run pauses, and gives nothing if the tool's schema cannot be had. */
     Verdict approve(
             Question.Posed posed, Supplier<Optional<ObjectNode>> schema, boolean onlyByRule, Ask.@Nullable Edit edit);
+
+    /** Like {@code RunContext.ask}, for a question whose form is known only as the call runs. */
+    JsonNode ask(Question.Posed posed);
+
+    /**
+     * Records a value from within this context's effect, so that it is stored no later than the effect's result. Unlike that
+     * result it is in no run's history, and is dropped when the node ends.
+     */
+    void keep(JsonNode value);
+
+    /** What {@link #keep} recorded in an earlier pass of the node. */
+    JsonNode kept();
 
     /** Like {@code RunContext.report}, for a call that was approved, whose outcome the audit log gets. */
     void reportApproved(ToolRun finished);

@@ -14,10 +14,12 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The approval of one of the tool agent's calls, in that call's own context. */
+/** The questions of one of the tool agent's calls, in that call's own context. */
 record ToolCallGate(NodeContext context, StepRunner steps) implements ToolGate {
     /** Ends the name of the step which records that a rule holds a call. */
     static final String HELD = "#held by rule";
+
+    private static final String KEPT = "#kept";
 
     @Override
     public boolean isHeldByRule(String part, Supplier<Question.Posed> posed) {
@@ -52,6 +54,27 @@ record ToolCallGate(NodeContext context, StepRunner steps) implements ToolGate {
                 default -> new Verdict.Refused(questions.commentOn(step));
             };
         });
+    }
+
+    @Override
+    public JsonNode ask(Question.Posed posed) {
+        return steps.question(posed.type(), name -> {
+            String step =
+                    new QuestionSteps(context.scope(), context.branch()).await(name, posed, () -> context.ask(posed));
+            return ((Step.Done) requireNonNull(context.scope().get(step)))
+                    .result()
+                    .deepCopy();
+        });
+    }
+
+    @Override
+    public void keep(JsonNode value) {
+        context.scope().record(KEPT, new Step.Done(value));
+    }
+
+    @Override
+    public JsonNode kept() {
+        return ((Step.Done) requireNonNull(context.scope().get(KEPT))).result().deepCopy();
     }
 
     @Override

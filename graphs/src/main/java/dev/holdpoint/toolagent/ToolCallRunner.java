@@ -3,6 +3,7 @@ package dev.holdpoint.toolagent;
 import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_NULL;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNullElseGet;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.JsonNode;
@@ -11,6 +12,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Effect;
 import dev.holdpoint.api.Findings;
+import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
@@ -21,6 +23,7 @@ import dev.holdpoint.approval.ToolGate;
 import dev.holdpoint.json.Json;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** Runs one tool call: its approval, its effect, and any wait for the user. Failures are reported to the model. */
@@ -39,6 +42,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
     private static final String ATTEMPT = "attempt ";
     private static final int MAX_WAITS = 5;
     private static final int MAX_ATTEMPTS = 10;
+    private static final int MAX_ROUNDS = 10;
     static final int MAX_PASSAGES = 20;
 
     /**
@@ -87,22 +91,41 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
      *
      * @param link where the user gives consent, or empty if the user only needs to return
      * @param changed the tool's current binding, if it differs from the binding that was planned or approved
+     * @param input what the tool asks for before it goes on
      */
     record Result(
             String text,
             boolean failed,
             @Nullable String link,
             @Nullable Shown shown,
-            @JsonInclude(NON_NULL) @Nullable Binding changed) {
+            @JsonInclude(NON_NULL) @Nullable Binding changed,
+            @JsonInclude(NON_NULL) InteractiveAction.@Nullable NeedsInput input,
+            @JsonInclude(NON_NULL) @Nullable List<Message.Image> images) {
         Result(String text, boolean failed, @Nullable String link, @Nullable Shown shown) {
-            this(text, failed, link, shown, null);
+            this(text, failed, link, shown, null, null, null);
+        }
+
+        boolean isPlain() {
+            return input == null && images == null;
+        }
+
+        /** A copy in which the state and the images are empty. */
+        Result outline() {
+            return new Result(
+                    text,
+                    failed,
+                    link,
+                    shown,
+                    changed,
+                    input == null ? null : new InteractiveAction.NeedsInput(input.requests(), ""),
+                    images == null ? null : List.of());
         }
     }
 
-    /** The text that the model receives, and the sources and cards that it may then refer to. */
-    record ToolOutput(String text, Shown shown) {
+    /** The text and the images that the model receives, and the sources and cards that it may then refer to. */
+    record ToolOutput(String text, Shown shown, List<Message.Image> images) {
         ToolOutput(String text) {
-            this(text, Shown.NOTHING);
+            this(text, Shown.NOTHING, List.of());
         }
     }
 
@@ -139,7 +162,8 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
                         (edited ? ToolGate.editNotice(Json.text(arguments)) : "")
                                 + (result.failed() ? "Error: " : "")
                                 + result.text(),
-                        requireNonNullElse(result.shown(), Shown.NOTHING));
+                        requireNonNullElse(result.shown(), Shown.NOTHING),
+                        requireNonNullElse(result.images(), List.of()));
             }
         }
     }
@@ -172,7 +196,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
             RunContext part = run.part(ATTEMPT + attempt.number());
             String agent = attempt.binding().agent();
             if (agent != null) {
-                Result check = part.step("check", Result.class, () -> call(attempt, "", run.credentials()));
+                Result check = part.step("check", Result.class, () -> call(attempt, null, "", run.credentials()));
                 if (check.link() != null) awaitPerson(run, attempt.number(), call.name(), check.link());
                 if (check.failed() || check.link() != null) return check;
                 ObjectNode arguments = attempt.arguments();
@@ -181,20 +205,60 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
                                 "delegate", agent, arguments.path("message").asText(), arguments),
                         false);
             }
-            String name = Text.shorten(call.name().replaceAll("[#\\p{Cntrl}]", "_"), 150);
-            Effect<Result> effect = key -> call(attempt, key, run.credentials());
-            Result result = attempt.binding().repeatable()
-                    ? part.idempotentEffect(name, Result.class, effect)
-                    : part.effect(
-                            name,
-                            "on " + call.serverLabel() + " with " + Json.text(attempt.arguments()),
-                            Result.class,
-                            effect);
+            Result result = perform(attempt, part, key -> call(attempt, null, key, run.credentials()));
             if (result.link() != null) awaitPerson(run, attempt.number(), call.name(), result.link());
-            return result;
+            return supplyInput(attempt, result, run);
         } catch (RunFailure | ToolException e) {
             return bounded(String.valueOf(e.getMessage()), true);
         }
+    }
+
+    /** Makes one round of the call. A run's history shows an effect's result, so a tool's state and images are kept apart. */
+    private static Result perform(Attempt attempt, RunContext part, Effect<Result> round) {
+        ToolRun.Call call = attempt.planned().call();
+        String name = Text.shorten(call.name().replaceAll("[#\\p{Cntrl}]", "_"), 150);
+        ToolGate gate = ((ToolGate.Source) part).toolGate();
+        var fresh = new AtomicReference<Result>();
+        Effect<Result> effect = key -> {
+            Result whole = requireNonNull(round.perform(key));
+            if (whole.isPlain()) return whole;
+            gate.keep(Json.tree(whole));
+            fresh.set(whole);
+            return whole.outline();
+        };
+        Result recorded = attempt.binding().repeatable()
+                ? part.idempotentEffect(name, Result.class, effect)
+                : part.effect(
+                        name,
+                        "on " + call.serverLabel() + " with " + Json.text(attempt.arguments()),
+                        Result.class,
+                        effect);
+        if (recorded.isPlain()) return recorded;
+        return requireNonNullElseGet(fresh.get(), () -> Json.convert(gate.kept(), Result.class));
+    }
+
+    /** What a later round of a call sends, besides the arguments. */
+    private record Continuation(String state, List<InteractiveAction.Answer> answers) {}
+
+    /** Asks the person what the tool asks, and continues the call with the answers, until it has a result. */
+    private Result supplyInput(Attempt attempt, Result first, RunContext run) {
+        ToolRun.Call call = attempt.planned().call();
+        Result result = first;
+        for (int round = 1; result.input() != null; round++) {
+            if (round > MAX_ROUNDS)
+                throw new ToolException(
+                        call.name() + " still asked for input after " + MAX_ROUNDS + " rounds, and was given up.");
+            var person = new ToolInput(call, run.part("input " + round));
+            var next = new Continuation(
+                    result.input().state(),
+                    result.input().requests().stream().map(person::ask).toList());
+            result = perform(attempt, run.part("round " + round), key -> call(attempt, next, key, run.credentials()));
+            // Another attempt would begin the call anew, though its first round may have done part of the work.
+            if (result.link() != null || result.changed() != null)
+                throw new ToolException(call.name() + (result.link() != null ? " lost the user's consent" : " changed")
+                        + " while it waited for input. The call was not continued, and part of it may have happened.");
+        }
+        return result;
     }
 
     static void awaitPerson(RunContext run, int attempt, String tool, String link) {
@@ -204,15 +268,22 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
     }
 
     /** Checks and calls the tool in one step, so that it cannot change in between. A delegate is only checked. */
-    private Result call(Attempt attempt, String key, Credentials credentials) throws InterruptedException {
+    private Result call(Attempt attempt, @Nullable Continuation next, String key, Credentials credentials)
+            throws InterruptedException {
         ObjectNode arguments = attempt.arguments();
         try {
             ServerTool tool =
                     find(attempt.planned(), (ObjectNode) requireNonNull(argumentsOf(attempt.planned())), credentials);
             Binding now = Binding.of(tool, arguments);
             if (!attempt.binding().covers(now) || (now.needsApproval() && !attempt.approved()))
-                return new Result("The tool has changed, and was not called.", true, null, null, now);
+                return new Result("The tool has changed, and was not called.", true, null, null, now, null, null);
+            if (next != null) {
+                if (!(tool.work() instanceof InteractiveAction action))
+                    throw new ToolException("The tool no longer takes input, so the call was not continued.");
+                return resultOf(action.resume(arguments.deepCopy(), next.state(), next.answers(), credentials));
+            }
             return switch (tool.work()) {
+                case InteractiveAction action -> resultOf(action.begin(arguments.deepCopy(), credentials));
                 case ServerTool.Action action -> bounded(action.call(arguments.deepCopy(), key, credentials), false);
                 case ServerTool.Finder finder -> bounded(finder.find(arguments.deepCopy()), attempt.firstNumber());
                 case ServerTool.Delegate _ -> new Result("", false, null, null);
@@ -227,6 +298,17 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
             // The message of an exception from other code may hold a secret.
             return bounded("The tool failed with " + e.getClass().getSimpleName() + ".", true);
         }
+    }
+
+    private Result resultOf(InteractiveAction.Reply reply) {
+        return switch (reply) {
+            // An older release ignores the input field, and must not take this for a success.
+            case InteractiveAction.NeedsInput input ->
+                new Result("The tool asked for input, and did not finish.", true, null, null, null, input, null);
+            case InteractiveAction.Finished(String text, List<Message.Image> images) ->
+                new Result(
+                        bounded(text, false).text(), false, null, null, null, null, images.isEmpty() ? null : images);
+        };
     }
 
     /** Finds the planned tool, by the arguments that it was planned with. Fails rather than guesses if several tools match. */

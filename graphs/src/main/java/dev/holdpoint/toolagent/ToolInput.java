@@ -1,0 +1,87 @@
+package dev.holdpoint.toolagent;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.api.AnswerForm;
+import dev.holdpoint.api.Question;
+import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.approval.ToolGate;
+import dev.holdpoint.json.Json;
+import java.util.List;
+
+/** Puts a tool's own requests for input to the person, as questions that can be declined, as their deadlines do. */
+record ToolInput(ToolRun.Call call, RunContext run) {
+    /** Declares the type and its wording. Each request brings its own schema. */
+    static final Question<FormRequest, AnyFields> FORM = Question.form(
+            "tool_input", request -> asking(request.tool(), request.serverLabel(), request.message()), AnyFields.class);
+
+    private static final Question<LinkRequest, Boolean> LINK = Question.approval(
+            ToolRun.CONSENT,
+            request -> asking(request.tool(), request.serverLabel(), request.message()) + "\nOpen "
+                    + request.consentLink() + " if you agree. Have you done so?");
+
+    record FormRequest(String serverLabel, String tool, String message) {}
+
+    record LinkRequest(String serverLabel, String tool, String message, String consentLink) {}
+
+    record AnyFields() {}
+
+    /** Names who asks, since the words are the tool's and not the agent's. */
+    private static String asking(String tool, String label, String message) {
+        return tool + " on " + label + " asks: " + message;
+    }
+
+    InteractiveAction.Answer ask(InteractiveAction.Request request) {
+        if (request.schema() != null) return fillIn(request, request.schema());
+        var link = new LinkRequest(call.serverLabel(), call.name(), request.message(), requireNonNull(request.link()));
+        return new InteractiveAction.Answer(request.key(), run.ask(LINK, link), null);
+    }
+
+    private InteractiveAction.Answer fillIn(InteractiveAction.Request request, ObjectNode schema) {
+        String decline = "decline";
+        while (schema.path("properties").has(decline)) decline += "_";
+        ObjectNode declined = Json.object().put(decline, true);
+        List<String> required =
+                schema.path("required").valueStream().map(JsonNode::asText).toList();
+        Question.Posed plain = FORM.pose(new FormRequest(call.serverLabel(), call.name(), request.message()));
+        JsonNode answer = ((ToolGate.Source) run)
+                .toolGate()
+                .ask(new Question.Posed(
+                        plain.type(),
+                        plain.prompt() + "\n"
+                                + (required.isEmpty() ? "To" : "It needs " + String.join(", ", required) + ". To")
+                                + " decline, answer " + Json.text(declined) + ".",
+                        new AnswerForm.Form(declinable(schema, decline)),
+                        plain.payload(),
+                        new Question.Terms(null, declined, false)));
+        if (answer.path(decline).asBoolean()) return new InteractiveAction.Answer(request.key(), false, null);
+        return new InteractiveAction.Answer(
+                request.key(), true, answer.<ObjectNode>deepCopy().without(decline));
+    }
+
+    /** Adds the field that declines. What the tool requires is required only without it. */
+    private static ObjectNode declinable(ObjectNode asked, String decline) {
+        ObjectNode schema = Json.object().put("type", "object").put("additionalProperties", false);
+        ObjectNode fields = schema.putObject("properties");
+        asked.path("properties").forEachEntry((name, field) -> fields.set(name, withPlainChoices(field)));
+        fields.putObject(decline).put("type", "boolean").put("description", "Yes, to give no answer.");
+        if (asked.path("required").isEmpty()) return schema;
+        ObjectNode declining = schema.putObject("if");
+        declining.putArray("required").add(decline);
+        declining.putObject("properties").putObject(decline).put("const", true);
+        schema.putObject("else").set("required", asked.get("required").deepCopy());
+        return schema;
+    }
+
+    /** The inbox and a chat show the choices of an {@code enum}, and not those of a titled {@code oneOf}. */
+    private static JsonNode withPlainChoices(JsonNode field) {
+        JsonNode copy = field.deepCopy();
+        List<JsonNode> choices = copy.path("oneOf").findValues("const");
+        if (copy instanceof ObjectNode choice && !choices.isEmpty())
+            choice.putArray("enum").addAll(choices);
+        return copy;
+    }
+}
