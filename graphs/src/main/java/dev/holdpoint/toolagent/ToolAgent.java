@@ -87,7 +87,7 @@ public class ToolAgent implements Agent {
 
     @Override
     public List<Question<?, ?>> questions() {
-        return List.of(ToolCallRunner.APPROVAL, ToolCallRunner.CONSENT, ToolCallRunner.OWNER);
+        return List.of(ToolCallRunner.APPROVAL, ToolCallRunner.CONSENT, ToolCallRunner.OWNER, ToolInput.FORM);
     }
 
     @Override
@@ -166,22 +166,22 @@ public class ToolAgent implements Agent {
         int earlier = (int) state.messages().stream()
                 .filter(Message.ToolResult.class::isInstance)
                 .count();
-        Shown shown = run
-                .together(
-                        "calls",
-                        IntStream.range(0, planned.size())
-                                .<Function<RunContext, Shown>>mapToObj(i -> branch -> {
-                                    ToolCallRunner.ToolOutput output = runner.run(
-                                            planned.get(i),
-                                            (earlier + i) * ToolCallRunner.MAX_PASSAGES + 1,
-                                            branch.part("call"));
-                                    // Add the result at once, so that a cancel cannot hide a call that was made.
-                                    branch.note(new Message.ToolResult(
-                                            planned.get(i).id(), output.text()));
-                                    return output.shown();
-                                })
-                                .toList())
-                .stream()
+        List<ToolCallRunner.ToolOutput> outputs = run.together(
+                "calls",
+                IntStream.range(0, planned.size())
+                        .<Function<RunContext, ToolCallRunner.ToolOutput>>mapToObj(i -> branch -> {
+                            ToolCallRunner.ToolOutput output = runner.run(
+                                    planned.get(i),
+                                    (earlier + i) * ToolCallRunner.MAX_PASSAGES + 1,
+                                    branch.part("call"));
+                            // Add the result at once, so that a cancel cannot hide a call that was made.
+                            branch.note(new Message.ToolResult(planned.get(i).id(), output.text()));
+                            return output;
+                        })
+                        .toList());
+        ToolImages.messageFor(planned, outputs).ifPresent(run::note);
+        Shown shown = outputs.stream()
+                .map(ToolCallRunner.ToolOutput::shown)
                 .reduce(state.find(SHOWN).orElse(Shown.NOTHING), Shown::plus);
         Update update = Update.of(CALLS, List.of()).and(ROUNDS, state.get(ROUNDS) + 1);
         return shown.equals(Shown.NOTHING) ? update : update.and(SHOWN, shown);
