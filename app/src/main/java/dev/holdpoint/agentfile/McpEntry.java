@@ -12,9 +12,18 @@ import java.util.Optional;
 
 /** Reads a tool entry of the type {@code mcp}, or a Foundry {@code toolbox}, which is an MCP server too. */
 record McpEntry(ToolFields fields) {
-    static final List<String> FIELDS = List.of("server_label", "server_url", "headers", "auth");
+    static final List<String> FIELDS =
+            List.of("server_label", "server_url", "headers", "auth", "command", "args", "env");
 
     Toolbox server(Entry tool, String label, ReplyRules replies) {
+        if (tool.find("command").isPresent()) {
+            refuse(tool, List.of("server_url", "headers", "auth"), "cannot go with command. Give a key in env.");
+            return new McpToolbox(
+                    label, new CommandFields(fields).read(tool), ToolFields.policy(tool, Optional.empty()), replies);
+        }
+        if (tool.find("server_url").isEmpty())
+            throw tool.wrong("needs server_url. For a server that is started here, give command.");
+        refuse(tool, List.of("args", "env"), "is only for a server that is started by command.");
         return new McpToolbox(
                 label,
                 fields.url(tool.get("server_url")),
@@ -22,6 +31,12 @@ record McpEntry(ToolFields fields) {
                 ToolFields.policy(tool, Optional.empty()),
                 replies,
                 false);
+    }
+
+    private static void refuse(Entry tool, List<String> names, String problem) {
+        for (String name : names) {
+            if (tool.find(name).isPresent()) throw tool.get(name).wrong(problem);
+        }
     }
 
     Toolbox foundryToolbox(Entry tool, String label, ReplyRules replies) {

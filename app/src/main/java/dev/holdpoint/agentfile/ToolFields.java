@@ -40,7 +40,7 @@ record ToolFields(Environment environment, Tokens tokens) {
     private static final Pattern PLAIN_NAME = Pattern.compile("[A-Za-z0-9][\\w.-]*");
     private static final int DEFAULT_TIMEOUT_SECONDS = 60;
 
-    /** The secrets to scrub: the auth header's value, and environment values used in a header or the URL's query. */
+    /** The secrets to scrub: the auth header's value, and environment values used in a header, the URL's query or a command. */
     List<String> secretsIn(Entry tool) {
         Optional<Entry> signIn =
                 tool.find("auth").filter(auth -> !auth.isText()).flatMap(auth -> auth.find("value"));
@@ -50,12 +50,17 @@ record ToolFields(Environment environment, Tokens tokens) {
                                 tool.find("headers").stream().flatMap(headers -> headers.members().values().stream()))
                         .map(Entry::text),
                 tool.find("server_url").map(url -> url.text().replaceFirst("^[^?]*", "")).stream());
-        return Stream.concat(
+        return Stream.of(
                         signIn.map(this::value).stream(),
-                        templates
-                                .flatMap(template -> VARIABLE.matcher(template).results())
-                                .flatMap(found -> environment.variable(found.group(1)).stream()))
+                        templates.flatMap(this::variablesIn),
+                        new CommandFields(this).secretsIn(tool).stream())
+                .flatMap(secrets -> secrets)
                 .toList();
+    }
+
+    /** The values that the template takes from the environment. */
+    Stream<String> variablesIn(String template) {
+        return VARIABLE.matcher(template).results().flatMap(found -> environment.variable(found.group(1)).stream());
     }
 
     /** Reads the tool policy. If the tools' names are {@code known} in advance, any other name is an error. */

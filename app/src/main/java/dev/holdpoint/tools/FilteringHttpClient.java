@@ -30,57 +30,62 @@ import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * Passes each response body through a filter, which may block. The MCP SDK reads a whole reply into memory, and its HTTP
- * client is the only place to see the bytes first. Serves only handlers that stream the body, as the SDK's does.
+ * Passes each response body through the cutter and the meter of an exchange, which may block. The MCP SDK reads a whole
+ * reply into memory, and its HTTP client is the only place to see the bytes first. Serves only asynchronous requests whose
+ * handlers stream the body, as the SDK's are.
  */
 final class FilteringHttpClient extends HttpClient {
     private static final int PIECE = 16 << 10;
 
     private final HttpClient client;
-    private final Supplier<Filter> filters;
+    /** A session's stream of notifications outlives a request, so each piece counts towards the latest request. */
+    private final Supplier<McpExchange> latest;
+
     private final Scheduler readers = Schedulers.fromExecutorService(Executors.newVirtualThreadPerTaskExecutor());
 
-    /** Filters one body. An exception closes the connection. */
-    interface Filter {
-        byte[] apply(byte[] piece, int length) throws InterruptedException;
-    }
-
-    private FilteringHttpClient(HttpClient client, Supplier<Filter> filters) {
+    private FilteringHttpClient(HttpClient client, Supplier<McpExchange> latest) {
         this.client = client;
-        this.filters = filters;
+        this.latest = latest;
     }
 
-    /** The SDK takes a builder and not a client, so this one wraps what the given builder builds. */
-    static Builder builder(Builder plain, Supplier<Filter> filters) {
+    /** The SDK takes a builder and not a client, so this one ignores its settings and wraps the given client. */
+    static Builder builder(HttpClient client, Supplier<McpExchange> latest) {
         return (Builder) Proxy.newProxyInstance(
                 FilteringHttpClient.class.getClassLoader(),
                 new Class<?>[] {Builder.class},
-                (self, method, arguments) -> switch (method.invoke(plain, arguments)) {
-                    case HttpClient built -> new FilteringHttpClient(built, filters);
-                    case Builder _ -> self;
-                    case Object other -> other;
+                (self, method, arguments) -> switch (method.getName()) {
+                    case "build" -> new FilteringHttpClient(client, latest);
+                    case "equals", "hashCode", "toString" -> method.invoke(client, arguments);
+                    default -> self;
                 });
     }
 
-    private <T> BodyHandler<T> filtered(BodyHandler<T> handler) {
-        return info -> BodySubscribers.mapping(BodySubscribers.ofInputStream(), in -> {
-            Filter filter = filters.get();
-            var piece = new byte[PIECE];
-            Flux<List<ByteBuffer>> pieces =
-                    Flux.using(() -> in, body -> Flux.generate(sink -> readNext(body, piece, filter, sink)));
-            BodySubscriber<T> subscriber = handler.apply(info);
-            JdkFlowAdapter.publisherToFlowPublisher(pieces.subscribeOn(readers)).subscribe(subscriber);
-            return subscriber.getBody().toCompletableFuture().join();
-        });
+    private <T> BodyHandler<T> filtered(HttpRequest request, BodyHandler<T> handler) {
+        return info -> {
+            if (request.method().equals("POST")) latest.get().status().set(info.statusCode());
+            return BodySubscribers.mapping(BodySubscribers.ofInputStream(), in -> {
+                var cutter = new JsonStringCutter();
+                var piece = new byte[PIECE];
+                Flux<List<ByteBuffer>> pieces =
+                        Flux.using(() -> in, body -> Flux.generate(sink -> readNext(body, piece, cutter, sink)));
+                BodySubscriber<T> subscriber = handler.apply(info);
+                JdkFlowAdapter.publisherToFlowPublisher(pieces.subscribeOn(readers))
+                        .subscribe(subscriber);
+                return subscriber.getBody().toCompletableFuture().join();
+            });
+        };
     }
 
-    private static void readNext(
-            InputStream body, byte[] piece, Filter filter, SynchronousSink<List<ByteBuffer>> sink) {
+    /** An exception from the meter closes the connection. */
+    private void readNext(
+            InputStream body, byte[] piece, JsonStringCutter cutter, SynchronousSink<List<ByteBuffer>> sink) {
         try {
             for (int length = body.read(piece); length >= 0; length = body.read(piece)) {
-                byte[] kept = filter.apply(piece, length);
-                if (kept.length == 0) continue;
-                sink.next(List.of(ByteBuffer.wrap(kept)));
+                McpExchange exchange = latest.get();
+                JsonStringCutter.Kept kept = cutter.cut(piece, length, exchange.longestString());
+                exchange.meter().count(length, kept.bytes().length, kept.values());
+                if (kept.bytes().length == 0) continue;
+                sink.next(List.of(ByteBuffer.wrap(kept.bytes())));
                 return;
             }
             sink.complete();
@@ -90,20 +95,20 @@ final class FilteringHttpClient extends HttpClient {
     }
 
     @Override
-    public <T> HttpResponse<T> send(HttpRequest request, BodyHandler<T> handler)
-            throws IOException, InterruptedException {
-        return client.send(request, filtered(handler));
+    public <T> HttpResponse<T> send(HttpRequest request, BodyHandler<T> handler) {
+        throw new UnsupportedOperationException("The MCP SDK sends asynchronously.");
     }
 
     @Override
     public <T> CompletableFuture<HttpResponse<T>> sendAsync(HttpRequest request, BodyHandler<T> handler) {
-        return client.sendAsync(request, filtered(handler));
+        return new OriginRedirects(client).send(request, filtered(request, handler));
     }
 
+    /** HTTP/1.1 has no pushes. */
     @Override
     public <T> CompletableFuture<HttpResponse<T>> sendAsync(
             HttpRequest request, BodyHandler<T> handler, PushPromiseHandler<T> pushes) {
-        return client.sendAsync(request, filtered(handler), pushes);
+        return sendAsync(request, handler);
     }
 
     @Override

@@ -4,12 +4,18 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdpoint.config.Scrubber;
 import java.io.ByteArrayOutputStream;
+import java.util.Set;
 
 /**
  * Cuts the long strings of a JSON text as its bytes arrive, and leaves it valid. It works on server-sent events too: a JSON
  * string holds no line break, so a stray quote in another line affects only that line.
  */
 final class JsonStringCutter {
+    /** The length up to which the value of an opaque member is kept, since a part of one is of no use. */
+    static final int MAX_OPAQUE_LENGTH = McpResults.MAX_IMAGE_LENGTH;
+
+    private static final Set<String> OPAQUE_MEMBERS = Set.of("data", "blob", "requestState");
+    private static final int MAX_NAME_LENGTH = 16;
     private static final byte[] MARK = Scrubber.CUT.getBytes(UTF_8);
     private static final int UNICODE_DIGITS = 4;
 
@@ -18,6 +24,10 @@ final class JsonStringCutter {
     private int digitsLeft;
     private int characters;
     private boolean cutting;
+    /** The start of the latest string, which is a member's name if a colon follows it. */
+    private final StringBuilder name = new StringBuilder();
+
+    private boolean opaque;
 
     /** What is left of a piece, and about how many JSON values begin in it. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -32,6 +42,8 @@ final class JsonStringCutter {
             if (!inString) {
                 inString = next == '"';
                 characters = 0;
+                if (inString) name.setLength(0);
+                else if (next > ' ') opaque = next == ':' && OPAQUE_MEMBERS.contains(name.toString());
                 if (next == ',' || next == '[' || next == '{') values++;
             } else if (next == '\n' || next == '\r' || (next == '"' && !afterBackslash)) {
                 if (cutting) from = i;
@@ -39,7 +51,10 @@ final class JsonStringCutter {
                 afterBackslash = false;
                 digitsLeft = 0;
                 cutting = false;
-            } else if (startsCharacter(next) && !cutting && ++characters > maxCharacters) {
+                opaque = false;
+            } else if (startsCharacter(next) && !cutting) {
+                if (name.length() < MAX_NAME_LENGTH) name.append((char) next);
+                if (++characters <= maxCharacters || (opaque && characters <= MAX_OPAQUE_LENGTH)) continue;
                 kept.write(piece, from, i - from);
                 kept.writeBytes(MARK);
                 cutting = true;

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
 import io.modelcontextprotocol.server.McpServer;
+import io.modelcontextprotocol.server.McpServerFeatures;
 import io.modelcontextprotocol.server.McpSyncServer;
 import io.modelcontextprotocol.server.transport.HttpServletStreamableServerTransportProvider;
 import io.modelcontextprotocol.spec.McpError;
@@ -118,6 +119,29 @@ public final class Tracker implements AutoCloseable {
                             .build();
                 })
                 .build();
+    }
+
+    /** Adds the tool {@code assign}, which asks in the middle of its call who is to have the issue. */
+    public Tracker withAskingTool() {
+        var form = McpSchema.ElicitFormRequest.builder(
+                        "Who takes it?",
+                        Map.of(
+                                "type",
+                                "object",
+                                "properties",
+                                Map.of("who", Map.of("type", "string")),
+                                "required",
+                                List.of("who")))
+                .build();
+        server.addTool(new McpServerFeatures.SyncToolSpecification(
+                tool("assign").build(), (exchange, call) -> {
+                    calls.add("assign " + call.arguments().get("id"));
+                    McpSchema.ElicitResult answer = exchange.createElicitation(form);
+                    return McpSchema.CallToolResult.builder()
+                            .addTextContent(answer.action() + " " + answer.content())
+                            .build();
+                }));
+        return this;
     }
 
     private static McpSchema.Tool.Builder tool(String name) {

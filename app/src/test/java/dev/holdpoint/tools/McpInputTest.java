@@ -1,0 +1,107 @@
+package dev.holdpoint.tools;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.json.Json;
+import dev.holdpoint.rig.Act;
+import dev.holdpoint.rig.Api;
+import dev.holdpoint.rig.FakeModel;
+import dev.holdpoint.rig.Frames;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.rig.Tracker;
+import java.util.Map;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+/** What an MCP tool asks of the person, and the images that it returns. */
+class McpInputTest {
+    @AutoClose
+    private final Rig rig = new Rig(StoreKind.SQLITE);
+
+    private Rig.Local server;
+    private Api api;
+    private FakeModel.Script script;
+
+    private void serve(String url) {
+        if (server != null) server.server().close();
+        server = rig.file("clerk.yaml", """
+                        name: clerk
+                        instructions: Help.
+                        tools: [{type: mcp, server_label: shop, server_url: '%s', require_approval: never}]
+                        """.formatted(url)).serve();
+        api = server.api();
+    }
+
+    private String use(String... calls) {
+        script = rig.model().script(Act.useTools(calls));
+        return api.start("clerk", Map.of("message", script.tag()));
+    }
+
+    @Test
+    void aModernCallIsContinuedAfterARestartWithItsStateUnchangedAndUnseen() throws Exception {
+        Depot depot = rig.own(new Depot());
+        serve(depot.url());
+        String run = use("ship {'region':'north'}", "photo {}");
+
+        JsonNode form = api.settled(run);
+        assertThat(form.at("/questions/0/type").asText()).isEqualTo("tool_input");
+        assertThat(form.at("/questions/0/prompt").asText()).contains("ship on shop asks: Where to?");
+        api.resume(run, Map.of()).expect(422);
+        api.resume(run, Map.of("street", 5)).expect(422);
+
+        serve(depot.url());
+        JsonNode link = api.answer(run, Map.of("street", "Main 1"));
+        assertThat(link.at("/questions/0/type").asText()).isEqualTo("tool_consent");
+        assertThat(link.at("/questions/0/prompt").asText()).contains("https://pay.example.com/1");
+        JsonNode done = api.answer(run, "no");
+
+        assertThat(done.get("status").asText()).isEqualTo("complete");
+        assertThat(depot.calls()).hasSize(3);
+        assertThat(depot.calls().getLast().requestState()).isEqualTo(Depot.STATE);
+        assertThat(depot.calls().getLast().arguments()).isEqualTo(Map.of("region", "north"));
+        assertThat(Json.tree(depot.calls().getLast().inputResponses()))
+                .isEqualTo(
+                        Api.json(
+                                "{'address':{'action':'accept','content':{'street':'Main 1'}},'payment':{'action':'decline'}}"));
+        assertThat(script.call(1).toolResults()).containsExactly("Shipped.", "[An image, which follows the results.]");
+        JsonNode messages = script.call(1).body().get("messages");
+        assertThat(messages.get(messages.size() - 1).findValuesAsText("url"))
+                .containsExactly("data:image/png;base64," + Depot.IMAGE);
+        try (Frames stream = api.stream("/runs/" + run + "/stream")) {
+            assertThat("" + form + link + done + stream.all() + api.get("/runs/" + run + "/history") + messages)
+                    .doesNotContain("opaque-state");
+        }
+    }
+
+    @Test
+    void aToolThatNeverStopsAskingIsGivenUp() throws Exception {
+        Depot depot = rig.own(new Depot());
+        serve(depot.url());
+
+        api.settled(use("nag {}"));
+
+        assertThat(script.call(1).toolResults()).singleElement().asString().contains("after 10 rounds");
+        assertThat(depot.calls()).hasSize(11);
+    }
+
+    @Test
+    void anOldServersCallIsHeldOpenAndIsNeverMadeAgain() {
+        Tracker tracker = rig.own(new Tracker("/mcp")).start().withAskingTool();
+        serve(tracker.url());
+
+        api.answer(use("assign {'id':'1'}"), Map.of("who", "Ada"));
+        assertThat(script.call(1).toolResults()).containsExactly("ACCEPT {who=Ada}");
+
+        api.answer(use("assign {'id':'2'}"), Map.of("decline", true));
+        assertThat(script.call(1).toolResults()).containsExactly("DECLINE null");
+
+        String run = use("assign {'id':'3'}");
+        api.settled(run);
+        serve(tracker.url());
+        api.answer(run, Map.of("who", "Ada"));
+        assertThat(script.call(1).toolResults()).singleElement().asString().contains("no longer open", "not repeated");
+        assertThat(tracker.calls()).containsExactly("assign 1", "assign 2", "assign 3");
+    }
+}
