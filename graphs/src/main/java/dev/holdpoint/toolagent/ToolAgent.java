@@ -139,7 +139,11 @@ public class ToolAgent implements Agent {
                 systemText,
                 tuning.options().sampling(),
                 tuning.options().format(),
-                new ModelOptions.Tools(catalog.specs(), mustAnswer ? ModelOptions.Tools.Use.NONE : null, null, null));
+                new ModelOptions.Tools(
+                        catalog.offered(state.messages()),
+                        mustAnswer ? ModelOptions.Tools.Use.NONE : null,
+                        null,
+                        null));
         var prompt = new Prompt(tuning.memory().recall(run, state.messages()), options);
         // Skip grounding for a JSON reply, where [1] is an array and not a citation.
         if (catalog.hasFinder() && options.format() == null)
@@ -160,7 +164,10 @@ public class ToolAgent implements Agent {
     }
 
     private Update useTools(State state, RunContext run) {
-        var runner = new ToolCallRunner(toolboxes, tuning.longestResult());
+        var runner = new ToolCallRunner(
+                Stream.concat(Stream.of(new SearchToolbox(toolboxes)), toolboxes.stream())
+                        .toList(),
+                tuning.longestResult());
         List<ToolCallRunner.Planned> planned = state.get(CALLS);
         // Passage numbers are unique in a conversation, so an old citation cannot match one of this turn's passages.
         int earlier = (int) state.messages().stream()

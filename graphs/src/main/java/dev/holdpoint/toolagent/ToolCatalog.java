@@ -15,21 +15,39 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * The tools that a model is offered, under names that it accepts.
+ * The tools that a model may call, under names that it accepts.
  *
  * @param missing the errors of toolboxes that could not list their tools
  */
 record ToolCatalog(Map<String, ServerTool> byName, List<String> missing) {
+    /** OpenAI refuses a request with more tools. */
+    static final int MAX_OFFERED = 128;
+
     private static final int MAX_NAME_LENGTH = 64;
     private static final int DIGEST = 8;
 
+    /** Lists the tools of the toolbox at an index. */
+    @FunctionalInterface
+    interface Lister {
+        List<ServerTool> tools(int box) throws InterruptedException;
+    }
+
+    /** Has a search tool too if there are more tools than a prompt can hold. It is named last, so it renames no other. */
     static ToolCatalog of(List<Toolbox> toolboxes, RunContext run) throws InterruptedException {
+        ToolCatalog listed = listing(toolboxes, box -> list(toolboxes.get(box), run.part("toolbox " + box)));
+        if (listed.byName.size() <= MAX_OFFERED) return listed;
+        var byName = new LinkedHashMap<>(listed.byName);
+        ServerTool search = new SearchToolbox(toolboxes).tool();
+        byName.put(nameOf(search, byName.keySet()), search);
+        return new ToolCatalog(byName, listed.missing);
+    }
+
+    static ToolCatalog listing(List<Toolbox> toolboxes, Lister lister) throws InterruptedException {
         var byName = new LinkedHashMap<String, ServerTool>();
         var missing = new ArrayList<String>();
         for (int box = 0; box < toolboxes.size(); box++) {
             try {
-                list(toolboxes.get(box), run.part("toolbox " + box))
-                        .forEach(tool -> byName.put(nameOf(tool, byName.keySet()), tool));
+                lister.tools(box).forEach(tool -> byName.put(nameOf(tool, byName.keySet()), tool));
             } catch (ToolException e) {
                 missing.add(String.valueOf(e.getMessage()));
             }
@@ -63,6 +81,12 @@ record ToolCatalog(Map<String, ServerTool> byName, List<String> missing) {
 
     boolean hasFinder() {
         return byName.values().stream().anyMatch(tool -> tool.work() instanceof ServerTool.Finder);
+    }
+
+    /** The tools for the prompt that continues this conversation. */
+    List<Tool> offered(List<Message> conversation) {
+        if (byName.size() <= MAX_OFFERED) return specs();
+        return new ToolShortlist(this, List.copyOf(byName.keySet()).getLast()).specs(conversation);
     }
 
     List<Tool> specs() {
