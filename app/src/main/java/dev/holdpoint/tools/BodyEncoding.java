@@ -1,10 +1,16 @@
 package dev.holdpoint.tools;
 
+import static dev.holdpoint.tools.Serialization.encoded;
+import static dev.holdpoint.tools.Serialization.textOf;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.toolagent.ToolException;
+import dev.holdpoint.tools.Operation.Field;
+import dev.holdpoint.tools.Serialization.Pair;
+import java.nio.charset.Charset;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -19,38 +25,38 @@ public enum BodyEncoding {
     MULTIPART,
     TEXT;
 
-    record Encoded(String contentType, String text) {}
+    record Encoded(String contentType, String text) {
+        Charset charset() {
+            return new MediaType(contentType)
+                    .charset()
+                    .filter(Charset::canEncode)
+                    .orElse(UTF_8);
+        }
+    }
 
-    static Optional<BodyEncoding> of(String mediaType) {
+    public static Optional<BodyEncoding> of(String mediaType) {
         String type = mediaType.toLowerCase(Locale.ROOT);
         if (type.contains("json")) return Optional.of(JSON);
         if (type.startsWith("application/x-www-form-urlencoded")) return Optional.of(FORM);
         if (type.startsWith("multipart/form-data")) return Optional.of(MULTIPART);
-        return Optional.of(TEXT).filter(_ -> !type.contains("*") && (type.startsWith("text/") || type.contains("xml")));
+        return Optional.of(TEXT).filter(_ -> !type.contains("*") && new MediaType(type).isText());
     }
 
-    ObjectNode schemaFor(ObjectNode declared) {
-        return this == TEXT
-                ? Json.object().put("type", "string").put("description", "The whole body, as text.")
-                : declared;
-    }
-
-    Encoded encode(String mediaType, JsonNode body) {
-        return switch (this) {
+    Encoded encode(Operation.Body declared, JsonNode body) {
+        String mediaType = declared.type();
+        Encoded sent = switch (this) {
             case JSON -> new Encoded(mediaType, Json.text(body));
             case TEXT -> {
                 if (!body.isTextual())
                     throw new ToolException("The argument body must be text, of the type " + mediaType + ".");
                 yield new Encoded(mediaType, body.asText());
             }
-            case FORM ->
-                new Encoded(
-                        mediaType,
-                        fieldsOf(body)
-                                .flatMap(field -> flattened(field.getKey(), field.getValue()))
-                                .collect(Collectors.joining("&")));
-            case MULTIPART -> multipart(body);
+            case FORM -> new Encoded(mediaType, form(declared, body));
+            case MULTIPART -> multipart(declared, body);
         };
+        if (!sent.charset().newEncoder().canEncode(sent.text()))
+            throw new ToolException("The argument body has a character that " + sent.charset() + " lacks.");
+        return sent;
     }
 
     private static Stream<Map.Entry<String, JsonNode>> fieldsOf(JsonNode body) {
@@ -62,32 +68,54 @@ public enum BodyEncoding {
         return body.propertyStream().filter(field -> !field.getValue().isNull());
     }
 
+    private static String form(Operation.Body declared, JsonNode body) {
+        return fieldsOf(body)
+                .flatMap(given -> declared.fields()
+                        .getOrDefault(given.getKey(), Field.USUAL)
+                        .serialization()
+                        .map(form -> form.pairs(given.getKey(), given.getValue()).stream())
+                        .orElseGet(() -> flattened(given.getKey(), given.getValue())))
+                .map(Pair::text)
+                .collect(Collectors.joining("&"));
+    }
+
     /** Encodes a list by repeating its name, and a nested field as {@code name[key]}, as APIs that take nested forms expect. */
-    private static Stream<String> flattened(String name, JsonNode value) {
+    private static Stream<Pair> flattened(String name, JsonNode value) {
         if (value.isObject())
             return fieldsOf(value).flatMap(field -> flattened(name + "[" + field.getKey() + "]", field.getValue()));
-        if (!value.isArray())
-            return Stream.of(
-                    OperationRequest.encoded(name) + "=" + OperationRequest.encoded(OperationRequest.textOf(value)));
+        if (!value.isArray()) return Stream.of(new Pair(name, encoded(textOf(value))));
         return IntStream.range(0, value.size())
                 .boxed()
                 .flatMap(i -> flattened(value.get(i).isContainerNode() ? name + "[" + i + "]" : name, value.get(i)));
     }
 
     /** The boundary is a digest of the content, so the content cannot hold it, and the same call always gives the same bytes. */
-    private static Encoded multipart(JsonNode body) {
+    private static Encoded multipart(Operation.Body declared, JsonNode body) {
         String boundary = Digests.of(body.toString());
-        var text = new StringBuilder();
-        fieldsOf(body).forEach(field -> {
-            JsonNode given = field.getValue();
-            String name =
-                    field.getKey().replace("\"", "%22").replace("\r", "%0D").replace("\n", "%0A");
-            (given.isArray() ? given.valueStream() : Stream.of(given))
-                    .forEach(value -> text.append(
-                                    "--" + boundary + "\r\nContent-Disposition: form-data; name=\"" + name + "\"\r\n")
-                            .append(value.isContainerNode() ? "Content-Type: application/json\r\n" : "")
-                            .append("\r\n" + OperationRequest.textOf(value) + "\r\n"));
-        });
-        return new Encoded("multipart/form-data; boundary=" + boundary, text + "--" + boundary + "--\r\n");
+        String parts = fieldsOf(body)
+                .flatMap(given -> parts(
+                        given.getKey(), given.getValue(), declared.fields().getOrDefault(given.getKey(), Field.USUAL)))
+                .map(part -> "--" + boundary + "\r\n" + part + "\r\n")
+                .collect(Collectors.joining());
+        return new Encoded("multipart/form-data; boundary=" + boundary, parts + "--" + boundary + "--\r\n");
+    }
+
+    private static Stream<String> parts(String name, JsonNode given, Field field) {
+        if (field.serialization().isPresent())
+            return field.serialization().get().pairs(name, given, text -> text).stream()
+                    .map(pair -> part(pair.name(), field.file(), field.contentType(), pair.value()));
+        return (given.isArray() ? given.valueStream() : Stream.of(given))
+                .map(value -> part(
+                        name,
+                        field.file(),
+                        field.contentType()
+                                .or(() -> Optional.of("application/json").filter(_ -> value.isContainerNode())),
+                        textOf(value)));
+    }
+
+    private static String part(String name, boolean file, Optional<String> contentType, String text) {
+        String quoted = "\"" + name.replace("\"", "%22").replace("\r", "%0D").replace("\n", "%0A") + "\"";
+        return "Content-Disposition: form-data; name=" + quoted + (file ? "; filename=" + quoted : "") + "\r\n"
+                + contentType.map(type -> "Content-Type: " + type + "\r\n").orElse("") + "\r\n" + text;
     }
 }

@@ -1,6 +1,5 @@
 package dev.holdpoint.tools;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -10,7 +9,6 @@ import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.toolagent.ServerTool;
 import dev.holdpoint.toolagent.ToolException;
 import dev.holdpoint.toolagent.Toolbox;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
@@ -31,8 +29,6 @@ import java.util.concurrent.TimeoutException;
 public final class OpenApiToolbox implements Toolbox {
     private static final Set<String> IDEMPOTENT = Set.of("GET", "HEAD", "PUT", "DELETE");
     private static final int MAX_REDIRECTS = 5;
-    private static final int PIECE = 16 << 10;
-    private static final int MAX_BYTES_PER_CHARACTER = 4;
 
     private final String label;
     private final ReplyRules replies;
@@ -43,7 +39,7 @@ public final class OpenApiToolbox implements Toolbox {
     private final HttpClient client =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
-    /** {@code shownUrl} stands for the base URL in approvals, and holds no secret. */
+    /** Offers every one of {@code operations}. {@code shownUrl} stands for the base URL in approvals, and holds no secret. */
     public OpenApiToolbox(
             String label,
             List<Operation> operations,
@@ -58,7 +54,6 @@ public final class OpenApiToolbox implements Toolbox {
         this.auth = auth;
         this.timeout = policy.timeout();
         this.tools = operations.stream()
-                .filter(operation -> policy.allows(operation.name()))
                 .map(operation -> {
                     ServerTool.Action action =
                             (arguments, key, credentials) -> call(operation, arguments, key, credentials);
@@ -83,10 +78,9 @@ public final class OpenApiToolbox implements Toolbox {
 
     private String call(Operation operation, ObjectNode arguments, String key, Credentials credentials)
             throws InterruptedException {
-        HttpRequest.Builder request =
-                OperationRequest.of(operation, arguments).at(baseUrl).setHeader("Idempotency-Key", key);
+        OperationRequest planned = OperationRequest.of(operation, arguments);
         Map<String, String> headers = auth.headers(credentials);
-        headers.forEach(request::setHeader);
+        HttpRequest.Builder request = planned.at(baseUrl, key, headers);
         Scrubber secrets = replies.scrubberFor(headers);
         var meter = new ReplyMeter(label, replies.memory(), timeout);
         var reply = new FutureTask<>(() -> follow(request, meter));
@@ -108,18 +102,6 @@ public final class OpenApiToolbox implements Toolbox {
         }
     }
 
-    /** Reads just more than the agent can use of a reply, in any script. */
-    private String readStart(InputStream body, ReplyMeter meter) throws IOException, InterruptedException {
-        var kept = new ByteArrayOutputStream();
-        while (kept.size() <= MAX_BYTES_PER_CHARACTER * (replies.longestResult() + 1)) {
-            byte[] piece = body.readNBytes(PIECE);
-            meter.count(piece.length, piece.length, 0);
-            kept.writeBytes(piece);
-            if (piece.length < PIECE) return kept.toString(UTF_8);
-        }
-        return kept.toString(UTF_8) + Scrubber.CUT;
-    }
-
     private String follow(HttpRequest.Builder request, ReplyMeter meter) throws IOException, InterruptedException {
         Proxies.authorize(request, request.build().uri());
         for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
@@ -130,7 +112,7 @@ public final class OpenApiToolbox implements Toolbox {
                     response.headers().firstValue("Location").filter(_ -> status / 100 == 3);
             try (InputStream body = response.body()) {
                 if (location.isEmpty()) {
-                    String text = readStart(body, meter);
+                    String text = new ApiReply(response.headers(), meter, replies.longestResult()).read(body);
                     if (status / 100 != 2) throw new ToolException("The API answered " + status + ". " + text);
                     return text.isBlank() ? "The API answered " + status + "." : text;
                 }

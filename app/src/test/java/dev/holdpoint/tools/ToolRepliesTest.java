@@ -10,7 +10,6 @@ import dev.holdpoint.api.Credentials;
 import dev.holdpoint.budget.Pool;
 import dev.holdpoint.config.Scrubber;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.Loopback;
 import dev.holdpoint.rig.Wait;
 import dev.holdpoint.toolagent.ServerTool;
@@ -46,7 +45,7 @@ class ToolRepliesTest {
     private final Toolbox mcp = new McpToolbox("db", URI.create(server.url() + "/mcp"), AUTH, POLICY, rules, false);
     private final Toolbox api = new OpenApiToolbox(
             "api",
-            Operation.allIn(Api.json("{'openapi':'3.0.0','paths':{'/rows':{'get':{'operationId':'rows'}}}}")),
+            List.of(new Operation("rows", "GET", "/rows", "", List.of(), Optional.empty())),
             URI.create(server.url()),
             "",
             AUTH,
