@@ -37,6 +37,7 @@ final class IncidentParser {
     private static final Pattern SEVERITY = Pattern.compile("(?i)(?:sev(?:erity)?[ _-]*)?(\\d+)");
     private static final Pattern SEVERITY_IN_TEXT = Pattern.compile("(?i)\\bsev[ -]?([0-5])\\b");
     private static final Pattern FENCE = Pattern.compile("^```\\w*|```$");
+    private static final Pattern LONE_FILE = Pattern.compile("(?s)<attached_file [^\\n]*+\\n(.*)</attached_file>");
     private static final int MAX_TITLE_LENGTH = 300;
     private static final int MAX_SEVERITY_LENGTH = 40;
     private static final int MAX_TEXT_LENGTH = 20_000;
@@ -59,7 +60,7 @@ final class IncidentParser {
     static Incident read(Inputs inputs) {
         boolean hasMessage = inputs.text(Input.MESSAGE).isPresent()
                 || inputs.json(Input.MESSAGES).isPresent();
-        String message = hasMessage ? Text.trim(inputs.conversation().getLast().text()) : "";
+        String message = hasMessage ? unwrapped(inputs.conversation().getLast().text()) : "";
         ObjectNode direct = inputs.all().remove(List.of(Input.MESSAGE.name(), Input.MESSAGES.name()));
         ObjectNode given = JsonValues.parse(FENCE.matcher(message).replaceAll(""))
                 .flatMap(IncidentParser::asIncident)
@@ -74,6 +75,12 @@ final class IncidentParser {
         var safe = (ObjectNode) Redaction.of(fields);
         Notification notification = notificationIn(safe).orElse(Notification.NONE);
         return new IncidentParser().incident(filledFrom(notification, safe), notification.severity());
+    }
+
+    /** A message that is nothing but a file, such as a saved alert, is read as that file. */
+    private static String unwrapped(String message) {
+        Matcher file = LONE_FILE.matcher(message);
+        return Text.trim(file.matches() && !file.group(1).contains("</attached_file>") ? file.group(1) : message);
     }
 
     private static String[] names() {

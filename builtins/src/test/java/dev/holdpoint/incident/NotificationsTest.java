@@ -106,4 +106,11 @@ class NotificationsTest {
         assertThat(alert.description()).startsWith("40 minutes behind");
         assertThat(incident.notes()).singleElement().asString().contains("trimmed");
     }
+
+    @Test
+    void anAlertMayComeAsAFile() {
+        assertThat(asMessage("<attached_file name='a.json'>\n{'labels': {'alertname': 'Lag'}}\n</attached_file>")
+                        .title())
+                .isEqualTo("Lag");
+    }
 }
