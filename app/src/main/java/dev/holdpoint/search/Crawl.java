@@ -153,7 +153,10 @@ final class Crawl {
                 .filter(named -> named != Document.Format.TEXT)
                 .or(() -> Document.Format.ofName(response.uri().getRawPath()))
                 .or(() -> Document.Format.ofMediaType(type));
-        if (format.isEmpty()) return;
+        if (format.isEmpty()) {
+            Document.Format.whyUnread(type.startsWith("application/msword") ? ".doc" : response.uri().getRawPath()).ifPresent(why -> visitor.skipped(url, why, false));
+            return;
+        }
         Optional<String> charset =
                 CHARSET.matcher(type).results().map(found -> found.group(1)).findFirst();
         Document document = Document.of(url, url, format.get(), response.body(), charset);
@@ -164,7 +167,7 @@ final class Crawl {
             directives +=
                     "," + String.join(",", page.select("meta[name=robots]").eachAttr("content"));
             if (!forbids(directives, "nofollow")) addLinks(page, response.uri(), link);
-        } else if (format.get() == Document.Format.MARKDOWN && !forbids(directives, "nofollow")) {
+        } else if ((format.get() == Document.Format.MARKDOWN || format.get() == Document.Format.MDX) && !forbids(directives, "nofollow")) {
             addLinks(Jsoup.parse(Markdown.html(TextFiles.decode(response.body(), charset)), url), response.uri(), link);
         }
         if (!forbids(directives, "noindex")) visitor.found(document);

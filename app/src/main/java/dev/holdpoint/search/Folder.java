@@ -46,20 +46,25 @@ final class Folder implements DocumentSource {
         if (!Files.isReadable(root)) throw new IOException("it is gone, or may not be read");
         SortedMap<Path, BasicFileAttributes> files = list(visitor);
         seen.keySet().retainAll(files.keySet());
+        var projects = new HashMap<Path, Optional<MkDocs>>();
         for (var entry : files.entrySet()) {
             Path file = entry.getKey();
             Optional<Document.Format> format = Document.Format.ofName(file.toString());
+            Optional<String> unread = Document.Format.whyUnread(file.toString());
             try {
-                if (format.isPresent())
+                if (format.isPresent()) {
+                    Optional<MkDocs> project = projectOf(file, projects);
                     visitor.found(new Document(
                             file.toString(),
-                            urlOf(file),
+                            urlOf(file, format.get(), project),
                             format.get(),
                             digest(file, entry.getValue()),
                             Optional.empty(),
+                            project,
                             () -> Files.readAllBytes(file)));
-                else if (file.equals(root) || file.toString().matches("(?i).*\\.(docx?|odt|rtf|pptx?|epub)"))
-                    throw new IOException("it is not Markdown, HTML, text or PDF");
+                } else if (unread.isPresent() || file.equals(root)) {
+                    throw new IOException(unread.orElse("it is not in a format that is read"));
+                }
             } catch (IOException e) {
                 visitor.skipped(file.toString(), DocumentSource.why(e), false);
             }
@@ -90,10 +95,10 @@ final class Folder implements DocumentSource {
         return files;
     }
 
-    /** Sphinx keeps a copy of every page in {@code _sources}. */
+    /** Sphinx keeps a copy of every page in {@code _sources}, and Word a lock file, {@code ~$name.docx}, beside an open one. */
     private boolean isHidden(Path path) {
         return !path.equals(root)
-                && String.valueOf(path.getFileName()).matches("(?s)\\..*|node_modules|_sources|__MACOSX");
+                && String.valueOf(path.getFileName()).matches("(?s)\\..*|~\\$.*|node_modules|_sources|__MACOSX");
     }
 
     private String digest(Path file, BasicFileAttributes attributes) throws IOException {
@@ -111,18 +116,31 @@ final class Folder implements DocumentSource {
         return before.digest();
     }
 
-    private String urlOf(Path file) {
-        String path = Outline.escaped(String.valueOf(file.equals(root) ? file.getFileName() : root.relativize(file))
+    /** Empty too if citations lead to a repository's own view of the files, whose anchors are GitHub's. */
+    private Optional<MkDocs> projectOf(Path file, Map<Path, Optional<MkDocs>> known) throws IOException {
+        Path folder = file.getParent();
+        if (folder == null || baseUrl.orElse("").contains("/blob/")) return Optional.empty();
+        if (!known.containsKey(folder)) known.put(folder, MkDocs.publishing(folder));
+        return known.getOrDefault(folder, Optional.empty());
+    }
+
+    private String urlOf(Path file, Document.Format format, Optional<MkDocs> project) {
+        String base = baseUrl.orElse("");
+        if (!base.contains("{page}")) return (base.isEmpty() ? "" : base.replaceFirst("/*$", "/")) + pathOf(file, root);
+        // A source may be a whole MkDocs project, of which only one folder is published.
+        String path = pathOf(file, project.map(MkDocs::pages).filter(pages -> pages.startsWith(root)).orElse(root));
+        if (project.isPresent()) path = path.replaceFirst("(^|/)README\\.md$", "$1index.md");
+        return format.isPageSource() ? withPage(base, path) : base.substring(0, base.indexOf("{page}")) + path;
+    }
+
+    private static String pathOf(Path file, Path top) {
+        return Outline.escaped(String.valueOf(file.equals(top) ? file.getFileName() : top.relativize(file))
                 .replace(File.separatorChar, '/'));
-        return baseUrl.map(
-                        base -> base.contains("{page}") ? withPage(base, path) : base.replaceFirst("/*$", "/") + path)
-                .orElse(path);
     }
 
     /** Builds the URL as site generators do: without an extension, and an index page under its folder's name. */
     private static String withPage(String base, String path) {
-        if (Document.Format.ofName(path).orElseThrow() != Document.Format.MARKDOWN)
-            return base.substring(0, base.indexOf("{page}")) + path;
+        
         String page = path.replaceFirst("\\.\\w+$", "");
         if (base.endsWith(".html")) return base.replace("{page}", page);
         page = page.replaceFirst("(?i)(^|/)(index|readme)$", "");

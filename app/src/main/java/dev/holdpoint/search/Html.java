@@ -4,7 +4,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.config.TextFiles;
 import java.nio.charset.StandardCharsets;
 import java.util.Optional;
-import java.util.regex.Matcher;
+
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jsoup.Jsoup;
@@ -15,9 +15,15 @@ import org.jsoup.select.NodeFilter;
 
 /** Reads a page's main content, without its navigation. */
 final class Html implements NodeFilter {
+    /** Marks an element as a section of its own, after which the section around it goes on. */
+    static final String PART_TITLE = "data-part-title";
+
     private static final Pattern CHARSET =
             Pattern.compile("(?i)<(?:meta[^>]{0,200}charset|\\?xml[^>]{0,200}encoding)\\s*=\\s*[\"']?([\\w-]+)");
-    private static final Pattern OWN_ID = Pattern.compile("\\s*\\{:? ?#([^\\s}]+) ?}\\s*$");
+    /** An attribute list at the end of a heading: {@code {#id}}, {@code {: #id .class }} or {@code { key=value }}. */
+    private static final Pattern ATTRIBUTES = Pattern.compile("\\s*\\{:?\\s*((?:[#.][^\\s}]|[\\w-]+=)[^{}]*)}\\s*$");
+
+    private static final Pattern OWN_ID = Pattern.compile("(?:^|\\s)(?:#|id=[\"']?)([^\\s\"']+)");
     private static final String CHROME =
             "script, style, noscript, template, svg, button:not(:is(h1, h2, h3, h4, h5, h6, dt) > *, [aria-expanded]), select, nav, footer, body > header:not(:has(h1)),  [role=navigation], [role=search],"
                     + " .headerlink, .hash-link, .id_link, .navheader, .navfooter, div.toc,  div.index:has(> .titlepage), .toctree-wrapper, .sphinxsidebar, .linenos";
@@ -78,6 +84,7 @@ final class Html implements NodeFilter {
         }
         if (!(node instanceof Element element)) return FilterResult.CONTINUE;
         if (element.isBlock()) endBlock();
+        if (element.hasAttr(PART_TITLE)) outline.enter(element.attr(PART_TITLE));
         if (!idOf(element).isEmpty() && depth > 0) anchor = idOf(element);
         switch (element.normalName()) {
             case "h1", "h2", "h3", "h4", "h5", "h6" -> {
@@ -124,22 +131,24 @@ final class Html implements NodeFilter {
                 && !link.text().contains("://"))
             block.append(" (").append(link.attr("href")).append(')');
         if (node instanceof Element element && element.isBlock()) endBlock();
+        if (node instanceof Element part && part.hasAttr(PART_TITLE)) outline.leave();
         return FilterResult.CONTINUE;
     }
 
     private FilterResult heading(Element heading, int level) {
         endBlock();
-        Matcher own = OWN_ID.matcher(heading.text());
-        String id = own.find()
-                ? own.group(1)
-                : heading.stream()
-                        .map(Html::idOf)
-                        .filter(found -> !found.isEmpty())
-                        .findFirst()
-                        .orElse(anchor);
-        outline.heading(level, own.replaceFirst("").replaceFirst("\\s*[¶§]$|\\s+#$", ""), id);
+        String id = ownId(heading.text()).or(() -> heading.stream().map(Html::idOf).filter(found -> !found.isEmpty()).findFirst()).orElse(anchor);
+        outline.heading(level, withoutAttributes(heading.text()).replaceFirst("\\s*[¶§]$|\\s+#$", ""), id);
         anchor = "";
         return FilterResult.SKIP_ENTIRELY;
+    }
+
+    static Optional<String> ownId(String heading) {
+        return ATTRIBUTES.matcher(heading).results().flatMap(list -> OWN_ID.matcher(list.group(1)).results()).map(id -> id.group(1)).findFirst();
+    }
+
+    static String withoutAttributes(String heading) {
+        return ATTRIBUTES.matcher(heading).replaceFirst("");
     }
 
     /** Ignores the ids of DocBook's index terms, which are generated and change with each build. */

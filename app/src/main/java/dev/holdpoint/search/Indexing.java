@@ -96,7 +96,7 @@ final class Indexing implements DocumentSource.Visitor {
     @Override
     public void found(Document document) throws InterruptedException {
         if (stopped.getAsBoolean()) throw new InterruptedException();
-        String version = Digests.of(document.digest(), document.url()).substring(0, 24);
+        String version = document.version();
         String held = before.getOrDefault(document.name(), "");
         boolean current = held.equals(version)
                 || (embeddingFailed && held.equals(version + NO_VECTORS))
@@ -104,7 +104,7 @@ final class Indexing implements DocumentSource.Visitor {
                         && (embeddingFailed || reported.contains(document.name() + held)));
         if (reported.contains(document.name() + version)) return;
         try {
-            if (!current) batch.add(new Read(document.name(), version, document.passages()));
+            if (!current) batch.add(new Read(document.name(), version, passagesOf(document)));
             present.add(document.name());
         } catch (IOException | RuntimeException | StackOverflowError | LinkageError e) {
             reported.add(document.name() + version);
@@ -125,7 +125,19 @@ final class Indexing implements DocumentSource.Visitor {
             LOG.warn(
                     "Skipped {}: {}.",
                     name.replaceAll("\\p{Cntrl}", "?"),
-                    Text.shorten(why.replaceAll("\\p{Cntrl}", "?"), 300));
+                    printable(why));
+    }
+
+    private static List<Passage> passagesOf(Document document) throws IOException {
+        var omitted = new ArrayList<String>();
+        List<Passage> passages = document.passages(omitted::add);
+        if (!omitted.isEmpty())
+            LOG.warn("Indexed {} without what it includes from elsewhere: {}", printable(document.name()), printable(String.join(", ", omitted)));
+        return passages;
+    }
+
+    private static String printable(String text) {
+        return Text.shorten(text.replaceAll("\\p{Cntrl}", "?"), 300);
     }
 
     private void report() throws IOException {

@@ -17,7 +17,7 @@ import java.util.Optional;
 
 /** Creates libraries. Requests for the same sources share one library and one index. */
 public final class Libraries {
-    /** Increase this when passages are split or analysed differently, so that old indexes are not reused. */
+    /** Increase this when the index's fields change, so that old indexes are not reused. */
     private static final String LAYOUT = "1";
 
     private static final Duration MAX_INDEXING_WAIT = Duration.ofSeconds(30);

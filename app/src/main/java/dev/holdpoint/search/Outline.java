@@ -1,5 +1,8 @@
 package dev.holdpoint.search;
 
+import java.util.Map;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdpoint.api.Passage;
@@ -22,7 +25,12 @@ final class Outline {
 
     private final List<Section> sections = new ArrayList<>(List.of(new Section(List.of(), "", new ArrayList<>())));
     private final NavigableMap<Integer, String> headings = new TreeMap<>();
+    private final Deque<Around> around = new ArrayDeque<>();
+    private final List<String> omitted = new ArrayList<>();
     private String title = "";
+
+    /** The section that a part interrupted. */
+    private record Around(Map<Integer, String> headings, String anchor) {}
 
     private record Section(List<String> path, String anchor, List<String> blocks) {}
 
@@ -33,13 +41,42 @@ final class Outline {
 
     /** Starts a section. Without an anchor, it inherits the previous section's anchor. */
     void heading(int level, String text, String anchor) {
-        if (level == 1) title(text);
+        if (level <= 1) title(text);
         headings.tailMap(level, true).clear();
         headings.put(level, heading(text));
         sections.add(new Section(
                 List.copyOf(headings.values()),
                 anchor.isEmpty() ? sections.getLast().anchor() : anchor,
                 new ArrayList<>()));
+    }
+
+    /** Starts a section directly under the title. */
+    void subheading(String text) {
+        headings.clear();
+        heading(2, text, "");
+    }
+
+    /** Starts a part of the current section, which lasts until {@link #leave}. */
+    void enter(String text) {
+        around.push(new Around(Map.copyOf(headings), sections.getLast().anchor()));
+        heading(Math.max(2, headings.isEmpty() ? 0 : headings.lastKey() + 1), text, "");
+    }
+
+    void leave() {
+        Around outer = around.pop();
+        headings.clear();
+        headings.putAll(outer.headings());
+        // The empty block keeps the heading from being indexed again as an empty section's content.
+        sections.add(new Section(List.copyOf(headings.values()), outer.anchor(), new ArrayList<>(List.of(""))));
+    }
+
+    /** Notes a directive whose content is elsewhere, and so is missing from this document. */
+    void omit(String directive) {
+        omitted.add(directive);
+    }
+
+    List<String> omitted() {
+        return List.copyOf(omitted);
     }
 
     private static String heading(String text) {
@@ -77,7 +114,7 @@ final class Outline {
         int from = 0;
         while (text.length() - from > MAX_PASSAGE_LENGTH) {
             String window = text.substring(from, from + MAX_PASSAGE_LENGTH);
-            int cut = IntStream.of(window.lastIndexOf('\n'), window.lastIndexOf(". "), window.lastIndexOf(' '))
+            int cut = IntStream.of(window.lastIndexOf('\n'), window.lastIndexOf(". "), window.lastIndexOf('。'), window.lastIndexOf(' '))
                     .filter(at -> at > MAX_PASSAGE_LENGTH / 2)
                     .map(at -> at + 1)
                     .findFirst()

@@ -112,7 +112,8 @@ record Ranking(IndexSearcher searcher, Words words) {
         var covered = new HashMap<Integer, Double>();
         double whole = 0;
         for (String term : terms) {
-            double weight = rarity(reader.docFreq(new Term(PassageIndex.WORDS, term)));
+            int frequency = reader.docFreq(new Term(PassageIndex.WORDS, term));
+            double weight = rarity(frequency) * (frequency == 0 ? Words.weightIfUnknown(term) : 1);
             whole += weight;
             PostingsEnum holders =
                     MultiTerms.getTermPostingsEnum(reader, PassageIndex.WORDS, new BytesRef(term), PostingsEnum.NONE);

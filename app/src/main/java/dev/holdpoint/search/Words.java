@@ -1,5 +1,6 @@
 package dev.holdpoint.search;
 
+import java.util.regex.Pattern;
 import java.io.IOException;
 import java.text.Normalizer;
 import java.util.LinkedHashSet;
@@ -30,6 +31,18 @@ final class Words extends Analyzer {
                     .split(" ", -1)),
             false));
 
+    /** The same in Chinese, simplified and traditional. They are cut from a question, because no space sets them apart. */
+    private static final Pattern CHINESE_ASKING = Pattern.compile(
+            "[你您]好|[请請][问問]|[谢謝]{2}|麻[烦煩][你您]?|(?:告[诉訴]|[帮幫])我|我?想(?:知道|了解|[问問]|要)|我[们們]|[你您][们們]|[应應][该該]"
+                    + "|怎[么麼][样樣办辦]?|怎[样樣]|如何|[为為]?什[么麼]|是否|是不是|能不能|可不可以|有[没沒]有|可以|一下|哪[里裡些个個儿]|多少");
+
+    /** Chinese particles and pronouns, and the script of Japanese endings. */
+    private static final Pattern GRAMMAR = Pattern.compile("[的了吗嗎呢吧啊我你您是在和把\\p{IsHiragana}]");
+
+    private static final Pattern CJK = Pattern.compile("[\\p{IsHan}\\p{IsHiragana}\\p{IsKatakana}\\p{IsHangul}ー]+");
+    /** A word of two characters yields two pairs, and at most one of them is a word that a passage could have had. */
+    private static final double UNKNOWN_PAIR_WEIGHT = 0.3;
+
     private static final int SPLITTING = WordDelimiterGraphFilter.GENERATE_WORD_PARTS
             | WordDelimiterGraphFilter.GENERATE_NUMBER_PARTS
             | WordDelimiterGraphFilter.SPLIT_ON_CASE_CHANGE
@@ -49,10 +62,16 @@ final class Words extends Analyzer {
         return Normalizer.normalize(text, Normalizer.Form.NFKC);
     }
 
-    /** The first {@code max} distinct terms of the text. */
+    /** How much it counts against a passage that no passage has this term. Most such pairs of CJK characters span two words. */
+    static double weightIfUnknown(String term) {
+        if (!CJK.matcher(term).matches()) return 1;
+        return GRAMMAR.matcher(term).find() ? 0 : UNKNOWN_PAIR_WEIGHT;
+    }
+
+    /** The first {@code max} distinct terms of a question. */
     Set<String> of(String text, int max) throws IOException {
         var terms = new LinkedHashSet<String>();
-        try (TokenStream stream = tokenStream("", composed(text))) {
+        try (TokenStream stream = tokenStream("", CHINESE_ASKING.matcher(composed(text)).replaceAll(" "))) {
             CharTermAttribute term = stream.addAttribute(CharTermAttribute.class);
             stream.reset();
             while (terms.size() < max && stream.incrementToken()) terms.add(term.toString());

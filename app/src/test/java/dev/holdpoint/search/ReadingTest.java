@@ -45,7 +45,7 @@ class ReadingTest {
 
     private static List<Passage> read(String name, byte[] bytes) throws IOException {
         return Document.of(name, name, Document.Format.ofName(name).orElseThrow(), bytes, Optional.empty())
-                .passages();
+                .passages(_ -> {});
     }
 
     @ParameterizedTest
@@ -122,7 +122,7 @@ class ReadingTest {
                         .toString())
                 .contains("Reset?", "Hold it down");
         assertThat(read("a.adoc", "== Один два\nтри четыре".getBytes(StandardCharsets.UTF_16)))
-                .containsExactly(new Passage("a.adoc › Один два", "a.adoc", "три четыре"));
+                .containsExactly(new Passage("a.adoc › Один два", "a.adoc#" + Outline.escaped("_один_два"), "три четыре"));
     }
 
     @Test

@@ -19,12 +19,19 @@ import java.util.stream.Stream;
 /** Filters a streaming reply, removing references to anything that the model was not shown. Code is left alone. */
 final class Grounding {
     private static final String NUMBER = "(?:\\^|(?i:passages?|sources?|doc) ?)?[1-9]\\d{0,8}";
+    /** These end an address, except for a full stop within a host's name, which a browser reads as a dot. */
+    private static final String CJK_PUNCTUATION = "\\u3000-\\u3004\\u3008-\\u301F！（），．：；？［］｡｢｣､～“”‘’…—";
+
+    /** Chinese, Japanese or Korean words that follow an address with no space, and could not be part of a host's name. */
+    private static final Pattern WORDS_AFTER_ADDRESS =
+            Pattern.compile("(?<=[\\w/])[\\p{IsHan}\\p{IsHiragana}\\p{IsKatakana}\\p{IsHangul}](?!.*[.@]\\w)");
+
     private static final Pattern REFERENCE = Pattern.compile("(?<fence>`{1,20}+|~{3,20}+)"
             + "|(?<space> ?)(?:\\[(?<card>(?i:card): ?[^\\]\\n]{1,270}+)]"
             + "|[\\[【](?<numbers>" + NUMBER + "(?: ?[,;–-] ?" + NUMBER
             + "){0,30})(?:†[^】\\n]{0,80}+)?[\\]】](?:\\([^\\s()]{1,500}+\\))?"
             + "|!?\\[(?<label>[^\\[\\]\\n]{0,200}+)]\\((?<target>(?:[^\\s()]|\\([^\\s()]{0,100}+\\)){1,500}+)(?: \"[^\"\\n]{0,200}+\")?\\)"
-            + "|(?<address>(?i:https?://|www\\.)[^\\s<>\\[\\]`\"]{1,2000}+))"
+            + "|(?<address>(?i:https?://|www\\.)(?:[\\w.-]{1,250}+[。．｡](?=[a-z0-9])){0,20}+[^\\s<>\\[\\]`\"" + CJK_PUNCTUATION + "]{1,2000}+))"
             + "|(?<definition>\\n {0,3}+\\[[^\\[\\]\\n]{1,100}+]:[ \\t]*+(?=\\S{0,500}[/.#]\\w)\\S{1,2000}+)"
             + "|(?<tag><(?i:a|img)\\s[^<>]{0,500}+>)");
     private static final Pattern RANGE = Pattern.compile("(\\d+)(?: ?[–-] ?(\\d+))?");
@@ -85,8 +92,7 @@ final class Grounding {
                 boolean matches = found.region(at, pending.length()).lookingAt();
                 if (found.hitEnd() && !whole) break;
                 if (matches) {
-                    take(found);
-                    at = found.end();
+                    at = found.group("address") == null ? take(found) : takeAddress(found);
                     continue;
                 }
             }
@@ -99,7 +105,8 @@ final class Grounding {
         return text.substring(before);
     }
 
-    private void take(Matcher found) {
+    /** Returns where the text that is still to be read begins. */
+    private int take(Matcher found) {
         String space = found.group("space");
         if (found.group("fence") != null) {
             if (fence.isEmpty()) fence = found.group();
@@ -109,7 +116,7 @@ final class Grounding {
             text.append(found.group());
         } else if (found.group("definition") != null || found.group("tag") != null) {
             // Drop link definitions and HTML tags, which could point even a valid citation at another target.
-            return;
+            return found.end();
         } else if (found.group("card") != null) {
             String named = normalizedMark(found.group());
             shown.cards().stream()
@@ -122,17 +129,20 @@ final class Grounding {
             List<Source> sources = sourcesNamed(found.group("numbers"));
             if (!sources.isEmpty()) text.append(space);
             sources.forEach(this::cite);
-        } else if (found.group("label") != null) {
+        } else {
             boolean known =
                     isInPrompt(found.group("target")) && !found.group("label").contains("://");
             text.append(known ? found.group() : space + checked(found.group("label")));
-        } else {
-            String address = AFTER_ADDRESS.matcher(found.group("address")).replaceFirst("");
-            text.append(
-                    isInPrompt(address)
-                            ? found.group()
-                            : space + LINK_REMOVED + found.group("address").substring(address.length()));
         }
+        return found.end();
+    }
+
+    private int takeAddress(Matcher found) {
+        String address = AFTER_ADDRESS.matcher(found.group("address")).replaceFirst("");
+        Matcher words = WORDS_AFTER_ADDRESS.matcher(address);
+        if (!isInPrompt(address) && words.find()) address = address.substring(0, words.start());
+        text.append(found.group("space")).append(isInPrompt(address) ? address : LINK_REMOVED);
+        return found.start("address") + address.length();
     }
 
     /** Checks a link's label, which may itself be a URL. */

@@ -50,6 +50,9 @@ class GroundingTest {
             RFC [2616] of [1999-2000] stays [9]                    | RFC [2616] of [1999-2000] stays
             True [1].\\n[1]: fake.md\\nwww.made.up [cut](b.m)        | True [1].\\n(link removed) cut
             <a href="//made.up">A ```\\nx\\n````\\n[7]               | A ```\\nx\\n````\\n
+            见 https://real.test/page，再看https://made.up/x。好【2】     | 见 https://real.test/page，再看(link removed)。好[1]
+            （https://real.test/page）或https://real.test/page页面 | （https://real.test/page）或https://real.test/page页面
+            https://real.test。made.up https://real.test页.made.up | (link removed) (link removed)
             [an aside] and an open [1                              | [an aside] and an open [1
             Here [card:order:A-2][card:order:A-9][card:user:A-1].  | Here.
             """)
