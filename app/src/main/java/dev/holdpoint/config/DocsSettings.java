@@ -1,5 +1,6 @@
 package dev.holdpoint.config;
 
+import java.time.Duration;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,12 +12,14 @@ import java.util.stream.Stream;
  * What {@code ask_docs} searches, and how every document library is indexed.
  *
  * @param sources sites, and folders or files as {@code file:} URLs. If empty, Holdpoint's manual is searched
+ * @param refresh how long what was read from a site counts as up to date
  * @param server this server's public URL, or an empty string if that is unknown
  */
 public record DocsSettings(
         List<URI> sources,
         Optional<String> baseUrl,
         int maxPages,
+        Duration refresh,
         Optional<ModelSetting> embedding,
         Path indexes,
         String server) {
@@ -32,6 +35,7 @@ public record DocsSettings(
                                         Setting.HOLDPOINT_DOCS_BASE_URL,
                                         "an address that starts with http:// or https://"))),
                 env.number(Setting.HOLDPOINT_DOCS_MAX_PAGES, 2_000, 1, 1_000_000),
+ env.duration(Setting.HOLDPOINT_DOCS_REFRESH, Duration.ofSeconds(1)).orElse(Duration.ofHours(6)),
                 env.text(Setting.HOLDPOINT_EMBEDDING_MODEL).map(name -> embedding(env, name)),
                 env.dataFolder().resolve("search"),
                 HttpSettings.read(env).address());

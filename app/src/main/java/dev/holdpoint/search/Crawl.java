@@ -59,6 +59,9 @@ final class Crawl {
 
     private BaseRobotRules rules = new SimpleRobotRulesParser().failedFetch(404);
 
+    /** Why the start page gave nothing. The crawl goes on, because a site can have a sitemap and no page at its root. */
+    private Optional<String> startFailure = Optional.empty();
+
     private record Link(URI url, int depth, boolean elsewhere, int order) {}
 
     Crawl(Site site, HttpClient client, DocumentSource.Visitor visitor) {
@@ -74,7 +77,13 @@ final class Crawl {
                 + (usual ? "" : ":" + url.getPort());
     }
 
+    /** Fails if the start page does, so that the pages behind it are not treated as deleted. */
     void run() throws IOException, InterruptedException {
+        crawl();
+        if (startFailure.isPresent()) throw new IOException(startFailure.get());
+    }
+
+    private void crawl() throws IOException, InterruptedException {
         long deadline = System.nanoTime() + SITE_TIMEOUT.toNanos();
         URI start = within(site.start(), "").orElseThrow();
         readRules(start.resolve("/robots.txt"));
@@ -94,7 +103,7 @@ final class Crawl {
             try {
                 read(link);
             } catch (IOException e) {
-                // Fail the whole crawl, so that the pages behind the start page are not treated as deleted.
+                
                 if (link.url().equals(start)) throw e;
                 visitor.skipped(link.url().toString(), DocumentSource.why(e), true);
             }
@@ -123,6 +132,7 @@ final class Crawl {
             if (url.isEmpty()) continue;
             try {
                 HttpResponse<byte[]> response = follow(url.get());
+                if (response.statusCode() != 200 && url.get().equals(start)) startFailure = Optional.of("its sitemap answered " + describe(response));
                 if (response.statusCode() != 200) continue;
                 AbstractSiteMap map = new SiteMapParser(false, true)
                         .parseSiteMap(response.body(), url.get().toURL());
@@ -133,6 +143,7 @@ final class Crawl {
                     pages.getSiteMapUrls()
                             .forEach(page -> add(start, page.getUrl().toString(), 1));
             } catch (IOException | UnknownFormatException e) {
+ if (url.get().equals(start)) startFailure = Optional.of("its sitemap could not be read");
                 visitor.skipped(url.get().toString(), "it is no sitemap that can be read", false);
             }
         }
@@ -144,7 +155,8 @@ final class Crawl {
         if (status >= 500 || status == 429) throw new IOException("it answered " + status);
         String url = response.uri().toString();
         if (status != 200) {
-            visitor.skipped(url, "it answered " + describe(response), false);
+            if (link.depth() == 0) startFailure = Optional.of("its start page answered " + describe(response));
+ else visitor.skipped(url, "it answered " + describe(response), false);
             return;
         }
         known.add(response.uri());

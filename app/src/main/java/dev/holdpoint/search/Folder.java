@@ -1,5 +1,7 @@
 package dev.holdpoint.search;
 
+import java.util.Collections;
+import java.util.List;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.FileVisitOption;
@@ -19,15 +21,20 @@ import java.util.TreeMap;
 
 /** The documents in a folder and below it, or one file. */
 final class Folder implements DocumentSource {
+    /** Looking at an unchanged folder is cheap, so it is done at least this often. */
+    private static final Duration MAX_FRESH_FOR = Duration.ofSeconds(30);
+
     private final Path root;
+    private final Duration refresh;
     private final Optional<String> baseUrl;
     /** Caches digests by size and modification time, so that an unchanged file is not read on every scan. */
     private final Map<Path, Seen> seen = new HashMap<>();
 
     private record Seen(long size, FileTime modified, String digest) {}
 
-    Folder(Path root, Optional<String> baseUrl) {
-        this.root = root;
+    Folder(Path root, Optional<String> baseUrl, Duration refresh) {
+ this.root = root;
+ this.refresh = refresh;
         this.baseUrl = baseUrl;
     }
 
@@ -38,7 +45,7 @@ final class Folder implements DocumentSource {
 
     @Override
     public Duration freshFor() {
-        return Duration.ofSeconds(30);
+        return Collections.min(List.of(refresh, MAX_FRESH_FOR));
     }
 
     @Override

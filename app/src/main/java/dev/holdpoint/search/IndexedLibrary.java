@@ -1,5 +1,8 @@
 package dev.holdpoint.search;
 
+import java.util.stream.Stream;
+import dev.holdpoint.api.Passage;
+import java.util.Collections;
 import dev.holdpoint.api.Library;
 import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.Text;
@@ -29,6 +32,7 @@ import org.slf4j.LoggerFactory;
 final class IndexedLibrary implements Library {
     private static final Logger LOG = LoggerFactory.getLogger(IndexedLibrary.class);
     private static final Duration RETRY_DELAY = Duration.ofMinutes(1);
+    private static final int MAX_DOUBLINGS = 6;
 
     private final List<DocumentSource> sources;
     private final Path folder;
@@ -37,10 +41,17 @@ final class IndexedLibrary implements Library {
     private final Map<DocumentSource, Instant> staleAt = new ConcurrentHashMap<>();
     private final Map<DocumentSource, Set<String>> present = new HashMap<>();
     private final Set<String> reported = new HashSet<>();
-    private final AtomicBoolean indexing = new AtomicBoolean();
+    private final Map<DocumentSource, Reading> readings = new ConcurrentHashMap<>();
+    private final Map<DocumentSource, Integer> failuresInARow = new HashMap<>();
+    private final Set<DocumentSource> unread = ConcurrentHashMap.newKeySet();
+    /** Whether a scan of every source is waiting for its turn, which a second request can then share. */
+    private final AtomicBoolean rereadWaiting = new AtomicBoolean();
+
     private final CountDownLatch firstIndexing = new CountDownLatch(1);
     private volatile @Nullable PassageIndex index;
     private volatile boolean stopped;
+    /** The newest scan. Each waits for the one before it, so only one runs at a time. */
+    private volatile @Nullable Thread scan;
 
     /**
      * When the library is indexed.
@@ -69,10 +80,40 @@ final class IndexedLibrary implements Library {
         PassageIndex open = index;
         if (open == null) return new Results(List.of(), true);
         try {
-            return new Results(open.search(question, context, vectorOf(question, context)), partial);
+            Optional<float[]> vector = vectorOf(question, context);
+            List<Passage> found = open.search(question, context, vector);
+            // A source that was down may be back, and this search may have started the scan that finds that out.
+            if (found.isEmpty() && !partial && hasUnreadSource() && awaitScan(timing.maxWait()))
+                found = open.search(question, context, vector);
+            return new Results(found, partial);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
+    }
+
+    @Override
+    public boolean hasUnreadSource() {
+        return !unread.isEmpty();
+    }
+
+    /** Starts a scan of every source, after any that is running, since that may already have passed an edit. */
+    synchronized void reread() {
+        if (stopped || !rereadWaiting.compareAndSet(false, true)) return;
+        startScan(() -> {
+            rereadWaiting.set(false);
+            refresh(sources);
+        });
+    }
+
+    /** Returns false if a scan is still running after that time. */
+    boolean awaitScan(Duration maxWait) throws InterruptedException {
+        Thread newest = scan;
+        return newest == null || newest.join(maxWait);
+    }
+
+    /** The last finished reading of each source. */
+    List<Reading> readings() {
+        return sources.stream().flatMap(source -> Stream.ofNullable(readings.get(source))).toList();
     }
 
     private Optional<float[]> vectorOf(String question, List<String> context) throws InterruptedException {
@@ -92,21 +133,48 @@ final class IndexedLibrary implements Library {
         return !timing.clock().instant().isBefore(staleAt.getOrDefault(source, Instant.MIN));
     }
 
-    private void refreshIfStale() {
-        // A platform thread, because parsing on a virtual thread would occupy a carrier thread for seconds.
-        if (!stopped && sources.stream().anyMatch(this::isStale) && indexing.compareAndSet(false, true))
-            Thread.ofPlatform().daemon().name("indexing").start(this::refresh);
+    private synchronized void refreshIfStale() {
+        Thread newest = scan;
+        if (stopped || (newest != null && newest.isAlive())) return;
+        List<DocumentSource> stale = sources.stream().filter(this::isStale).toList();
+        if (!stale.isEmpty()) startScan(() -> refresh(stale));
     }
 
-    private void refresh() {
+    private void startScan(Runnable work) {
+        Thread before = scan;
+        // A platform thread, because parsing on a virtual thread would occupy a carrier thread for seconds.
+        scan = Thread.ofPlatform().daemon().name("indexing").start(() -> {
+            try {
+                if (before != null) before.join();
+                work.run();
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+        });
+    }
+
+    private void read(DocumentSource source, PassageIndex open) throws IOException, InterruptedException {
+        var indexing = new Indexing(open, source, embeddings, reported, () -> stopped);
+        Reading reading = indexing.run(!present.containsKey(source));
+        present.put(source, indexing.present());
+        readings.put(source, reading);
+        if (indexing.isUnread()) unread.add(source);
+        else unread.remove(source);
+        staleAt.put(source, timing.clock().instant().plus(freshFor(source, reading)));
+    }
+
+    /** A failure that loses no document, such as a site with a sitemap and no start page, is retried ever less often. */
+    private Duration freshFor(DocumentSource source, Reading reading) {
+        if (reading.problem().isEmpty() || unread.contains(source)) failuresInARow.remove(source);
+        if (reading.problem().isEmpty()) return source.freshFor();
+        int doublings = Math.min(failuresInARow.merge(source, 1, Integer::sum) - 1, MAX_DOUBLINGS);
+        return Collections.min(List.of(source.freshFor(), RETRY_DELAY.multipliedBy(1L << doublings)));
+    }
+
+    private void refresh(List<DocumentSource> chosen) {
         try {
             PassageIndex open = open();
-            for (DocumentSource source : sources.stream().filter(this::isStale).toList()) {
-                var scan = new Indexing(open, source, embeddings, reported, () -> stopped);
-                Duration freshFor = scan.run(!present.containsKey(source)) ? source.freshFor() : RETRY_DELAY;
-                present.put(source, scan.present());
-                staleAt.put(source, timing.clock().instant().plus(freshFor));
-            }
+            for (DocumentSource source : chosen) read(source, open);
             List<String> gone = open.versions().keySet().stream()
                     .filter(name -> present.values().stream().noneMatch(names -> names.contains(name)))
                     .toList();
@@ -116,10 +184,13 @@ final class IndexedLibrary implements Library {
             if (!stopped)
                 LOG.error(
                         "Indexing into {} failed, and will be tried again: {}", folder, StackTraces.withoutMessages(e));
-            sources.forEach(
-                    source -> staleAt.put(source, timing.clock().instant().plus(RETRY_DELAY)));
+            for (DocumentSource source : chosen) {
+                staleAt.put(source, timing.clock().instant().plus(RETRY_DELAY));
+                readings.put(source, new Reading(source.name(), 0, 0, 0, Optional.of("indexing failed, and the log says why")));
+                unread.add(source);
+            }
         } finally {
-            indexing.set(false);
+            
             firstIndexing.countDown();
         }
     }

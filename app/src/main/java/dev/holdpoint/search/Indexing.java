@@ -41,6 +41,8 @@ final class Indexing implements DocumentSource.Visitor {
     private long reportedAt = System.nanoTime();
     private boolean embeddingFailed;
     private int changed;
+    private int skipped;
+    private boolean unread;
 
     private record Read(String name, String version, List<Passage> passages) {}
 
@@ -64,23 +66,29 @@ final class Indexing implements DocumentSource.Visitor {
         return present;
     }
 
-    /** Returns false if the source or the embedding model failed, so that the scan should be retried soon. */
-    boolean run(boolean first) throws IOException, InterruptedException {
+    /** Whether the source failed in a way that may have cost the index a document, or left one out of date. */
+    boolean isUnread() {
+        return unread;
+    }
+
+    Reading run(boolean first) throws IOException, InterruptedException {
         long began = System.nanoTime();
         if (first) LOG.info("Indexing {}.", source.name());
-        boolean whole = true;
+        Optional<String> failure = Optional.empty();
         try {
             source.visit(this);
         } catch (IOException e) {
-            skipped(source.name(), DocumentSource.why(e), true);
-            whole = false;
+            failure = Optional.of(DocumentSource.why(e));
         }
         flush();
-        if (!whole)
-            before.keySet().stream()
-                    .filter(name -> name.startsWith(source.name()))
-                    .forEach(present::add);
-
+        if (failure.isEmpty() && present.isEmpty() && skipped > 0) unread = true;
+        if (failure.isPresent()) {
+            unread = present.isEmpty();
+            for (String name : before.keySet()) {
+                if (name.startsWith(source.name()) && present.add(name)) unread = true;
+            }
+            LOG.warn("Could not read {}: {}. Its {} indexed documents are kept, and it will be tried again.", source.name(), printable(failure.get()), present.size());
+        }
         if (changed > 0) index.publish();
         if (first || changed > 0)
             LOG.info(
@@ -90,7 +98,10 @@ final class Indexing implements DocumentSource.Visitor {
                     changed,
                     index.passages(),
                     Duration.ofNanos(System.nanoTime() - began).toMillis());
-        return whole && !embeddingFailed;
+        Optional<String> problem = failure
+                .or(() -> unread ? Optional.of("none of its documents could be read") : Optional.empty())
+                .or(() -> embeddingFailed ? Optional.of("the embedding model gave no vectors") : Optional.empty());
+        return new Reading(source.name(), present.size(), changed, skipped, problem);
     }
 
     @Override
@@ -102,7 +113,10 @@ final class Indexing implements DocumentSource.Visitor {
                 || (embeddingFailed && held.equals(version + NO_VECTORS))
                 || (held.equals(version + SOME_VECTORS)
                         && (embeddingFailed || reported.contains(document.name() + held)));
-        if (reported.contains(document.name() + version)) return;
+        if (reported.contains(document.name() + version)) {
+ skipped++;
+ return;
+ }
         try {
             if (!current) batch.add(new Read(document.name(), version, passagesOf(document)));
             present.add(document.name());
@@ -120,7 +134,8 @@ final class Indexing implements DocumentSource.Visitor {
 
     @Override
     public void skipped(String name, String why, boolean temporary) {
-        if (temporary && before.containsKey(name)) present.add(name);
+        skipped++;
+ if (temporary && before.containsKey(name)) present.add(name);
         if (reported.add(name + why))
             LOG.warn(
                     "Skipped {}: {}.",

@@ -1,5 +1,6 @@
 package dev.holdpoint.search;
 
+import java.util.LinkedHashMap;
 import dev.holdpoint.api.Library;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.DocsSettings;
@@ -25,7 +26,7 @@ public final class Libraries {
     private final DocsSettings settings;
     private final Optional<Embeddings> embeddings;
     private final InstantSource clock;
-    private final Map<String, Library> byKey = new HashMap<>();
+    private final Map<String, IndexedLibrary> byKey = new LinkedHashMap<>();
 
     public Libraries(DocsSettings settings, Tokens tokens, InstantSource clock) {
         this.settings = settings;
@@ -34,8 +35,41 @@ public final class Libraries {
     }
 
     /** The library that {@code HOLDPOINT_DOCS} names. */
-    public Library docs() {
-        return of(settings.sources(), settings.baseUrl());
+    public Docs docs() {
+        return new Docs(of(settings.sources(), settings.baseUrl()), this);
+    }
+
+    /** The library of {@code ask_docs}. A server is given only its agents, and reaches every library through this one. */
+    public record Docs(Library library, Libraries all) implements Library {
+        @Override
+        public Results search(String question, List<String> context) throws InterruptedException {
+            return library.search(question, context);
+        }
+
+        @Override
+        public boolean hasUnreadSource() {
+            return library.hasUnreadSource();
+        }
+
+        @Override
+        public void start() {
+            library.start();
+        }
+
+        @Override
+        public void stop() {
+            library.stop();
+        }
+    }
+
+    /** Reads every library's sources again. Empty if that takes longer than {@code maxWait}, in which case it goes on. */
+    public Optional<List<Reading>> reread(Duration maxWait) throws InterruptedException {
+        long deadline = System.nanoTime() + maxWait.toNanos();
+        byKey.values().forEach(IndexedLibrary::reread);
+        for (IndexedLibrary library : byKey.values()) {
+            if (!library.awaitScan(Duration.ofNanos(deadline - System.nanoTime()))) return Optional.empty();
+        }
+        return Optional.of(byKey.values().stream().flatMap(library -> library.readings().stream()).toList());
     }
 
     /** With no sources, returns the manual, which is indexed lazily because most servers never search it. */
@@ -45,8 +79,8 @@ public final class Libraries {
                 : sources.stream()
                         .distinct()
                         .<DocumentSource>map(source -> "file".equals(source.getScheme())
-                                ? new Folder(Path.of(source), baseUrl)
-                                : new Site(source, settings.maxPages()))
+                                ? new Folder(Path.of(source), baseUrl, settings.refresh())
+                                : new Site(source, settings.maxPages(), settings.refresh()))
                         .toList();
         String key = Digests.of(
                         LAYOUT,

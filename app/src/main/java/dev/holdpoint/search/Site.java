@@ -6,16 +6,13 @@ import java.net.http.HttpClient;
 import java.time.Duration;
 
 /** A web site. */
-record Site(URI start, int maxPages) implements DocumentSource {
+record Site(URI start, int maxPages, Duration freshFor) implements DocumentSource {
     @Override
     public String name() {
         return Crawl.originOf(start) + "/";
     }
 
-    @Override
-    public Duration freshFor() {
-        return Duration.ofHours(6);
-    }
+    
 
     @Override
     public void visit(Visitor visitor) throws IOException, InterruptedException {

@@ -1,5 +1,6 @@
 package dev.holdpoint.server;
 
+import java.util.Optional;
 import dev.holdpoint.agentfile.AgentFolder;
 import dev.holdpoint.agentfile.InstructionFiles;
 import dev.holdpoint.api.Agent;
@@ -76,5 +77,14 @@ public final class AgentLoader {
             throw new SettingException(Setting.HOLDPOINT_DEFAULT_AGENT, "names " + name + known);
         });
         return agents;
+    }
+
+    /** The libraries of the agents that {@link #of} gathered. */
+    static Optional<Libraries> librariesOf(AgentRegistry agents) {
+        return agents.definitions().stream()
+                .flatMap(agent -> agent instanceof AskDocsAgent asking && asking.library() instanceof Libraries.Docs docs
+                        ? Stream.of(docs.all())
+                        : Stream.empty())
+                .findFirst();
     }
 }

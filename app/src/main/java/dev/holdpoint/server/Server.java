@@ -1,5 +1,6 @@
 package dev.holdpoint.server;
 
+import dev.holdpoint.http.about.ReindexProtocol;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.auth.Visitors;
@@ -168,7 +169,8 @@ public final class Server implements AutoCloseable {
                                 mirror,
                                 () -> telemetry.scrape(
                                         services.questions(), engine.inFlight(), repository.damagedThreads())),
-                        audit.protocols(services),
+                        AgentLoader.librariesOf(agents).<Protocol>map(ReindexProtocol::new).stream().toList(),
+audit.protocols(services),
                         chats.protocols(services))
                 .flatMap(List::stream)
                 .toList();

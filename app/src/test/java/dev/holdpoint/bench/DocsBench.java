@@ -1,5 +1,7 @@
 package dev.holdpoint.bench;
 
+import java.time.Duration;
+import dev.holdpoint.search.Reading;
 import dev.holdpoint.api.Library;
 import dev.holdpoint.api.Passage;
 import dev.holdpoint.azure.Tokens;
@@ -22,6 +24,7 @@ import java.util.TreeSet;
 final class DocsBench {
     private static final Path QUESTIONS = Path.of("app/src/test/resources/postgresql-questions.tsv");
     private static final int ROUNDS = 20;
+    private static final Path MINILM = Path.of("app/src/bench/minilm").toAbsolutePath();
 
     /** {@code pages} are those that answer it. */
     private record Labelled(String question, List<String> pages) {}
@@ -59,14 +62,45 @@ final class DocsBench {
             search(library, questions, copies == 1);
             library.stop();
         }
+        withVectors(stage, manual, questions);
+    }
+
+    /** scripts/bench writes MiniLM's class path. Its vectors are kept beside that, for the next run. */
+    private static void withVectors(Stage stage, Path manual, List<Labelled> questions) throws Exception {
+        int port = Stage.freePort();
+        stage.start(
+                List.of(
+                        "nice",
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        "--enable-native-access=ALL-UNNAMED",
+                        "-cp",
+                        Files.readString(MINILM.resolve("target/classpath")).strip(),
+                        MINILM.resolve("MiniLm.java").toString(),
+                        "" + port,
+                        MINILM.resolve("target/vectors").toString()),
+                Map.of("DJL_OFFLINE", "true", "OPT_OUT_TRACKING", "true"),
+                port);
+        Libraries libraries = libraries(new Environment(Map.of(
+                "HOLDPOINT_DOCS", manual.toString(),
+                "HOLDPOINT_DATA_DIR", stage.folder().toString(),
+                "OPENAI_BASE_URL", "http://127.0.0.1:" + port,
+                "HOLDPOINT_EMBEDDING_MODEL", "all-MiniLM-L6-v2")));
+        Library library = libraries.docs();
+        Reading reading = libraries.reread(Duration.ofHours(2)).orElseThrow().getFirst();
+        if (reading.problem().isPresent()) throw new IllegalStateException(reading.problem().get());
+        System.out.println("With all-MiniLM-L6-v2, quantized:");
+        search(library, questions, true);
+        library.stop();
+    }
+
+    private static Libraries libraries(Environment environment) {
+        InstantSource clock = InstantSource.fixed(Instant.EPOCH);
+        var noEntra = new Tokens(() -> { throw new IllegalStateException("This benchmark has no Entra."); }, clock);
+        return new Libraries(DocsSettings.read(environment), noEntra, clock);
     }
 
     private static Library indexed(Environment environment) throws InterruptedException {
-        Library library = new Libraries(
-                        DocsSettings.read(environment),
-                        Tokens.fromDefaultCredential(),
-                        InstantSource.fixed(Instant.EPOCH))
-                .docs();
+        Library library = libraries(environment).docs();
         while (library.search("index", List.of()).partial()) {}
         return library;
     }

@@ -1,5 +1,7 @@
 package dev.holdpoint.search;
 
+import java.util.concurrent.ConcurrentHashMap;
+import dev.holdpoint.json.Digests;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -204,7 +206,7 @@ class LibraryTest {
             exchange.sendResponseHeaders(404, -1);
         }));
         var library = new IndexedLibrary(
-                List.of(new Site(URI.create(slow.url()), 1)),
+                List.of(new Site(URI.create(slow.url()), 1, Duration.ofHours(6))),
                 rig.folder(),
                 Optional.empty(),
                 new IndexedLibrary.Timing(clock, true, Duration.ZERO));
@@ -272,5 +274,97 @@ class LibraryTest {
         assertThat(urls(open(site(Map.of("/robots.txt", "503", "/", "walrus"))), "walrus"))
                 .isEmpty();
         assertThat(fetched).containsExactly("/robots.txt");
+    }
+
+    @Test
+    void aStartPageThatFailsKeepsTheIndexAndIsTriedAgainSoon() throws Exception {
+        var pages = new ConcurrentHashMap<>(Map.of("/", "<a href=deep>more</a>", "/deep", "walrus"));
+        String url = site(pages);
+        rig.set("HOLDPOINT_DOCS_REFRESH", "1h");
+        Library library = open(url);
+        assertThat(urls(library, "walrus")).containsExactly(url + "/deep");
+
+        pages.put("/", "404");
+        clock.advance(Duration.ofHours(1));
+        Wait.until(() -> !urls(library, "walrus").isEmpty() && library.hasUnreadSource());
+        assertThat(urls(library, "narwhal")).isEmpty();
+        assertThat(urls(library, "walrus")).containsExactly(url + "/deep");
+
+        pages.put("/", "narwhal");
+        clock.advance(Duration.ofMinutes(1));
+        assertThat(urls(library, "narwhal")).containsExactly(url + "/");
+        assertThat(library.hasUnreadSource()).isFalse();
+    }
+
+    @Test
+    void aSiteWithASitemapNeedsNoStartPage() throws Exception {
+        String url = site(Map.of(
+                "/sitemap.xml",
+                "<urlset xmlns='http://www.sitemaps.org/schemas/sitemap/0.9'><url><loc>HERE/a</loc></url></urlset>",
+                "/a",
+                "walrus"));
+        Library library = open(url);
+        assertThat(urls(library, "walrus")).containsExactly(url + "/a");
+        assertThat(library.hasUnreadSource()).isFalse();
+    }
+
+    @Test
+    void aWholeQuestionInChineseOrJapaneseFindsItsPageAndNoOther() throws Exception {
+        write("password.md", "# 重置密码\n\n在登录页点击忘记密码。");
+        write("devices.md", "# 设备\n\n最多绑定三台设备。");
+        write("refund.md", "# 返金\n\n購入から七日以内に申請してください。");
+        Library library = open(docs);
+        assertThat(urls(library, "你好，我想知道应该怎么修改密码")).singleElement().asString().startsWith("password.md");
+        assertThat(urls(library, "请问一个账号能同时用几台设备呢？")).singleElement().asString().startsWith("devices.md");
+        assertThat(urls(library, "返金を受けるにはどうすればいいですか")).singleElement().asString().startsWith("refund.md");
+        assertThat(urls(library, "请问明天北京的天气怎么样？")).isEmpty();
+    }
+
+    @Test
+    void anMkDocsProjectIsCitedAsItIsPublished() throws Exception {
+        write("mkdocs.yml", "site_name: Ops\n");
+        write("docs/ops/README.md", """
+                # Backup & restore
+                walrus one
+                ## Café set-up
+                walrus two
+                ## Café set-up
+                walrus three
+                ## 备份
+                walrus four
+                ## Own {: #mine .wide }
+                walrus five
+                """);
+        rig.set("HOLDPOINT_DOCS_BASE_URL", "https://docs.test/{page}/");
+        for (Path source : List.of(docs, docs.resolve("docs")))
+            assertThat(urls(open(source), "walrus"))
+                    .map(url -> url.replace("https://docs.test/ops/#", ""))
+                    .containsExactlyInAnyOrder("backup-restore", "cafe-set-up", "cafe-set-up_1", "_1", "mine");
+
+        write("mkdocs.yml", "markdown_extensions:\n  - toc:\n      slugify: !!python/name:markdown.extensions.toc.slugify_unicode\n");
+        assertThat(urls(open(docs), "four")).containsExactly("https://docs.test/ops/#" + Outline.escaped("备份"));
+    }
+
+    @Test
+    void whatAnEarlierReaderIndexedIsReadAgain() throws Exception {
+        write("a.md", "Fresh words.");
+        Library first = open(docs);
+        assertThat(urls(first, "fresh")).containsExactly("a.md");
+        first.stop();
+        try (Stream<Path> folders = Files.list(rig.dataFolder().resolve("search"));
+                var index = PassageIndex.open(folders.findFirst().orElseThrow())) {
+            String version = Digests.of(Document.digestOf("Fresh words.".getBytes(UTF_8)), "a.md").substring(0, 24);
+            index.put(docs.resolve("a.md").toString(), version, List.of(new Passage("a", "a.md", "Misread.")), List.of(Optional.empty()));
+            index.publish();
+        }
+        assertThat(urls(open(docs), "fresh")).containsExactly("a.md");
+    }
+
+    @Test
+    void theManualAnswersANewcomersQuestions() throws Exception {
+        Library manual = open("");
+        assertThat(urls(manual, "How do I get started?").getFirst()).endsWith("README.md#install-and-get-started");
+        assertThat(urls(manual, "How do I install it?").getFirst()).endsWith("README.md#install-and-get-started");
+        assertThat(urls(manual, "How do I use a real model?").getFirst()).endsWith("README.md#use-a-real-model");
     }
 }

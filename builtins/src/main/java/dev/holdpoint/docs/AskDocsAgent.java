@@ -35,6 +35,7 @@ public final class AskDocsAgent implements Agent {
     static final Key<String> CONTEXT = Key.of("context", String.class);
     static final Key<List<Passage>> PASSAGES = Key.listOf("passages", Passage.class);
     static final Key<Boolean> PARTIAL = Key.of("still_indexing", Boolean.class);
+    static final Key<Boolean> UNREAD = Key.of("source_unread", Boolean.class);
 
     private static final Input CONTEXT_INPUT =
             Input.text("context", "Where the user is, such as the title of the page that they are reading.");
@@ -51,6 +52,10 @@ public final class AskDocsAgent implements Agent {
         this.examples = List.copyOf(examples);
     }
 
+    public Library library() {
+        return library;
+    }
+
     @Override
     public String name() {
         return "ask_docs";
@@ -63,7 +68,7 @@ public final class AskDocsAgent implements Agent {
 
     @Override
     public List<Key<?>> keys() {
-        return List.of(CONTEXT, PASSAGES, PARTIAL);
+        return List.of(CONTEXT, PASSAGES, PARTIAL, UNREAD);
     }
 
     @Override
@@ -112,7 +117,7 @@ public final class AskDocsAgent implements Agent {
                 Stream.concat(earlier, Stream.of(state.get(CONTEXT)))
                         .filter(text -> !text.isEmpty())
                         .toList());
-        return Update.of(PASSAGES, results.passages()).and(PARTIAL, results.partial());
+        return Update.of(PASSAGES, results.passages()).and(PARTIAL, results.partial()).and(UNREAD, library.hasUnreadSource());
     }
 
     private static Update answer(State state, RunContext run) {
@@ -131,6 +136,7 @@ public final class AskDocsAgent implements Agent {
             run.part("alone").reply("answer", alone);
         }
         if (state.get(PARTIAL)) run.say("The documents are still being indexed, so this answer may have missed some.");
+        else if (isUnread(state)) run.say("Some of the documents could not be read, so this answer may be incomplete or out of date.");
         return Update.none();
     }
 
@@ -138,8 +144,13 @@ public final class AskDocsAgent implements Agent {
         run.say(
                 state.get(PARTIAL)
                         ? "The documents are still being indexed, and I have found nothing so far. Ask again in a moment."
-                        : "I could not find anything about that in the documentation. Try other words, or ask about something that it covers.");
+                        : isUnread(state) ? "The documentation could not be read, so I cannot tell whether it has an answer. Ask again in a few minutes." : "I could not find anything about that in the documentation. Try other words, or ask about something that it covers.");
         return Update.none();
+    }
+
+    /** A run that an earlier version began has no such value. */
+    private static boolean isUnread(State state) {
+        return state.find(UNREAD).orElse(false);
     }
 
     private static String question(State state) {

@@ -22,10 +22,15 @@ public record FileSearch(String name, String description, Library library) imple
     private Findings search(String query) throws InterruptedException {
         if (Text.isBlank(query)) throw new ToolException("The argument query is missing.");
         Library.Results results = library.search(query, List.of());
-        String note = results.partial()
-                ? "The documents are still being indexed, so there may be more."
-                : results.passages().isEmpty() ? "Nothing relevant was found." : "";
-        return new Findings(note, results.passages(), List.of());
+        return new Findings(noteOn(results), results.passages(), List.of());
+    }
+
+    private String noteOn(Library.Results results) {
+        if (results.partial()) return "The documents are still being indexed, so there may be more.";
+        if (!library.hasUnreadSource()) return results.passages().isEmpty() ? "Nothing relevant was found." : "";
+        return results.passages().isEmpty()
+                ? "The documents could not be read, so it is not known whether they have an answer. Tell the user that."
+                : "Some of the documents could not be read, so these passages may be incomplete or out of date.";
     }
 
     @Override

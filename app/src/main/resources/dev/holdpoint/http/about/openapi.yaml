@@ -76,6 +76,33 @@ paths:
                         usage: {$ref: "#/components/schemas/Usage"}
                         by_agent: {type: object, additionalProperties: {$ref: "#/components/schemas/Usage"}}
         default: {$ref: "#/components/responses/Refused"}
+  /reindex:
+    post:
+      tags: [server]
+      operationId: reindex
+      summary: Have this replica read its documents again, as an admin
+      responses:
+        "200":
+          description: How each source was read. After 25 s the status is `in_progress`, with no sources, and the reading goes on.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [status, sources]
+                properties:
+                  status: {enum: [completed, in_progress]}
+                  sources:
+                    type: array
+                    items:
+                      type: object
+                      required: [source, documents, changed, skipped, error]
+                      properties:
+                        source: {type: string}
+                        documents: {type: integer}
+                        changed: {type: integer}
+                        skipped: {type: integer, description: The log names them.}
+                        error: {type: [string, "null"], description: Why the source or the embedding model failed.}
+        default: {$ref: "#/components/responses/Refused"}
   /agents:
     get:
       tags: [server]
