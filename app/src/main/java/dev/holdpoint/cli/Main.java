@@ -21,17 +21,25 @@ import picocli.CommandLine;
 @CommandLine.Command(
         name = "holdpoint",
         description = "An agent server whose pauses outlive the process.",
-        
         versionProvider = Version.class,
         scope = CommandLine.ScopeType.INHERIT)
 public final class Main implements Runnable {
     private final ServeCommand serve;
 
-    // picocli's standard help options are named by variables, and those are off so that ${...} in an argument stays as it is.
-    @CommandLine.Option(names = {"-h", "--help"}, usageHelp = true, scope = CommandLine.ScopeType.INHERIT, description = "Show this help and exit.")
+    // picocli's standard help options are named by variables, and those are off so that ${...} in an argument stays as
+    // it is.
+    @CommandLine.Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            scope = CommandLine.ScopeType.INHERIT,
+            description = "Show this help and exit.")
     boolean help;
 
-    @CommandLine.Option(names = {"-V", "--version"}, versionHelp = true, scope = CommandLine.ScopeType.INHERIT, description = "Print the version and exit.")
+    @CommandLine.Option(
+            names = {"-V", "--version"},
+            versionHelp = true,
+            scope = CommandLine.ScopeType.INHERIT,
+            description = "Print the version and exit.")
     boolean version;
 
     private Main(ServeCommand serve) {
@@ -76,7 +84,7 @@ public final class Main implements Runnable {
                 .addSubcommand(new DoctorCommand(terminal))
                 .addSubcommand(new RehearseCommand(terminal))
                 .addSubcommand(new AuditCommand(terminal))
-.addSubcommand(new ReindexCommand(terminal))
+                .addSubcommand(new ReindexCommand(terminal))
                 .registerConverter(Kind.class, Kind::parse)
                 .setInterpolateVariables(false)
                 .setOut(terminal.out())

@@ -1,9 +1,9 @@
 package dev.holdpoint.config;
 
-import java.time.Duration;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -35,7 +35,8 @@ public record DocsSettings(
                                         Setting.HOLDPOINT_DOCS_BASE_URL,
                                         "an address that starts with http:// or https://"))),
                 env.number(Setting.HOLDPOINT_DOCS_MAX_PAGES, 2_000, 1, 1_000_000),
- env.duration(Setting.HOLDPOINT_DOCS_REFRESH, Duration.ofSeconds(1)).orElse(Duration.ofHours(6)),
+                env.duration(Setting.HOLDPOINT_DOCS_REFRESH, Duration.ofSeconds(1))
+                        .orElse(Duration.ofHours(6)),
                 env.text(Setting.HOLDPOINT_EMBEDDING_MODEL).map(name -> embedding(env, name)),
                 env.dataFolder().resolve("search"),
                 HttpSettings.read(env).address());

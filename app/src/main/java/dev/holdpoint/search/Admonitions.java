@@ -7,8 +7,8 @@ import java.util.regex.Pattern;
 /** Unwraps MkDocs's {@code !!! note}, {@code ??? note} and {@code === "Tab"} blocks, whose indented content is not code. */
 final class Admonitions {
     private static final int INDENT = 4;
-    private static final Pattern MARKER =
-            Pattern.compile("(?:!!!|\\?\\?\\?\\+?|===[+!]{0,2}(?= +\")) *(?=[\\w\"])([\\w-]*+)[\\w -]*+(?:\"(.*)\"|.*)");
+    private static final Pattern MARKER = Pattern.compile(
+            "(?:!!!|\\?\\?\\?\\+?|===[+!]{0,2}(?= +\")) *(?=[\\w\"])([\\w-]*+)[\\w -]*+(?:\"(.*)\"|.*)");
     private static final Pattern FENCE = Pattern.compile("(`{3,}+(?!.*`)|~{3,}+).*");
 
     private Admonitions() {}
@@ -33,7 +33,8 @@ final class Admonitions {
                 open.push(indent);
                 continue;
             }
-            markdown.append(open.isEmpty() ? line : margin + line.stripLeading()).append('\n');
+            markdown.append(open.isEmpty() ? line : margin + line.stripLeading())
+                    .append('\n');
             Matcher opening = FENCE.matcher(words);
             if (fence.isEmpty() && opening.matches()) fence = opening.group(1);
             else if (!fence.isEmpty() && words.startsWith(fence) && words.matches("[`~]+")) fence = "";
@@ -43,7 +44,11 @@ final class Admonitions {
 
     private static String title(Matcher marker) {
         String kind = marker.group(1);
-        String title = marker.group(2) != null ? marker.group(2) : marker.group().substring(marker.end(1)).replaceFirst("^ *(inline( end)?)?", "");
-        return kind.isEmpty() ? title : (Character.toUpperCase(kind.charAt(0)) + kind.substring(1) + ": " + title).strip();
+        String title = marker.group(2) != null
+                ? marker.group(2)
+                : marker.group().substring(marker.end(1)).replaceFirst("^ *(inline( end)?)?", "");
+        return kind.isEmpty()
+                ? title
+                : (Character.toUpperCase(kind.charAt(0)) + kind.substring(1) + ": " + title).strip();
     }
 }

@@ -14,7 +14,8 @@ import java.util.stream.Gatherers;
 
 /** Reads AsciiDoc's sections, listings and tables. Sections get the anchors that Asciidoctor gives them. */
 final class AsciiDoc {
-    private static final Pattern HEADING = Pattern.compile("(={1,6}|#{1,6}) +(\\S.*?)(?: +=+)?(?: *\\[\\[([^\\],]+)[^\\]]*]])?");
+    private static final Pattern HEADING =
+            Pattern.compile("(={1,6}|#{1,6}) +(\\S.*?)(?: +=+)?(?: *\\[\\[([^\\],]+)[^\\]]*]])?");
     private static final Pattern ATTRIBUTE = Pattern.compile(":(!?[\\w-]+!?):(?: +(.*))?");
     private static final Pattern REFERENCE = Pattern.compile("(?<!\\\\)\\{([\\w-]+)}");
     private static final Pattern BLOCK_ATTRIBUTES = Pattern.compile("\\[(?:\\[[^\\]]*]|[^\\[\\]]*)]");
@@ -95,21 +96,26 @@ final class AsciiDoc {
                 .map(found -> columns(found.group(1) == null ? found.group(2) : found.group(1)))
                 .orElseGet(() -> cells(text.lines().findFirst().orElse("")).size());
         if (cells.isEmpty() || !CELL.matcher(text).lookingAt()) outline.paragraph(text);
-        else outline.table(cells.stream().gather(Gatherers.windowFixed(Math.clamp(columns, 1, cells.size()))).toList());
+        else
+            outline.table(cells.stream()
+                    .gather(Gatherers.windowFixed(Math.clamp(columns, 1, cells.size())))
+                    .toList());
     }
 
     private static int columns(String list) {
         if (list.matches("\\d{1,3}")) return Integer.parseInt(list);
         return Arrays.stream(list.split("[,;]", -1))
                 .map(String::strip)
-                .mapToInt(column -> column.matches("\\d{1,3}\\*.*") ? Integer.parseInt(column.replaceFirst("\\*.*", "")) : 1)
+                .mapToInt(column ->
+                        column.matches("\\d{1,3}\\*.*") ? Integer.parseInt(column.replaceFirst("\\*.*", "")) : 1)
                 .sum();
     }
 
     private List<String> cells(String text) {
         return Arrays.stream(CELL.split(text, -1))
                 .skip(1)
-                .map(cell -> inline(cell).replace("\\|", "|").replaceAll("\\s+", " ").strip())
+                .map(cell ->
+                        inline(cell).replace("\\|", "|").replaceAll("\\s+", " ").strip())
                 .toList();
     }
 

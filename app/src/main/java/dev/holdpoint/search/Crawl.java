@@ -103,7 +103,7 @@ final class Crawl {
             try {
                 read(link);
             } catch (IOException e) {
-                
+
                 if (link.url().equals(start)) throw e;
                 visitor.skipped(link.url().toString(), DocumentSource.why(e), true);
             }
@@ -132,7 +132,8 @@ final class Crawl {
             if (url.isEmpty()) continue;
             try {
                 HttpResponse<byte[]> response = follow(url.get());
-                if (response.statusCode() != 200 && url.get().equals(start)) startFailure = Optional.of("its sitemap answered " + describe(response));
+                if (response.statusCode() != 200 && url.get().equals(start))
+                    startFailure = Optional.of("its sitemap answered " + describe(response));
                 if (response.statusCode() != 200) continue;
                 AbstractSiteMap map = new SiteMapParser(false, true)
                         .parseSiteMap(response.body(), url.get().toURL());
@@ -143,7 +144,7 @@ final class Crawl {
                     pages.getSiteMapUrls()
                             .forEach(page -> add(start, page.getUrl().toString(), 1));
             } catch (IOException | UnknownFormatException e) {
- if (url.get().equals(start)) startFailure = Optional.of("its sitemap could not be read");
+                if (url.get().equals(start)) startFailure = Optional.of("its sitemap could not be read");
                 visitor.skipped(url.get().toString(), "it is no sitemap that can be read", false);
             }
         }
@@ -156,7 +157,7 @@ final class Crawl {
         String url = response.uri().toString();
         if (status != 200) {
             if (link.depth() == 0) startFailure = Optional.of("its start page answered " + describe(response));
- else visitor.skipped(url, "it answered " + describe(response), false);
+            else visitor.skipped(url, "it answered " + describe(response), false);
             return;
         }
         known.add(response.uri());
@@ -166,7 +167,11 @@ final class Crawl {
                 .or(() -> Document.Format.ofName(response.uri().getRawPath()))
                 .or(() -> Document.Format.ofMediaType(type));
         if (format.isEmpty()) {
-            Document.Format.whyUnread(type.startsWith("application/msword") ? ".doc" : response.uri().getRawPath()).ifPresent(why -> visitor.skipped(url, why, false));
+            Document.Format.whyUnread(
+                            type.startsWith("application/msword")
+                                    ? ".doc"
+                                    : response.uri().getRawPath())
+                    .ifPresent(why -> visitor.skipped(url, why, false));
             return;
         }
         Optional<String> charset =
@@ -179,7 +184,8 @@ final class Crawl {
             directives +=
                     "," + String.join(",", page.select("meta[name=robots]").eachAttr("content"));
             if (!forbids(directives, "nofollow")) addLinks(page, response.uri(), link);
-        } else if ((format.get() == Document.Format.MARKDOWN || format.get() == Document.Format.MDX) && !forbids(directives, "nofollow")) {
+        } else if ((format.get() == Document.Format.MARKDOWN || format.get() == Document.Format.MDX)
+                && !forbids(directives, "nofollow")) {
             addLinks(Jsoup.parse(Markdown.html(TextFiles.decode(response.body(), charset)), url), response.uri(), link);
         }
         if (!forbids(directives, "noindex")) visitor.found(document);

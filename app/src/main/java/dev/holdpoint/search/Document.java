@@ -1,6 +1,5 @@
 package dev.holdpoint.search;
 
-import java.util.function.Consumer;
 import dev.holdpoint.api.Passage;
 import dev.holdpoint.config.TextFiles;
 import dev.holdpoint.json.Digests;
@@ -9,6 +8,7 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /**
  * A file or a web page.
@@ -18,7 +18,14 @@ import java.util.Optional;
  * @param charset the charset that the web server declared, if any
  * @param project the MkDocs project that publishes it, if any
  */
-record Document(String name, String url, Format format, String digest, Optional<String> charset, Optional<MkDocs> project, Content content) {
+record Document(
+        String name,
+        String url,
+        Format format,
+        String digest,
+        Optional<String> charset,
+        Optional<MkDocs> project,
+        Content content) {
     static final int MAX_SIZE = 50 << 20;
 
     /** Increase this when text is read, split or analysed differently, so that every document is indexed again. */
@@ -55,7 +62,9 @@ record Document(String name, String url, Format format, String digest, Optional<
         /** Why a document in a format that we do not read is skipped. Empty for a file that is no document. */
         static Optional<String> whyUnread(String name) {
             if (name.matches("(?is).*\\.doc")) return Optional.of("it is in Word's old format; save it as .docx");
-            return name.matches("(?is).*\\.(od[tps]|rtf|pptx?|xlsx?|epub|pages)") ? Optional.of("its format is not read; save it as .docx or PDF") : Optional.empty();
+            return name.matches("(?is).*\\.(od[tps]|rtf|pptx?|xlsx?|epub|pages)")
+                    ? Optional.of("its format is not read; save it as .docx or PDF")
+                    : Optional.empty();
         }
 
         static Optional<Format> ofName(String name) {
@@ -81,7 +90,12 @@ record Document(String name, String url, Format format, String digest, Optional<
 
     /** Changes with anything that the document's passages depend on. */
     String version() {
-        return Digests.of(READERS, digest, url, project.map(site -> site.slugs() + site.separator()).orElse("")).substring(0, 24);
+        return Digests.of(
+                        READERS,
+                        digest,
+                        url,
+                        project.map(site -> site.slugs() + site.separator()).orElse(""))
+                .substring(0, 24);
     }
 
     /** {@code omitted} is given each directive whose content is in another file. */

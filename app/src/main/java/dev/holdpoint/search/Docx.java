@@ -31,8 +31,8 @@ final class Docx {
     private static final int MAX_INFLATED_SIZE = 200 << 20;
 
     private static final int MAX_STYLE_DEPTH = 10;
-    private static final Pattern PART = Pattern.compile(
-            "word/(?:_rels/)?(document|styles|numbering|footnotes|endnotes)\\d*\\.xml(\\.rels)?");
+    private static final Pattern PART =
+            Pattern.compile("word/(?:_rels/)?(document|styles|numbering|footnotes|endnotes)\\d*\\.xml(\\.rels)?");
 
     private final Outline outline = new Outline();
     private final Map<String, Element> styles;
@@ -89,7 +89,7 @@ final class Docx {
     }
 
     private static Map<String, Element> byId(Map<String, Element> parts, String part, String name, String id) {
-        return Stream.ofNullable(parts.get(part))
+        return Optional.ofNullable(parts.get(part)).stream()
                 .flatMap(Element::stream)
                 .filter(element -> nameOf(element).equals(name))
                 .collect(Collectors.toMap(element -> attribute(element, id), element -> element, (first, _) -> first));
@@ -195,7 +195,9 @@ final class Docx {
     }
 
     private static int digit(Optional<String> text, int fallback) {
-        return text.filter(given -> given.matches("\\d{1,2}")).map(Integer::parseInt).orElse(fallback);
+        return text.filter(given -> given.matches("\\d{1,2}"))
+                .map(Integer::parseInt)
+                .orElse(fallback);
     }
 
     private static Optional<String> property(List<Element> styled, String... path) {
@@ -204,17 +206,17 @@ final class Docx {
 
     private static Optional<String> value(Element from, String... path) {
         Optional<Element> found = Optional.of(from);
-        for (String name : path) found = found.flatMap(parent -> children(parent, name).findFirst());
+        for (String name : path)
+            found = found.flatMap(parent -> children(parent, name).findFirst());
         return found.map(element -> attribute(element, "val"));
     }
 
     /** Looks through content controls, which may wrap any row or cell. */
     private static Stream<Element> children(Element parent, String name) {
-        return parent.children().stream()
-                .flatMap(child -> switch (nameOf(child)) {
-                    case "sdt", "sdtContent", "customXml" -> children(child, name);
-                    default -> nameOf(child).equals(name) ? Stream.of(child) : Stream.<Element>empty();
-                });
+        return parent.children().stream().flatMap(child -> switch (nameOf(child)) {
+            case "sdt", "sdtContent", "customXml" -> children(child, name);
+            default -> nameOf(child).equals(name) ? Stream.of(child) : Stream.<Element>empty();
+        });
     }
 
     private static String attribute(Element element, String name) {

@@ -1,7 +1,5 @@
 package dev.holdpoint.search;
 
-import java.util.Collections;
-import java.util.List;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.FileVisitOption;
@@ -12,7 +10,9 @@ import java.nio.file.SimpleFileVisitor;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileTime;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -33,8 +33,8 @@ final class Folder implements DocumentSource {
     private record Seen(long size, FileTime modified, String digest) {}
 
     Folder(Path root, Optional<String> baseUrl, Duration refresh) {
- this.root = root;
- this.refresh = refresh;
+        this.root = root;
+        this.refresh = refresh;
         this.baseUrl = baseUrl;
     }
 
@@ -135,7 +135,11 @@ final class Folder implements DocumentSource {
         String base = baseUrl.orElse("");
         if (!base.contains("{page}")) return (base.isEmpty() ? "" : base.replaceFirst("/*$", "/")) + pathOf(file, root);
         // A source may be a whole MkDocs project, of which only one folder is published.
-        String path = pathOf(file, project.map(MkDocs::pages).filter(pages -> pages.startsWith(root)).orElse(root));
+        String path = pathOf(
+                file,
+                project.map(MkDocs::pages)
+                        .filter(pages -> pages.startsWith(root))
+                        .orElse(root));
         if (project.isPresent()) path = path.replaceFirst("(^|/)README\\.md$", "$1index.md");
         return format.isPageSource() ? withPage(base, path) : base.substring(0, base.indexOf("{page}")) + path;
     }
@@ -147,7 +151,7 @@ final class Folder implements DocumentSource {
 
     /** Builds the URL as site generators do: without an extension, and an index page under its folder's name. */
     private static String withPage(String base, String path) {
-        
+
         String page = path.replaceFirst("\\.\\w+$", "");
         if (base.endsWith(".html")) return base.replace("{page}", page);
         page = page.replaceFirst("(?i)(^|/)(index|readme)$", "");

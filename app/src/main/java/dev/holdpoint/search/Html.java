@@ -4,7 +4,6 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.config.TextFiles;
 import java.nio.charset.StandardCharsets;
 import java.util.Optional;
-
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jsoup.Jsoup;
@@ -137,14 +136,24 @@ final class Html implements NodeFilter {
 
     private FilterResult heading(Element heading, int level) {
         endBlock();
-        String id = ownId(heading.text()).or(() -> heading.stream().map(Html::idOf).filter(found -> !found.isEmpty()).findFirst()).orElse(anchor);
+        String id = ownId(heading.text())
+                .or(() -> heading.stream()
+                        .map(Html::idOf)
+                        .filter(found -> !found.isEmpty())
+                        .findFirst())
+                .orElse(anchor);
         outline.heading(level, withoutAttributes(heading.text()).replaceFirst("\\s*[¶§]$|\\s+#$", ""), id);
         anchor = "";
         return FilterResult.SKIP_ENTIRELY;
     }
 
     static Optional<String> ownId(String heading) {
-        return ATTRIBUTES.matcher(heading).results().flatMap(list -> OWN_ID.matcher(list.group(1)).results()).map(id -> id.group(1)).findFirst();
+        return ATTRIBUTES
+                .matcher(heading)
+                .results()
+                .flatMap(list -> OWN_ID.matcher(list.group(1)).results())
+                .map(id -> id.group(1))
+                .findFirst();
     }
 
     static String withoutAttributes(String heading) {

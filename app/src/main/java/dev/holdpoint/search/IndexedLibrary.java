@@ -1,10 +1,8 @@
 package dev.holdpoint.search;
 
-import java.util.stream.Stream;
-import dev.holdpoint.api.Passage;
-import java.util.Collections;
 import dev.holdpoint.api.Library;
 import dev.holdpoint.api.ModelException;
+import dev.holdpoint.api.Passage;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.model.Embeddings;
 import dev.holdpoint.report.StackTraces;
@@ -14,6 +12,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -24,6 +23,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -113,7 +113,9 @@ final class IndexedLibrary implements Library {
 
     /** The last finished reading of each source. */
     List<Reading> readings() {
-        return sources.stream().flatMap(source -> Stream.ofNullable(readings.get(source))).toList();
+        return sources.stream()
+                .flatMap(source -> Stream.ofNullable(readings.get(source)))
+                .toList();
     }
 
     private Optional<float[]> vectorOf(String question, List<String> context) throws InterruptedException {
@@ -186,11 +188,13 @@ final class IndexedLibrary implements Library {
                         "Indexing into {} failed, and will be tried again: {}", folder, StackTraces.withoutMessages(e));
             for (DocumentSource source : chosen) {
                 staleAt.put(source, timing.clock().instant().plus(RETRY_DELAY));
-                readings.put(source, new Reading(source.name(), 0, 0, 0, Optional.of("indexing failed, and the log says why")));
+                readings.put(
+                        source,
+                        new Reading(source.name(), 0, 0, 0, Optional.of("indexing failed, and the log says why")));
                 unread.add(source);
             }
         } finally {
-            
+
             firstIndexing.countDown();
         }
     }

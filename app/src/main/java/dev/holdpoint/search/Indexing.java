@@ -3,7 +3,6 @@ package dev.holdpoint.search;
 import dev.holdpoint.api.ModelException;
 import dev.holdpoint.api.Passage;
 import dev.holdpoint.api.Text;
-import dev.holdpoint.json.Digests;
 import dev.holdpoint.model.Embeddings;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -87,7 +86,11 @@ final class Indexing implements DocumentSource.Visitor {
             for (String name : before.keySet()) {
                 if (name.startsWith(source.name()) && present.add(name)) unread = true;
             }
-            LOG.warn("Could not read {}: {}. Its {} indexed documents are kept, and it will be tried again.", source.name(), printable(failure.get()), present.size());
+            LOG.warn(
+                    "Could not read {}: {}. Its {} indexed documents are kept, and it will be tried again.",
+                    source.name(),
+                    printable(failure.get()),
+                    present.size());
         }
         if (changed > 0) index.publish();
         if (first || changed > 0)
@@ -98,8 +101,8 @@ final class Indexing implements DocumentSource.Visitor {
                     changed,
                     index.passages(),
                     Duration.ofNanos(System.nanoTime() - began).toMillis());
-        Optional<String> problem = failure
-                .or(() -> unread ? Optional.of("none of its documents could be read") : Optional.empty())
+        Optional<String> problem = failure.or(
+                        () -> unread ? Optional.of("none of its documents could be read") : Optional.empty())
                 .or(() -> embeddingFailed ? Optional.of("the embedding model gave no vectors") : Optional.empty());
         return new Reading(source.name(), present.size(), changed, skipped, problem);
     }
@@ -114,9 +117,9 @@ final class Indexing implements DocumentSource.Visitor {
                 || (held.equals(version + SOME_VECTORS)
                         && (embeddingFailed || reported.contains(document.name() + held)));
         if (reported.contains(document.name() + version)) {
- skipped++;
- return;
- }
+            skipped++;
+            return;
+        }
         try {
             if (!current) batch.add(new Read(document.name(), version, passagesOf(document)));
             present.add(document.name());
@@ -135,19 +138,18 @@ final class Indexing implements DocumentSource.Visitor {
     @Override
     public void skipped(String name, String why, boolean temporary) {
         skipped++;
- if (temporary && before.containsKey(name)) present.add(name);
-        if (reported.add(name + why))
-            LOG.warn(
-                    "Skipped {}: {}.",
-                    name.replaceAll("\\p{Cntrl}", "?"),
-                    printable(why));
+        if (temporary && before.containsKey(name)) present.add(name);
+        if (reported.add(name + why)) LOG.warn("Skipped {}: {}.", name.replaceAll("\\p{Cntrl}", "?"), printable(why));
     }
 
     private static List<Passage> passagesOf(Document document) throws IOException {
         var omitted = new ArrayList<String>();
         List<Passage> passages = document.passages(omitted::add);
         if (!omitted.isEmpty())
-            LOG.warn("Indexed {} without what it includes from elsewhere: {}", printable(document.name()), printable(String.join(", ", omitted)));
+            LOG.warn(
+                    "Indexed {} without what it includes from elsewhere: {}",
+                    printable(document.name()),
+                    printable(String.join(", ", omitted)));
         return passages;
     }
 

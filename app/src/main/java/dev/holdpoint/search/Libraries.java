@@ -1,6 +1,5 @@
 package dev.holdpoint.search;
 
-import java.util.LinkedHashMap;
 import dev.holdpoint.api.Library;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.DocsSettings;
@@ -11,7 +10,7 @@ import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -69,7 +68,9 @@ public final class Libraries {
         for (IndexedLibrary library : byKey.values()) {
             if (!library.awaitScan(Duration.ofNanos(deadline - System.nanoTime()))) return Optional.empty();
         }
-        return Optional.of(byKey.values().stream().flatMap(library -> library.readings().stream()).toList());
+        return Optional.of(byKey.values().stream()
+                .flatMap(library -> library.readings().stream())
+                .toList());
     }
 
     /** With no sources, returns the manual, which is indexed lazily because most servers never search it. */

@@ -13,14 +13,17 @@ final class Mdx {
     private static final Pattern TOKEN = Pattern.compile(
             "(?m)(?<code>^[ \\t]*+(?<fence>`{3,}+|~{3,}+)(?s:.*?)(?:^[ \\t]*+\\k<fence>|\\z)|(?<ticks>`++).*?\\k<ticks>)"
                     + "|(?<script>^(?:import\\s[^;'\"\\n{]*+(?:\\{[^}]*+}\\s*+from\\s*+)?['\"].*+|export (?:const|default|function|let) .*+(?:\\n.++)*+)|\\{/\\*(?s:.*?)\\*/})"
-                    + "|<(?<end>/)?(?<name>[A-Z][\\w.]*+)(?<attributes>(?:[^<>\"'{]|\"[^\"]*+\"|'[^']*+'|" + BRACES + ")*+)>");
+                    + "|<(?<end>/)?(?<name>[A-Z][\\w.]*+)(?<attributes>(?:[^<>\"'{]|\"[^\"]*+\"|'[^']*+'|" + BRACES
+                    + ")*+)>");
     private static final Pattern TITLE = Pattern.compile(
             "\\s(?:title|label|header|heading|summary|question|caption|name|path|query|body|text|tip|description)"
                     + "=\\{?\\s*+([\"'`])((?s:.*?))\\1");
     /** Components that fold one topic away, and so are sections. Others, such as steps, stay with the text around them. */
-    private static final Pattern FOLDING = Pattern.compile("(?i)accordion(item)?|expandable|collaps[ei]\\w*|details|faq(item)?");
+    private static final Pattern FOLDING =
+            Pattern.compile("(?i)accordion(item)?|expandable|collaps[ei]\\w*|details|faq(item)?");
 
-    private static final Pattern TITLED_COMPONENT = Pattern.compile("(?m)^[ \\t]*+<[A-Z][a-z]\\w*+\\s[^<>]*?\\b(title|label)=");
+    private static final Pattern TITLED_COMPONENT =
+            Pattern.compile("(?m)^[ \\t]*+<[A-Z][a-z]\\w*+\\s[^<>]*?\\b(title|label)=");
 
     private final StringBuilder markdown = new StringBuilder();
     /** The text since the last component that began or ended a block. */
@@ -32,7 +35,10 @@ final class Mdx {
 
     /** Docusaurus reads {@code .md} files as MDX too. */
     static boolean hasComponents(String text) {
-        return TOKEN.matcher(text).results().anyMatch(token -> token.group("name") != null && TITLED_COMPONENT.matcher(token.group()).lookingAt());
+        return TOKEN.matcher(text)
+                .results()
+                .anyMatch(token -> token.group("name") != null
+                        && TITLED_COMPONENT.matcher(token.group()).lookingAt());
     }
 
     static String asMarkdown(String text) {
@@ -59,7 +65,9 @@ final class Mdx {
         if (tag.group("end") != null && name.equals(openSections.peek())) {
             openSections.pop();
             block("</section>");
-        } else if (!title.isEmpty() && FOLDING.matcher(name).matches() && !tag.group().endsWith("/>")) {
+        } else if (!title.isEmpty()
+                && FOLDING.matcher(name).matches()
+                && !tag.group().endsWith("/>")) {
             openSections.push(name);
             block("<section " + Html.PART_TITLE + "=\"" + title.replace("\"", "&quot;") + "\">");
         } else if (content.substring(content.lastIndexOf("\n") + 1).isBlank()) {
@@ -71,7 +79,10 @@ final class Mdx {
 
     /** Takes the indentation off a component's content, which Markdown would read as code. */
     private void block(String html) {
-        markdown.append(content.toString().stripTrailing().stripIndent()).append("\n\n").append(html).append("\n\n");
+        markdown.append(content.toString().stripTrailing().stripIndent())
+                .append("\n\n")
+                .append(html)
+                .append("\n\n");
         content.setLength(0);
     }
 }

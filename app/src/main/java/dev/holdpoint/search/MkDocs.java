@@ -34,7 +34,8 @@ record MkDocs(Path pages, Slugs slugs, String separator) {
         for (Path above = folder; above != null; above = above.getParent()) {
             for (String name : List.of("mkdocs.yml", "mkdocs.yaml")) {
                 if (!Files.isReadable(above.resolve(name))) continue;
-                MkDocs project = read(above, TextFiles.decode(Files.readAllBytes(above.resolve(name)), Optional.empty()));
+                MkDocs project =
+                        read(above, TextFiles.decode(Files.readAllBytes(above.resolve(name)), Optional.empty()));
                 // A project with no such folder has had its pages put beside its settings.
                 if (!Files.isDirectory(project.pages)) project = new MkDocs(above, project.slugs, project.separator);
                 if (folder.startsWith(project.pages)) return Optional.of(project);
@@ -45,13 +46,19 @@ record MkDocs(Path pages, Slugs slugs, String separator) {
 
     /** Matches lines, because these files have Python's own tags, which a YAML parser refuses. */
     private static MkDocs read(Path folder, String yaml) {
-        String toc = first("(?m)^( *)(?:- )?toc: *\\R((?:\\1  (?!- ).*+\\R?+)*+)", yaml, 2).orElse("");
+        String toc = first("(?m)^( *)(?:- )?toc: *\\R((?:\\1  (?!- ).*+\\R?+)*+)", yaml, 2)
+                .orElse("");
         String slugify = first("(?s)slugify:(.*)", toc, 1).orElse("");
         Slugs slugs = slugify.contains("pymdownx")
-                ? (slugify.matches("(?s).*(case: *[\"']?(lower|fold)|uslugify(?!_cased)).*") ? Slugs.PYMDOWNX : Slugs.PYMDOWNX_CASED)
+                ? (slugify.matches("(?s).*(case: *[\"']?(lower|fold)|uslugify(?!_cased)).*")
+                        ? Slugs.PYMDOWNX
+                        : Slugs.PYMDOWNX_CASED)
                 : slugify.contains("slugify_unicode") ? Slugs.UNICODE : Slugs.ASCII;
         return new MkDocs(
-                folder.resolve(first("(?m)^docs_dir: *[\"']?([^\"'#\\r\\n]+)", yaml, 1).orElse("docs").strip()).normalize(),
+                folder.resolve(first("(?m)^docs_dir: *[\"']?([^\"'#\\r\\n]+)", yaml, 1)
+                                .orElse("docs")
+                                .strip())
+                        .normalize(),
                 slugs,
                 first("separator: *[\"']?([-_.])", toc, 1).orElse("-"));
     }
@@ -77,13 +84,15 @@ record MkDocs(Path pages, Slugs slugs, String separator) {
 
     private String slug(String heading) {
         // Material's icons and emoji, such as :material-cog:, are pictures by the time that a heading is named.
-        String title = heading.replaceAll(":(material|octicons|fontawesome|simple)-[\\w-]+:", "").strip();
+        String title = heading.replaceAll(":(material|octicons|fontawesome|simple)-[\\w-]+:", "")
+                .strip();
         String letters = slugs == Slugs.ASCII
                 ? Normalizer.normalize(title, Normalizer.Form.NFKD).replaceAll("\\P{ASCII}", "")
                 : title;
         String words = letters.replaceAll("[^\\p{L}\\p{N}_\\s-]", "");
         return switch (slugs) {
-            case ASCII, UNICODE -> words.strip().toLowerCase(Locale.ROOT).replaceAll("[\\s" + separator + "]+", separator);
+            case ASCII, UNICODE ->
+                words.strip().toLowerCase(Locale.ROOT).replaceAll("[\\s" + separator + "]+", separator);
             case PYMDOWNX -> words.toLowerCase(Locale.ROOT).replace(" ", separator);
             case PYMDOWNX_CASED -> words.replace(" ", separator);
         };

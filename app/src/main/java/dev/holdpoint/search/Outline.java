@@ -1,15 +1,15 @@
 package dev.holdpoint.search;
 
-import java.util.Map;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdpoint.api.Passage;
 import dev.holdpoint.api.Text;
 import java.net.URLEncoder;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -114,7 +114,11 @@ final class Outline {
         int from = 0;
         while (text.length() - from > MAX_PASSAGE_LENGTH) {
             String window = text.substring(from, from + MAX_PASSAGE_LENGTH);
-            int cut = IntStream.of(window.lastIndexOf('\n'), window.lastIndexOf(". "), window.lastIndexOf('。'), window.lastIndexOf(' '))
+            int cut = IntStream.of(
+                            window.lastIndexOf('\n'),
+                            window.lastIndexOf(". "),
+                            window.lastIndexOf('。'),
+                            window.lastIndexOf(' '))
                     .filter(at -> at > MAX_PASSAGE_LENGTH / 2)
                     .map(at -> at + 1)
                     .findFirst()

@@ -17,8 +17,10 @@ final class ReStructuredText {
     private static final Pattern DIRECTIVE = Pattern.compile("\\.\\. +([\\w:.+-]+?) ?::(?: +(.*))?");
     private static final Pattern OPTION = Pattern.compile(":([\\w-]+):(?: +(.*))?");
     private static final Pattern TABLE_BORDER = Pattern.compile("=++(?: ++=++)++|\\+[-=+]{3,}+");
-    private static final Set<String> CODE = Set.of("code", "code-block", "sourcecode", "parsed-literal", "doctest", "math");
-    private static final Set<String> UNSEEN = Set.of("toctree", "index", "meta", "contents", "highlight", "currentmodule", "sectionauthor");
+    private static final Set<String> CODE =
+            Set.of("code", "code-block", "sourcecode", "parsed-literal", "doctest", "math");
+    private static final Set<String> UNSEEN =
+            Set.of("toctree", "index", "meta", "contents", "highlight", "currentmodule", "sectionauthor");
 
     private final Outline outline = new Outline();
     /** The ways of underlining a title, in the order of their first use, which gives each its level. */
@@ -32,7 +34,10 @@ final class ReStructuredText {
 
     static Outline outline(String text) {
         var reader = new ReStructuredText();
-        reader.blocks(text.replace("\t", " ".repeat(8)).lines().map(String::stripTrailing).toList());
+        reader.blocks(text.replace("\t", " ".repeat(8))
+                .lines()
+                .map(String::stripTrailing)
+                .toList());
         return reader.outline;
     }
 
@@ -55,7 +60,10 @@ final class ReStructuredText {
             explicit(first, dedented(body));
             return 1 + body.size();
         }
-        if (lines.size() > 2 && isRule(first) && !lines.get(1).isEmpty() && lines.get(2).equals(first)) {
+        if (lines.size() > 2
+                && isRule(first)
+                && !lines.get(1).isEmpty()
+                && lines.get(2).equals(first)) {
             heading("over" + first.charAt(0), lines.get(1));
             return 3;
         }
@@ -79,7 +87,9 @@ final class ReStructuredText {
             outline.code(text);
         } else if (text.endsWith("::")) {
             outline.paragraph(inline(text.replaceFirst("(^|\\s)::$", "").replaceFirst("::$", ":")));
-            int margin = own.getLast().replaceFirst("^( *(?:[-*+]|[\\d#]+[.)]) +| *).*", "$1").length();
+            int margin = own.getLast()
+                    .replaceFirst("^( *(?:[-*+]|[\\d#]+[.)]) +| *).*", "$1")
+                    .length();
             List<String> literal = indented(lines, own.size(), margin);
             outline.code(String.join("\n", dedented(literal)));
             return own.size() + literal.size();
@@ -102,8 +112,10 @@ final class ReStructuredText {
 
     private void directive(String name, String argument, List<String> body) {
         if (UNSEEN.contains(name)) return;
-        if (name.matches("(literal)?include|auto(module|class|function|method|summary)")) outline.omit(name + ":: " + argument);
-        List<String> options = body.stream().takeWhile(OPTION.asMatchPredicate()).toList();
+        if (name.matches("(literal)?include|auto(module|class|function|method|summary)"))
+            outline.omit(name + ":: " + argument);
+        List<String> options =
+                body.stream().takeWhile(OPTION.asMatchPredicate()).toList();
         List<String> content = body.subList(options.size(), body.size());
         if (!CODE.contains(name)) outline.paragraph(inline(name + ": " + argument));
         options.stream()

@@ -12,8 +12,6 @@ record Site(URI start, int maxPages, Duration freshFor) implements DocumentSourc
         return Crawl.originOf(start) + "/";
     }
 
-    
-
     @Override
     public void visit(Visitor visitor) throws IOException, InterruptedException {
         try (HttpClient client =

@@ -1,11 +1,11 @@
 package dev.holdpoint.search;
 
-import java.util.regex.Pattern;
 import java.io.IOException;
 import java.text.Normalizer;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.apache.lucene.analysis.Analyzer;
 import org.apache.lucene.analysis.CharArraySet;
 import org.apache.lucene.analysis.LowerCaseFilter;
@@ -71,7 +71,8 @@ final class Words extends Analyzer {
     /** The first {@code max} distinct terms of a question. */
     Set<String> of(String text, int max) throws IOException {
         var terms = new LinkedHashSet<String>();
-        try (TokenStream stream = tokenStream("", CHINESE_ASKING.matcher(composed(text)).replaceAll(" "))) {
+        try (TokenStream stream =
+                tokenStream("", CHINESE_ASKING.matcher(composed(text)).replaceAll(" "))) {
             CharTermAttribute term = stream.addAttribute(CharTermAttribute.class);
             stream.reset();
             while (terms.size() < max && stream.incrementToken()) terms.add(term.toString());

@@ -1,6 +1,5 @@
 package dev.holdpoint.server;
 
-import java.util.Optional;
 import dev.holdpoint.agentfile.AgentFolder;
 import dev.holdpoint.agentfile.InstructionFiles;
 import dev.holdpoint.api.Agent;
@@ -25,6 +24,7 @@ import dev.holdpoint.webhooks.TicketWebhook;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Gathers a server's agents: the built-in ones, the program's own, and those in the operator's files. */
@@ -82,9 +82,10 @@ public final class AgentLoader {
     /** The libraries of the agents that {@link #of} gathered. */
     static Optional<Libraries> librariesOf(AgentRegistry agents) {
         return agents.definitions().stream()
-                .flatMap(agent -> agent instanceof AskDocsAgent asking && asking.library() instanceof Libraries.Docs docs
-                        ? Stream.of(docs.all())
-                        : Stream.empty())
+                .flatMap(
+                        agent -> agent instanceof AskDocsAgent asking && asking.library() instanceof Libraries.Docs docs
+                                ? Stream.of(docs.all())
+                                : Stream.empty())
                 .findFirst();
     }
 }

@@ -1,6 +1,5 @@
 package dev.holdpoint.server;
 
-import dev.holdpoint.http.about.ReindexProtocol;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.auth.Visitors;
@@ -26,6 +25,7 @@ import dev.holdpoint.http.about.FoundryToolProtocol;
 import dev.holdpoint.http.about.HealthProtocol;
 import dev.holdpoint.http.about.ManualProtocol;
 import dev.holdpoint.http.about.MetricsProtocol;
+import dev.holdpoint.http.about.ReindexProtocol;
 import dev.holdpoint.http.chat.ChatCompletionsProtocol;
 import dev.holdpoint.http.openai.AgentChoice;
 import dev.holdpoint.http.playground.PlaygroundProtocol;
@@ -169,8 +169,9 @@ public final class Server implements AutoCloseable {
                                 mirror,
                                 () -> telemetry.scrape(
                                         services.questions(), engine.inFlight(), repository.damagedThreads())),
-                        AgentLoader.librariesOf(agents).<Protocol>map(ReindexProtocol::new).stream().toList(),
-audit.protocols(services),
+                        AgentLoader.librariesOf(agents).<Protocol>map(ReindexProtocol::new).stream()
+                                .toList(),
+                        audit.protocols(services),
                         chats.protocols(services))
                 .flatMap(List::stream)
                 .toList();

@@ -1,7 +1,5 @@
 package dev.holdpoint.bench;
 
-import java.time.Duration;
-import dev.holdpoint.search.Reading;
 import dev.holdpoint.api.Library;
 import dev.holdpoint.api.Passage;
 import dev.holdpoint.azure.Tokens;
@@ -9,9 +7,11 @@ import dev.holdpoint.config.DocsSettings;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.search.Libraries;
+import dev.holdpoint.search.Reading;
 import dev.holdpoint.telemetry.Logs;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
@@ -81,13 +81,18 @@ final class DocsBench {
                 Map.of("DJL_OFFLINE", "true", "OPT_OUT_TRACKING", "true"),
                 port);
         Libraries libraries = libraries(new Environment(Map.of(
-                "HOLDPOINT_DOCS", manual.toString(),
-                "HOLDPOINT_DATA_DIR", stage.folder().toString(),
-                "OPENAI_BASE_URL", "http://127.0.0.1:" + port,
-                "HOLDPOINT_EMBEDDING_MODEL", "all-MiniLM-L6-v2")));
+                "HOLDPOINT_DOCS",
+                manual.toString(),
+                "HOLDPOINT_DATA_DIR",
+                stage.folder().toString(),
+                "OPENAI_BASE_URL",
+                "http://127.0.0.1:" + port,
+                "HOLDPOINT_EMBEDDING_MODEL",
+                "all-MiniLM-L6-v2")));
         Library library = libraries.docs();
         Reading reading = libraries.reread(Duration.ofHours(2)).orElseThrow().getFirst();
-        if (reading.problem().isPresent()) throw new IllegalStateException(reading.problem().get());
+        if (reading.problem().isPresent())
+            throw new IllegalStateException(reading.problem().get());
         System.out.println("With all-MiniLM-L6-v2, quantized:");
         search(library, questions, true);
         library.stop();
@@ -95,7 +100,11 @@ final class DocsBench {
 
     private static Libraries libraries(Environment environment) {
         InstantSource clock = InstantSource.fixed(Instant.EPOCH);
-        var noEntra = new Tokens(() -> { throw new IllegalStateException("This benchmark has no Entra."); }, clock);
+        var noEntra = new Tokens(
+                () -> {
+                    throw new IllegalStateException("This benchmark has no Entra.");
+                },
+                clock);
         return new Libraries(DocsSettings.read(environment), noEntra, clock);
     }
 

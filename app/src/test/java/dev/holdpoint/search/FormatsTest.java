@@ -1,28 +1,29 @@
 package dev.holdpoint.search;
 
-import java.util.Optional;
-import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
-import java.io.IOException;
-import dev.holdpoint.api.Passage;
-import org.junit.jupiter.api.io.TempDir;
-import java.io.ByteArrayOutputStream;
-import java.util.Map;
-import java.util.List;
-import java.util.ArrayList;
-import java.nio.file.Files;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.holdpoint.api.Passage;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class FormatsTest {
     private final List<String> omitted = new ArrayList<>();
 
     private List<Passage> read(String name, byte[] bytes) throws IOException {
-        return Document.of(name, name, Document.Format.ofName(name).orElseThrow(), bytes, Optional.empty()).passages(omitted::add);
+        return Document.of(name, name, Document.Format.ofName(name).orElseThrow(), bytes, Optional.empty())
+                .passages(omitted::add);
     }
 
     private List<Passage> read(String name, String text) throws IOException {
@@ -42,8 +43,10 @@ class FormatsTest {
 
     @Test
     void aWordFileKeepsItsHeadingsListsAndTables() throws IOException {
-        String item = "<w:p><w:pPr><w:numPr><w:ilvl w:val='0'/><w:numId w:val='4'/></w:numPr></w:pPr><w:r><w:t>%s</w:t></w:r></w:p>";
-        String row = "<w:tr><w:tc><w:p><w:r><w:t>%s</w:t></w:r></w:p></w:tc><w:tc><w:p><w:r><w:t>%s</w:t></w:r></w:p></w:tc></w:tr>";
+        String item =
+                "<w:p><w:pPr><w:numPr><w:ilvl w:val='0'/><w:numId w:val='4'/></w:numPr></w:pPr><w:r><w:t>%s</w:t></w:r></w:p>";
+        String row =
+                "<w:tr><w:tc><w:p><w:r><w:t>%s</w:t></w:r></w:p></w:tc><w:tc><w:p><w:r><w:t>%s</w:t></w:r></w:p></w:tc></w:tr>";
         byte[] file = zip(Map.of(
                 "word/styles.xml",
                 "<w:styles><w:style w:styleId='berschrift1'><w:name w:val='heading 1'/></w:style></w:styles>",
@@ -52,18 +55,24 @@ class FormatsTest {
                 "word/document.xml",
                 "<w:document><w:body><w:p><w:pPr><w:pStyle w:val='berschrift1'/></w:pPr><w:r><w:t>Lea</w:t></w:r><w:r><w:t>ve</w:t></w:r></w:p>"
                         + "<w:p><w:del><w:r><w:delText>Never</w:delText></w:r></w:del><w:ins><w:r><w:t>Do this:</w:t></w:r></w:ins></w:p>"
-                        + item.formatted("Ask") + item.formatted("Go") + "<w:tbl>" + row.formatted("Years", "Days") + row.formatted("5", "30")
+                        + item.formatted("Ask") + item.formatted("Go") + "<w:tbl>" + row.formatted("Years", "Days")
+                        + row.formatted("5", "30")
                         + "</w:tbl></w:body></w:document>"));
         assertThat(read("a.docx", file))
-                .containsExactly(new Passage("Leave", "a.docx", "Do this:\n\n1. Ask\n\n2. Go\n\n| Years | Days |\n|---|---|\n| 5 | 30 |"));
+                .containsExactly(new Passage(
+                        "Leave", "a.docx", "Do this:\n\n1. Ask\n\n2. Go\n\n| Years | Days |\n|---|---|\n| 5 | 30 |"));
     }
 
     @Test
     void aWordFileIsBoundedAndReadsNoOtherFile(@TempDir Path folder) throws IOException {
         Path other = Files.writeString(folder.resolve("other.txt"), "private");
-        String xml = "<!DOCTYPE d [<!ENTITY x SYSTEM '" + other.toUri() + "'>]><w:document><w:p><w:t>Hello &x;</w:t></w:p></w:document>";
-        assertThat(read("a.docx", zip(Map.of("word/document.xml", xml))).toString()).contains("Hello").doesNotContain("private");
-        assertThatThrownBy(() -> read("a.docx", zip(Map.of("word/document.xml", " ".repeat(21 << 20))))).hasMessageContaining("over 20 MB");
+        String xml = "<!DOCTYPE d [<!ENTITY x SYSTEM '" + other.toUri()
+                + "'>]><w:document><w:p><w:t>Hello &x;</w:t></w:p></w:document>";
+        assertThat(read("a.docx", zip(Map.of("word/document.xml", xml))).toString())
+                .contains("Hello")
+                .doesNotContain("private");
+        assertThatThrownBy(() -> read("a.docx", zip(Map.of("word/document.xml", " ".repeat(21 << 20)))))
+                .hasMessageContaining("over 20 MB");
         assertThatThrownBy(() -> read("a.docx", "No zip")).hasMessageContaining("password");
     }
 
@@ -106,7 +115,8 @@ class FormatsTest {
                     Kept
                 ```
                 """).getFirst().text())
-                .isEqualTo("Note: Mind this\n\nIt is hot.\n\nTip:\n\nWear gloves.\n\nAfter.\n\n```\n!!! note\n    Kept\n```");
+                .isEqualTo(
+                        "Note: Mind this\n\nIt is hot.\n\nTip:\n\nWear gloves.\n\nAfter.\n\n```\n!!! note\n    Kept\n```");
     }
 
     @Test
@@ -139,9 +149,18 @@ class FormatsTest {
                 See https://x.test[the site].
                 """))
                 .containsExactly(
-                        new Passage("Gateway › Time-outs & Gate", "a.adoc#_time_outs_gate", "```\n== no heading\n\nwait: 30s\n```"),
-                        new Passage("Gateway › Time-outs & Gate › Limits", "a.adoc#own", "| Name | Value |\n|---|---|\n| size | 5 MB |"),
-                        new Passage("Gateway › Time-outs & Gate", "a.adoc#_time_outs_gate_2", "See the site (https://x.test)."));
+                        new Passage(
+                                "Gateway › Time-outs & Gate",
+                                "a.adoc#_time_outs_gate",
+                                "```\n== no heading\n\nwait: 30s\n```"),
+                        new Passage(
+                                "Gateway › Time-outs & Gate › Limits",
+                                "a.adoc#own",
+                                "| Name | Value |\n|---|---|\n| size | 5 MB |"),
+                        new Passage(
+                                "Gateway › Time-outs & Gate",
+                                "a.adoc#_time_outs_gate_2",
+                                "See the site (https://x.test)."));
         assertThat(omitted).containsExactly("include::more.adoc[]");
     }
 
@@ -175,7 +194,10 @@ class FormatsTest {
                    dump --all
                 """))
                 .containsExactly(
-                        new Passage("Backups › 1. Café & cron", "a.rst#cafe-cron", "note: See the plan.\n\nRun:\n\n```\nTitle\n-----\n```"),
+                        new Passage(
+                                "Backups › 1. Café & cron",
+                                "a.rst#cafe-cron",
+                                "note: See the plan.\n\nRun:\n\n```\nTitle\n-----\n```"),
                         new Passage("Backups › 1. Café & cron", "a.rst#again", "```\ndump --all\n```"));
     }
 }

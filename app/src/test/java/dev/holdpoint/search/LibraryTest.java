@@ -1,7 +1,5 @@
 package dev.holdpoint.search;
 
-import java.util.concurrent.ConcurrentHashMap;
-import dev.holdpoint.json.Digests;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -12,6 +10,7 @@ import dev.holdpoint.api.Passage;
 import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.DocsSettings;
 import dev.holdpoint.config.Environment;
+import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Loopback;
 import dev.holdpoint.rig.MovedClock;
@@ -26,6 +25,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
@@ -316,7 +316,10 @@ class LibraryTest {
         Library library = open(docs);
         assertThat(urls(library, "你好，我想知道应该怎么修改密码")).singleElement().asString().startsWith("password.md");
         assertThat(urls(library, "请问一个账号能同时用几台设备呢？")).singleElement().asString().startsWith("devices.md");
-        assertThat(urls(library, "返金を受けるにはどうすればいいですか")).singleElement().asString().startsWith("refund.md");
+        assertThat(urls(library, "返金を受けるにはどうすればいいですか"))
+                .singleElement()
+                .asString()
+                .startsWith("refund.md");
         assertThat(urls(library, "请问明天北京的天气怎么样？")).isEmpty();
     }
 
@@ -341,7 +344,9 @@ class LibraryTest {
                     .map(url -> url.replace("https://docs.test/ops/#", ""))
                     .containsExactlyInAnyOrder("backup-restore", "cafe-set-up", "cafe-set-up_1", "_1", "mine");
 
-        write("mkdocs.yml", "markdown_extensions:\n  - toc:\n      slugify: !!python/name:markdown.extensions.toc.slugify_unicode\n");
+        write(
+                "mkdocs.yml",
+                "markdown_extensions:\n  - toc:\n      slugify: !!python/name:markdown.extensions.toc.slugify_unicode\n");
         assertThat(urls(open(docs), "four")).containsExactly("https://docs.test/ops/#" + Outline.escaped("备份"));
     }
 
@@ -353,8 +358,13 @@ class LibraryTest {
         first.stop();
         try (Stream<Path> folders = Files.list(rig.dataFolder().resolve("search"));
                 var index = PassageIndex.open(folders.findFirst().orElseThrow())) {
-            String version = Digests.of(Document.digestOf("Fresh words.".getBytes(UTF_8)), "a.md").substring(0, 24);
-            index.put(docs.resolve("a.md").toString(), version, List.of(new Passage("a", "a.md", "Misread.")), List.of(Optional.empty()));
+            String version = Digests.of(Document.digestOf("Fresh words.".getBytes(UTF_8)), "a.md")
+                    .substring(0, 24);
+            index.put(
+                    docs.resolve("a.md").toString(),
+                    version,
+                    List.of(new Passage("a", "a.md", "Misread.")),
+                    List.of(Optional.empty()));
             index.publish();
         }
         assertThat(urls(open(docs), "fresh")).containsExactly("a.md");

@@ -122,7 +122,8 @@ class ReadingTest {
                         .toString())
                 .contains("Reset?", "Hold it down");
         assertThat(read("a.adoc", "== Один два\nтри четыре".getBytes(StandardCharsets.UTF_16)))
-                .containsExactly(new Passage("a.adoc › Один два", "a.adoc#" + Outline.escaped("_один_два"), "три четыре"));
+                .containsExactly(
+                        new Passage("a.adoc › Один два", "a.adoc#" + Outline.escaped("_один_два"), "три четыре"));
     }
 
     @Test

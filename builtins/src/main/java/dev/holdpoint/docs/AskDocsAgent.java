@@ -117,7 +117,9 @@ public final class AskDocsAgent implements Agent {
                 Stream.concat(earlier, Stream.of(state.get(CONTEXT)))
                         .filter(text -> !text.isEmpty())
                         .toList());
-        return Update.of(PASSAGES, results.passages()).and(PARTIAL, results.partial()).and(UNREAD, library.hasUnreadSource());
+        return Update.of(PASSAGES, results.passages())
+                .and(PARTIAL, results.partial())
+                .and(UNREAD, library.hasUnreadSource());
     }
 
     private static Update answer(State state, RunContext run) {
@@ -136,7 +138,8 @@ public final class AskDocsAgent implements Agent {
             run.part("alone").reply("answer", alone);
         }
         if (state.get(PARTIAL)) run.say("The documents are still being indexed, so this answer may have missed some.");
-        else if (isUnread(state)) run.say("Some of the documents could not be read, so this answer may be incomplete or out of date.");
+        else if (isUnread(state))
+            run.say("Some of the documents could not be read, so this answer may be incomplete or out of date.");
         return Update.none();
     }
 
@@ -144,7 +147,9 @@ public final class AskDocsAgent implements Agent {
         run.say(
                 state.get(PARTIAL)
                         ? "The documents are still being indexed, and I have found nothing so far. Ask again in a moment."
-                        : isUnread(state) ? "The documentation could not be read, so I cannot tell whether it has an answer. Ask again in a few minutes." : "I could not find anything about that in the documentation. Try other words, or ask about something that it covers.");
+                        : isUnread(state)
+                                ? "The documentation could not be read, so I cannot tell whether it has an answer. Ask again in a few minutes."
+                                : "I could not find anything about that in the documentation. Try other words, or ask about something that it covers.");
         return Update.none();
     }
 

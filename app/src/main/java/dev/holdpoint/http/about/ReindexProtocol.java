@@ -1,17 +1,17 @@
 package dev.holdpoint.http.about;
 
-import dev.holdpoint.http.RequestContext;
-import java.io.IOException;
-import dev.holdpoint.json.Json;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.http.Protocol;
-import java.util.Optional;
-import java.util.List;
-import java.time.Duration;
+import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
-import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.search.Libraries;
 import dev.holdpoint.search.Reading;
+import dev.holdpoint.thread.RequestException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
 
 /** The route {@code /reindex}, which has this replica read its documents again. */
 public record ReindexProtocol(Libraries libraries) implements Protocol {
@@ -33,7 +33,10 @@ public record ReindexProtocol(Libraries libraries) implements Protocol {
         request.refuseUnreadQuery();
         Optional<List<Reading>> readings = libraries.reread(MAX_WAIT);
         ObjectNode reply = Json.object().put("status", readings.isPresent() ? "completed" : "in_progress");
-        reply.putArray("sources").addAll(readings.orElse(List.of()).stream().map(ReindexProtocol::toJson).toList());
+        reply.putArray("sources")
+                .addAll(readings.orElse(List.of()).stream()
+                        .map(ReindexProtocol::toJson)
+                        .toList());
         request.reply(reply);
     }
 
