@@ -1,5 +1,7 @@
 package dev.holdpoint.search;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -24,6 +26,7 @@ final class AsciiDoc {
     private static final Pattern CONTAINER = Pattern.compile("={4,}|\\*{4,}|_{4,}|--|\\+|'{3}|<<<");
     private static final Pattern CELL = Pattern.compile("(?:(?<=^|\\s)[\\d.+*<>^]{0,8}[adehlmsv]?)?(?<!\\\\)\\|");
     private static final Pattern COLUMNS = Pattern.compile("cols=(?:\"([^\"]*)\"|(\\d+\\*?))");
+    private static final String UNDERLINES = "=-~^+";
     private static final int MAX_ATTRIBUTE_LENGTH = 500;
 
     private final Outline outline = new Outline();
@@ -51,12 +54,16 @@ final class AsciiDoc {
     private int read(List<String> lines) {
         String line = lines.getFirst();
         if (VERBATIM.matcher(line).matches() || line.matches("[|,:]={3,}")) return delimited(lines);
+        if (paragraph.isEmpty() && lines.size() > 1 && isUnderlined(line, lines.get(1))) {
+            heading(UNDERLINES.indexOf(lines.get(1).charAt(0)) + 1, line, "");
+            return 2;
+        }
         Matcher heading = HEADING.matcher(line);
         Matcher attribute = ATTRIBUTE.matcher(line);
         if (line.isEmpty() || CONTAINER.matcher(line).matches()) {
             endParagraph();
         } else if (paragraph.isEmpty() && heading.matches()) {
-            heading(heading);
+            heading(heading.group(1).length(), heading.group(2), requireNonNullElse(heading.group(3), ""));
         } else if (attribute.matches()) {
             String value = attribute.group(2) == null ? "" : expanded(attribute.group(2));
             if (value.length() <= MAX_ATTRIBUTE_LENGTH) attributes.put(attribute.group(1), value);
@@ -119,10 +126,16 @@ final class AsciiDoc {
                 .toList();
     }
 
-    private void heading(Matcher heading) {
-        int level = heading.group(1).length();
-        String title = inline(heading.group(2));
-        String anchor = heading.group(3) != null ? heading.group(3) : !id.isEmpty() || level == 1 ? id : idOf(title);
+    /** The older form of a heading. Only its length tells the underline from the start of a listing. */
+    private static boolean isUnderlined(String line, String next) {
+        return line.matches("[\\p{L}\\p{N}].*")
+                && next.matches("([-=~^+])\\1++")
+                && Math.abs(line.length() - next.length()) <= 1;
+    }
+
+    private void heading(int level, String text, String ownId) {
+        String title = inline(text);
+        String anchor = !ownId.isEmpty() ? ownId : !id.isEmpty() || level == 1 ? id : idOf(title);
         ids.add(anchor);
         outline.heading(level, title, anchor);
         id = "";

@@ -58,7 +58,7 @@ final class Docx {
         for (String name : List.of("Footnotes", "Endnotes")) {
             Element notes = parts.get(name.toLowerCase(Locale.ROOT));
             if (notes == null || reader.text(notes).isBlank()) continue;
-            reader.outline.subheading(name);
+            reader.outline.heading(2, name, "");
             reader.blocks(notes);
         }
         return reader.outline;
@@ -119,8 +119,9 @@ final class Docx {
         int level = style.matches("(?i)heading ?[1-9]")
                 ? style.charAt(style.length() - 1) - '0'
                 : digit(property(styled, "pPr", "outlineLvl"), 9) + 1;
-        if (style.equalsIgnoreCase("title")) outline.heading(0, text, "");
-        else if (level <= 9) outline.heading(level, text, "");
+        // Word's first level is a chapter, and so goes under the title or the file's name.
+        if (style.equalsIgnoreCase("title")) outline.heading(1, text, "");
+        else if (level <= 9) outline.heading(level + 1, text, "");
         else if (!style.matches("(?i)toc ?[1-9]")) outline.paragraph(marker(styled) + text);
     }
 

@@ -41,19 +41,13 @@ final class Outline {
 
     /** Starts a section. Without an anchor, it inherits the previous section's anchor. */
     void heading(int level, String text, String anchor) {
-        if (level <= 1) title(text);
+        if (level == 1) title(text);
         headings.tailMap(level, true).clear();
         headings.put(level, heading(text));
         sections.add(new Section(
                 List.copyOf(headings.values()),
                 anchor.isEmpty() ? sections.getLast().anchor() : anchor,
                 new ArrayList<>()));
-    }
-
-    /** Starts a section directly under the title. */
-    void subheading(String text) {
-        headings.clear();
-        heading(2, text, "");
     }
 
     /** Starts a part of the current section, which lasts until {@link #leave}. */

@@ -9,6 +9,7 @@ import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.search.Libraries;
 import dev.holdpoint.search.Reading;
 import dev.holdpoint.telemetry.Logs;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -23,6 +24,7 @@ import java.util.TreeSet;
 /** Indexes PostgreSQL 15's manual, at its size and at ten times that, and searches it with model-labelled questions. */
 final class DocsBench {
     private static final Path QUESTIONS = Path.of("app/src/test/resources/postgresql-questions.tsv");
+    private static final Path TUNING = Path.of("app/src/test/resources/postgresql-tuning-questions.tsv");
     private static final int ROUNDS = 20;
     private static final Path MINILM = Path.of("app/src/bench/minilm").toAbsolutePath();
 
@@ -38,11 +40,7 @@ final class DocsBench {
             return;
         }
         Logs.configure(Optional.of(TelemetrySettings.LogFormat.TEXT));
-        List<Labelled> questions = Files.readAllLines(QUESTIONS).stream()
-                .filter(line -> !line.startsWith("#"))
-                .map(line -> line.split("\t", 2))
-                .map(fields -> new Labelled(fields[0], List.of(fields[1].split(" ", -1))))
-                .toList();
+        List<Labelled> questions = labelled(QUESTIONS);
         for (int copies : List.of(1, 10)) {
             Path docs = stage.folder();
             for (int i = 0; i < copies; i++) Files.createSymbolicLink(docs.resolve("copy" + i), manual);
@@ -60,6 +58,10 @@ final class DocsBench {
                     "%d times: indexed in %.1f s, and found unchanged in %.1f s%n",
                     copies, first / 1_000, Stage.millisSince(began) / 1_000);
             search(library, questions, copies == 1);
+            if (copies == 1) {
+                System.out.println("The questions for tuning:");
+                search(library, labelled(TUNING), true);
+            }
             library.stop();
         }
         withVectors(stage, manual, questions);
@@ -96,6 +98,14 @@ final class DocsBench {
         System.out.println("With all-MiniLM-L6-v2, quantized:");
         search(library, questions, true);
         library.stop();
+    }
+
+    private static List<Labelled> labelled(Path file) throws IOException {
+        return Files.readAllLines(file).stream()
+                .filter(line -> !line.startsWith("#"))
+                .map(line -> line.split("\t", 2))
+                .map(fields -> new Labelled(fields[0], List.of(fields[1].split(" ", -1))))
+                .toList();
     }
 
     private static Libraries libraries(Environment environment) {

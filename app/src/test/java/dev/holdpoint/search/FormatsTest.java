@@ -60,7 +60,9 @@ class FormatsTest {
                         + "</w:tbl></w:body></w:document>"));
         assertThat(read("a.docx", file))
                 .containsExactly(new Passage(
-                        "Leave", "a.docx", "Do this:\n\n1. Ask\n\n2. Go\n\n| Years | Days |\n|---|---|\n| 5 | 30 |"));
+                        "a.docx › Leave",
+                        "a.docx",
+                        "Do this:\n\n1. Ask\n\n2. Go\n\n| Years | Days |\n|---|---|\n| 5 | 30 |"));
     }
 
     @Test
@@ -161,6 +163,8 @@ class FormatsTest {
                                 "Gateway › Time-outs & Gate",
                                 "a.adoc#_time_outs_gate_2",
                                 "See the site (https://x.test)."));
+        assertThat(read("a.adoc", "Limits\n------\nNone."))
+                .containsExactly(new Passage("a.adoc › Limits", "a.adoc#_limits", "None."));
         assertThat(omitted).containsExactly("include::more.adoc[]");
     }
 
