@@ -239,6 +239,7 @@ class OpenApiReadingTest {
             get: {parameters: [{name: a, in: query, required: maybe}]}  ! required must be true or false
             get: {parameters: [{$ref: '#/paths/~1a/get/parameters/0'}]} ! leads in a circle
             get: {parameters: [{name: a, in: query, schema: {$ref: b}}]} ! refers to b, which is not a file
+            get: {parameters: [{name: a, in: query, schema: {minimum: null}}]} ! schema.minimum has no value
             put: {requestBody: {$ref: '#/b'}}                           ! does not exist. The operation put_a is left out
             put: {requestBody: {required: true, content: {image/png: {}}}} ! is image/png
             """)

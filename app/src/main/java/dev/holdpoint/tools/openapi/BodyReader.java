@@ -145,6 +145,7 @@ record BodyReader(References references, SchemaReader schemas, Warnings warnings
                         media.get("schema").get(name),
                         contentType(media.get("encoding").get(name)))));
         media.get("encoding").members().forEach((name, given) -> {
+            warnings.unknownFields(given, Set.of("contentType", "headers", "style", "explode", "allowReserved"));
             if (given.get("headers").exists())
                 warnings.add(given.get("headers"), "are a part's own headers, and are not sent.");
             Optional<String> type = contentType(given);

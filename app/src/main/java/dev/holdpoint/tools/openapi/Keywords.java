@@ -23,10 +23,14 @@ record Keywords(Warnings warnings) {
     private static final Set<String> TYPES =
             Set.of("object", "array", "string", "number", "integer", "boolean", "null");
 
+    private static final Pattern CONSTRAINT = Pattern.compile("type|enum|pattern|multipleOf|(min|max|exclusive).+");
+
     void copy(String name, Part from, ObjectNode schema) {
         Part given = from.get(name);
         if (!given.exists()) {
             if (name.equals("const")) schema.putNull(name);
+            else if (given.json().isNull() && CONSTRAINT.matcher(name).matches())
+                warnings.add(given, "has no value, and is ignored.");
             return;
         }
         switch (name) {
