@@ -128,17 +128,22 @@ final class DocsBench {
             throws InterruptedException {
         var times = new ArrayList<Double>();
         var missed = new TreeSet<String>();
+        double reciprocalRanks = 0;
         for (int round = 0; round < ROUNDS; round++) {
             for (Labelled labelled : questions) {
                 long began = System.nanoTime();
                 List<Passage> found =
                         library.search(labelled.question(), List.of()).passages();
                 times.add(Stage.millisSince(began));
-                if (found.stream()
-                        .limit(5)
-                        .noneMatch(passage ->
-                                labelled.pages().contains(passage.url().replaceAll("^copy\\d+/|\\.html.*", ""))))
-                    missed.add(labelled.question());
+                int rank = 1
+                        + found.stream()
+                                .limit(5)
+                                .map(passage ->
+                                        labelled.pages().contains(passage.url().replaceAll("^copy\\d+/|\\.html.*", "")))
+                                .toList()
+                                .indexOf(true);
+                if (rank == 0) missed.add(labelled.question());
+                else reciprocalRanks += 1.0 / rank;
             }
         }
         System.out.printf(
@@ -146,7 +151,7 @@ final class DocsBench {
                 times.size(), Stage.percentile(times, 0.5), Stage.percentile(times, 0.95));
         if (withRecall)
             System.out.printf(
-                    "  recall at 5: %d of %d. Missed: %s%n",
-                    questions.size() - missed.size(), questions.size(), missed);
+                    "  recall at 5: %d of %d, mean reciprocal rank %.2f. Missed: %s%n",
+                    questions.size() - missed.size(), questions.size(), reciprocalRanks / times.size(), missed);
     }
 }
