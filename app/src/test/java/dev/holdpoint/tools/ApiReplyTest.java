@@ -9,6 +9,7 @@ import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
 import java.net.http.HttpHeaders;
+import java.nio.charset.Charset;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -37,7 +38,7 @@ class ApiReplyTest {
             application/octet-stream            | UTF-8      | 東京
             text/plain; charset=nonsense        | UTF-8      | 東京
             """)
-    void textIsDecodedAsItsTypeSays(String type, String charset, String text) throws Exception {
+    void textIsDecodedAsItsTypeSays(String type, Charset charset, String text) throws Exception {
         assertThat(read(type, "", text.getBytes(charset))).isEqualTo(text);
     }
 

@@ -5,7 +5,8 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.BooleanNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
-import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -68,7 +69,7 @@ final class SchemaReader {
     /** One attempt to inline a schema, down to a depth. */
     private final class Pass {
         private final int maxDepth;
-        private final List<JsonNode> enclosing = new ArrayList<>();
+        private final Set<JsonNode> enclosing = Collections.newSetFromMap(new IdentityHashMap<>());
         private int count;
         private int loosened;
         private boolean tooDeep;
@@ -104,7 +105,7 @@ final class SchemaReader {
                 if (part.exists()) warnings.add(part, "is not a schema. Any value is accepted there.");
                 return Json.object();
             }
-            if (enclosing.stream().anyMatch(outer -> outer == part.json())) {
+            if (enclosing.contains(part.json())) {
                 warnings.add(part, "holds itself. Where it recurs, the model is told only its type.");
                 return outline(part).put("description", "Of the same form as the " + nameOf(part) + " that holds it.");
             }
@@ -114,7 +115,7 @@ final class SchemaReader {
             }
             enclosing.add(part.json());
             ObjectNode schema = copy(part, depth);
-            enclosing.removeLast();
+            enclosing.remove(part.json());
             return schema;
         }
 
@@ -131,14 +132,10 @@ final class SchemaReader {
                 if (!name.equals("$ref") && (siblingsApply || ANNOTATIONS.contains(name))) beside.set(name, value);
             });
             if (beside.isEmpty()) return target;
-            enclosing.add(reference.json());
-            boolean recurs = enclosing.stream()
-                            .filter(outer -> outer == reference.json())
-                            .count()
-                    > 1;
+            boolean recurs = !enclosing.add(reference.json());
             ObjectNode own = inlined(
                     new Part(reference.file(), reference.place(), recurs ? beside.retain(ANNOTATIONS) : beside), depth);
-            enclosing.removeLast();
+            if (!recurs) enclosing.remove(reference.json());
             if (own.propertyStream()
                     .map(Map.Entry::getKey)
                     .allMatch(name -> ANNOTATIONS.contains(name) || !target.has(name))) return target.setAll(own);
