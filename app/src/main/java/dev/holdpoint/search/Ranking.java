@@ -4,10 +4,10 @@ import dev.holdpoint.api.Passage;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -22,7 +22,6 @@ import org.apache.lucene.search.BooleanQuery;
 import org.apache.lucene.search.BoostQuery;
 import org.apache.lucene.search.IndexSearcher;
 import org.apache.lucene.search.KnnFloatVectorQuery;
-import org.apache.lucene.search.ScoreDoc;
 import org.apache.lucene.search.TermQuery;
 import org.apache.lucene.util.BytesRef;
 
@@ -34,9 +33,7 @@ record Ranking(IndexSearcher searcher, Words words) {
     private static final int MAX_PER_DOCUMENT = 2;
 
     private static final int MAX_TERMS = 48;
-    private static final float TITLE_WEIGHT = 0.25f;
-    /** How much a passage gains from the other matches in its document, which show that the document is on the subject. */
-    private static final double DOCUMENT_WEIGHT = 0.1;
+    private static final float TITLE_WEIGHT = 0.5f;
     /** The share of a question's words, weighted by their rarity, that makes a passage relevant. */
     private static final double MIN_COVERAGE = 0.3;
     /** Caps the required coverage for a long question at the weight of this many rare words. */
@@ -66,12 +63,18 @@ record Ranking(IndexSearcher searcher, Words words) {
         var surplus = new ArrayList<Passage>();
         var texts = new HashSet<String>();
         var counts = new HashMap<String, Integer>();
-        for (int id : bestFirst(scores)) {
+        for (int id : scores.keySet().stream()
+                .sorted(Comparator.<Integer, Double>comparing(scores::get)
+                        .reversed()
+                        .thenComparing(id -> id))
+                .toList()) {
             var fields = stored.document(id);
             var passage = new Passage(
                     fields.get(PassageIndex.TITLE), fields.get(PassageIndex.URL), fields.get(PassageIndex.TEXT));
             if (texts.add(passage.text()))
-                (counts.merge(documentOf(passage.url()), 1, Integer::sum) <= MAX_PER_DOCUMENT ? passages : surplus)
+                (counts.merge(passage.url().replaceFirst("#.*", ""), 1, Integer::sum) <= MAX_PER_DOCUMENT
+                                ? passages
+                                : surplus)
                         .add(passage);
             if (passages.size() == RESULTS) break;
         }
@@ -86,40 +89,12 @@ record Ranking(IndexSearcher searcher, Words words) {
         var query = new BooleanQuery.Builder();
         own.forEach(term -> add(query, term, 1));
         earlier.forEach(term -> add(query, term, followUp ? 0.8f : own.size() <= 2 ? 0.4f : 0.1f));
-        List<Integer> found = withDocumentSupport(searcher.search(query.build(), CANDIDATES).scoreDocs);
+        List<Integer> found = Arrays.stream(searcher.search(query.build(), CANDIDATES).scoreDocs)
+                .map(hit -> hit.doc)
+                .toList();
         Set<Integer> relevant = covering(own, found);
         if (followUp) relevant.addAll(covering(earlier, found));
         return found.stream().filter(relevant::contains).toList();
-    }
-
-    /** Ranks the hits again. Each further hit in a document adds less, so that a long one does not win by its length. */
-    private List<Integer> withDocumentSupport(ScoreDoc[] hits) throws IOException {
-        StoredFields stored = searcher.storedFields();
-        var byDocument = new HashMap<String, List<ScoreDoc>>();
-        for (ScoreDoc hit : hits) {
-            String url = stored.document(hit.doc, Set.of(PassageIndex.URL)).get(PassageIndex.URL);
-            byDocument.computeIfAbsent(documentOf(url), _ -> new ArrayList<>()).add(hit);
-        }
-        var scores = new HashMap<Integer, Double>();
-        for (List<ScoreDoc> own : byDocument.values()) {
-            double support = 0;
-            for (int i = 1; i < own.size(); i++) support += own.get(i).score / (double) i;
-            for (ScoreDoc hit : own) scores.put(hit.doc, hit.score + DOCUMENT_WEIGHT * support);
-        }
-        return bestFirst(scores);
-    }
-
-    private static List<Integer> bestFirst(Map<Integer, Double> scores) {
-        return scores.entrySet().stream()
-                .sorted(Map.Entry.<Integer, Double>comparingByValue()
-                        .reversed()
-                        .thenComparing(Map.Entry.comparingByKey()))
-                .map(Map.Entry::getKey)
-                .toList();
-    }
-
-    private static String documentOf(String url) {
-        return url.replaceFirst("#.*", "");
     }
 
     private static void add(BooleanQuery.Builder query, String term, float weight) {
