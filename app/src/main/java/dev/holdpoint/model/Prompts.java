@@ -127,7 +127,7 @@ final class Prompts {
     }
 
     /**
-     * Replaces the images before the latest user message with a note.
+     * Replaces with a note the images before the latest user message, and those that tools returned.
      *
      * @param unansweredOnly whether to keep the images that the model has replied to, and so could read
      */
@@ -136,9 +136,9 @@ final class Prompts {
         boolean earlier = false;
         for (int i = messages.size() - 1; i >= 0; i--) {
             if (!(messages.get(i) instanceof Message.User user)) continue;
-            if (earlier
-                    && !user.images().isEmpty()
-                    && !(unansweredOnly && messages.get(i + 1) instanceof Message.Assistant)) {
+            boolean fromTools = i > 0 && messages.get(i - 1) instanceof Message.ToolResult;
+if ((earlier || fromTools) && !user.images().isEmpty()
+                    && !(unansweredOnly && earlier && messages.get(i + 1) instanceof Message.Assistant)) {
                 messages.set(
                         i,
                         new Message.User(paragraphs(
