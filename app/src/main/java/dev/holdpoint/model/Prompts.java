@@ -137,7 +137,8 @@ final class Prompts {
         for (int i = messages.size() - 1; i >= 0; i--) {
             if (!(messages.get(i) instanceof Message.User user)) continue;
             boolean fromTools = i > 0 && messages.get(i - 1) instanceof Message.ToolResult;
-if ((earlier || fromTools) && !user.images().isEmpty()
+            if ((earlier || fromTools)
+                    && !user.images().isEmpty()
                     && !(unansweredOnly && earlier && messages.get(i + 1) instanceof Message.Assistant)) {
                 messages.set(
                         i,

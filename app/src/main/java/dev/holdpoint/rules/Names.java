@@ -14,7 +14,7 @@ import java.util.Optional;
 public record Names(AgentRegistry agents, SignInSettings signIn) {
     private static final String KEY = SignInSettings.Key.PRINCIPAL;
     private static final List<String> OWN_TYPES =
-            List.of(ToolRun.APPROVAL, ToolRun.CONSENT, "tool_input", RunContext.EFFECT_UNCONFIRMED);
+            List.of(ToolRun.APPROVAL, ToolRun.CONSENT, ToolRun.INPUT, RunContext.EFFECT_UNCONFIRMED);
 
     /** A bare name is that of a key. */
     public static String principal(String owner) {

@@ -33,11 +33,13 @@ final class McpNegotiation implements McpDialect {
     @Override
     public JsonNode callTool(Call call, McpExchange exchange) {
         return ask(exchange, false, dialect -> {
-            // An old server would ignore the continuation, and begin the call anew.
-            if (!call.continuation().isEmpty() && !(dialect instanceof ModernMcp))
+            if (call.continuation().isEmpty() || dialect instanceof ModernMcp) return dialect.callTool(call, exchange);
+            // An old server would ignore the continuation, and begin the call anew. A slow one may only have missed the
+            // short probe.
+            if (!isModern(exchange, modern.timeout()))
                 throw new ToolException("The server no longer speaks MCP " + ModernMcp.VERSION
                         + ", so the call was not continued. Part of it may have happened.");
-            return dialect.callTool(call, exchange);
+            return modern.callTool(call, exchange);
         });
     }
 
@@ -68,18 +70,20 @@ final class McpNegotiation implements McpDialect {
     }
 
     private McpDialect probe(McpExchange exchange) {
-        McpDialect found = isModern(exchange) ? modern : transport.classic();
+        McpDialect found = isModern(exchange, PROBE.compareTo(modern.timeout()) < 0 ? PROBE : modern.timeout())
+                ? modern
+                : transport.classic();
         verdict = found;
         return found;
     }
 
     /** Old servers meet an unknown method with any status, with silence or by dying, so the handshake gets its chance. */
-    private boolean isModern(McpExchange exchange) {
+    private boolean isModern(McpExchange exchange, Duration timeout) {
         try (ReplyMeter meter = meters.get()) {
             var probe =
                     new McpExchange(exchange.headers(), meter, McpExchange.MIN_STRING_LENGTH, McpExchange.Asker.NOBODY);
             try {
-                return modern.isOffered(probe, PROBE.compareTo(modern.timeout()) < 0 ? PROBE : modern.timeout());
+                return modern.isOffered(probe, timeout);
             } catch (RuntimeException e) {
                 var failure = new McpFailure(e);
                 if (failure.isInterrupt()

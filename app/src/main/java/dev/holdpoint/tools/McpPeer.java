@@ -14,7 +14,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
@@ -28,17 +27,20 @@ import reactor.core.publisher.MonoSink;
 final class McpPeer {
     private static final Logger LOG = LoggerFactory.getLogger(McpPeer.class);
     private static final int PIECE = 16 << 10;
+    private static final Duration AFTER_CANCEL = Duration.ofMinutes(10);
 
     private final String label;
     private final ChildProcess process;
     private final Supplier<ReplyMeter> meters;
+    /** When each cancelled call stops counting as under way, by {@link System#nanoTime}. A server need not confirm a cancel. */
+    private final Map<String, Long> cancelled = new ConcurrentHashMap<>();
+
     private final AtomicLong ids = new AtomicLong();
     private final Map<String, Pending> pending = new ConcurrentHashMap<>();
     private final AtomicReference<@Nullable String> ended = new AtomicReference<>();
 
-    /** {@code asker} is set for a call that the server may ask about, and {@code asking} counts its open questions. */
-    private record Pending(
-            MonoSink<ObjectNode> reply, int longestString, McpExchange.@Nullable Asker asker, AtomicInteger asking) {}
+    /** {@code asker} is set for a call that the server may ask about. */
+    private record Pending(MonoSink<ObjectNode> reply, int longestString, McpExchange.@Nullable Asker asker) {}
 
     private McpPeer(String label, ChildProcess process, Supplier<ReplyMeter> meters) {
         this.label = label;
@@ -65,11 +67,13 @@ final class McpPeer {
         return Mono.create(reply -> {
             long id = ids.incrementAndGet();
             String key = Long.toString(id);
-            pending.put(key, new Pending(reply, longestString, asker, new AtomicInteger()));
+            pending.put(key, new Pending(reply, longestString, asker));
             process.send(Json.bytes(message(method, params).put("id", id)));
             reply.onCancel(() -> {
-                if (pending.remove(key) != null && method.equals("tools/call"))
-                    announce("notifications/cancelled", Json.object().put("requestId", id));
+                if (pending.remove(key) == null || !method.equals("tools/call")) return;
+                forgetOldCancels();
+                cancelled.put(key, System.nanoTime() + AFTER_CANCEL.toNanos());
+                announce("notifications/cancelled", Json.object().put("requestId", id));
             });
             failIfEnded();
         });
@@ -137,6 +141,7 @@ final class McpPeer {
             }
         } else if (message.has("result") || message.has("error")) {
             process.noteDescendants();
+            cancelled.remove(id.asText());
             Pending request = pending.remove(id.asText());
             if (request != null) request.reply().success(message);
         }
@@ -145,22 +150,27 @@ final class McpPeer {
     /** The request does not name its call, and a guess could put it to the wrong person. */
     private void elicit(JsonNode id, JsonNode params) {
         List<Pending> calls = pending.values().stream()
-                .filter(request -> request.asker() != null && request.asking().get() == 0)
+                .filter(request -> request.asker() != null)
                 .toList();
-        if (calls.size() != 1 || !(calls.getFirst().asker() instanceof McpExchange.Asker asker)) {
-            LOG.warn("{} asked for input while {} calls were under way, so nobody was asked.", label, calls.size());
+        forgetOldCancels();
+        if (calls.size() != 1
+                || !cancelled.isEmpty()
+                || !(calls.getFirst().asker() instanceof McpExchange.Asker asker)) {
+            LOG.warn(
+                    "{} asked for input while {} calls were under way, so nobody was asked.",
+                    label,
+                    calls.size() + cancelled.size());
             refuse(
                     id,
                     -32_603,
                     "The user can be asked only while exactly one call is under way. Make this call by itself.");
             return;
         }
-        AtomicInteger asking = calls.getFirst().asking();
-        asking.incrementAndGet();
-        var _ = asker.ask(params).thenAccept(answer -> {
-            asking.decrementAndGet();
-            respond(id, "result", answer);
-        });
+        var _ = asker.ask(params).thenAccept(answer -> respond(id, "result", answer));
+    }
+
+    private void forgetOldCancels() {
+        cancelled.values().removeIf(until -> until - System.nanoTime() < 0);
     }
 
     private void refuse(JsonNode id, int code, String why) {

@@ -7,6 +7,7 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.approval.Subject;
 import dev.holdpoint.json.Json;
@@ -271,5 +272,32 @@ class RuleTimesTest {
         pass(Duration.ZERO, 4);
 
         assertThat(notices).endsWith("slack question.opened null", "slack question.voted message 1");
+    }
+
+    @Test
+    void whatAToolAsksInMidCallNeedsTheCallsApproversAndNoRuleConsentsForAPerson() {
+        record Call(String name, String tool) {}
+        var call = new Call("refund", "refund");
+        Agent agent = new OneNode((_, run) -> {
+            run.ask(Question.approval(ToolRun.APPROVAL, Call::name), call);
+            run.ask(Question.approval(ToolRun.CONSENT, Call::name), call);
+            run.ask(Question.form(ToolRun.INPUT, Call::name, Payment.class), call);
+            return Update.none();
+        });
+        deploy(List.of(LARGE), subject -> subject.tool().equals("refund"), agent);
+        Id run = replica.start("custom", "Pay");
+        Id approval = openQuestionOf(run);
+        List.of(FAY, FINN).forEach(caller -> yes(caller, approval));
+        yes(Caller.ANONYMOUS, openQuestionOf(run));
+
+        assertThatThrownBy(() -> yes(Caller.ANONYMOUS, openQuestionOf(run))).hasMessageContaining("rule large");
+
+        deploy(List.of(new Rule("all", true, null, null, null, null, null)), _ -> true, agent);
+        assertThat(replica.await(replica.start("custom", "Pay"), RunStatus.INTERRUPTED)
+                        .open()
+                        .getFirst()
+                        .posed()
+                        .type())
+                .isEqualTo(ToolRun.CONSENT);
     }
 }

@@ -320,20 +320,21 @@ class ProviderQuirksTest {
     }
 
     @Test
-void aModelThatRefusesAToolsImageIsAskedAgainWithoutIt() throws InterruptedException {
-FakeModel.Script script = fake.script(Act.refuse(500, "500", "image input is not supported"));
-List<Message> messages = List.of(
-new Message.User(script.tag()),
-new Message.Assistant("", List.of(new Message.ToolCall("1", "shoot", "{}"))),
-new Message.ToolResult("1", "Taken"),
-new Message.User("From shoot", List.of(new Message.Image("data:shot", Message.Image.Detail.AUTO))));
+    void aModelThatRefusesAToolsImageIsAskedAgainWithoutIt() throws InterruptedException {
+        FakeModel.Script script = fake.script(Act.refuse(500, "500", "image input is not supported"));
+        List<Message> messages = List.of(
+                new Message.User(script.tag()),
+                new Message.Assistant("", List.of(new Message.ToolCall("1", "shoot", "{}"))),
+                new Message.ToolResult("1", "Taken"),
+                new Message.User("From shoot", List.of(new Message.Image("data:shot", Message.Image.Detail.AUTO))));
 
-model.call("step", new Prompt(messages, options), Model.Listener.DEAF);
+        model.call("step", new Prompt(messages, options), Model.Listener.DEAF);
 
-assertThat(script.call(1).body().toString()).contains("is left out").doesNotContain("data:shot");
-}
+        assertThat(script.call(1).body().toString()).contains("is left out").doesNotContain("data:shot");
+    }
 
-@Test void aForcedFunctionIsCalledByAProviderThatIgnoresItsNameOrAllChoice() throws InterruptedException {
+    @Test
+    void aForcedFunctionIsCalledByAProviderThatIgnoresItsNameOrAllChoice() throws InterruptedException {
         offer(ModelOptions.Tools.Use.REQUIRED, "send");
         FakeModel.Script llama = fake.script(Act.callFunctions("archive"), Act.callFunctions("send"));
         assertThat(call(llama).message().toolCalls())

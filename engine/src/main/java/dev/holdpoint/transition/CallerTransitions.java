@@ -101,8 +101,11 @@ public final class CallerTransitions {
             Message said = messages.get(i).message();
             // The application's instructions stay, since dropping them unannounced would be worse than failing again.
             Audience audience = messages.get(i).audience();
-            if (audience == Audience.MODELS && said instanceof Message.ToolResult)
-                withdrawn.put(i, StoredMessage.DELETED);
+            boolean fromTools = said instanceof Message.ToolResult
+                    || (said instanceof Message.User
+                            && i > 0
+                            && messages.get(i - 1).message() instanceof Message.ToolResult);
+            if (audience == Audience.MODELS && fromTools) withdrawn.put(i, StoredMessage.DELETED);
             if (audience != Audience.ALL || said instanceof Message.Instruction) continue;
             withdrawn.put(
                     i,

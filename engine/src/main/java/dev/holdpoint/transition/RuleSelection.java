@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.BooleanNode;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.approval.Ask;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.Policy;
@@ -49,7 +50,8 @@ public final class RuleSelection {
     /** Whether a rule that approves could settle this kind of question. */
     static boolean takesYes(Question.Posed posed) {
         return (posed.form() instanceof AnswerForm.YesNo || posed.form() instanceof AnswerForm.YesNoOrUpdate)
-                && !isUnconfirmedEffect(posed);
+                && !isUnconfirmedEffect(posed)
+                && !posed.type().equals(ToolRun.CONSENT);
     }
 
     private static boolean isUnconfirmedEffect(Question.Posed posed) {
@@ -58,6 +60,13 @@ public final class RuleSelection {
 
     private static Optional<Rule> ruleOf(ThreadView thread, Policy policy, String step, Ask ask, boolean mayApprove) {
         Optional<Rule> own = policy.rules().match(ask, thread.origin().owner(), mayApprove);
+        // What a tool asks in mid-call, such as an amount, is part of the call that its approvers agreed to.
+        if (ask.posed().type().equals(ToolRun.INPUT))
+            return approvalOfCall(
+                            thread, step, ask.posed().payload().path("tool").asText())
+                    .flatMap(QuestionRecord::rule)
+                    .filter(Rule::demandsApprovers)
+                    .or(() -> own);
         if (!isUnconfirmedEffect(ask.posed())) return own;
         Optional<Rule> repeated = ruleOfRepeatedApproval(
                 thread, step, ask.posed().payload().path("effect").asText());

@@ -75,8 +75,14 @@ public record Memory(int tokens) {
             recent += size(List.of(message));
             if (message instanceof Message.ToolResult result) awaitedCalls.add(result.callId());
             message.toolCalls().forEach(call -> awaitedCalls.remove(call.id()));
-            if (message instanceof Message.User && awaitedCalls.isEmpty() && (cut == from || recent <= budget() / 2))
-                cut = i;
+            // A tool's images come as a user message, which belongs to the exchange before it.
+            boolean fromTools = message instanceof Message.User user
+                    && !user.images().isEmpty()
+                    && all.get(i - 1) instanceof Message.ToolResult;
+            if (message instanceof Message.User
+                    && !fromTools
+                    && awaitedCalls.isEmpty()
+                    && (cut == from || recent <= budget() / 2)) cut = i;
         }
         return cut;
     }

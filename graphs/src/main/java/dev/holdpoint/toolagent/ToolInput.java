@@ -16,7 +16,9 @@ import java.util.List;
 record ToolInput(ToolRun.Call call, RunContext run) {
     /** Declares the type and its wording. Each request brings its own schema. */
     static final Question<FormRequest, AnyFields> FORM = Question.form(
-            "tool_input", request -> asking(request.tool(), request.serverLabel(), request.message()), AnyFields.class);
+            ToolRun.INPUT,
+            request -> asking(request.tool(), request.serverLabel(), request.message()),
+            AnyFields.class);
 
     private static final Question<LinkRequest, Boolean> LINK = Question.approval(
             ToolRun.CONSENT,

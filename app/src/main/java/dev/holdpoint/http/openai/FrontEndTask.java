@@ -24,7 +24,7 @@ public final class FrontEndTask {
             + String.join(
                     "|",
                     // Open WebUI
-                    "Create a concise, 3-5 word (?:title|phrase)",
+                    "Create a concise, 3-5 word (?:title|phrase) (?:with an emoji|as a header|summarizing the chat)",
                     "Your task is to reflect the speaker's likely facial expression",
                     "Available Tools: .*Your task is to choose and return the correct tool",
                     "You have been provided with a set of responses from various models",

@@ -79,7 +79,7 @@ record ResponseDecoder(
         Origin.Kind kind = record.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT;
         Optional<ChatInput> task = FrontEndTask.of(
                 new ChatInput(parser.messages(), List.of(), start, options, kind, record), choice.agents());
-        if (task.isPresent()) {
+        if (task.isPresent() && parser.answers().isEmpty()) {
             // The response is no part of the conversation, here or in Foundry's copy.
             record.echo().remove(List.of("conversation", PREVIOUS));
             return new Decoded(
