@@ -98,11 +98,9 @@ final class McpCalls {
     private Progress await(Open call) throws InterruptedException {
         boolean staysOpen = false;
         try {
-            switch (call.events().poll(timeout.toNanos(), TimeUnit.NANOSECONDS)) {
+            return switch (call.events().poll(timeout.toNanos(), TimeUnit.NANOSECONDS)) {
                 case null -> throw timedOut(label, timeout);
-                case Returned(JsonNode result) -> {
-                    return new Ended(result);
-                }
+                case Returned(JsonNode result) -> new Ended(result);
                 case Threw(RuntimeException failure) -> throw failure;
                 case Threw(Error failure) -> throw failure;
                 case Threw _ ->
@@ -118,9 +116,9 @@ final class McpCalls {
                                 + " of its calls already wait for some. The request was cancelled.");
                     }
                     after(LONGEST_HOLD, () -> abandon(ticket));
-                    return new Waiting(ticket, params);
+                    yield new Waiting(ticket, params);
                 }
-            }
+            };
         } finally {
             if (!staysOpen) call.thread().interrupt();
         }
