@@ -17,6 +17,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -149,24 +150,22 @@ final class McpPeer {
 
     /** The request does not name its call, and a guess could put it to the wrong person. */
     private void elicit(JsonNode id, JsonNode params) {
-        List<Pending> calls = pending.values().stream()
-                .filter(request -> request.asker() != null)
+        List<McpExchange.Asker> askers = pending.values().stream()
+                .flatMap(request -> Stream.ofNullable(request.asker()))
                 .toList();
         forgetOldCancels();
-        if (calls.size() != 1
-                || !cancelled.isEmpty()
-                || !(calls.getFirst().asker() instanceof McpExchange.Asker asker)) {
+        if (askers.size() != 1 || !cancelled.isEmpty()) {
             LOG.warn(
                     "{} asked for input while {} calls were under way, so nobody was asked.",
                     label,
-                    calls.size() + cancelled.size());
+                    askers.size() + cancelled.size());
             refuse(
                     id,
                     -32_603,
                     "The user can be asked only while exactly one call is under way. Make this call by itself.");
             return;
         }
-        var _ = asker.ask(params).thenAccept(answer -> respond(id, "result", answer));
+        var _ = askers.getFirst().ask(params).thenAccept(answer -> respond(id, "result", answer));
     }
 
     private void forgetOldCancels() {
@@ -190,7 +189,7 @@ final class McpPeer {
     private void failIfEnded() {
         String why = ended.get();
         if (why == null) return;
-        for (String id : pending.keySet()) {
+        for (String id : List.copyOf(pending.keySet())) {
             Pending request = pending.remove(id);
             if (request != null) request.reply().error(new ToolException(why));
         }
