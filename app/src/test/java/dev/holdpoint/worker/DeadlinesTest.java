@@ -18,6 +18,7 @@ import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.rig.Wait;
 import dev.holdpoint.support.SupportAgent;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
@@ -74,8 +75,9 @@ class DeadlinesTest {
             });
             Engines.Replica before = replica(engines, agent);
             Id run = before.start("support_agent", "An outage");
-            QuestionRecord question =
-                    before.await(run, RunStatus.INTERRUPTED).open().getFirst();
+            // No poll, since one that is still at work on the outbox could notice the deadline.
+            QuestionRecord question = Wait.until(() -> before.detail(run).open(), open -> !open.isEmpty())
+                    .getFirst();
 
             engines.clock().advance(DEADLINE);
             Engines.Replica after = replica(engines, agent);
