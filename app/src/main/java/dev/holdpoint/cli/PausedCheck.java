@@ -9,6 +9,7 @@ import dev.holdpoint.service.PausedRuns;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.transition.DueHandlers;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
@@ -34,7 +35,8 @@ final class PausedCheck {
         }
         try (Store store = opened.get()) {
             // The policy is irrelevant here, because it applies only to writes.
-            var repository = new ThreadRepository(store, Policy.keeping(Duration.ZERO), store.clock(), _ -> {});
+            var repository =
+                    new ThreadRepository(store, Policy.keeping(Duration.ZERO), DueHandlers.ALL, store.clock(), _ -> {});
             long checked = new PausedRuns(repository, agents).check(this::report);
             terminal.say("Paused runs in " + store.description() + ": " + checked + " checked, " + problems
                     + " cannot be resumed.");

@@ -49,6 +49,7 @@ import dev.holdpoint.store.Store;
 import dev.holdpoint.telemetry.Telemetry;
 import dev.holdpoint.thread.FinishedTurn;
 import dev.holdpoint.thread.Rules;
+import dev.holdpoint.transition.DueHandlers;
 import dev.holdpoint.webhooks.NoticeWebhook;
 import dev.holdpoint.worker.Capacity;
 import dev.holdpoint.worker.Consumers;
@@ -126,6 +127,7 @@ public final class Server implements AutoCloseable {
         var repository = new ThreadRepository(
                 telemetry.timing(store),
                 policy,
+                DueHandlers.ALL,
                 store.clock(),
                 finished,
                 cacheMode,

@@ -25,6 +25,7 @@ import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.transition.DueHandlers;
 import dev.holdpoint.worker.Capacity;
 import dev.holdpoint.worker.Consumers;
 import dev.holdpoint.worker.Engine;
@@ -176,7 +177,12 @@ final class Play {
     private void boot() {
         world.restart();
         repository = new ThreadRepository(
-                store, Policy.keeping(Duration.ofDays(30)), clock, _ -> {}, ThreadRepository.CacheMode.OFF);
+                store,
+                Policy.keeping(Duration.ofDays(30)),
+                DueHandlers.ALL,
+                clock,
+                _ -> {},
+                ThreadRepository.CacheMode.OFF);
         engine = new Engine(
                 repository,
                 agents,

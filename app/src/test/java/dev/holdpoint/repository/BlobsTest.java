@@ -11,6 +11,7 @@ import dev.holdpoint.store.Store;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.transition.DueHandlers;
 import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
@@ -37,7 +38,12 @@ class BlobsTest {
         }
     };
     private final ThreadRepository repository = new ThreadRepository(
-            store, Policy.keeping(Duration.ofDays(1)), store.clock(), _ -> {}, ThreadRepository.CacheMode.OFF);
+            store,
+            Policy.keeping(Duration.ofDays(1)),
+            DueHandlers.ALL,
+            store.clock(),
+            _ -> {},
+            ThreadRepository.CacheMode.OFF);
     private final ThreadId id = ThreadId.random();
 
     private void change(Consumer<ThreadDraft> transition) {

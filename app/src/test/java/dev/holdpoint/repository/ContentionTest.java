@@ -23,6 +23,7 @@ import dev.holdpoint.testing.TestRun;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.transition.DueHandlers;
 import dev.holdpoint.worker.Capacity;
 import dev.holdpoint.worker.Consumers;
 import dev.holdpoint.worker.Engine;
@@ -52,6 +53,7 @@ class ContentionTest {
     private final ThreadRepository repository = new ThreadRepository(
             store,
             Policy.keeping(Engines.RETENTION),
+            DueHandlers.ALL,
             clock,
             _ -> {},
             ThreadRepository.CacheMode.OFF,

@@ -15,6 +15,7 @@ import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.transition.DueHandlers;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -181,7 +182,7 @@ class ThreadFormatTest {
     }
 
     private ThreadRepository replica() {
-        return new ThreadRepository(store, Policy.keeping(Duration.ofDays(1)), store.clock(), _ -> {});
+        return new ThreadRepository(store, Policy.keeping(Duration.ofDays(1)), DueHandlers.ALL, store.clock(), _ -> {});
     }
 
     private void create(ThreadDraft thread) {

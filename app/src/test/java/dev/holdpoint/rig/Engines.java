@@ -24,6 +24,7 @@ import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.transition.DueHandlers;
 import dev.holdpoint.worker.AuditSink;
 import dev.holdpoint.worker.Capacity;
 import dev.holdpoint.worker.ChatSender;
@@ -94,11 +95,13 @@ public final class Engines {
     }
 
     public List<Notice> notices(ThreadId thread) {
-        return new ThreadRepository(store, policy, clock, _ -> {}).read(thread, List.of(), ThreadView::notices);
+        return new ThreadRepository(store, policy, DueHandlers.ALL, clock, _ -> {})
+                .read(thread, List.of(), ThreadView::notices);
     }
 
     public Notice.Outbox outbox(ThreadId thread) {
-        return new ThreadRepository(store, policy, clock, _ -> {}).read(thread, List.of(), ThreadView::outbox);
+        return new ThreadRepository(store, policy, DueHandlers.ALL, clock, _ -> {})
+                .read(thread, List.of(), ThreadView::outbox);
     }
 
     public MovedClock clock() {
@@ -107,7 +110,7 @@ public final class Engines {
 
     /** Its agents answer by their offline rules. */
     public Replica replica(Agent... agents) {
-        var repository = new ThreadRepository(wrapper.apply(store), policy, clock, _ -> {}, cacheMode);
+        var repository = new ThreadRepository(wrapper.apply(store), policy, DueHandlers.ALL, clock, _ -> {}, cacheMode);
         var known = new AgentRegistry(List.of(agents), Map.of());
         var engine = new Engine(
                 repository,

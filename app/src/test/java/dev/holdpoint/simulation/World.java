@@ -23,6 +23,7 @@ import dev.holdpoint.store.StoreException;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.transition.DueHandlers;
 import dev.holdpoint.worker.Capacity;
 import dev.holdpoint.worker.ChatSender;
 import dev.holdpoint.worker.Consumers;
@@ -77,7 +78,8 @@ final class World {
         this.cacheMode = seed % 2 == 0 ? ThreadRepository.CacheMode.ON : ThreadRepository.CacheMode.OFF;
         note("cache " + cacheMode);
         this.scheduler = new Scheduler(random);
-        this.referee = new Referee(store, new ThreadRepository(store, KEEP, clock, _ -> {}), scheduler);
+        this.referee =
+                new Referee(store, new ThreadRepository(store, KEEP, DueHandlers.ALL, clock, _ -> {}), scheduler);
         this.workload = workloads.apply(new Workload.Stage(random, scheduler, referee, this::note));
         this.agents = new AgentRegistry(List.of(workload.agent()), Map.of());
         for (int i = 0; i < 3; i++) replicas.add(boot());
@@ -207,6 +209,7 @@ final class World {
         var repository = new ThreadRepository(
                 new Network(),
                 workload.policy(),
+                DueHandlers.ALL,
                 clock,
                 _ -> {},
                 cacheMode,

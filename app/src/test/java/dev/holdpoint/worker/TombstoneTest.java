@@ -35,6 +35,7 @@ import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.transition.DueHandlers;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -90,7 +91,12 @@ class TombstoneTest {
     @BeforeEach
     void pause() {
         repository = new ThreadRepository(
-                store, new Policy(Engines.RETENTION, Optional.empty(), Set.of(), true), clock, _ -> {}, cacheMode);
+                store,
+                new Policy(Engines.RETENTION, Optional.empty(), Set.of(), true),
+                DueHandlers.ALL,
+                clock,
+                _ -> {},
+                cacheMode);
         var agents = new AgentRegistry(
                 List.of(new OneNode((_, context) -> {
                     context.ask(GO, new Asked());

@@ -42,6 +42,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ThreadDraft extends ThreadView {
     private final Policy policy;
+    private final List<DueHandler> dueHandlers;
     private final long now;
     private final long nextVersion;
     private final List<Event> events = new ArrayList<>();
@@ -52,9 +53,11 @@ public final class ThreadDraft extends ThreadView {
     private boolean replicated;
     private boolean deleted;
 
-    ThreadDraft(ThreadId id, Documents documents, Policy policy, long now, long nextVersion) {
+    ThreadDraft(
+            ThreadId id, Documents documents, Policy policy, List<DueHandler> dueHandlers, long now, long nextVersion) {
         super(id, documents);
         this.policy = policy;
+        this.dueHandlers = dueHandlers;
         this.now = now;
         this.nextVersion = nextVersion;
     }
@@ -134,6 +137,11 @@ public final class ThreadDraft extends ThreadView {
 
     private void use(ThreadHeader changed) {
         put(Doc.HEADER, changed.touched(now));
+    }
+
+    /** Makes every change whose time has come. */
+    public void handleDue() {
+        dueHandlers.forEach(handler -> handler.handle(this));
     }
 
     /** Forces a commit, so that the due time is recomputed. */
@@ -356,7 +364,9 @@ public final class ThreadDraft extends ThreadView {
                 nextVersion,
                 documents.changes(),
                 new Commit.Changes<>(entriesPut, entriesRemoved),
-                policy.dueAt(this),
+                dueHandlers.stream()
+                        .flatMapToLong(handler -> handler.dueAt(this, policy))
+                        .min(),
                 replicated,
                 documents.isCleared()));
     }

@@ -33,6 +33,7 @@ public final class ThreadRepository {
     private final Documents.Source source;
     private final StoreProblems problems = new StoreProblems(this::now);
     private final Policy policy;
+    private final List<DueHandler> dueHandlers;
     private final Consumer<FinishedTurn> finished;
     private final InstantSource clock;
     private final Index index;
@@ -52,19 +53,30 @@ public final class ThreadRepository {
     /** What a transition returned, and the thread as it left it. */
     public record Changed<T>(T result, ThreadView thread) {}
 
-    public ThreadRepository(Store store, Policy policy, InstantSource clock, Consumer<FinishedTurn> finished) {
-        this(store, policy, clock, finished, CacheMode.ON);
+    public ThreadRepository(
+            Store store,
+            Policy policy,
+            List<DueHandler> dueHandlers,
+            InstantSource clock,
+            Consumer<FinishedTurn> finished) {
+        this(store, policy, dueHandlers, clock, finished, CacheMode.ON);
     }
 
     public ThreadRepository(
-            Store store, Policy policy, InstantSource clock, Consumer<FinishedTurn> finished, CacheMode cacheMode) {
-        this(store, policy, clock, finished, cacheMode, Backoff.SLEEPING, RequestMemory.unlimited());
+            Store store,
+            Policy policy,
+            List<DueHandler> dueHandlers,
+            InstantSource clock,
+            Consumer<FinishedTurn> finished,
+            CacheMode cacheMode) {
+        this(store, policy, dueHandlers, clock, finished, cacheMode, Backoff.SLEEPING, RequestMemory.unlimited());
     }
 
     /** {@code finished} is called for each turn that this replica ends. */
     public ThreadRepository(
             Store store,
             Policy policy,
+            List<DueHandler> dueHandlers,
             InstantSource clock,
             Consumer<FinishedTurn> finished,
             CacheMode cacheMode,
@@ -76,6 +88,7 @@ public final class ThreadRepository {
         this.finished = finished;
         this.store = store;
         this.policy = policy;
+        this.dueHandlers = dueHandlers;
         this.clock = clock;
         this.index = new Index(store);
     }
@@ -210,7 +223,12 @@ public final class ThreadRepository {
     /** Throws {@link Documents.Stale} if another commit came first. */
     private <T> Changed<T> tryChange(ThreadId id, Documents documents, Function<ThreadDraft, T> transition) {
         var draft = new ThreadDraft(
-                id, documents, policy, now(), ThreadLocalRandom.current().nextLong() | 1);
+                id,
+                documents,
+                policy,
+                dueHandlers,
+                now(),
+                ThreadLocalRandom.current().nextLong() | 1);
         T result = transition.apply(draft);
         if (draft.isDeleted()) {
             if (!store.delete(id.key(), documents.version())) throw documents.stale();

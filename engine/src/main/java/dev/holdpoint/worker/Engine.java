@@ -16,9 +16,7 @@ import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
-import dev.holdpoint.transition.CallerTransitions;
 import dev.holdpoint.transition.PauseWording;
-import dev.holdpoint.transition.QuestionTransitions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -164,16 +162,8 @@ public final class Engine implements Workers {
 
     /** Returns whether the thread has a turn for a worker to claim. */
     private boolean handleDue(ThreadDraft thread) {
-        boolean idle =
-                !thread.hasOutbox() && (!thread.exists() || thread.status().hasEnded());
-        if (idle) {
-            if (repository.policy().expiresAt(thread) <= thread.now()) thread.delete();
-            else if (thread.exists()) thread.reschedule();
-            return false;
-        }
-        if (thread.status() == RunStatus.INTERRUPTED) CallerTransitions.expire(thread);
-        if (thread.status() == RunStatus.INTERRUPTED) QuestionTransitions.followUp(thread);
-        return waiting.extendHold(thread) || waiting.isClaimable(thread);
+        thread.handleDue();
+        return thread.exists() && (waiting.extendHold(thread) || waiting.isClaimable(thread));
     }
 
     /** Stops accepting and claiming turns. Running turns continue. */
