@@ -55,7 +55,7 @@ final class DoctorCommand implements Callable<Integer> {
         if (!readable) return;
         Settings settings = Settings.read(environment);
         report.check("store", () -> {
-            try (Store store = access.open(settings.store())) {
+            try (Store store = access.openWhole(settings.store())) {
                 store.check();
                 return store.description();
             } catch (StoreException.InUse inUse) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.backup.BackupException;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.ProxySettings;
 import dev.holdpoint.config.SettingException;
@@ -85,6 +86,8 @@ public final class Main implements Runnable {
                 .addSubcommand(new RehearseCommand(terminal))
                 .addSubcommand(new AuditCommand(terminal))
                 .addSubcommand(new ReindexCommand(terminal))
+                .addSubcommand(new BackupCommand(terminal))
+                .addSubcommand(new RestoreCommand(terminal))
                 .registerConverter(Kind.class, Kind::parse)
                 .setInterpolateVariables(false)
                 .setOut(terminal.out())
@@ -104,6 +107,7 @@ public final class Main implements Runnable {
             throws Exception {
         if (!(failure instanceof SettingException
                 || failure instanceof StoreException
+                || failure instanceof BackupException
                 || failure instanceof Tokens.SignInException
                 || failure instanceof FoundryException)) throw failure;
         command.getErr().println(Terminal.harmless("holdpoint: " + failure.getMessage()));

@@ -1,9 +1,13 @@
 package dev.holdpoint.server;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.holdpoint.azure.Tokens;
+import dev.holdpoint.backup.Restore;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.StoreSetting;
 import dev.holdpoint.store.Store;
+import dev.holdpoint.store.StoreException;
 import dev.holdpoint.store.redis.RedisOptions;
 import dev.holdpoint.store.redis.RedisStore;
 import dev.holdpoint.store.sqlite.ReadOnlySqliteStore;
@@ -23,6 +27,27 @@ public record Access(Tokens tokens, Optional<TrustManagerFactory> trust) {
             case StoreSetting.Embedded(Path folder) -> SqliteStore.open(folder);
             case StoreSetting.Redis redis -> RedisStore.open(options(redis));
         };
+    }
+
+    /** Like {@link #open}, but refuses a store that a restore has not finished. */
+    public Store openWhole(StoreSetting setting) {
+        Store store = open(setting);
+        try {
+            Restore.requireFinished(store);
+            return store;
+        } catch (StoreException e) {
+            store.close();
+            if (e instanceof StoreException.Incomplete || store.exclusive()) throw e;
+            // A shard of a cluster can be down while the others answer.
+            throw new StoreException.Unreachable(requireNonNull(e.getMessage()), e);
+        }
+    }
+
+    /** Like {@link #openReadOnly}. SQLite is read as it was at one moment, which Redis cannot offer. */
+    public Optional<Store> openForBackup(StoreSetting setting) {
+        return setting instanceof StoreSetting.Embedded(Path folder)
+                ? ReadOnlySqliteStore.openSnapshot(folder)
+                : openReadOnly(setting);
     }
 
     /** Empty if there is no store yet. */

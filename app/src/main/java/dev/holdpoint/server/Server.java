@@ -224,7 +224,7 @@ public final class Server implements AutoCloseable {
         warnOfUnknownTypes(agents, settings);
         Rules rules = RulesLoader.load(settings, agents);
         var failure = new CompletableFuture<RuntimeException>();
-        Store store = PendingStore.open("Redis", () -> access.open(settings.store()), failure::complete);
+        Store store = PendingStore.open("Redis", () -> access.openWhole(settings.store()), failure::complete);
         try {
             return new Server(settings, agents, rules, store, access.tokens(), cacheMode, failure);
         } catch (RuntimeException e) {

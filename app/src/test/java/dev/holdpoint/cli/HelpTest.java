@@ -19,6 +19,8 @@ class HelpTest {
                 "check ",
                 "doctor ",
                 "rehearse ",
+                "backup ",
+                "restore ",
                 "audit ",
                 "audit verify ",
                 "reindex "

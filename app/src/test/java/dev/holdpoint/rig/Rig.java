@@ -8,6 +8,10 @@ import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.server.Access;
 import dev.holdpoint.server.AgentLoader;
 import dev.holdpoint.server.Server;
+import dev.holdpoint.store.Store;
+import dev.holdpoint.store.redis.RedisOptions;
+import dev.holdpoint.store.redis.RedisStore;
+import dev.holdpoint.store.sqlite.SqliteStore;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -48,17 +52,27 @@ public final class Rig implements AutoCloseable {
         }
         parts.push(this::deleteFiles);
         model = own(new FakeModel());
-        set("PORT", "0")
-                .set("HOLDPOINT_HOST", "127.0.0.1")
-                .set("HOLDPOINT_DATA_DIR", folder().toString())
-                .set("HOLDPOINT_DRAIN", "0");
+        set("PORT", "0").set("HOLDPOINT_HOST", "127.0.0.1").set("HOLDPOINT_DRAIN", "0");
         set("OPENAI_BASE_URL", model.url()).set("OPENAI_API_KEY", MODEL_KEY).set("HOLDPOINT_MODEL", "fake");
+        moveTo(store);
+    }
+
+    /** Gives the servers that start from now on a new, empty store. */
+    public void moveTo(StoreKind store) {
+        settings.remove("REDIS_URL");
+        set("HOLDPOINT_DATA_DIR", folder().toString());
         if (store == StoreKind.REDIS) {
             redis = own(new RedisServer(folder()));
             set("REDIS_URL", redis.url());
         }
         if (store == StoreKind.CLUSTER)
             set("REDIS_URL", own(new RedisCluster(folder())).url());
+    }
+
+    /** The caller closes it. On SQLite, no server may be running. */
+    public Store openStore() {
+        String url = settings.get("REDIS_URL");
+        return url == null ? SqliteStore.open(dataFolder()) : RedisStore.open(RedisOptions.of(url));
     }
 
     /** For the servers that start from now on. */

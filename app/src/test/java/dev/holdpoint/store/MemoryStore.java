@@ -8,10 +8,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A store quick enough for thousands of histories. The contract suite holds it to the real ones' behaviour. */
 public final class MemoryStore implements Store {
@@ -92,6 +94,23 @@ public final class MemoryStore implements Store {
     @Override
     public Watch watch(String thread, LongConsumer listener) {
         return watchers.add(thread, listener);
+    }
+
+    @Override
+    public synchronized Stream<String> keys() {
+        return List.copyOf(threads.keySet()).stream();
+    }
+
+    @Override
+    public synchronized Optional<WholeThread> readWhole(String thread) {
+        return Optional.ofNullable(threads.get(thread))
+                .map(kept -> new WholeThread(
+                        thread,
+                        Map.copyOf(kept.documents()),
+                        entries.keySet().stream()
+                                .filter(entry -> entries.get(entry).equals(thread))
+                                .collect(Collectors.toSet()),
+                        kept.due()));
     }
 
     @Override

@@ -12,6 +12,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Collectors;
+import java.util.stream.Gatherers;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
@@ -165,6 +166,41 @@ abstract class StoreContract {
         assertThat(entries(null, false, 9)).isEmpty();
         assertThat(due(9)).isEmpty();
         assertThat(store.commit(writing(thread, 2, 3, Map.of()))).isFalse();
+    }
+
+    @Test
+    void aWholeThreadHasItsDocumentsEntriesAndDueTime() {
+        assertThat(store.readWhole(thread)).isEmpty();
+        store.commit(writing(thread, 0, 1, Map.of()));
+        assertThat(store.readWhole(thread)).contains(new WholeThread(thread, Map.of(), Set.of(), OptionalLong.empty()));
+        store.commit(writing(thread, 1, 2, Map.of("a", "é\u0000", "empty", "")));
+        store.commit(indexing(
+                thread, 2, Set.of(thread + "/x", thread + "/y"), Set.of(), OptionalLong.of(4_102_444_800_123L)));
+
+        WholeThread whole = store.readWhole(thread).orElseThrow();
+
+        assertThat(whole.documents()).containsOnlyKeys("a", "empty");
+        assertThat(whole.documents().get("a")).asString(UTF_8).isEqualTo("é\u0000");
+        assertThat(whole.documents().get("empty")).isEmpty();
+        assertThat(whole.entries()).containsOnly(thread + "/x", thread + "/y");
+        assertThat(whole.due()).hasValue(4_102_444_800_123L);
+    }
+
+    @Test
+    void theKeysAreThoseOfEveryThreadOverSeveralPages() {
+        List<String> made =
+                IntStream.range(0, 1_200).mapToObj(n -> thread + "." + n).toList();
+        assertThat(made.stream()
+                        .gather(Gatherers.mapConcurrent(200, key -> store.commit(writing(key, 0, 1, Map.of()))))
+                        .toList())
+                .containsOnly(true);
+        store.commit(indexing(thread, 0, Set.of(thread + "/x"), Set.of(), OptionalLong.of(Long.MAX_VALUE / 2)));
+        store.delete(made.getFirst(), 1);
+
+        Set<String> keys = store.keys().collect(Collectors.toSet());
+
+        assertThat(keys.containsAll(made.subList(1, made.size()))).isTrue();
+        assertThat(keys).contains(thread).doesNotContain(made.getFirst(), "due", "index", "format");
     }
 
     @Test

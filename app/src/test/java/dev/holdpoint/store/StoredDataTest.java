@@ -4,6 +4,8 @@ import static dev.holdpoint.rig.Api.textOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.backup.Backup;
+import dev.holdpoint.backup.Restore;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
@@ -21,6 +23,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** What each released format stored must open whole, and its runs go on. */
@@ -47,10 +50,22 @@ class StoredDataTest {
     @ParameterizedTest
     @MethodSource("samples")
     void aSampleReadsAsItDidAndItsRunsGoOn(int format, StoreKind store) throws Exception {
+        assertGoesOn(format, store, false);
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"SQLITE", "REDIS"})
+    void soDoesTheFirstFormatAfterABackupAndARestoreIntoTheOtherKindOfStore(StoreKind store) throws Exception {
+        assertGoesOn(Format.FIRST, store, true);
+    }
+
+    private static void assertGoesOn(int format, StoreKind store, boolean moved) throws Exception {
         Path sample = SAMPLES.resolve("format-" + format);
         JsonNode manifest = readManifest(sample, store);
         try (var rig = new Rig(StoreKind.SQLITE)) {
-            Api api = serve(rig, sample, store);
+            install(rig, sample, store);
+            if (moved) moveToTheOtherKind(rig, store);
+            Api api = rig.serve(Ledger.agent()).api();
 
             assertReadsAsItDid(api, manifest);
             if (format > Format.FIRST)
@@ -101,13 +116,28 @@ class StoredDataTest {
     }
 
     private static Api serve(Rig rig, Path sample, StoreKind store) throws Exception {
+        install(rig, sample, store);
+        return rig.serve(Ledger.agent()).api();
+    }
+
+    private static void moveToTheOtherKind(Rig rig, StoreKind from) {
+        Path file = rig.folder().resolve("backup");
+        try (Store source = rig.openStore()) {
+            Backup.write(source, file, false);
+        }
+        rig.moveTo(from == StoreKind.SQLITE ? StoreKind.REDIS : StoreKind.SQLITE);
+        try (Store target = rig.openStore()) {
+            Restore.of(file).into(target);
+        }
+    }
+
+    private static void install(Rig rig, Path sample, StoreKind store) throws Exception {
         Files.copy(sample.resolve(storeFile(store)), rig.dataFolder().resolve(storeFile(store)));
         if (store == StoreKind.REDIS)
             rig.set(
                     "REDIS_URL",
                     rig.own(new RedisServer(rig.dataFolder(), "--appendonly", "no"))
                             .url());
-        return rig.serve(Ledger.agent()).api();
     }
 
     private static void assertReadsAsItDid(Api api, JsonNode manifest) {

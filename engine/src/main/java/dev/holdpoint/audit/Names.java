@@ -8,6 +8,9 @@ import java.util.HexFormat;
  * request can name one as a thread, and no other index entry begins with {@code audit/}.
  */
 final class Names {
+    /** Starts the key of every segment. */
+    static final String KEY = "audit-";
+
     static final String STATE = "segment";
 
     /** The prefix that lists every segment. */
@@ -19,7 +22,7 @@ final class Names {
     private Names() {}
 
     static String key(long segment) {
-        return "audit-" + segment;
+        return KEY + segment;
     }
 
     static String entry(long seq) {

@@ -3,7 +3,9 @@ package dev.holdpoint.store;
 import java.time.InstantSource;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.LongConsumer;
+import java.util.stream.Stream;
 
 /** Forwards every call to another store, so that a subclass can override only some methods. */
 public class ForwardingStore implements Store {
@@ -46,6 +48,21 @@ public class ForwardingStore implements Store {
     @Override
     public Watch watch(String thread, LongConsumer listener) {
         return store.watch(thread, listener);
+    }
+
+    @Override
+    public Stream<String> keys() {
+        return store.keys();
+    }
+
+    @Override
+    public Optional<WholeThread> readWhole(String thread) {
+        return store.readWhole(thread);
+    }
+
+    @Override
+    public void purge() {
+        store.purge();
     }
 
     @Override

@@ -5,10 +5,12 @@ import java.time.InstantSource;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -109,6 +111,21 @@ public final class PendingStore implements Store {
     @Override
     public Watch watch(String thread, LongConsumer listener) {
         return isOpen() ? store().watch(thread, listener) : () -> {};
+    }
+
+    @Override
+    public Stream<String> keys() {
+        return store().keys();
+    }
+
+    @Override
+    public Optional<WholeThread> readWhole(String thread) {
+        return store().readWhole(thread);
+    }
+
+    @Override
+    public void purge() {
+        store().purge();
     }
 
     @Override

@@ -3,7 +3,9 @@ package dev.holdpoint.store;
 import java.time.InstantSource;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.LongConsumer;
+import java.util.stream.Stream;
 
 /**
  * A thread is a version, some named documents, some index entries and at most one due time. Every method throws
@@ -30,6 +32,18 @@ public interface Store extends AutoCloseable {
     List<String> list(IndexRange range);
 
     long count(String prefix);
+
+    /**
+     * Lazily lists the key of every thread, in no order. A thread that exists throughout is listed at least once, and one
+     * that is created or deleted meanwhile may be listed.
+     */
+    Stream<String> keys();
+
+    /** Atomically reads all of a thread. Empty if it does not exist. */
+    Optional<WholeThread> readWhole(String thread);
+
+    /** Drops the copies of deleted data that the store's own files still hold, as far as it cheaply can. */
+    default void purge() {}
 
     /** Calls the listener with each new version, or 0 if unknown. Calls can be lost, so a watcher must also poll. */
     Watch watch(String thread, LongConsumer listener);

@@ -23,6 +23,13 @@ public sealed class StoreException extends RuntimeException {
         }
     }
 
+    /** A restore into the store is under way, or was cut short. */
+    public static final class Incomplete extends StoreException {
+        public Incomplete(String message) {
+            super(message);
+        }
+    }
+
     public static StoreException readOnly() {
         return new StoreException("The store is open for reading only.");
     }

@@ -2,6 +2,7 @@ package dev.holdpoint.store.redis;
 
 import io.lettuce.core.cluster.SlotHash;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -12,6 +13,9 @@ import java.util.stream.Stream;
 final class Keys {
     static final String FORMAT = "holdpoint:format";
     static final String CHANNEL_PREFIX = "holdpoint:changed:";
+
+    /** Matches the keys of every partition. */
+    static final String PATTERN = "holdpoint:{*}:*";
 
     private static final int PARTITIONS = 16;
     private static final List<String> PREFIXES =
@@ -38,7 +42,13 @@ final class Keys {
         return prefixOf(thread) + thread;
     }
 
-    /** The KEYS of both scripts. */
+    /** The reverse of {@link #thread}. Empty for any other key. */
+    static Optional<String> threadOf(String key) {
+        String name = key.substring(key.indexOf("}:") + 2);
+        return Optional.of(name).filter(_ -> key.equals(thread(name)) && !name.equals("due") && !name.equals("index"));
+    }
+
+    /** The KEYS of every script. */
     static String[] forScript(String thread) {
         String prefix = prefixOf(thread);
         return new String[] {prefix + thread, prefix + "due", prefix + "index"};

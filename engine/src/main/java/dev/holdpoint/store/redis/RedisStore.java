@@ -11,12 +11,14 @@ import dev.holdpoint.store.Snapshot;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
 import dev.holdpoint.store.Watchers;
+import dev.holdpoint.store.WholeThread;
 import io.lettuce.core.KeyValue;
 import io.lettuce.core.Range;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisException;
 import io.lettuce.core.RedisNoScriptException;
 import io.lettuce.core.RedisReadOnlyException;
+import io.lettuce.core.ScanArgs;
 import io.lettuce.core.ScoredValue;
 import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.SetArgs;
@@ -27,8 +29,12 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -47,6 +53,7 @@ public final class RedisStore implements Store {
     private static final Logger LOG = LoggerFactory.getLogger(RedisStore.class);
     private static final HexFormat HEX = HexFormat.of();
     private static final long REPLICA_WAIT_MILLIS = 1_000;
+    private static final int SCAN_SIZE = 1_000;
 
     private final RedisLink link;
     private final Address address;
@@ -197,12 +204,17 @@ public final class RedisStore implements Store {
     }
 
     private boolean run(RedisLink.Channel on, Script script, String thread, List<byte[]> arguments) {
+        return this.<Boolean>run(on, script, ScriptOutputType.BOOLEAN, thread, arguments);
+    }
+
+    private <T> T run(
+            RedisLink.Channel on, Script script, ScriptOutputType output, String thread, List<byte[]> arguments) {
         String[] keys = Keys.forScript(thread);
         byte[][] values = arguments.toArray(byte[][]::new);
         return await(on.commands()
-                .<Boolean>evalsha(script.sha(), ScriptOutputType.BOOLEAN, keys, values)
+                .<T>evalsha(script.sha(), output, keys, values)
                 .exceptionallyCompose(failure -> rootOf(failure) instanceof RedisNoScriptException
-                        ? on.commands().<Boolean>eval(script.source(), ScriptOutputType.BOOLEAN, keys, values)
+                        ? on.commands().<T>eval(script.source(), output, keys, values)
                         : CompletableFuture.failedStage(failure)));
     }
 
@@ -246,6 +258,46 @@ public final class RedisStore implements Store {
         return fromEveryIndex(key -> redis.zlexcount(key, between(prefix, prefix + IndexRange.TOP)))
                 .mapToLong(Long::longValue)
                 .sum();
+    }
+
+    /** A cursor holds for one node, so a scan fails if a partition has moved to another by its end. */
+    @Override
+    public Stream<String> keys() {
+        List<RedisClusterAsyncCommands<String, byte[]>> nodes = nodesOfPartitions();
+        return nodes.stream().distinct().flatMap(node -> scan(node, nodes)).flatMap(key -> Keys.threadOf(key).stream());
+    }
+
+    private Stream<String> scan(
+            RedisClusterAsyncCommands<String, byte[]> node, List<RedisClusterAsyncCommands<String, byte[]>> nodes) {
+        ScanArgs ours = ScanArgs.Builder.matches(Keys.PATTERN).limit(SCAN_SIZE);
+        return Stream.iterate(await(node.scan(ours)), Objects::nonNull, page -> {
+                    if (!page.isFinished()) return await(node.scan(page, ours));
+                    if (!nodes.equals(nodesOfPartitions()))
+                        throw new StoreException(
+                                "The Redis cluster changed while its keys were being listed. Try again.");
+                    return null;
+                })
+                .flatMap(page -> page.getKeys().stream());
+    }
+
+    private List<RedisClusterAsyncCommands<String, byte[]>> nodesOfPartitions() {
+        return fromEveryIndex(channel.nodeOf()).toList();
+    }
+
+    @Override
+    public Optional<WholeThread> readWhole(String thread) {
+        List<byte[]> reply = run(channel, Script.READ_WHOLE, ScriptOutputType.MULTI, thread, List.of(bytes(thread)));
+        if (reply.size() == 1) return Optional.empty();
+        var documents = new HashMap<String, byte[]>();
+        var entries = new HashSet<String>();
+        for (int i = 1; i < reply.size(); i += 2) {
+            String name = new String(reply.get(i), UTF_8);
+            if (name.startsWith(Script.ENTRY_FIELD)) entries.add(name.substring(Script.ENTRY_FIELD.length()));
+            else if (!name.equals(Script.VERSIONS_FIELD)) documents.put(name, reply.get(i + 1));
+        }
+        String score = new String(reply.getFirst(), UTF_8);
+        OptionalLong due = score.isEmpty() ? OptionalLong.empty() : OptionalLong.of((long) Double.parseDouble(score));
+        return Optional.of(new WholeThread(thread, documents, entries, due));
     }
 
     /** Sends all the commands before it waits for any. */

@@ -9,6 +9,9 @@ record Script(String source, String sha) {
     /** Holds the latest versions, newest first, as 16 hex digits each. No document's name starts with '~'. */
     static final String VERSIONS_FIELD = "~v";
 
+    /** Starts the name of a field that stands for one of the thread's index entries. */
+    static final String ENTRY_FIELD = "~e";
+
     /**
      * KEYS: thread, due, index. ARGV: expected version, new version, thread id, channel, notice, due time or '', the
      * counts of documents put, documents removed and entries put, whether to clear the thread first, then those
@@ -66,6 +69,13 @@ record Script(String source, String sha) {
             redis.call('UNLINK', KEYS[1])
             redis.pcall('PUBLISH', ARGV[3], ARGV[4])
             return 1
+            """);
+
+    /** KEYS: thread, due, index. ARGV: thread id. Returns the due time or '', and then each field's name and value. */
+    static final Script READ_WHOLE = of("""
+            local all = redis.call('HGETALL', KEYS[1])
+            table.insert(all, 1, redis.call('ZSCORE', KEYS[2], ARGV[1]) or '')
+            return all
             """);
 
     private static Script of(String source) {

@@ -40,7 +40,7 @@ final class GroupWriter implements AutoCloseable {
         boolean apply(Database db) throws SQLException;
     }
 
-    private record Job(Write write, CompletableFuture<Boolean> result) {}
+    private record Job(Write write, boolean emptiesLog, CompletableFuture<Boolean> result) {}
 
     /** {@code logLifetime} is how long a write stays in the write-ahead log. */
     GroupWriter(Database db, Duration logLifetime) {
@@ -52,7 +52,15 @@ final class GroupWriter implements AutoCloseable {
 
     /** Returns once the write is on disk. An interrupt does not end the wait, so the outcome is always known. */
     boolean write(Write write) {
-        var job = new Job(write, new CompletableFuture<>());
+        return await(new Job(write, false, new CompletableFuture<>()));
+    }
+
+    /** Returns once the log is empty, or a reader has put that off until the usual time. */
+    void emptyLogNow() {
+        var _ = await(new Job(_ -> true, true, new CompletableFuture<>()));
+    }
+
+    private boolean await(Job job) {
         synchronized (this) {
             if (closed) throw new StoreException("The store is closed.");
             queue.add(job);
@@ -136,6 +144,7 @@ final class GroupWriter implements AutoCloseable {
             return;
         }
         failing = false;
+        if (group.stream().anyMatch(Job::emptiesLog)) emptyLog();
         for (int i = 0; i < results.length; i++) group.get(i).result().complete(results[i]);
     }
 

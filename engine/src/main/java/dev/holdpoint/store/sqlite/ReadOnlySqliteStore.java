@@ -5,6 +5,7 @@ import dev.holdpoint.store.IndexRange;
 import dev.holdpoint.store.Snapshot;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
+import dev.holdpoint.store.WholeThread;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,6 +15,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.LongConsumer;
+import java.util.stream.Stream;
 
 /** Reads the embedded store without taking the folder's lock. WAL mode lets it do so while a server writes. */
 public final class ReadOnlySqliteStore implements Store {
@@ -31,6 +33,19 @@ public final class ReadOnlySqliteStore implements Store {
 
     /** Empty if the folder has no store. */
     public static Optional<Store> open(Path directory) {
+        return connect(directory).map(Store.class::cast);
+    }
+
+    /** Like {@link #open}, but every read sees the store as it was at the first. Until this is closed, the write-ahead log grows. */
+    public static Optional<Store> openSnapshot(Path directory) {
+        return connect(directory)
+                .map(store -> store.reading(() -> {
+                    store.db.script("BEGIN");
+                    return store;
+                }));
+    }
+
+    private static Optional<ReadOnlySqliteStore> connect(Path directory) {
         Path file = DataFolder.databaseIn(directory);
         if (Files.notExists(file)) return Optional.empty();
         try {
@@ -91,6 +106,16 @@ public final class ReadOnlySqliteStore implements Store {
     @Override
     public Watch watch(String thread, LongConsumer listener) {
         return () -> {};
+    }
+
+    @Override
+    public Stream<String> keys() {
+        return Tables.keys(after -> reading(() -> Tables.keysAfter(db, after)));
+    }
+
+    @Override
+    public Optional<WholeThread> readWhole(String thread) {
+        return reading(() -> Tables.readWhole(db, thread));
     }
 
     @Override

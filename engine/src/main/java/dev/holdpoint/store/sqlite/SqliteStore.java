@@ -6,6 +6,7 @@ import dev.holdpoint.store.Snapshot;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
 import dev.holdpoint.store.Watchers;
+import dev.holdpoint.store.WholeThread;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.SQLException;
@@ -16,10 +17,12 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.function.LongConsumer;
+import java.util.stream.Stream;
 
 /** SQLite in WAL mode, with every commit synced. */
 public final class SqliteStore implements Store {
@@ -117,6 +120,21 @@ public final class SqliteStore implements Store {
     @Override
     public Watch watch(String thread, LongConsumer listener) {
         return watchers.add(thread, listener);
+    }
+
+    @Override
+    public Stream<String> keys() {
+        return Tables.keys(after -> reading(db -> Tables.keysAfter(db, after)));
+    }
+
+    @Override
+    public Optional<WholeThread> readWhole(String thread) {
+        return reading(db -> Tables.readWhole(db, thread));
+    }
+
+    @Override
+    public void purge() {
+        writer.emptyLogNow();
     }
 
     @Override

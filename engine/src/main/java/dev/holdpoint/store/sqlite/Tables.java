@@ -5,11 +5,17 @@ import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.Format;
 import dev.holdpoint.store.IndexRange;
 import dev.holdpoint.store.Snapshot;
+import dev.holdpoint.store.WholeThread;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.function.LongFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The schema and its SQL. Threads are numbered in creation order, so that active threads' rows share pages. */
@@ -24,6 +30,13 @@ final class Tables {
 
     @SuppressWarnings("ArrayRecordComponent") // Never compared, and copying the array would be wasteful.
     private record Found(long version, @Nullable String name, byte[] body) {}
+
+    /** A thread's key, and its place in the table. */
+    record Key(long number, String id) {}
+
+    /** One row of a whole thread: its due time, a document or an index entry. */
+    @SuppressWarnings("ArrayRecordComponent") // As for Found.
+    private record Part(String kind, String name, byte[] body, OptionalLong due) {}
 
     private Tables() {}
 
@@ -51,6 +64,49 @@ final class Tables {
             if (row.name() != null) documents.put(row.name(), row.body());
         }
         return new Snapshot(rows.isEmpty() ? Snapshot.ABSENT : rows.getFirst().version(), documents);
+    }
+
+    /** One statement, so that all its rows are of one version. */
+    static Optional<WholeThread> readWhole(Database db, String thread) throws SQLException {
+        List<Part> parts = db.query(
+                """
+                SELECT 'thread', id, x'', due FROM threads WHERE id = ?1
+                UNION ALL SELECT 'document', name, body, NULL FROM threads JOIN documents ON thread = number WHERE id = ?1
+                UNION ALL SELECT 'entry', entry, x'', NULL FROM threads JOIN entries ON thread = number WHERE id = ?1""",
+                row -> new Part(
+                        row.getString(1),
+                        row.getString(2),
+                        row.getBytes(3),
+                        row.getObject(4) == null ? OptionalLong.empty() : OptionalLong.of(row.getLong(4))),
+                thread);
+        var documents = new HashMap<String, byte[]>();
+        var entries = new HashSet<String>();
+        OptionalLong due = OptionalLong.empty();
+        for (Part part : parts) {
+            switch (part.kind()) {
+                case "document" -> documents.put(part.name(), part.body());
+                case "entry" -> entries.add(part.name());
+                default -> due = part.due();
+            }
+        }
+        return parts.isEmpty() ? Optional.empty() : Optional.of(new WholeThread(thread, documents, entries, due));
+    }
+
+    static List<Key> keysAfter(Database db, long number) throws SQLException {
+        return db.query(
+                "SELECT number, id FROM threads WHERE number > ? ORDER BY number LIMIT 1000",
+                row -> new Key(row.getLong(1), row.getString(2)),
+                number);
+    }
+
+    /** Joins the pages that {@link #keysAfter} gives. */
+    static Stream<String> keys(LongFunction<List<Key>> pageAfter) {
+        return Stream.iterate(
+                        pageAfter.apply(0),
+                        page -> !page.isEmpty(),
+                        page -> pageAfter.apply(page.getLast().number()))
+                .flatMap(List::stream)
+                .map(Key::id);
     }
 
     static boolean commit(Database db, Commit commit) throws SQLException {
