@@ -3,6 +3,7 @@ package dev.holdpoint.cli;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.approval.Subject;
 import dev.holdpoint.config.AgentSettings;
+import dev.holdpoint.config.DocsSettings;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.SettingException;
@@ -27,7 +28,8 @@ import picocli.CommandLine;
 
 @CommandLine.Command(
         name = "check",
-        description = "Validate agent files, jars and approval rules, without serving them or calling any tool.")
+        description =
+                "Validate agent files, jars, documents and approval rules, without serving them or calling any tool.")
 final class CheckCommand implements Callable<Integer> {
     private final Terminal terminal;
 
@@ -56,7 +58,7 @@ final class CheckCommand implements Callable<Integer> {
     }
 
     @Override
-    public Integer call() {
+    public Integer call() throws InterruptedException {
         Environment environment = terminal.environment();
         terminal.logs().accept(Optional.of(TelemetrySettings.LogFormat.WARNINGS));
         Map<Boolean, List<Path>> byKind = places.stream().collect(Collectors.partitioningBy(RulesFile::isOne));
@@ -67,7 +69,10 @@ final class CheckCommand implements Callable<Integer> {
                 : named;
         if (sample != null && rulesPath.isEmpty())
             throw new SettingException("There are no rules to try. Name their file, or set HOLDPOINT_APPROVALS.");
-        if (checked.isEmpty() && rulesPath.isEmpty() && !paused)
+        if (checked.isEmpty()
+                && rulesPath.isEmpty()
+                && !paused
+                && DocsSettings.read(environment).sources().isEmpty())
             throw new SettingException(
                     "There is no folder agents here. Name a path, or set HOLDPOINT_AGENTS_DIR or HOLDPOINT_APPROVALS.");
         Access access = Access.of(environment);
@@ -77,6 +82,8 @@ final class CheckCommand implements Callable<Integer> {
         Optional<Subject> subject = Optional.ofNullable(sample).map(call -> call.subject(agents));
         file.ifPresent(read ->
                 read.warnings().forEach(warning -> terminal.err().println(Terminal.harmless("Warning: " + warning))));
+        for (String skipped : AgentLoader.librariesOf(agents).orElseThrow().skippedFiles())
+            terminal.err().println(Terminal.harmless("Warning: searches will skip " + skipped + "."));
         String names = "The agents are: " + String.join(", ", agents.names()) + ".";
         terminal.say(paused ? names : "No mistakes. " + names);
         file.ifPresent(read -> report(read.rules(), subject, environment));

@@ -111,6 +111,10 @@ final class IndexedLibrary implements Library {
         return newest == null || newest.join(maxWait);
     }
 
+    List<DocumentSource> sources() {
+        return sources;
+    }
+
     /** The last finished reading of each source. */
     List<Reading> readings() {
         return sources.stream()

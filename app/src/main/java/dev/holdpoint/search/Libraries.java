@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -18,7 +19,7 @@ import java.util.Optional;
 /** Creates libraries. Requests for the same sources share one library and one index. */
 public final class Libraries {
     /** Increase this when the index's fields change, so that old indexes are not reused. */
-    private static final String LAYOUT = "1";
+    private static final String LAYOUT = "2";
 
     private static final Duration MAX_INDEXING_WAIT = Duration.ofSeconds(30);
 
@@ -71,6 +72,17 @@ public final class Libraries {
         return Optional.of(byKey.values().stream()
                 .flatMap(library -> library.readings().stream())
                 .toList());
+    }
+
+    /** Names the files that indexing would skip, with the reasons. It crawls no site, calls no model and writes no index. */
+    public List<String> skippedFiles() throws InterruptedException {
+        var skipped = new LinkedHashSet<String>();
+        for (IndexedLibrary library : byKey.values()) {
+            for (DocumentSource source : library.sources()) {
+                if (source instanceof Folder) skipped.addAll(SkippedDocuments.in(source));
+            }
+        }
+        return List.copyOf(skipped);
     }
 
     /** With no sources, returns the manual, which is indexed lazily because most servers never search it. */

@@ -16,6 +16,7 @@ import org.apache.lucene.codecs.KnnVectorsReader;
 import org.apache.lucene.codecs.KnnVectorsWriter;
 import org.apache.lucene.document.Field;
 import org.apache.lucene.document.KnnFloatVectorField;
+import org.apache.lucene.document.NumericDocValuesField;
 import org.apache.lucene.document.StoredField;
 import org.apache.lucene.document.StringField;
 import org.apache.lucene.document.TextField;
@@ -42,6 +43,10 @@ final class PassageIndex implements AutoCloseable {
     static final String TEXT = "text";
     static final String WORDS = "words";
     static final String VECTOR = "vector";
+    /** The words of a whole document, which its first passage holds. */
+    static final String DOCUMENT_WORDS = "documentWords";
+    /** How many passages of its document come before a passage. */
+    static final String POSITION = "position";
 
     private static final Logger LOG = LoggerFactory.getLogger(PassageIndex.class);
     private static final String DOCUMENT = "document";
@@ -99,17 +104,20 @@ final class PassageIndex implements AutoCloseable {
             throws IOException {
         var entries = new ArrayList<List<IndexableField>>();
         for (Passage passage : passages) {
+            String text = Words.composed(passage.title() + "\n" + passage.text());
             var fields = new ArrayList<IndexableField>(List.of(
                     new StringField(DOCUMENT, document, Field.Store.NO),
+                    new NumericDocValuesField(POSITION, entries.size()),
                     new StoredField(URL, passage.url()),
                     new StoredField(TEXT, passage.text()),
                     new StoredField(TITLE, passage.title()),
                     new TextField(TITLE, Words.composed(passage.title()), Field.Store.NO),
-                    new TextField(WORDS, Words.composed(passage.title() + "\n" + passage.text()), Field.Store.NO)));
+                    new TextField(WORDS, text, Field.Store.NO)));
             vectors.get(entries.size())
                     .ifPresent(vector ->
                             fields.add(new KnnFloatVectorField(VECTOR, vector, VectorSimilarityFunction.COSINE)));
             entries.add(fields);
+            entries.getFirst().add(new TextField(DOCUMENT_WORDS, text, Field.Store.NO));
         }
         writer.updateDocuments(new Term(DOCUMENT, document), entries);
         versions.put(document, version);

@@ -9,35 +9,18 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.apache.lucene.index.IndexReader;
-import org.apache.lucene.index.MultiTerms;
-import org.apache.lucene.index.PostingsEnum;
 import org.apache.lucene.index.StoredFields;
-import org.apache.lucene.index.Term;
-import org.apache.lucene.search.BooleanClause;
-import org.apache.lucene.search.BooleanQuery;
-import org.apache.lucene.search.BoostQuery;
 import org.apache.lucene.search.IndexSearcher;
 import org.apache.lucene.search.KnnFloatVectorQuery;
-import org.apache.lucene.search.TermQuery;
-import org.apache.lucene.util.BytesRef;
 
-/** Picks the passages for one question: by BM25, fused by reciprocal rank with the nearest vectors. */
+/** Picks the passages for one question: by their words, fused by reciprocal rank with the nearest vectors. */
 record Ranking(IndexSearcher searcher, Words words) {
     private static final int RESULTS = 6;
     private static final int CANDIDATES = 40;
     /** Passages beyond this many from one document rank after those of other documents. */
     private static final int MAX_PER_DOCUMENT = 2;
-
-    private static final int MAX_TERMS = 48;
-    private static final float TITLE_WEIGHT = 0.5f;
-    /** The share of a question's words, weighted by their rarity, that makes a passage relevant. */
-    private static final double MIN_COVERAGE = 0.3;
-    /** Caps the required coverage for a long question at the weight of this many rare words. */
-    private static final double ENOUGH_RARE_WORDS = 1.5;
 
     private static final double MIN_COSINE = 0.3;
     private static final int FUSION_OFFSET = 60;
@@ -53,8 +36,10 @@ record Ranking(IndexSearcher searcher, Words words) {
 
     List<Passage> best(String question, List<String> context, Optional<float[]> vector) throws IOException {
         var scores = new HashMap<Integer, Double>();
+        List<Integer> byWords =
+                new WordRanking(searcher, words).best(question, context, isFollowUp(question), CANDIDATES);
         for (List<Integer> ranked :
-                List.of(byWords(question, context), vector.isPresent() ? byVector(vector.get()) : List.<Integer>of())) {
+                List.of(byWords, vector.isPresent() ? byVector(vector.get()) : List.<Integer>of())) {
             for (int rank = 0; rank < ranked.size(); rank++)
                 scores.merge(ranked.get(rank), 1.0 / (FUSION_OFFSET + rank), Double::sum);
         }
@@ -79,58 +64,6 @@ record Ranking(IndexSearcher searcher, Words words) {
             if (passages.size() == RESULTS) break;
         }
         return Stream.concat(passages.stream(), surplus.stream()).limit(RESULTS).toList();
-    }
-
-    private List<Integer> byWords(String question, List<String> context) throws IOException {
-        Set<String> own = words.of(question, MAX_TERMS);
-        Set<String> earlier = words.of(String.join("\n", context), MAX_TERMS);
-        earlier.removeAll(own);
-        boolean followUp = own.isEmpty() || isFollowUp(question);
-        var query = new BooleanQuery.Builder();
-        own.forEach(term -> add(query, term, 1));
-        earlier.forEach(term -> add(query, term, followUp ? 0.8f : own.size() <= 2 ? 0.4f : 0.1f));
-        List<Integer> found = Arrays.stream(searcher.search(query.build(), CANDIDATES).scoreDocs)
-                .map(hit -> hit.doc)
-                .toList();
-        Set<Integer> relevant = covering(own, found);
-        if (followUp) relevant.addAll(covering(earlier, found));
-        return found.stream().filter(relevant::contains).toList();
-    }
-
-    private static void add(BooleanQuery.Builder query, String term, float weight) {
-        query.add(
-                new BoostQuery(new TermQuery(new Term(PassageIndex.WORDS, term)), weight), BooleanClause.Occur.SHOULD);
-        query.add(
-                new BoostQuery(new TermQuery(new Term(PassageIndex.TITLE, term)), weight * TITLE_WEIGHT),
-                BooleanClause.Occur.SHOULD);
-    }
-
-    /** Keeps the candidates that cover enough terms. BM25 only ranks, so even its best match may be irrelevant. */
-    private Set<Integer> covering(Set<String> terms, List<Integer> candidates) throws IOException {
-        IndexReader reader = searcher.getIndexReader();
-        List<Integer> ascending = candidates.stream().sorted().toList();
-        var covered = new HashMap<Integer, Double>();
-        double whole = 0;
-        for (String term : terms) {
-            int frequency = reader.docFreq(new Term(PassageIndex.WORDS, term));
-            double weight = rarity(frequency) * (frequency == 0 ? Words.weightIfUnknown(term) : 1);
-            whole += weight;
-            PostingsEnum holders =
-                    MultiTerms.getTermPostingsEnum(reader, PassageIndex.WORDS, new BytesRef(term), PostingsEnum.NONE);
-            if (holders == null) continue;
-            for (int id : ascending) {
-                if ((holders.docID() < id ? holders.advance(id) : holders.docID()) == id)
-                    covered.merge(id, weight, Double::sum);
-            }
-        }
-        double needed = Math.min(whole * MIN_COVERAGE, ENOUGH_RARE_WORDS * rarity(1));
-        covered.values().removeIf(weight -> weight < needed);
-        return new HashSet<>(covered.keySet());
-    }
-
-    /** A term's inverse document frequency. A term in no passage counts as being in one. */
-    private double rarity(int holders) {
-        return Math.log(1 + (searcher.getIndexReader().maxDoc() + 1.0) / Math.max(1, holders));
     }
 
     private List<Integer> byVector(float[] vector) throws IOException {

@@ -31,10 +31,23 @@ final class Words extends Analyzer {
                     .split(" ", -1)),
             false));
 
-    /** The same in Chinese, simplified and traditional. They are cut from a question, because no space sets them apart. */
+    /** Stop words in Chinese, simplified and traditional. They are cut from a question, because no space sets them apart. */
     private static final Pattern CHINESE_ASKING = Pattern.compile(
             "[你您]好|[请請][问問]|[谢謝]{2}|麻[烦煩][你您]?|(?:告[诉訴]|[帮幫])我|我?想(?:知道|了解|[问問]|要)|我[们們]|[你您][们們]|[应應][该該]"
                     + "|怎[么麼][样樣办辦]?|怎[样樣]|如何|[为為]?什[么麼]|是否|是不是|能不能|可不可以|有[没沒]有|可以|一下|哪[里裡些个個儿]|多少");
+
+    /**
+     * The stems of function words and light verbs. Their rarity in a manual overstates what they say in a question. They are
+     * no stop words, because {@code GET} or {@code make} may be the subject.
+     */
+    private static final Set<String> WEAK_TERMS = Set.of(
+            ("abov after again against all anybodi anyon anyth becaus befor below between both come down dure each els even ever"
+                            + " everyon everyth few find further get go got happen here just keep kind know let look made make mani mean"
+                            + " most need nobodi noth off onc onli other out over own put realli same say see sever somebodi someon someth"
+                            + " still take thing through too tri turn under until up use veri whenev whether while")
+                    .split(" ", -1));
+
+    private static final float WEAK_TERM_WEIGHT = 0.4f;
 
     /** Chinese particles and pronouns, and the script of Japanese endings. */
     private static final Pattern GRAMMAR = Pattern.compile("[的了吗嗎呢吧啊我你您是在和把\\p{IsHiragana}]");
@@ -60,6 +73,11 @@ final class Words extends Analyzer {
     /** Normalizes to NFKC, because macOS writes accents as separate characters and PDFs contain ligatures. */
     static String composed(String text) {
         return Normalizer.normalize(text, Normalizer.Form.NFKC);
+    }
+
+    /** How much a term counts in a question. */
+    static float weight(String term) {
+        return WEAK_TERMS.contains(term) ? WEAK_TERM_WEIGHT : 1;
     }
 
     /** How much it counts against a passage that no passage has this term. Most such pairs of CJK characters span two words. */

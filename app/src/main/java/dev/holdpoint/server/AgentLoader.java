@@ -80,7 +80,7 @@ public final class AgentLoader {
     }
 
     /** The libraries of the agents that {@link #of} gathered. */
-    static Optional<Libraries> librariesOf(AgentRegistry agents) {
+    public static Optional<Libraries> librariesOf(AgentRegistry agents) {
         return agents.definitions().stream()
                 .flatMap(
                         agent -> agent instanceof AskDocsAgent asking && asking.library() instanceof Libraries.Docs docs

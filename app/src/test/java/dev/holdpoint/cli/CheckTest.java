@@ -6,6 +6,7 @@ import dev.holdpoint.rig.Receiver;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -31,6 +32,25 @@ class CheckTest {
             assertThat(checked.exit()).isZero();
             assertThat(checked.output()).contains("No mistakes", "triage");
             assertThat(tools.received()).isEmpty();
+        }
+    }
+
+    @Test
+    void documentsThatWouldBeSkippedAreNamedAndNoSiteIsCrawled(@TempDir Path docs) throws IOException {
+        Files.writeString(docs.resolve("sound.md"), "Words.");
+        Files.writeString(docs.resolve("old.doc"), "Words.");
+        Files.writeString(docs.resolve("broken.pdf"), "Words.");
+        try (var site = new Receiver()) {
+            for (Command checked : List.of(
+                    Command.run(Map.of("HOLDPOINT_DOCS", docs + "," + site.url()), "check"),
+                    check("{name: triage, instructions: Hi, tools: [{type: file_search, sources: ['%s', '%s']}]}"
+                            .formatted(docs, site.url())))) {
+                assertThat(checked.exit()).isZero();
+                assertThat(checked.output())
+                        .contains("will skip " + docs.resolve("broken.pdf"), "old.doc: it is in Word's old format")
+                        .doesNotContain("sound.md");
+            }
+            assertThat(site.received()).isEmpty();
         }
     }
 

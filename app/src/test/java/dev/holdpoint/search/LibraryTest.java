@@ -107,6 +107,22 @@ class LibraryTest {
     }
 
     @Test
+    void ofTwoEqualPassagesTheOneWhoseDocumentIsOnTheSubjectComesFirst() throws Exception {
+        write("a.md", "# One\nPaint the fence.\n# Two\nDescale the kettle monthly.");
+        write("b.md", "# One\nA kettle boils.\n# Two\nDescale the kettle weekly.");
+        assertThat(urls(open(docs), "descale kettle")).startsWith("b.md#two", "a.md#two");
+    }
+
+    @Test
+    void aLightVerbCountsForLittleInAQuestionButCanBeItsSubject() throws Exception {
+        write("a.md", "Send GET.");
+        write("b.md", "Refunds are paid within five working days.");
+        Library library = open(docs);
+        assertThat(urls(library, "How do I get a refund?")).containsExactly("b.md");
+        assertThat(urls(library, "What is GET?")).containsExactly("a.md");
+    }
+
+    @Test
     void aFollowUpLeansOnItsContextAndANewSubjectDoesNot() throws Exception {
         write("kettle.md", "The kettle has a warranty of two years.");
         write("toaster.md", "The toaster has a warranty of five years.");
