@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdpoint.config.TextFiles;
 import java.io.ByteArrayInputStream;
+import java.io.EOFException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -18,6 +19,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
+import java.util.zip.ZipException;
 import java.util.zip.ZipInputStream;
 import org.jsoup.Jsoup;
 import org.jsoup.nodes.Attribute;
@@ -84,6 +86,8 @@ final class Docx {
                         throw new IOException("it unpacks to over " + (MAX_INFLATED_SIZE >> 20) + " MB");
                 }
             }
+        } catch (EOFException | ZipException e) {
+            throw new IOException("it is damaged, or was not copied whole", e);
         }
         return parts;
     }

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -75,6 +76,8 @@ class FormatsTest {
                 .doesNotContain("private");
         assertThatThrownBy(() -> read("a.docx", zip(Map.of("word/document.xml", " ".repeat(21 << 20)))))
                 .hasMessageContaining("over 20 MB");
+        assertThatThrownBy(() -> read("a.docx", Arrays.copyOf(zip(Map.of("word/document.xml", xml)), 60)))
+                .hasMessageContaining("damaged");
         assertThatThrownBy(() -> read("a.docx", "No zip")).hasMessageContaining("password");
     }
 
