@@ -36,8 +36,9 @@ record Ranking(IndexSearcher searcher, Words words) {
 
     List<Passage> best(String question, List<String> context, Optional<float[]> vector) throws IOException {
         var scores = new HashMap<Integer, Double>();
-        List<Integer> byWords =
-                new WordRanking(searcher, words).best(question, context, isFollowUp(question), CANDIDATES);
+        // Document scores lift one passage of each document, seldom the one that vectors pick, so they worsen a fusion.
+        List<Integer> byWords = new WordRanking(searcher, words, vector.isEmpty())
+                .best(question, context, isFollowUp(question), CANDIDATES);
         for (List<Integer> ranked :
                 List.of(byWords, vector.isPresent() ? byVector(vector.get()) : List.<Integer>of())) {
             for (int rank = 0; rank < ranked.size(); rank++)

@@ -23,8 +23,8 @@ import org.apache.lucene.search.TermQuery;
 import org.apache.lucene.search.similarities.BM25Similarity;
 import org.apache.lucene.util.BytesRef;
 
-/** Ranks passages by BM25, by how much of the question they cover, and by their whole document's BM25. */
-record WordRanking(IndexSearcher searcher, Words words) {
+/** Ranks passages by BM25, by how much of the question they cover, and optionally by their document's BM25. */
+record WordRanking(IndexSearcher searcher, Words words, boolean scoresDocuments) {
     private static final int MAX_TERMS = 48;
     private static final float TITLE_WEIGHT = 0.5f;
     /** The share of a question's words, weighted by their rarity, that makes a passage relevant. */
@@ -73,10 +73,8 @@ record WordRanking(IndexSearcher searcher, Words words) {
                 hits.add(new Hit(hit.doc, hit.score * Math.sqrt(share)));
             }
         }
-        return withDocumentScores(hits, weights).stream()
-                .sorted(Hit.BEST_FIRST)
-                .map(Hit::passage)
-                .toList();
+        List<Hit> scored = scoresDocuments ? withDocumentScores(hits, weights) : hits;
+        return scored.stream().sorted(Hit.BEST_FIRST).map(Hit::passage).toList();
     }
 
     private static Query query(Map<String, Float> terms, Map<String, Float> fields) {
