@@ -65,6 +65,8 @@
                   <compileSourceRoots>
                     <root>${project.basedir}/../examples/refund/src/main/java</root>
                     <root>${project.basedir}/../examples/refund/src/test/java</root>
+                    <root>${project.basedir}/../examples/order/src/main/java</root>
+                    <root>${project.basedir}/../examples/order/src/test/java</root>
                   </compileSourceRoots>
                   <outputDirectory>${project.build.directory}/example-classes</outputDirectory>
                   <compilerArgs combine.children="append">

@@ -113,7 +113,8 @@ public final class ToolDocument {
         state.set("run_id", text("The run."));
         state.set(
                 "status",
-                text("interrupted means that it waits for the user.").set("enum", Json.tree(RunStatus.values())));
+                text("interrupted means that it waits for the user, and waiting for a time or an event.")
+                        .set("enum", Json.tree(RunStatus.values())));
         state.set("output", text("What the agent has said."));
         state.set("question_id", text("The open question.").put("nullable", true));
         state.putObject("questions")

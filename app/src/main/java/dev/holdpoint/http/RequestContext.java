@@ -95,6 +95,11 @@ public final class RequestContext implements TurnFollower.Client {
         return json().isMissingNode() ? new JsonField("", Json.object()) : body();
     }
 
+    /** Like {@link #bodyOrEmpty}, for a route that takes any JSON value. */
+    public JsonField anyBody() {
+        return new JsonField("", json().isMissingNode() ? Json.object() : json());
+    }
+
     private JsonNode json() {
         if (body == null)
             body = (caller != null && caller.visitor() != null

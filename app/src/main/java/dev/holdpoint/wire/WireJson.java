@@ -14,6 +14,7 @@ import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Rule;
 import dev.holdpoint.thread.StoredVote;
 import dev.holdpoint.thread.ThreadId;
+import dev.holdpoint.wait.OpenWait;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -83,6 +84,18 @@ public final class WireJson {
             case AnswerForm.AnyMessage _ -> "any_message";
             case AnswerForm.Form _ -> "form";
         };
+    }
+
+    public static ArrayNode waits(List<OpenWait> waits) {
+        ArrayNode list = Json.array();
+        for (OpenWait wait : waits) {
+            ObjectNode json = list.addObject()
+                    .put("kind", wait.isTimer() ? "timer" : "signal")
+                    .put("name", wait.name())
+                    .put("until", time(wait.until()));
+            if (wait.problem() != null) json.put("problem", wait.problem());
+        }
+        return list;
     }
 
     public static ArrayNode questions(ThreadId thread, List<QuestionRecord> questions) {

@@ -3,6 +3,7 @@ package dev.holdpoint.agentfile;
 import static dev.holdpoint.rig.Api.textOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.Child;
@@ -10,6 +11,7 @@ import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.Loopback;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.rig.Wait;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,6 +20,8 @@ import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class JavaAgentIT {
     @AutoClose
@@ -53,6 +57,41 @@ class JavaAgentIT {
 
         assertThat(rig.fork().api().answer(run, true).at("/state_values/log/2").asText())
                 .isEqualTo("refunded 59.70");
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"SQLITE", "REDIS"})
+    @EnabledIfSystemProperty(named = "examples", matches = ".+", disabledReason = "scripts/test builds the example")
+    void theOrderExamplesWaitsAndKeptSignalsOutliveAKill(StoreKind store) throws Exception {
+        try (var own = new Rig(store)) {
+            Path agents = own.folder();
+            Files.copy(Path.of(System.getProperty("examples"), "order/target/order.jar"), agents.resolve("order.jar"));
+            Rig.Forked first =
+                    own.set("HOLDPOINT_AGENTS_DIR", agents.toString()).fork();
+            String sleeping = first.api().start("order", Map.of("message", "A-1"));
+            String waiting = first.api().start("order", Map.of("message", "A-2"));
+            JsonNode waits = first.api().settled(waiting).get("waits");
+            first.api().post("/runs/" + waiting + "/signals/sorted", Map.of());
+            first.api().post("/runs/" + sleeping + "/signals/scanned", Map.of("depot", "Leipzig"));
+            assertThat(first.api().settled(sleeping).at("/waits/0/kind").asText())
+                    .isEqualTo("timer");
+
+            first.process().kill();
+
+            Api api = own.fork().api();
+            assertThat(api.state(waiting).get("waits")).isEqualTo(waits);
+            JsonNode scanned = api.post("/runs/" + waiting + "/signals/scanned?wait=30", Map.of("depot", "Lyon"));
+            assertThat(scanned.get("output").asText()).endsWith("scanned in Lyon.");
+            assertThat(scanned.get("kept_signals")).hasSize(1);
+            assertThat(Wait.until(
+                                    () -> api.state(sleeping),
+                                    state -> state.get("status").asText().equals("complete"))
+                            .get("output")
+                            .asText())
+                    .containsOnlyOnce("is with the carrier")
+                    .containsOnlyOnce("Leipzig")
+                    .contains("should have arrived");
+        }
     }
 
     @Test

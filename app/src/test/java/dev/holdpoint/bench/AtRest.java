@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.ConcurrentLinkedDeque;
 
 /** What a server costs when nothing is running. */
@@ -18,6 +19,35 @@ final class AtRest {
     private AtRest() {}
 
     static void paused(Stage stage) throws Exception {
+        asking(stage);
+        sleeping(stage);
+    }
+
+    static void sleeping(Stage stage) throws Exception {
+        Map<String, String> agents =
+                Map.of("HOLDPOINT_AGENTS_DIR", Sleeper.installIn(stage.folder()).toString());
+        for (String store : Subject.STORES) {
+            try (Subject subject = Subject.on(store, stage, agents)) {
+                int started = 0;
+                for (int count : List.of(FEW, MANY)) {
+                    Load.of(
+                                    subject,
+                                    Subject.CLIENTS,
+                                    count - started,
+                                    server -> Exchange.require(
+                                            server.post(
+                                                    "/runs?wait=60",
+                                                    "{\"graph_id\": \"sleeper\", \"input\": {\"message\": \"Go\"}}"),
+                                            "\"status\":\"waiting\""))
+                            .withoutErrors();
+                    started = count;
+                    System.out.printf("%-8s %6d sleeping: %s%n", store, count, idle(subject));
+                }
+            }
+        }
+    }
+
+    private static void asking(Stage stage) throws Exception {
         for (String store : Subject.STORES) {
             try (Subject subject = Subject.on(store, stage).warmedBy(Exchange.RUNS, 2 * Throughput.WARM_UP)) {
                 System.out.printf("%-8s      0 paused: %s%n", store, idle(subject));

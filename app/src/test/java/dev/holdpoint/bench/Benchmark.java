@@ -26,6 +26,7 @@ public final class Benchmark {
         parts.put("docs", DocsBench::run);
         List<String> chosen = List.copyOf(names.length == 0 ? parts.keySet() : List.of(names));
         parts.put("soak", Endurance::run);
+        parts.put("sleeping", AtRest::sleeping);
         if (!parts.keySet().containsAll(List.of(names))) {
             System.err.println("Choose from: " + String.join(" ", parts.keySet()));
             System.exit(2);

@@ -95,13 +95,19 @@ public final class Engines {
     }
 
     public List<Notice> notices(ThreadId thread) {
-        return new ThreadRepository(store, policy, DueHandlers.ALL, clock, _ -> {})
-                .read(thread, List.of(), ThreadView::notices);
+        return repository().read(thread, List.of(), ThreadView::notices);
     }
 
     public Notice.Outbox outbox(ThreadId thread) {
-        return new ThreadRepository(store, policy, DueHandlers.ALL, clock, _ -> {})
-                .read(thread, List.of(), ThreadView::outbox);
+        return repository().read(thread, List.of(), ThreadView::outbox);
+    }
+
+    public ThreadRepository repository() {
+        return new ThreadRepository(store, policy, DueHandlers.ALL, clock, _ -> {});
+    }
+
+    public List<ThreadId> due() {
+        return repository().due(100);
     }
 
     public MovedClock clock() {

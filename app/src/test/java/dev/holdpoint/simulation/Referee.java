@@ -44,6 +44,10 @@ final class Referee {
         if (!holds) breaches.add(guarantee);
     }
 
+    long now() {
+        return repository.now();
+    }
+
     List<String> breaches() {
         return breaches;
     }
@@ -90,7 +94,11 @@ final class Referee {
             boolean dueWork = turnBefore.equals(turnOf(thread))
                     && commit.documents().put().keySet().stream()
                             .allMatch(name -> name.matches(before.isEmpty() ? "head|outbox|q\\d+" : "head|outbox"));
-            require(claims || dueWork, "5: a worker wrote without the lease");
+            boolean wakes = turnBefore.stream()
+                            .flatMap(turn -> turn.waits().stream())
+                            .anyMatch(wait -> wait.until() <= now())
+                    && lease(thread).filter(after -> after.holder() == null).isPresent();
+            require(claims || dueWork || wakes, "5: a worker wrote without the lease");
         }
         return true;
     }
@@ -136,7 +144,10 @@ final class Referee {
                 .anyMatch(run -> repository.read(
                         run.thread(),
                         List.of(),
-                        thread -> thread.exists() && (thread.status() == RunStatus.RUNNING || thread.hasOutbox())));
+                        thread -> thread.exists()
+                                && (thread.status() == RunStatus.RUNNING
+                                        || thread.status() == RunStatus.WAITING
+                                        || thread.hasOutbox())));
     }
 
     /** Once the faults have stopped and the engines have had time. Returns how each run stands. */

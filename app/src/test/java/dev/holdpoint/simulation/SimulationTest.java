@@ -55,6 +55,13 @@ class SimulationTest {
     }
 
     @Test
+    void eachTimerEndsOnTimeAndEachSignalIsTakenOnce() {
+        assertThat(playWithoutBreach(HISTORIES / 8, Parcels::new))
+                .containsKeys(
+                        "signal taken", "timeout", "repeated signal", "complete", "crash", "lost reply", "late commit");
+    }
+
+    @Test
     void theGuaranteesHoldInEveryHistory() {
         assertThat(playWithoutBreach(HISTORIES, Payouts::new))
                 .containsKeys(

@@ -38,9 +38,14 @@ public final class TurnAdmission {
      * The turn that a request began or joined.
      *
      * @param repeated true if an earlier request with the same key began it
-     * @param stillPaused true if the request was a vote that left the run waiting
+     * @param status the turn's. It is not RUNNING after a vote or a signal that left the run paused
      */
-    public record Accepted(Id run, Id turn, String agent, long at, boolean repeated, boolean stillPaused) {}
+    public record Accepted(Id run, Id turn, String agent, long at, boolean repeated, RunStatus status) {
+        /** Whether the request left the run paused. A repeat gets the reply that a request which began a turn does. */
+        public boolean stillPaused() {
+            return !repeated && status.isPaused();
+        }
+    }
 
     public TurnAdmission(ThreadRepository repository, AgentRegistry agents, Workers workers, RateLimits rateLimits) {
         this.rateLimits = rateLimits;
@@ -148,6 +153,16 @@ public final class TurnAdmission {
         return workers.lease(thread.now());
     }
 
+    /** For input whose sender may never try again. If this server cannot go on with the run, the turn is left for one that can. */
+    public Lease leaseIfAble(ThreadDraft thread, Run run) {
+        return agents.of(run)
+                        .filter(agent ->
+                                agents.incompatibility(agent, thread, run).isEmpty())
+                        .isPresent()
+                ? workers.lease(thread.now())
+                : Lease.unclaimed(thread.now());
+    }
+
     /** Refuses to go on with a run that this version of its agent, or of a delegate, would misread. */
     public Lease leaseToContinue(ThreadDraft thread, Run run) {
         Optional<CompiledAgent> agent = agents.of(run);
@@ -174,7 +189,7 @@ public final class TurnAdmission {
                 thread.runOf(turn).agent(),
                 turn.startedAt(),
                 repeated,
-                !repeated && turn.status() == RunStatus.INTERRUPTED);
+                turn.status());
     }
 
     /** An approver's token must never act in the owner's run, nor the owner's in a run that an admin started on their thread. */

@@ -16,6 +16,9 @@ sealed interface ChatDecision {
     /** The message fits no open question, or the caller may not answer it. {@code problem} names a form's wrong field, or is empty. */
     record AskAgain(String problem) implements ChatDecision {}
 
-    /** Somebody else, or a deadline, has moved the run on. The owner is told, and the message is not acted on. */
+    /** The run waits for a time or a signal. The caller is told so, and the message is not acted on. */
+    record ReportWait() implements ChatDecision {}
+
+    /** Somebody else, a due time or a signal has moved the run on. The owner is told, and the message is not acted on. */
     record ReportOutcome() implements ChatDecision {}
 }

@@ -59,7 +59,10 @@ final class ChatRouter {
         if (thread.status() == RunStatus.RUNNING) throw CallerTransitions.busy();
         thread.latestTurn().ifPresent(thread::fetchAround);
         ChatHistory history = ChatHistory.of(thread);
+        if (thread.status() == RunStatus.INTERRUPTED && target instanceof ChatTarget.AtWait)
+            return new ChatDecision.AskAgain("");
         if (thread.status() == RunStatus.INTERRUPTED || !input.answers().isEmpty()) return answer(history);
+        if (thread.status() == RunStatus.WAITING) return new ChatDecision.ReportWait();
         // A caller who names the last turn has seen it, so their message is no late answer.
         if (!(target instanceof ChatTarget.After)) validator.refuseLateAnswer(history.latestUserText(input));
         return newRun(history);

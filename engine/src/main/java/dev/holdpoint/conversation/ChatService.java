@@ -47,7 +47,7 @@ public final class ChatService {
                         : thread;
             case ChatTarget.InRun(Id run) -> run.thread();
             case ChatTarget.After after -> after.turn().thread();
-            case ChatTarget.AtQuestion(Id question) -> question.thread();
+            case ChatTarget.AtPause pause -> pause.id().thread();
         };
         if (id == null)
             return admission.admit(TurnRequest.onNewThread(
@@ -93,6 +93,8 @@ public final class ChatService {
             }
             case ChatDecision.AskAgain(String problem) ->
                 CallerTransitions.replyOnly(thread, validator.clean(text), ChatText.askAgain(validator, problem));
+            case ChatDecision.ReportWait _ ->
+                CallerTransitions.replyOnly(thread, validator.clean(text), ChatText.stillWaiting(thread));
             case ChatDecision.ReportOutcome _ ->
                 CallerTransitions.replyOnly(thread, validator.clean(text), ChatText.outcome(thread, caller));
         }
@@ -110,8 +112,7 @@ public final class ChatService {
                 .filter(id -> repository.read(
                         id,
                         List.of(),
-                        thread -> thread.exists()
-                                && (thread.status() == RunStatus.INTERRUPTED || thread.hasUnseenTurn())))
+                        thread -> thread.exists() && (thread.status().isPaused() || thread.hasUnseenTurn())))
                 .findFirst();
     }
 

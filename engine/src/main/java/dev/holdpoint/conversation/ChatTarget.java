@@ -20,6 +20,15 @@ public sealed interface ChatTarget {
     /** Directly after a turn. If the thread has later turns, the message starts a branch if {@code mayBranch}, or else goes to the end. */
     record After(Id turn, boolean mayBranch) implements ChatTarget {}
 
+    /** A pause that the message names, or that the reply before it does. */
+    sealed interface AtPause extends ChatTarget {
+        /** The id of the question, or of the run that waits. */
+        Id id();
+    }
+
     /** The pause that holds this question, which must still be open. */
-    record AtQuestion(Id question) implements ChatTarget {}
+    record AtQuestion(Id id) implements AtPause {}
+
+    /** After a reply which said that this run waits for a time or a signal. The message answers no question, since that reply showed none. */
+    record AtWait(Id id) implements AtPause {}
 }

@@ -12,19 +12,50 @@ import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.wait.OpenWait;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.Collectors;
 
-/** The English that the server itself says in a chat: open questions, and what became of settled ones. */
+/** The English that the server itself says in a chat: open questions and waits, and what became of them. */
 public final class ChatText {
     private static final String FOR_AN_APPROVER =
             "This is waiting for an approver. Write again later to hear the outcome.";
 
+    private static final String NOT_ACTED_ON =
+            "I have not acted on your last message. Send it again if it still applies.";
+    private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss 'UTC'", Locale.ROOT)
+            .withZone(ZoneOffset.UTC);
+
     private ChatText() {}
 
     /** Implements {@link dev.holdpoint.transition.PauseWording}. */
-    public static String ofPause(ThreadId thread, List<QuestionRecord> open, Policy policy, String justSaid) {
+    public static String ofPause(
+            ThreadId thread, List<QuestionRecord> open, List<OpenWait> waits, Policy policy, String justSaid) {
+        return open.isEmpty() ? ofWaits(waits) : ofQuestions(thread, open, policy, justSaid);
+    }
+
+    private static String ofWaits(List<OpenWait> waits) {
+        return waits.stream()
+                .map(wait -> {
+                    String until = TIME.format(Instant.ofEpochMilli(wait.until()));
+                    return wait.isTimer()
+                            ? "until " + until + " (" + wait.name() + ")"
+                            : "for " + wait.name() + ", until " + until + " at the latest";
+                })
+                .distinct()
+                .collect(Collectors.joining(", and ", "This is waiting ", ". Write again later to hear the outcome."));
+    }
+
+    static String stillWaiting(ThreadView thread) {
+        return ofWaits(thread.openWaits()) + "\n\n" + NOT_ACTED_ON;
+    }
+
+    private static String ofQuestions(ThreadId thread, List<QuestionRecord> open, Policy policy, String justSaid) {
         QuestionRecord first = open.getFirst();
         if (open.size() == 1)
             return first.posed().prompt().equals(justSaid)
@@ -52,7 +83,7 @@ public final class ChatText {
         List<QuestionRecord> open = validator.thread().openQuestions();
         if (open.stream().noneMatch(validator::mayAnswer)) return FOR_AN_APPROVER;
         return "I could not take that as an answer." + (problem.isEmpty() ? "" : " " + problem) + "\n\n"
-                + ofPause(validator.thread().id(), open, validator.policy(), "");
+                + ofQuestions(validator.thread().id(), open, validator.policy(), "");
     }
 
     /** Tells the owner all that has happened since their own last turn. */
@@ -61,17 +92,22 @@ public final class ChatText {
         int first = latest.number();
         while (first > latest.run() && thread.turn(first - 1).source().unseen()) first--;
         var parts = new ArrayList<String>();
+        if (first > latest.run()
+                && thread.turn(first - 1).status() == RunStatus.WAITING
+                && latest.status() != RunStatus.WAITING) parts.add("The wait is over.");
         for (Turn turn : thread.turns(first, latest.number())) {
             if (turn.number() > latest.run())
                 thread.questionsOf(thread.turn(turn.number() - 1))
                         .forEach(question -> parts.add(settlement(question.asSeenBy(owner))));
+            boolean waitIsOver = turn.status() == RunStatus.WAITING && turn.number() < latest.number();
             MessageHistory.of(thread, turn).forPeople().stream()
                     .filter(MessageHistory.Entry::fromAgent)
-                    .forEach(entry -> entry.messages().forEach(message -> parts.add(message.text())));
+                    .flatMap(entry -> (waitIsOver ? entry.agentsOwn() : entry.messages()).stream())
+                    .forEach(message -> parts.add(message.text()));
         }
         if (latest.status() == RunStatus.CANCELLED) parts.add("The run was cancelled.");
         latest.failure().ifPresent(failure -> parts.add("The run failed. " + failure.message()));
-        parts.add("I have not acted on your last message. Send it again if it still applies.");
+        parts.add(NOT_ACTED_ON);
         return parts.stream().filter(part -> !part.isEmpty()).collect(Collectors.joining("\n\n"));
     }
 

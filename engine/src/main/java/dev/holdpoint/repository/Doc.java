@@ -15,6 +15,7 @@ import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.thread.UsageTotal;
+import dev.holdpoint.wait.SignalInbox;
 import java.util.Locale;
 
 /** The name and type of one of a thread's documents. */
@@ -63,6 +64,10 @@ public record Doc<T>(String name, Class<T> type) {
 
     public static Doc<StepPage> steps(int run, int index) {
         return new Doc<>("s" + run + "." + index, StepPage.class);
+    }
+
+    public static Doc<SignalInbox> signals(int run) {
+        return new Doc<>("g" + run, SignalInbox.class);
     }
 
     public static Doc<LogPage> page(int turn, int index) {

@@ -10,6 +10,7 @@ import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Extent;
 import dev.holdpoint.thread.Failure;
+import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Images;
 import dev.holdpoint.thread.Lease;
 import dev.holdpoint.thread.LogPage;
@@ -25,6 +26,7 @@ import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Trace;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.wait.OpenWait;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -234,29 +236,47 @@ public final class ThreadDraft extends ThreadView {
         update(new Turn(run.lastTurn(), run.number(), now, header().messages(), source, log, Usage.NONE, lease, null));
     }
 
-    /** Ends the turn. {@code wording} is shown to people and is not added to the graph's history. */
-    public void endTurn(RunStatus status, List<QuestionRecord> open, String wording, @Nullable Failure failure) {
-        Turn.Ending ending = end(status, open, wording, failure, false);
+    /** Ends the turn at a pause. {@code wording} is shown to people and is not added to the graph's history. */
+    public void pauseTurn(List<QuestionRecord> open, List<OpenWait> waits, String wording) {
+        var _ = end(open.isEmpty() ? RunStatus.WAITING : RunStatus.INTERRUPTED, open, waits, wording, null, false);
+    }
+
+    /** Ends the turn and its run. */
+    public void endRun(RunStatus status, @Nullable Failure failure) {
+        Turn.Ending ending = end(status, List.of(), List.of(), "", failure, false);
         if (status == RunStatus.COMPLETE || status == RunStatus.ERROR) new Announcements(this).runEnded(ending);
         if (status == RunStatus.CANCELLED) new AuditTrail(this).runCancelled();
     }
 
-    /** Ends a turn that only reported the run's status, with the same status and questions as the previous turn. */
+    /** Ends a turn that only reported the run's status, with the same status, questions and waits as the previous turn. */
     public void endTurnAsBefore(String wording) {
         Turn before = turn(turn().number() - 1);
         var _ = end(
-                before.status(), questionsOf(before), wording, before.failure().orElse(null), true);
+                before.status(),
+                questionsOf(before),
+                before.waits(),
+                wording,
+                before.failure().orElse(null),
+                true);
     }
 
     private Turn.Ending end(
-            RunStatus status, List<QuestionRecord> open, String wording, @Nullable Failure failure, boolean told) {
+            RunStatus status,
+            List<QuestionRecord> open,
+            List<OpenWait> waits,
+            String wording,
+            @Nullable Failure failure,
+            boolean told) {
+        Id run = id.id(turn().run());
+        Turn.Waiting waiting = waits.isEmpty() ? null : Turn.Waiting.of(run, waits);
+        String reference = open.isEmpty() ? null : open.getFirst().reference();
+        if (reference == null && waiting != null) {
+            reference = waiting.reference();
+            index(new LookupKey(origin().owner(), LookupKey.Kind.REFERENCE, reference).entries(run));
+        }
         if (!open.isEmpty() || !wording.isEmpty()) {
             append(new StoredMessage(
-                    new Message.Assistant(wording),
-                    turn().number(),
-                    Audience.PEOPLE,
-                    open.isEmpty() ? null : open.getFirst().reference(),
-                    null));
+                    new Message.Assistant(wording), turn().number(), Audience.PEOPLE, reference, null));
         }
         var ending = new Turn.Ending(
                 status,
@@ -264,7 +284,8 @@ public final class ThreadDraft extends ThreadView {
                 header().messages(),
                 open.stream().map(QuestionRecord::number).toList(),
                 failure,
-                told);
+                told,
+                waiting);
         update(turn().ended(ending));
         ended = turn();
         // Every reader of a stream gets the same events, so they hold only what the owner may see.

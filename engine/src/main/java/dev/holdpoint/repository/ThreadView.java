@@ -19,6 +19,8 @@ import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.wait.OpenWait;
+import dev.holdpoint.wait.SignalInbox;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -184,6 +186,14 @@ public class ThreadView {
 
     public List<QuestionRecord> openQuestions() {
         return latestTurn().map(this::questionsOf).orElse(List.of());
+    }
+
+    public List<OpenWait> openWaits() {
+        return latestTurn().map(Turn::waits).orElse(List.of());
+    }
+
+    public SignalInbox signalsOf(Run run) {
+        return find(Doc.signals(run.number())).orElse(SignalInbox.EMPTY);
     }
 
     /** Large images are left detached. {@link #withImages} reads them. */

@@ -32,21 +32,24 @@ public final class PausedRuns {
         this.agents = agents;
     }
 
-    /** Reports each problem as it is found, oldest run first, and returns how many runs were checked. */
+    /** Reports each problem as it is found, and returns how many runs were checked. */
     public long check(Consumer<Problem> report) {
+        return check(RunStatus.INTERRUPTED, report) + check(RunStatus.WAITING, report);
+    }
+
+    private long check(RunStatus status, Consumer<Problem> report) {
         long checked = 0;
-        List<Index.RunEntry> page = page(null);
+        List<Index.RunEntry> page = page(status, null);
         while (!page.isEmpty()) {
             page.forEach(entry -> problemOf(entry).ifPresent(report));
             checked += page.size();
-            page = page(page.getLast().position());
+            page = page(status, page.getLast().position());
         }
         return checked;
     }
 
-    private List<Index.RunEntry> page(@Nullable String after) {
-        var query = new Index.Query(
-                Optional.empty(), List.of(Optional.of(RunStatus.INTERRUPTED.label())), after, false, PAGE_SIZE);
+    private List<Index.RunEntry> page(RunStatus status, @Nullable String after) {
+        var query = new Index.Query(Optional.empty(), List.of(Optional.of(status.label())), after, false, PAGE_SIZE);
         return repository.search(index -> index.runEntries(query));
     }
 
@@ -69,7 +72,7 @@ public final class PausedRuns {
 
     private Optional<Problem> problemIn(ThreadView thread, Id id) {
         // A server may have resumed or deleted the run since it was listed.
-        if (!thread.exists() || thread.status() != RunStatus.INTERRUPTED) return Optional.empty();
+        if (!thread.exists() || !thread.status().isPaused()) return Optional.empty();
         Turn turn = thread.latestTurn().orElseThrow();
         if (turn.run() != id.number()) return Optional.empty();
         // Decodes all that an answer and its worker would, so that damage shows now.

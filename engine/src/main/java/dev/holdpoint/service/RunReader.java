@@ -26,6 +26,7 @@ import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.Sizes;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.wait.SignalInbox;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -49,7 +50,12 @@ public final class RunReader {
      * @param output what it has said, including text that a cancel cut off
      */
     public record Detail(
-            Summary summary, List<QuestionRecord> open, List<Message> messages, String output, Grounds grounds) {
+            Summary summary,
+            List<QuestionRecord> open,
+            List<Message> messages,
+            String output,
+            Grounds grounds,
+            SignalInbox signals) {
         public ObjectNode stateValues() {
             return summary.run().checkpoint().values();
         }
@@ -84,7 +90,8 @@ public final class RunReader {
                             .toList(),
                     conversation,
                     said.text(),
-                    said.grounds());
+                    said.grounds(),
+                    thread.signalsOf(run));
         });
     }
 

@@ -1,5 +1,6 @@
 package dev.holdpoint.service;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.admission.TurnAdmission;
@@ -7,12 +8,14 @@ import dev.holdpoint.admission.TurnRequest;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.ModelOptions;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.runtime.SignalBodies;
 import dev.holdpoint.thread.Answer;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Feedback;
@@ -22,12 +25,16 @@ import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.transition.CallerTransitions;
+import dev.holdpoint.transition.WaitTransitions;
+import dev.holdpoint.wait.SignalInbox;
 import java.util.List;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Commands on runs. Each returns once its change is stored. */
 public final class RunService {
+    private static final int MAX_SIGNAL_BYTES = 256 << 10;
+
     private final ThreadRepository repository;
     private final AgentRegistry agents;
     private final TurnAdmission admission;
@@ -70,6 +77,36 @@ public final class RunService {
             CallerTransitions.ValidAnswer valid =
                     AnswerValidator.of(agents, thread).require(answer);
             CallerTransitions.answer(thread, List.of(valid), admission.leaseToContinue(thread, thread.run()));
+        }));
+    }
+
+    /** Sends a signal to a run that has not ended. A body that the waiting node could not read is refused. */
+    public TurnAdmission.Accepted signal(
+            Caller caller, Id id, String name, JsonNode body, @Nullable Idempotency idempotency) {
+        SignalInbox.problemWithName(name).ifPresent(problem -> {
+            throw RequestException.invalid("name", problem);
+        });
+        if (Json.bytes(body).length > MAX_SIGNAL_BYTES)
+            throw new RequestException(
+                    RequestException.Kind.TOO_LARGE,
+                    "body_too_large",
+                    "",
+                    "A signal's body is at most " + (MAX_SIGNAL_BYTES >> 10) + " KB.");
+        return admission.admit(TurnRequest.onThread(caller, idempotency, id.thread(), Doc.run(id.number()), thread -> {
+            Run run = requireRun(thread, caller, id);
+            RunStatus status = thread.turn(run.lastTurn()).status();
+            if (status.hasEnded()) throw CallerTransitions.wrongStatus(status, "sent a signal");
+            var signal = new SignalInbox.Signal(name, Json.mapText(body, agents.cleanerOf(run)), thread.now());
+            agents.of(run)
+                    .flatMap(agent -> SignalBodies.problemWith(signal, thread.openWaits(), agent))
+                    .ifPresent(problem -> {
+                        throw new RequestException(
+                                RequestException.Kind.INVALID,
+                                "signal_does_not_fit",
+                                "",
+                                "The signal was not taken, and the run still waits for one. " + problem);
+                    });
+            WaitTransitions.signal(thread, signal, () -> admission.leaseIfAble(thread, run));
         }));
     }
 

@@ -97,7 +97,8 @@ public final class ThreadReader {
                 thread -> thread.find(Doc.question(id.number())));
     }
 
-    public Optional<Id> questionWithReference(Caller caller, String reference) {
+    /** The question, or the waiting run, that chat text refers to. */
+    public Optional<Id> withReference(Caller caller, String reference) {
         return named(caller, LookupKey.Kind.REFERENCE, reference);
     }
 

@@ -96,7 +96,7 @@ public final class ThreadService {
     }
 
     private void append(ThreadDraft thread, List<Message> messages) {
-        var audience = thread.status() == RunStatus.INTERRUPTED ? Audience.PEOPLE : Audience.ALL;
+        var audience = thread.status().isPaused() ? Audience.PEOPLE : Audience.ALL;
         UnaryOperator<String> clean = thread.latestTurn()
                 .map(turn -> agents.cleanerOf(thread.runOf(turn)))
                 .orElse(UnaryOperator.identity());

@@ -9,6 +9,7 @@ import dev.holdpoint.api.Usage;
 import dev.holdpoint.report.CallReport;
 import dev.holdpoint.report.NodeReport;
 import java.util.List;
+import java.util.Optional;
 
 /** One entry of a run's log. Every stream, on every protocol, is a view of these. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.NAME, property = "event")
@@ -42,9 +43,17 @@ public sealed interface Event {
     /**
      * The last event of a turn.
      *
-     * @param wording the open questions as chat text
+     * @param wording the open questions or waits as chat text
      */
     record Ended(Turn.Ending ending, Usage usage, List<QuestionRecord> questions, String wording) implements Event {
+        /** What links a chat client's next message to this pause, if it keeps the history itself. */
+        public Optional<String> reference() {
+            return questions.stream()
+                    .findFirst()
+                    .map(QuestionRecord::reference)
+                    .or(() -> Optional.ofNullable(ending.waiting()).map(Turn.Waiting::reference));
+        }
+
         public Ended inChat() {
             return new Ended(ending.inChat(), usage, questions, wording);
         }

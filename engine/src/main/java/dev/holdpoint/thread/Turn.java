@@ -1,6 +1,9 @@
 package dev.holdpoint.thread;
 
 import dev.holdpoint.api.Usage;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.json.SinceFormat;
+import dev.holdpoint.wait.OpenWait;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +28,7 @@ public record Turn(
      * Who began the turn.
      *
      * @param principal empty for an anonymous caller or a deadline
-     * @param unseen true if someone other than the thread's owner began the turn, so the owner has not seen it yet
+     * @param unseen true if another person, a due time or a signal began the turn, so the owner has not seen it yet
      */
     public record Source(String principal, boolean unseen, Trace trace) {}
 
@@ -45,6 +48,7 @@ public record Turn(
      *
      * @param messages the thread's message count at that time
      * @param questions the numbers of the questions that were left open
+     * @param waiting null unless timers or waits for signals were left open
      * @param told true if the turn only reported the run's status to its owner, so it succeeded even if the run failed
      */
     public record Ending(
@@ -53,12 +57,36 @@ public record Turn(
             int messages,
             List<Integer> questions,
             @Nullable Failure failure,
-            boolean told) {
+            boolean told,
+            @SinceFormat(2) @Nullable Waiting waiting) {
+        public List<OpenWait> waits() {
+            return waiting == null ? List.of() : waiting.waits();
+        }
+
         /** The ending as a chat shows it: a turn that only reported a finished run counts as complete. */
         public Ending inChat() {
             return told && status.hasEnded()
-                    ? new Ending(RunStatus.COMPLETE, at, messages, questions, null, true)
+                    ? new Ending(RunStatus.COMPLETE, at, messages, questions, null, true, null)
                     : this;
+        }
+    }
+
+    /**
+     * The timers and waits for signals that a turn left open.
+     *
+     * @param reference identifies the run in chat text, as a question's reference does the question
+     */
+    @SinceFormat(2)
+    public record Waiting(String reference, List<OpenWait> waits) {
+        private static final String REFERENCE_PREFIX = "w-";
+
+        /** All of a run's waits share one reference, so a run that waits daily has one index entry. */
+        public static Waiting of(Id run, List<OpenWait> waits) {
+            return new Waiting(REFERENCE_PREFIX + Digests.of(run.hex()).substring(0, 20), waits);
+        }
+
+        public static boolean isReference(String reference) {
+            return reference.startsWith(REFERENCE_PREFIX);
         }
     }
 
@@ -78,6 +106,10 @@ public record Turn(
         return ending == null ? List.of() : ending.questions();
     }
 
+    public List<OpenWait> waits() {
+        return ending == null ? List.of() : ending.waits();
+    }
+
     public Optional<Failure> failure() {
         return Optional.ofNullable(ending).map(Ending::failure);
     }
@@ -92,6 +124,20 @@ public record Turn(
 
     public Turn spending(Usage more) {
         return new Turn(number, run, startedAt, firstMessage, source, log, usage.plus(more), lease, ending);
+    }
+
+    /** Marks a turn that its owner has yet to hear of, although their key may have begun it. */
+    public Turn unseen() {
+        return new Turn(
+                number,
+                run,
+                startedAt,
+                firstMessage,
+                new Source(source.principal(), true, source.trace()),
+                log,
+                usage,
+                lease,
+                ending);
     }
 
     public Turn asBegun() {

@@ -63,6 +63,10 @@ public final class CallerTransitions {
             throw RequestException.conflict(
                     "question_open", "This thread is waiting for an answer. Answer its question, or cancel the run.");
         }
+        if (status == RunStatus.WAITING) {
+            throw RequestException.conflict(
+                    "run_waiting", "This thread's run is waiting for a time or a signal. Let it finish, or cancel it.");
+        }
     }
 
     public static RequestException busy() {
@@ -208,9 +212,9 @@ public final class CallerTransitions {
         RunStatus status = thread.turn(run.lastTurn()).status();
         if (status == RunStatus.CANCELLED) return;
         if (status.hasEnded()) throw wrongStatus(status, "cancelled");
-        if (status == RunStatus.INTERRUPTED) beginNextTurn(thread, Lease.unclaimed(thread.now()));
+        if (status.isPaused()) beginNextTurn(thread, Lease.unclaimed(thread.now()));
         closeQuestions(thread);
-        thread.endTurn(RunStatus.CANCELLED, List.of(), "", null);
+        thread.endRun(RunStatus.CANCELLED, null);
     }
 
     public static void retry(ThreadDraft thread, Run run, Lease lease) {
@@ -232,7 +236,7 @@ public final class CallerTransitions {
                 "wrong_status", "The run's status is " + status.label() + ", so it cannot be " + action + ".");
     }
 
-    private static void beginNextTurn(ThreadDraft thread, Lease lease) {
+    static void beginNextTurn(ThreadDraft thread, Lease lease) {
         thread.beginTurn(
                 thread.run().inTurn(thread.nextTurnNumber(), thread.run().callerOptions()), lease);
     }

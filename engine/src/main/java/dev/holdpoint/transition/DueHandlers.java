@@ -8,6 +8,7 @@ import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.thread.Lease;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.wait.OpenWait;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.LongStream;
@@ -16,7 +17,7 @@ import java.util.stream.LongStream;
 public final class DueHandlers {
     /** In the order in which they handle a thread. Expiry is first, so it never deletes a run that has only just ended. */
     public static final List<DueHandler> ALL =
-            List.of(new Expiry(), new QuestionTimes(), new LeaseEnd(), new OutboxDelivery());
+            List.of(new Expiry(), new QuestionTimes(), new WaitTimes(), new LeaseEnd(), new OutboxDelivery());
 
     private DueHandlers() {}
 
@@ -63,6 +64,19 @@ public final class DueHandlers {
 
         private static boolean isPaused(ThreadView thread) {
             return thread.exists() && thread.status() == RunStatus.INTERRUPTED;
+        }
+    }
+
+    /** The timers and signal timeouts of a paused run. They follow the deadlines, so a run that one cancels does nothing more. */
+    private record WaitTimes() implements DueHandler {
+        @Override
+        public LongStream dueAt(ThreadView thread, Policy policy) {
+            return thread.exists() ? thread.openWaits().stream().mapToLong(OpenWait::until) : LongStream.empty();
+        }
+
+        @Override
+        public void handle(ThreadDraft thread) {
+            if (thread.exists()) WaitTransitions.expire(thread);
         }
     }
 

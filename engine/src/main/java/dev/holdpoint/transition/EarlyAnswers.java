@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Answers that arrive while a sibling's answer is being carried out. The question is settled at once, but the node gets the
+ * Answers that arrive while another branch of their node runs. The question is settled at once, but the node gets the
  * answer only when it next stops, since neither its steps nor the conversation may change under it.
  */
 final class EarlyAnswers {
@@ -25,7 +25,7 @@ final class EarlyAnswers {
     /** Records each kept answer in the checkpoint, once. */
     static void apply(ThreadDraft thread) {
         List<QuestionRecord> siblings = CallerTransitions.resumedFrom(thread);
-        if (siblings.size() < 2) return;
+        if (siblings.stream().allMatch(QuestionRecord::isOpen)) return;
         Map<String, Step> steps = thread.position(thread.run()).checkpoint().steps();
         for (QuestionRecord question : siblings) {
             boolean answered = question.status() == QuestionRecord.Status.ANSWERED

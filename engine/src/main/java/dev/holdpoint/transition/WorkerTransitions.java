@@ -16,7 +16,9 @@ import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.JournalEntry;
+import dev.holdpoint.runtime.Outcome;
 import dev.holdpoint.runtime.Step;
+import dev.holdpoint.runtime.WaitResolution;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Lease;
@@ -66,7 +68,7 @@ public final class WorkerTransitions {
 
         record Complete() implements NextAction {}
 
-        record Pause(Map<String, Ask> questions, String justSaid, PauseWording wording) implements NextAction {}
+        record Pause(Outcome.Paused paused, String justSaid, PauseWording wording) implements NextAction {}
 
         record Fail(Failure failure) implements NextAction {}
     }
@@ -213,25 +215,29 @@ public final class WorkerTransitions {
     }
 
     /**
-     * Ends the turn with open questions. One that is unchanged since the last pause, as a sibling of an answered one is, keeps
+     * Ends the turn with open questions or waits. A question that is unchanged since the last pause, as a sibling of an answered one is, keeps
      * its id. The turn goes on instead, and the worker runs the node again, if a question has its answer by now or gets one at
-     * once from a rule or its editor.
+     * once from a rule or its editor, or if a wait is over.
      */
     private static void pause(ThreadDraft thread, NextAction.Pause pause) {
         EarlyAnswers.apply(thread);
         Checkpoint checkpoint = thread.position(thread.run()).checkpoint();
-        if (pause.questions().keySet().stream().anyMatch(checkpoint::hasAnswer)) return;
+        Map<String, Ask> questions = pause.paused().questions();
+        // This also holds for a resent batch, which must not give a second signal to a wait that took one.
+        if (pause.paused().waits().keySet().stream().anyMatch(checkpoint::hasAnswer)) return;
+        WaitResolution waits = WaitTransitions.begin(thread, pause.paused().waits(), checkpoint);
+        if (waits.endsAWait()) return;
         var kept = new HashMap<String, QuestionRecord>();
         var outdated = new ArrayList<QuestionRecord>();
         for (QuestionRecord earlier : CallerTransitions.stillOpen(thread)) {
-            Ask again = pause.questions().get(earlier.step());
+            Ask again = questions.get(earlier.step());
             if (again != null
                     && Json.difference(Json.tree(earlier.posed()), Json.tree(again.posed()))
                             .isEmpty()) kept.put(earlier.step(), earlier);
             else outdated.add(earlier);
         }
         var fresh = new LinkedHashMap<String, QuestionTransitions.Prepared>();
-        pause.questions().forEach((step, ask) -> {
+        questions.forEach((step, ask) -> {
             if (!kept.containsKey(step)) fresh.put(step, QuestionTransitions.prepare(thread, step, ask));
         });
         List<QuestionTransitions.Prepared> settled = fresh.values().stream()
@@ -244,23 +250,22 @@ public final class WorkerTransitions {
             return;
         }
         var open = new ArrayList<QuestionRecord>();
-        for (String step : pause.questions().keySet())
+        for (String step : questions.keySet())
             open.add(
                     kept.containsKey(step)
                             ? kept.get(step)
                             : QuestionTransitions.open(thread, requireNonNull(fresh.get(step))));
         outdated.forEach(question -> CallerTransitions.close(thread, question));
-        thread.endTurn(
-                RunStatus.INTERRUPTED,
+        thread.pauseTurn(
                 open,
-                pause.wording().of(thread.id(), open, thread.policy(), pause.justSaid()),
-                null);
+                waits.open(),
+                pause.wording().of(thread.id(), open, waits.open(), thread.policy(), pause.justSaid()));
     }
 
     private static void end(ThreadDraft thread, RunStatus status, @Nullable Failure failure) {
         // A retry of the run then has the answers.
         EarlyAnswers.apply(thread);
         CallerTransitions.closeQuestions(thread);
-        thread.endTurn(status, List.of(), "", failure);
+        thread.endRun(status, failure);
     }
 }

@@ -69,7 +69,8 @@ final class Worker implements Journal {
         });
         interrupt = tasks.start(() -> {
             try {
-                // A turn keeps its claim at a pause if one of its questions was answered while it ran.
+                // A turn keeps its claim at a pause if one of its questions was answered while it ran, or a wait is
+                // already over.
                 Optional<Job> next;
                 do {
                     next = retryWhileStoreIsDown(() -> repository.readFrom(writer.thread(), job));
@@ -108,7 +109,7 @@ final class Worker implements Journal {
             case Outcome.Completed _ -> Optional.of(new WorkerTransitions.NextAction.Complete());
             case Outcome.Paused paused ->
                 Optional.of(new WorkerTransitions.NextAction.Pause(
-                        paused.questions(), said.isEmpty() ? "" : said.getLast().text(), job.wording()));
+                        paused, said.isEmpty() ? "" : said.getLast().text(), job.wording()));
             case Outcome.Failed(Throwable cause) ->
                 Optional.of(new WorkerTransitions.NextAction.Fail(
                         failure(cause, job.input().dependencies().traces())));

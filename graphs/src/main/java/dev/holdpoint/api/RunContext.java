@@ -1,14 +1,16 @@
 package dev.holdpoint.api;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.bsc.langgraph4j.RunnableConfig;
 
 /**
- * The durable operations that a node can use: model calls, questions and side effects.
+ * The durable operations that a node can use: model calls, questions, waits and side effects.
  *
  * <p>After an answer or a crash, a node is replayed from its first line, and each recorded step returns its stored
  * result. Code between steps may therefore run many times, and must take the same path each time. Read anything that
@@ -104,6 +106,24 @@ public interface RunContext {
      */
     default List<Vote> votes() {
         return List.of();
+    }
+
+    /**
+     * Pauses the run for a time, which is counted from the first pass that reaches this call. The run holds no thread or
+     * memory meanwhile, and outlives the server. A name may repeat within a node.
+     */
+    default void sleep(String name, Duration duration) {
+        throw new UnsupportedOperationException("This context belongs to no run.");
+    }
+
+    /**
+     * Pauses the run until a signal of this name is sent to it, or takes the oldest that came earlier. Each call takes one
+     * signal. A body that does not fit {@code type} does not end the wait.
+     *
+     * @return empty if no signal came within the timeout
+     */
+    default <T> Optional<T> awaitSignal(String name, Class<T> type, Duration timeout) {
+        throw new UnsupportedOperationException("This context belongs to no run.");
     }
 
     /**

@@ -88,15 +88,22 @@ public final class Schemas {
             properties.set(property.getName(), field);
             String description = property.getMetadata().getDescription();
             if (writer == Writer.PERSON && description != null) field.put("description", description);
-            if (writer == Writer.MODEL
-                    || !isOptional(type.getRawClass()
-                            .getRecordComponents()[
-                            property.getConstructorParameter().getIndex()])) required.add(property.getName());
+            if (writer == Writer.MODEL || !isOptional(type.getRawClass(), property)) required.add(property.getName());
         }
         return schema.put("additionalProperties", false);
     }
 
-    private static boolean isOptional(RecordComponent component) {
+    /** The JSON names of a record's components that are neither {@code Optional} nor {@code @Nullable}. */
+    public static List<String> requiredFields(Class<?> record) {
+        return INTROSPECTION.getDeserializationConfig().introspect(Json.type(record)).findProperties().stream()
+                .filter(property -> property.hasConstructorParameter() && !isOptional(record, property))
+                .map(BeanPropertyDefinition::getName)
+                .toList();
+    }
+
+    private static boolean isOptional(Class<?> record, BeanPropertyDefinition property) {
+        RecordComponent component =
+                record.getRecordComponents()[property.getConstructorParameter().getIndex()];
         return component.getType() == Optional.class
                 || component.getAnnotatedType().isAnnotationPresent(Nullable.class);
     }

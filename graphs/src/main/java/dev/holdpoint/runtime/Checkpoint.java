@@ -44,7 +44,7 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
         return withSteps(more);
     }
 
-    /** Whether the step's question was answered or edited. */
+    /** Whether the step's question was answered or edited, or its wait is over. */
     public boolean hasAnswer(String step) {
         return steps.get(step) instanceof Step.Done || steps.get(step) instanceof Step.Edited;
     }

@@ -10,7 +10,6 @@ import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.ToolRun;
-import dev.holdpoint.approval.Ask;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.CallReport;
 import java.util.ArrayList;
@@ -93,9 +92,9 @@ final class Delegation implements Journal {
                         .filter(text -> !text.isEmpty())
                         .collect(Collectors.joining("\n\n"));
             case Outcome.Paused paused -> {
-                var questions = new LinkedHashMap<String, Ask>();
-                paused.questions().forEach((step, ask) -> questions.put(steps().full(step), ask));
-                throw new Suspension(new Outcome.Paused(questions));
+                var waits = new LinkedHashMap<String, Wait>();
+                paused.waits().forEach((step, wait) -> waits.put(steps().full(step), wait));
+                throw new Suspension(new Outcome.Paused(waits));
             }
             case Outcome.Failed(RuntimeException failure) when !(failure instanceof FatalFailure) -> throw failure;
             case Outcome ended -> throw new Suspension(ended);

@@ -27,6 +27,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -277,6 +278,21 @@ final class NodeContext implements RunContext, ToolGate.Source {
             Question.Posed posed = question.pose(payload);
             return new QuestionSteps(scope, branch).consult(name, question, posed, () -> ask(posed));
         });
+    }
+
+    @Override
+    public void sleep(String name, Duration duration) {
+        requireNonNull(duration, "duration");
+        var _ = steps.await("sleep", name, step -> {
+            new WaitSteps(scope).sleep(step, name, duration);
+            return step;
+        });
+    }
+
+    @Override
+    public <T> Optional<T> awaitSignal(String name, Class<T> type, Duration timeout) {
+        requireNonNull(timeout, "timeout");
+        return steps.await("signal", name, step -> new WaitSteps(scope).awaitSignal(step, name, type, timeout));
     }
 
     @Override

@@ -1,6 +1,5 @@
 package dev.holdpoint.runtime;
 
-import dev.holdpoint.approval.Ask;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
@@ -12,7 +11,7 @@ import java.util.function.Supplier;
 final class ParallelRunner {
     private ParallelRunner() {}
 
-    /** A lost lease takes priority over a failure, and a failure over questions, which are all asked together. */
+    /** A lost lease takes priority over a failure, and a failure over waits, which all begin together. */
     static <T> List<T> run(List<Supplier<T>> branches) {
         List<Future<T>> ended;
         // If this thread is interrupted, closing interrupts the branches, and still waits for them.
@@ -28,15 +27,15 @@ final class ParallelRunner {
                         .anyMatch(cause -> cause instanceof Suspension suspension
                                 && suspension.outcome() instanceof Outcome.Abandoned))
             throw new Suspension(new Outcome.Abandoned());
-        var questions = new LinkedHashMap<String, Ask>();
+        var waits = new LinkedHashMap<String, Wait>();
         for (Throwable cause : thrown) {
             if (cause instanceof Suspension suspension && suspension.outcome() instanceof Outcome.Paused paused)
-                questions.putAll(paused.questions());
+                waits.putAll(paused.waits());
             else if (cause instanceof Suspension failed) throw failed;
             else if (cause instanceof RuntimeException failure) throw failure;
             else throw new Suspension(new Outcome.Failed(cause));
         }
-        if (!questions.isEmpty()) throw new Suspension(new Outcome.Paused(questions));
+        if (!waits.isEmpty()) throw new Suspension(new Outcome.Paused(waits));
         return ended.stream().map(Future::resultNow).toList();
     }
 }

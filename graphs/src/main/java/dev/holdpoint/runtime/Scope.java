@@ -44,6 +44,10 @@ record Scope(String prefix, Map<String, Step> recorded, Journal journal) {
     }
 
     Suspension pause(String name, Ask question) {
-        return new Suspension(new Outcome.Paused(Map.of(full(name), question)));
+        return pause(name, new Wait.Question(question));
+    }
+
+    Suspension pause(String name, Wait wait) {
+        return new Suspension(new Outcome.Paused(Map.of(full(name), wait)));
     }
 }

@@ -87,6 +87,18 @@ final class StepRunner {
         });
     }
 
+    /** Runs a timer or a wait for a signal. Each kind numbers its own names, so a name may repeat, and is never a question's step. */
+    <T> T await(String kind, String name, Function<String, T> body) {
+        return branch.call(() -> {
+            requireValid(name);
+            branch.beginStep();
+            String series = name + "#" + kind;
+            String step = series + counts.merge(series, 1, Integer::sum);
+            anchor = step;
+            return body.apply(step);
+        });
+    }
+
     /** Reserves a name under which other contexts record their steps. */
     <T> T group(String name, Supplier<T> body) {
         return branch.call(() -> {
@@ -103,9 +115,13 @@ final class StepRunner {
         anchor = name;
     }
 
-    private void claim(String name) {
+    private static void requireValid(String name) {
         if (!NAME.matcher(name).matches())
             throw new RunFailure("agent_error", "A step's name needs 1 to 200 characters, and no '#': " + name);
+    }
+
+    private void claim(String name) {
+        requireValid(name);
         if (!names.add(name))
             throw new RunFailure(
                     "agent_error", "The node " + execution.node() + " used the step name \"" + name + "\" twice.");

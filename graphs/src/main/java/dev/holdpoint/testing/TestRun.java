@@ -30,7 +30,12 @@ import dev.holdpoint.runtime.JournalEntry;
 import dev.holdpoint.runtime.OfflineModel;
 import dev.holdpoint.runtime.Outcome;
 import dev.holdpoint.runtime.Reasoning;
+import dev.holdpoint.runtime.SignalBodies;
 import dev.holdpoint.runtime.Step;
+import dev.holdpoint.runtime.WaitResolution;
+import dev.holdpoint.wait.OpenWait;
+import dev.holdpoint.wait.SignalInbox;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,6 +57,9 @@ public final class TestRun {
 
     private final List<String> path = new ArrayList<>();
     private final Reasoning reasoning = new Reasoning();
+    private long now = System.currentTimeMillis();
+    private SignalInbox inbox = SignalInbox.EMPTY;
+    private List<OpenWait> waits = List.of();
     private Checkpoint checkpoint;
     private Outcome outcome;
 
@@ -107,9 +115,62 @@ public final class TestRun {
                 open.getValue(),
                 new Step.Done(answer),
                 comment,
-                List.of(new Vote(name, principal, answer, comment, Instant.now())));
+                List.of(new Vote(name, principal, answer, comment, now())));
         outcome = execute();
         return this;
+    }
+
+    /** The run's clock. It starts at the real time, and moves only by {@link #advance}. */
+    public Instant now() {
+        return Instant.ofEpochMilli(now);
+    }
+
+    /** Moves the clock. Each timer or timeout on the way ends at its own time, and the run goes on from it. */
+    public TestRun advance(Duration duration) {
+        if (duration.isNegative()) throw new IllegalArgumentException("The clock cannot go back.");
+        long target = now + duration.toMillis();
+        while (waits.stream().anyMatch(wait -> wait.until() <= target)) {
+            now = waitsUntil().toEpochMilli();
+            if (resolveWaits()) outcome = execute();
+        }
+        now = target;
+        return this;
+    }
+
+    /**
+     * Sends a signal as a caller would. If the run waits for it, it runs to the next pause or the end. If not, the signal is kept.
+     *
+     * @throws IllegalArgumentException if the run waits for this signal, and the body does not fit
+     */
+    public TestRun signal(String name, Object body) {
+        if (!(outcome instanceof Outcome.Paused)) throw new IllegalStateException("The run has ended: " + outcome);
+        var signal = new SignalInbox.Signal(name, Json.tree(body), now);
+        SignalInbox.problemWithName(name)
+                .or(() -> SignalBodies.problemWith(signal, waits, agent))
+                .ifPresent(problem -> {
+                    throw new IllegalArgumentException(problem);
+                });
+        inbox = inbox.with(signal);
+        if (resolveWaits()) outcome = execute();
+        return this;
+    }
+
+    /** Whether the run's status is {@code waiting}: it is paused for timers or signals, and for no person. */
+    public boolean isWaiting() {
+        return outcome instanceof Outcome.Paused paused && paused.questions().isEmpty();
+    }
+
+    /** The names of the timers and signals that the run waits for. */
+    public List<String> waitsFor() {
+        return waits.stream().map(OpenWait::name).toList();
+    }
+
+    /** When the first of those timers or timeouts ends. */
+    public Instant waitsUntil() {
+        return Instant.ofEpochMilli(waits.stream()
+                .mapToLong(OpenWait::until)
+                .min()
+                .orElseThrow(() -> new IllegalStateException("The run waits for no timer or signal: " + outcome)));
     }
 
     /** Retries a failed run from its last recorded step. */
@@ -144,7 +205,8 @@ public final class TestRun {
 
     /** Starts the conversation's next run with a chat message, and runs it to its first pause or its end. */
     public TestRun next(String message) {
-        if (outcome instanceof Outcome.Paused) throw new IllegalStateException("The run is waiting for an answer.");
+        if (outcome instanceof Outcome.Paused) throw new IllegalStateException("The run is paused.");
+        inbox = SignalInbox.EMPTY;
         Agent definition = agent.agent();
         String text = definition.clean(message);
         messages.add(new Message.User(text));
@@ -177,15 +239,35 @@ public final class TestRun {
     }
 
     private Map.Entry<String, Question.Posed> open() {
-        if (outcome instanceof Outcome.Paused paused) {
+        if (outcome instanceof Outcome.Paused paused && !isWaiting()) {
             Map.Entry<String, Ask> first =
                     paused.questions().entrySet().iterator().next();
             return Map.entry(first.getKey(), first.getValue().posed());
         }
-        throw new IllegalStateException("The run is not paused: " + outcome);
+        throw new IllegalStateException("The run has no open question: " + outcome);
+    }
+
+    /** Returns whether a wait has ended. */
+    private boolean resolveWaits() {
+        WaitResolution resolution = WaitResolution.of(waits, inbox, now);
+        checkpoint = resolution.recordedIn(checkpoint);
+        waits = resolution.open();
+        inbox = resolution.inbox();
+        return resolution.endsAWait();
     }
 
     private Outcome execute() {
+        Outcome reached;
+        do {
+            reached = executeOnce();
+            waits = reached instanceof Outcome.Paused paused
+                    ? WaitResolution.begin(paused.waits(), checkpoint, now)
+                    : List.of();
+        } while (resolveWaits());
+        return reached;
+    }
+
+    private Outcome executeOnce() {
         var input = new ExecutionInput(
                 id,
                 checkpoint,

@@ -41,7 +41,7 @@ enum Dialect {
 
     String state(RunStatus status) {
         String state = switch (status) {
-            case RUNNING -> "working";
+            case RUNNING, WAITING -> "working";
             case INTERRUPTED -> "input-required";
             case COMPLETE -> "completed";
             case ERROR -> "failed";

@@ -91,6 +91,7 @@ record TaskJson(Dialect dialect, ChatReader.RunTurns runTurns) {
                                     .toString())
                     .set("questions", WireJson.questions(runTurns.run().thread(), latest.asked()));
         }
+        if (!turn.waits().isEmpty()) message.withObjectProperty("metadata").set("waits", WireJson.waits(turn.waits()));
         return status.set("message", message);
     }
 

@@ -43,12 +43,16 @@ record TaskListing(EngineApi services, Caller caller, Dialect dialect) {
         if (after.filter(token -> !token.matches("[0-9a-f]{48}")).isPresent())
             throw params.get("pageToken").wrong("must be a nextPageToken");
 
+        // A working task is a run that is running or waiting, so one status cannot find them all.
+        Optional<RunStatus> indexed = status.filter(wanted -> wanted != RunStatus.RUNNING);
         List<RunReader.Summary> all = context
                 .map(thread -> services.runReader().ofThread(caller, thread))
-                .orElseGet(() -> services.runReader().newest(caller, new RunReader.Filter(status, agent), MAX_RUNS))
+                .orElseGet(() -> services.runReader().newest(caller, new RunReader.Filter(indexed, agent), MAX_RUNS))
                 .stream()
                 .filter(run -> run.latestTurn().changedAt() >= since
-                        && status.map(run.latestTurn().status()::equals).orElse(true))
+                        && status.map(dialect::state)
+                                .map(dialect.state(run.latestTurn().status())::equals)
+                                .orElse(true))
                 .sorted(Comparator.comparing(TaskListing::token).reversed())
                 .toList();
         var tokens = new LinkedHashMap<Id, String>();
@@ -88,6 +92,7 @@ record TaskListing(EngineApi services, Caller caller, Dialect dialect) {
                         .orElseThrow(() -> given.wrong("must be one of "
                                 + Arrays.stream(RunStatus.values())
                                         .map(dialect::state)
+                                        .distinct()
                                         .toList())));
     }
 

@@ -43,9 +43,8 @@ record CompletionDecoder(EngineApi services, AgentChoice choice) {
                 null);
         Optional<ChatInput> task = FrontEndTask.of(input, choice.agents());
         if (task.isPresent()) return new ChatCommand(new ChatTarget.Fresh(), task.get(), key.forBody(() -> body));
-        ChatTarget target = parser.findQuestion(services, caller)
-                .<ChatTarget>map(ChatTarget.AtQuestion::new)
-                .orElseGet(ChatTarget.Fresh::new);
+        ChatTarget target =
+                parser.findPause(services, caller).map(ChatTarget.class::cast).orElseGet(ChatTarget.Fresh::new);
         return new ChatCommand(target, input, key.forBody(() -> body));
     }
 

@@ -74,9 +74,7 @@ final class CompletionEncoder {
         usage = ended.usage();
         write(text.listSources());
         write(text.add(ended));
-        ended.questions().stream()
-                .findFirst()
-                .ifPresent(question -> write(text.addWhole(References.mark(question.reference()))));
+        ended.reference().ifPresent(reference -> write(text.addWhole(References.mark(reference))));
         Failure cause = ended.ending().status() == RunStatus.CANCELLED
                 ? new Failure("cancelled", "The run was cancelled.")
                 : ended.ending().failure();

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.api.Inputs;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Text;
+import dev.holdpoint.conversation.ChatTarget;
 import dev.holdpoint.conversation.PastCall;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.JsonField;
@@ -15,6 +16,7 @@ import dev.holdpoint.thread.Answer;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Turn;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -179,12 +181,15 @@ public final class MessageParser {
         return reference.isPresent();
     }
 
-    /** The question that an answer names, or else the one whose reference the agent's last message holds. */
-    public Optional<Id> findQuestion(EngineApi services, Caller caller) {
+    /** The question that an answer names, or else the pause whose reference the agent's last message holds. */
+    public Optional<ChatTarget.AtPause> findPause(EngineApi services, Caller caller) {
         Optional<Id> named = answers.keySet().stream().findFirst();
         if (named.isPresent()
                 && services.threadReader().question(caller, named.get()).isEmpty()) throw References.unknown();
-        return named.or(() -> reference.map(found ->
-                services.threadReader().questionWithReference(caller, found).orElseThrow(References::unknown)));
+        if (named.isPresent()) return named.map(ChatTarget.AtQuestion::new);
+        return reference.map(found -> {
+            Id id = services.threadReader().withReference(caller, found).orElseThrow(References::unknown);
+            return Turn.Waiting.isReference(found) ? new ChatTarget.AtWait(id) : new ChatTarget.AtQuestion(id);
+        });
     }
 }

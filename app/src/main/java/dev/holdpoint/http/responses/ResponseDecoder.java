@@ -26,7 +26,6 @@ import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.RequestException;
-import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.wire.ResponseRecord;
 import java.util.HexFormat;
@@ -131,15 +130,15 @@ record ResponseDecoder(
             String id = links.previous().get();
             Optional<StoredResponse> previous = new Responses(services.threadReader()).find(caller, id, PREVIOUS);
             if (previous.isEmpty()) return afterUnknown(caller, id, conversation, parser);
-            boolean paused = previous.get().turn().status() == RunStatus.INTERRUPTED;
+            boolean paused = previous.get().turn().status().isPaused();
             if (!previous.get().record().stored() && !paused) throw Responses.notFound(id, PREVIOUS);
             requireIn(thread, caller, previous.get().id(), PREVIOUS);
             return new Context(new ChatTarget.After(previous.get().id(), conversation.isEmpty()), List.of());
         }
-        Optional<Id> question = parser.findQuestion(services, caller);
-        if (question.isPresent()) {
-            requireIn(thread, caller, question.get(), "input");
-            return new Context(new ChatTarget.AtQuestion(question.get()), List.of());
+        Optional<ChatTarget.AtPause> pause = parser.findPause(services, caller);
+        if (pause.isPresent()) {
+            requireIn(thread, caller, pause.get().id(), "input");
+            return new Context(pause.get(), List.of());
         }
         if (conversation.isEmpty()) return new Context(new ChatTarget.Fresh(), List.of());
         return new Context(

@@ -97,9 +97,7 @@ final class ResponseEncoder {
 
     private void end(Event.Ended last) {
         write(text.add(last));
-        last.questions().stream()
-                .findFirst()
-                .ifPresent(question -> write(text.addWhole(References.mark(question.reference()))));
+        last.reference().ifPresent(reference -> write(text.addWhole(References.mark(reference))));
         String status = status(last.ending());
         closeMessage(status.equals(ItemJson.COMPLETED) ? ItemJson.COMPLETED : ItemJson.INCOMPLETE);
         for (QuestionRecord question : last.questions()) {
@@ -186,6 +184,8 @@ final class ResponseEncoder {
                 "pending_questions",
                 WireJson.questions(response.id().thread(), ended == null ? List.of() : ended.questions()));
         json.set("cards", Json.tree(cards));
+        if (ended != null && ended.ending().waiting() != null)
+            json.set("waits", WireJson.waits(ended.ending().waits()));
         json.<ObjectNode>setAll(Echo.defaults()).setAll(record.echo());
         if (ended != null) addEnding(json, ended);
         return json;
@@ -210,7 +210,7 @@ final class ResponseEncoder {
     static String status(Turn.Ending ending) {
         return switch (ending.status()) {
             case RUNNING -> ItemJson.IN_PROGRESS;
-            case INTERRUPTED, COMPLETE -> ItemJson.COMPLETED;
+            case INTERRUPTED, WAITING, COMPLETE -> ItemJson.COMPLETED;
             case CANCELLED -> "cancelled";
             case ERROR -> ending.failure() != null && ending.failure().cutShort() ? ItemJson.INCOMPLETE : "failed";
         };

@@ -56,6 +56,8 @@ record RunEncoder(Id run) {
         if (ended.ending().failure() != null)
             data.setAll(WireJson.failure(ended.ending().failure()));
         if (!ended.questions().isEmpty()) RunJson.addPause(data, run.thread(), ended.questions());
+        if (ended.ending().waiting() != null)
+            data.set("waits", WireJson.waits(ended.ending().waits()));
         return new Frame(ended.ending().status().label(), data);
     }
 }

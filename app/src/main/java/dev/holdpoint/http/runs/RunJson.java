@@ -44,6 +44,7 @@ final class RunJson {
                 .put("created_at", WireJson.time(run.start().at()))
                 .put("updated_at", WireJson.time(turn.changedAt()));
         json.set("usage", WireJson.usage(run.position().usage()));
+        json.set("waits", WireJson.waits(turn.waits()));
         return json.set("error", turn.failure().map(WireJson::failure).orElse(null));
     }
 
@@ -52,6 +53,11 @@ final class RunJson {
         ObjectNode json = summary(detail.summary());
         addPause(json, detail.summary().id().thread(), detail.open());
         json.set("state_values", values(detail.stateValues(), detail.messages()));
+        ArrayNode kept = json.putArray("kept_signals");
+        detail.signals()
+                .signals()
+                .forEach(signal ->
+                        kept.addObject().put("name", signal.name()).put("received_at", WireJson.time(signal.at())));
         ArrayNode next = json.putArray("next_nodes");
         if (detail.summary().latestTurn().status() != RunStatus.CANCELLED)
             agents.nextNodes(detail.summary().run()).forEach(next::add);

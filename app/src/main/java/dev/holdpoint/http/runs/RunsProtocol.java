@@ -45,6 +45,7 @@ public final class RunsProtocol implements Protocol {
                 Route.get("/runs/{id}/state", this::state).openToVisitors(),
                 Route.get("/runs/{id}/stream", this::stream).openToVisitors(),
                 Route.post("/runs/{id}/resume", this::resume).openToVisitors(),
+                Route.post("/runs/{id}/signals/{name}", this::signal),
                 Route.post("/runs/{id}/cancel", this::cancel).openToVisitors(),
                 Route.post("/runs/{id}/retry", this::retry).openToVisitors(),
                 Route.get("/runs/{id}/history", this::history),
@@ -146,6 +147,23 @@ public final class RunsProtocol implements Protocol {
         } catch (RequestException error) {
             throw error.field().equals("value") ? error.at("resume_value") : error;
         }
+    }
+
+    private void signal(RequestContext request) throws IOException, InterruptedException {
+        Id id = id(request);
+        Optional<Duration> wait = waitTime(request);
+        JsonField body = request.anyBody();
+        TurnAdmission.Accepted accepted = services.runs()
+                .signal(
+                        request.caller(),
+                        id,
+                        request.path("name"),
+                        body.json(),
+                        request.idempotencyKey().forBody(() -> body));
+        request.reply(
+                wait.isPresent() || accepted.repeated()
+                        ? awaitState(request, accepted.run(), wait.orElse(Duration.ZERO))
+                        : RunJson.status(accepted.run(), accepted.status().label()));
     }
 
     private void cancel(RequestContext request) throws IOException {

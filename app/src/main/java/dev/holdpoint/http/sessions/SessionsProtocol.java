@@ -127,7 +127,7 @@ public final class SessionsProtocol implements Protocol {
         Turn turn = text.turn();
         String status = switch (turn.statusInChat()) {
             case RUNNING -> "in_progress";
-            case INTERRUPTED, COMPLETE -> "completed";
+            case INTERRUPTED, WAITING, COMPLETE -> "completed";
             case ERROR, CANCELLED -> "failed";
         };
         ObjectNode json =
@@ -135,6 +135,7 @@ public final class SessionsProtocol implements Protocol {
         json.put("run_status", turn.status().label())
                 .put("text", text.agentText())
                 .set("questions", WireJson.questions(id.thread(), text.asked()));
+        json.set("waits", WireJson.waits(turn.waits()));
         ArrayNode input = json.putArray("input");
         if (!text.userText().isEmpty()) input.addObject().put("role", "user").put("content", text.userText());
         if (status.equals("failed"))

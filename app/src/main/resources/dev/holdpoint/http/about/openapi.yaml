@@ -242,6 +242,31 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Acknowledged"}
         default: {$ref: "#/components/responses/Refused"}
+  /runs/{id}/signals/{name}:
+    post:
+      tags: [runs]
+      operationId: signal_run
+      summary: Send a signal to a run
+      description: >-
+        A signal that the run is not yet waiting for is kept. A body that the waiting node cannot read is a 422, and a run
+        that has ended is a 409.
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {name: name, in: path, required: true, schema: {type: string, maxLength: 100}}
+        - {$ref: "#/components/parameters/idempotencyKey"}
+        - {$ref: "#/components/parameters/wait"}
+      requestBody:
+        content:
+          application/json:
+            schema: {description: "Any JSON value, of up to 256 KB. With no body, an empty object."}
+            example: {depot: Leipzig}
+      responses:
+        "200":
+          description: The signal is stored. With `wait`, or for a repeat, the reply is the run's state.
+          content:
+            application/json:
+              schema: {anyOf: [{$ref: "#/components/schemas/Acknowledgement"}, {$ref: "#/components/schemas/RunState"}]}
+        default: {$ref: "#/components/responses/Refused"}
   /runs/{id}/retry:
     post:
       tags: [runs]
@@ -875,7 +900,7 @@ components:
   schemas:
     Id: {type: string, format: uuid}
     Time: {type: string, format: date-time}
-    RunStatus: {enum: [running, interrupted, complete, error, cancelled]}
+    RunStatus: {enum: [running, interrupted, waiting, complete, error, cancelled]}
     Page:
       type: object
       required: [has_more, last_id]
@@ -927,7 +952,7 @@ components:
       required: [run_id, status]
       properties:
         run_id: {$ref: "#/components/schemas/Id"}
-        status: {enum: [running, interrupted, cancelled, feedback_recorded], description: "`interrupted` after a vote that was not yet enough."}
+        status: {enum: [running, interrupted, waiting, cancelled, feedback_recorded], description: "Still paused after a vote that was not yet enough, or a signal that was kept."}
     Usage:
       type: object
       required: [input_tokens, output_tokens, total_tokens]
@@ -943,6 +968,7 @@ components:
         owner: {type: [string, "null"]}
         agent_version: {type: string}
         status: {$ref: "#/components/schemas/RunStatus"}
+        waits: {$ref: "#/components/schemas/Waits"}
         created_at: {$ref: "#/components/schemas/Time"}
         updated_at: {$ref: "#/components/schemas/Time"}
         usage: {$ref: "#/components/schemas/Usage"}
@@ -957,11 +983,29 @@ components:
         interrupt_payload: {type: [object, "null"], additionalProperties: true, description: Null unless paused.}
         question_id: {type: [string, "null"], description: The first open question.}
         questions: {type: array, items: {$ref: "#/components/schemas/Question"}}
+        kept_signals:
+          type: array
+          description: The signals that the run has received and no wait has taken.
+          items:
+            type: object
+            required: [name, received_at]
+            properties: {name: {type: string}, received_at: {$ref: "#/components/schemas/Time"}}
         state_values: {type: object, additionalProperties: true}
         next_nodes: {type: array, items: {type: string}}
         output: {type: string, description: What the run has said.}
         sources: {$ref: "#/components/schemas/Sources"}
         cards: {$ref: "#/components/schemas/Cards"}
+    Waits:
+      type: array
+      description: The timers and signals that a paused run waits for.
+      items:
+        type: object
+        required: [kind, name, until]
+        properties:
+          kind: {enum: [timer, signal]}
+          name: {type: string}
+          until: {$ref: "#/components/schemas/Time"}
+          problem: {type: string, description: "Why an earlier signal of this name was set aside."}
     Sources:
       type: array
       description: What each reference such as [1] in the text stands for.
@@ -1062,8 +1106,8 @@ components:
       type: object
       required: [event]
       properties:
-        event: {enum: [token, node_update, tool_call, tool_result, sources, restarted, heartbeat, interrupted, complete,
-                       error, cancelled]}
+        event: {enum: [token, node_update, tool_call, tool_result, sources, restarted, heartbeat, interrupted, waiting,
+                       complete, error, cancelled]}
         data: {type: object, additionalProperties: true}
     Step:
       type: object
@@ -1105,7 +1149,7 @@ components:
       properties:
         id: {$ref: "#/components/schemas/Id"}
         graph_id: {type: string}
-        status: {enum: [created, running, interrupted, complete, error, cancelled]}
+        status: {enum: [created, running, interrupted, waiting, complete, error, cancelled]}
     TurnMessage:
       type: object
       required: [role, content]
@@ -1128,6 +1172,7 @@ components:
         sources: {$ref: "#/components/schemas/Sources"}
         cards: {$ref: "#/components/schemas/Cards"}
         run_status: {$ref: "#/components/schemas/RunStatus"}
+        waits: {$ref: "#/components/schemas/Waits"}
         text: {type: string, description: "The agent's own words, with no wording of a pause and no list of sources."}
         questions: {type: array, items: {$ref: "#/components/schemas/Question"}}
         interrupt_type: {type: string}
@@ -1203,6 +1248,7 @@ components:
         user: {type: string}
         conversation: {type: object, required: [id]}
         run_id: {$ref: "#/components/schemas/Id"}
+        waits: {$ref: "#/components/schemas/Waits"}
         pending_questions: {type: array, items: {$ref: "#/components/schemas/Question"}}
         cards: {$ref: "#/components/schemas/Cards"}
         agent_reference: {type: object, required: [type, name]}

@@ -46,7 +46,7 @@ export function liveReply(conversation) {
  * further buttons, and `card` gives a question's card.
  */
 export function turnView(conversation, { turn, showsInput, questions, isLast }, { attempt, retry, extras, card }) {
-  const ended = !["running", "interrupted"].includes(turn.run_status);
+  const ended = !["running", "interrupted", "waiting"].includes(turn.run_status);
   // When a question is repeated, the reply's text includes its prompt. Cut that off, since the card shows it.
   const again =
     turn.id !== turn.run_id &&

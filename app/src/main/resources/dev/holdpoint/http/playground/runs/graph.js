@@ -7,6 +7,7 @@ const STATE_LABELS = {
   done: "finished",
   running: "running",
   interrupted: "waiting for an answer",
+  waiting: "waiting for a time or a signal",
   error: "failed",
   idle: "not reached",
 };

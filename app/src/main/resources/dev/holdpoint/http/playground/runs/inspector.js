@@ -6,6 +6,7 @@ import { duration, fieldList, tokens } from "../common/format.js";
 export const STATUSES = {
   running: "running",
   interrupted: "waiting",
+  waiting: "waiting for a time or a signal",
   complete: "complete",
   error: "failed",
   cancelled: "cancelled",

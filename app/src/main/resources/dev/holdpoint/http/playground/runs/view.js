@@ -97,13 +97,13 @@ export async function runView({ api }, params, signal) {
         "div.choices",
         {},
         status === "error" && h("button", { onclick: act("retry") }, "Retry"),
-        ["running", "interrupted"].includes(status) && h("button", { onclick: act("cancel") }, "Cancel the run"),
+        ["running", "interrupted", "waiting"].includes(status) && h("button", { onclick: act("cancel") }, "Cancel the run"),
       ),
     );
 
   const steps = inspector(api, agent, (state) => showEach(summary, [(run = state)], ({ id }) => id, summaryOf));
   refresh();
-  poll(signal, 1500, () => ["running", "interrupted"].includes(run.status) && refresh());
+  poll(signal, 1500, () => ["running", "interrupted", "waiting"].includes(run.status) && refresh());
   return {
     title: "Run",
     element: h(
