@@ -12,6 +12,7 @@ import dev.holdpoint.store.Store;
 import dev.holdpoint.store.StoreException;
 import dev.holdpoint.store.Watchers;
 import dev.holdpoint.store.WholeThread;
+import io.lettuce.core.KeyScanCursor;
 import io.lettuce.core.KeyValue;
 import io.lettuce.core.Range;
 import io.lettuce.core.RedisCommandExecutionException;
@@ -32,7 +33,6 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
@@ -204,18 +204,18 @@ public final class RedisStore implements Store {
     }
 
     private boolean run(RedisLink.Channel on, Script script, String thread, List<byte[]> arguments) {
-        return this.<Boolean>run(on, script, ScriptOutputType.BOOLEAN, thread, arguments);
+        return await(this.<Boolean>send(on, script, ScriptOutputType.BOOLEAN, thread, arguments));
     }
 
-    private <T> T run(
+    private <T> CompletionStage<T> send(
             RedisLink.Channel on, Script script, ScriptOutputType output, String thread, List<byte[]> arguments) {
         String[] keys = Keys.forScript(thread);
         byte[][] values = arguments.toArray(byte[][]::new);
-        return await(on.commands()
+        return on.commands()
                 .<T>evalsha(script.sha(), output, keys, values)
                 .exceptionallyCompose(failure -> rootOf(failure) instanceof RedisNoScriptException
                         ? on.commands().<T>eval(script.source(), output, keys, values)
-                        : CompletableFuture.failedStage(failure)));
+                        : CompletableFuture.failedStage(failure));
     }
 
     /** Fails only if every shard is down, so that one failed shard does not stop work on the others. */
@@ -270,14 +270,15 @@ public final class RedisStore implements Store {
     private Stream<String> scan(
             RedisClusterAsyncCommands<String, byte[]> node, List<RedisClusterAsyncCommands<String, byte[]>> nodes) {
         ScanArgs ours = ScanArgs.Builder.matches(Keys.PATTERN).limit(SCAN_SIZE);
-        return Stream.iterate(await(node.scan(ours)), Objects::nonNull, page -> {
-                    if (!page.isFinished()) return await(node.scan(page, ours));
+        return Stream.iterate(Optional.of(await(node.scan(ours))), Optional::isPresent, last -> {
+                    KeyScanCursor<String> page = last.orElseThrow();
+                    if (!page.isFinished()) return Optional.of(await(node.scan(page, ours)));
                     if (!nodes.equals(nodesOfPartitions()))
                         throw new StoreException(
                                 "The Redis cluster changed while its keys were being listed. Try again.");
-                    return null;
+                    return Optional.empty();
                 })
-                .flatMap(page -> page.getKeys().stream());
+                .flatMap(page -> page.orElseThrow().getKeys().stream());
     }
 
     private List<RedisClusterAsyncCommands<String, byte[]>> nodesOfPartitions() {
@@ -286,7 +287,8 @@ public final class RedisStore implements Store {
 
     @Override
     public Optional<WholeThread> readWhole(String thread) {
-        List<byte[]> reply = run(channel, Script.READ_WHOLE, ScriptOutputType.MULTI, thread, List.of(bytes(thread)));
+        List<byte[]> reply =
+                await(send(channel, Script.READ_WHOLE, ScriptOutputType.MULTI, thread, List.of(bytes(thread))));
         if (reply.size() == 1) return Optional.empty();
         var documents = new HashMap<String, byte[]>();
         var entries = new HashSet<String>();
