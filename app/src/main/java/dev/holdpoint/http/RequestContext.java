@@ -23,8 +23,13 @@ import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Trace;
 import io.javalin.http.Context;
 import java.io.IOException;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.format.DateTimeParseException;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -135,6 +140,33 @@ public final class RequestContext implements TurnFollower.Client {
     public Optional<String> query(String name) {
         sources.put(name, "query");
         return Optional.ofNullable(context.queryParam(name)).map(String::strip).filter(value -> !value.isEmpty());
+    }
+
+    /** Like {@link #query}, but refuses a second value, where ignoring it would mislead. */
+    public Optional<String> queryOnce(String name) {
+        Optional<String> value = query(name);
+        if (context.queryParams(name).size() > 1)
+            throw RequestException.invalid(name, name + " may be given only once.");
+        return value;
+    }
+
+    /** The parameters whose names have this prefix, each with all of its values, exactly as they were sent. */
+    public Map<String, List<String>> queriesStartingWith(String prefix) {
+        var found = new LinkedHashMap<>(context.queryParamMap());
+        found.keySet().removeIf(name -> !name.startsWith(prefix));
+        found.keySet().forEach(name -> sources.put(name, "query"));
+        return found;
+    }
+
+    public Optional<Instant> queryTime(String name) {
+        try {
+            // An offset's plus sign arrives as a space unless the client escapes it.
+            return query(name)
+                    .map(text -> text.replaceFirst(" (?=\\d\\d:\\d\\d$)", "+").replace(' ', 'T'))
+                    .map(text -> OffsetDateTime.parse(text).toInstant());
+        } catch (DateTimeParseException _) {
+            throw RequestException.invalid(name, name + " must be an RFC 3339 time, such as 2030-01-31T09:00:00Z.");
+        }
     }
 
     /** Refuses a query parameter that the route has not read, where ignoring a misspelt filter would mislead. */

@@ -37,6 +37,11 @@ public final class WireJson {
         return owner.principal().isEmpty() ? null : owner.principal();
     }
 
+    /** Null unless the owner is an end user of its principal. */
+    public static @Nullable String endUser(Owner owner) {
+        return owner.user().isEmpty() ? null : owner.user();
+    }
+
     public static ObjectNode failure(Failure failure) {
         return Json.object().put("code", failure.code()).put("message", failure.message());
     }

@@ -31,6 +31,7 @@ import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Rule;
 import dev.holdpoint.thread.Rules;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Search;
 import dev.holdpoint.thread.Trace;
 import dev.holdpoint.worker.ChatSender;
 import java.io.IOException;
@@ -123,7 +124,7 @@ class RuleTimesTest {
 
     private List<Id> inboxOf(Caller caller) {
         var open = new QuestionService.Filter(
-                Optional.of(QuestionRecord.Status.OPEN), Optional.empty(), Optional.empty(), false);
+                Optional.of(QuestionRecord.Status.OPEN), Optional.empty(), Optional.empty(), false, Search.ALL);
         return replica.services().questions().list(caller, open, null, 10).items().stream()
                 .map(QuestionService.Found::id)
                 .toList();

@@ -12,6 +12,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.runtime.CompiledAgent;
+import dev.holdpoint.thread.Metadata;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.transition.CallerTransitions;
 import java.util.HashSet;
@@ -42,7 +43,12 @@ record NewRunFactory(AgentRegistry agents) {
                     && messages.stream().allMatch(message -> message.text().isEmpty())
                     && !structured.isEmpty();
             return new CallerTransitions.NewRun(
-                    compiled, agent.initialState(inputs), onlyInputs ? agent.toChat(inputs) : messages, options);
+                    compiled,
+                    agent.initialState(inputs),
+                    onlyInputs ? agent.toChat(inputs) : messages,
+                    options,
+                    Metadata.NONE,
+                    null);
         });
     }
 

@@ -6,6 +6,7 @@ import dev.holdpoint.thread.ChatReceipt;
 import dev.holdpoint.thread.Feedback;
 import dev.holdpoint.thread.Images;
 import dev.holdpoint.thread.LogPage;
+import dev.holdpoint.thread.Metadata;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Receipt;
@@ -35,6 +36,11 @@ public record Doc<T>(String name, Class<T> type) {
 
     public static Doc<Run> run(int number) {
         return new Doc<>("r" + number, Run.class);
+    }
+
+    /** The metadata of the runs whose labels have this digest. */
+    public static Doc<Metadata> runMetadata(String digest) {
+        return new Doc<>("meta." + digest, Metadata.class);
     }
 
     public static Doc<Turn> turn(int number) {

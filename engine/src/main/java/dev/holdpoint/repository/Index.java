@@ -5,15 +5,16 @@ import dev.holdpoint.json.Digests;
 import dev.holdpoint.store.IndexRange;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Labels;
 import dev.holdpoint.thread.Membership;
 import dev.holdpoint.thread.Owner;
+import dev.holdpoint.thread.OwnerSelector;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Search;
 import dev.holdpoint.thread.ThreadId;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
@@ -27,7 +28,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Builds and queries index entries. Each is a path that ends in a position (a time and an id), such as {@code
  * r/<scope>/<status>/<agent>/<position>}. A filtered list is a merge of the groups that match, so that a record needs
- * one entry for each scope and none for each combination of filters.
+ * one entry for each scope and none for each combination of filters. Under {@code l/<label>/}, each of a run's labels has
+ * a copy of the entries of the run and its questions.
  */
 public final class Index {
     /** The scope that holds a second entry for every signed-in owner's record, for listing across owners. */
@@ -37,11 +39,18 @@ public final class Index {
     /** Starts the scope of a group or a user that a rule names, which holds one more entry for each of the rule's questions. */
     private static final String NAMED = "+";
 
+    /** Starts the scope of a principal, which holds one more entry for each record of its end users. */
+    private static final String END_USERS = "#";
+
+    /** The last time that fits in a position. */
+    private static final long MAX_TIME = (1L << 44) - 1;
+
     private static final int ID_LENGTH = 32;
     private static final int MAX_RECORDS_PER_KEY = 16;
     private static final int SCAN_SIZE = 1_000;
 
     private final Store store;
+    private final OlderEndUsers olderEndUsers;
 
     /**
      * Which records to list.
@@ -55,6 +64,7 @@ public final class Index {
             Optional<Owner> owner,
             Membership member,
             List<Optional<String>> facets,
+            Search search,
             @Nullable String after,
             boolean newestFirst,
             int limit) {
@@ -64,7 +74,7 @@ public final class Index {
                 @Nullable String after,
                 boolean newestFirst,
                 int limit) {
-            this(owner, Membership.NONE, facets, after, newestFirst, limit);
+            this(owner, Membership.NONE, facets, Search.ALL, after, newestFirst, limit);
         }
     }
 
@@ -87,16 +97,15 @@ public final class Index {
     /** What the index says of a run, which is known even if its thread cannot be read. */
     public record RunEntry(Id id, String agent, String position) {}
 
-    Index(Store store) {
+    Index(Store store, OlderEndUsers olderEndUsers) {
+        this.olderEndUsers = olderEndUsers;
         this.store = store;
     }
 
     static List<String> entries(ThreadView thread, Run run, RunStatus status) {
         String path = status.label() + "/" + run.agent() + "/"
                 + position(run.start().at(), thread.id().id(run.number()));
-        return scopesOf(thread.origin().owner()).stream()
-                .map(scope -> "r/" + scope + "/" + path)
-                .toList();
+        return entries(Kind.RUNS, run.labels(), scopesOf(thread.origin().owner(), run.labels()), path);
     }
 
     static List<String> entries(ThreadView thread, QuestionRecord question) {
@@ -106,12 +115,23 @@ public final class Index {
                 question.agent(),
                 Question.plainType(question.posed().type()),
                 position(question.askedAt(), thread.id().id(question.number())));
-        return Stream.concat(
-                        scopesOf(thread.origin().owner()).stream(),
+        Labels labels = thread.labelsOf(question);
+        List<String> scopes = Stream.concat(
+                        scopesOf(thread.origin().owner(), labels).stream(),
                         question.people().stream().flatMap(people -> scopesOf(people.groups(), people.users())))
                 .distinct()
-                .map(scope -> "q/" + scope + "/" + path)
                 .toList();
+        return entries(Kind.QUESTIONS, labels, scopes, path);
+    }
+
+    private static List<String> entries(Kind kind, Labels labels, List<String> scopes, String path) {
+        return Stream.concat(Stream.of(kind.prefix), labels.all().stream().map(label -> labelled(label, kind.prefix)))
+                .flatMap(root -> scopes.stream().map(scope -> root + scope + "/" + path))
+                .toList();
+    }
+
+    private static String labelled(String label, String kind) {
+        return "l/" + label + "/" + kind;
     }
 
     /** Only their owner lists sessions, so they have no entry in everyone's scope. */
@@ -125,7 +145,12 @@ public final class Index {
     }
 
     public static String position(long time, Id id) {
-        return HexFormat.of().toHexDigits(time).substring(5) + id.hex();
+        return position(time) + id.hex();
+    }
+
+    /** Sorts before the position of every record of this time. */
+    private static String position(long time) {
+        return HexFormat.of().toHexDigits(Math.clamp(time, 0, MAX_TIME)).substring(5);
     }
 
     /** Finds the records with this lookup key. Most keys have at most one. */
@@ -140,9 +165,7 @@ public final class Index {
     }
 
     public List<String> positions(Kind kind, Query query) {
-        return entries(kind.prefix, query).stream()
-                .map(entry -> entry.substring(entry.lastIndexOf('/') + 1))
-                .toList();
+        return entries(kind.prefix, query).stream().map(IndexScan::positionOf).toList();
     }
 
     /** Whether the owner has a run or a session on the thread. It scans, and is for a thread whose header cannot be read. */
@@ -161,7 +184,8 @@ public final class Index {
     public List<RunEntry> runEntries(Query query) {
         return entries("r/", query).stream()
                 .map(entry -> entry.split("/", -1))
-                .map(parts -> new RunEntry(idOf(parts[4]), parts[3], parts[4]))
+                .map(parts ->
+                        new RunEntry(idOf(parts[parts.length - 1]), parts[parts.length - 2], parts[parts.length - 1]))
                 .toList();
     }
 
@@ -180,54 +204,74 @@ public final class Index {
                 .toList();
     }
 
-    /** A record that changes its status during the search can be found in two groups, and is listed once. */
     private List<String> entries(String kind, Query query) {
-        var seen = new HashSet<Id>();
-        Comparator<String> byPosition = Comparator.comparing(entry -> entry.substring(entry.lastIndexOf('/')));
-        return groups(kind, query).stream()
-                .flatMap(group -> store
-                        .list(new IndexRange(
-                                group,
-                                query.after() == null ? null : group + query.after(),
-                                query.newestFirst(),
-                                query.limit()))
-                        .stream())
-                .sorted(query.newestFirst() ? byPosition.reversed() : byPosition)
-                .filter(entry -> seen.add(idOf(entry)))
-                .limit(query.limit())
+        Search search = query.search();
+        List<String> roots = search.labels().isEmpty()
+                ? List.of(kind)
+                : search.labels().stream()
+                        .distinct()
+                        .map(label -> labelled(label, kind))
+                        .toList();
+        List<List<String>> terms = scopeTerms(kind, query).stream()
+                .flatMap(scopes -> roots.stream().map(root -> groups(root, scopes, query.facets())))
+                .toList();
+        String lower = position(search.since());
+        String upper = position(search.until());
+        String after = query.after();
+        if (after != null && query.newestFirst() && after.compareTo(upper) < 0) upper = after;
+        if (after != null && !query.newestFirst() && after.compareTo(lower) > 0) lower = after;
+        return new IndexScan(store, query.newestFirst(), query.limit()).between(lower, upper, terms);
+    }
+
+    /** A record matches if it is in some scope of each list. */
+    private List<List<String>> scopeTerms(String kind, Query query) {
+        Optional<OwnerSelector> wanted = query.search().owner();
+        if (query.owner().isEmpty()) return List.of(wanted.map(this::scopesOf).orElse(List.of(EVERYONE, ANONYMOUS)));
+        Owner owner = query.owner().get();
+        List<String> named = namedScopes(kind, query.member());
+        var visible = new ArrayList<>(named);
+        if (wanted.map(selector -> selector.includes(owner)).orElse(true)) visible.add(scopeOf(owner));
+        return named.isEmpty() || wanted.isEmpty() ? List.of(visible) : List.of(visible, scopesOf(wanted.get()));
+    }
+
+    private List<String> scopesOf(OwnerSelector selector) {
+        String principal = selector.principal();
+        if (selector.user().isPresent())
+            return List.of(scopeOf(new Owner(principal, selector.user().get())));
+        return Stream.concat(
+                        Stream.of(scopeOf(new Owner(principal, "")), endUsersOf(principal)),
+                        olderEndUsers.of(selector).stream().map(Index::scopeOf))
                 .toList();
     }
 
     /** Finds the matching groups with a skip scan, so the cost does not grow with the size of a group. */
-    private List<String> groups(String kind, Query query) {
+    private List<String> groups(String root, List<String> scopes, List<Optional<String>> facets) {
         var groups = new ArrayList<String>();
-        for (String scope : query.owner()
-                .map(owner -> scopesOf(kind, owner, query.member()))
-                .orElse(List.of(EVERYONE, ANONYMOUS))) {
-            String prefix = kind + scope + "/"
-                    + query.facets().stream()
+        for (String scope : scopes) {
+            String prefix = root + scope + "/"
+                    + facets.stream()
                             .takeWhile(Optional::isPresent)
                             .map(facet -> facet.orElseThrow() + "/")
                             .collect(Collectors.joining());
             List<String> next = store.list(new IndexRange(prefix, null, false, 1));
             while (!next.isEmpty()) {
                 String group = next.getFirst().substring(0, next.getFirst().lastIndexOf('/') + 1);
-                if (matches(group, query.facets())) groups.add(group);
+                if (matches(group.substring(root.length()), facets)) groups.add(group);
                 next = store.list(new IndexRange(prefix, group + IndexRange.TOP, false, 1));
             }
         }
         return groups;
     }
 
-    private static boolean matches(String group, List<Optional<String>> facets) {
-        String[] parts = group.split("/", -1);
+    private static boolean matches(String scopeAndFacets, List<Optional<String>> facets) {
+        String[] parts = scopeAndFacets.split("/", -1);
         return IntStream.range(0, facets.size())
-                .allMatch(i -> facets.get(i).map(parts[i + 2]::equals).orElse(true));
+                .allMatch(i -> facets.get(i).map(parts[i + 1]::equals).orElse(true));
     }
 
     /** A person can be in hundreds of groups and rules name few, so the named scopes in use are scanned for theirs. */
-    private List<String> scopesOf(String kind, Owner owner, Membership member) {
-        var scopes = new ArrayList<>(List.of(scopeOf(owner)));
+    private List<String> namedScopes(String kind, Membership member) {
+        var scopes = new ArrayList<String>();
         if (member.equals(Membership.NONE)) return scopes;
         Set<String> theirs = scopesOf(member.groups(), List.of(member.name(), member.subject()))
                 .collect(Collectors.toSet());
@@ -246,8 +290,15 @@ public final class Index {
                 .map(name -> NAMED + Digests.of(name.toLowerCase(Locale.ROOT)).substring(0, 24));
     }
 
-    private static List<String> scopesOf(Owner owner) {
-        return owner.equals(Owner.ANONYMOUS) ? List.of(ANONYMOUS) : List.of(scopeOf(owner), EVERYONE);
+    private static List<String> scopesOf(Owner owner, Labels labels) {
+        if (owner.equals(Owner.ANONYMOUS)) return List.of(ANONYMOUS);
+        return labels.ofEndUser()
+                ? List.of(scopeOf(owner), EVERYONE, endUsersOf(owner.principal()))
+                : List.of(scopeOf(owner), EVERYONE);
+    }
+
+    private static String endUsersOf(String principal) {
+        return END_USERS + Digests.of(principal).substring(0, 24);
     }
 
     private static String scopeOf(Owner owner) {

@@ -64,7 +64,13 @@ public final class Listing {
     private static List<String> positions(
             ThreadRepository repository, Index.Kind kind, Index.Query query, @Nullable String after) {
         var next = new Index.Query(
-                query.owner(), query.member(), query.facets(), after, query.newestFirst(), query.limit() + 1);
+                query.owner(),
+                query.member(),
+                query.facets(),
+                query.search(),
+                after,
+                query.newestFirst(),
+                query.limit() + 1);
         return repository.search(index -> index.positions(kind, next));
     }
 }

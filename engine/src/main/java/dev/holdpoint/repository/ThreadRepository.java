@@ -90,7 +90,7 @@ public final class ThreadRepository {
         this.policy = policy;
         this.dueHandlers = dueHandlers;
         this.clock = clock;
-        this.index = new Index(store);
+        this.index = new Index(store, new OlderEndUsers(store, this));
     }
 
     public long now() {

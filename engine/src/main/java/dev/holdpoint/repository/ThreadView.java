@@ -7,7 +7,9 @@ import dev.holdpoint.runtime.Step;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.Event;
+import dev.holdpoint.thread.Labels;
 import dev.holdpoint.thread.LogPage;
+import dev.holdpoint.thread.Metadata;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.QuestionRecord;
@@ -142,6 +144,14 @@ public class ThreadView {
                 .findOutline(Doc.run(number))
                 .map(run ->
                         run.at(new Checkpoint(Json.object(), run.checkpoint().next(), 0, 0, Map.of())));
+    }
+
+    public Labels labelsOf(QuestionRecord question) {
+        return findRunOutline(question.run()).map(Run::labels).orElse(Labels.NONE);
+    }
+
+    public Metadata metadataOf(Labels labels) {
+        return labels.metadata() == null ? Metadata.NONE : get(Doc.runMetadata(labels.metadata()));
     }
 
     /** The run's position with all of its steps and calls, including those that were moved to pages. */

@@ -17,11 +17,13 @@ import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.thread.Answer;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Metadata;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Search;
 import dev.holdpoint.transition.Approvals;
 import dev.holdpoint.transition.CallerTransitions;
 import dev.holdpoint.transition.RuleSelection;
@@ -40,13 +42,20 @@ public final class QuestionService {
 
     /** {@code mayAnswer} and {@code mayEdit} are what the caller who looked it up may do now. */
     public record Found(
-            Id id, Owner owner, QuestionRecord question, boolean needsApprover, boolean mayAnswer, boolean mayEdit) {}
+            Id id,
+            Owner owner,
+            QuestionRecord question,
+            Metadata metadata,
+            boolean needsApprover,
+            boolean mayAnswer,
+            boolean mayEdit) {}
 
     public record Filter(
             Optional<QuestionRecord.Status> status,
             Optional<String> agent,
             Optional<String> type,
-            boolean newestFirst) {}
+            boolean newestFirst,
+            Search search) {}
 
     public record Backlog(long open, Duration oldest) {}
 
@@ -74,6 +83,7 @@ public final class QuestionService {
                         filter.status().map(QuestionRecord.Status::label),
                         filter.agent(),
                         filter.type().map(Question::plainType)),
+                filter.search(),
                 position,
                 filter.newestFirst(),
                 limit);
@@ -162,6 +172,7 @@ public final class QuestionService {
                             id,
                             thread.origin().owner(),
                             question.asSeenBy(caller),
+                            thread.metadataOf(thread.labelsOf(question)),
                             policy.needsApprover(question),
                             eligible
                                     && !question.progress()

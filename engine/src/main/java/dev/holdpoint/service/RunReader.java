@@ -17,12 +17,15 @@ import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Feedback;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.LogPage;
+import dev.holdpoint.thread.Membership;
+import dev.holdpoint.thread.Metadata;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Search;
 import dev.holdpoint.thread.Sizes;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
@@ -41,7 +44,7 @@ import org.jspecify.annotations.Nullable;
 public final class RunReader {
     private final ThreadRepository repository;
 
-    public record Summary(Id id, Owner owner, Run run, Turn latestTurn) {}
+    public record Summary(Id id, Owner owner, Run run, Turn latestTurn, Metadata metadata) {}
 
     /**
      * A run in full.
@@ -66,7 +69,11 @@ public final class RunReader {
 
     public record Numbered<T>(int number, T value) {}
 
-    public record Filter(Optional<RunStatus> status, Optional<String> agent) {}
+    public record Filter(Optional<RunStatus> status, Optional<String> agent, Search search) {
+        public Filter(Optional<RunStatus> status, Optional<String> agent) {
+            this(status, agent, Search.ALL);
+        }
+    }
 
     public RunReader(ThreadRepository repository) {
         this.repository = repository;
@@ -123,7 +130,9 @@ public final class RunReader {
     private Page<Summary> page(Caller caller, Filter filter, @Nullable String position, int limit) {
         var query = new Index.Query(
                 caller.isAdmin() ? Optional.empty() : Optional.of(caller.owner()),
+                Membership.NONE,
                 List.of(filter.status().map(RunStatus::label), filter.agent()),
+                filter.search(),
                 position,
                 true,
                 limit);
@@ -248,7 +257,12 @@ public final class RunReader {
     }
 
     private static Summary summary(ThreadView thread, Run run) {
-        return new Summary(thread.id().id(run.number()), thread.origin().owner(), run, thread.turn(run.lastTurn()));
+        return new Summary(
+                thread.id().id(run.number()),
+                thread.origin().owner(),
+                run,
+                thread.turn(run.lastTurn()),
+                thread.metadataOf(run.labels()));
     }
 
     private <T> T read(Caller caller, Id id, BiFunction<ThreadView, Run, T> reader) {

@@ -20,6 +20,7 @@ import dev.holdpoint.thread.Answer;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Feedback;
 import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.Metadata;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
@@ -45,18 +46,31 @@ public final class RunService {
         this.admission = admission;
     }
 
-    /** Starts a run on a thread of its own. */
-    public TurnAdmission.Accepted start(
-            Caller caller, String agentName, ObjectNode input, @Nullable Idempotency idempotency) {
+    /** Checks and cleans a caller's input and metadata. Nothing is stored. */
+    public CallerTransitions.NewRun newRun(String agentName, ObjectNode input, ObjectNode metadata) {
         CompiledAgent compiled = agents.require(agentName);
         Agent agent = compiled.agent();
-        CallerTransitions.NewRun newRun = TurnAdmission.checkingInput(name -> "input." + name, () -> {
+        var cleaned = new Metadata((ObjectNode) Json.mapText(metadata, agent::clean));
+        if (!cleaned.fitsTheIndex())
+            throw RequestException.invalid("metadata", "metadata has over " + Metadata.MAX_LABELS + " values.");
+        return TurnAdmission.checkingInput(name -> "input." + name, () -> {
             Inputs inputs = Inputs.of(agent, input);
             return new CallerTransitions.NewRun(
-                    compiled, agent.initialState(inputs), agent.toChat(inputs), ModelOptions.NONE);
+                    compiled, agent.initialState(inputs), agent.toChat(inputs), ModelOptions.NONE, cleaned, null);
         });
+    }
+
+    /** Starts a run without metadata, on a thread of its own. */
+    public TurnAdmission.Accepted start(
+            Caller caller, String agentName, ObjectNode input, @Nullable Idempotency idempotency) {
+        return start(caller, newRun(agentName, input, Json.object()), idempotency);
+    }
+
+    /** Starts a run on a thread of its own. */
+    public TurnAdmission.Accepted start(
+            Caller caller, CallerTransitions.NewRun newRun, @Nullable Idempotency idempotency) {
         return admission.admit(TurnRequest.onNewThread(caller, idempotency, thread -> {
-            thread.create(Origin.Kind.IMPLIED, caller.owner(), agent.name(), null);
+            thread.create(Origin.Kind.IMPLIED, caller.owner(), newRun.agent().name(), null);
             CallerTransitions.start(thread, newRun, admission.leaseForNewRun(thread));
         }));
     }

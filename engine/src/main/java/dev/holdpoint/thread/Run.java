@@ -1,15 +1,28 @@
 package dev.holdpoint.thread;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.SinceFormat;
 import dev.holdpoint.report.CallReport;
 import dev.holdpoint.runtime.Checkpoint;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One execution of a graph from input to its end, across pauses. Its status is that of its latest turn. */
 public record Run(Start start, int lastTurn, ModelOptions callerOptions, Position position, int feedback) {
-    public record Start(int number, String agent, long at, int firstMessage) {}
+    /** {@code labels} is null in place of {@link Labels#NONE}, which then takes no space. */
+    public record Start(
+            int number,
+            String agent,
+            long at,
+            int firstMessage,
+            @SinceFormat(2) @Nullable Labels labels) {
+        public Start {
+            if (Labels.NONE.equals(labels)) labels = null;
+        }
+    }
 
     /**
      * How far the graph has come.
@@ -27,6 +40,10 @@ public record Run(Start start, int lastTurn, ModelOptions callerOptions, Positio
 
     public int number() {
         return start.number();
+    }
+
+    public Labels labels() {
+        return requireNonNullElse(start.labels(), Labels.NONE);
     }
 
     public String agent() {

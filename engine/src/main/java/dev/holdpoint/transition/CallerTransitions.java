@@ -14,6 +14,7 @@ import dev.holdpoint.api.Update;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.api.Vote;
 import dev.holdpoint.history.HistoryWindow;
+import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.RunPositions;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadView;
@@ -23,7 +24,9 @@ import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.Step;
 import dev.holdpoint.thread.Ballot;
 import dev.holdpoint.thread.Failure;
+import dev.holdpoint.thread.Labels;
 import dev.holdpoint.thread.Lease;
+import dev.holdpoint.thread.Metadata;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Rule;
@@ -41,8 +44,23 @@ import org.jspecify.annotations.Nullable;
 public final class CallerTransitions {
     private CallerTransitions() {}
 
-    /** What a new run starts from. */
-    public record NewRun(CompiledAgent agent, Update state, List<Message> messages, ModelOptions options) {}
+    /**
+     * What a new run starts from.
+     *
+     * @param metadata as the agent has cleaned it
+     * @param schedule the id of the schedule that starts it
+     */
+    public record NewRun(
+            CompiledAgent agent,
+            Update state,
+            List<Message> messages,
+            ModelOptions options,
+            Metadata metadata,
+            @Nullable String schedule) {
+        public NewRun ofSchedule(String id) {
+            return new NewRun(agent, state, messages, options, metadata, id);
+        }
+    }
 
     /**
      * An answer that its question's form accepted: {@code value} in its stored form, and the caller's own words.
@@ -86,7 +104,12 @@ public final class CallerTransitions {
                 .start(
                         newRun.state(),
                         HistoryWindow.size(thread) + newRun.messages().size());
-        var start = new Run.Start(number, newRun.agent().name(), thread.now(), firstMessage);
+        Labels labels = Labels.of(thread.origin().owner(), newRun.metadata(), newRun.schedule());
+        if (labels.metadata() != null) {
+            Doc<Metadata> shared = Doc.runMetadata(labels.metadata());
+            if (thread.find(shared).isEmpty()) thread.put(shared, newRun.metadata());
+        }
+        var start = new Run.Start(number, newRun.agent().name(), thread.now(), firstMessage, labels);
         var position = new Run.Position(newRun.agent().agent().version(), checkpoint, Usage.NONE, List.of(), 0);
         thread.beginTurn(new Run(start, number, newRun.options(), position, 0), lease);
         newRun.messages().forEach(message -> thread.append(new StoredMessage(message, 0, Audience.ALL)));

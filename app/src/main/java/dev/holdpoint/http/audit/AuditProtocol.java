@@ -11,8 +11,6 @@ import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
 import java.io.IOException;
 import java.time.Instant;
-import java.time.OffsetDateTime;
-import java.time.format.DateTimeParseException;
 import java.util.List;
 import java.util.Optional;
 
@@ -79,8 +77,8 @@ public final class AuditProtocol implements Protocol {
 
     /** Any agent's name is accepted, because the log outlives agents. */
     private AuditFilter filter(RequestContext request) {
-        Optional<Instant> since = time(request, "since").or(() -> time(request, "from"));
-        Optional<Instant> until = time(request, "until").or(() -> time(request, "to"));
+        Optional<Instant> since = request.queryTime("since").or(() -> request.queryTime("from"));
+        Optional<Instant> until = request.queryTime("until").or(() -> request.queryTime("to"));
         if (since.isPresent() && until.isPresent() && until.get().isBefore(since.get()))
             throw RequestException.invalid("until", "until must not be before since.");
         return new AuditFilter(
@@ -110,16 +108,5 @@ public final class AuditProtocol implements Protocol {
         if (!text.matches("[0-9]{1,14}"))
             throw RequestException.invalid("after", "after must be the last_id of the page before.");
         return Long.parseLong(text);
-    }
-
-    private static Optional<Instant> time(RequestContext request, String name) {
-        try {
-            // An offset's plus sign arrives as a space unless the client escapes it.
-            return request.query(name)
-                    .map(text -> text.replaceFirst(" (?=\\d\\d:\\d\\d$)", "+").replace(' ', 'T'))
-                    .map(text -> OffsetDateTime.parse(text).toInstant());
-        } catch (DateTimeParseException _) {
-            throw RequestException.invalid(name, name + " must be an RFC 3339 time, such as 2030-01-31T09:00:00Z.");
-        }
     }
 }

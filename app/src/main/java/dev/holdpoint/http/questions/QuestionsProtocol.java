@@ -6,6 +6,7 @@ import dev.holdpoint.http.AnswerFields;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
+import dev.holdpoint.http.SearchQuery;
 import dev.holdpoint.service.QuestionService;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.QuestionRecord;
@@ -34,7 +35,8 @@ public final class QuestionsProtocol implements Protocol {
                 request.queryChoice("status", QuestionRecord.Status.class),
                 request.query("agent").map(services.agents()::canonicalName),
                 request.query("type"),
-                request.descending(false));
+                request.descending(false),
+                SearchQuery.read(request));
         request.replyWithPage(
                 services.questions().list(request.caller(), filter, request.afterId(), request.limit()),
                 found -> toJson(request, found));
@@ -57,6 +59,8 @@ public final class QuestionsProtocol implements Protocol {
                 .put("needs_approver", found.needsApprover())
                 .put("may_answer", found.mayAnswer())
                 .put("may_edit", found.mayEdit())
-                .put("owner", WireJson.owner(found.owner()));
+                .put("owner", WireJson.owner(found.owner()))
+                .put("end_user", WireJson.endUser(found.owner()))
+                .set("metadata", found.metadata().values());
     }
 }

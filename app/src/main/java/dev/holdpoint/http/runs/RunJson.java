@@ -40,9 +40,12 @@ final class RunJson {
                 .put("thread_id", summary.id().thread().toString())
                 .put("graph_id", run.agent())
                 .put("owner", WireJson.owner(summary.owner()))
+                .put("end_user", WireJson.endUser(summary.owner()))
+                .put("schedule_id", run.labels().schedule())
                 .put("agent_version", run.position().agentVersion())
                 .put("created_at", WireJson.time(run.start().at()))
                 .put("updated_at", WireJson.time(turn.changedAt()));
+        json.set("metadata", summary.metadata().values());
         json.set("usage", WireJson.usage(run.position().usage()));
         json.set("waits", WireJson.waits(turn.waits()));
         return json.set("error", turn.failure().map(WireJson::failure).orElse(null));

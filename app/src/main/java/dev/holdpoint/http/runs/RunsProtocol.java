@@ -10,12 +10,15 @@ import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
+import dev.holdpoint.http.SearchQuery;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.service.EventCursor;
 import dev.holdpoint.service.RunReader;
 import dev.holdpoint.thread.Answer;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.transition.CallerTransitions;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -57,12 +60,12 @@ public final class RunsProtocol implements Protocol {
     private void start(RequestContext request) throws IOException, InterruptedException {
         Optional<Duration> wait = waitTime(request);
         JsonField body = request.body();
-        TurnAdmission.Accepted accepted = services.runs()
-                .start(
-                        request.caller(),
+        CallerTransitions.NewRun newRun = services.runs()
+                .newRun(
                         body.get("graph_id").text(),
                         body.get("input").object(),
-                        request.idempotency());
+                        body.get("metadata").optional().map(JsonField::object).orElseGet(Json::object));
+        TurnAdmission.Accepted accepted = services.runs().start(request.caller(), newRun, request.idempotency());
         request.reply(
                 wait.isPresent()
                         ? awaitState(request, accepted.run(), wait.get())
@@ -74,7 +77,8 @@ public final class RunsProtocol implements Protocol {
     private void list(RequestContext request) throws IOException {
         Optional<String> agent =
                 request.query("graph_id").or(() -> request.query("agent")).map(services.agents()::canonicalName);
-        var filter = new RunReader.Filter(request.queryChoice("status", RunStatus.class), agent);
+        var filter =
+                new RunReader.Filter(request.queryChoice("status", RunStatus.class), agent, SearchQuery.read(request));
         request.replyWithPage(
                 services.runReader().list(request.caller(), filter, request.afterId(), request.limit()),
                 RunJson::summary);

@@ -147,6 +147,7 @@ paths:
               properties:
                 graph_id: {type: string}
                 input: {type: object, description: "The agent's declared inputs. Other keys are dropped."}
+                metadata: {type: object, additionalProperties: true, description: Up to 32 values to find the run by.}
             example: {graph_id: support_agent, input: {user_name: Ada, message: Checkout is down for everyone}}
       responses:
         "200":
@@ -167,6 +168,14 @@ paths:
       parameters:
         - {name: status, in: query, schema: {$ref: "#/components/schemas/RunStatus"}}
         - {name: graph_id, in: query, schema: {type: string}}
+        - {$ref: "#/components/parameters/metadata"}
+        - {$ref: "#/components/parameters/owner"}
+        - {$ref: "#/components/parameters/endUser"}
+        - {$ref: "#/components/parameters/scheduleId"}
+        - {$ref: "#/components/parameters/createdAfter"}
+        - {$ref: "#/components/parameters/createdBefore"}
+        - {$ref: "#/components/parameters/createdSince"}
+        - {$ref: "#/components/parameters/createdUntil"}
         - {$ref: "#/components/parameters/limit"}
         - {$ref: "#/components/parameters/after"}
       responses:
@@ -500,6 +509,14 @@ paths:
         - {name: status, in: query, schema: {enum: [open, answered, expired, cancelled, superseded]}}
         - {name: agent, in: query, schema: {type: string}}
         - {name: type, in: query, schema: {type: string}}
+        - {$ref: "#/components/parameters/metadata"}
+        - {$ref: "#/components/parameters/owner"}
+        - {$ref: "#/components/parameters/endUser"}
+        - {$ref: "#/components/parameters/scheduleId"}
+        - {$ref: "#/components/parameters/createdAfter"}
+        - {$ref: "#/components/parameters/createdBefore"}
+        - {$ref: "#/components/parameters/createdSince"}
+        - {$ref: "#/components/parameters/createdUntil"}
         - {name: order, in: query, schema: {enum: [asc, desc], default: asc}}
         - {$ref: "#/components/parameters/limit"}
         - {$ref: "#/components/parameters/after"}
@@ -827,6 +844,18 @@ components:
     limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100, default: 20}}
     after: {name: after, in: query, description: The last_id of the page before., schema: {type: string}}
     before: {name: before, in: query, schema: {type: string}}
+    metadata:
+      name: metadata.KEY
+      in: query
+      description: Put a key of the run's metadata in place of KEY. The value must match exactly, and several filters must all match.
+      schema: {type: string}
+    owner: {name: owner, in: query, description: "As runs show it, or `anonymous` for null.", schema: {type: string}}
+    endUser: {name: end_user, in: query, description: "An end user of `owner`, which is the caller unless given.", schema: {type: string}}
+    scheduleId: {name: schedule_id, in: query, schema: {type: string}}
+    createdAfter: {name: created_after, in: query, description: Exclusive., schema: {type: string, format: date-time}}
+    createdBefore: {name: created_before, in: query, description: Exclusive., schema: {type: string, format: date-time}}
+    createdSince: {name: since, in: query, description: Inclusive., schema: {type: string, format: date-time}}
+    createdUntil: {name: until, in: query, description: Exclusive., schema: {type: string, format: date-time}}
     order: {name: order, in: query, schema: {enum: [asc, desc], default: desc}}
     agent: {name: agent, in: path, required: true, schema: {type: string}}
     wait:
@@ -966,6 +995,9 @@ components:
         thread_id: {$ref: "#/components/schemas/Id"}
         graph_id: {type: string}
         owner: {type: [string, "null"]}
+        end_user: {type: [string, "null"], description: The x-agent-user-id that the owner sent.}
+        schedule_id: {type: [string, "null"], description: The schedule that started it.}
+        metadata: {type: object, additionalProperties: true}
         agent_version: {type: string}
         status: {$ref: "#/components/schemas/RunStatus"}
         waits: {$ref: "#/components/schemas/Waits"}
@@ -1094,6 +1126,8 @@ components:
         replaces: {type: [string, "null"], description: The question whose edit this is.}
         replaced_by: {type: [string, "null"], description: The question that was asked for this one's edit.}
         owner: {type: [string, "null"], description: Only under /questions.}
+        end_user: {type: [string, "null"], description: Only under /questions.}
+        metadata: {type: object, additionalProperties: true, description: Its run's. Only under /questions.}
         answer: {}
         answered_by: {type: [string, "null"], description: A name for people.}
         answered_by_id: {type: [string, "null"], description: "The principal, which never changes."}
