@@ -12,12 +12,13 @@ import java.util.Map;
 
 /**
  * Calls one tool of an MCP server. The state between rounds is stored: a JSON object with the ticket of a call that is held
- * open, or with the server's {@code requestState} if it gave one.
+ * open, with the server's {@code requestState} if it gave one, or with a mark that the server refused the call until a visit.
  *
  * @param tool the tool as the server listed it
  */
 record McpAction(McpConnection server, JsonNode tool, ToolAuth auth) implements InteractiveAction {
     private static final String TICKET = "ticket";
+    private static final String REFUSED = "refused";
     private static final String REQUEST_STATE = "requestState";
 
     @Override
@@ -28,7 +29,21 @@ record McpAction(McpConnection server, JsonNode tool, ToolAuth auth) implements 
     @Override
     public Reply begin(ObjectNode arguments, Credentials credentials) throws InterruptedException {
         Map<String, String> headers = auth.headers(credentials);
-        return replyTo(server.call(headers, new McpDialect.Call(tool, arguments, Json.object())), headers);
+        try {
+            return replyTo(server.call(headers, new McpDialect.Call(tool, arguments, Json.object())), headers);
+        } catch (VisitsRequired refusal) {
+            // The protocol lets a client retry, but a handler can raise this error after some of its work. So the
+            // person decides.
+            return new NeedsInput(
+                    refusal.visits().stream()
+                            .map(visit -> new Request(
+                                    visit.key(),
+                                    visit.message() + "\nA yes sends the whole call again.",
+                                    null,
+                                    visit.link()))
+                            .toList(),
+                    Json.text(Json.object().put(REFUSED, true)));
+        }
     }
 
     @Override
@@ -36,6 +51,11 @@ record McpAction(McpConnection server, JsonNode tool, ToolAuth auth) implements 
             throws InterruptedException {
         Map<String, String> headers = auth.headers(credentials);
         var continuation = (ObjectNode) Json.parse(state).orElseThrow();
+        if (continuation.has(REFUSED)) {
+            if (answers.stream().allMatch(Answer::accepted)) return begin(arguments, credentials);
+            throw new ToolException(
+                    "The tool needs a visit to a page, which the user declined. The call was not sent again.");
+        }
         if (continuation.has(TICKET))
             return replyTo(
                     server.calls().resume(continuation.get(TICKET).asText(), resultOf(answers.getFirst())), headers);

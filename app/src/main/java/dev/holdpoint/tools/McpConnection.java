@@ -1,5 +1,7 @@
 package dev.holdpoint.tools;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.config.Scrubber;
@@ -56,10 +58,15 @@ final class McpConnection {
         return new McpResults(label, secrets(headers));
     }
 
-    /** For requests whose replies are needed whole. They share one meter. */
+    /** For requests that change nothing, and whose replies are needed whole. They share one meter. */
     <T> T read(Map<String, String> headers, BiFunction<McpDialect, McpExchange, T> requests)
             throws InterruptedException {
-        return ask(new McpExchange(headers, meter(), Integer.MAX_VALUE, McpExchange.Asker.NOBODY), requests);
+        try {
+            return ask(new McpExchange(headers, meter(), Integer.MAX_VALUE, McpExchange.Asker.NOBODY), requests);
+        } catch (VisitsRequired refusal) {
+            throw new ToolException.NeedsPerson(
+                    requireNonNull(refusal.visits().getFirst().link()));
+        }
     }
 
     McpCalls.Progress call(Map<String, String> headers, McpDialect.Call call) throws InterruptedException {
@@ -116,10 +123,15 @@ final class McpConnection {
         // Only Foundry guarantees that this error code means the call was not made.
         if (foundry && refusal.code() == CONSENT_REQUIRED && link.find())
             return new ToolException.NeedsPerson(secrets.scrub(link.group()));
-        // MCP 2025-11-25 defines this one as a request that cannot be processed until the user has visited a page.
-        JsonNode visit = refusal.data().at("/elicitations/0");
-        if (refusal.code() == VISIT_REQUIRED && visit.has("url"))
-            return new ToolException.NeedsPerson(results(headers).link(visit));
+        JsonNode visits = refusal.data().path("elicitations");
+        if (refusal.code() == VISIT_REQUIRED
+                && !visits.isEmpty()
+                && visits.valueStream().allMatch(visit -> visit.hasNonNull("url")))
+            return new VisitsRequired(
+                    label,
+                    visits.valueStream()
+                            .map(visit -> results(headers).request("", visit))
+                            .toList());
         return new ToolException(secrets.scrub(label + " refused: " + refusal.message())
                 + (status < 400 ? "" : " (HTTP " + status + ")"));
     }

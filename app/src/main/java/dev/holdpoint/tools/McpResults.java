@@ -114,7 +114,7 @@ record McpResults(String label, Scrubber secrets) {
         return new InteractiveAction.Request(key, message, schema, null);
     }
 
-    String link(JsonNode params) {
+    private String link(JsonNode params) {
         String link = params.path("url").asText();
         if (!link.matches("(?i)https?://[^\\s/?#@]+([/?#]\\S*)?"))
             throw unanswerable("a visit to something that is no web address");

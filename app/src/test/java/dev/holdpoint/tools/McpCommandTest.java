@@ -4,6 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.budget.Pool;
+import dev.holdpoint.config.Scrubber;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeModel;
@@ -13,9 +17,12 @@ import dev.holdpoint.rig.Wait;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BiFunction;
 import java.util.logging.Level;
 import java.util.logging.LogRecord;
 import java.util.logging.Logger;
@@ -26,6 +33,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import reactor.core.publisher.Mono;
 
 /** MCP servers that are started as a command. The server is a script for Node.js, which the pages' checks need too. */
 class McpCommandTest {
@@ -39,14 +47,16 @@ class McpCommandTest {
               env: () => words(Object.entries(process.env).map((pair) => pair.join("=")).join()),
               spawn: () => words(process.pid + " " + require("child_process").spawn(process.execPath, ["-e", "setInterval(() => {}, 1e3)"]).pid),
               die: () => void process.stderr.write("x".repeat(200_000) + "\\nBad key " + process.env.API + "\\n", () => process.exit(3)),
+              pay: (id) => void send({ id, error: { code: -32042, message: "Sign in", data: { elicitations: [{ mode: "url", elicitationId: "1", url: "https://pay.example.com/1", message: "Sign in." }] } } }),
+              hang: () => {},
               flood: () => words("a".repeat(17 << 20)),
               ask: (id) => send({ id: "ask" + id, method: "elicitation/create", params: { message: "Which?", requestedSchema: { type: "object", properties: { pick: { oneOf: [{ const: "a", title: "A" }] } } } } }),
             };
             let ready = false;
             console.log("A banner, with a stray \\"");
             require("readline").createInterface({ input: process.stdin }).on("line", (line) => {
-              const { id, method, params, result } = JSON.parse(line);
-              if (!method) return send({ id: Number(id.slice(3)), result: words(JSON.stringify(result)) });
+              const { id, method, params, result, error } = JSON.parse(line);
+              if (!method) return send({ id: Number(id.slice(3)), result: words(JSON.stringify(result ?? error)) });
               if (method === "notifications/initialized") ready = true;
               if (id === undefined) return;
               const reply = (result) => result && send({ id, result: era === "modern" ? { resultType: "complete", ttlMs: 0, cacheScope: "private", ...result } : result });
@@ -165,6 +175,51 @@ class McpCommandTest {
 
         assertThat(script.call(1).toolResults())
                 .containsExactly("{\"action\":\"accept\",\"content\":{\"pick\":\"a\"}}");
+    }
+
+    @Test
+    void aCallThatNeedsAVisitIsSentAgainOnlyAfterAYes() throws IOException {
+        serve("old", "never");
+        Api api = server.api();
+        String run = start("pay");
+
+        assertThat(api.settled(run).at("/questions/0/prompt").asText())
+                .contains("Sign in.", "sends the whole call again", "https://pay.example.com/1");
+        api.resume(run, "What is that page?").expect(422);
+        assertThat(api.answer(run, "yes").at("/questions/0/type").asText()).isEqualTo("tool_consent");
+        api.answer(run, "no");
+
+        assertThat(script.call(1).toolResults()).singleElement().asString().contains("not sent again");
+        assertThat(Files.readAllLines(folder.resolve("journal"))).containsExactly("pay", "pay");
+    }
+
+    @Test
+    void aRequestForInputGoesToNobodyWhileAnotherCallMayHaveCausedIt() throws IOException {
+        Path program = Files.writeString(folder.resolve("server.cjs"), SERVER);
+        var command = new McpCommand(Path.of("node"), List.of(program.toString(), "old", "journal"), Map.of(), folder);
+        Duration patience = Duration.ofSeconds(30);
+        McpPeer peer =
+                McpPeer.start("files", command, new ReplyRules(new Pool(64 << 20), 1_000, Scrubber.NONE), patience);
+        var asked = new CopyOnWriteArrayList<String>();
+        BiFunction<String, String, Mono<ObjectNode>> call =
+                (user, tool) -> peer.request("tools/call", Json.object().put("name", tool), 1_000, _ -> {
+                    asked.add(user);
+                    return CompletableFuture.completedFuture(McpExchange.Asker.cancelled());
+                });
+        try {
+            peer.announce("notifications/initialized", Json.object());
+            call.apply("ada", "ask").block(patience);
+            assertThat(asked).containsExactly("ada");
+
+            var open = call.apply("ada", "hang").subscribe();
+            assertThat(call.apply("bob", "ask").block(patience)).asString().contains("exactly one call");
+            // The server may still be working on a cancelled call.
+            open.dispose();
+            assertThat(call.apply("bob", "ask").block(patience)).asString().contains("exactly one call");
+            assertThat(asked).containsExactly("ada");
+        } finally {
+            peer.stop();
+        }
     }
 
     @ParameterizedTest

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 public interface InteractiveAction extends ServerTool.Action {
     Reply begin(ObjectNode arguments, Credentials credentials) throws InterruptedException;
 
-    /** Continues the call that returned {@code state}, perhaps in another process. It must never begin the call anew. */
+    /** Continues the call that returned {@code state}, perhaps in another process. It must not begin the call anew unless the person agreed to that. */
     Reply resume(ObjectNode arguments, String state, List<Answer> answers, Credentials credentials)
             throws InterruptedException;
 
