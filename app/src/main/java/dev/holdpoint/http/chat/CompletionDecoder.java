@@ -41,7 +41,7 @@ record CompletionDecoder(EngineApi services, AgentChoice choice) {
                 Options.of(body),
                 body.get("store").flag(false) ? Origin.Kind.IMPLIED : Origin.Kind.PASSING,
                 null);
-        Optional<ChatInput> task = FrontEndTask.of(input, choice.agents());
+        Optional<ChatInput> task = FrontEndTask.of(input, false, choice.agents());
         if (task.isPresent()) return new ChatCommand(new ChatTarget.Fresh(), task.get(), key.forBody(() -> body));
         ChatTarget target =
                 parser.findPause(services, caller).map(ChatTarget.class::cast).orElseGet(ChatTarget.Fresh::new);

@@ -29,7 +29,10 @@ public final class FrontEndTask {
                     "Available Tools: .*Your task is to choose and return the correct tool",
                     "You have been provided with a set of responses from various models",
                     // LibreChat
-                    "Analyze this conversation and provide:.{0,200}title",
+                    "Analyze this conversation and provide:\\s+1\\. .{0,200}title",
+                    "(?:Provide|Please generate) a concise, 5-word-or-less title for the conversation",
+                    "Write a concise title for this conversation in the given language",
+                    "Please generate a concise title \\(max 40 characters\\) for a conversation that starts with",
                     // LobeChat
                     "You are a professional conversation summarizer\\. Generate a concise title",
                     "You're an assistant who's good at extracting key takeaways from conversations",
@@ -38,31 +41,38 @@ public final class FrontEndTask {
                     "Summarize the discussion briefly in \\d+ words or less",
                     "使用四到五个字直接返回这句话的简要主题",
                     "Based on the chat history, give this conversation a name",
-                    "Summarize the conversation into a title",
-                    "you will generate a short title based on the first message",
-                    // LibreChat, NextChat and many others. "A title for the chat widget" is a user's request.
-                    "(?:please )?(?:generate|create|write|provide|suggest) an? "
-                            + "(?:(?:very|short|concise|brief|descriptive|and|or|to|less|three|four|five|six|words?|\\d+)[, -]{1,2}){0,12}"
-                            + "title (?:\\([^)]{0,40}\\) )?(?:for|of|summari[sz]ing) (?:this|the|our|a) (?:following |above )?"
-                            + "(?:conversation|chat)(?: ?[.,:(\\n]|$| (?:that|using|based|in|with|without|below|above|history)\\b)")
+                    "Please generate a four to five word title summarizing our conversation without",
+                    "Summarize the conversation into a title in .{1,40} within \\d+ ",
+                    "you will generate a short title based on the first message")
             + ")");
+
+    /** Words that a user might type too. "A title for the chat widget" is not among them. */
+    private static final Pattern TITLE_REQUEST = Pattern.compile(
+            "(?i)[\\s-]{0,20}+(?:please )?(?:generate|create|write|provide|suggest) an? "
+                    + "(?:(?:very|short|concise|brief|descriptive|and|or|to|less|three|four|five|six|words?|\\d+)[, -]{1,2}){0,12}"
+                    + "title (?:\\([^)]{0,40}\\) )?(?:for|of|summari[sz]ing) (?:this|the|our|a) (?:following |above )?"
+                    + "(?:conversation|chat)(?: ?[.,:(\\n]|$| (?:that|using|based|in|with|without|below|above|history)\\b)");
+
+    private static final Pattern QUOTED_TURN = Pattern.compile("(?i)\\n[^\\w\\n]{0,4}(?:user|human)[^\\w\\n]{0,4}:");
 
     private FrontEndTask() {}
 
-    /** The same request for an agent with no tools or questions, if it is such a prompt. It belongs on a thread of its own. */
-    public static Optional<ChatInput> of(ChatInput input, AgentRegistry agents) {
+    /**
+     * The same request for an agent with no tools or questions, if it is such a prompt. It belongs on a thread of its own.
+     *
+     * @param linked whether the request names a conversation or a response that it follows
+     */
+    public static Optional<ChatInput> of(ChatInput input, boolean linked, AgentRegistry agents) {
         List<Message> messages = input.messages();
         if (messages.isEmpty()) return Optional.empty();
         String instructions = input.options().instructions();
-        boolean isTask = Stream.concat(
-                        Stream.ofNullable(instructions),
-                        Stream.concat(
-                                        Stream.of(messages.getFirst()).filter(Message.Instruction.class::isInstance),
-                                        Stream.of(messages.getLast())
-                                                .filter(last -> last instanceof Message.User
-                                                        || last instanceof Message.Instruction))
-                                .map(Message::text))
-                .anyMatch(FrontEndTask::isPrompt);
+        boolean isTask = Stream.of(
+                        Stream.ofNullable(instructions).<Message>map(Message.Instruction::new),
+                        Stream.of(messages.getFirst()).filter(Message.Instruction.class::isInstance),
+                        Stream.of(messages.getLast())
+                                .filter(last -> last instanceof Message.User || last instanceof Message.Instruction))
+                .flatMap(candidates -> candidates)
+                .anyMatch(message -> isPrompt(message, linked));
         if (!isTask) return Optional.empty();
         if (!agents.canonicalName(PLAIN_AGENT).equals(PLAIN_AGENT))
             throw RequestException.invalid(
@@ -79,8 +89,14 @@ public final class FrontEndTask {
                 input.attachment()));
     }
 
-    static boolean isPrompt(String text) {
-        return OPENING.matcher(text).lookingAt() || quotesChat(text);
+    /** A plain request for a title counts only where a person would not put it: in instructions, or above a quoted chat. */
+    static boolean isPrompt(Message message, boolean linked) {
+        String text = message.text();
+        if (OPENING.matcher(text).lookingAt() || quotesChat(text)) return true;
+        return !linked
+                && TITLE_REQUEST.matcher(text).lookingAt()
+                && (message instanceof Message.Instruction
+                        || QUOTED_TURN.matcher(text).find());
     }
 
     /** Open WebUI's tasks quote the chat between tags. Its prompt with retrieved context starts alike, but is the user's own. */

@@ -77,7 +77,9 @@ record ResponseDecoder(
         MessageParser parser = InputItems.read(services, caller, body.get("input"));
         Origin.Kind kind = record.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT;
         Optional<ChatInput> task = FrontEndTask.of(
-                new ChatInput(parser.messages(), List.of(), start, options, kind, record), choice.agents());
+                new ChatInput(parser.messages(), List.of(), start, options, kind, record),
+                links.conversation().or(links::previous).isPresent(),
+                choice.agents());
         if (task.isPresent() && parser.answers().isEmpty()) {
             // The response is no part of the conversation, here or in Foundry's copy.
             record.echo().remove(List.of("conversation", PREVIOUS));

@@ -36,6 +36,9 @@ class ClientInputTest {
     private static final Map<String, String> PAST_CALL = Map.of(
             "type", "mcp_call", "id", "mcp_1", "name", "sky.look", "arguments", "{}", "output", "yes, sun in Quito");
 
+    private static final String TITLE_PROMPT =
+            "Please generate a four to five word title summarizing our conversation without quotes.";
+
     private final Rig rig = new Rig(StoreKind.SQLITE);
     private final Api api = rig.serve().api();
 
@@ -214,7 +217,7 @@ class ClientInputTest {
 
     @Test
     void aFrontEndsPromptGoesToTheModelAndLeavesTheQuestionOpen() {
-        var title = user("Please generate a short title for this conversation.");
+        var title = user(TITLE_PROMPT);
         var asked = assistant(complete("support_agent", user("Something vague")));
         assertThat(complete("support_agent", user("Something vague"), asked, title))
                 .isEqualTo(Act.USUAL_TEXT);
@@ -233,5 +236,38 @@ class ClientInputTest {
                                 + " password=hunter2\n</chat_history>")))
                 .isEqualTo("Login trouble");
         assertThat(script.call(0).messages().getLast()).contains("[REDACTED]").doesNotContain("hunter2");
+    }
+
+    @Test
+    void aUsersOwnRequestForATitleStaysInItsConversation() {
+        FakeModel.Script script = rig.model().script();
+        String conversation = conversation();
+        say("assistant", conversation, user(script.tag()));
+
+        JsonNode titled = say("assistant", conversation, user("Write a title for this conversation"));
+
+        assertThat(titled.at("/conversation/id").asText()).isEqualTo(conversation);
+        assertThat(script.call(1).messages()).hasSize(3).endsWith("user: Write a title for this conversation");
+    }
+
+    @Test
+    void anAnswerIsNotLostToAFrontEndsPromptBesideIt() {
+        String conversation = conversation();
+        String question = say("support_agent", conversation, user("An outage"))
+                .at("/pending_questions/0/id")
+                .asText();
+        var approval = Map.of("type", "mcp_approval_response", "approval_request_id", question, "approve", true);
+
+        JsonNode answered = api.post(
+                "/responses",
+                Map.of(
+                        "conversation",
+                        conversation,
+                        "instructions",
+                        TITLE_PROMPT,
+                        "input",
+                        List.of(Map.of("role", "developer", "content", TITLE_PROMPT), approval)));
+
+        assertThat(textOf(answered)).contains("TKT-");
     }
 }
