@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.bsc.langgraph4j.agent.AgentEx;
 import org.jspecify.annotations.Nullable;
 
@@ -198,8 +199,11 @@ public sealed interface AnswerForm {
             String kind = field.has("enum")
                     ? "one of " + field.get("enum")
                     : field.path("format").asText(field.path("type").asText());
-            boolean required =
-                    schema.path("required").valueStream().map(JsonNode::asText).anyMatch(name::equals);
+            // A form that can be declined requires its fields under "else".
+            boolean required = Stream.of(schema, schema.path("else"))
+                    .flatMap(part -> part.path("required").valueStream())
+                    .map(JsonNode::asText)
+                    .anyMatch(name::equals);
             return name + " (" + kind + (required ? "" : ", optional") + ")";
         }
     }

@@ -6,18 +6,26 @@ import static org.bsc.langgraph4j.GraphDefinition.START;
 import static org.bsc.langgraph4j.action.AsyncNodeAction.node_async;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.GraphAgent;
 import dev.holdpoint.api.Question;
+import dev.holdpoint.api.Tool;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.Browser;
+import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Receiver;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
+import dev.holdpoint.toolagent.InteractiveAction;
+import dev.holdpoint.toolagent.ServerTool;
+import dev.holdpoint.toolagent.ToolAgent;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Files;
@@ -363,6 +371,33 @@ class ApprovalsIT {
                         Optional.of(Instant.parse("2030-01-30T08:30:00Z")),
                         Optional.of(new Address("Oslo", "Storgata 1")),
                         Optional.of(List.of(9007199254740993L))));
+    }
+
+    @Test
+    void aToolsFormRequiresItsFieldsUnlessItIsDeclined() {
+        var schema = (ObjectNode) Api.json("{'properties': {'street': {'type': 'string'}}, 'required': ['street']}");
+        var ship = new InteractiveAction() {
+            @Override
+            public Reply begin(ObjectNode arguments, Credentials credentials) {
+                return new NeedsInput(List.of(new Request("address", "Where to?", schema, null)), "");
+            }
+
+            @Override
+            public Reply resume(ObjectNode arguments, String state, List<Answer> answers, Credentials credentials) {
+                return new Finished("accepted: " + answers.getFirst().accepted(), List.of());
+            }
+        };
+        var tool = new ServerTool(
+                "shop", new Tool("ship", "Ships", Json.object().put("type", "object"), null), false, true, ship);
+        api = rig.serve(new ToolAgent("clerk", "Ships", "Help.", tool)).api();
+        FakeModel.Script script = rig.model().script(Act.useTools("ship {}"), Act.say("Not shipped"));
+        page.open(api.url() + "/?agent=clerk").enter("Message", script.tag()).see(".question", "Where to?");
+
+        assertThat(field("Street").getDomProperty("required")).isEqualTo("true");
+        field("Decline (optional)").sendKeys("Y");
+        page.click("Answer").see(".outcome", "Answered");
+
+        assertThat(script.call(1).toolResults()).containsExactly("accepted: false");
     }
 
     @Test

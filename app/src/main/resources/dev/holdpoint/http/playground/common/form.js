@@ -83,11 +83,17 @@ function singleField(schema, label) {
   };
 }
 
-function objectField({ properties, required = [], description }, label) {
+/** What `else` requires is needed unless the fields have the constants under `if`, as when a form is declined. */
+function objectField({ properties, required = [], description, if: condition, else: otherwise }, label) {
   const members = Object.entries(properties).map(([name, schema]) => {
-    const needed = required.includes(name);
-    return { name, needed, field: (schema.properties ? objectField : singleField)(schema, labelOf(name, needed)) };
+    const [always, usually] = [required.includes(name), otherwise?.required?.includes(name) ?? false];
+    const field = (schema.properties ? objectField : singleField)(schema, labelOf(name, always || usually));
+    return { name, field, isNeeded: () => always || (usually && !conditionHolds()) };
   });
+  const conditionHolds = () =>
+    members
+      .filter(({ name }) => Object.hasOwn(condition?.properties ?? {}, name))
+      .every(({ name, field }) => field.read(false) === JSON.stringify(condition.properties[name].const));
   let copied = false;
   const isGiven = () => copied || members.some(({ field }) => field.read(false) !== undefined);
   return {
@@ -100,7 +106,7 @@ function objectField({ properties, required = [], description }, label) {
     ),
     read(needed) {
       if (!needed && !isGiven()) return undefined;
-      const values = members.map((member) => [JSON.stringify(member.name), member.field.read(member.needed)]);
+      const values = members.map(({ name, field, isNeeded }) => [JSON.stringify(name), field.read(isNeeded())]);
       return `{${values.flatMap(([name, value]) => (value === undefined ? [] : `${name}:${value}`)).join()}}`;
     },
     fill(value) {
@@ -108,7 +114,7 @@ function objectField({ properties, required = [], description }, label) {
       members.forEach(({ name, field }) => field.fill(value?.[name]));
     },
     // An optional object may be left blank, but not half filled.
-    validate: (needed) => members.forEach((member) => member.field.validate(member.needed && (needed || isGiven()))),
+    validate: (needed) => members.forEach(({ field, isNeeded }) => field.validate(isNeeded() && (needed || isGiven()))),
   };
 }
 
