@@ -11,7 +11,9 @@ import dev.holdpoint.rig.Frames;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Tracker;
+import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -48,6 +50,8 @@ class McpInputTest {
         JsonNode form = api.settled(run);
         assertThat(form.at("/questions/0/type").asText()).isEqualTo("tool_input");
         assertThat(form.at("/questions/0/prompt").asText()).contains("ship on shop asks: Where to?");
+        assertThat(api.resume(run, "Main 1").expect(422).at("/detail/0/msg").asText())
+                .contains("street (string), decline (boolean, optional)");
         api.resume(run, Map.of()).expect(422);
         api.resume(run, Map.of("street", 5)).expect(422);
 
@@ -103,5 +107,42 @@ class McpInputTest {
         api.answer(run, Map.of("who", "Ada"));
         assertThat(script.call(1).toolResults()).singleElement().asString().contains("no longer open", "not repeated");
         assertThat(tracker.calls()).containsExactly("assign 1", "assign 2", "assign 3");
+    }
+
+    @Test
+    void anImageThatAFilterBlocksDoesNotBlockTheNextPrompt() throws Exception {
+        serve(rig.own(new Depot()).url());
+        script = rig.model().script(Act.useTools("photo {}"), Act.refuse(400, "content_filter", ""));
+
+        for (String input : List.of(script.tag(), "harmless"))
+            api.respond("{'model': 'clerk', 'conversation': 'shelf', 'input': '%s'}", input);
+
+        assertThat(script.call(1).body().findValuesAsText("url")).hasSize(1);
+        assertThat(script.call(2).body().findValuesAsText("url")).isEmpty();
+        assertThat(script.call(2).messages()).endsWith("user: harmless");
+    }
+
+    @Test
+    void aReferenceToACallShowsItToTheModelAgain() throws Exception {
+        serve(rig.own(new Depot()).url());
+        script = rig.model().script(Act.useTools("photo {'region':'north'}"));
+        JsonNode first = api.respond("{'model': 'clerk', 'input': '%s'}", script.tag());
+        List<Map<String, String>> references = Api.each(first.get("output"), "id").stream()
+                .map(id -> Map.of("type", "item_reference", "id", id))
+                .toList();
+        var again = Map.of(
+                "model",
+                "clerk",
+                "input",
+                Stream.of(List.of(script.tag()), references, List.of("Where?"))
+                        .flatMap(List::stream)
+                        .toList());
+
+        api.post("/responses", again);
+
+        assertThat(script.call(2).toolResults()).containsExactly("[An image, which follows the results.]");
+        assertThat(script.call(2).body().findValuesAsText("arguments")).containsExactly("{\"region\":\"north\"}");
+        api.send("DELETE", "/responses/" + first.get("id").asText(), null).expect(200);
+        api.send("POST", "/responses", again).expect(404);
     }
 }

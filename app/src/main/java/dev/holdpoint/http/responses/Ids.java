@@ -17,6 +17,9 @@ import java.util.regex.Pattern;
  * encode where their record is stored.
  */
 final class Ids {
+    /** The prefix of an {@code mcp_call} item's id. */
+    static final String TOOL_RUN = "mcp";
+
     private static final int BODY = 32;
     private static final int PARTITION = 18;
     private static final int LEGACY_PARTITION = 16;

@@ -35,6 +35,7 @@ final class InputItems {
     private final Map<String, String> called = new HashMap<>();
 
     private final Map<ThreadId, List<Items.Item>> referred = new HashMap<>();
+    private final Map<Id, JsonNode> outputs = new HashMap<>();
     private final Set<Id> answeredByOutput = new HashSet<>();
     private final Set<Ids.Item> seen = new HashSet<>();
 
@@ -182,6 +183,10 @@ final class InputItems {
                 "There is no item " + Text.shorten(id.text(), 80) + ".");
         Ids.Item itemId = Ids.Item.parse(id.text()).orElseThrow(() -> missing).inConversation();
         if (!seen.add(itemId)) return;
+        if (itemId.prefix().equals(Ids.TOOL_RUN)) {
+            addPastCall(new JsonField(id.path(), findOutput(itemId).orElseThrow(() -> missing)));
+            return;
+        }
         List<Items.Item> items = referred.computeIfAbsent(
                 itemId.thread(),
                 thread -> Items.of(
@@ -191,5 +196,20 @@ final class InputItems {
         // An interrupt's call and text that was cut short were sent as output but are not in the conversation, so a
         // reference to them is skipped.
         if (found.isEmpty() && (items.isEmpty() || itemId.source() == 0)) throw missing;
+    }
+
+    /** A server's own tool call is an item only of the response that made it. */
+    private Optional<JsonNode> findOutput(Ids.Item item) {
+        return outputs.computeIfAbsent(
+                        item.thread().id(item.source()),
+                        turn -> services.threadReader()
+                                .attached(caller, turn)
+                                .map(found ->
+                                        new Responses(services.threadReader()).currentJson(StoredResponse.of(found)))
+                                .orElseGet(Json::object)
+                                .path("output"))
+                .valueStream()
+                .filter(output -> Ids.Item.parse(output.path("id").asText()).equals(Optional.of(item)))
+                .findFirst();
     }
 }

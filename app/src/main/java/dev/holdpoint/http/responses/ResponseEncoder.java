@@ -54,7 +54,7 @@ final class ResponseEncoder {
             case Event.ToolCalled(Message.ToolCall call) ->
                 addCall(itemId("fc", response.id().number(), calls++), call);
             case Event.ToolRan(ToolRun run) ->
-                addWhole(ItemJson.toolRun(itemId("mcp", response.id().number(), calls++), run));
+                addWhole(ItemJson.toolRun(itemId(Ids.TOOL_RUN, response.id().number(), calls++), run));
             case Event.Grounded grounded -> ground(grounded);
             case Event.Ended last -> end(last.inChat());
             case Event.NodeDone _ -> {}
