@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -53,5 +54,20 @@ class MemoryTest {
                     .forEach(text -> assertThat(known).containsOnlyOnce(text));
         }
         assertThat(summarised).contains("<asked 0>");
+    }
+
+    @Test
+    void aToolsImagesStayWithTheExchangeThatMadeThem() {
+        var image = new Message.Image("data:image/png;base64,AAAA", Message.Image.Detail.AUTO);
+        List<Message> turn = List.of(
+                new Message.User("Show me the shelf"),
+                new Message.Assistant("", List.of(new Message.ToolCall("call", "photo", "{}"))),
+                new Message.ToolResult("call", "An image follows."),
+                new Message.User("Image 1 is from photo.", List.of(image)));
+        stored.addAll(List.of(new Message.User("Hello"), new Message.Assistant("Hi", List.of())));
+        stored.addAll(turn);
+
+        assertThat(memory.recall(run, List.copyOf(stored))).containsSequence(turn);
+        assertThat(summarised).contains("Hello").doesNotContain("shelf");
     }
 }
