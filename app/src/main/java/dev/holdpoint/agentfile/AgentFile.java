@@ -7,10 +7,8 @@ import com.networknt.schema.SchemaLocation;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
 import dev.holdpoint.api.Agent;
-import dev.holdpoint.api.Input;
 import dev.holdpoint.api.Memory;
 import dev.holdpoint.api.ModelOptions;
-import dev.holdpoint.api.Tool;
 import dev.holdpoint.config.ModelDefaults;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.TextFiles;
@@ -20,7 +18,6 @@ import dev.holdpoint.json.Schemas;
 import dev.holdpoint.model.OwnProvider;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.toolagent.Instructions;
-import dev.holdpoint.toolagent.ServerTool;
 import dev.holdpoint.toolagent.ToolAgent;
 import dev.holdpoint.toolagent.Toolbox;
 import dev.holdpoint.yaml.Entry;
@@ -32,6 +29,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** An agent that a YAML file describes. */
 final class AgentFile extends ToolAgent implements OwnProvider {
@@ -57,13 +56,15 @@ final class AgentFile extends ToolAgent implements OwnProvider {
             "max_result_characters",
             "history_tokens");
 
+    private static final Logger LOG = LoggerFactory.getLogger(AgentFile.class);
+
     private final String version;
     private final Optional<String> model;
     private final List<String> examples;
     private final List<String> delegates;
     private final Optional<ModelSource> provider;
 
-    /** {@code others} looks up another agent by name. It is not called until every file has been read. */
+    /** {@code others} looks up another agent by name. It may find none until every file has been read. */
     AgentFile(Entry root, ToolEntries entries, Memory memory, Function<String, Optional<Agent>> others) {
         super(
                 nameIn(root),
@@ -80,6 +81,14 @@ final class AgentFile extends ToolAgent implements OwnProvider {
         this.delegates = delegatesIn(root).stream().map(Entry::text).toList();
         this.provider = root.find("provider").map(entry -> ProviderEntry.read(entry, model, entries.fields()));
         root.find("output_schema").ifPresent(AgentFile::validate);
+        int tools = knownToolNames().size();
+        if (tools > MAX_OFFERED_TOOLS)
+            LOG.warn(
+                    "{}",
+                    root.get("tools")
+                            .describe(
+                                    "has at least " + tools + " tools in all, and a prompt takes " + MAX_OFFERED_TOOLS
+                                            + ", so the model has to search for them. Name the ones that the agent needs in allowed_tools."));
     }
 
     static String nameIn(Entry root) {
@@ -146,32 +155,9 @@ final class AgentFile extends ToolAgent implements OwnProvider {
                         throw tool.wrong("has the same name as another of the tools: " + label + ".");
                     if (!ToolEntries.typeOf(tool).equals("agent")) return entries.toolbox(tool, longestResult(root));
                     Optional<String> description = tool.find("description").map(Entry::text);
-                    return (Toolbox) _ -> List.of(delegateTo(others.apply(label).orElseThrow(), description));
+                    return new Delegation(label, description, others);
                 })
                 .toList();
-    }
-
-    private static ServerTool delegateTo(Agent agent, Optional<String> description) {
-        ObjectNode schema = Json.object().put("type", "object");
-        schema.putArray("required").add("message");
-        ObjectNode properties = schema.putObject("properties");
-        agent.inputs().stream()
-                .filter(input -> !input.equals(Input.MESSAGES))
-                .forEach(input -> properties.set(input.name(), input.schema()));
-        properties.set(
-                "message",
-                Input.text("message", "The user's request, whole and in their own words.")
-                        .schema());
-        return new ServerTool(
-                "agent",
-                new Tool(
-                        agent.name(),
-                        description.orElse(agent.description()) + " The user sees what it says, so do not repeat that.",
-                        schema,
-                        null),
-                false,
-                true,
-                new ServerTool.Delegate(agent.name()));
     }
 
     private static Tuning tuning(Entry root, Memory memory) {

@@ -22,6 +22,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Reads the fields that several types of tool have. {@code ${NAME}} in them is taken from the server's environment. */
 record ToolFields(Environment environment, Tokens tokens) {
@@ -38,6 +40,7 @@ record ToolFields(Environment environment, Tokens tokens) {
             List.of("type", "audience", "client_id", "client_secret", "tenant_id", "token_url"));
     private static final Pattern VARIABLE = Pattern.compile("\\$\\{(\\w+)(?::-([^}]*))?}");
     private static final Pattern PLAIN_NAME = Pattern.compile("[A-Za-z0-9][\\w.-]*");
+    private static final Logger LOG = LoggerFactory.getLogger(ToolFields.class);
     private static final int DEFAULT_TIMEOUT_SECONDS = 60;
 
     /** The secrets to scrub: the auth header's value, and environment values used in a header, the URL's query or a command. */
@@ -65,6 +68,10 @@ record ToolFields(Environment environment, Tokens tokens) {
 
     /** Reads the tool policy. If the tools' names are {@code known} in advance, any other name is an error. */
     static ToolPolicy policy(Entry tool, Optional<List<String>> known) {
+        if (tool.hasBlank("allowed_tools"))
+            LOG.warn(
+                    "{}",
+                    tool.describe("has allowed_tools with no value, so every tool is offered. For none, write []."));
         Function<Entry, Set<String>> names = list -> (list.isText() || list.isList()
                         ? list
                         : list.only(List.of("tool_names")).get("tool_names"))
@@ -72,6 +79,8 @@ record ToolFields(Environment environment, Tokens tokens) {
                         .map(item -> {
                             if (known.isPresent() && !known.get().contains(item.text()))
                                 throw item.unknown("operation", item.text(), known.get());
+                            if (known.isEmpty() && item.text().contains(","))
+                                LOG.warn("{}", item.describe("is read as one name. Write a list as [a, b]."));
                             return item.text();
                         })
                         .collect(Collectors.toSet());

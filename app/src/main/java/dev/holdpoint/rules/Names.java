@@ -6,9 +6,14 @@ import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.config.SignInSettings;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.registry.Spelling;
+import dev.holdpoint.toolagent.ToolAgent;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Spells the name of an agent, a type or an owner as a condition sees it, so that another spelling still matches. */
 public record Names(AgentRegistry agents, SignInSettings signIn) {
@@ -45,6 +50,7 @@ public record Names(AgentRegistry agents, SignInSettings signIn) {
                 Spelling.nearest(value, OWN_TYPES)
                         .filter(meant -> !meant.equals(value))
                         .map(meant -> "which may be a misspelling of " + meant + ".");
+            case "tool" -> toolMeantBy(value).map(meant -> "which may be a misspelling of " + meant + ".");
             case "owner" ->
                 value.startsWith(KEY) && !isKey(value)
                         ? Optional.of("which is no key in HOLDPOINT_API_KEYS.")
@@ -52,6 +58,21 @@ public record Names(AgentRegistry agents, SignInSettings signIn) {
             default -> Optional.empty();
         };
         return doubt.map(why -> "compares " + variable + " with \"" + value + "\", " + why);
+    }
+
+    /** A graph's or an MCP server's tools may not be known yet, so only a name that is close to a known one is in doubt. */
+    private Optional<String> toolMeantBy(String given) {
+        List<String> known = agents.definitions().stream()
+                .flatMap(agent -> agent instanceof ToolAgent tools ? tools.knownToolNames().stream() : Stream.empty())
+                .toList();
+        if (given.isEmpty() || known.contains(given)) return Optional.empty();
+        Map<String, String> byLetters = known.stream()
+                .collect(Collectors.toMap(Names::letters, name -> name, (first, _) -> first, TreeMap::new));
+        return Spelling.nearest(letters(given), byLetters.keySet()).map(byLetters::get);
+    }
+
+    private static String letters(String name) {
+        return name.toLowerCase(Locale.ROOT).replaceAll("[-_. ]", "");
     }
 
     private boolean isKey(String principal) {

@@ -72,6 +72,7 @@ public final class McpToolbox implements Toolbox {
             Map<String, String> headers = auth.headers(credentials);
             Scrubber secrets = server.secrets(headers);
             List<ServerTool> tools = server.read(headers, (dialect, exchange) -> list(dialect, exchange, secrets));
+            if (known == null) warnOfUnlisted(tools);
             listed = new Listed(tools, System.nanoTime());
             return tools;
         } catch (ToolException e) {
@@ -79,6 +80,22 @@ public final class McpToolbox implements Toolbox {
                 LOG.warn("The tools of {} could not be listed: {}", label, McpConnection.forLog(e));
             throw e;
         }
+    }
+
+    @Override
+    public List<String> knownNames() {
+        return policy.named();
+    }
+
+    /** A misspelt name in the agent's file shows only when the server lists its tools. */
+    private void warnOfUnlisted(List<ServerTool> tools) {
+        var unlisted = new ArrayList<>(policy.named());
+        tools.forEach(tool -> unlisted.remove(tool.spec().name()));
+        if (!unlisted.isEmpty())
+            LOG.warn(
+                    "{} does not list these tools, which the agent's file names: {}.",
+                    label,
+                    String.join(", ", unlisted));
     }
 
     private List<ServerTool> list(McpDialect dialect, McpExchange exchange, Scrubber secrets) {

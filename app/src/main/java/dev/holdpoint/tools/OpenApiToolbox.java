@@ -76,6 +76,11 @@ public final class OpenApiToolbox implements Toolbox {
         return tools;
     }
 
+    @Override
+    public List<String> knownNames() {
+        return tools.stream().map(tool -> tool.spec().name()).toList();
+    }
+
     private String call(Operation operation, ObjectNode arguments, String key, Credentials credentials)
             throws InterruptedException {
         OperationRequest planned = OperationRequest.of(operation, arguments);

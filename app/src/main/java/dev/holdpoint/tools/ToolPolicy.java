@@ -1,8 +1,10 @@
 package dev.holdpoint.tools;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * Which of a server's tools are offered, and which need approval.
@@ -18,6 +20,16 @@ public record ToolPolicy(
         Duration timeout) {
     boolean allows(String tool) {
         return allowed.map(names -> names.contains(tool)).orElse(true);
+    }
+
+    /** The tools that the policy names and allows, in alphabetical order. */
+    List<String> named() {
+        return Stream.of(allowed.orElse(Set.of()), always, never)
+                .flatMap(Set::stream)
+                .filter(this::allows)
+                .distinct()
+                .sorted()
+                .toList();
     }
 
     boolean needsApproval(String tool, boolean byDefault) {

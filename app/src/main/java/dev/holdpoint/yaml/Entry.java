@@ -1,6 +1,7 @@
 package dev.holdpoint.yaml;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.config.SettingException;
@@ -181,6 +182,15 @@ public record Entry(Path file, String path, Node node) {
         return this;
     }
 
+    /** Whether the field is there with nothing after its colon, as when all its items are commented out. */
+    public boolean hasBlank(String field) {
+        return pairs().stream()
+                .anyMatch(pair -> same(field, keyOf(pair).text())
+                        && pair.getValueNode() instanceof ScalarNode value
+                        && value.isPlain()
+                        && value.getValue().isEmpty());
+    }
+
     public Optional<Entry> find(String field) {
         return members().entrySet().stream()
                 .filter(member -> same(field, member.getKey()))
@@ -252,17 +262,22 @@ public record Entry(Path file, String path, Node node) {
 
     private JsonNode json(int depth) {
         if (depth > MAX_DEPTH) throw wrong("is nested too deeply.");
+        if (isNull()) return NullNode.getInstance();
         if (node instanceof ScalarNode scalar) {
-            // Only JSON literals and numbers get a type, so that "no" and "1:30" stay text.
-            return scalar.isPlain()
-                    ? Json.parse(scalar.getValue()).orElse(Json.tree(scalar.getValue()))
-                    : Json.tree(scalar.getValue());
+            // Only true, false and JSON's numbers get a type, so that "no" and "1:30" stay text.
+            String text = scalar.getValue();
+            if (!scalar.isPlain()) return Json.tree(text);
+            return Json.parse(text.matches("True|TRUE|False|FALSE") ? text.toLowerCase(Locale.ROOT) : text)
+                    .orElse(Json.tree(text));
         }
         if (isList())
             return Json.array()
                     .addAll(items().stream().map(item -> item.json(depth + 1)).toList());
         ObjectNode object = Json.object();
         members().forEach((name, value) -> object.set(name, value.json(depth + 1)));
+        // In a JSON Schema, this is the one keyword whose null is a constraint.
+        if (pairs().stream().anyMatch(pair -> keyOf(pair).text().equals("const")))
+            object.putIfAbsent("const", NullNode.getInstance());
         return object;
     }
 

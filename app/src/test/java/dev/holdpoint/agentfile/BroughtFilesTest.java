@@ -8,6 +8,9 @@ import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
@@ -87,5 +90,14 @@ class BroughtFilesTest {
         assertThatThrownBy(rig::serve)
                 .hasMessageContaining("hinted.yaml:3")
                 .hasMessageContaining("Did you mean instructions?");
+    }
+
+    @Test
+    void aSchemaInYamlKeepsItsBooleansAndNulls() throws IOException {
+        Path file = Files.writeString(
+                rig.folder().resolve("schema.yaml"), "{enum: [True, FALSE, 'True', no, ~], const: null, title: }");
+
+        assertThat(AgentFile.document(file))
+                .isEqualTo(Api.json("{'enum': [true, false, 'True', 'no', null], 'const': null}"));
     }
 }

@@ -93,4 +93,30 @@ class CheckRulesTest {
         settings.remove("HOLDPOINT_APPROVALS");
         assertThat(check("--call refund", 1)).contains("no rules to try");
     }
+
+    @Test
+    void aToolsNameThatIsCloseToAKnownOneIsWarnedOf() throws IOException {
+        Path agents = Files.createDirectory(file.resolveSibling("agents"));
+        Files.writeString(
+                agents.resolve("api.yaml"), "openapi: 3.0.3\npaths: {/r: {post: {operationId: issueRefund}}}");
+        Files.writeString(agents.resolve("shop.yaml"), """
+                name: shop
+                instructions: Help.
+                tools:
+                  - {type: openapi, spec: api.yaml, base_url: 'http://localhost'}
+                  - {type: mcp, server_label: a, server_url: 'http://localhost', require_approval: {always: close_issue}}
+                """);
+        Files.writeString(file, """
+                rules:
+                  - name: all
+                    when: tool in ["issueRefund", "issue_refund", "clsoe_issue", "not_listed_yet", ""]
+                    deadline: 1d
+                """);
+
+        assertThat(check(agents.toString(), 0).lines().filter(line -> line.startsWith("Warning")))
+                .map(line -> line.replaceFirst(".*compares tool with ", ""))
+                .containsExactly(
+                        "\"issue_refund\", which may be a misspelling of issueRefund.",
+                        "\"clsoe_issue\", which may be a misspelling of close_issue.");
+    }
 }

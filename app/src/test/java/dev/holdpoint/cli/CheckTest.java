@@ -6,8 +6,13 @@ import dev.holdpoint.rig.Receiver;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.logging.Level;
+import java.util.logging.Logger;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -95,5 +100,41 @@ class CheckTest {
         Files.writeString(folder.resolve("empty.jar"), "");
 
         assertThat(check("{name: triage, instructions: Hi}").output()).contains("empty.jar names no agent");
+    }
+
+    @Test
+    void toolsThatWillNotBeOfferedAsMeantAreWarnedOf() throws IOException {
+        String many = IntStream.range(0, 64).mapToObj(i -> "t" + i).toList().toString();
+        var logged = new ArrayList<String>();
+        List<Logger> logs = Stream.of("AgentFile", "ToolFields")
+                .map(name -> Logger.getLogger("dev.holdpoint.agentfile." + name))
+                .toList();
+        for (Logger log : logs) {
+            log.setLevel(Level.WARNING);
+            log.setFilter(record -> !logged.add(record.getMessage()));
+        }
+        try {
+            check("""
+                    name: triage
+                    instructions: Hi
+                    tools:
+                      - {type: mcp, server_label: a, server_url: 'http://localhost', allowed_tools: %s}
+                      - {type: mcp, server_label: b, server_url: 'http://localhost', allowed_tools: %s}
+                      - {type: mcp, server_label: c, server_url: 'http://localhost', allowed_tools: 'get, put'}
+                      - {type: mcp, server_label: d, server_url: 'http://localhost', allowed_tools: }
+                      - {type: mcp, server_label: e, server_url: 'http://localhost', allowed_tools: null}
+                    """.formatted(many, many)).expect(0);
+        } finally {
+            for (Logger log : logs) {
+                log.setFilter(null);
+                log.setLevel(null);
+            }
+        }
+
+        assertThat(logged)
+                .satisfiesExactly(
+                        line -> assertThat(line).contains(":6: tools[2].allowed_tools is read as one name"),
+                        line -> assertThat(line).contains(":7: tools[3] has allowed_tools with no value"),
+                        line -> assertThat(line).contains("at least 129 tools in all"));
     }
 }

@@ -19,6 +19,11 @@ public record FileSearch(String name, String description, Library library) imple
                 "file_search", new Tool(name, description, Schemas.of(Arguments.class), null), false, true, finder));
     }
 
+    @Override
+    public List<String> knownNames() {
+        return List.of(name);
+    }
+
     private Findings search(String query) throws InterruptedException {
         if (Text.isBlank(query)) throw new ToolException("The argument query is missing.");
         Library.Results results = library.search(query, List.of());

@@ -31,6 +31,9 @@ import org.bsc.langgraph4j.StateGraph;
 
 /** An agent whose model calls tools in a loop until it has an answer. Every agent file is loaded as a ToolAgent. */
 public class ToolAgent implements Agent {
+    /** The most tools that a prompt offers. An agent with more gets a tool that searches for the others. */
+    public static final int MAX_OFFERED_TOOLS = ToolCatalog.MAX_OFFERED;
+
     private static final Key<String> INSTRUCTIONS = Key.of("instructions", String.class);
     private static final Key<List<ToolCallRunner.Planned>> CALLS =
             Key.listOf("pending_calls", ToolCallRunner.Planned.class);
@@ -69,6 +72,13 @@ public class ToolAgent implements Agent {
 
     /** Called with the model's last reply. Throw a {@link RunFailure} to fail the run. */
     protected void check(String answer) {}
+
+    /** The {@link Toolbox#knownNames} of all its toolboxes. */
+    public List<String> knownToolNames() {
+        return toolboxes.stream()
+                .flatMap(toolbox -> toolbox.knownNames().stream())
+                .toList();
+    }
 
     @Override
     public String name() {
