@@ -97,7 +97,8 @@ export async function runView({ api }, params, signal) {
         "div.choices",
         {},
         status === "error" && h("button", { onclick: act("retry") }, "Retry"),
-        ["running", "interrupted", "waiting"].includes(status) && h("button", { onclick: act("cancel") }, "Cancel the run"),
+        ["running", "interrupted", "waiting"].includes(status) &&
+          h("button", { onclick: act("cancel") }, "Cancel the run"),
       ),
     );
 
