@@ -25,7 +25,7 @@ class ArchitectureTest {
     private static final String AGENTS = "support review assistant incident docs";
     private static final String GRAPHS = "api approval json runtime report wait";
     private static final String ADAPTERS =
-            "model tools.. search agentfile auth azure webhooks telemetry foundry config wire proxy yaml rules channels";
+            "model tools.. search agentfile auth azure webhooks telemetry foundry config wire proxy yaml pdf rules channels";
 
     private static String[] packages(String names) {
         return Stream.of(names.split(" ", -1))

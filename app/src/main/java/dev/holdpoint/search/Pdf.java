@@ -1,34 +1,27 @@
 package dev.holdpoint.search;
 
-import static java.util.Objects.requireNonNullElse;
-
+import dev.holdpoint.pdf.PdfReader;
 import java.io.IOException;
-import org.apache.pdfbox.Loader;
-import org.apache.pdfbox.pdmodel.PDDocument;
-import org.apache.pdfbox.text.PDFTextStripper;
 
-/** Reads a PDF a page at a time, under the anchor that makes a browser open that page. */
+/** Outlines a PDF a page at a time, under the anchor that makes a browser open that page. */
 final class Pdf {
     private Pdf() {}
 
     static Outline outline(byte[] bytes) throws IOException {
+        PdfReader.Content content;
+        try {
+            // A manual may have any number of pages and drawings. Its text is bounded as that of other formats is.
+            content = new PdfReader(Integer.MAX_VALUE, Document.MAX_SIZE, Long.MAX_VALUE).read(bytes);
+        } catch (PdfReader.UnreadableException e) {
+            throw new IOException("it " + e.getMessage(), e);
+        }
         var outline = new Outline();
-        try (PDDocument pdf = Loader.loadPDF(bytes)) {
-            outline.title(requireNonNullElse(pdf.getDocumentInformation().getTitle(), ""));
-            var stripper = new PDFTextStripper();
-            stripper.setLineSeparator("\n");
-            stripper.setParagraphEnd("\n");
-            boolean hasText = false;
-            for (int page = 1; page <= pdf.getNumberOfPages(); page++) {
-                stripper.setStartPage(page);
-                stripper.setEndPage(page);
-                String text = stripper.getText(pdf).replaceAll("(?<=\\p{Ll})-\\n(?=\\p{Ll})", "");
-                if (text.isBlank()) continue;
-                hasText = true;
-                outline.heading(2, "Page " + page, "page=" + page);
-                outline.paragraph(text);
-            }
-            if (!hasText) throw new IOException("it has no text, and may be a scan");
+        outline.title(content.title());
+        for (int page = 1; page <= content.pages().size(); page++) {
+            String text = content.pages().get(page - 1);
+            if (text.isEmpty()) continue;
+            outline.heading(2, "Page " + page, "page=" + page);
+            outline.paragraph(text.replaceAll("(?<=\\p{Ll})-\\n(?=\\p{Ll})", ""));
         }
         return outline;
     }

@@ -52,7 +52,9 @@ class CheckTest {
                             .formatted(docs, site.url())))) {
                 assertThat(checked.exit()).isZero();
                 assertThat(checked.output())
-                        .contains("will skip " + docs.resolve("broken.pdf"), "old.doc: it is in Word's old format")
+                        .contains(
+                                "will skip " + docs.resolve("broken.pdf") + ": it is a damaged PDF",
+                                "old.doc: it is in Word's old format")
                         .doesNotContain("sound.md");
             }
             assertThat(site.received()).isEmpty();

@@ -7,6 +7,7 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.config.TextFiles;
 import dev.holdpoint.conversation.AttachedFile;
 import dev.holdpoint.http.JsonField;
+import dev.holdpoint.pdf.PdfReader;
 import dev.holdpoint.thread.RequestException;
 import java.util.Base64;
 import java.util.Locale;
@@ -18,6 +19,8 @@ import java.util.regex.Pattern;
 final class FileParts {
     private static final int MAX_MEGABYTES = 10;
     private static final int MAX_FILES = 50;
+    private static final int MAX_PDF_PAGES = 500;
+    private static final int MAX_PDF_OPERATORS = 5_000_000;
     private static final int MAX_TEXT_IN_ALL = 4 * Inputs.MAX_TEXT;
     private static final int MAX_NAME_LENGTH = 255;
     private static final Pattern DATA_URL = Pattern.compile("(?i)\\s*+data:([^;,]{0,200}+)([^,]{0,300}?);base64,");
@@ -28,7 +31,7 @@ final class FileParts {
 
     private static final Pattern BINARY = Pattern.compile("[\\x00-\\x06\\x10-\\x19]");
 
-    private final PdfText pdfs = new PdfText();
+    private final PdfReader pdfs = new PdfReader(MAX_PDF_PAGES, Inputs.MAX_TEXT, MAX_PDF_OPERATORS);
     private int files;
     private long characters;
 
@@ -76,7 +79,7 @@ final class FileParts {
         if (type.equals("application/pdf")
                 || (!type.startsWith("text/") && name.toLowerCase(Locale.ROOT).endsWith(".pdf"))
                 || new String(bytes, 0, Math.min(bytes.length, 5), ISO_8859_1).equals("%PDF-"))
-            return pdfs.read(bytes, data);
+            return pdfText(bytes, data);
         Optional<String> charset = CHARSET.matcher(isUrl ? url.group(2) : "")
                 .results()
                 .map(found -> found.group(1))
@@ -98,5 +101,17 @@ final class FileParts {
         if (bytes.length > MAX_MEGABYTES << 20)
             throw data.wrong("is over the limit of " + MAX_MEGABYTES + " MB for a file");
         return bytes;
+    }
+
+    private String pdfText(byte[] bytes, JsonField data) {
+        var text = new StringBuilder();
+        try {
+            int number = 0;
+            for (String page : pdfs.read(bytes).pages())
+                text.append("[Page " + ++number + (page.isEmpty() ? " has no text]" : "]\n") + page + "\n\n");
+        } catch (PdfReader.UnreadableException e) {
+            throw data.wrong(String.valueOf(e.getMessage()));
+        }
+        return text.toString().strip();
     }
 }
