@@ -233,12 +233,6 @@
     </dependency>
 
     <dependency>
-      <groupId>io.rest-assured</groupId>
-      <artifactId>rest-assured</artifactId>
-      <version>6.3.0</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
       <groupId>org.bsc.langgraph4j</groupId>
       <artifactId>langgraph4j-agent-executor</artifactId>
       <version>1.8.17</version>

@@ -6,12 +6,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.openai.client.OpenAIClient;
 import com.openai.client.okhttp.OpenAIOkHttpClient;
 import dev.holdpoint.json.Json;
-import io.restassured.RestAssured;
-import io.restassured.config.EncoderConfig;
-import io.restassured.config.RestAssuredConfig;
-import io.restassured.http.ContentType;
-import io.restassured.response.Response;
-import io.restassured.specification.RequestSpecification;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,10 +19,6 @@ import java.util.stream.IntStream;
 
 /** A client that holds every reply to the OpenAPI document. */
 public record Api(String url, Map<String, String> headers) {
-    private static final RestAssuredConfig BODIES_AS_GIVEN = RestAssuredConfig.config()
-            .encoderConfig(EncoderConfig.encoderConfig()
-                    .encodeContentTypeAs("application/x-www-form-urlencoded", ContentType.BINARY));
-
     public Api(String url) {
         this(url, Map.of("Content-Type", "application/json"));
     }
@@ -51,14 +41,7 @@ public record Api(String url, Map<String, String> headers) {
 
     /** Text and bytes are sent as they are, and any other body as JSON. */
     public Reply send(String method, String path, Object body) {
-        RequestSpecification request = RestAssured.given()
-                .config(BODIES_AS_GIVEN)
-                .urlEncodingEnabled(false)
-                .headers(headers)
-                .header("Connection", "close");
-        if (body != null) request.body(bytes(body));
-        Response response = request.request(method, url + path);
-        var reply = new Reply(response.statusCode(), response.headers(), new String(response.asByteArray(), UTF_8));
+        Reply reply = Http.send(method, url + path, headers, body == null ? null : bytes(body));
         OpenApi.check(method, path, reply);
         return reply;
     }

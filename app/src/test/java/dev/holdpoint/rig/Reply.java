@@ -5,16 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.holdpoint.json.Json;
-import io.restassured.http.Headers;
+import java.net.http.HttpHeaders;
 
 /** What the server answered. */
-public record Reply(int status, Headers headers, String text) {
+public record Reply(int status, HttpHeaders headers, String text) {
     public JsonNode json() {
         return Json.parse(text).orElse(MissingNode.getInstance());
     }
 
     public String header(String name) {
-        return headers.getValue(name);
+        return headers.firstValue(name).orElse(null);
     }
 
     public JsonNode expect(int expected) {

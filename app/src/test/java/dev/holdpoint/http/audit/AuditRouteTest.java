@@ -184,10 +184,10 @@ class AuditRouteTest {
         readsLeft.set(2);
         Reply refused = api.send("GET", path, null);
         assertThat(refused.expect(503).get("code").asText()).isEqualTo("store_unavailable");
-        assertThat(refused.headers().hasHeaderWithName("Content-Disposition")).isFalse();
+        assertThat(refused.header("Content-Disposition")).isNull();
 
         readsLeft.set(4);
-        assertThatThrownBy(() -> api.send("GET", path, null)).isInstanceOf(IOException.class);
+        assertThatThrownBy(() -> api.send("GET", path, null)).hasCauseInstanceOf(IOException.class);
 
         readsLeft.set(4);
         try (var socket = new Socket(
