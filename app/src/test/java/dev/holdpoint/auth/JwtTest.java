@@ -12,7 +12,6 @@ import com.nimbusds.jose.crypto.MACSigner;
 import com.nimbusds.jose.crypto.RSASSASigner;
 import com.nimbusds.jose.jwk.JWKSet;
 import com.nimbusds.jose.jwk.RSAKey;
-import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
 import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.PlainJWT;
 import com.nimbusds.jwt.SignedJWT;
@@ -21,6 +20,7 @@ import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.Loopback;
 import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.RsaKeys;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
 import java.io.IOException;
@@ -44,7 +44,7 @@ class JwtTest {
     private final Rig rig = new Rig(StoreKind.SQLITE);
 
     private final Loopback issuer = rig.own(new Loopback(this::serve));
-    private volatile RSAKey key = newKey("first");
+    private volatile RSAKey key = RsaKeys.SHARED;
     private volatile boolean down;
 
     private final Api api = rig.set("HOLDPOINT_JWT_ISSUER", issuer.url() + "/v2.0, " + issuer.url() + "/v1")
@@ -53,14 +53,6 @@ class JwtTest {
             .set("HOLDPOINT_NEEDS_APPROVER", "escalation_approval")
             .serve()
             .api();
-
-    private static RSAKey newKey(String id) {
-        try {
-            return new RSAKeyGenerator(2_048).keyID(id).generate();
-        } catch (JOSEException e) {
-            throw new AssertionError(e);
-        }
-    }
 
     private void serve(HttpExchange exchange) throws IOException {
         String path = exchange.getRequestURI().getPath();
@@ -154,7 +146,7 @@ class JwtTest {
             assertThat(status(signed(claims))).as(claims.build().toString()).isEqualTo(401);
         }
         assertThat(status(signed(v2("ada").claim("azp", "another")))).isEqualTo(403);
-        assertThat(status(signed(v2("ada"), newKey("first")))).isEqualTo(401);
+        assertThat(status(signed(v2("ada"), RsaKeys.generate(key.getKeyID())))).isEqualTo(401);
 
         var keyedByThePublicKey =
                 new SignedJWT(new JWSHeader(JWSAlgorithm.HS256), v2("ada").build());
@@ -173,7 +165,7 @@ class JwtTest {
         down = false;
         Wait.until(() -> status(old) == 200);
 
-        key = newKey("second");
+        key = RsaKeys.generate("second");
         assertThat(status(signed(v2("ada")))).isEqualTo(200);
         assertThat(status(old)).isEqualTo(401);
     }

@@ -9,7 +9,6 @@ import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.crypto.RSASSASigner;
 import com.nimbusds.jose.jwk.JWKSet;
 import com.nimbusds.jose.jwk.RSAKey;
-import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
 import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.SignedJWT;
 import com.sun.net.httpserver.HttpExchange;
@@ -23,6 +22,7 @@ import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.ForwardProxy;
 import dev.holdpoint.rig.Loopback;
 import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.RsaKeys;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Tracker;
 import dev.holdpoint.rig.Wait;
@@ -44,12 +44,12 @@ class BehindAProxyTest {
     private final Rig rig = new Rig(StoreKind.SQLITE);
 
     private final ForwardProxy proxy = rig.own(new ForwardProxy());
-    private final RSAKey key = new RSAKeyGenerator(2_048).keyID("only").generate();
+    private final RSAKey key = RsaKeys.SHARED;
     private final List<String> paths = new CopyOnWriteArrayList<>();
     private final List<String> headerNames = new CopyOnWriteArrayList<>();
     private final int port = Loopback.freePort();
 
-    BehindAProxyTest() throws Exception {}
+    BehindAProxyTest() throws IOException {}
 
     private void serve(HttpExchange exchange) throws IOException {
         String path = exchange.getRequestURI().getPath();
@@ -75,7 +75,7 @@ class BehindAProxyTest {
 
     private String token(String issuer) throws Exception {
         var token = new SignedJWT(
-                new JWSHeader.Builder(JWSAlgorithm.RS256).keyID("only").build(),
+                new JWSHeader.Builder(JWSAlgorithm.RS256).keyID(key.getKeyID()).build(),
                 JWTClaimsSet.parse(Map.of(
                         "iss",
                         issuer,

@@ -12,7 +12,6 @@ import com.nimbusds.jose.JWSHeader;
 import com.nimbusds.jose.crypto.RSASSASigner;
 import com.nimbusds.jose.jwk.JWKSet;
 import com.nimbusds.jose.jwk.RSAKey;
-import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
 import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.SignedJWT;
 import com.sun.net.httpserver.HttpExchange;
@@ -24,6 +23,7 @@ import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.Loopback;
 import dev.holdpoint.rig.Receiver;
 import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.RsaKeys;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
 import java.io.IOException;
@@ -67,9 +67,7 @@ class OpenApiToolsTest {
     private final Loopback shop = rig.own(new Loopback(this::shop));
     private final Loopback issuer = rig.own(new Loopback(this::issuer));
     private final FakeEntra entra = new FakeEntra(InstantSource.system(), _ -> "managed-token");
-    private final RSAKey key = new RSAKeyGenerator(2_048).keyID("only").generate();
-
-    OpenApiToolsTest() throws JOSEException {}
+    private final RSAKey key = RsaKeys.SHARED;
 
     private void shop(HttpExchange exchange) throws IOException {
         seen.add(exchange.getRequestMethod() + " " + exchange.getRequestURI() + " "
