@@ -12,6 +12,7 @@ import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.MovedClock;
+import dev.holdpoint.rig.RedisCluster;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
@@ -28,6 +29,7 @@ import dev.holdpoint.thread.AuditEntry;
 import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.RequestException;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.time.Instant;
@@ -42,8 +44,11 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -54,6 +59,10 @@ import org.junit.jupiter.params.provider.EnumSource;
 class AuditLogTest {
     private static final Duration RETENTION = Duration.ofDays(400);
 
+    /** A cluster takes no writes for its first two seconds, so the tests share one and empty it. */
+    @AutoClose
+    private static RedisCluster cluster;
+
     @Parameter
     StoreKind kind;
 
@@ -62,9 +71,16 @@ class AuditLogTest {
     private Store store;
     private AuditLog log;
 
+    @BeforeAll
+    static void startCluster(@TempDir Path folder) {
+        cluster = new RedisCluster(folder);
+    }
+
     @BeforeEach
     void open() {
-        rig = new Rig(kind);
+        rig = kind == StoreKind.CLUSTER
+                ? new Rig(StoreKind.SQLITE).set("REDIS_URL", cluster.emptied().url())
+                : new Rig(kind);
         store = rig.own(
                 kind == StoreKind.SQLITE
                         ? SqliteStore.open(rig.dataFolder())

@@ -1,5 +1,7 @@
 package dev.holdpoint.rig;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -75,6 +77,12 @@ public final class RedisCluster implements AutoCloseable {
                 .lines()
                 .anyMatch(line -> line.contains(":" + replica.port() + "@") && line.contains("slave"))));
         return replica;
+    }
+
+    public RedisCluster emptied() {
+        for (int number = 0; number < 3; number++)
+            assertThat(shard(number).cli("FLUSHALL", "SYNC")).isEqualTo("OK");
+        return this;
     }
 
     public String url() {
