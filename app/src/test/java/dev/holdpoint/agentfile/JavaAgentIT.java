@@ -112,6 +112,7 @@ class JavaAgentIT {
                         List.of(
                                 Path.of(System.getProperty("java.home"), "bin", "java")
                                         .toString(),
+                                "-XX:TieredStopAtLevel=1",
                                 "-cp",
                                 Path.of("target/holdpoint.jar").toAbsolutePath().toString(),
                                 program.toString()),

@@ -12,6 +12,7 @@ import dev.holdpoint.rig.StoreKind;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
@@ -31,9 +32,16 @@ class CommandIT {
         Files.writeString(home.resolve(".env"), "PORT=" + port);
         Path link = Files.createSymbolicLink(
                 home.resolve("hp"), Path.of("../holdpoint").toAbsolutePath());
-        var environment = Map.of("HOME", home.toString(), "JAVA_HOME", System.getProperty("java.home"));
+        // The first start makes the AOT cache, and JAVA_OPTS does not reach the JVM that does that.
+        var environment = Map.of(
+                "HOME",
+                home.toString(),
+                "JAVA_HOME",
+                System.getProperty("java.home"),
+                "JAVA_TOOL_OPTIONS",
+                "-XX:TieredStopAtLevel=1");
         Child server = rig.own(new Child(List.of(link.toString(), "serve"), environment, home))
-                .awaitOutput("/docs");
+                .awaitOutput("/docs", Duration.ofSeconds(150));
 
         assertThat(server.output())
                 .contains("http://127.0.0.1:" + port, "SQLite, " + home.resolve(".holdpoint"), "offline");
@@ -63,7 +71,12 @@ class CommandIT {
                     .isZero();
         }
         var environment = Map.of(
-                "HOME", home.toString(), "JAVA_HOME", System.getProperty("java.home"), "JAVA_OPTS", "-XX:AOTMode=off");
+                "HOME",
+                home.toString(),
+                "JAVA_HOME",
+                System.getProperty("java.home"),
+                "JAVA_OPTS",
+                "-XX:AOTMode=off -XX:TieredStopAtLevel=1");
         Child chat = rig.own(new Child(
                 List.of("sh", "-c", "printf 'Checkout is down\\nyes\\n' | ./holdpoint chat support_agent"),
                 environment,

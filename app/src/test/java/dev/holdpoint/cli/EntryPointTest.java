@@ -50,7 +50,8 @@ class EntryPointTest {
             if (!Files.exists(Path.of(entry))) continue;
             String copy = root.resolve(classPath.size() + "-" + Path.of(entry).getFileName())
                     .toString();
-            run("cp", "-RL", entry, copy);
+            if (Files.isDirectory(Path.of(entry))) run("cp", "-RL", entry, copy);
+            else Files.copy(Path.of(entry), Path.of(copy));
             classPath.add(copy);
         }
         Path runtime = root.resolve("runtime");

@@ -24,6 +24,7 @@ public record Authority(Path pem, SSLContext serving) {
                 List.of(
                         Path.of(System.getProperty("java.home"), "bin", "keytool")
                                 .toString(),
+                        "-J-XX:TieredStopAtLevel=1",
                         "-genkeypair",
                         "-alias",
                         "own",

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 
@@ -36,7 +37,11 @@ public final class Child implements AutoCloseable {
     }
 
     public Child awaitOutput(String text) {
-        Wait.until(() -> !process.isAlive() || output().contains(text));
+        return awaitOutput(text, Wait.LIMIT);
+    }
+
+    public Child awaitOutput(String text, Duration limit) {
+        Wait.until(limit, () -> !process.isAlive() || output().contains(text), Boolean::booleanValue);
         if (!output().contains(text))
             throw new AssertionError("It ended without saying \"" + text + "\":\n" + output());
         return this;

@@ -12,10 +12,15 @@ public final class Wait {
     private Wait() {}
 
     public static <T> T until(Callable<T> probe, Predicate<? super T> holds) {
+        return until(LIMIT, probe, holds);
+    }
+
+    /** Asks less often as the wait goes on, since asking takes the processor from what is awaited. */
+    static <T> T until(Duration limit, Callable<T> probe, Predicate<? super T> holds) {
         return Awaitility.await()
-                .atMost(LIMIT)
+                .atMost(limit)
                 .pollDelay(Duration.ZERO)
-                .pollInterval(Duration.ofMillis(10))
+                .pollInterval((count, _) -> Duration.ofMillis(Math.min(10 + 2L * count, 50)))
                 .pollInSameThread()
                 .dontCatchUncaughtExceptions()
                 .until(probe, holds);
