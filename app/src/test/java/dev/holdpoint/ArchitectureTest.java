@@ -63,7 +63,8 @@ class ArchitectureTest {
         "admission, thread budget repository registry",
         "service, thread budget repository registry history transition admission",
         "conversation, thread budget repository registry history transition admission service",
-        "worker, thread budget repository registry history transition admission service"
+        "schedule, thread repository registry transition admission service",
+        "worker, thread budget repository registry history transition admission service schedule"
     })
     void theEngineIsLayered(String layer, String below) {
         classes()

@@ -16,6 +16,7 @@ import dev.holdpoint.json.Decimals;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.json.Schemas;
 import dev.holdpoint.model.OwnProvider;
+import dev.holdpoint.registry.DeclaredSchedule;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.toolagent.Instructions;
 import dev.holdpoint.toolagent.ToolAgent;
@@ -33,7 +34,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** An agent that a YAML file describes. */
-final class AgentFile extends ToolAgent implements OwnProvider {
+final class AgentFile extends ToolAgent implements OwnProvider, DeclaredSchedule.Source {
     static final List<String> FIELDS = List.of(
             "$schema",
             "kind",
@@ -54,7 +55,8 @@ final class AgentFile extends ToolAgent implements OwnProvider {
             "tools",
             "max_tool_rounds",
             "max_result_characters",
-            "history_tokens");
+            "history_tokens",
+            "schedules");
 
     private static final Logger LOG = LoggerFactory.getLogger(AgentFile.class);
 
@@ -63,6 +65,7 @@ final class AgentFile extends ToolAgent implements OwnProvider {
     private final List<String> examples;
     private final List<String> delegates;
     private final Optional<ModelSource> provider;
+    private final List<DeclaredSchedule> schedules;
 
     /** {@code others} looks up another agent by name. It may find none until every file has been read. */
     AgentFile(Entry root, ToolEntries entries, Memory memory, Function<String, Optional<Agent>> others) {
@@ -81,6 +84,7 @@ final class AgentFile extends ToolAgent implements OwnProvider {
         this.delegates = delegatesIn(root).stream().map(Entry::text).toList();
         this.provider = root.find("provider").map(entry -> ProviderEntry.read(entry, model, entries.fields()));
         root.find("output_schema").ifPresent(AgentFile::validate);
+        this.schedules = ScheduleEntries.read(root, this);
         int tools = knownToolNames().size();
         if (tools > MAX_OFFERED_TOOLS)
             LOG.warn(
@@ -246,5 +250,10 @@ final class AgentFile extends ToolAgent implements OwnProvider {
     @Override
     public List<String> delegates() {
         return delegates;
+    }
+
+    @Override
+    public List<DeclaredSchedule> schedules() {
+        return schedules;
     }
 }

@@ -57,7 +57,7 @@ final class PrivateServer implements AutoCloseable {
                 .with(Setting.HOLDPOINT_DATA_DIR, folder.toString());
         for (Setting setting : SHARED_SERVER_SETTINGS) own = own.with(setting, "");
 
-        this.server = Server.start(Settings.read(own), agents, access);
+        this.server = Server.start(Settings.read(own), agents.withoutSchedules(), access);
     }
 
     Remote remote() {

@@ -34,6 +34,7 @@ import dev.holdpoint.http.responses.ConversationsProtocol;
 import dev.holdpoint.http.responses.Mirror;
 import dev.holdpoint.http.responses.ResponsesProtocol;
 import dev.holdpoint.http.runs.RunsProtocol;
+import dev.holdpoint.http.schedules.SchedulesProtocol;
 import dev.holdpoint.http.sessions.SessionsProtocol;
 import dev.holdpoint.model.Models;
 import dev.holdpoint.registry.AgentRegistry;
@@ -157,7 +158,8 @@ public final class Server implements AutoCloseable {
                 ports,
                 new Tasks.OnVirtualThreads(),
                 store.exclusive() ? EXCLUSIVE_STORE_LEASE : settings.times().lease(),
-                new Capacity(settings.limits().running(), settings.limits().queued(), memory.turns()));
+                new Capacity(settings.limits().running(), settings.limits().queued(), memory.turns()),
+                settings.limits().rateLimits());
         EngineApi services =
                 EngineApi.of(repository, agents, engine, settings.limits().rateLimits());
         this.mirror = settings.responses()
@@ -271,6 +273,7 @@ public final class Server implements AutoCloseable {
                 new MetricsProtocol(metrics),
                 new RunsProtocol(services),
                 new QuestionsProtocol(services),
+                new SchedulesProtocol(services),
                 new ResponsesProtocol(services, choice, settings.responses(), mirror),
                 new ConversationsProtocol(services),
                 new ChatCompletionsProtocol(services, choice),

@@ -70,6 +70,13 @@ class CheckTest {
             instructions_file: a.md                                    | :3: instructions_file cannot be given together
             output_schema: {type: 7}                                   | :3: output_schema is not a valid JSON Schema
             structured_inputs: {city: {}}                              | :3: structured_inputs.city has no {{city}}
+            schedules: [{cron: "0 0 30 2 *", input: Hi}]               | :3: schedules[0].cron names no date that exists
+            schedules: [{cron: "@daily", timezone: Bonn, input: Hi}]   | :3: schedules[0].timezone must be a time zone
+            schedules: [{evry: 1h, input: Hi}]                         | Did you mean every?
+            schedules: [{input: Hi}]                                   | :3: schedules[0] needs cron or every.
+            schedules: [{every: 1h, input: {}}]                        | :3: schedules[0].input does not fit the agent: message is required
+            schedules: [{every: 1h, input: Hi, owner: ops}]            | :3: schedules[0].owner must be as runs show it
+            schedules: [{every: 1h, input: Hi}, {name: 1, every: 2h, input: Hi}] | :3: schedules[1] has the same name
             tools: [{type: mpc}]                                       | :3: tools[0].type has no tool type "mpc". Did you mean mcp?
             tools: [{type: mcp, server_label: a}]                      | :3: tools[0] needs server_url.
             tools: [{type: mcp, server_label: a, server_url: "${NO}"}] | :3: tools[0].server_url needs the environment variable NO

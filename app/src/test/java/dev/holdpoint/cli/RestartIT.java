@@ -11,6 +11,7 @@ import dev.holdpoint.rig.Frames;
 import dev.holdpoint.rig.Receiver;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.rig.Wait;
 import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -18,7 +19,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class RestartIT {
     @ParameterizedTest
     @EnumSource
-    void aPauseAModelCallAndAnEffectAllOutliveKillNine(StoreKind store) throws Exception {
+    void aPauseAModelCallAnEffectAndAScheduleAllOutliveKillNine(StoreKind store) throws Exception {
         try (var rig = new Rig(store)) {
             Receiver desk = rig.own(new Receiver()).answering(Receiver.SILENCE);
             Rig.Forked first = rig.set("HOLDPOINT_LEASE", "2s")
@@ -40,6 +41,17 @@ class RestartIT {
             first.api().resume(escalation, "yes").expect(200);
             desk.await(1);
 
+            FakeModel.Script ticks = rig.model().script(Act.hold("half a tick", ""), Act.hold("", "A whole tick."));
+            String schedule = first.api()
+                    .post(
+                            "/schedules",
+                            Api.json(
+                                    "{'graph_id': 'assistant', 'input': {'message': '%s'}, 'every': '1s'}",
+                                    ticks.tag()))
+                    .get("id")
+                    .asText();
+            ticks.call(0);
+
             first.process().kill();
             Api api = rig.fork().api();
 
@@ -58,6 +70,18 @@ class RestartIT {
 
             assertThat(textOf(api.turn(session, "yes"))).contains("TKT-");
             assertThat(triage.calls()).hasSize(3);
+
+            ticks.call(1);
+            Wait.until(() -> api.get("/schedules/" + schedule)
+                    .at("/last_tick/outcome")
+                    .asText()
+                    .equals("skipped"));
+            String runsOfSchedule = "/runs?schedule_id=" + schedule;
+            assertThat(api.get(runsOfSchedule).get("data"))
+                    .as("the run that the kill cut short goes on alone")
+                    .hasSize(1);
+            ticks.call(1).release();
+            Wait.until(() -> api.get(runsOfSchedule).get("data").size() > 1);
         }
     }
 }

@@ -127,6 +127,7 @@ final class Play {
                 if (detail.open().size() > 1) world.count("several open questions");
                 answer(run, detail.open().get(random.nextInt(detail.open().size())));
             }
+            case WAITING -> throw new AssertionError("These programs wait only for people.");
             case ERROR -> {
                 return retry(run, turn.failure().orElseThrow());
             }
@@ -194,7 +195,8 @@ final class Play {
                         StackTraces.WITHOUT_MESSAGES),
                 new InlineTasks(),
                 LEASE,
-                new Capacity(100, 0, new Pool(Long.MAX_VALUE / 8)));
+                new Capacity(100, 0, new Pool(Long.MAX_VALUE / 8)),
+                RateLimits.DEFAULT);
         services = EngineApi.of(repository, agents, engine, RateLimits.DEFAULT);
     }
 

@@ -124,7 +124,8 @@ class ContentionTest {
                         StackTraces.WITHOUT_MESSAGES),
                 new Tasks.OnVirtualThreads(),
                 Engines.LEASE,
-                new Capacity(1, 0, new Pool(Long.MAX_VALUE / 8)));
+                new Capacity(1, 0, new Pool(Long.MAX_VALUE / 8)),
+                RateLimits.DEFAULT);
         var replica = new Engines.Replica(engine, EngineApi.of(repository, agents, engine, RateLimits.DEFAULT));
 
         replica.await(replica.start("custom", "go"), RunStatus.COMPLETE);

@@ -95,19 +95,25 @@ public final class Engines {
     }
 
     public List<Notice> notices(ThreadId thread) {
-        return repository().read(thread, List.of(), ThreadView::notices);
+        return unwrapped().read(thread, List.of(), ThreadView::notices);
     }
 
     public Notice.Outbox outbox(ThreadId thread) {
-        return repository().read(thread, List.of(), ThreadView::outbox);
+        return unwrapped().read(thread, List.of(), ThreadView::outbox);
     }
 
+    /** As a replica made now would have it. */
     public ThreadRepository repository() {
+        return new ThreadRepository(wrapper.apply(store), policy, DueHandlers.ALL, clock, _ -> {}, cacheMode);
+    }
+
+    /** A test's own reads pass by its wrapper, which may count or fail them. */
+    private ThreadRepository unwrapped() {
         return new ThreadRepository(store, policy, DueHandlers.ALL, clock, _ -> {});
     }
 
     public List<ThreadId> due() {
-        return repository().due(100);
+        return unwrapped().due(100);
     }
 
     public MovedClock clock() {
@@ -116,8 +122,9 @@ public final class Engines {
 
     /** Its agents answer by their offline rules. */
     public Replica replica(Agent... agents) {
-        var repository = new ThreadRepository(wrapper.apply(store), policy, DueHandlers.ALL, clock, _ -> {}, cacheMode);
+        ThreadRepository repository = repository();
         var known = new AgentRegistry(List.of(agents), Map.of());
+        var limits = new RateLimits(rate, RateLimits.DEFAULT.visitors());
         var engine = new Engine(
                 repository,
                 known,
@@ -129,9 +136,9 @@ public final class Engines {
                         StackTraces.WITHOUT_MESSAGES),
                 new Tasks.OnVirtualThreads(),
                 LEASE,
-                capacity.get());
+                capacity.get(),
+                limits);
         rig.own(() -> engine.releasers().forEach(Runnable::run));
-        return new Replica(
-                engine, EngineApi.of(repository, known, engine, new RateLimits(rate, RateLimits.DEFAULT.visitors())));
+        return new Replica(engine, EngineApi.of(repository, known, engine, limits));
     }
 }

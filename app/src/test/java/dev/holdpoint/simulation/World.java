@@ -226,7 +226,8 @@ final class World {
                         StackTraces.WITHOUT_MESSAGES),
                 scheduler.tasksOn(host),
                 LEASE,
-                new Capacity(100, 0, new Pool(Long.MAX_VALUE / 8)));
+                new Capacity(100, 0, new Pool(Long.MAX_VALUE / 8)),
+                RateLimits.DEFAULT);
         referee.joined(host, engine.lease(0).holder());
         return new Replica(host, engine, EngineApi.of(repository, agents, engine, RateLimits.DEFAULT));
     }

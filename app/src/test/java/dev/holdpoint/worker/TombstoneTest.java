@@ -116,7 +116,8 @@ class TombstoneTest {
                         StackTraces.WITHOUT_MESSAGES),
                 new Tasks.OnVirtualThreads(),
                 Engines.LEASE,
-                new Capacity(1, 0, new Pool(Long.MAX_VALUE / 8)));
+                new Capacity(1, 0, new Pool(Long.MAX_VALUE / 8)),
+                RateLimits.DEFAULT);
         replica = new Engines.Replica(engine, EngineApi.of(repository, agents, engine, RateLimits.DEFAULT));
         run = replica.start("custom", "go");
         thread = run.thread();

@@ -7,6 +7,7 @@ import dev.holdpoint.conversation.ChatReader;
 import dev.holdpoint.conversation.ChatService;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.schedule.ScheduleService;
 import dev.holdpoint.service.QuestionService;
 import dev.holdpoint.service.RunReader;
 import dev.holdpoint.service.RunService;
@@ -27,19 +28,22 @@ public record EngineApi(
         ThreadService threads,
         ThreadReader threadReader,
         QuestionService questions,
+        ScheduleService schedules,
         Runnable readiness) {
     public static EngineApi of(
             ThreadRepository repository, AgentRegistry agents, Workers workers, RateLimits rateLimits) {
         var admission = new TurnAdmission(repository, agents, workers, rateLimits);
+        var runs = new RunService(repository, agents, admission);
         return new EngineApi(
                 agents,
-                new RunService(repository, agents, admission),
+                runs,
                 new RunReader(repository),
                 new ChatService(repository, agents, admission),
                 new ChatReader(repository),
                 new ThreadService(repository, agents, admission),
                 new ThreadReader(repository),
                 new QuestionService(repository, agents, admission),
+                new ScheduleService(repository, agents, runs),
                 () -> {
                     workers.requireAccepting();
                     repository.check();

@@ -8,6 +8,7 @@ import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.ResumeCheck;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.ThreadId;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -24,6 +25,7 @@ import java.util.stream.Stream;
 public final class AgentRegistry {
     private final Map<String, CompiledAgent> byName = new LinkedHashMap<>();
     private final Map<String, String> aliases = new HashMap<>();
+    private final Map<ThreadId, DeclaredSchedule> schedules = new LinkedHashMap<>();
 
     /** {@code aliases} maps each alias to an agent's name. */
     public AgentRegistry(List<? extends Agent> agents, Map<String, String> aliases) {
@@ -40,6 +42,22 @@ public final class AgentRegistry {
         }
         aliases.forEach((alias, name) -> this.aliases.put(plain(alias), plain(name)));
         agents.forEach(agent -> requireNoCycle(List.of(agent.name()), agent));
+        for (Agent agent : agents) {
+            if (agent instanceof DeclaredSchedule.Source source)
+                source.schedules().forEach(schedule -> schedules.put(schedule.id(), schedule));
+        }
+    }
+
+    /** The same agents, for a temporary server that must start no runs by itself. */
+    public AgentRegistry withoutSchedules() {
+        var copy = new AgentRegistry(List.of(), Map.of());
+        copy.byName.putAll(byName);
+        copy.aliases.putAll(aliases);
+        return copy;
+    }
+
+    public Map<ThreadId, DeclaredSchedule> declaredSchedules() {
+        return Collections.unmodifiableMap(schedules);
     }
 
     private void requireNoCycle(List<String> path, Agent agent) {

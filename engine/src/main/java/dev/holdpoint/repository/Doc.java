@@ -11,6 +11,8 @@ import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Receipt;
 import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.Schedule;
+import dev.holdpoint.thread.ScheduleState;
 import dev.holdpoint.thread.StepPage;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
@@ -33,6 +35,9 @@ public record Doc<T>(String name, Class<T> type) {
     public static final Doc<Long> COUNTER_EXPIRY = new Doc<>("expiry", Long.class);
 
     public static final Doc<UsageTotal> SPENDING = new Doc<>("spending", UsageTotal.class);
+
+    public static final Doc<Schedule> SCHEDULE = new Doc<>("schedule", Schedule.class);
+    public static final Doc<ScheduleState> SCHEDULE_STATE = new Doc<>("ticks", ScheduleState.class);
 
     public static Doc<Run> run(int number) {
         return new Doc<>("r" + number, Run.class);

@@ -7,11 +7,13 @@ import dev.holdpoint.store.Store;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Labels;
 import dev.holdpoint.thread.Membership;
+import dev.holdpoint.thread.Metadata;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.OwnerSelector;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Schedule;
 import dev.holdpoint.thread.Search;
 import dev.holdpoint.thread.ThreadId;
 import java.util.ArrayList;
@@ -32,6 +34,9 @@ import org.jspecify.annotations.Nullable;
  * a copy of the entries of the run and its questions.
  */
 public final class Index {
+    /** The first facet of a schedule that an agent's file declares. */
+    public static final String DECLARED = "declared";
+
     /** The scope that holds a second entry for every signed-in owner's record, for listing across owners. */
     private static final String EVERYONE = "*";
 
@@ -85,7 +90,9 @@ public final class Index {
         /** The facets are the status, the agent and the type. */
         QUESTIONS("q/"),
         /** The facet is the agent. */
-        SESSIONS("c/");
+        SESSIONS("c/"),
+        /** The facets are {@link #DECLARED} or not, and the agent. */
+        SCHEDULES("schedule/");
 
         private final String prefix;
 
@@ -132,6 +139,13 @@ public final class Index {
 
     private static String labelled(String label, String kind) {
         return "l/" + label + "/" + kind;
+    }
+
+    static List<String> entries(ThreadView stored, Schedule schedule) {
+        Owner owner = stored.origin().owner();
+        String path = (schedule.declaredAs() == null ? "made" : DECLARED) + "/" + schedule.agent() + "/"
+                + position(stored.origin().createdAt(), stored.id().id(0));
+        return entries(Kind.SCHEDULES, Labels.NONE, scopesOf(owner, Labels.of(owner, Metadata.NONE, null)), path);
     }
 
     /** Only their owner lists sessions, so they have no entry in everyone's scope. */
@@ -187,6 +201,13 @@ public final class Index {
                 .map(parts ->
                         new RunEntry(idOf(parts[parts.length - 1]), parts[parts.length - 2], parts[parts.length - 1]))
                 .toList();
+    }
+
+    /** How many schedules the principal and its end users have. */
+    public long schedulesOf(String principal) {
+        return Stream.of(scopeOf(new Owner(principal, "")), endUsersOf(principal))
+                .mapToLong(scope -> store.count(Kind.SCHEDULES.prefix + scope + "/"))
+                .sum();
     }
 
     public long openQuestions() {

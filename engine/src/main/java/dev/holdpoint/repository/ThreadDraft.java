@@ -21,6 +21,7 @@ import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Schedule;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.ThreadId;
@@ -88,12 +89,20 @@ public final class ThreadDraft extends ThreadView {
 
     public void create(Origin.Kind kind, Owner owner, @Nullable String agent, @Nullable ThreadId parent) {
         int firstTurn = Origin.drawFirstTurn(new SplittableRandom(nextVersion));
-        var origin = new Origin(kind, owner, agent, now, firstTurn, parent == null ? null : parent.key());
+        var origin = new Origin(kind, owner, agent, now, firstTurn, parent == null ? null : parent.key(), false);
         // A named thread can be recreated over its tombstone, and then delivers the tombstone's notices.
         Optional<ThreadHeader> tombstone = find(Doc.HEADER).filter(ThreadHeader::deleted);
         int format = tombstone.map(ThreadHeader::format).orElse(Format.FIRST);
         Long noticesAt = tombstone.map(ThreadHeader::noticesAt).orElse(null);
         put(Doc.HEADER, new ThreadHeader(format, origin, 0, 0, null, now, noticesAt, false, null));
+    }
+
+    /** Stores a schedule here. It has a header, since an older replica deletes whatever falls due without one. */
+    public void createSchedule(Owner owner, Schedule schedule) {
+        var origin = new Origin(Origin.Kind.OPENED, owner, schedule.agent(), now, 0, null, true);
+        put(Doc.HEADER, new ThreadHeader(Format.FIRST, origin, 0, 0, null, now, null, false, null));
+        put(Doc.SCHEDULE, schedule);
+        index(Index.entries(this, schedule));
     }
 
     /** Keeps the thread from now on, even if its first caller asked not to store it. */

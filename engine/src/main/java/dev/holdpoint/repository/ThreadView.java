@@ -50,7 +50,18 @@ public class ThreadView {
     }
 
     public boolean exists() {
-        return documents.find(Doc.HEADER).filter(header -> !header.deleted()).isPresent();
+        return documents
+                .find(Doc.HEADER)
+                .filter(header -> !header.deleted() && !header.origin().schedule())
+                .isPresent();
+    }
+
+    /** Whether a schedule is stored under this id. It does not {@link #exists exist} as a thread. */
+    public boolean isSchedule() {
+        return documents
+                .find(Doc.HEADER)
+                .filter(header -> header.origin().schedule())
+                .isPresent();
     }
 
     /** Whether any notice or audit entry is undelivered, which can be so for a thread that was deleted. */

@@ -1,5 +1,6 @@
 package dev.holdpoint.thread;
 
+import dev.holdpoint.json.SinceFormat;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -10,6 +11,8 @@ import org.jspecify.annotations.Nullable;
  * @param firstTurn a random number that turns and questions count up from, so that ids from a deleted thread do not
  *     match anything in a new thread of the same name
  * @param parent the thread that this thread branched from
+ * @param schedule true if a {@link Schedule} is stored here in place of a conversation. It is no {@link Kind}, because a
+ *     replica that reads only format 1 must be able to decode the header, to refuse it as newer
  */
 public record Origin(
         Kind kind,
@@ -17,7 +20,8 @@ public record Origin(
         @Nullable String agent,
         long createdAt,
         int firstTurn,
-        @Nullable String parent) {
+        @Nullable String parent,
+        @SinceFormat(2) boolean schedule) {
     /** Keeps the numbers of questions apart from those of turns. */
     private static final int QUESTION_OFFSET = 1 << 30;
 
@@ -37,7 +41,7 @@ public record Origin(
     }
 
     public Origin as(Kind changed) {
-        return new Origin(changed, owner, agent, createdAt, firstTurn, parent);
+        return new Origin(changed, owner, agent, createdAt, firstTurn, parent, schedule);
     }
 
     public int firstQuestion() {

@@ -16,8 +16,13 @@ import java.util.stream.LongStream;
 /** Every reason for a thread to fall due. */
 public final class DueHandlers {
     /** In the order in which they handle a thread. Expiry is first, so it never deletes a run that has only just ended. */
-    public static final List<DueHandler> ALL =
-            List.of(new Expiry(), new QuestionTimes(), new WaitTimes(), new LeaseEnd(), new OutboxDelivery());
+    public static final List<DueHandler> ALL = List.of(
+            new Expiry(),
+            new QuestionTimes(),
+            new WaitTimes(),
+            new LeaseEnd(),
+            new OutboxDelivery(),
+            new ScheduleTick());
 
     private DueHandlers() {}
 
@@ -28,7 +33,7 @@ public final class DueHandlers {
 
         @Override
         public LongStream dueAt(ThreadView thread, Policy policy) {
-            if (thread.hasOutbox()) return LongStream.empty();
+            if (thread.hasOutbox() || thread.isSchedule()) return LongStream.empty();
             if (!thread.exists())
                 return LongStream.of(thread.find(Doc.COUNTER_EXPIRY).orElse(0L));
             if (!thread.status().hasEnded()) return LongStream.empty();
@@ -105,6 +110,20 @@ public final class DueHandlers {
         @Override
         public void handle(ThreadDraft thread) {
             // Delivery is I/O, so the worker does it after this commit.
+        }
+    }
+
+    /** A schedule's next tick. */
+    private record ScheduleTick() implements DueHandler {
+        @Override
+        public LongStream dueAt(ThreadView thread, Policy policy) {
+            if (!thread.isSchedule()) return LongStream.empty();
+            return thread.get(Doc.SCHEDULE_STATE).dueAt().stream().mapToLong(Long::longValue);
+        }
+
+        @Override
+        public void handle(ThreadDraft thread) {
+            // A tick reads and starts other threads, so ScheduleRunner handles it in commits of its own.
         }
     }
 }

@@ -1,6 +1,8 @@
 package dev.holdpoint.worker;
 
 import dev.holdpoint.admission.Permit;
+import dev.holdpoint.admission.RateLimits;
+import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.admission.Workers;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Credentials;
@@ -11,6 +13,9 @@ import dev.holdpoint.repository.Index;
 import dev.holdpoint.repository.ThreadDraft;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
+import dev.holdpoint.schedule.ScheduleReconciler;
+import dev.holdpoint.schedule.ScheduleRunner;
+import dev.holdpoint.service.RunService;
 import dev.holdpoint.thread.Lease;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.RunStatus;
@@ -39,6 +44,8 @@ public final class Engine implements Workers {
     private final SkippedThreads skipped;
     private final RunningTurns running;
     private final WaitingTurns waiting;
+    private final ScheduleRunner schedules;
+    private final ScheduleReconciler declarations;
     private final Set<ThreadId> handling = ConcurrentHashMap.newKeySet();
 
     /** The engine's outside dependencies. {@code models} gives an agent's model for a caller. */
@@ -55,7 +62,8 @@ public final class Engine implements Workers {
             Ports ports,
             Tasks tasks,
             Duration leaseTime,
-            Capacity capacity) {
+            Capacity capacity,
+            RateLimits rateLimits) {
         this.repository = repository;
         this.outbox = new Outbox(repository, ports.consumers());
         this.adoption = new RuleAdoption(repository, agents.names(), tasks);
@@ -65,6 +73,11 @@ public final class Engine implements Workers {
         this.running = new RunningTurns(
                 repository, new JobFactory(agents, ports, repository.policy().rules()), tasks, leaseTime);
         this.waiting = new WaitingTurns(repository, agents, ports.observer(), tasks, capacity, running, skipped);
+        this.schedules = new ScheduleRunner(
+                repository,
+                agents,
+                new RunService(repository, agents, new TurnAdmission(repository, agents, this, rateLimits)));
+        this.declarations = new ScheduleReconciler(repository, agents);
     }
 
     @Override
@@ -138,6 +151,11 @@ public final class Engine implements Workers {
                 .forEach(run -> handleDueAsync(run.thread()));
     }
 
+    /** Stores the schedules that agent files declare, and removes those that they no longer do. */
+    public void reconcileSchedules() {
+        if (!isDraining()) declarations.reconcileIfDue();
+    }
+
     private void handleDueAsync(ThreadId id) {
         if (!handling.add(id)) return;
         var _ = tasks.start(() -> skipped.serve(
@@ -145,6 +163,7 @@ public final class Engine implements Workers {
                 () -> repository.memory().scope("", () -> {
                     ThreadView thread = handleDue(id);
                     if (thread.hasOutbox()) outbox.deliver(thread);
+                    if (thread.isSchedule() && !schedules.tick(id)) skipped.skip(id);
                     return true;
                 })));
     }

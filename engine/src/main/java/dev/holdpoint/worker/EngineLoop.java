@@ -30,6 +30,7 @@ public final class EngineLoop {
         this.engine = engine;
         this.repository = repository;
         engine.recover();
+        engine.reconcileSchedules();
         // Ticks run on a platform thread, so that many runnable virtual threads cannot delay lease renewals.
         this.loops = List.of(
                 Thread.ofPlatform().daemon().name("engine-tick").start(() -> repeat(this::tick)),
@@ -45,6 +46,7 @@ public final class EngineLoop {
         try {
             if (!storeDown) {
                 usageTotals.store(repository);
+                engine.reconcileSchedules();
                 return engine.poll() ? TICK : POLL;
             }
             var _ = repository.due(1);

@@ -9,6 +9,7 @@ info:
 security: [{bearer: []}, {apiKey: []}, {}]
 tags:
   - {name: runs, description: "Start a graph, follow it, and answer its questions."}
+  - {name: schedules, description: "Runs that the server starts by itself, by the calendar or at an interval."}
   - {name: sessions, description: "The AAAS protocol: a conversation in turns, where the answer to a question is the next turn."}
   - {name: questions, description: "The inbox, and its audit trail."}
   - {name: responses, description: "OpenAI's Responses protocol. Each route is also under /v1 and /openai/v1."}
@@ -343,6 +344,97 @@ paths:
                 properties: {data: {type: array, items: {$ref: "#/components/schemas/Feedback"}}}
         default: {$ref: "#/components/responses/Refused"}
 
+  /schedules:
+    post:
+      tags: [schedules]
+      operationId: create_schedule
+      summary: Start a run at every tick of a cron expression or an interval
+      parameters: [{$ref: "#/components/parameters/idempotencyKey"}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [graph_id, input]
+              properties:
+                graph_id: {type: string}
+                input: {type: object}
+                metadata: {type: object, description: Each run's metadata.}
+                cron: {type: string, description: Five fields. Give either this or `every`.}
+                timezone: {type: string, description: For `cron`. UTC if it is left out.}
+                every: {type: string, description: "A duration of at least a second, such as 15m or PT15M."}
+            example:
+              graph_id: assistant
+              input: {message: "What is new today?"}
+              cron: 30 8 * * MON-FRI
+              timezone: Europe/Berlin
+      responses:
+        "200": {$ref: "#/components/responses/Schedule"}
+        default: {$ref: "#/components/responses/Refused"}
+    get:
+      tags: [schedules]
+      operationId: list_schedules
+      summary: The caller's schedules, or for an admin everyone's, newest first
+      parameters:
+        - {name: graph_id, in: query, schema: {type: string}}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+      responses:
+        "200":
+          description: A page of schedules.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Page"}]
+                required: [data]
+                properties: {data: {type: array, items: {$ref: "#/components/schemas/Schedule"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /schedules/{id}:
+    get:
+      tags: [schedules]
+      operationId: get_schedule
+      summary: A schedule, and what came of its last tick
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200": {$ref: "#/components/responses/Schedule"}
+        default: {$ref: "#/components/responses/Refused"}
+    delete:
+      tags: [schedules]
+      operationId: delete_schedule
+      summary: Delete a schedule, and leave its runs
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200":
+          description: It is gone.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [id, schedule_id, deleted]
+                properties:
+                  id: {$ref: "#/components/schemas/Id"}
+                  schedule_id: {$ref: "#/components/schemas/Id"}
+                  deleted: {const: true}
+        default: {$ref: "#/components/responses/Refused"}
+  /schedules/{id}/pause:
+    post:
+      tags: [schedules]
+      operationId: pause_schedule
+      summary: Stop a schedule from ticking
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200": {$ref: "#/components/responses/Schedule"}
+        default: {$ref: "#/components/responses/Refused"}
+  /schedules/{id}/resume:
+    post:
+      tags: [schedules]
+      operationId: resume_schedule
+      summary: Go on from the next tick
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200": {$ref: "#/components/responses/Schedule"}
+        default: {$ref: "#/components/responses/Refused"}
   /sessions:
     post:
       tags: [sessions]
@@ -873,6 +965,9 @@ components:
     Question:
       description: The question.
       content: {application/json: {schema: {$ref: "#/components/schemas/Question"}}}
+    Schedule:
+      description: The schedule.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Schedule"}}}
     Card:
       description: An A2A agent card.
       content: {application/json: {schema: {type: object, required: [name, supportedInterfaces, capabilities, skills]}}}
@@ -934,6 +1029,35 @@ components:
       type: object
       required: [has_more, last_id]
       properties: {has_more: {type: boolean}, last_id: {type: [string, "null"]}}
+    Schedule:
+      type: object
+      required: [id, schedule_id, graph_id, owner, status, paused, created_at, next_run_at, last_run_id, last_tick, input, metadata]
+      properties:
+        id: {$ref: "#/components/schemas/Id"}
+        schedule_id: {$ref: "#/components/schemas/Id"}
+        graph_id: {type: string}
+        owner: {type: [string, "null"]}
+        end_user: {type: [string, "null"]}
+        declared_as: {type: [string, "null"], description: "Its name, if its agent's file declares it."}
+        cron: {type: [string, "null"]}
+        timezone: {type: [string, "null"]}
+        every: {type: [string, "null"]}
+        status: {enum: [active, paused]}
+        paused: {type: boolean}
+        created_at: {$ref: "#/components/schemas/Time"}
+        next_run_at: {type: [string, "null"], description: Null while it is paused.}
+        last_run_id: {type: [string, "null"]}
+        last_run_at: {type: [string, "null"]}
+        last_tick:
+          type: [object, "null"]
+          required: [at, outcome, code, message]
+          properties:
+            at: {$ref: "#/components/schemas/Time"}
+            outcome: {enum: [started, skipped, delayed, failed]}
+            code: {type: [string, "null"]}
+            message: {type: [string, "null"], description: Why no run started.}
+        input: {type: object}
+        metadata: {type: object}
     Error:
       type: object
       required: [detail]
