@@ -25,6 +25,7 @@ import dev.holdpoint.config.SettingException;
 import dev.holdpoint.thread.Rules;
 import dev.holdpoint.yaml.Entry;
 import java.math.BigDecimal;
+import java.text.Normalizer;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -41,6 +42,7 @@ final class ConditionCompiler {
             "(?s)[rR](\"{3}|'{3}|[\"']).*?\\1|(\"{3}|'{3}|[\"'])(?:\\\\.|[^\\\\])*?\\2|(?<comment>//[^\\n]*)");
     private static final Pattern DECIMAL =
             Pattern.compile("(?<![\\w.])(\\d*\\.\\d+([eE][+-]?\\d+)?|\\d+[eE][+-]?\\d+)");
+    private static final Pattern HIDDEN = Pattern.compile("[\\p{Cf}\\u00A0\\u202F]");
 
     private final Names names;
     private final Consumer<String> warnings;
@@ -84,6 +86,7 @@ final class ConditionCompiler {
             CelAbstractSyntaxTree parsed =
                     compiler.parse(withLowerCaseBoolean(when.text())).getAst();
             refuseMisreadings(when);
+            warnOfHiddenCharacters(when);
             var rewriter = new Rewriter(names, doubt -> warnings.accept(when.describe(doubt)));
             CelAbstractSyntaxTree checked =
                     compiler.check(rewriter.rewrite(parsed)).getAst();
@@ -120,6 +123,18 @@ final class ConditionCompiler {
                 .ifPresent(literal -> {
                     throw when.wrong("has " + literal + ", which CEL would round. Write double(\"" + literal + "\").");
                 });
+    }
+
+    /** Pasted text can look like what a call will hold, and still never equal it. */
+    private void warnOfHiddenCharacters(Entry when) {
+        Matcher hidden = HIDDEN.matcher(when.text());
+        if (hidden.find())
+            warnings.accept(when.describe("has the invisible character U+%04X, so it matches only text that has it too."
+                    .formatted(hidden.group().codePointAt(0))));
+        else if (!Normalizer.isNormalized(when.text(), Normalizer.Form.NFC))
+            warnings.accept(
+                    when.describe(
+                            "has a letter and its accent as two characters, so it matches only text that is written so. Type it again."));
     }
 
     private static boolean survivesAsDouble(String literal) {

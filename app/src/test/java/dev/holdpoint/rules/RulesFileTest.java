@@ -220,4 +220,19 @@ class RulesFileTest {
                 .asString()
                 .contains("rules.yaml:2: ", "hides the rules after it");
     }
+
+    @Test
+    void textThatOnlyLooksLikeWhatACallHoldsIsWarnedOf() throws IOException {
+        String rules = "rules: [{name: a, when: 'args.to == \"%s\"', approve: true}]";
+
+        assertThat(folder.read(rules.formatted("caf\u00E9")).warnings()).isEmpty();
+        assertThat(folder.read(rules.formatted("cafe\u0301")).warnings())
+                .singleElement()
+                .asString()
+                .contains("as two characters");
+        assertThat(folder.read(rules.formatted("New\u00A0York")).warnings())
+                .singleElement()
+                .asString()
+                .contains("U+00A0");
+    }
 }
