@@ -1,18 +1,12 @@
 package dev.holdpoint.agentfile;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.networknt.schema.SchemaException;
-import com.networknt.schema.SchemaLocation;
-import com.networknt.schema.SchemaRegistry;
-import com.networknt.schema.SpecificationVersion;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Memory;
 import dev.holdpoint.api.ModelOptions;
 import dev.holdpoint.config.ModelDefaults;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.TextFiles;
-import dev.holdpoint.json.Decimals;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.json.Schemas;
 import dev.holdpoint.model.OwnProvider;
@@ -83,7 +77,7 @@ final class AgentFile extends ToolAgent implements OwnProvider, DeclaredSchedule
         this.model = root.find("model").map(entries.fields()::value).filter(name -> !name.isEmpty());
         this.delegates = delegatesIn(root).stream().map(Entry::text).toList();
         this.provider = root.find("provider").map(entry -> ProviderEntry.read(entry, model, entries.fields()));
-        root.find("output_schema").ifPresent(AgentFile::validate);
+        root.find("output_schema").ifPresent(OutputSchema::validate);
         this.schedules = ScheduleEntries.read(root, this);
         int tools = knownToolNames().size();
         if (tools > MAX_OFFERED_TOOLS)
@@ -143,7 +137,7 @@ final class AgentFile extends ToolAgent implements OwnProvider, DeclaredSchedule
                     if (!placeholders.contains(name)) throw input.wrong("has no {{" + name + "}} in the instructions.");
                     input.only(List.of("description", "required", "default_value", "schema"));
                     input.find("required")
-                            .filter(required -> required.text().equalsIgnoreCase("false"))
+                            .filter(required -> required.text().matches("(?i)false|no|off"))
                             .ifPresent(_ -> defaults.put(name, ""));
                     input.find("default_value").ifPresent(value -> defaults.put(name, value.text()));
                 }));
@@ -179,7 +173,7 @@ final class AgentFile extends ToolAgent implements OwnProvider, DeclaredSchedule
                 null,
                 List.of());
         ModelOptions.Format format = root.find("output_schema")
-                .map(AgentFile::schemaIn)
+                .map(OutputSchema::in)
                 .map(schema -> new ModelOptions.Format("output", null, schema, Schemas.isStrict(schema)))
                 .orElse(null);
         return new Tuning(
@@ -197,34 +191,6 @@ final class AgentFile extends ToolAgent implements OwnProvider, DeclaredSchedule
         return root.find("max_result_characters")
                 .map(entry -> (int) entry.number(100, 1_000_000))
                 .orElse(Tuning.DEFAULT.longestResult());
-    }
-
-    private static ObjectNode schemaIn(Entry entry) {
-        if ((entry.isText() ? document(entry.sibling()) : entry.json()) instanceof ObjectNode schema) return schema;
-        throw entry.wrong("must be a JSON Schema, or name a file that holds one.");
-    }
-
-    private static void validate(Entry entry) {
-        SchemaRegistry registry = SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12);
-        ObjectNode schema = schemaIn(entry);
-        if (Decimals.hasHugeExponent(schema)) throw entry.wrong("has a number with too large an exponent.");
-        registry
-                .getSchema(SchemaLocation.of(SpecificationVersion.DRAFT_2020_12.getDialectId()))
-                .validate(schema)
-                .stream()
-                .findFirst()
-                .ifPresent(fault -> {
-                    throw entry.wrong("is not a valid JSON Schema: " + fault + ".");
-                });
-        if (schema.findValuesAsText("$ref").stream().anyMatch(reference -> !reference.startsWith("#")))
-            throw entry.wrong("may refer only to its own parts.");
-        try {
-            // References are otherwise resolved only when the first reply is checked.
-            registry.getSchema(schema.without("$schema")).initializeValidators();
-        } catch (SchemaException | IllegalArgumentException e) {
-            throw entry.wrong("is not a valid JSON Schema: "
-                    + String.valueOf(e.getMessage()).lines().findFirst().orElse("") + ".");
-        }
     }
 
     @Override

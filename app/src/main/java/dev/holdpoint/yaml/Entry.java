@@ -57,20 +57,21 @@ public record Entry(Path file, String path, Node node) {
     }
 
     private static Entry read(Path file, boolean allowTags) {
+        String text = "";
         try {
             var options = new LoaderOptions();
             options.setMergeOnCompose(true);
             options.setCodePointLimit(Integer.MAX_VALUE);
-            String text = TextFiles.read(file);
+            text = TextFiles.read(file);
             if (!allowTags) refuseTags(file, new Yaml(options).parse(new StringReader(text)));
             if (text.contains("<<")) refuseCycles(file, new Yaml(options).parse(new StringReader(text)));
             Node root = new Yaml(options).compose(new StringReader(text));
             if (root == null) throw new SettingException(file + " is empty.");
             return new Entry(file, "", root);
         } catch (MarkedYAMLException e) {
-            throw new SettingException(file + ":"
-                    + (e.getProblemMark() == null ? 1 : e.getProblemMark().getLine() + 1) + ": this is not valid YAML: "
-                    + explain(e, allowTags));
+            int line = e.getProblemMark() == null ? 1 : e.getProblemMark().getLine() + 1;
+            throw new SettingException(file + ":" + line + ": this is not valid YAML: "
+                    + YamlMistake.pasted(text, line).orElseGet(() -> explain(e, allowTags)));
         } catch (NumberFormatException e) {
             // SnakeYAML lets this through from an escape that is cut short or out of range.
             throw new SettingException(file + ": this is not valid YAML: a backslash starts an invalid escape.");

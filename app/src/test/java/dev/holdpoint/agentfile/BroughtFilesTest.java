@@ -100,4 +100,16 @@ class BroughtFilesTest {
         assertThat(AgentFile.document(file))
                 .isEqualTo(Api.json("{'enum': [true, false, 'True', 'no', null], 'const': null}"));
     }
+
+    @Test
+    void anInputThatIsNotRequiredInYamlsOlderWordsMayBeLeftOut() {
+        Api api = rig.file("a.yaml", "{name: a, instructions: 'Hi[{{who}}]', structured_inputs: {who: {required: No}}}")
+                .serve()
+                .api();
+        FakeModel.Script script = rig.model().script();
+
+        api.settled(api.start("a", Map.of("message", script.tag())));
+
+        assertThat(script.call(0).messages().getFirst()).contains("Hi[]");
+    }
 }

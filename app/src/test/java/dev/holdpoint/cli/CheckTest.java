@@ -112,10 +112,10 @@ class CheckTest {
     }
 
     @Test
-    void toolsThatWillNotBeOfferedAsMeantAreWarnedOf() throws IOException {
+    void whatWillNotWorkAsMeantIsWarnedOf() throws IOException {
         String many = IntStream.range(0, 64).mapToObj(i -> "t" + i).toList().toString();
         var logged = new ArrayList<String>();
-        List<Logger> logs = Stream.of("AgentFile", "ToolFields")
+        List<Logger> logs = Stream.of("AgentFile", "ToolFields", "OutputSchema")
                 .map(name -> Logger.getLogger("dev.holdpoint.agentfile." + name))
                 .toList();
         for (Logger log : logs) {
@@ -132,6 +132,9 @@ class CheckTest {
                       - {type: mcp, server_label: c, server_url: 'http://localhost', allowed_tools: 'get, put'}
                       - {type: mcp, server_label: d, server_url: 'http://localhost', allowed_tools: }
                       - {type: mcp, server_label: e, server_url: 'http://localhost', allowed_tools: null}
+                    output_schema:
+                      {$schema: 'https://json-schema.org/draft/2020-12/schema', title: A, description: B, x-own: 1, $defs: {},
+                       properties: {Type: {default: {a: 1}, examples: [], format: date, anyOf: [{maximun: 5}]}}}
                     """.formatted(many, many)).expect(0);
         } finally {
             for (Logger log : logs) {
@@ -144,6 +147,14 @@ class CheckTest {
                 .satisfiesExactly(
                         line -> assertThat(line).contains(":6: tools[2].allowed_tools is read as one name"),
                         line -> assertThat(line).contains(":7: tools[3] has allowed_tools with no value"),
+                        line -> assertThat(line).contains("has /properties/Type/anyOf/0/maximun, which is no keyword"),
                         line -> assertThat(line).contains("at least 129 tools in all"));
+    }
+
+    @Test
+    void aPastedFileIsToldWhatThePasteBroughtIn() throws IOException {
+        assertThat(check("name:\u00A0triage\ninstructions: Hi").expect(1)).contains("line 1 has a no-break space");
+        assertThat(check("```yaml\nname: triage\ninstructions: Hi\n```").expect(1))
+                .contains("Markdown fence");
     }
 }

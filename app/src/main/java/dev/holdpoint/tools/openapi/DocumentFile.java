@@ -9,6 +9,7 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.TextFiles;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.yaml.YamlMistake;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Path;
@@ -83,7 +84,8 @@ final class DocumentFile {
         } catch (MarkedYAMLException e) {
             int line = e.getProblemMark() == null ? 1 : e.getProblemMark().getLine() + 1;
             throw new SettingException(file + ":" + line + ": this is not valid YAML or JSON: "
-                    + (e.getContext() == null ? "" : e.getContext() + ", ") + e.getProblem() + ".");
+                    + YamlMistake.pasted(text, line)
+                            .orElse((e.getContext() == null ? "" : e.getContext() + ", ") + e.getProblem() + "."));
         } catch (YAMLException | NumberFormatException e) {
             throw new SettingException(file + ": this is not valid YAML or JSON: " + e.getMessage() + ".");
         }
