@@ -59,6 +59,7 @@ class ArchitectureTest {
         "history, thread repository",
         "registry, thread repository",
         "transition, thread repository history",
+        "erasure, thread budget repository audit transition service schedule",
         "backup, thread store repository audit transition",
         "admission, thread budget repository registry",
         "service, thread budget repository registry history transition admission",

@@ -22,6 +22,10 @@ final class AuditWiring implements AutoCloseable {
         this.sweeper = new Sweeper(log, retention);
     }
 
+    AuditLog log() {
+        return log;
+    }
+
     AuditSink sink() {
         return log::append;
     }

@@ -14,6 +14,7 @@ import dev.holdpoint.config.Settings;
 import dev.holdpoint.config.StoreSetting;
 import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
+import dev.holdpoint.erasure.OwnerErasure;
 import dev.holdpoint.foundry.FoundryStorage;
 import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.Route;
@@ -28,6 +29,7 @@ import dev.holdpoint.http.about.MetricsProtocol;
 import dev.holdpoint.http.about.ReindexProtocol;
 import dev.holdpoint.http.chat.ChatCompletionsProtocol;
 import dev.holdpoint.http.openai.AgentChoice;
+import dev.holdpoint.http.owners.OwnersProtocol;
 import dev.holdpoint.http.playground.PlaygroundProtocol;
 import dev.holdpoint.http.questions.QuestionsProtocol;
 import dev.holdpoint.http.responses.ConversationsProtocol;
@@ -176,6 +178,8 @@ public final class Server implements AutoCloseable {
                         AgentLoader.librariesOf(agents).<Protocol>map(ReindexProtocol::new).stream()
                                 .toList(),
                         audit.protocols(services),
+                        List.<Protocol>of(new OwnersProtocol(
+                                new OwnerErasure(repository, audit.log(), usageTotals, services.schedules()))),
                         chats.protocols(services))
                 .flatMap(List::stream)
                 .toList();

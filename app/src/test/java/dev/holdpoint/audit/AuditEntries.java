@@ -59,6 +59,11 @@ public final class AuditEntries {
         return lines;
     }
 
+    /** One of the log's stored documents, as JSON text. */
+    public static String inflated(byte[] document) throws IOException {
+        return Packing.unpack(document, ObjectNode.class).toString();
+    }
+
     public static String jsonl(List<ObjectNode> lines) {
         return lines.stream().map(line -> Json.text(line) + "\n").collect(Collectors.joining());
     }

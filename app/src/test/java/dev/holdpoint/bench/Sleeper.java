@@ -21,7 +21,7 @@ import org.bsc.langgraph4j.StateGraph;
 /** An agent that sleeps for a day. */
 public final class Sleeper implements Agent {
     /** Writes a jar with this agent into the folder, and returns the folder. */
-    static Path installIn(Path folder) throws IOException {
+    public static Path installIn(Path folder) throws IOException {
         try (var jar = new JarOutputStream(Files.newOutputStream(folder.resolve("sleeper.jar")));
                 InputStream code = Sleeper.class.getResourceAsStream("Sleeper.class")) {
             jar.putNextEntry(new JarEntry(Sleeper.class.getName().replace('.', '/') + ".class"));

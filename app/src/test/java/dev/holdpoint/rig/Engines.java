@@ -116,6 +116,10 @@ public final class Engines {
         return unwrapped().due(100);
     }
 
+    public Store store() {
+        return store;
+    }
+
     public MovedClock clock() {
         return clock;
     }

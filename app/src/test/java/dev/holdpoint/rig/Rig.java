@@ -11,6 +11,7 @@ import dev.holdpoint.server.Server;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.store.redis.RedisOptions;
 import dev.holdpoint.store.redis.RedisStore;
+import dev.holdpoint.store.sqlite.ReadOnlySqliteStore;
 import dev.holdpoint.store.sqlite.SqliteStore;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -73,6 +74,14 @@ public final class Rig implements AutoCloseable {
     public Store openStore() {
         String url = settings.get("REDIS_URL");
         return url == null ? SqliteStore.open(dataFolder()) : RedisStore.open(RedisOptions.of(url));
+    }
+
+    /** The caller closes it. Servers may be running. */
+    public Store readStore() {
+        String url = settings.get("REDIS_URL");
+        return url == null
+                ? ReadOnlySqliteStore.open(dataFolder()).orElseThrow()
+                : RedisStore.openReadOnly(RedisOptions.of(url));
     }
 
     /** For the servers that start from now on. */

@@ -301,7 +301,7 @@ class TicksTest {
     }
 
     @Test
-    void deletingAnOwnersSchedulesLeavesEveryoneElses() {
+    void deletingAnOwnersSchedulesLeavesEveryoneElses() throws InterruptedException {
         Engines.Replica replica = engines.replica(QUICK);
         ScheduleService schedules = replica.services().schedules();
         Caller ada = caller(new Owner("key:alice", "ada"), Caller.Role.USER);
@@ -309,7 +309,8 @@ class TicksTest {
         Stream.of(ALICE, ada, ada, ben).forEach(caller -> create(replica, caller, HOURLY));
         ThreadId kept = create(replica, ROOT, HOURLY);
 
-        assertThat(schedules.deleteAllOf(ada.owner())).isEqualTo(2);
+        assertThat(schedules.deleteAllOf(OwnerSelector.parse("key:alice").withUser("ada")))
+                .isEqualTo(2);
         assertThat(schedules.deleteAllOf(OwnerSelector.parse("key:alice"))).isEqualTo(2);
 
         engines.clock().advance(HOUR);

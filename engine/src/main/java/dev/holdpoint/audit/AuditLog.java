@@ -3,6 +3,7 @@ package dev.holdpoint.audit;
 import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.thread.AuditEntry;
+import dev.holdpoint.thread.OwnerSelector;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.HexFormat;
@@ -62,6 +63,11 @@ public final class AuditLog {
      */
     public int eraseWords(String runId) throws InterruptedException {
         return remover.eraseWords(runId);
+    }
+
+    /** Like {@link #eraseWords(String)}, for every run of these owners and for what they wrote on other people's. */
+    public int eraseWords(OwnerSelector owners) throws InterruptedException {
+        return remover.eraseWords(new OwnersWords(owners));
     }
 
     /** Deletes the entries that have expired, oldest first. */

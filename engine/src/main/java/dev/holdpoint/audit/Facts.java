@@ -53,17 +53,18 @@ record Facts(
 
     /** These members are hashed, so one that is added later must be left out of the entries that were stored without it. */
     ObjectNode toJson() {
+        boolean ofRun = !type.equals(AuditEntry.OWNER_ERASED);
         return Json.object()
                 .put("id", Long.toString(seq))
                 .put("seq", seq)
                 .put("type", type)
                 .put("at", Instant.ofEpochMilli(at).toString())
                 .put("actor_id", actorId)
-                .put("run_id", runId)
-                .put("agent", agent)
+                .put("run_id", ofRun ? runId : null)
+                .put("agent", ofRun ? agent : null)
                 .put("owner", owner)
-                .put("question_id", questionId)
-                .put("question_type", questionType)
+                .put("question_id", ofRun ? questionId : null)
+                .put("question_type", ofRun ? questionType : null)
                 .put("rule", rule)
                 .put("status", status)
                 .put("action", action)

@@ -42,7 +42,8 @@ record Offer(AuditEntry entry, Words words, String wordsHash, int wordsBytes, Op
                 Math.max(segment.latest(), entry.at()),
                 words.actor(),
                 packedWords.isEmpty() ? words : null,
-                wordsBytes);
+                wordsBytes,
+                entry.endUser());
         byte[] packed = Packing.pack(stored);
         draft.put(Names.entry(seq), packed);
         packedWords.ifPresent(apart -> draft.put(Names.words(seq), apart));

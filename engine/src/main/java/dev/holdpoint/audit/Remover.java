@@ -8,7 +8,7 @@ import java.util.stream.Gatherers;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
-/** Takes things out of the log: entries that have expired, and the words of a run. */
+/** Takes things out of the log: entries that have expired, and the words of a run or an owner. */
 final class Remover {
     private final Segments segments;
     private final Retention retention;
@@ -74,6 +74,33 @@ final class Remover {
                 erased += change(() -> tryErase(segment, batch));
         }
         return erased;
+    }
+
+    /** Reads every entry, since no index says whose it is. That includes those that have expired and are not yet deleted. */
+    int eraseWords(OwnersWords theirs) throws InterruptedException {
+        int erased = 0;
+        for (long segment : segments.list(Names.SEGMENTS, 0, false, Integer.MAX_VALUE)) {
+            List<List<Long>> batches = segments.state(segment).stream()
+                    .flatMap(state ->
+                            LongStream.range(state.oldest(), state.next()).boxed())
+                    .gather(Gatherers.windowFixed(Segments.BATCH))
+                    .toList();
+            for (List<Long> batch : batches) {
+                List<Long> found = segments.read(segment, batch.stream().map(Names::entry)).stream()
+                        .flatMap(read -> batch.stream().flatMap(seq -> read.entry(seq).stream()))
+                        .filter(entry -> theirs.areIn(entry, () -> wordsOf(segment, entry)))
+                        .map(entry -> entry.facts().seq())
+                        .toList();
+                if (!found.isEmpty()) erased += change(() -> tryErase(segment, found));
+            }
+        }
+        return erased;
+    }
+
+    private Optional<Words> wordsOf(long segment, StoredEntry entry) {
+        long seq = entry.facts().seq();
+        return Optional.ofNullable(entry.words())
+                .or(() -> segments.read(segment, Stream.of(Names.words(seq))).flatMap(read -> read.words(seq)));
     }
 
     /** Returns how many entries it erased, or nothing if another commit came first. */

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param actor the actor's name, for the filter; null once erased
  * @param words null if they are apart or erased
  * @param wordsBytes the size of the words as JSON; 0 once erased
+ * @param endUser see {@link dev.holdpoint.thread.AuditEntry}; null once erased
  */
 record StoredEntry(
         Facts facts,
@@ -18,7 +19,8 @@ record StoredEntry(
         long latest,
         @Nullable String actor,
         @Nullable Words words,
-        int wordsBytes) {
+        int wordsBytes,
+        @Nullable String endUser) {
     boolean isErased() {
         return wordsBytes == 0;
     }
@@ -28,11 +30,11 @@ record StoredEntry(
     }
 
     StoredEntry erased() {
-        return new StoredEntry(facts, hash, latest, null, null, 0);
+        return new StoredEntry(facts, hash, latest, null, null, 0, null);
     }
 
     StoredEntry with(Words found) {
-        return new StoredEntry(facts, hash, latest, actor, found, wordsBytes);
+        return new StoredEntry(facts, hash, latest, actor, found, wordsBytes, endUser);
     }
 
     /** The entry as it is served. Words that are apart must have been read. */

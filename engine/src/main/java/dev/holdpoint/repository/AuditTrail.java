@@ -9,7 +9,6 @@ import dev.holdpoint.runtime.JournalEntry;
 import dev.holdpoint.thread.Actor;
 import dev.holdpoint.thread.AuditEntry;
 import dev.holdpoint.thread.Caller;
-import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Rule;
@@ -66,7 +65,7 @@ public record AuditTrail(ThreadDraft thread) {
 
     /** The entry names the thread's last question, which may be an earlier run's. */
     void runCancelled() {
-        readableQuestions()
+        thread.questionOutlines()
                 .findFirst()
                 .ifPresent(question ->
                         add("run.cancelled", thread.run().number(), question, caller(), AuditEntry.Detail.NONE));
@@ -75,21 +74,10 @@ public record AuditTrail(ThreadDraft thread) {
     /** One entry for each run that had a question, so that a search by run finds it. */
     void threadDeleted() {
         var lastOfRun = new TreeMap<Integer, QuestionRecord>();
-        readableQuestions().forEach(question -> lastOfRun.putIfAbsent(question.run(), question));
+        thread.questionOutlines().forEach(question -> lastOfRun.putIfAbsent(question.run(), question));
         add(lastOfRun.values().stream()
                 .map(question -> entry("thread.deleted", question.run(), question, caller(), AuditEntry.Detail.NONE))
                 .toList());
-    }
-
-    /** Without their long strings, and without any that is damaged, so that a thread can always be ended. */
-    private Stream<QuestionRecord> readableQuestions() {
-        return thread.questionNumbers().boxed().flatMap(number -> {
-            try {
-                return Stream.of(thread.outlineOf(Doc.question(number)));
-            } catch (DamagedThreadException damage) {
-                return Stream.empty();
-            }
-        });
     }
 
     private QuestionRecord.@Nullable Person caller() {
@@ -145,6 +133,7 @@ public record AuditTrail(ThreadDraft thread) {
                 run == question.run() ? question.agent() : thread.run().agent(),
                 thread.origin().owner().principal(),
                 asked,
-                detail);
+                detail,
+                AuditEntry.endUserOf(thread.origin().owner()));
     }
 }

@@ -81,6 +81,12 @@ public final class Index {
                 int limit) {
             this(owner, Membership.NONE, facets, Search.ALL, after, newestFirst, limit);
         }
+
+        /** Every record of these owners. */
+        public static Query allOf(OwnerSelector owners) {
+            var search = new Search(List.of(), Optional.of(owners), Search.ALL.since(), Search.ALL.until());
+            return new Query(Optional.empty(), Membership.NONE, List.of(), search, null, false, Integer.MAX_VALUE);
+        }
     }
 
     /** What can be listed. */

@@ -23,6 +23,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Reads and changes threads, with optimistic concurrency. Store failures become {@link RequestException}s. */
 public final class ThreadRepository {
@@ -265,6 +266,19 @@ public final class ThreadRepository {
         return mapStoreErrors(() -> store.due(now(), limit)).stream()
                 .map(ThreadId::new)
                 .toList();
+    }
+
+    /** Gives {@code visitor} the id of every thread, tombstone and counter, as {@link Store#keys} lists them. */
+    public <T> T scan(Function<Stream<ThreadId>, T> visitor) {
+        return mapStoreErrors(() -> visitor.apply(store.keys().flatMap(key -> ThreadId.ofKey(key).stream())));
+    }
+
+    /** See {@link Store#purge}. */
+    public void purge() {
+        var _ = mapStoreErrors(() -> {
+            store.purge();
+            return true;
+        });
     }
 
     /** See {@link Store#watch}. The result ends the watch. */

@@ -199,8 +199,19 @@ public class ThreadView {
                 .takeWhile(question -> question.run() == run);
     }
 
+    /** Newest first, without their long strings, and without any that is damaged, so that a thread can always be ended. */
+    public Stream<QuestionRecord> questionOutlines() {
+        return questionNumbers().boxed().flatMap(number -> {
+            try {
+                return Stream.of(outlineOf(Doc.question(number)));
+            } catch (DamagedThreadException damage) {
+                return Stream.empty();
+            }
+        });
+    }
+
     /** Newest first. */
-    IntStream questionNumbers() {
+    private IntStream questionNumbers() {
         int next = origin().firstQuestion() + header().questions();
         return IntStream.rangeClosed(1, header().questions()).map(back -> next - back);
     }

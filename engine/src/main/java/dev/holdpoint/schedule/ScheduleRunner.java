@@ -36,7 +36,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class ScheduleRunner {
     private static final Logger LOG = LoggerFactory.getLogger(ScheduleRunner.class);
-    private static final Duration CLAIM_TIME = Duration.ofSeconds(3);
+    static final Duration CLAIM_TIME = Duration.ofSeconds(3);
 
     /** How long a replica that cannot start a tick waits for another to, before it records that the tick is delayed. */
     private static final Duration LEFT_TO_OTHERS = Duration.ofSeconds(30);

@@ -14,17 +14,16 @@ import dev.holdpoint.service.RunService;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.Id;
-import dev.holdpoint.thread.Membership;
 import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.OwnerSelector;
 import dev.holdpoint.thread.Page;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Schedule;
 import dev.holdpoint.thread.ScheduleState;
-import dev.holdpoint.thread.Search;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Timing;
 import dev.holdpoint.transition.CallerTransitions;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -35,6 +34,8 @@ import org.jspecify.annotations.Nullable;
 public final class ScheduleService {
     /** For one principal, with all of its end users, since a caller can invent those. */
     public static final int MAX_PER_OWNER = 1_000;
+
+    private static final Duration CLAIM_POLL = Duration.ofMillis(50);
 
     private final ThreadRepository repository;
     private final AgentRegistry agents;
@@ -163,32 +164,37 @@ public final class ScheduleService {
         });
     }
 
-    /** Deletes the schedules of exactly this owner, and returns how many there were. */
-    public int deleteAllOf(Owner owner) {
-        return deleteAllOf(new OwnerSelector(owner.principal(), Optional.of(owner.user())));
+    /**
+     * Deletes the selected owners' schedules, even damaged ones, and returns how many there were. It checks no access, and
+     * leaves declared ones, which would come back. It returns once a tick that was claimed has had its time to start a run.
+     */
+    public int deleteAllOf(OwnerSelector owners) throws InterruptedException {
+        var query = Index.Query.allOf(owners);
+        List<ThreadId> ids = repository.search(index -> index.list(Index.Kind.SCHEDULES, query)).stream()
+                .map(Id::thread)
+                .filter(id -> !agents.declaredSchedules().containsKey(id))
+                .toList();
+        boolean claimed = false;
+        for (ThreadId id : ids) claimed |= erase(id);
+        long until = repository.now() + ScheduleRunner.CLAIM_TIME.toMillis();
+        while (claimed && repository.now() < until) Thread.sleep(CLAIM_POLL);
+        return ids.size();
     }
 
-    /** Deletes the selected owners' schedules, even damaged ones, and returns how many there were. It checks no access. */
-    public int deleteAllOf(OwnerSelector owners) {
-        var search = new Search(List.of(), Optional.of(owners), Search.ALL.since(), Search.ALL.until());
-        var query = new Index.Query(Optional.empty(), Membership.NONE, List.of(), search, null, false, MAX_PER_OWNER);
-        int deleted = 0;
-        while (true) {
-            List<Id> page = repository.search(index -> index.list(Index.Kind.SCHEDULES, query));
-            if (page.isEmpty()) return deleted;
-            page.forEach(id -> erase(id.thread()));
-            deleted += page.size();
-        }
-    }
-
-    private void erase(ThreadId id) {
+    /** Returns whether a tick was claimed. */
+    private boolean erase(ThreadId id) {
         try {
-            var _ = repository.change(id, List.of(), stored -> {
-                stored.delete();
-                return true;
-            });
+            return repository
+                    .change(id, List.of(Doc.SCHEDULE_STATE), stored -> {
+                        if (!stored.isSchedule()) return false;
+                        boolean claimed = ScheduleTransitions.state(stored).claimedUntil() != null;
+                        stored.delete();
+                        return claimed;
+                    })
+                    .result();
         } catch (DamagedThreadException _) {
             repository.deleteDamaged(id);
+            return false;
         }
     }
 

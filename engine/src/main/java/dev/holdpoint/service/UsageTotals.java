@@ -65,6 +65,15 @@ public final class UsageTotals {
         }
     }
 
+    /** Deletes a principal's total, with what this replica has not stored yet. */
+    public void erase(ThreadRepository repository, String principal) {
+        unstored.remove(principal);
+        var _ = repository.change(counterOf(principal), List.of(Doc.COUNTER_EXPIRY), counter -> {
+            if (counter.find(Doc.COUNTER_EXPIRY).isPresent()) counter.delete();
+            return true;
+        });
+    }
+
     /** Lists the caller's own totals, or everyone's for an admin. */
     static Page<Entry> list(ThreadRepository repository, Caller caller, @Nullable ThreadId after, int limit) {
         Page<ThreadId> ids = Page.of(

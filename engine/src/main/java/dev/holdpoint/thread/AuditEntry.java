@@ -3,6 +3,7 @@ package dev.holdpoint.thread;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.SinceFormat;
 import org.jspecify.annotations.Nullable;
 
@@ -11,9 +12,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param id the same for every attempt to append it
  * @param type {@code question.opened}, {@code question.voted}, {@code question.escalated}, {@code question.closed}, {@code
- *     action.completed}, {@code action.failed}, {@code run.cancelled} or {@code thread.deleted}
+ *     action.completed}, {@code action.failed}, {@code run.cancelled}, {@code thread.deleted} or {@link #OWNER_ERASED}
  * @param actor null if nobody signed in did it: the server, a deadline or an anonymous caller
  * @param owner the principal of the thread's owner; empty if anonymous
+ * @param endUser {@link #endUserOf} the thread's owner. It is never served, and lets one end user's entries be erased.
  */
 @SinceFormat(2)
 public record AuditEntry(
@@ -25,7 +27,31 @@ public record AuditEntry(
         String agent,
         String owner,
         Asked asked,
-        Detail detail) {
+        Detail detail,
+        @Nullable String endUser) {
+    /** The one type of entry that is about no run, and whose run, agent and question are empty. */
+    public static final String OWNER_ERASED = "owner.erased";
+
+    public AuditEntry(
+            String id,
+            String type,
+            long at,
+            QuestionRecord.@Nullable Person actor,
+            String runId,
+            String agent,
+            String owner,
+            Asked asked,
+            Detail detail) {
+        this(id, type, at, actor, runId, agent, owner, asked, detail, null);
+    }
+
+    /** A digest, or null if the owner is no end user. */
+    public static @Nullable String endUserOf(Owner owner) {
+        return owner.user().isEmpty()
+                ? null
+                : Digests.of(owner.principal(), owner.user()).substring(0, 24);
+    }
+
     /** The question that the entry is about. */
     public record Asked(
             String questionId, String type, @Nullable String rule, String prompt, ObjectNode payload) {}

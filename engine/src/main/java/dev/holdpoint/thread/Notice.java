@@ -102,6 +102,12 @@ public record Notice(
         return new Notice(id, at, news, attempts, dueAt, chat, given, sending);
     }
 
+    /** The same notice, with another snapshot of its question. */
+    public Notice about(QuestionRecord question) {
+        var changed = new News(news.run(), news.agent(), question, news.ending(), news.update());
+        return new Notice(id, at, changed, attempts, dueAt, chat, receipt, sending);
+    }
+
     public Notice claimed() {
         return new Notice(id, at, news, attempts, dueAt, chat, receipt, chat != null);
     }

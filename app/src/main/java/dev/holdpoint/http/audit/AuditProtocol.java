@@ -7,6 +7,7 @@ import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
+import dev.holdpoint.thread.AuditEntry;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
 import java.io.IOException;
@@ -24,7 +25,8 @@ public final class AuditProtocol implements Protocol {
             "action.completed",
             "action.failed",
             "run.cancelled",
-            "thread.deleted");
+            "thread.deleted",
+            AuditEntry.OWNER_ERASED);
 
     private final AuditReader log;
     private final AgentRegistry agents;

@@ -561,6 +561,33 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/Turn"}}}
         default: {$ref: "#/components/responses/Refused"}
 
+  /owners/{owner}:
+    delete:
+      tags: [server]
+      operationId: erase_owner
+      summary: Erase an owner's threads, schedules and words, as an admin
+      description: "It can be repeated, and an owner with nothing stored is no error. The audit log keeps who decided what."
+      parameters:
+        - {name: owner, in: path, required: true, description: "As runs show it, or `anonymous` for null.", schema: {type: string}}
+        - {name: end_user, in: query, description: "Only this end user of the owner. Without it, all of them.", schema: {type: string}}
+      responses:
+        "200":
+          description: What this request erased.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [owner, end_user, deleted, threads, schedules, audit_entries, unreadable_threads]
+                properties:
+                  owner: {type: string}
+                  end_user: {type: [string, "null"]}
+                  deleted: {const: true}
+                  threads: {type: integer}
+                  schedules: {type: integer}
+                  audit_entries: {type: integer, description: Entries of the log that lost their words.}
+                  unreadable_threads: {type: integer, description: "Threads that were left, since they are damaged or in a newer format, and may be anyone's."}
+        default: {$ref: "#/components/responses/Refused"}
+
   /audit:
     get:
       tags: [questions]
@@ -1178,7 +1205,7 @@ components:
         properties: {type: {type: string}, id: {type: string}, data: {type: object, additionalProperties: true}}
     AuditType:
       enum: [question.opened, question.voted, question.escalated, question.closed, action.completed, action.failed,
-             run.cancelled, thread.deleted]
+             run.cancelled, thread.deleted, owner.erased]
     AuditEntry:
       type: object
       required: [id, seq, type, at, actor, actor_id, run_id, agent, owner, question_id, question_type, rule, prompt, payload,
@@ -1190,11 +1217,11 @@ components:
         at: {$ref: "#/components/schemas/Time"}
         actor: {type: [string, "null"], description: "A name. Null if nobody who had signed in did it."}
         actor_id: {type: [string, "null"], description: The actor's principal.}
-        run_id: {$ref: "#/components/schemas/Id"}
-        agent: {type: string}
+        run_id: {type: [string, "null"], format: uuid, description: "Null for `owner.erased`, as are the agent and the question."}
+        agent: {type: [string, "null"]}
         owner: {type: [string, "null"]}
-        question_id: {$ref: "#/components/schemas/Id"}
-        question_type: {type: string}
+        question_id: {type: [string, "null"], format: uuid}
+        question_type: {type: [string, "null"]}
         rule: {type: [string, "null"]}
         prompt: {type: [string, "null"]}
         payload: {type: [object, "null"], additionalProperties: true}
