@@ -5,13 +5,17 @@ import static dev.holdpoint.incident.Notification.first;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Optional;
 
-/** Reads what is sent to PagerDuty's Events API, in both versions, and what its v3 webhooks send. */
+/** Reads what is sent to PagerDuty's Events API, in both versions, what its v2 and v3 webhooks send, and its REST API's incident. */
 final class PagerDuty {
     private PagerDuty() {}
 
     static Optional<Notification> read(JsonNode payload) {
         if (payload.path("event").has("event_type") && payload.get("event").has("data"))
             return Optional.of(webhook(payload.get("event")));
+        JsonNode message = payload.at("/messages/0");
+        if (message.has("incident") && first(message, "/event").startsWith("incident."))
+            return Optional.of(incident(message.get("incident")));
+        if (first(payload, "/incident/type").equals("incident")) return Optional.of(incident(payload.get("incident")));
         boolean isEvent = payload.has("event_action")
                 || payload.path("payload").has("summary")
                 || (payload.has("service_key") && payload.has("event_type"));
@@ -43,5 +47,17 @@ final class PagerDuty {
                 first(event, "/data/content", "/data/message"),
                 first(event, "/data/created_at"),
                 first(event, "/event_type").equals("incident.resolved") ? first(event, "/occurred_at") : "");
+    }
+
+    private static Notification incident(JsonNode incident) {
+        return new Notification(
+                first(incident, "/title", "/summary", "/id"),
+                first(incident, "/id"),
+                first(incident, "/priority/summary", "/priority/name", "/urgency"),
+                first(incident, "/description", "/body/details"),
+                first(incident, "/created_at"),
+                first(incident, "/status").equals("resolved")
+                        ? first(incident, "/resolved_at", "/last_status_change_at")
+                        : "");
     }
 }

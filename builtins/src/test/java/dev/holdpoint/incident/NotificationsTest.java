@@ -72,6 +72,9 @@ class NotificationsTest {
                 Arguments.of("Disk full | high | 08:15 | 08:40", """
                         {'event': {'event_type': 'incident.resolved', 'occurred_at': '08:40', 'data': {'id': 'Q1', 'title': 'Disk full',
                          'created_at': '08:15', 'priority': null, 'urgency': 'high', 'service': {'summary': 'Ghent'}}}}"""),
+                Arguments.of("Disk full | low | 08:15 | UNKNOWN", """
+                        {'incident': {'type': 'incident', 'title': 'Disk full', 'status': 'triggered', 'created_at': '08:15',
+                         'last_status_change_at': '08:15', 'urgency': 'low', 'service': {'summary': 'Ghent'}}}"""),
                 Arguments.of(
                         "Mine | critical | UNKNOWN | UNKNOWN",
                         "{'title': 'Mine', 'severity': 'critical', 'site': 'Ghent', 'routing_key': 'KEY'}"));
@@ -112,5 +115,19 @@ class NotificationsTest {
         assertThat(asMessage("<attached_file name='a.json'>\n{'labels': {'alertname': 'Lag'}}\n</attached_file>")
                         .title())
                 .isEqualTo("Lag");
+    }
+
+    @Test
+    void pagerDutysOlderWebhookIsReadFromAMessage() {
+        Incident incident = asMessage("""
+                {'messages': [{'event': 'incident.resolve', 'incident': {'title': 'Disk full', 'status': 'resolved',
+                 'last_status_change_at': '08:40', 'priority': {'name': 'P2'}, 'service': {'name': 'Ghent'}}}]}""");
+
+        assertThat(List.of(
+                        incident.title(),
+                        incident.severity(),
+                        incident.timeframe().end()))
+                .containsExactly("Disk full", "P2", "08:40");
+        assertThat(incident.toString()).contains("Ghent");
     }
 }
