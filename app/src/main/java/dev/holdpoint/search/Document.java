@@ -29,7 +29,7 @@ record Document(
     static final int MAX_SIZE = 50 << 20;
 
     /** Increase this when text is read, split or analysed differently, so that every document is indexed again. */
-    private static final String READERS = "2";
+    private static final String READERS = "3";
 
     /** Reads the content lazily, so that an unchanged document is not read. */
     interface Content {

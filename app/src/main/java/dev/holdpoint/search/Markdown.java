@@ -54,7 +54,8 @@ final class Markdown {
         if (hasFront) TITLE.matcher(front.group(1)).results().forEach(title -> outline.title(title.group(2)));
         String markdown = (hasFront ? text.substring(front.end()) : text).replace("\r\n", "\n");
         if (isMdx || Mdx.hasComponents(markdown)) markdown = Mdx.asMarkdown(markdown);
-        Element body = Jsoup.parseBodyFragment(MARKING_RENDERER.render(PARSER.parse(Admonitions.unwrapped(markdown))))
+        Element body = Jsoup.parseBodyFragment(
+                        MARKING_RENDERER.render(PARSER.parse(Admonitions.unwrapped(markdown, project.isPresent()))))
                 .body();
         project.ifPresent(site -> site.anchor(body.select("[" + HEADING_MARK + "]")));
         Html.read(body, outline);

@@ -16,7 +16,8 @@ final class Pdf {
             throw new IOException("it " + e.getMessage(), e);
         }
         var outline = new Outline();
-        outline.title(content.title());
+        // Some programs write this when the author gave no title. The file's name says more.
+        if (!content.title().equalsIgnoreCase("untitled")) outline.title(content.title());
         for (int page = 1; page <= content.pages().size(); page++) {
             String text = content.pages().get(page - 1);
             if (text.isEmpty()) continue;

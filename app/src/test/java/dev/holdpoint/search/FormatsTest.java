@@ -125,6 +125,22 @@ class FormatsTest {
     }
 
     @Test
+    void blocksBetweenColonsAreReadAsText() throws IOException {
+        assertThat(read("a.mdx", ":::tip[Quick]\nRestart.\n:::\n::: warning Hot\nWait.\n:::\n\n::: my.module\n")
+                        .getFirst()
+                        .text())
+                .isEqualTo("Tip: Quick\n\nRestart.\n\nWarning: Hot\n\nWait.\n\n::: my.module");
+    }
+
+    @Test
+    void aHeadingNeedsNoSpaceInMkDocsAlone() {
+        String page = "##Setup\n```\n#include\n```\n";
+
+        assertThat(Admonitions.unwrapped(page, true)).isEqualTo("## Setup\n```\n#include\n```\n");
+        assertThat(Admonitions.unwrapped(page, false)).isEqualTo(page);
+    }
+
+    @Test
     void asciiDocKeepsItsSectionsListingsAndTables() throws IOException {
         assertThat(read("a.adoc", """
                 = Gateway

@@ -149,6 +149,7 @@ class ReadingTest {
                 page.showText("Descale it monthly.");
                 page.endText();
             }
+            pdf.getDocumentInformation().setTitle("untitled");
             pdf.save(bytes);
         }
         assertThat(read("kettle.pdf", bytes.toByteArray()))
