@@ -196,15 +196,18 @@ public sealed interface AnswerForm {
         }
 
         private String describe(String name, JsonNode field) {
-            String kind = field.has("enum")
-                    ? "one of " + field.get("enum")
-                    : field.path("format").asText(field.path("type").asText());
             // A form that can be declined requires its fields under "else".
             boolean required = Stream.of(schema, schema.path("else"))
                     .flatMap(part -> part.path("required").valueStream())
                     .map(JsonNode::asText)
                     .anyMatch(name::equals);
-            return name + " (" + kind + (required ? "" : ", optional") + ")";
+            return name + " (" + kindOf(field) + (required ? "" : ", optional") + ")";
+        }
+
+        private static String kindOf(JsonNode field) {
+            if (field.has("enum")) return "one of " + field.get("enum");
+            if (field.path("items").has("enum")) return "a list from " + field.at("/items/enum");
+            return field.path("format").asText(field.path("type").asText("JSON"));
         }
     }
 

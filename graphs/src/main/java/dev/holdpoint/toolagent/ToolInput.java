@@ -7,10 +7,12 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.Text;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.approval.ToolGate;
 import dev.holdpoint.json.Json;
 import java.util.List;
+import java.util.stream.Collectors;
 
 /** Puts a tool's own requests for input to the person, as questions that can be declined, as their deadlines do. */
 record ToolInput(ToolRun.Call call, RunContext run) {
@@ -24,6 +26,8 @@ record ToolInput(ToolRun.Call call, RunContext run) {
             ToolRun.CONSENT,
             request -> asking(request.tool(), request.serverLabel(), request.message()) + "\nOpen "
                     + request.consentLink() + " if you agree. Have you done so?");
+
+    private static final int MAX_LEGEND_LENGTH = 4_000;
 
     record FormRequest(String serverLabel, String tool, String message) {}
 
@@ -53,7 +57,7 @@ record ToolInput(ToolRun.Call call, RunContext run) {
                 .toolGate()
                 .ask(new Question.Posed(
                         plain.type(),
-                        plain.prompt() + "\n"
+                        plain.prompt() + "\n" + legend(schema)
                                 + (required.isEmpty() ? "To" : "It needs " + String.join(", ", required) + ". To")
                                 + " decline, answer " + Json.text(declined) + ".",
                         new AnswerForm.Form(declinable(schema, decline)),
@@ -68,7 +72,7 @@ record ToolInput(ToolRun.Call call, RunContext run) {
     private static ObjectNode declinable(ObjectNode asked, String decline) {
         ObjectNode schema = Json.object().put("type", "object").put("additionalProperties", false);
         ObjectNode fields = schema.putObject("properties");
-        asked.path("properties").forEachEntry((name, field) -> fields.set(name, withPlainChoices(field)));
+        asked.path("properties").forEachEntry((name, field) -> fields.set(name, simplified(field)));
         fields.putObject(decline).put("type", "boolean").put("description", "Yes, to give no answer.");
         if (asked.path("required").isEmpty()) return schema;
         ObjectNode declining = schema.putObject("if");
@@ -78,12 +82,42 @@ record ToolInput(ToolRun.Call call, RunContext run) {
         return schema;
     }
 
-    /** The inbox and a chat show the choices of an {@code enum}, and not those of a titled {@code oneOf}. */
-    private static JsonNode withPlainChoices(JsonNode field) {
-        JsonNode copy = field.deepCopy();
-        List<JsonNode> choices = copy.path("oneOf").findValues("const");
-        if (copy instanceof ObjectNode choice && !choices.isEmpty())
-            choice.putArray("enum").addAll(choices);
+    /** The inbox and a chat know a field by its {@code type} or {@code enum}, and not by its alternatives. */
+    private static JsonNode simplified(JsonNode field) {
+        if (!(field.deepCopy() instanceof ObjectNode copy)) return field;
+        // Pydantic writes an optional field as "this or null". A null answer counts as absent, so that branch is
+        // unused.
+        List<JsonNode> branches = copy.path("anyOf")
+                .valueStream()
+                .filter(branch -> !branch.path("type").asText().equals("null"))
+                .toList();
+        if (branches.size() == 1 && branches.getFirst().has("type") && !copy.has("type"))
+            copy.<ObjectNode>without("anyOf").setAll((ObjectNode) branches.getFirst());
+        List<JsonNode> choices = choicesOf(copy);
+        if (!choices.isEmpty())
+            copy.putArray("enum")
+                    .addAll(choices.stream().map(choice -> choice.get("const")).toList());
+        if (copy.has("items")) copy.set("items", simplified(copy.get("items")));
         return copy;
+    }
+
+    private static List<JsonNode> choicesOf(JsonNode field) {
+        List<JsonNode> branches =
+                field.path(field.has("oneOf") ? "oneOf" : "anyOf").valueStream().toList();
+        return branches.stream().allMatch(branch -> branch.has("const")) ? branches : List.of();
+    }
+
+    /** A line for each field whose choices have titles, since a value such as "c-17" says nothing alone. */
+    private static String legend(ObjectNode schema) {
+        var lines = new StringBuilder();
+        schema.path("properties").forEachEntry((name, field) -> {
+            String titles = choicesOf(field.has("items") ? field.get("items") : field).stream()
+                    .filter(choice -> choice.has("title"))
+                    .map(choice ->
+                            choice.get("const") + " is " + choice.get("title").asText())
+                    .collect(Collectors.joining(", "));
+            if (!titles.isEmpty()) lines.append("In " + name + ", " + titles + ".\n");
+        });
+        return Text.shorten(lines.toString(), MAX_LEGEND_LENGTH);
     }
 }
