@@ -62,9 +62,10 @@ record McpResults(String label, Scrubber secrets) {
         return new InteractiveAction.Finished(text, List.copyOf(images));
     }
 
-    /** Servers are advised to send the same JSON as text too, and some wrap a plain value as {@code {"result": ...}}. */
+    /** Servers are advised to send the same JSON as text too, and some wrap a plain value as "result" or "content". */
     private static boolean repeats(String text, JsonNode structured) {
-        JsonNode wrapped = structured.size() == 1 ? structured.path("result") : structured;
+        JsonNode wrapped =
+                structured.size() == 1 ? structured.path(structured.has("content") ? "content" : "result") : structured;
         return text.equals(wrapped.textValue())
                 || Json.parse(text)
                         .filter(json -> json.equals(structured) || json.equals(wrapped))

@@ -156,6 +156,8 @@ class McpReachTest {
         assertThat(call(toolbox)).isEqualTo("Found 1.\n{\"id\":7}");
         result = "{'content':[{'type':'text','text':'[7, 8]'}],'structuredContent':{'result':[7,8]}}";
         assertThat(call(toolbox)).isEqualTo("[7, 8]");
+        result = "{'content':[{'type':'text','text':'A file'}],'structuredContent':{'content':'A file'}}";
+        assertThat(call(toolbox)).isEqualTo("A file");
         result =
                 "{'content':[{'type':'audio','mimeType':'audio/wav','data':'AAAA'},{'type':'image','mimeType':'image/png','data':'?'},"
                         + "{'type':'image','mimeType':'image/png','data':'" + "A".repeat(5 << 20) + "'}]}";
