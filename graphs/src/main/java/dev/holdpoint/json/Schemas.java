@@ -93,17 +93,13 @@ public final class Schemas {
         return schema.put("additionalProperties", false);
     }
 
-    /** The JSON names of a record's components that are neither {@code Optional} nor {@code @Nullable}. */
-    public static List<String> requiredFields(Class<?> record) {
-        return INTROSPECTION.getDeserializationConfig().introspect(Json.type(record)).findProperties().stream()
-                .filter(property -> property.hasConstructorParameter() && !isOptional(record, property))
-                .map(BeanPropertyDefinition::getName)
-                .toList();
+    private static boolean isOptional(Class<?> record, BeanPropertyDefinition property) {
+        return isOptional(
+                record.getRecordComponents()[property.getConstructorParameter().getIndex()]);
     }
 
-    private static boolean isOptional(Class<?> record, BeanPropertyDefinition property) {
-        RecordComponent component =
-                record.getRecordComponents()[property.getConstructorParameter().getIndex()];
+    /** Whether a person or another system may leave the component out. */
+    public static boolean isOptional(RecordComponent component) {
         return component.getType() == Optional.class
                 || component.getAnnotatedType().isAnnotationPresent(Nullable.class);
     }

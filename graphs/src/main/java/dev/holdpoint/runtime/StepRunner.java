@@ -19,6 +19,7 @@ final class StepRunner {
     private final NodeExecution execution;
     private final Scope scope;
     private final Branch branch;
+    private final StepNumbers numbers;
     private final Set<String> names = ConcurrentHashMap.newKeySet();
     private final Map<String, Integer> counts = new ConcurrentHashMap<>();
     /** The last named step, from which the unnamed ones after it are numbered. */
@@ -28,6 +29,7 @@ final class StepRunner {
         this.execution = execution;
         this.scope = scope;
         this.branch = branch;
+        this.numbers = new StepNumbers(scope);
     }
 
     /** Runs a named step, or throws again what it threw in an earlier execution. */
@@ -39,6 +41,7 @@ final class StepRunner {
             Step.Failed recorded = scope.get(name + Branch.FAILED) instanceof Step.Failed failed ? failed : null;
             int path = branch.path();
             anchor = name + "#within";
+            numbers.enter(name);
             try {
                 if (recorded != null)
                     throw Failures.restore(recorded, execution.agent().classLoader());
@@ -50,6 +53,7 @@ final class StepRunner {
                 branch.failed(scope.full(name), thrown, recorded);
                 throw thrown;
             } finally {
+                numbers.leave(name);
                 anchor = name;
             }
         });
@@ -77,7 +81,7 @@ final class StepRunner {
     /** Runs a question's step. Its name is the question's type, with a number from the second time that it is asked. */
     <T> T question(String type, Function<String, T> body) {
         return branch.call(() -> {
-            int count = counts.merge(type, 1, Integer::sum);
+            int count = numbers.next(type);
             if (count == 1) claim(type);
             branch.beginStep();
             branch.countQuestion();
@@ -93,7 +97,7 @@ final class StepRunner {
             requireValid(name);
             branch.beginStep();
             String series = name + "#" + kind;
-            String step = series + counts.merge(series, 1, Integer::sum);
+            String step = series + numbers.next(series);
             anchor = step;
             return body.apply(step);
         });

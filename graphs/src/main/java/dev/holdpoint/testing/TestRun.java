@@ -1,5 +1,6 @@
 package dev.holdpoint.testing;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -42,6 +43,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.stream.LongStream;
 
 /**
  * One run of an agent, on the test's own thread. As in the server, a paused node is replayed from its first line, on
@@ -57,6 +59,7 @@ public final class TestRun {
 
     private final List<String> path = new ArrayList<>();
     private final Reasoning reasoning = new Reasoning();
+    private final QuestionDeadlines deadlines = new QuestionDeadlines();
     private long now = System.currentTimeMillis();
     private SignalInbox inbox = SignalInbox.EMPTY;
     private List<OpenWait> waits = List.of();
@@ -116,6 +119,7 @@ public final class TestRun {
                 new Step.Done(answer),
                 comment,
                 List.of(new Vote(name, principal, answer, comment, now())));
+        deadlines.settled(open.getKey());
         outcome = execute();
         return this;
     }
@@ -125,16 +129,54 @@ public final class TestRun {
         return Instant.ofEpochMilli(now);
     }
 
-    /** Moves the clock. Each timer or timeout on the way ends at its own time, and the run goes on from it. */
+    /**
+     * Moves the clock. Each timer or timeout on the way ends at its own time, and the run goes on from it. A question whose
+     * deadline passes gets its default answer, or cancels the run if it has none.
+     */
     public TestRun advance(Duration duration) {
         if (duration.isNegative()) throw new IllegalArgumentException("The clock cannot go back.");
         long target = now + duration.toMillis();
-        while (waits.stream().anyMatch(wait -> wait.until() <= target)) {
-            now = waitsUntil().toEpochMilli();
-            if (resolveWaits()) outcome = execute();
+        while (nextDue() <= target) {
+            now = nextDue();
+            if (expireQuestions()) {
+                var _ = resolveWaits();
+                outcome = execute();
+            } else {
+                outcome = new Outcome.Abandoned();
+                waits = List.of();
+                deadlines.pausedAt(Map.of(), now);
+            }
         }
         now = target;
         return this;
+    }
+
+    private long nextDue() {
+        return LongStream.concat(waits.stream().mapToLong(OpenWait::until), deadlines.times())
+                .min()
+                .orElse(Long.MAX_VALUE);
+    }
+
+    /** Gives each overdue question its default answer. Returns false if one has none. */
+    private boolean expireQuestions() {
+        for (String step : deadlines.overdue(now)) {
+            Question.Posed posed =
+                    requireNonNull(questionsAt(outcome).get(step)).posed();
+            Optional<JsonNode> fallback = posed.fallback();
+            if (fallback.isEmpty()) return false;
+            checkpoint = checkpoint.answered(step, posed, new Step.Done(fallback.get()), null, List.of());
+            deadlines.settled(step);
+        }
+        return true;
+    }
+
+    private static Map<String, Ask> questionsAt(Outcome reached) {
+        return reached instanceof Outcome.Paused paused ? paused.questions() : Map.of();
+    }
+
+    /** Whether the run ended because a question with no default answer passed its deadline. */
+    public boolean isCancelled() {
+        return outcome instanceof Outcome.Abandoned;
     }
 
     /**
@@ -144,7 +186,7 @@ public final class TestRun {
      */
     public TestRun signal(String name, Object body) {
         if (!(outcome instanceof Outcome.Paused)) throw new IllegalStateException("The run has ended: " + outcome);
-        var signal = new SignalInbox.Signal(name, Json.tree(body), now);
+        var signal = new SignalInbox.Signal(name, Json.mapText(Json.tree(body), agent.agent()::clean), now);
         SignalInbox.problemWithName(name)
                 .or(() -> SignalBodies.problemWith(signal, waits, agent))
                 .ifPresent(problem -> {
@@ -264,6 +306,7 @@ public final class TestRun {
                     ? WaitResolution.begin(paused.waits(), checkpoint, now)
                     : List.of();
         } while (resolveWaits());
+        deadlines.pausedAt(questionsAt(reached), now);
         return reached;
     }
 
