@@ -47,6 +47,10 @@ final class Chat {
         return latest.has("question_id");
     }
 
+    boolean waitsForTimeOrSignal() {
+        return latest.path("run_status").asText().equals("waiting");
+    }
+
     /** Returns false if the message was refused, or its run failed. */
     boolean say(String text) throws InterruptedException {
         ObjectNode body = Json.object().put("input", text).set("after", latest.get("id"));

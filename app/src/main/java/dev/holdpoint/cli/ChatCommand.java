@@ -65,6 +65,12 @@ final class ChatCommand implements Callable<Integer> {
         boolean fine =
                 whole ? chat.say(TextFiles.decode(terminal.in().readAllBytes(), Optional.empty())) : lineByLine(chat);
         if (chat.isWaiting()) terminal.err().println("The input ended with a question open.");
+        if (chat.waitsForTimeOrSignal())
+            terminal.err()
+                    .println("The input ended while the run waits for a time or a signal."
+                            + (url.isPresent()
+                                    ? ""
+                                    : " It ends with this command. Use --url for a server that keeps it."));
         return fine ? 0 : 1;
     }
 

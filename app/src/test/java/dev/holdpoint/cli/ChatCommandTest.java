@@ -3,11 +3,14 @@ package dev.holdpoint.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdpoint.api.Update;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeModel;
+import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
+import java.time.Duration;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -37,6 +40,17 @@ class ChatCommandTest {
                 .contains("Review accepted. Language: py");
         assertThat(chat("code_review --whole", "b\n" + script.tag()).expect(0)).contains("ended with a question open");
         assertThat(script.call(1).messages().getLast()).endsWith("b\n" + script.tag());
+    }
+
+    @Test
+    void inputThatEndsWhileTheRunWaitsIsReported() {
+        Api api = rig.serve(new OneNode((_, run) -> {
+                    run.sleep("nap", Duration.ofDays(1));
+                    return Update.none();
+                }))
+                .api();
+        assertThat(chat("custom --url " + api.url(), "go\nwell?\n").expect(0))
+                .contains("This is waiting until", "I have not acted", "ended while the run waits");
     }
 
     @Test

@@ -9,6 +9,7 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.api.State;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
@@ -38,6 +39,9 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import java.util.stream.Stream;
+import org.bsc.langgraph4j.GraphStateException;
+import org.bsc.langgraph4j.StateGraph;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -50,6 +54,20 @@ class WaitsTest {
 
     private static final Question<Asked, Boolean> GO = Question.yesNo("go", _ -> "Go?");
 
+    /** Takes two scans, after enough steps to fill a page. */
+    private record Helper(String name, String description) implements Agent {
+        @Override
+        public StateGraph<State> graph() throws GraphStateException {
+            return new OneNode((_, run) -> {
+                        String first = scan(run, ofDays(1));
+                        for (int i = 0; i < 40; i++) run.step("read " + i, String.class, () -> "");
+                        run.say(first + scan(run, ofDays(1)));
+                        return Update.none();
+                    })
+                    .graph();
+        }
+    }
+
     @AutoClose
     private Rig rig;
 
@@ -57,7 +75,7 @@ class WaitsTest {
     private Agent agent;
     private Engines.Replica replica;
 
-    private Id start(StoreKind store, Function<RunContext, String> body) {
+    private Id start(StoreKind store, Function<RunContext, String> body, Agent... others) {
         rig = new Rig(store);
         engines = new Engines(rig);
         if (store == StoreKind.REDIS) engines.cacheMode = ThreadRepository.CacheMode.OFF;
@@ -65,7 +83,8 @@ class WaitsTest {
             run.say(body.apply(run));
             return Update.none();
         });
-        replica = engines.replica(agent);
+        replica = engines.replica(
+                Stream.concat(Stream.of(agent), Stream.of(others)).toArray(Agent[]::new));
         return replica.start("custom", "go");
     }
 
@@ -198,6 +217,29 @@ class WaitsTest {
         release.countDown();
 
         assertThat(replica.await(run, RunStatus.COMPLETE).output()).isEqualTo("true AB");
+    }
+
+    @Test
+    void delegatesThatWaitForOneNameTakeOneSignalEachWhenTheirStepsArePaged() {
+        Agent helper = new Helper("helper", "");
+        Id run = start(
+                StoreKind.REDIS,
+                context -> String.join(
+                        " ",
+                        context.<String>together(
+                                "both",
+                                List.of(
+                                        branch -> branch.delegate("one", "helper", "go", Json.object()),
+                                        branch -> branch.delegate("two", "helper", "go", Json.object())))),
+                helper);
+        for (String depot : List.of("A", "B", "C")) {
+            assertThat(waits(run)).isNotEmpty();
+            signal(run, "scanned", "{'depot':'" + depot + "'}");
+        }
+        paused(run);
+        engines.clock().advance(ofDays(1));
+
+        assertThat(replica.await(run, RunStatus.COMPLETE).output()).endsWith("AB Cnone");
     }
 
     @Test

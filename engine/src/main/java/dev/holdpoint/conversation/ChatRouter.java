@@ -88,10 +88,18 @@ final class ChatRouter {
     private boolean awaitsAnyMessage() {
         return thread.status() == RunStatus.INTERRUPTED
                 && isFromOwner()
+                && !(followsAWait() && ownerMissedATurn())
                 && input.answers().isEmpty()
                 && !AttachedFile.isIn(ChatInput.trailingText(input.messages()))
                 && thread.openQuestions().stream()
                         .allMatch(question -> question.posed().form() instanceof AnswerForm.AnyMessage);
+    }
+
+    /** Whether a timer or a signal may have begun the latest turn, so that nobody has been shown what it said. */
+    private boolean followsAWait() {
+        Turn latest = thread.latestTurn().orElseThrow();
+        return latest.number() > latest.run()
+                && !thread.turn(latest.number() - 1).waits().isEmpty();
     }
 
     private ChatDecision resumeAll() {
@@ -113,12 +121,14 @@ final class ChatRouter {
                 input.answers().stream().map(validator::require).toList());
     }
 
-    /** An owner who names a question that is still open, or follows a turn that ended its run, needs no report. */
+    /** An owner who names a question that is still open, or follows the latest turn or one that ended its run, needs no report. */
     private boolean ownerMissedATurn() {
         if (!thread.hasUnseenTurn() || !isFromOwner()) return false;
         if (target instanceof ChatTarget.After after
                 && thread.findTurn(after.turn().number())
-                        .filter(turn -> turn.status().hasEnded())
+                        .filter(turn -> turn.status().hasEnded()
+                                || turn.number()
+                                        == thread.latestTurn().orElseThrow().number())
                         .isPresent()) return false;
         if (thread.status() == RunStatus.RUNNING) throw CallerTransitions.busy();
         List<Id> open = thread.openQuestions().stream()

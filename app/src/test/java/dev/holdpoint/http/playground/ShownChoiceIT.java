@@ -16,6 +16,7 @@ import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
 import java.math.BigDecimal;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
@@ -259,6 +260,21 @@ class ShownChoiceIT {
         assertThat(statusOf(unseen)).isEqualTo("open");
         assertThat(page.driver.findElement(By.tagName("textarea")).getDomProperty("value"))
                 .isEqualTo("yes");
+    }
+
+    @Test
+    void theChatShowsWhatARunSaysAfterItsWait() {
+        serve((_, run) -> {
+            run.say(run.awaitSignal("scanned", String.class, Duration.ofDays(1)).orElseThrow());
+            return Update.none();
+        });
+        String session = api.session("custom");
+        String run = api.turn(session, "Go").get("run_id").asText();
+        page.open(proxy.url() + "/?run=" + run).see(".wait", "Waiting for scanned, until");
+        page.open(proxy.url() + "/?session=" + session).see(".wait", "Waiting for scanned, until");
+
+        api.send("POST", "/runs/" + run + "/signals/scanned", "\"Leipzig\"").expect(200);
+        page.see(".reply", "Leipzig").see(".wait", 0);
     }
 
     /** Leaves the browser inside the widget's frame. The host page's context comes from its own /context. */

@@ -5,8 +5,10 @@ import static dev.holdpoint.rig.Api.textOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.OnBothStores;
 import dev.holdpoint.rig.OneNode;
@@ -32,6 +34,7 @@ class SignalsTest extends OnBothStores {
     record Asked() {}
 
     private static final Question<Asked, Boolean> GO = Question.yesNo("go", _ -> "Go?");
+    private static final Question<Asked, Boolean> WRITE = Question.anyMessage("write", _ -> "Write when ready.");
 
     private Api alice;
 
@@ -43,6 +46,7 @@ class SignalsTest extends OnBothStores {
                     String depot = run.awaitSignal("scanned", Scan.class, Duration.ofDays(1))
                             .orElseThrow()
                             .depot();
+                    if (depot.equals("write")) run.ask(WRITE, new Asked());
                     run.say(depot.equals("ask") ? "Answered " + run.ask(GO, new Asked()) : "Scanned in " + depot + ".");
                     return Update.none();
                 }))
@@ -143,6 +147,29 @@ class SignalsTest extends OnBothStores {
         assertThat(textOf(alice.turn(session, "go"))).startsWith("Shipped.");
     }
 
+    @Test
+    void aMessageDoesNotPassAPauseThatFollowedAWaitBeforeItIsShown() {
+        String session = alice.session("custom");
+        signal(alice, alice.turn(session, "go").get("run_id").asText(), "{'depot':'write'}")
+                .expect(200);
+
+        assertThat(textOf(alice.turn(session, "well?"))).contains("Write when ready.");
+        assertThat(textOf(alice.turn(session, "ready"))).isEqualTo("Scanned in write.");
+    }
+
+    @Test
+    void aMessageThatNamesTheTurnWhichFollowedAWaitIsActedOn() {
+        String session = alice.session("custom");
+        signal(alice, alice.turn(session, "go").get("run_id").asText(), "{'depot':'ask'}")
+                .expect(200);
+        String seen = alice.get("/sessions/" + session).at("/turns/1/id").asText();
+
+        String run = alice.post("/sessions/" + session + "/turns", Map.of("input", "no", "after", seen))
+                .get("id")
+                .asText();
+        assertThat(alice.settled(run).get("output").asText()).endsWith("Answered false");
+    }
+
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
     void aResponseCompletesAndTheNextOneReports(boolean stored) {
@@ -180,6 +207,22 @@ class SignalsTest extends OnBothStores {
         assertThat(complete("go", waiting, "yes")).contains("Go?");
         assertThat(alice.state(run).get("status").asText()).isEqualTo("interrupted");
         assertThat(complete("go", waiting, "yes", asked, "no")).isEqualTo("Answered false");
+    }
+
+    @Test
+    void aResponsesClientThatResendsItsHistoryHearsTheOutcomeOnce() {
+        JsonNode first = alice.respond("{'model':'custom','input':'go','store':false}");
+        signal(alice, first.get("run_id").asText(), "{'depot':'A'}").expect(200);
+        var history = Json.array();
+        history.addObject().put("role", "user").put("content", "go");
+        history.addAll((ArrayNode) first.get("output"));
+
+        for (String reply : List.of("The wait is over.\n\nScanned in A.", "Shipped.")) {
+            history.addObject().put("role", "user").put("content", "again");
+            JsonNode next = alice.post("/responses", Map.of("model", "custom", "input", history, "store", false));
+            assertThat(textOf(next)).startsWith(reply);
+            history.addAll((ArrayNode) next.get("output"));
+        }
     }
 
     private JsonNode a2a(String method, String params) {

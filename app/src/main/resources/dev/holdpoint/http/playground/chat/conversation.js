@@ -6,6 +6,8 @@ const POLL_INTERVAL_MS = 2000;
 const RECONNECT_DELAY_MS = 700;
 
 const openQuestions = (turn) => turn?.questions.filter((question) => question.status === "open") ?? [];
+/** A paused run can go on with no message from this page. */
+const isPaused = (turn) => openQuestions(turn).length > 0 || turn?.run_status === "waiting";
 
 /**
  * Emits "change" when there is something new to show, "step" when the run has advanced in its graph, and "open" when
@@ -53,7 +55,7 @@ export class Conversation extends EventTarget {
       try {
         if (this.id) await this.#refresh();
         if (this.latest?.status === "in_progress") await this.#follow();
-        else await (openQuestions(this.latest).length ? Promise.race([woken, sleep(POLL_INTERVAL_MS)]) : woken);
+        else await (isPaused(this.latest) ? Promise.race([woken, sleep(POLL_INTERVAL_MS)]) : woken);
       } catch (error) {
         this.syncError = error;
         if (error.status === 404) Object.assign(this, { id: null, turns: [], loaded: true });

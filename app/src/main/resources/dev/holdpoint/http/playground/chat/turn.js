@@ -3,7 +3,7 @@ import { announce, h, link, singleClick } from "../common/dom.js";
 import { markdown } from "../common/markdown.js";
 import { panelsOf, panelsSoFar } from "../common/triage.js";
 import { setItem, getItem } from "../common/storage.js";
-import { fieldList } from "../common/format.js";
+import { fieldList, waitLine } from "../common/format.js";
 
 const hasPanels = (conversation) => conversation.agent === "oncall_copilot";
 
@@ -67,6 +67,7 @@ export function turnView(conversation, { turn, showsInput, questions, isLast }, 
       ),
     turn.cards?.map((card) => h("section.panel", {}, h("h3", {}, `${card.type} ${card.id}`), fieldList(card.data))),
     questions.map((question) => card(question, text)),
+    isLast && turn.waits?.map(waitLine),
     turn.status === "failed" &&
       (turn.run_status === "cancelled" ? h("p.muted", {}, "Stopped.") : h("p.problem", {}, turn.error)),
     (ended || (isLast && turn.status !== "in_progress")) &&

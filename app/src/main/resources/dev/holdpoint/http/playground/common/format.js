@@ -64,3 +64,10 @@ export function fieldList(object) {
     Object.entries(object).map(([name, given]) => [h("dt", {}, name), h("dd", {}, value(given))]),
   );
 }
+
+/** One of a run's timers, or of its waits for a signal. */
+export function waitLine({ kind, name, until }) {
+  const time = new Date(until).toLocaleString();
+  const words = kind === "timer" ? `until ${time} (${name})` : `for ${name}, until ${time} at the latest`;
+  return h("p.muted.wait", {}, `Waiting ${words}.`);
+}

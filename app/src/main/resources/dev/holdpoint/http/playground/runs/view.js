@@ -6,7 +6,7 @@ import { markdown } from "../common/markdown.js";
 import { pager } from "../common/pager.js";
 import { panelsOf } from "../common/triage.js";
 import { questionCards } from "../common/question.js";
-import { relativeTime } from "../common/format.js";
+import { relativeTime, waitLine } from "../common/format.js";
 
 const COLUMNS = ["Run", "Agent", "Status", "Started", "Tokens", "Cause of failure"];
 
@@ -80,7 +80,7 @@ export async function runView({ api }, params, signal) {
       ),
     );
 
-  const summaryOf = ({ error, output, sources, questions, status, next_nodes, graph_id }) =>
+  const summaryOf = ({ error, output, sources, questions, waits, status, next_nodes, graph_id }) =>
     h(
       "div.turn",
       {},
@@ -93,6 +93,7 @@ export async function runView({ api }, params, signal) {
         ),
       output && h("div.reply", {}, (graph_id === "oncall_copilot" && panelsOf(output)) || markdown(output, sources)),
       questions.map((question) => card(question, output)),
+      waits.map(waitLine),
       h(
         "div.choices",
         {},
