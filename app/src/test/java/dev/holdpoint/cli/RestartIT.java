@@ -31,7 +31,14 @@ class RestartIT {
             first.api().turn(session, "An outage " + triage.tag());
 
             FakeModel.Script slow = rig.model().script(Act.hold("half a rev", ""));
-            String review = first.api().review(slow.tag());
+            String review = first.api()
+                    .post(
+                            "/runs",
+                            Api.json(
+                                    "{'graph_id': 'code_review', 'input': {'code_snippet': '%s'}, 'metadata': {'order': 17}}",
+                                    slow.tag()))
+                    .get("run_id")
+                    .asText();
             try (Frames stream = first.api().stream("/runs/" + review + "/stream")) {
                 stream.untilText("half a rev");
             }
@@ -68,6 +75,16 @@ class RestartIT {
             assertThat(Frames.kinds(api.stream("/runs/" + review + "/stream").all()))
                     .containsOnlyOnce("restarted");
 
+            assertThat(reviewed.get("metadata")).isEqualTo(Api.json("{'order': 17}"));
+            String since =
+                    "&owner=anonymous&since=" + reviewed.get("created_at").asText();
+            assertThat(found(api, "/runs?metadata.order=17&status=interrupted" + since))
+                    .containsExactly(review);
+            assertThat(found(api, "/runs?metadata.order=17&status=running")).isEmpty();
+            assertThat(found(api, "/questions?metadata.order=17" + since)).containsExactly(review);
+            assertThat(found(api, "/questions?metadata.user_name=Ada&status=open"))
+                    .hasSize(1);
+
             assertThat(textOf(api.turn(session, "yes"))).contains("TKT-");
             assertThat(triage.calls()).hasSize(3);
 
@@ -83,5 +100,9 @@ class RestartIT {
             ticks.call(1).release();
             Wait.until(() -> api.get(runsOfSchedule).get("data").size() > 1);
         }
+    }
+
+    private static List<String> found(Api api, String list) {
+        return Api.each(api.get(list).get("data"), "run_id");
     }
 }

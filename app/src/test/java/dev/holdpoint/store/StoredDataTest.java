@@ -16,6 +16,7 @@ import dev.holdpoint.rig.StoreKind;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -68,6 +69,7 @@ class StoredDataTest {
             Api api = rig.serve(Ledger.agent()).api();
 
             assertReadsAsItDid(api, manifest);
+            assertFoundByOwnerAndTime(api, manifest.get("clarification").asText());
             if (format > Format.FIRST)
                 assertThat(api.answer(manifest.get("graph").asText(), true)
                                 .at("/state_values/posted")
@@ -143,6 +145,30 @@ class StoredDataTest {
     private static void assertReadsAsItDid(Api api, JsonNode manifest) {
         assertThat(manifest.get("reads")).isNotEmpty();
         manifest.get("reads").forEachEntry((path, then) -> assertStillHolds(api.get(path), then, path));
+    }
+
+    private static void assertFoundByOwnerAndTime(Api api, String run) {
+        JsonNode state = api.state(run);
+        Map.of("/runs", state, "/questions", state.at("/questions/0")).forEach((list, record) -> {
+            String id = record.get("id").asText();
+            String at = record.get("created_at").asText();
+            Map.of(
+                            "owner=anonymous&since=" + at,
+                            true,
+                            "until=" + Instant.parse(at).plusMillis(1),
+                            true,
+                            "until=" + at,
+                            false,
+                            "owner=key:other",
+                            false,
+                            "metadata.any=thing",
+                            false)
+                    .forEach((query, found) -> assertThat(
+                                    Api.each(api.get(list + "?" + query).get("data"), "id")
+                                            .contains(id))
+                            .as(list + "?" + query)
+                            .isEqualTo(found));
+        });
     }
 
     /** A later release may add fields. */

@@ -44,7 +44,7 @@ public record ChatInput(
      * What applies if the message starts a run.
      *
      * @param agent the agent that the caller named. The default is the thread's agent, or else {@code fallback}
-     * @param metadata inputs that the message's text overrides
+     * @param metadata the run's, over that of its thread. The message's text overrides the inputs in it
      * @param inputs inputs that override the text
      */
     public record Start(Optional<String> agent, String fallback, ObjectNode metadata, ObjectNode inputs) {}

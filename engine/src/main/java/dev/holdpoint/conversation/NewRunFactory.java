@@ -36,6 +36,9 @@ record NewRunFactory(AgentRegistry agents) {
         String instructions = input.options().instructions();
         ModelOptions options =
                 input.options().withInstructions(instructions == null ? null : agent.clean(instructions));
+        ObjectNode metadata = Json.object()
+                .<ObjectNode>setAll(history.metadata())
+                .setAll(input.start().metadata());
         ObjectNode structured = input.start().inputs();
         return TurnAdmission.checkingInput(name -> structured.has(name) ? "structured_inputs." + name : "input", () -> {
             Inputs inputs = inputs(agent, input, history);
@@ -47,7 +50,7 @@ record NewRunFactory(AgentRegistry agents) {
                     agent.initialState(inputs),
                     onlyInputs ? agent.toChat(inputs) : messages,
                     options,
-                    Metadata.NONE,
+                    Metadata.of(metadata, agent),
                     null);
         });
     }

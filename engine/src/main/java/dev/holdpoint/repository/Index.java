@@ -55,7 +55,6 @@ public final class Index {
     private static final int SCAN_SIZE = 1_000;
 
     private final Store store;
-    private final OlderEndUsers olderEndUsers;
 
     /**
      * Which records to list.
@@ -110,8 +109,7 @@ public final class Index {
     /** What the index says of a run, which is known even if its thread cannot be read. */
     public record RunEntry(Id id, String agent, String position) {}
 
-    Index(Store store, OlderEndUsers olderEndUsers) {
-        this.olderEndUsers = olderEndUsers;
+    Index(Store store) {
         this.store = store;
     }
 
@@ -253,7 +251,7 @@ public final class Index {
     /** A record matches if it is in some scope of each list. */
     private List<List<String>> scopeTerms(String kind, Query query) {
         Optional<OwnerSelector> wanted = query.search().owner();
-        if (query.owner().isEmpty()) return List.of(wanted.map(this::scopesOf).orElse(List.of(EVERYONE, ANONYMOUS)));
+        if (query.owner().isEmpty()) return List.of(wanted.map(Index::scopesOf).orElse(List.of(EVERYONE, ANONYMOUS)));
         Owner owner = query.owner().get();
         List<String> named = namedScopes(kind, query.member());
         var visible = new ArrayList<>(named);
@@ -261,14 +259,12 @@ public final class Index {
         return named.isEmpty() || wanted.isEmpty() ? List.of(visible) : List.of(visible, scopesOf(wanted.get()));
     }
 
-    private List<String> scopesOf(OwnerSelector selector) {
+    /** Format 1 indexed an end user's records under the end user alone, so the principal by itself does not find them. */
+    private static List<String> scopesOf(OwnerSelector selector) {
         String principal = selector.principal();
         if (selector.user().isPresent())
             return List.of(scopeOf(new Owner(principal, selector.user().get())));
-        return Stream.concat(
-                        Stream.of(scopeOf(new Owner(principal, "")), endUsersOf(principal)),
-                        olderEndUsers.of(selector).stream().map(Index::scopeOf))
-                .toList();
+        return List.of(scopeOf(new Owner(principal, "")), endUsersOf(principal));
     }
 
     /** Finds the matching groups with a skip scan, so the cost does not grow with the size of a group. */

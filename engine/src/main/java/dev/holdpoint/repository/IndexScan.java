@@ -15,6 +15,7 @@ import java.util.Optional;
  */
 final class IndexScan {
     private static final int MAX_BATCH_SIZE = 1_000;
+    private static final int ENTRIES_PER_STEP = 4;
 
     private final Store store;
     private final boolean descending;
@@ -70,11 +71,11 @@ final class IndexScan {
         return entry.substring(entry.lastIndexOf('/') + 1);
     }
 
-    /** A cursor that only moves forward, and reads larger batches the longer it is used. */
+    /** A cursor that only moves forward. Its batches grow while it takes short steps, and stay small while it skips far. */
     private final class Group {
         private final String prefix;
         private final ArrayDeque<String> batch = new ArrayDeque<>();
-        private int batchSize = limit;
+        private int stepsInBatch;
         private boolean exhausted;
 
         Group(String prefix) {
@@ -82,11 +83,14 @@ final class IndexScan {
         }
 
         Optional<String> firstAfter(String after) {
+            int before = batch.size();
             while (!batch.isEmpty() && order.compare(positionOf(batch.getFirst()), after) <= 0) batch.removeFirst();
+            if (batch.size() < before) stepsInBatch++;
             if (batch.isEmpty() && !exhausted) {
+                int batchSize = Math.max(limit, Math.min(ENTRIES_PER_STEP * stepsInBatch, MAX_BATCH_SIZE));
+                stepsInBatch = 0;
                 batch.addAll(store.list(new IndexRange(prefix, prefix + after, descending, batchSize)));
                 exhausted = batch.size() < batchSize;
-                batchSize = Math.max(batchSize, Math.min(4 * batchSize, MAX_BATCH_SIZE));
             }
             return Optional.ofNullable(batch.peekFirst());
         }

@@ -91,7 +91,7 @@ public final class ThreadRepository {
         this.policy = policy;
         this.dueHandlers = dueHandlers;
         this.clock = clock;
-        this.index = new Index(store, new OlderEndUsers(store, this));
+        this.index = new Index(store);
     }
 
     public long now() {

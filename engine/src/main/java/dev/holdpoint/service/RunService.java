@@ -50,7 +50,7 @@ public final class RunService {
     public CallerTransitions.NewRun newRun(String agentName, ObjectNode input, ObjectNode metadata) {
         CompiledAgent compiled = agents.require(agentName);
         Agent agent = compiled.agent();
-        var cleaned = new Metadata((ObjectNode) Json.mapText(metadata, agent::clean));
+        Metadata cleaned = Metadata.of(metadata, agent);
         if (!cleaned.fitsTheIndex())
             throw RequestException.invalid("metadata", "metadata has over " + Metadata.MAX_LABELS + " values.");
         return TurnAdmission.checkingInput(name -> "input." + name, () -> {

@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.OnBothStores;
 import java.net.URLEncoder;
@@ -72,6 +73,37 @@ class FindingTest extends OnBothStores {
         assertFinds(alice, "metadata.case=Shown");
         assertFinds(alice, "metadata.case=show");
         assertFinds(alice, "metadata.tags=big&metadata.empty=");
+    }
+
+    @Test
+    void aChatsRunHasItsThreadsMetadataUnderItsOwn() {
+        Api alice = api.as("alice");
+        String session = alice.post(
+                        "/sessions", json("{'graph_id': 'code_review', 'metadata': {'case': 'chat', 'via': 'none'}}"))
+                .get("id")
+                .asText();
+        JsonNode ofSession = alice.settled(alice.post(
+                        "/sessions/" + session + "/turns",
+                        json("{'input': [{'role': 'user', 'content': 'x'}], 'metadata': {'via': 'session'}}"))
+                .get("id")
+                .asText());
+        alice.respond("{'model': 'code_review', 'input': 'x', 'metadata': {'case': 'chat', 'via': 'response'}}");
+        JsonNode ofResponse = alice.get("/runs?metadata.via=response").at("/data/0");
+
+        assertThat(ofSession.get("metadata")).isEqualTo(json("{'case': 'chat', 'via': 'session'}"));
+        assertFinds(alice, "metadata.case=chat", ofResponse, ofSession);
+        assertFinds(alice, "metadata.via=none");
+    }
+
+    @Test
+    void manyMembersUnderALongPathCostNoMoreThanTheirText() {
+        var nulls = Json.object().put("last", "found");
+        IntStream.range(0, 30_000).forEach(i -> nulls.putNull("k" + i));
+        Object metadata = nulls;
+        for (int i = 0; i < 10; i++) metadata = Map.of("k".repeat(40_000), metadata);
+
+        assertThat(paused(api.as("root"), metadata).get("metadata").findValuesAsText("last"))
+                .containsExactly("found");
     }
 
     @Test
