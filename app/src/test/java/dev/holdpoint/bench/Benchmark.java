@@ -20,6 +20,7 @@ public final class Benchmark {
         parts.put("overload", Crowds::overload);
         parts.put("heavy", Heavy::run);
         parts.put("paused", AtRest::paused);
+        parts.put("finding", Finding::run);
         parts.put("storage", AtRest::storage);
         parts.put("launch", AtRest::launch);
         parts.put("oncall", OncallBench::run);
