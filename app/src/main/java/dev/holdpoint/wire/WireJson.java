@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.api.Grounds;
+import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.Ballot;
@@ -44,6 +45,10 @@ public final class WireJson {
 
     public static ObjectNode failure(Failure failure) {
         return Json.object().put("code", failure.code()).put("message", failure.message());
+    }
+
+    public static ObjectNode toolRun(ToolRun run) {
+        return ((ObjectNode) Json.tree(run.call())).put("result", run.result()).put("failed", run.failed());
     }
 
     public static ObjectNode usage(Usage usage) {

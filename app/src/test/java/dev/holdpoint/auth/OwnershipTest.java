@@ -84,6 +84,12 @@ class OwnershipTest extends OnBothStores {
                 turn.get("id").asText(),
                 "/sessions/{id}",
                 session,
+                "/schedules/{id}",
+                alice.post("/schedules", json("{'graph_id': 'assistant', 'input': {'message': 'hi'}, 'every': '1h'}"))
+                        .get("id")
+                        .asText(),
+                "/signals/{name}",
+                "go",
                 "/turns/{turn_id}",
                 turn.get("id").asText(),
                 "/questions/{id}",
@@ -99,27 +105,36 @@ class OwnershipTest extends OnBothStores {
 
         List<Route> routes = local.server().routes().stream()
                 .filter(route -> route.path().contains("{")
-                        && !route.path().matches(".*/(agents|models|docs|a2a|assets|manual)/.*"))
+                        && !route.path().matches(".*/(agents|models|docs|a2a|assets|manual|owners)/.*"))
                 .toList();
         assertThat(routes).hasSizeGreaterThan(40).allSatisfy(route -> {
-            String path = route.path();
-            for (var id : ids.entrySet())
-                path = path.replace(id.getKey(), id.getKey().replaceFirst("\\{.*", id.getValue()));
+            String path = fill(route, ids);
             String method = route.method().name();
             for (Api other : List.of(api.as("bob"), alice.with("x-agent-user-id", "someone")))
-                other.send(method, path, method.equals("POST") ? body : null).expect(404);
+                other.send(method, path, bodyFor(route, body)).expect(404);
             if (method.equals("GET")) api.as("root").send(method, path, null).expect(200);
         });
         for (String method : List.of("GetTask", "CancelTask", "SubscribeToTask", "SendMessage")) {
             JsonNode request = json(
                     "{'jsonrpc': '2.0', 'id': 1, 'method': '%1$s', 'params': {'id': %2$s, 'message': {'taskId': %2$s, 'parts': [{'text': 'accept'}]}}}",
                     method, turn.get("id"));
-            assertThat(api.as("bob").post("/a2a", request).at("/error/code").asInt())
-                    .isEqualTo(-32_001);
+            for (String other : List.of("bob", "carol"))
+                assertThat(api.as(other).post("/a2a", request).at("/error/code").asInt())
+                        .isEqualTo(-32_001);
         }
-        api.as("carol")
-                .send("GET", "/runs/" + turn.get("id").asText() + "/state", null)
-                .expect(404);
+        // An approver may answer its question, which opens four routes to her for reading and no other.
+        assertThat(routes.stream()
+                        .filter(route -> !route.path().matches("/questions/\\{id}(/answer)?"))
+                        .filter(route -> api.as("carol")
+                                        .send(route.method().name(), fill(route, ids), bodyFor(route, body))
+                                        .status()
+                                != 404)
+                        .map(route -> route.method() + " " + route.path()))
+                .containsExactlyInAnyOrder(
+                        "GET /runs/{id}",
+                        "GET /runs/{id}/state",
+                        "GET /runs/{id}/history",
+                        "GET /questions/{id}/context");
         api.as("bob")
                 .tryToRespond("{'previous_response_id': %s, 'input': 'hi'}", response.get("id"))
                 .expect(404);
@@ -131,6 +146,17 @@ class OwnershipTest extends OnBothStores {
         assertThat(each(api.as("root").get("/runs").get("data"), "id"))
                 .contains(turn.get("id").asText());
         assertThat(alice.state(turn.get("id").asText()).get("status").asText()).isEqualTo("interrupted");
+    }
+
+    private static String fill(Route route, Map<String, String> ids) {
+        String path = route.path();
+        for (var id : ids.entrySet())
+            path = path.replace(id.getKey(), id.getKey().replaceFirst("\\{.*", id.getValue()));
+        return path;
+    }
+
+    private static JsonNode bodyFor(Route route, JsonNode body) {
+        return route.method().name().equals("POST") ? body : null;
     }
 
     @Test

@@ -85,6 +85,12 @@ class RestartIT {
             assertThat(found(api, "/questions?metadata.user_name=Ada&status=open"))
                     .hasSize(1);
 
+            String context = "/questions/"
+                    + api.get("/questions?metadata.user_name=Ada")
+                            .at("/data/0/id")
+                            .asText() + "/context";
+            assertThat(Api.each(api.get(context).get("messages"), "content")).contains("An outage " + triage.tag());
+
             assertThat(textOf(api.turn(session, "yes"))).contains("TKT-");
             assertThat(triage.calls()).hasSize(3);
 

@@ -37,7 +37,7 @@ public record EngineApi(
         return new EngineApi(
                 agents,
                 runs,
-                new RunReader(repository),
+                new RunReader(repository, agents),
                 new ChatService(repository, agents, admission),
                 new ChatReader(repository),
                 new ThreadService(repository, agents, admission),

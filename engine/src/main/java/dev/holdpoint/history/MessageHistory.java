@@ -10,7 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** Consecutive messages of a thread, and their three views. Nothing else filters messages by their audience. */
+/** Consecutive messages of a thread, and their views. Nothing else filters messages by their audience. */
 public record MessageHistory(List<StoredMessage> stored) {
     /**
      * One message as a person sees it: a caller's, or all that the agent said in one turn.
@@ -87,6 +87,13 @@ public record MessageHistory(List<StoredMessage> stored) {
             previousTurn = message.turn();
         }
         return entries;
+    }
+
+    /** What a chat shows, without the wording of pauses. */
+    public List<Message> forApprovers() {
+        return forPeople().stream()
+                .flatMap(entry -> (entry.fromAgent() ? entry.agentsOwn() : entry.messages()).stream())
+                .toList();
     }
 
     /** The providers' reasoning behind the tool calls in {@link #forModel}. */

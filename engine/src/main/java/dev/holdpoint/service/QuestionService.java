@@ -69,6 +69,22 @@ public final class QuestionService {
         return find(caller, id).orElseThrow(() -> RequestException.notFound("question"));
     }
 
+    /** For those who may use the thread, those whom the question awaits, and those who answered it. */
+    public QuestionContext context(Caller caller, Id id) {
+        return repository.read(id.thread(), List.of(Doc.question(id.number())), thread -> {
+            Found found = in(thread, caller, id).orElseThrow(() -> RequestException.notFound("question"));
+            if (!thread.isVisibleTo(caller)
+                    && !found.mayAnswer()
+                    && !Approvals.tookPart(thread, found.question(), repository.policy(), caller))
+                throw new RequestException(
+                        RequestException.Kind.FORBIDDEN,
+                        "context_not_shared",
+                        "",
+                        "A question's context is for its owner, those who may answer it now, and those who did.");
+            return QuestionContext.of(thread, found);
+        });
+    }
+
     public Page<Found> list(Caller caller, Filter filter, @Nullable Id after, int limit) {
         String position = after == null
                 ? null
@@ -165,9 +181,7 @@ public final class QuestionService {
                 .map(question -> RuleSelection.adopted(thread, policy, agents.names(), question))
                 .filter(question -> Approvals.maySee(thread, question, caller))
                 .map(question -> {
-                    boolean eligible = question.isOpen()
-                            && !question.isOverdue(repository.now())
-                            && Approvals.mayAnswer(thread, question, policy, caller.actor());
+                    boolean eligible = Approvals.awaits(thread, question, policy, caller, repository.now());
                     return new Found(
                             id,
                             thread.origin().owner(),

@@ -6,6 +6,7 @@ import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
+import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.report.NodeReport;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.Index;
@@ -29,7 +30,10 @@ import dev.holdpoint.thread.Search;
 import dev.holdpoint.thread.Sizes;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.transition.Approvals;
+import dev.holdpoint.transition.RuleSelection;
 import dev.holdpoint.wait.SignalInbox;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -37,12 +41,17 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Views of runs. Reading changes nothing. */
+/**
+ * Views of runs. Reading changes nothing. A run's summary, detail and history are also open to anyone whom one of its
+ * questions awaits.
+ */
 public final class RunReader {
     private final ThreadRepository repository;
+    private final AgentRegistry agents;
 
     public record Summary(Id id, Owner owner, Run run, Turn latestTurn, Metadata metadata) {}
 
@@ -75,12 +84,17 @@ public final class RunReader {
         }
     }
 
-    public RunReader(ThreadRepository repository) {
+    public RunReader(ThreadRepository repository, AgentRegistry agents) {
         this.repository = repository;
+        this.agents = agents;
+    }
+
+    public Summary get(Caller caller, Id id) {
+        return readShared(caller, id, RunReader::summary);
     }
 
     public Detail detail(Caller caller, Id id) {
-        return read(caller, id, (thread, run) -> {
+        return readShared(caller, id, (thread, run) -> {
             Turn turn = thread.turn(run.lastTurn());
             int end = thread.messagesAfter(turn);
             thread.fetchAround(turn);
@@ -93,6 +107,8 @@ public final class RunReader {
             return new Detail(
                     summary(thread, run),
                     thread.questionsOf(turn).stream()
+                            .filter(question -> thread.isVisibleTo(caller)
+                                    || Approvals.maySee(thread, adopted(thread, question), caller))
                             .map(question -> question.asSeenBy(caller))
                             .toList(),
                     conversation,
@@ -170,7 +186,7 @@ public final class RunReader {
     }
 
     public Page<NodeRecord> history(Caller caller, Id id, int after, int limit) {
-        return read(caller, id, (thread, run) -> {
+        return readShared(caller, id, (thread, run) -> {
             record Place(int number, Doc<LogPage> page, int event) {}
             var visits = new ArrayList<Place>();
             for (Turn turn : thread.turns(run.number(), run.lastTurn())) {
@@ -209,10 +225,25 @@ public final class RunReader {
 
     /** Follows the run's latest turn from its start, or the turn that goes on past the event {@code after}. */
     public EventCursor follow(Caller caller, Id id, OptionalInt after) {
+        return follow(id, after, reader -> read(caller, id, reader));
+    }
+
+    /** Returns once the run's latest turn has ended, or the time is up. */
+    public void awaitTurn(Caller caller, Id id, Duration wait) throws InterruptedException {
+        long deadline = System.nanoTime() + wait.toNanos();
+        try (EventCursor cursor = follow(id, OptionalInt.empty(), reader -> readShared(caller, id, reader))) {
+            while (!cursor.hasEnded() && System.nanoTime() - deadline < 0) {
+                var _ = cursor.next(Duration.ofNanos(deadline - System.nanoTime()));
+            }
+        }
+    }
+
+    private EventCursor follow(
+            Id id, OptionalInt after, Function<BiFunction<ThreadView, Run, EventCursor>, EventCursor> read) {
         // Before the read, so that no commit falls between the two.
         var watcher = new CommitWatcher(repository, id.thread());
         try {
-            return read(caller, id, (thread, run) -> {
+            return read.apply((thread, run) -> {
                 Turn turn = thread.turn(run.lastTurn());
                 while (after.isPresent() && turn.log().firstEvent() - 1 > after.getAsInt())
                     turn = thread.turn(turn.number() - 1);
@@ -232,7 +263,7 @@ public final class RunReader {
                 + record.effects().values().stream().mapToLong(Sizes::of).sum();
     }
 
-    private static Map<String, JsonNode> effects(ThreadView thread, Event.NodeDone done) {
+    static Map<String, JsonNode> effects(ThreadView thread, Event.NodeDone done) {
         var results = new LinkedHashMap<String, JsonNode>();
         done.report()
                 .effects()
@@ -263,6 +294,31 @@ public final class RunReader {
                 run,
                 thread.turn(run.lastTurn()),
                 thread.metadataOf(run.labels()));
+    }
+
+    private <T> T readShared(Caller caller, Id id, BiFunction<ThreadView, Run, T> reader) {
+        return repository.read(id.thread(), List.of(Doc.run(id.number())), thread -> {
+            if (!thread.isVisibleTo(caller) && !awaits(thread, id, caller)) throw RequestException.notFound("run");
+            return reader.apply(
+                    thread, thread.findRun(id.number()).orElseThrow(() -> RequestException.notFound("run")));
+        });
+    }
+
+    /** Only a thread's latest run has open questions. They stay open while a sibling's answer is carried out. */
+    private boolean awaits(ThreadView thread, Id turn, Caller caller) {
+        return thread.exists()
+                && thread.latestTurn()
+                        .filter(latest -> !latest.status().hasEnded()
+                                && latest.run() <= turn.number()
+                                && turn.number() <= latest.number())
+                        .isPresent()
+                && thread.questionsOfLatestRun()
+                        .anyMatch(question -> Approvals.awaits(
+                                thread, adopted(thread, question), repository.policy(), caller, repository.now()));
+    }
+
+    private QuestionRecord adopted(ThreadView thread, QuestionRecord question) {
+        return RuleSelection.adopted(thread, repository.policy(), agents.names(), question);
     }
 
     private <T> T read(Caller caller, Id id, BiFunction<ThreadView, Run, T> reader) {

@@ -3,6 +3,7 @@ package dev.holdpoint.transition;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.thread.Actor;
+import dev.holdpoint.thread.Ballot;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
@@ -27,6 +28,23 @@ public final class Approvals {
                 .map(approvers -> approvers.people().isEmpty())
                 .orElse(true);
         return (byRole && hasRole) || isNamed(question, actor);
+    }
+
+    /** Whether the question still takes answers, and the caller is one of those who may give them. */
+    public static boolean awaits(ThreadView thread, QuestionRecord question, Policy policy, Caller caller, long now) {
+        return question.isOpen() && !question.isOverdue(now) && isFor(thread, question, policy, caller);
+    }
+
+    /** Whether the caller voted on the question or edited it, and still has the role or the group that let them. */
+    public static boolean tookPart(ThreadView thread, QuestionRecord question, Policy policy, Caller caller) {
+        String principal = caller.owner().principal();
+        Ballot.Edit edit = question.progress().edit();
+        boolean edited = edit != null && edit.by().owner().principal().equals(principal);
+        return (edited || question.progress().hasVoted(principal)) && isFor(thread, question, policy, caller);
+    }
+
+    private static boolean isFor(ThreadView thread, QuestionRecord question, Policy policy, Caller caller) {
+        return maySee(thread, question, caller) && mayAnswer(thread, question, policy, caller.actor());
     }
 
     /** The owner, or the run's starter, who can be an admin. Only principals are compared, since a caller can choose any {@code user}. */

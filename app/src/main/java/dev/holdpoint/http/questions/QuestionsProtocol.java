@@ -27,6 +27,7 @@ public final class QuestionsProtocol implements Protocol {
         return List.of(
                 Route.get("/questions", this::list),
                 Route.get("/questions/{id}", this::show),
+                Route.get("/questions/{id}/context", this::context),
                 Route.post("/questions/{id}/answer", this::answer).openToVisitors());
     }
 
@@ -44,6 +45,10 @@ public final class QuestionsProtocol implements Protocol {
 
     private void show(RequestContext request) throws IOException {
         request.reply(toJson(request, services.questions().get(request.caller(), request.pathId("id", "question"))));
+    }
+
+    private void context(RequestContext request) throws IOException {
+        request.reply(ContextJson.of(services.questions().context(request.caller(), request.pathId("id", "question"))));
     }
 
     private void answer(RequestContext request) throws IOException, InterruptedException {

@@ -36,12 +36,7 @@ record RunEncoder(Id run) {
             case Event.Restarted(String node) ->
                 new Frame("restarted", Json.object().put("node", node));
             case Event.ToolCalled(Message.ToolCall call) -> new Frame("tool_call", (ObjectNode) Json.tree(call));
-            case Event.ToolRan(ToolRun run) ->
-                new Frame(
-                        "tool_result",
-                        ((ObjectNode) Json.tree(run.call()))
-                                .put("result", run.result())
-                                .put("failed", run.failed()));
+            case Event.ToolRan(ToolRun run) -> new Frame("tool_result", WireJson.toolRun(run));
             case Event.Grounded(Grounds grounds) -> new Frame("sources", WireJson.grounds(grounds));
             case Event.NodeDone done ->
                 new Frame(

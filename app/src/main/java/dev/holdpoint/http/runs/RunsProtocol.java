@@ -45,6 +45,7 @@ public final class RunsProtocol implements Protocol {
         return List.of(
                 Route.post("/runs", this::start).openToVisitors(),
                 Route.get("/runs", this::list),
+                Route.get("/runs/{id}", this::show),
                 Route.get("/runs/{id}/state", this::state).openToVisitors(),
                 Route.get("/runs/{id}/stream", this::stream).openToVisitors(),
                 Route.post("/runs/{id}/resume", this::resume).openToVisitors(),
@@ -84,6 +85,10 @@ public final class RunsProtocol implements Protocol {
                 RunJson::summary);
     }
 
+    private void show(RequestContext request) throws IOException {
+        request.reply(RunJson.summary(services.runReader().get(request.caller(), id(request))));
+    }
+
     private void state(RequestContext request) throws IOException, InterruptedException {
         request.reply(awaitState(request, id(request), waitTime(request).orElse(Duration.ZERO)));
     }
@@ -96,14 +101,7 @@ public final class RunsProtocol implements Protocol {
 
     /** The run's state once it has paused or ended, or as it stands when the time is up. */
     private ObjectNode awaitState(RequestContext request, Id run, Duration wait) throws InterruptedException {
-        if (wait.isPositive()) {
-            long deadline = System.nanoTime() + wait.toNanos();
-            try (EventCursor cursor = services.runReader().follow(request.caller(), run, OptionalInt.empty())) {
-                while (!cursor.hasEnded() && System.nanoTime() - deadline < 0) {
-                    var _ = cursor.next(Duration.ofNanos(deadline - System.nanoTime()));
-                }
-            }
-        }
+        if (wait.isPositive()) services.runReader().awaitTurn(request.caller(), run, wait);
         return RunJson.state(services.runReader().detail(request.caller(), run), services.agents());
     }
 

@@ -189,6 +189,18 @@ paths:
                 required: [data]
                 properties: {data: {type: array, items: {$ref: "#/components/schemas/Run"}}}
         default: {$ref: "#/components/responses/Refused"}
+  /runs/{id}:
+    get:
+      tags: [runs]
+      operationId: get_run
+      summary: A run, as a list shows it
+      description: Whoever may answer one of its open questions can read this, its state and its history.
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200":
+          description: The run.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Run"}}}
+        default: {$ref: "#/components/responses/Refused"}
   /runs/{id}/state:
     get:
       tags: [runs]
@@ -657,6 +669,18 @@ paths:
       parameters: [{$ref: "#/components/parameters/id"}]
       responses:
         "200": {$ref: "#/components/responses/Question"}
+        default: {$ref: "#/components/responses/Refused"}
+  /questions/{id}/context:
+    get:
+      tags: [questions]
+      operationId: get_question_context
+      summary: Who asked, the conversation, and what the agent had done
+      description: For the owner, admins, those who may answer it now, and those who did. Nothing after the answer is in it.
+      parameters: [{$ref: "#/components/parameters/id"}]
+      responses:
+        "200":
+          description: What led to the question. Each list is oldest first.
+          content: {application/json: {schema: {$ref: "#/components/schemas/QuestionContext"}}}
         default: {$ref: "#/components/responses/Refused"}
   /questions/{id}/answer:
     post:
@@ -1287,6 +1311,68 @@ components:
         answered_at: {type: [string, "null"], format: date-time}
         created_at: {$ref: "#/components/schemas/Time"}
         settled_at: {type: [string, "null"], format: date-time}
+    QuestionContext:
+      type: object
+      required: [question_id, run_id, agent, owner, end_user, started_by, metadata, messages, steps, tool_calls, earlier_questions]
+      properties:
+        question_id: {$ref: "#/components/schemas/Id"}
+        run_id: {$ref: "#/components/schemas/Id"}
+        agent: {type: string}
+        owner: {type: [string, "null"]}
+        end_user: {type: [string, "null"]}
+        started_by: {type: [string, "null"], description: "The principal that started the run, which can be an admin."}
+        metadata: {type: object, additionalProperties: true}
+        messages:
+          type: array
+          items:
+            type: object
+            required: [role, content]
+            properties:
+              role: {enum: [user, assistant, system, tool]}
+              content: {type: string}
+              images: {type: array, items: {type: string}, description: Web addresses or data URLs.}
+              tool_calls:
+                type: array
+                description: Calls of the caller's own functions.
+                items: {type: object, properties: {id: {type: string}, name: {type: string}, arguments: {type: string}}}
+        steps:
+          type: array
+          description: The nodes that had finished.
+          items:
+            type: object
+            required: [node, finished_at, effects]
+            properties:
+              node: {type: string}
+              finished_at: {$ref: "#/components/schemas/Time"}
+              effects:
+                type: array
+                items: {type: object, required: [key, result], properties: {key: {type: string}, result: {}}}
+        tool_calls:
+          type: array
+          description: The calls of the server's tools that had ended.
+          items:
+            type: object
+            required: [server_label, name, arguments, result, failed]
+            properties:
+              server_label: {type: string}
+              name: {type: string}
+              arguments: {type: string}
+              result: {type: string}
+              failed: {type: boolean}
+        earlier_questions:
+          type: array
+          description: The run's questions that were settled before this one was asked.
+          items:
+            type: object
+            required: [id, type, prompt, status, answer, answered_by, settled_at]
+            properties:
+              id: {$ref: "#/components/schemas/Id"}
+              type: {type: string}
+              prompt: {type: string}
+              status: {type: string}
+              answer: {}
+              answered_by: {type: [string, "null"]}
+              settled_at: {$ref: "#/components/schemas/Time"}
     RunEvent:
       type: object
       required: [event]

@@ -170,6 +170,18 @@ class ApprovalsIT {
                 .see(".question", 1);
     }
 
+    @Test
+    void anApproverOpensWhatLedToAQuestionAndThenItsRun() throws IOException {
+        serveWithRules();
+        openAs("fay", questionOf(api.as("ada"), "custom", "<b>A lamp</b> for my aunt"));
+
+        page.click(By.cssSelector(".context summary"))
+                .see(".context", "key:ada")
+                .see(".context", "User: <b>A lamp</b> for my aunt")
+                .click("Open its run")
+                .see(".run-status", "waiting");
+    }
+
     private void vote(String name, String question, Object value, String comment) {
         api.as(name).post("/questions/" + question + "/answer", Map.of("value", value, "comment", comment));
     }

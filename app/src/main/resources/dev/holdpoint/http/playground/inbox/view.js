@@ -6,6 +6,7 @@ import { outcome } from "../common/outcome.js";
 import { questionCard } from "../common/question.js";
 import { tally } from "../common/votes.js";
 import { title, relativeTime } from "../common/format.js";
+import { questionContext } from "./context.js";
 
 const TABS = [
   ["open", "Open"],
@@ -136,6 +137,7 @@ export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, p
         question.owner && `, for ${question.owner}`,
       ),
       element,
+      questionContext(api, question.id),
       h(
         "div.actions",
         {},
