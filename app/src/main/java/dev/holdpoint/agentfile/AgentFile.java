@@ -63,12 +63,13 @@ final class AgentFile extends ToolAgent implements OwnProvider, DeclaredSchedule
 
     /** {@code others} looks up another agent by name. It may find none until every file has been read. */
     AgentFile(Entry root, ToolEntries entries, Memory memory, Function<String, Optional<Agent>> others) {
+        int longestResult = longestResult(root);
         super(
                 nameIn(root),
                 root.find("description").map(Entry::text).orElse(nameIn(root)),
                 instructions(root),
-                toolboxes(root, entries, others),
-                tuning(root, memory));
+                toolboxes(root, entries, longestResult, others),
+                tuning(root, memory, longestResult));
         root.find("kind").ifPresent(kind -> kind.choice("kind", List.of("prompt")));
         this.version = root.find("version").map(Entry::text).orElse("1");
         this.examples = root.find("examples").map(Entry::items).orElse(List.of()).stream()
@@ -144,28 +145,29 @@ final class AgentFile extends ToolAgent implements OwnProvider, DeclaredSchedule
         return new Instructions(template, defaults);
     }
 
-    private static List<Toolbox> toolboxes(Entry root, ToolEntries entries, Function<String, Optional<Agent>> others) {
+    private static List<Toolbox> toolboxes(
+            Entry root, ToolEntries entries, int longestResult, Function<String, Optional<Agent>> others) {
         var labels = new HashSet<String>();
         return tools(root).stream()
                 .map(tool -> {
                     String label = entries.labelOf(tool);
                     if (!labels.add(label))
                         throw tool.wrong("has the same name as another of the tools: " + label + ".");
-                    if (!ToolEntries.typeOf(tool).equals("agent")) return entries.toolbox(tool, longestResult(root));
+                    if (!ToolEntries.typeOf(tool).equals("agent")) return entries.toolbox(tool, longestResult);
                     Optional<String> description = tool.find("description").map(Entry::text);
                     return new Delegation(label, description, others);
                 })
                 .toList();
     }
 
-    private static Tuning tuning(Entry root, Memory memory) {
+    private static Tuning tuning(Entry root, Memory memory, int longestResult) {
         var sampling = new ModelOptions.Sampling(
                 root.find("temperature").map(entry -> entry.number(0, 2)).orElse(null),
                 root.find("top_p").map(entry -> entry.number(0, 1)).orElse(null),
                 null,
                 null,
                 root.find("max_output_tokens")
-                        .map(entry -> (int) entry.number(1, ModelDefaults.MAX_OUTPUT_TOKENS))
+                        .map(entry -> entry.wholeNumber(1, ModelDefaults.MAX_OUTPUT_TOKENS))
                         .orElse(null),
                 root.find("reasoning_effort")
                         .map(entry -> entry.choice(ModelDefaults.Effort.class).label())
@@ -179,17 +181,25 @@ final class AgentFile extends ToolAgent implements OwnProvider, DeclaredSchedule
         return new Tuning(
                 new ModelOptions(null, sampling, format, ModelOptions.Tools.NONE),
                 root.find("history_tokens")
-                        .map(entry -> new Memory((int) entry.number(100, 10_000_000)))
+                        .map(entry -> new Memory(roundedDown(entry, 100, 10_000_000)))
                         .orElse(memory),
                 root.find("max_tool_rounds")
-                        .map(entry -> (int) entry.number(1, 400))
+                        .map(entry -> roundedDown(entry, 1, 400))
                         .orElse(Tuning.DEFAULT.rounds()),
-                longestResult(root));
+                longestResult);
+    }
+
+    /** Released versions load a fraction in these fields, so it is a warning and not an error. */
+    private static int roundedDown(Entry entry, int min, int max) {
+        double given = entry.number(min, max);
+        int whole = (int) given;
+        if (whole != given) LOG.warn("{}", entry.describe("should be a whole number, and is read as " + whole + "."));
+        return whole;
     }
 
     private static int longestResult(Entry root) {
         return root.find("max_result_characters")
-                .map(entry -> (int) entry.number(100, 1_000_000))
+                .map(entry -> roundedDown(entry, 100, 1_000_000))
                 .orElse(Tuning.DEFAULT.longestResult());
     }
 

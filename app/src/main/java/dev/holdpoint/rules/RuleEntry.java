@@ -81,9 +81,7 @@ final class RuleEntry {
     }
 
     private static int count(Entry entry) {
-        double count = entry.number(1, MAX_COUNT);
-        if (count != Math.rint(count)) throw entry.wrong("must be a whole number.");
-        return (int) count;
+        return entry.wholeNumber(1, MAX_COUNT);
     }
 
     private static boolean flag(Entry entry) {

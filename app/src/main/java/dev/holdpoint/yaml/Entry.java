@@ -241,6 +241,12 @@ public record Entry(Path file, String path, Node node) {
                                 + String.format(Locale.ROOT, "%.0f", max) + "."));
     }
 
+    public int wholeNumber(int min, int max) {
+        double number = number(min, max);
+        if (number != Math.rint(number)) throw wrong("must be a whole number.");
+        return (int) number;
+    }
+
     /** Resolves this value as the path of an existing file, relative to the YAML file. */
     public Path sibling() {
         Path named = resolve(text());

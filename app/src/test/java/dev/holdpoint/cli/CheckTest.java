@@ -114,16 +114,7 @@ class CheckTest {
     @Test
     void whatWillNotWorkAsMeantIsWarnedOf() throws IOException {
         String many = IntStream.range(0, 64).mapToObj(i -> "t" + i).toList().toString();
-        var logged = new ArrayList<String>();
-        List<Logger> logs = Stream.of("AgentFile", "ToolFields", "OutputSchema")
-                .map(name -> Logger.getLogger("dev.holdpoint.agentfile." + name))
-                .toList();
-        for (Logger log : logs) {
-            log.setLevel(Level.WARNING);
-            log.setFilter(record -> !logged.add(record.getMessage()));
-        }
-        try {
-            check("""
+        List<String> logged = warningsOf("""
                     name: triage
                     instructions: Hi
                     tools:
@@ -135,13 +126,7 @@ class CheckTest {
                     output_schema:
                       {$schema: 'https://json-schema.org/draft/2020-12/schema', title: A, description: B, x-own: 1, $defs: {},
                        properties: {Type: {default: {a: 1}, examples: [], format: date, anyOf: [{maximun: 5}]}}}
-                    """.formatted(many, many)).expect(0);
-        } finally {
-            for (Logger log : logs) {
-                log.setFilter(null);
-                log.setLevel(null);
-            }
-        }
+                    """.formatted(many, many));
 
         assertThat(logged)
                 .satisfiesExactly(
@@ -156,5 +141,47 @@ class CheckTest {
         assertThat(check("name:\u00A0triage\ninstructions: Hi").expect(1)).contains("line 1 has a no-break space");
         assertThat(check("```yaml\nname: triage\ninstructions: Hi\n```").expect(1))
                 .contains("Markdown fence");
+    }
+
+    @Test
+    void aFractionWhereAWholeNumberBelongsIsNamedOnce() throws IOException {
+        assertThat(warningsOf("""
+                name: triage
+                instructions: Hi
+                max_tool_rounds: 2.5
+                history_tokens: 1000.9
+                max_result_characters: 200.5
+                tools: [{type: mcp, server_label: a, server_url: 'http://localhost', timeout_seconds: 0.5}]
+                """))
+                .map(line -> line.replaceFirst(".*triage.yaml:", ""))
+                .containsExactlyInAnyOrder(
+                        "3: max_tool_rounds should be a whole number, and is read as 2.",
+                        "4: history_tokens should be a whole number, and is read as 1000.",
+                        "5: max_result_characters should be a whole number, and is read as 200.");
+        assertThat(warningsOf("{name: triage, instructions: Hi, max_tool_rounds: 2.0, history_tokens: 1e4}"))
+                .isEmpty();
+        Command refused = check("{name: triage, instructions: Hi, max_output_tokens: 99.5}");
+        assertThat(refused.exit()).isNotZero();
+        assertThat(refused.output()).contains("max_output_tokens must be a whole number");
+    }
+
+    private List<String> warningsOf(String text) throws IOException {
+        var logged = new ArrayList<String>();
+        List<Logger> logs = Stream.of("AgentFile", "ToolFields", "OutputSchema")
+                .map(name -> Logger.getLogger("dev.holdpoint.agentfile." + name))
+                .toList();
+        for (Logger log : logs) {
+            log.setLevel(Level.WARNING);
+            log.setFilter(record -> !logged.add(record.getMessage()));
+        }
+        try {
+            check(text).expect(0);
+        } finally {
+            for (Logger log : logs) {
+                log.setFilter(null);
+                log.setLevel(null);
+            }
+        }
+        return logged;
     }
 }
