@@ -2,6 +2,7 @@ package dev.holdpoint.cli;
 
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.RunContext;
+import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.approval.Subject;
 import dev.holdpoint.thread.People;
 import dev.holdpoint.thread.Rule;
@@ -17,7 +18,9 @@ record RulesTrial(Terminal terminal, Rules rules) {
     void run(Subject subject, boolean reserved) {
         for (Rules.Entry entry : rules.entries())
             terminal.say(Terminal.harmless("  " + entry.rule().name() + ": " + verdict(entry, subject)));
-        boolean mayApprove = !reserved && !Question.plainType(subject.type()).equals(RunContext.EFFECT_UNCONFIRMED);
+        boolean mayApprove = !reserved
+                && !List.of(RunContext.EFFECT_UNCONFIRMED, ToolRun.CONSENT, ToolRun.INPUT)
+                        .contains(Question.plainType(subject.type()));
         if (!mayApprove) terminal.say("No rule may approve this type of question.");
         rules.match(subject, List.of(), mayApprove)
                 .ifPresentOrElse(this::describe, () -> terminal.say("No rule applies."));

@@ -85,6 +85,16 @@ class CheckRulesTest {
     }
 
     @Test
+    void noRuleIsSaidToAnswerWhatAToolAsks() throws IOException {
+        Files.writeString(file, "rules: [{name: all, when: 'true', approve: true}]");
+
+        for (String type : new String[] {"tool_consent", "tool_input"})
+            assertThat(check("--type " + type, 0))
+                    .contains("No rule may approve")
+                    .doesNotContain("nobody is asked");
+    }
+
+    @Test
     void aSampleThatMakesNoSenseIsRefused() {
         assertThat(check("--call refund --args [1]", 1)).contains("--args must be a JSON object");
         assertThat(check("--args {}", 1)).contains("--call");
