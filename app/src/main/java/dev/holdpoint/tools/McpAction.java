@@ -32,17 +32,8 @@ record McpAction(McpConnection server, JsonNode tool, ToolAuth auth) implements 
         try {
             return replyTo(server.call(headers, new McpDialect.Call(tool, arguments, Json.object())), headers);
         } catch (VisitsRequired refusal) {
-            // The protocol lets a client retry, but a handler can raise this error after some of its work. So the
-            // person decides.
-            return new NeedsInput(
-                    refusal.visits().stream()
-                            .map(visit -> new Request(
-                                    visit.key(),
-                                    visit.message() + "\nA yes sends the whole call again.",
-                                    null,
-                                    visit.link()))
-                            .toList(),
-                    Json.text(Json.object().put(REFUSED, true)));
+            // The protocol lets a client retry, but a handler can raise this error after some of its work.
+            return new NeedsInput(refusal.visits(), Json.text(Json.object().put(REFUSED, true)), true);
         }
     }
 
@@ -54,7 +45,7 @@ record McpAction(McpConnection server, JsonNode tool, ToolAuth auth) implements 
         if (continuation.has(REFUSED)) {
             if (answers.stream().allMatch(Answer::accepted)) return begin(arguments, credentials);
             throw new ToolException(
-                    "The tool needs a visit to a page, which the user declined. The call was not sent again.");
+                    "The tool needs a visit to a page, which was declined. The call was not sent again.");
         }
         if (continuation.has(TICKET))
             return replyTo(

@@ -29,12 +29,14 @@ public final class RuleSelection {
     static QuestionRecord.Conditions conditions(ThreadDraft thread, String step, Ask ask) {
         Policy policy = thread.policy();
         Question.Posed posed = ask.posed();
-        // A yes to effect_unconfirmed repeats an approved action, so it is reserved as the run's approvals were.
+        // A yes that repeats an approved action is reserved as the run's approvals were, and a tool's form as its call
+        // was.
+        Stream<QuestionRecord> approvals = repeatedEffect(posed).isPresent()
+                ? thread.questionsOfLatestRun()
+                : approvalOfAskingCall(thread, step, posed).stream();
         boolean reserved = policy.reserves(posed)
-                || (isUnconfirmedEffect(posed)
-                        && thread.questionsOfLatestRun()
-                                .anyMatch(earlier ->
-                                        earlier.conditions().needsApprover() || policy.reserves(earlier.posed())));
+                || approvals.anyMatch(
+                        earlier -> earlier.conditions().needsApprover() || policy.reserves(earlier.posed()));
         Optional<Rule> rule = ruleOf(thread, policy, step, ask, !reserved && takesYes(posed));
         Optional<Long> millis = Stream.concat(
                         Stream.ofNullable(posed.terms().millis()), rule.map(Rule::deadline).stream())
@@ -58,18 +60,31 @@ public final class RuleSelection {
         return Question.plainType(posed.type()).equals(RunContext.EFFECT_UNCONFIRMED);
     }
 
+    /** The name of the effect or tool that a yes to this question would run again, if it would. */
+    private static Optional<String> repeatedEffect(Question.Posed posed) {
+        if (isUnconfirmedEffect(posed))
+            return Optional.of(posed.payload().path("effect").asText());
+        return posed.type().equals(ToolRun.CONSENT) && posed.payload().has("resent_arguments")
+                ? Optional.of(posed.payload().path("tool").asText())
+                : Optional.empty();
+    }
+
+    /** What a tool asks in mid-call, such as an amount, is part of the call that its approvers agreed to. */
+    private static Optional<QuestionRecord> approvalOfAskingCall(ThreadView thread, String step, Question.Posed posed) {
+        return posed.type().equals(ToolRun.INPUT)
+                ? approvalOfCall(thread, step, posed.payload().path("tool").asText())
+                : Optional.empty();
+    }
+
     private static Optional<Rule> ruleOf(ThreadView thread, Policy policy, String step, Ask ask, boolean mayApprove) {
         Optional<Rule> own = policy.rules().match(ask, thread.origin().owner(), mayApprove);
-        // What a tool asks in mid-call, such as an amount, is part of the call that its approvers agreed to.
-        if (ask.posed().type().equals(ToolRun.INPUT))
-            return approvalOfCall(
-                            thread, step, ask.posed().payload().path("tool").asText())
+        Optional<String> effect = repeatedEffect(ask.posed());
+        if (effect.isEmpty())
+            return approvalOfAskingCall(thread, step, ask.posed())
                     .flatMap(QuestionRecord::rule)
                     .filter(Rule::demandsApprovers)
                     .or(() -> own);
-        if (!isUnconfirmedEffect(ask.posed())) return own;
-        Optional<Rule> repeated = ruleOfRepeatedApproval(
-                thread, step, ask.posed().payload().path("effect").asText());
+        Optional<Rule> repeated = ruleOfRepeatedApproval(thread, step, effect.get());
         return repeated.filter(Rule::demandsApprovers)
                 .or(() -> own.filter(Rule::demandsApprovers))
                 .or(() -> repeated)

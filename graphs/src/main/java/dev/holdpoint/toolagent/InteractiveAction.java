@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 public interface InteractiveAction extends ServerTool.Action {
     Reply begin(ObjectNode arguments, Credentials credentials) throws InterruptedException;
 
-    /** Continues the call that returned {@code state}, perhaps in another process. It must not begin the call anew unless the person agreed to that. */
+    /** Continues the call that returned {@code state}, perhaps in another process. It begins the call anew only after {@link NeedsInput#resends}. */
     Reply resume(ObjectNode arguments, String state, List<Answer> answers, Credentials credentials)
             throws InterruptedException;
 
@@ -25,8 +25,16 @@ public interface InteractiveAction extends ServerTool.Action {
 
     record Finished(String text, List<Message.Image> images) implements Reply {}
 
-    /** {@code state} is stored and handed back unchanged. Neither a person nor a model sees it. */
-    record NeedsInput(List<Request> requests, String state) implements Reply {}
+    /**
+     * {@code state} is stored and handed back unchanged. Neither a person nor a model sees it.
+     *
+     * @param resends whether the call is sent again from its start once every request is accepted. All are then visits
+     */
+    record NeedsInput(List<Request> requests, String state, boolean resends) implements Reply {
+        public NeedsInput(List<Request> requests, String state) {
+            this(requests, state, false);
+        }
+    }
 
     /**
      * One thing that the tool asks for: a form to fill in, or else a page to visit.

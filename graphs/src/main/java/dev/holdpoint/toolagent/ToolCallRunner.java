@@ -117,7 +117,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
                     link,
                     shown,
                     changed,
-                    input == null ? null : new InteractiveAction.NeedsInput(input.requests(), ""),
+                    input == null ? null : new InteractiveAction.NeedsInput(input.requests(), "", input.resends()),
                     images == null ? null : List.of());
         }
     }
@@ -249,9 +249,7 @@ record ToolCallRunner(List<Toolbox> toolboxes, int longestResult) {
                 throw new ToolException(
                         call.name() + " still asked for input after " + MAX_ROUNDS + " rounds, and was given up.");
             var person = new ToolInput(call, run.part("input " + round));
-            var next = new Continuation(
-                    result.input().state(),
-                    result.input().requests().stream().map(person::ask).toList());
+            var next = new Continuation(result.input().state(), person.ask(result.input(), attempt.arguments()));
             result = perform(attempt, run.part("round " + round), key -> call(attempt, next, key, run.credentials()));
             // Another attempt would begin the call anew, though its first round may have done part of the work.
             if (result.link() != null || result.changed() != null)

@@ -1,7 +1,9 @@
 package dev.holdpoint.toolagent;
 
+import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_NULL;
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.AnswerForm;
@@ -11,8 +13,10 @@ import dev.holdpoint.api.Text;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.approval.ToolGate;
 import dev.holdpoint.json.Json;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Puts a tool's own requests for input to the person, as questions that can be declined, as their deadlines do. */
 record ToolInput(ToolRun.Call call, RunContext run) {
@@ -25,13 +29,23 @@ record ToolInput(ToolRun.Call call, RunContext run) {
     private static final Question<LinkRequest, Boolean> LINK = Question.approval(
             ToolRun.CONSENT,
             request -> asking(request.tool(), request.serverLabel(), request.message()) + "\nOpen "
-                    + request.consentLink() + " if you agree. Have you done so?");
+                    + request.consentLink() + " if you agree. Have you done so?"
+                    + (request.resentArguments() == null
+                            ? ""
+                            : "\nA yes sends the whole call again, with " + request.resentArguments()
+                                    + ". Part of it may have happened already."));
 
     private static final int MAX_LEGEND_LENGTH = 4_000;
 
     record FormRequest(String serverLabel, String tool, String message) {}
 
-    record LinkRequest(String serverLabel, String tool, String message, String consentLink) {}
+    /** {@code resentArguments} is set if a yes sends the call again, which then needs the call's approvers. */
+    record LinkRequest(
+            String serverLabel,
+            String tool,
+            String message,
+            String consentLink,
+            @JsonInclude(NON_NULL) @Nullable String resentArguments) {}
 
     record AnyFields() {}
 
@@ -40,9 +54,24 @@ record ToolInput(ToolRun.Call call, RunContext run) {
         return tool + " on " + label + " asks: " + message;
     }
 
-    InteractiveAction.Answer ask(InteractiveAction.Request request) {
-        if (request.schema() != null) return fillIn(request, request.schema());
-        var link = new LinkRequest(call.serverLabel(), call.name(), request.message(), requireNonNull(request.link()));
+    /** A resend follows the last yes, so only that question decides it, and the first no ends the questions. */
+    List<InteractiveAction.Answer> ask(InteractiveAction.NeedsInput input, ObjectNode arguments) {
+        var answers = new ArrayList<InteractiveAction.Answer>();
+        for (InteractiveAction.Request request : input.requests()) {
+            boolean decidesResend =
+                    input.resends() && answers.size() == input.requests().size() - 1;
+            answers.add(
+                    request.schema() != null
+                            ? fillIn(request, request.schema())
+                            : visit(request, decidesResend ? Json.text(arguments) : null));
+            if (input.resends() && !answers.getLast().accepted()) break;
+        }
+        return answers;
+    }
+
+    private InteractiveAction.Answer visit(InteractiveAction.Request request, @Nullable String resentArguments) {
+        var link = new LinkRequest(
+                call.serverLabel(), call.name(), request.message(), requireNonNull(request.link()), resentArguments);
         return new InteractiveAction.Answer(request.key(), run.ask(LINK, link), null);
     }
 
@@ -50,6 +79,11 @@ record ToolInput(ToolRun.Call call, RunContext run) {
         String decline = "decline";
         while (schema.path("properties").has(decline)) decline += "_";
         ObjectNode declined = Json.object().put(decline, true);
+        var form = new AnswerForm.Form(declinable(schema, decline));
+        // A question that cannot even be declined would hold the run for good.
+        if (form.read(declined).isEmpty())
+            throw new ToolException(call.name() + " asked for a form that nobody can answer. "
+                    + form.problemWith(declined) + " The call was not continued, and part of it may have happened.");
         List<String> required =
                 schema.path("required").valueStream().map(JsonNode::asText).toList();
         Question.Posed plain = FORM.pose(new FormRequest(call.serverLabel(), call.name(), request.message()));
@@ -60,7 +94,7 @@ record ToolInput(ToolRun.Call call, RunContext run) {
                         plain.prompt() + "\n" + legend(schema)
                                 + (required.isEmpty() ? "To" : "It needs " + String.join(", ", required) + ". To")
                                 + " decline, answer " + Json.text(declined) + ".",
-                        new AnswerForm.Form(declinable(schema, decline)),
+                        form,
                         plain.payload(),
                         new Question.Terms(null, declined, false)));
         if (answer.path(decline).asBoolean()) return new InteractiveAction.Answer(request.key(), false, null);
@@ -71,6 +105,7 @@ record ToolInput(ToolRun.Call call, RunContext run) {
     /** Adds the field that declines. What the tool requires is required only without it. */
     private static ObjectNode declinable(ObjectNode asked, String decline) {
         ObjectNode schema = Json.object().put("type", "object").put("additionalProperties", false);
+        schema.setAll(asked.deepCopy().retain("$defs", "definitions"));
         ObjectNode fields = schema.putObject("properties");
         asked.path("properties").forEachEntry((name, field) -> fields.set(name, simplified(field)));
         fields.putObject(decline).put("type", "boolean").put("description", "Yes, to give no answer.");
