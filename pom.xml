@@ -29,9 +29,7 @@
     <langchain4j.version>1.24.0</langchain4j.version>
     <slf4j.version>2.0.20</slf4j.version>
     <!-- Test JVMs and the linter are short-lived, and on a small machine the optimising compiler costs them more than it saves. -->
-    <argLine>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -Dtest.fork=${surefire.forkNumber} --enable-native-access=ALL-UNNAMED -Dsun.net.httpserver.nodelay=true -Djava.util.logging.config.file=src/test/resources/logging.properties</argLine>
-    <!-- Many tests wait for another process, so two JVMs finish sooner even on two cores. -->
-    <forkCount>2</forkCount>
+    <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m -Dtest.fork=${surefire.forkNumber} --enable-native-access=ALL-UNNAMED -Dsun.net.httpserver.nodelay=true -Djava.util.logging.config.file=src/test/resources/logging.properties</argLine>
   </properties>
 
   <dependencyManagement>

@@ -13,6 +13,9 @@
 
   <properties>
     <holdpoint.jar>${project.build.directory}/holdpoint.jar</holdpoint.jar>
+    <!-- Tests spend about half their time waiting, so it takes four JVMs to fill two cores. Loopback has ports for four. -->
+    <forkCount>4</forkCount>
+    <surefire.runOrder>alphabetical</surefire.runOrder>
   </properties>
 
   <dependencies>
