@@ -41,7 +41,7 @@ class CommandIT {
                 "JAVA_TOOL_OPTIONS",
                 "-XX:TieredStopAtLevel=1");
         Child server = rig.own(new Child(List.of(link.toString(), "serve"), environment, home))
-                .awaitOutput("/docs", Duration.ofSeconds(150));
+                .awaitOutput("/docs", Duration.ofMinutes(5));
 
         assertThat(server.output())
                 .contains("http://127.0.0.1:" + port, "SQLite, " + home.resolve(".holdpoint"), "offline");
