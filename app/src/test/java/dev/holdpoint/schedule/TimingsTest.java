@@ -68,6 +68,13 @@ class TimingsTest {
         }
     }
 
+    @Test
+    void aPastedExpressionAndAZoneInAnotherCaseAreReadAsMeant() {
+        assertThat(read("30\u00a08 * *\u202fMON-FRI", "europe/berlin", null).cron())
+                .isEqualTo(new Timing.Cron("30 8 * * MON-FRI", "Europe/Berlin"));
+        assertThat(read("@daily", "utc", null).cron().timezone()).isEqualTo("UTC");
+    }
+
     @ParameterizedTest
     @CsvSource({"1s, 1000", "90 min, 5400000", "1.5h, 5400000", "PT15M, 900000", "p1d, 86400000"})
     void anIntervalKeepsThePhaseOfItsCreation(String every, long millis) {

@@ -59,7 +59,7 @@ public final class Timings {
     private static Timing.Cron cron(String given, String timezone) {
         if (given.length() > MAX_CRON_LENGTH)
             throw wrong("cron", "is over its length limit of " + MAX_CRON_LENGTH + " characters.");
-        String expression = Text.trim(given).replaceAll("\\s+", " ");
+        String expression = Text.trim(given).replaceAll("(?U)\\s+", " ");
         ZoneId zone = zone(Text.trim(timezone));
         try {
             var _ = new CronTimes(expression, zone).after(Instant.EPOCH);
@@ -77,7 +77,10 @@ public final class Timings {
 
     private static ZoneId zone(String name) {
         try {
-            return ZoneId.of(name);
+            return ZoneId.of(ZoneId.getAvailableZoneIds().stream()
+                    .filter(name::equalsIgnoreCase)
+                    .findAny()
+                    .orElse(name));
         } catch (DateTimeException _) {
             throw wrong(
                     "timezone",

@@ -1,5 +1,6 @@
 package dev.holdpoint.thread;
 
+import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
@@ -22,7 +23,8 @@ public record OwnerSelector(String principal, Optional<String> user) {
                     "owner",
                     "owner must be as runs show it: key:NAME, jwt:ID, foundry:ID or visitor. For a null owner, give "
                             + ANONYMOUS + ".");
-        return new OwnerSelector(owner, Optional.empty());
+        // The settings may spell a key's name in any case, and its principal has it in lower case.
+        return new OwnerSelector(owner.startsWith("key:") ? owner.toLowerCase(Locale.ROOT) : owner, Optional.empty());
     }
 
     public OwnerSelector withUser(String endUser) {

@@ -1,5 +1,6 @@
 package dev.holdpoint.http.schedules;
 
+import dev.holdpoint.api.Text;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.JsonField;
@@ -22,6 +23,7 @@ import java.util.function.BiFunction;
 /** The routes under {@code /schedules}. */
 public final class SchedulesProtocol implements Protocol {
     private static final int MAX_INTERVAL_LENGTH = 100;
+    private static final List<String> FIELDS = List.of("graph_id", "input", "metadata", "cron", "timezone", "every");
 
     private final EngineApi services;
 
@@ -43,6 +45,7 @@ public final class SchedulesProtocol implements Protocol {
     private void create(RequestContext request) throws IOException {
         JsonField body = request.body();
         String agent = body.get("graph_id").text();
+        refuseUnknownFields(body);
         Timing timing = Timings.read(
                 body.get("cron").optionalText(),
                 body.get("timezone").optionalText(),
@@ -59,6 +62,15 @@ public final class SchedulesProtocol implements Protocol {
                         body.get("metadata").optional().map(JsonField::object).orElseGet(Json::object),
                         timing,
                         request.idempotency())));
+    }
+
+    /** A misspelt {@code timezone} would otherwise make a schedule that ticks at the wrong hour, with nobody watching. */
+    private static void refuseUnknownFields(JsonField body) {
+        body.object().forEachEntry((name, value) -> {
+            if (!FIELDS.contains(name) && !value.isNull())
+                throw body.get(Text.shorten(name, 80))
+                        .wrong("is not a field of a schedule. Choose from: " + String.join(", ", FIELDS));
+        });
     }
 
     private void list(RequestContext request) throws IOException {

@@ -369,6 +369,7 @@ paths:
             schema:
               type: object
               required: [graph_id, input]
+              additionalProperties: false
               properties:
                 graph_id: {type: string}
                 input: {type: object}

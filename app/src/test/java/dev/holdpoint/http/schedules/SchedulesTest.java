@@ -107,6 +107,36 @@ class SchedulesTest extends OnBothStores {
     }
 
     @Test
+    void anUnknownFieldIsRefusedRatherThanLeftWithoutEffect() {
+        Api una = user("una");
+        for (String field : List.of("time_zone", "paused")) {
+            JsonNode body =
+                    json("{'graph_id': 'assistant', 'input': {'message': 'hi'}, 'cron': '@yearly', '%s': 'x'}", field);
+            assertThat(una.send("POST", "/schedules", body).expect(422).toString())
+                    .contains(field + " is not a field of a schedule", "timezone");
+        }
+        assertThat(una.get("/schedules").get("data")).isEmpty();
+    }
+
+    @Test
+    void aKeysNameSelectsItsOwnerInAnyCase() {
+        Api vic = user("vic");
+        String run = vic.post("/runs", json("{'graph_id': 'assistant', 'input': {'message': 'hi'}}"))
+                .get("run_id")
+                .asText();
+        vic.settled(run);
+        vic.post("/schedules", json(YEARLY));
+
+        Api root = api.as("root");
+        assertThat(each(root.get("/runs?owner=key:Alice&end_user=vic").get("data"), "id"))
+                .containsExactly(run);
+        JsonNode erased =
+                root.send("DELETE", "/owners/key:Alice?end_user=vic", null).expect(200);
+        assertThat(erased.get("threads").asInt()).isOne();
+        assertThat(erased.get("schedules").asInt()).isOne();
+    }
+
+    @Test
     void aKeyMakesOneScheduleAndAListIsPaged() {
         Api cy = user("cy");
         Api keyed = cy.with("Idempotency-Key", "yearly");
