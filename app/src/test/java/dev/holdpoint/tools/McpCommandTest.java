@@ -50,7 +50,7 @@ class McpCommandTest {
               pay: (id) => void send({ id, error: { code: -32042, message: "Sign in", data: { elicitations: [{ mode: "url", elicitationId: "1", url: "https://pay.example.com/1", message: "Sign in." }] } } }),
               hang: () => {},
               flood: () => words("a".repeat(17 << 20)),
-              ask: (id) => send({ id: "ask" + id, method: "elicitation/create", params: { message: "Which?", requestedSchema: { type: "object", properties: { pick: { oneOf: [{ const: "a", title: "A" }] }, note: { anyOf: [{ type: "string" }, { type: "null" }] }, tags: { type: "array", items: { anyOf: [{ const: "t", title: "Tea" }] } } } } } }),
+              ask: (id) => send({ id: "ask" + id, method: "elicitation/create", params: { message: "Which?", requestedSchema: { type: "object", properties: { pick: { oneOf: [{ const: "a", title: "A" }] }, size: { type: "string", enum: ["s1"], enumNames: ["Small"] }, city: { anyOf: [{ type: "string", oneOf: [{ const: "q", title: "Quito" }] }, { type: "null" }] }, note: { anyOf: [{ type: "string" }, { type: "null" }] }, tags: { type: "array", items: { anyOf: [{ const: "t", title: "Tea" }] } } } } } }),
             };
             let ready = false;
             console.log("A banner, with a stray \\"");
@@ -171,7 +171,12 @@ class McpCommandTest {
         JsonNode form = api.answer(run, true);
         assertThat(form.at("/questions/0/answer_schema/properties/pick/enum/0").asText())
                 .isEqualTo("a");
-        assertThat(form.at("/questions/0/prompt").asText()).contains("In pick, \"a\" is A.", "In tags, \"t\" is Tea.");
+        assertThat(form.at("/questions/0/prompt").asText())
+                .contains(
+                        "In pick, \"a\" is A.",
+                        "In tags, \"t\" is Tea.",
+                        "In size, \"s1\" is Small.",
+                        "In city, \"q\" is Quito.");
         assertThat(api.resume(run, "a").expect(422).at("/detail/0/msg").asText())
                 .contains("note (string, optional)", "tags (a list from [\"t\"], optional)");
         api.answer(run, Map.of("pick", "a"));

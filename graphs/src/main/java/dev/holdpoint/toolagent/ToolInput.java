@@ -16,6 +16,7 @@ import dev.holdpoint.json.Json;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Puts a tool's own requests for input to the person, as questions that can be declined, as their deadlines do. */
@@ -146,13 +147,24 @@ record ToolInput(ToolRun.Call call, RunContext run) {
     private static String legend(ObjectNode schema) {
         var lines = new StringBuilder();
         schema.path("properties").forEachEntry((name, field) -> {
-            String titles = choicesOf(field.has("items") ? field.get("items") : field).stream()
-                    .filter(choice -> choice.has("title"))
-                    .map(choice ->
-                            choice.get("const") + " is " + choice.get("title").asText())
-                    .collect(Collectors.joining(", "));
+            JsonNode plain = simplified(field);
+            String titles = titlesOf(plain.has("items") ? plain.get("items") : plain);
             if (!titles.isEmpty()) lines.append("In " + name + ", " + titles + ".\n");
         });
         return Text.shorten(lines.toString(), MAX_LEGEND_LENGTH);
+    }
+
+    /** MCP 2025-06-18 has the titles in {@code enumNames}, and later versions in each alternative. */
+    private static String titlesOf(JsonNode simplified) {
+        JsonNode values = simplified.path("enum");
+        List<JsonNode> titles = simplified.has("enumNames")
+                ? simplified.get("enumNames").valueStream().toList()
+                : choicesOf(simplified).stream()
+                        .map(choice -> choice.path("title"))
+                        .toList();
+        return IntStream.range(0, Math.min(values.size(), titles.size()))
+                .filter(i -> titles.get(i).isTextual())
+                .mapToObj(i -> values.path(i) + " is " + titles.get(i).asText())
+                .collect(Collectors.joining(", "));
     }
 }
