@@ -11,6 +11,7 @@ import dev.holdpoint.rig.Frames;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Tracker;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -27,12 +28,16 @@ class McpInputTest {
     private FakeModel.Script script;
 
     private void serve(String url) {
+        serve(url, "never");
+    }
+
+    private void serve(String url, String approval) {
         if (server != null) server.server().close();
         server = rig.file("clerk.yaml", """
                         name: clerk
                         instructions: Help.
-                        tools: [{type: mcp, server_label: shop, server_url: '%s', require_approval: never}]
-                        """.formatted(url)).serve();
+                        tools: [{type: mcp, server_label: shop, server_url: '%s', require_approval: %s}]
+                        """.formatted(url, approval)).serve();
         api = server.api();
     }
 
@@ -144,5 +149,27 @@ class McpInputTest {
         assertThat(script.call(2).body().findValuesAsText("arguments")).containsExactly("{\"region\":\"north\"}");
         api.send("DELETE", "/responses/" + first.get("id").asText(), null).expect(200);
         api.send("POST", "/responses", again).expect(404);
+    }
+
+    @Test
+    void aReferenceToACallBesideAnApprovalNeitherRunsItNorShowsItTwice() throws Exception {
+        Tracker tracker = rig.own(new Tracker("/mcp"));
+        tracker.start();
+        serve(tracker.url(), "{never: get_issue}");
+        script = rig.model().script(Act.useTools("get_issue {'id':'1'}"), Act.useTools("close_issue {'id':'1'}"));
+        JsonNode output =
+                api.respond("{'model': 'clerk', 'input': '%s'}", script.tag()).get("output");
+        assertThat(Api.each(output, "type")).as(output.toString()).contains("mcp_call", "mcp_approval_request");
+        List<String> ids = Api.each(output, "id");
+        String request = ids.get(Api.each(output, "type").indexOf("mcp_approval_request"));
+        List<Object> input = new ArrayList<>(List.of(script.tag()));
+        ids.forEach(id -> input.add(Map.of("type", "item_reference", "id", id)));
+        input.add(Map.of("type", "mcp_approval_response", "approval_request_id", request, "approve", true));
+
+        api.post("/responses", Map.of("model", "clerk", "input", input));
+
+        assertThat(tracker.calls()).containsExactly("get_issue 1", "close_issue 1");
+        assertThat(script.call(2).body().get("messages").findValuesAsText("tool_call_id"))
+                .hasSize(2);
     }
 }
