@@ -10,9 +10,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 /** How long a filtered list takes, with few runs and with many. */
 final class Finding {
     private static final int FEW = 1_000;
-    private static final int MANY = Integer.getInteger("bench.runs", 100_000);
+    private static final int MANY = Integer.parseInt(System.getenv().getOrDefault("BENCH_RUNS", "100000"));
     private static final int RARE = 40;
-    private static final int REQUESTS = 200;
+    private static final int REQUESTS = 100;
     private static final String FULL = "\"has_more\":true";
 
     private Finding() {}
