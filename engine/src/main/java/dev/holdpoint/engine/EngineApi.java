@@ -8,7 +8,9 @@ import dev.holdpoint.conversation.ChatService;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.schedule.ScheduleService;
+import dev.holdpoint.service.OutcomeReader;
 import dev.holdpoint.service.QuestionService;
+import dev.holdpoint.service.ResumeService;
 import dev.holdpoint.service.RunReader;
 import dev.holdpoint.service.RunService;
 import dev.holdpoint.service.ThreadReader;
@@ -28,6 +30,8 @@ public record EngineApi(
         ThreadService threads,
         ThreadReader threadReader,
         QuestionService questions,
+        ResumeService resumes,
+        OutcomeReader outcomes,
         ScheduleService schedules,
         Runnable readiness) {
     public static EngineApi of(
@@ -43,6 +47,8 @@ public record EngineApi(
                 new ThreadService(repository, agents, admission),
                 new ThreadReader(repository),
                 new QuestionService(repository, agents, admission),
+                new ResumeService(repository, agents, admission),
+                new OutcomeReader(repository, agents),
                 new ScheduleService(repository, agents, runs),
                 () -> {
                     workers.requireAccepting();

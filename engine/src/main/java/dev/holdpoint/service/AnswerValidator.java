@@ -60,6 +60,10 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
         QuestionRecord question = id == null ? onlyOpenQuestion() : openQuestion(id);
         if (question.isOverdue(now))
             throw RequestException.conflict("question_settled", "That question is settled: its deadline has passed.");
+        return adopted(question);
+    }
+
+    QuestionRecord adopted(QuestionRecord question) {
         return RuleSelection.adopted(thread, policy, agents.names(), question);
     }
 
@@ -86,8 +90,7 @@ public record AnswerValidator(AgentRegistry agents, ThreadView thread, Caller ca
     }
 
     public boolean mayAnswer(QuestionRecord question) {
-        return Approvals.mayAnswer(
-                thread, RuleSelection.adopted(thread, policy, agents.names(), question), policy, caller.actor());
+        return Approvals.mayAnswer(thread, adopted(question), policy, caller.actor());
     }
 
     /** Empty if the value does not fit the question's form. */

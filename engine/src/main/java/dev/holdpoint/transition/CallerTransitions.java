@@ -22,6 +22,7 @@ import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.runtime.Checkpoint;
 import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.Step;
+import dev.holdpoint.thread.Actor;
 import dev.holdpoint.thread.Ballot;
 import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Labels;
@@ -212,6 +213,32 @@ public final class CallerTransitions {
             if (goesOn) recordAnswer(thread, expired);
         }
         if (!goesOn) cancel(thread, thread.run());
+    }
+
+    /**
+     * Whether the caller, by giving the question up, may have it take its default. A default is an answer, so it is only for
+     * someone who could still answer. For anyone else, such as the requester of a reserved question, giving up cancels the run.
+     */
+    public static boolean mayTakeDefault(ThreadDraft thread, QuestionRecord question) {
+        Actor actor = thread.caller().orElseThrow().actor();
+        return hasUsableDefault(question)
+                && Approvals.mayAnswer(thread, question, thread.policy(), actor)
+                && !question.progress().hasVoted(actor.owner().principal());
+    }
+
+    /**
+     * Closes questions as cancelled by the caller, and resumes the node with their defaults. The run must be paused, or
+     * have been resumed in this draft.
+     */
+    public static void takeDefaults(ThreadDraft thread, List<QuestionRecord> givenUp, Lease lease) {
+        for (QuestionRecord question : givenUp) {
+            if (!mayTakeDefault(thread, question)) throw Approvals.forbidden(question);
+            if (thread.status() != RunStatus.RUNNING) beginNextTurn(thread, lease);
+            JsonNode answer = question.posed().fallback().orElseThrow();
+            recordAnswer(
+                    thread,
+                    QuestionTransitions.settle(thread, question, QuestionRecord.Status.CANCELLED, answer, null));
+        }
     }
 
     /** Where a rule demands approvers, any default but no would be an answer that none of them gave. */
