@@ -2,21 +2,22 @@ package dev.holdpoint.http.a2a;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.http.JsonRpc;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.RequestException;
 
 /** A JSON-RPC error, with A2A's codes. */
 final class RpcError extends RuntimeException {
-    static final int INVALID_REQUEST = -32_600;
-    static final int NO_METHOD = -32_601;
+    static final int INVALID_REQUEST = JsonRpc.INVALID_REQUEST;
+    static final int NO_METHOD = JsonRpc.NO_METHOD;
     static final int NOT_CANCELABLE = -32_002;
     static final int NO_PUSH = -32_003;
     static final int UNSUPPORTED = -32_004;
     static final int CONTENT_TYPE = -32_005;
     static final int VERSION = -32_009;
-    private static final int PARSE = -32_700;
-    private static final int INVALID_PARAMS = -32_602;
-    private static final int INTERNAL = -32_603;
+    private static final int PARSE = JsonRpc.PARSE;
+    private static final int INVALID_PARAMS = JsonRpc.INVALID_PARAMS;
+    private static final int INTERNAL = JsonRpc.INTERNAL;
     private static final int NO_TASK = -32_001;
 
     private final int code;
@@ -59,9 +60,6 @@ final class RpcError extends RuntimeException {
 
     /** A JSON-RPC response. {@code member} is {@code result} or {@code error}. */
     static ObjectNode reply(JsonNode request, String member, ObjectNode value) {
-        return Json.object()
-                .put("jsonrpc", "2.0")
-                .<ObjectNode>set("id", request.get("id"))
-                .set(member, value);
+        return JsonRpc.response(request.get("id"), member, value);
     }
 }
