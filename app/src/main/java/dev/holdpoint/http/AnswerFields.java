@@ -23,15 +23,18 @@ public final class AnswerFields {
                 throw body.get(name)
                         .wrong("is not a field. To edit a tool call, send all of its arguments as arguments");
         });
-        String comment = body.get("comment")
+        return new Answer(
+                question,
+                body.get(valueField).any(),
+                comment(body),
+                body.get("arguments").optional().map(JsonField::object).orElse(null));
+    }
+
+    public static @Nullable String comment(JsonField body) {
+        return body.get("comment")
                 .optional()
                 .map(given -> given.text(MAX_COMMENT_LENGTH))
                 .filter(text -> !text.isBlank())
                 .orElse(null);
-        return new Answer(
-                question,
-                body.get(valueField).any(),
-                comment,
-                body.get("arguments").optional().map(JsonField::object).orElse(null));
     }
 }

@@ -9,4 +9,9 @@ public interface ErrorFormat {
     int invalidStatus();
 
     JsonNode body(RequestContext request, int status, RequestException error);
+
+    /** The {@code WWW-Authenticate} header of a 401. */
+    default String challenge(RequestContext request) {
+        return "Bearer";
+    }
 }

@@ -195,7 +195,7 @@ public final class WebServer {
         if (status == 409 || status == 502) request.setHeader("x-should-retry", "false");
         if (status == 429 || status == 503)
             request.setHeader("Retry-After", Long.toString(error.retryAfter().toSeconds() + 1));
-        if (status == 401) request.setHeader("WWW-Authenticate", "Bearer");
+        if (status == 401) request.setHeader("WWW-Authenticate", errors.challenge(request));
         sendError(context, request, errors, status, error);
     }
 

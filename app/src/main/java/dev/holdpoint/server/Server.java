@@ -11,6 +11,7 @@ import dev.holdpoint.config.QuestionSettings;
 import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.Settings;
+import dev.holdpoint.config.SignInSettings;
 import dev.holdpoint.config.StoreSetting;
 import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
@@ -28,6 +29,8 @@ import dev.holdpoint.http.about.ManualProtocol;
 import dev.holdpoint.http.about.MetricsProtocol;
 import dev.holdpoint.http.about.ReindexProtocol;
 import dev.holdpoint.http.chat.ChatCompletionsProtocol;
+import dev.holdpoint.http.mcp.McpProtocol;
+import dev.holdpoint.http.mcp.ResourceMetadata;
 import dev.holdpoint.http.openai.AgentChoice;
 import dev.holdpoint.http.owners.OwnersProtocol;
 import dev.holdpoint.http.playground.PlaygroundProtocol;
@@ -261,6 +264,8 @@ public final class Server implements AutoCloseable {
         };
         Optional<String> defaultAgent = settings.agents().defaultAgent();
         var choice = new AgentChoice(services.agents(), defaultAgent.orElse("assistant"));
+        var resource = new ResourceMetadata(
+                settings.signIn().jwt().map(SignInSettings.Jwt::issuers).orElse(List.of()));
         return List.of(
                 new HealthProtocol(
                         services,
@@ -282,6 +287,8 @@ public final class Server implements AutoCloseable {
                 new ConversationsProtocol(services),
                 new ChatCompletionsProtocol(services, choice),
                 new A2aProtocol(services, choice.fallback(), settings.signIn().isRequired()),
+                new McpProtocol(services, Version.number(), resource),
+                resource,
                 new FoundryToolProtocol(
                         services.agents(), !settings.signIn().keys().isEmpty()),
                 new SessionsProtocol(services, defaultAgent.orElse("support_agent")));

@@ -54,6 +54,7 @@ class OwnershipTest extends OnBothStores {
                         "/docs/{file}",
                         "/openapi-foundry.json",
                         "/agent.schema.json",
+                        "/.well-known/oauth-protected-resource/mcp",
                         "/.well-known/agent-card.json",
                         "/a2a/.well-known/agent-card.json",
                         "/a2a/{agent}/.well-known/agent-card.json");

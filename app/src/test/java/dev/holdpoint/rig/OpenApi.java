@@ -34,6 +34,10 @@ public final class OpenApi {
 
     public static void check(String method, String path, Reply reply) {
         operation(method, path).ifPresent(operation -> {
+            if (reply.status() == 202 && operation.get("responses").has("202")) {
+                assertThat(reply.text()).isEmpty();
+                return;
+            }
             JsonNode content = resolved(operation.get("responses").get(reply.status() == 200 ? "200" : "default"))
                     .get("content");
             String type = reply.header("Content-Type").replaceFirst(";.*", "");

@@ -8,6 +8,7 @@ import dev.holdpoint.conversation.ChatService;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.schedule.ScheduleService;
+import dev.holdpoint.service.DialogService;
 import dev.holdpoint.service.OutcomeReader;
 import dev.holdpoint.service.QuestionService;
 import dev.holdpoint.service.ResumeService;
@@ -32,6 +33,7 @@ public record EngineApi(
         QuestionService questions,
         ResumeService resumes,
         OutcomeReader outcomes,
+        DialogService dialogs,
         ScheduleService schedules,
         Runnable readiness) {
     public static EngineApi of(
@@ -49,6 +51,7 @@ public record EngineApi(
                 new QuestionService(repository, agents, admission),
                 new ResumeService(repository, agents, admission),
                 new OutcomeReader(repository, agents),
+                new DialogService(repository),
                 new ScheduleService(repository, agents, runs),
                 () -> {
                     workers.requireAccepting();

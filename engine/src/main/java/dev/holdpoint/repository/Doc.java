@@ -3,6 +3,7 @@ package dev.holdpoint.repository;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.thread.ChatReceipt;
+import dev.holdpoint.thread.Dismissal;
 import dev.holdpoint.thread.Feedback;
 import dev.holdpoint.thread.Images;
 import dev.holdpoint.thread.LogPage;
@@ -59,6 +60,10 @@ public record Doc<T>(String name, Class<T> type) {
 
     public static Doc<QuestionRecord> question(int number) {
         return new Doc<>("q" + number, QuestionRecord.class);
+    }
+
+    public static Doc<Dismissal> dismissal(int question) {
+        return new Doc<>("d" + question, Dismissal.class);
     }
 
     public static Doc<ChatReceipt> chatReceipt(int question, Notice.Chat chat) {

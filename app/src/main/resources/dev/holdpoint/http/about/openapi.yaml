@@ -15,6 +15,7 @@ tags:
   - {name: responses, description: "OpenAI's Responses protocol. Each route is also under /v1 and /openai/v1."}
   - {name: chat, description: "OpenAI's chat completions. Each route is also under /v1 and /openai/v1."}
   - {name: a2a, description: "A2A 1.0 and 0.3, over JSON-RPC."}
+  - {name: mcp, description: "MCP 2026-07-28, 2025-11-25 and 2025-06-18, over streamable HTTP. Each agent is a tool."}
   - {name: server, description: What this server is and runs.}
 
 paths:
@@ -920,6 +921,55 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/Model"}}}
         default: {$ref: "#/components/responses/OpenAiRefused"}
 
+  /mcp:
+    post:
+      tags: [mcp]
+      operationId: send_mcp_message
+      summary: Send one JSON-RPC message
+      parameters: [{$ref: "#/components/parameters/idempotencyKey"}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, required: [jsonrpc]}
+            example:
+              jsonrpc: "2.0"
+              id: 1
+              method: tools/call
+              params: {name: support_agent, arguments: {message: Checkout is down for everyone}}
+      responses:
+        "200": {$ref: "#/components/responses/Mcp"}
+        "202": {description: "A notification, or the response to an elicitation, was taken."}
+        default: {$ref: "#/components/responses/Mcp"}
+    get:
+      tags: [mcp]
+      operationId: resume_mcp_stream
+      summary: Resume the stream of a tool call, in the versions of 2025
+      parameters:
+        - {name: Last-Event-ID, in: header, description: "Without it, the reply is a 405.", schema: {type: string}}
+      responses:
+        "200": {$ref: "#/components/responses/Mcp"}
+        default: {$ref: "#/components/responses/Mcp"}
+  /.well-known/oauth-protected-resource/mcp:
+    get:
+      tags: [mcp]
+      operationId: mcp_resource_metadata
+      security: []
+      summary: Where an MCP client gets a token (RFC 9728)
+      responses:
+        "200":
+          description: The metadata. The reply is a 404 unless HOLDPOINT_JWT_ISSUER is set.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [resource, authorization_servers]
+                properties:
+                  resource: {type: string}
+                  resource_name: {type: string}
+                  authorization_servers: {type: array, items: {type: string}}
+                  bearer_methods_supported: {type: array, items: {type: string}}
+        default: {$ref: "#/components/responses/Refused"}
   /.well-known/agent-card.json:
     get:
       tags: [a2a]
@@ -1028,6 +1078,11 @@ components:
       content:
         application/json: {schema: {type: object, required: [jsonrpc, id]}}
         text/event-stream: {schema: {type: object, required: [jsonrpc, id]}}
+    Mcp:
+      description: A JSON-RPC response. A call of an agent streams its progress and its elicitations first.
+      content:
+        application/json: {schema: {type: object, required: [jsonrpc, id]}}
+        text/event-stream: {schema: {type: object, required: [jsonrpc]}}
     Acknowledged:
       description: The change is stored.
       content: {application/json: {schema: {$ref: "#/components/schemas/Acknowledgement"}}}
