@@ -28,6 +28,7 @@ import dev.holdpoint.http.about.HealthProtocol;
 import dev.holdpoint.http.about.ManualProtocol;
 import dev.holdpoint.http.about.MetricsProtocol;
 import dev.holdpoint.http.about.ReindexProtocol;
+import dev.holdpoint.http.agui.AgUiProtocol;
 import dev.holdpoint.http.chat.ChatCompletionsProtocol;
 import dev.holdpoint.http.mcp.McpProtocol;
 import dev.holdpoint.http.mcp.ResourceMetadata;
@@ -289,6 +290,7 @@ public final class Server implements AutoCloseable {
                 new A2aProtocol(services, choice.fallback(), settings.signIn().isRequired()),
                 new McpProtocol(services, Version.number(), resource),
                 resource,
+                new AgUiProtocol(services),
                 new FoundryToolProtocol(
                         services.agents(), !settings.signIn().keys().isEmpty()),
                 new SessionsProtocol(services, defaultAgent.orElse("support_agent")));

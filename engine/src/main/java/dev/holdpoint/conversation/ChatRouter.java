@@ -45,6 +45,7 @@ final class ChatRouter {
     }
 
     private ChatDecision decide() {
+        if (target instanceof ChatTarget.NewRunOnly only) return withoutAnswering(only);
         if (target instanceof ChatTarget.Conversation && !thread.exists()) {
             if (input.threadKind() != Origin.Kind.UNKEPT && !input.answers().isEmpty())
                 throw RequestException.notFound("question here");
@@ -66,6 +67,19 @@ final class ChatRouter {
         // A caller who names the last turn has seen it, so their message is no late answer.
         if (!(target instanceof ChatTarget.After)) validator.refuseLateAnswer(history.latestUserText(input));
         return newRun(history);
+    }
+
+    private ChatDecision withoutAnswering(ChatTarget.NewRunOnly only) {
+        if (!thread.exists()) return newRun(ChatHistory.none());
+        thread.requireVisible(validator.caller(), "conversation");
+        if (thread.status() != RunStatus.WAITING) CallerTransitions.requireIdle(thread);
+        if (thread.hasUnseenTurn()
+                && isFromOwner()
+                && !only.seen()
+                        .contains(
+                                thread.id().id(thread.latestTurn().orElseThrow().number())))
+            return new ChatDecision.ReportOutcome();
+        return thread.status() == RunStatus.WAITING ? new ChatDecision.ReportWait() : newRun(ChatHistory.of(thread));
     }
 
     private ChatDecision newRun(ChatHistory history) {

@@ -45,6 +45,7 @@ public final class ChatService {
                 input.threadKind() == Origin.Kind.UNKEPT
                         ? pausedBranchOf(caller, thread).orElse(thread)
                         : thread;
+            case ChatTarget.NewRunOnly only -> only.conversation().thread();
             case ChatTarget.InRun(Id run) -> run.thread();
             case ChatTarget.After after -> after.turn().thread();
             case ChatTarget.AtPause pause -> pause.id().thread();
@@ -80,7 +81,8 @@ public final class ChatService {
                 return Optional.of(TurnRequest.Transition.of(newThread(caller, thread.id(), history, input)));
             }
             case ChatDecision.StartRun(ChatHistory history) -> {
-                if (!thread.exists() && target instanceof ChatTarget.Conversation named) {
+                ChatTarget place = target instanceof ChatTarget.NewRunOnly only ? only.conversation() : target;
+                if (!thread.exists() && place instanceof ChatTarget.Conversation named) {
                     thread.create(Origin.Kind.OPENED, caller.owner(), null, null);
                     thread.put(Doc.NAME, named.name());
                 }

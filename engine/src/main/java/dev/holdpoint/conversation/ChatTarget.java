@@ -2,6 +2,7 @@ package dev.holdpoint.conversation;
 
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.ThreadId;
+import java.util.Set;
 
 /** Where a message goes. */
 public sealed interface ChatTarget {
@@ -13,6 +14,13 @@ public sealed interface ChatTarget {
 
     /** The end of a thread that is opened, under the caller's name for it, if it does not exist. */
     record Conversation(ThreadId thread, String name) implements ChatTarget {}
+
+    /**
+     * The end of a conversation, on a protocol where a message never answers a question. It is refused while one is open.
+     *
+     * @param seen the turns that the caller has been shown, and so needs no report of
+     */
+    record NewRunOnly(Conversation conversation, Set<Id> seen) implements ChatTarget {}
 
     /** The pause of this run, which must not have ended. */
     record InRun(Id run) implements ChatTarget {}

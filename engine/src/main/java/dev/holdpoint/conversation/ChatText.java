@@ -26,7 +26,7 @@ public final class ChatText {
     private static final String FOR_AN_APPROVER =
             "This is waiting for an approver. Write again later to hear the outcome.";
 
-    private static final String NOT_ACTED_ON =
+    public static final String NOT_ACTED_ON =
             "I have not acted on your last message. Send it again if it still applies.";
     private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss 'UTC'", Locale.ROOT)
             .withZone(ZoneOffset.UTC);
@@ -105,10 +105,18 @@ public final class ChatText {
                     .flatMap(entry -> (waitIsOver ? entry.agentsOwn() : entry.messages()).stream())
                     .forEach(message -> parts.add(message.text()));
         }
-        if (latest.status() == RunStatus.CANCELLED) parts.add("The run was cancelled.");
-        latest.failure().ifPresent(failure -> parts.add("The run failed. " + failure.message()));
+        if (latest.status() != RunStatus.COMPLETE) parts.add(ending(latest));
         parts.add(NOT_ACTED_ON);
         return parts.stream().filter(part -> !part.isEmpty()).collect(Collectors.joining("\n\n"));
+    }
+
+    /** How the turn ended its run, or an empty string if it did not. */
+    public static String ending(Turn turn) {
+        if (turn.status() == RunStatus.COMPLETE) return "The run is complete.";
+        if (turn.status() == RunStatus.CANCELLED) return "The run was cancelled.";
+        return turn.failure()
+                .map(failure -> "The run failed. " + failure.message())
+                .orElse("");
     }
 
     private static String settlement(QuestionRecord question) {

@@ -1,5 +1,6 @@
 package dev.holdpoint.service;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
@@ -11,8 +12,10 @@ import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Run;
+import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
 import java.util.List;
+import java.util.Optional;
 
 /** Tells a run's owner, or an admin, what the run has come to. Reading changes nothing. */
 public final class OutcomeReader {
@@ -26,9 +29,17 @@ public final class OutcomeReader {
      * @param latest the run's latest turn. While it is running, follow it and then read the outcome again
      * @param text what the agent said in {@code turns}, without the wording of pauses
      * @param open the questions that the latest turn left open
+     * @param state the values of the run's state
      */
     public record Outcome(
-            Id run, String agent, List<Id> turns, Turn latest, String text, Grounds grounds, List<Open> open) {
+            Id run,
+            String agent,
+            List<Id> turns,
+            Turn latest,
+            String text,
+            Grounds grounds,
+            List<Open> open,
+            ObjectNode state) {
         public Id latestId() {
             return run.thread().id(latest.number());
         }
@@ -61,6 +72,16 @@ public final class OutcomeReader {
                 thread -> outcome(thread, caller, RunService.requireRun(thread, caller, turn), turn.number()));
     }
 
+    /** The whole of a thread's latest run. Empty if it has none, or the caller cannot see it. */
+    public Optional<Outcome> ofLatestRun(Caller caller, ThreadId id) {
+        return repository.read(
+                id,
+                List.of(),
+                thread -> thread.isVisibleTo(caller)
+                        ? thread.latestTurn().map(turn -> outcome(thread, caller, thread.runOf(turn), turn.run()))
+                        : Optional.empty());
+    }
+
     private Outcome outcome(ThreadView thread, Caller caller, Run run, int first) {
         caller.requireMayUse(run.agent());
         List<Turn> turns = thread.turns(first, run.lastTurn());
@@ -81,7 +102,8 @@ public final class OutcomeReader {
                 said.grounds(),
                 thread.questionsOf(latest).stream()
                         .map(question -> open(validator, question))
-                        .toList());
+                        .toList(),
+                run.checkpoint().values());
     }
 
     private static Open open(AnswerValidator validator, QuestionRecord stored) {

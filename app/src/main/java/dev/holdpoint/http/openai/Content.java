@@ -53,7 +53,7 @@ public record Content(String text, List<Message.Image> images) {
                 : "text";
     }
 
-    static Message.User ofUser(JsonField content, FileParts files) {
+    public static Message.User ofUser(JsonField content, FileParts files) {
         Content read = of(content, files::read);
         return new Message.User(read.text(), read.images());
     }

@@ -16,7 +16,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Turns the files of one request into text, within limits that they share. */
-final class FileParts {
+public final class FileParts {
     private static final int MAX_MEGABYTES = 10;
     private static final int MAX_FILES = 50;
     private static final int MAX_PDF_PAGES = 500;

@@ -138,7 +138,7 @@ public final class Options {
                 .orElseThrow(() -> name.wrong("must name one of tools"));
     }
 
-    private static Tool tool(JsonField tool) {
+    public static Tool tool(JsonField tool) {
         String type = tool.get("type").keyword("function");
         if (!type.equals("function")) throw Unsupported.at(tool.get("type"), "The tool type " + type);
         JsonField function = first(tool.get("function"), tool);

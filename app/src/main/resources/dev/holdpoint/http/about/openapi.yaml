@@ -16,6 +16,7 @@ tags:
   - {name: chat, description: "OpenAI's chat completions. Each route is also under /v1 and /openai/v1."}
   - {name: a2a, description: "A2A 1.0 and 0.3, over JSON-RPC."}
   - {name: mcp, description: "MCP 2026-07-28, 2025-11-25 and 2025-06-18, over streamable HTTP. Each agent is a tool."}
+  - {name: agui, description: "AG-UI 1.0, for CopilotKit and other front ends."}
   - {name: server, description: What this server is and runs.}
 
 paths:
@@ -927,6 +928,13 @@ paths:
       operationId: send_mcp_message
       summary: Send one JSON-RPC message
       parameters: [{$ref: "#/components/parameters/idempotencyKey"}]
+  /agui/{agent}:
+    post:
+      tags: [agui]
+      operationId: run_agent
+      summary: Start or resume a run, and stream it as AG-UI events
+      description: An answer to a settled question runs nothing, and gets the run's outcome. `state` is ignored.
+      parameters: [{$ref: "#/components/parameters/agent"}, {$ref: "#/components/parameters/idempotencyKey"}]
       requestBody:
         required: true
         content:
@@ -970,6 +978,40 @@ paths:
                   authorization_servers: {type: array, items: {type: string}}
                   bearer_methods_supported: {type: array, items: {type: string}}
         default: {$ref: "#/components/responses/Refused"}
+            schema:
+              type: object
+              required: [threadId, runId, messages]
+              properties:
+                threadId: {type: string, maxLength: 256}
+                runId: {type: string, maxLength: 256}
+                messages: {type: array, items: {type: object, required: [role]}}
+                tools: {type: array, items: {type: object, required: [name]}}
+                context: {type: array, items: {type: object, required: [description, value]}}
+                forwardedProps: {description: "Its `inputs` fills the agent's inputs, and its `metadata` is the run's."}
+                resume:
+                  type: array
+                  maxItems: 256
+                  items:
+                    type: object
+                    required: [interruptId, status]
+                    properties: {interruptId: {type: string}, status: {enum: [resolved, cancelled]}, payload: {}}
+            example: {threadId: "1", runId: "1", messages: [{id: "1", role: user, content: Checkout is down for everyone}]}
+      responses:
+        "200":
+          description: Server-sent events. The schema is that of each frame's data, whose other fields AG-UI defines.
+          content:
+            text/event-stream:
+              schema:
+                type: object
+                required: [type]
+                additionalProperties: true
+                properties:
+                  type:
+                    enum: [RUN_STARTED, RUN_FINISHED, RUN_ERROR, STEP_STARTED, STEP_FINISHED, TEXT_MESSAGE_START,
+                      TEXT_MESSAGE_CONTENT, TEXT_MESSAGE_END, TOOL_CALL_START, TOOL_CALL_ARGS, TOOL_CALL_END,
+                      TOOL_CALL_RESULT, STATE_SNAPSHOT, MESSAGES_SNAPSHOT, CUSTOM]
+        default: {$ref: "#/components/responses/Refused"}
+
   /.well-known/agent-card.json:
     get:
       tags: [a2a]
