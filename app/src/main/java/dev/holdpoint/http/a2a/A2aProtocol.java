@@ -93,12 +93,16 @@ public final class A2aProtocol implements Protocol {
         JsonField body = request.body();
         if (!body.get("jsonrpc").json().asText().equals("2.0"))
             throw new RpcError(RpcError.INVALID_REQUEST, "jsonrpc must be \"2.0\".");
+        if (body.get("id").isGiven() && !RpcError.isId(body.get("id").json()))
+            throw new RpcError(RpcError.INVALID_REQUEST, "id must be text or a number.");
+        JsonField params = body.get("params");
+        if (params.isGiven() && !params.json().isContainerNode())
+            throw new RpcError(RpcError.INVALID_REQUEST, "params must be a JSON object.");
         if (request.header("A2A-Version")
                 .filter(version -> !Cards.speaks(version))
                 .isPresent()) throw new RpcError(RpcError.VERSION, "A2A-Version must be 1.0 or 0.3.");
         String name = body.get("method").text(200);
         Dialect dialect = Dialect.of(name);
-        JsonField params = body.get("params");
         var decoder = new MessageDecoder(services, request.caller(), agent, defaultAgent);
         switch (Dialect.Method.named(name).orElseThrow(() -> unknown(name))) {
             case SEND -> send(request, dialect, params, decoder);

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.http.JsonRpc;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.RequestException;
+import java.util.Map;
 
 /** A JSON-RPC error, with A2A's codes. */
 final class RpcError extends RuntimeException {
@@ -19,6 +20,15 @@ final class RpcError extends RuntimeException {
     private static final int INVALID_PARAMS = JsonRpc.INVALID_PARAMS;
     private static final int INTERNAL = JsonRpc.INTERNAL;
     private static final int NO_TASK = -32_001;
+
+    /** A2A requires its own errors to carry their names too. */
+    private static final Map<Integer, String> REASONS = Map.of(
+            NO_TASK, "TASK_NOT_FOUND",
+            NOT_CANCELABLE, "TASK_NOT_CANCELABLE",
+            NO_PUSH, "PUSH_NOTIFICATION_NOT_SUPPORTED",
+            UNSUPPORTED, "UNSUPPORTED_OPERATION",
+            CONTENT_TYPE, "CONTENT_TYPE_NOT_SUPPORTED",
+            VERSION, "VERSION_NOT_SUPPORTED");
 
     private final int code;
 
@@ -55,11 +65,23 @@ final class RpcError extends RuntimeException {
     }
 
     ObjectNode replyTo(JsonNode request) {
-        return reply(request, "error", Json.object().put("code", code).put("message", getMessage()));
+        ObjectNode error = Json.object().put("code", code).put("message", getMessage());
+        String reason = REASONS.get(code);
+        if (reason != null)
+            error.putArray("data")
+                    .addObject()
+                    .put("@type", "type.googleapis.com/google.rpc.ErrorInfo")
+                    .put("reason", reason)
+                    .put("domain", "a2a-protocol.org");
+        return reply(request, "error", error);
+    }
+
+    static boolean isId(JsonNode id) {
+        return id.isTextual() || id.isNumber();
     }
 
     /** A JSON-RPC response. {@code member} is {@code result} or {@code error}. */
     static ObjectNode reply(JsonNode request, String member, ObjectNode value) {
-        return JsonRpc.response(request.get("id"), member, value);
+        return JsonRpc.response(isId(request.path("id")) ? request.get("id") : null, member, value);
     }
 }

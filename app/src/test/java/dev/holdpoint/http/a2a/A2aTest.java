@@ -149,6 +149,32 @@ class A2aTest extends OnBothStores {
     }
 
     @Test
+    void aMalformedRequestIsRefusedAsAWholeAndStartsNothing() {
+        String template =
+                "{'jsonrpc': '2.0', 'id': %s, 'method': 'SendMessage', 'params': {'message': {'parts': [{'text': 'hi'}]}}}";
+        for (String id : List.of("{}", "[1]", "true")) {
+            JsonNode reply =
+                    api.post("/a2a", json(template, id));
+            assertThat(reply.at("/error/code").asInt()).as(id).isEqualTo(-32_600);
+            assertThat(reply.get("id").isNull()).isTrue();
+        }
+        assertThat(api.get("/runs").get("data")).isEmpty();
+        for (String params : List.of("'text'", "7", "true"))
+            assertThat(error(request("ListTasks", params))).as(params).isEqualTo(-32_600);
+        assertThat(error(request("ListTasks", "[]"))).isEqualTo(-32_602);
+    }
+
+    @Test
+    void onlyTheErrorsThatA2aDefinesCarryAReason() {
+        assertThat(api.post("/a2a", request("GetTask", "{'id': 'x'}")).at("/error/data"))
+                .containsExactly(
+                        json(
+                                "{'@type': 'type.googleapis.com/google.rpc.ErrorInfo', 'reason': 'TASK_NOT_FOUND', 'domain': 'a2a-protocol.org'}"));
+        assertThat(api.post("/a2a", request("Dance", "{}")).get("error").has("data"))
+                .isFalse();
+    }
+
+    @Test
     void eachFaultHasItsCode() {
         JsonNode ended = send("", "'parts': [{'text': 'hi'}]").get("id");
         Map.of(
