@@ -34,7 +34,8 @@ public final class OpenApi {
 
     public static void check(String method, String path, Reply reply) {
         operation(method, path).ifPresent(operation -> {
-            if (reply.status() == 202 && operation.get("responses").has("202")) {
+            if ((reply.status() == 202 || reply.status() == 304)
+                    && operation.get("responses").has("" + reply.status())) {
                 assertThat(reply.text()).isEmpty();
                 return;
             }

@@ -12,6 +12,8 @@ import dev.holdpoint.http.Protocol;
 import dev.holdpoint.http.RequestContext;
 import dev.holdpoint.http.Route;
 import dev.holdpoint.http.TurnFollower;
+import dev.holdpoint.json.Digests;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.RunStatus;
@@ -75,7 +77,13 @@ public final class A2aProtocol implements Protocol {
                 ? Dialect.V1
                 : Dialect.V03;
         request.setHeader("Vary", "A2A-Version, Origin");
-        request.reply(cards.of(services.agents().requireDefinition(agent), request.baseUrl() + path, reader));
+        ObjectNode card = cards.of(services.agents().requireDefinition(agent), request.baseUrl() + path, reader);
+        String etag = "W/\"" + Digests.of(Json.text(card)) + "\"";
+        // Private, since the address in a card can come from the request's own headers.
+        request.setHeader("Cache-Control", "private, max-age=60");
+        request.setHeader("ETag", etag);
+        if (request.header("If-None-Match").equals(Optional.of(etag))) request.replyNotModified("application/json");
+        else request.reply(card);
     }
 
     private void serve(RequestContext request, Optional<String> agent) throws IOException, InterruptedException {

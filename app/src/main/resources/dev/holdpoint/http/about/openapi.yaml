@@ -1020,6 +1020,7 @@ paths:
       summary: The default agent's card
       responses:
         "200": {$ref: "#/components/responses/Card"}
+        "304": {description: The card still has the ETag in If-None-Match.}
         default: {$ref: "#/components/responses/Rpc"}
   /a2a/.well-known/agent-card.json:
     get:
@@ -1029,6 +1030,7 @@ paths:
       summary: The same, for clients that were given the endpoint
       responses:
         "200": {$ref: "#/components/responses/Card"}
+        "304": {description: The card still has the ETag in If-None-Match.}
         default: {$ref: "#/components/responses/Rpc"}
   /a2a/{agent}/.well-known/agent-card.json:
     get:
@@ -1039,6 +1041,7 @@ paths:
       parameters: [{$ref: "#/components/parameters/agent"}]
       responses:
         "200": {$ref: "#/components/responses/Card"}
+        "304": {description: The card still has the ETag in If-None-Match.}
         default: {$ref: "#/components/responses/Rpc"}
   /a2a:
     post:

@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.rig.Act;
+import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.Frames;
 import dev.holdpoint.rig.OnBothStores;
+import dev.holdpoint.rig.Reply;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -50,6 +52,17 @@ class A2aTest extends OnBothStores {
                         api.url()));
         assertThat(card.has("url")).isFalse();
         assertThat(api.get("/.well-known/agent-card.json").get("url").asText()).isEqualTo(api.url() + "/a2a");
+    }
+
+    @Test
+    void aCardIsSentAgainOnlyIfItDiffers() {
+        String path = "/.well-known/agent-card.json";
+        Reply first = api.send("GET", path, null);
+        assertThat(first.header("Cache-Control")).contains("max-age");
+        Api holder = api.with("If-None-Match", first.header("ETag"));
+        holder.send("GET", path, null).expect(304);
+        holder.with("A2A-Version", "1.0").get(path);
+        holder.get("/a2a/code_review" + path);
     }
 
     @Test
@@ -152,13 +165,13 @@ class A2aTest extends OnBothStores {
     void aMalformedRequestIsRefusedAsAWholeAndStartsNothing() {
         String template =
                 "{'jsonrpc': '2.0', 'id': %s, 'method': 'SendMessage', 'params': {'message': {'parts': [{'text': 'hi'}]}}}";
+        JsonNode newestRun = api.get("/runs").at("/data/0/id");
         for (String id : List.of("{}", "[1]", "true")) {
-            JsonNode reply =
-                    api.post("/a2a", json(template, id));
+            JsonNode reply = api.post("/a2a", json(template, id));
             assertThat(reply.at("/error/code").asInt()).as(id).isEqualTo(-32_600);
             assertThat(reply.get("id").isNull()).isTrue();
         }
-        assertThat(api.get("/runs").get("data")).isEmpty();
+        assertThat(api.get("/runs").at("/data/0/id")).isEqualTo(newestRun);
         for (String params : List.of("'text'", "7", "true"))
             assertThat(error(request("ListTasks", params))).as(params).isEqualTo(-32_600);
         assertThat(error(request("ListTasks", "[]"))).isEqualTo(-32_602);
