@@ -928,13 +928,6 @@ paths:
       operationId: send_mcp_message
       summary: Send one JSON-RPC message
       parameters: [{$ref: "#/components/parameters/idempotencyKey"}]
-  /agui/{agent}:
-    post:
-      tags: [agui]
-      operationId: run_agent
-      summary: Start or resume a run, and stream it as AG-UI events
-      description: An answer to a settled question runs nothing, and gets the run's outcome. `state` is ignored.
-      parameters: [{$ref: "#/components/parameters/agent"}, {$ref: "#/components/parameters/idempotencyKey"}]
       requestBody:
         required: true
         content:
@@ -978,6 +971,17 @@ paths:
                   authorization_servers: {type: array, items: {type: string}}
                   bearer_methods_supported: {type: array, items: {type: string}}
         default: {$ref: "#/components/responses/Refused"}
+  /agui/{agent}:
+    post:
+      tags: [agui]
+      operationId: run_agent
+      summary: Start or resume a run, and stream it as AG-UI events
+      description: An answer to a settled question runs nothing, and gets the run's outcome. `state` is ignored.
+      parameters: [{$ref: "#/components/parameters/agent"}, {$ref: "#/components/parameters/idempotencyKey"}]
+      requestBody:
+        required: true
+        content:
+          application/json:
             schema:
               type: object
               required: [threadId, runId, messages]
