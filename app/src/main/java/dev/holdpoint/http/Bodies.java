@@ -15,9 +15,11 @@ import dev.holdpoint.thread.RequestException;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 
 /** Reads a request's body as JSON, whatever its Content-Type says. */
-record Bodies(int maxBytes, String limitName) {
+public record Bodies(int maxBytes, String limitName) {
     static final Bodies OF_VISITORS = new Bodies(32 << 10, "for visitors");
     static final Bodies SIGNED = new Bodies(1 << 20, "for signed requests");
     static final int MAX_DEPTH = 100;
@@ -41,8 +43,20 @@ record Bodies(int maxBytes, String limitName) {
     /** Returns a missing node if there is no body. */
     JsonNode read(HttpServletRequest request, RequestMemory memory) {
         try {
-            byte[] bytes = bytes(request, memory);
-            memory.chargeBody(bytes.length + Math.min(MAX_TOKENS, separatorsIn(bytes)) * BYTES_PER_VALUE);
+            return parse(bytes(request, memory), memory);
+        } catch (IOException e) {
+            throw unreadable();
+        }
+    }
+
+    static JsonNode parse(byte[] bytes, RequestMemory memory) {
+        memory.chargeBody(bytes.length + Math.min(MAX_TOKENS, separatorsIn(bytes)) * BYTES_PER_VALUE);
+        return parse(bytes);
+    }
+
+    /** Parses within a body's limits, for JSON that a body holds in an encoded form. */
+    public static JsonNode parse(byte[] bytes) {
+        try {
             return PARSER.readTree(bytes);
         } catch (StreamConstraintsException | NumberFormatException e) {
             if (String.valueOf(e.getMessage()).startsWith("Token count"))
@@ -58,7 +72,33 @@ record Bodies(int maxBytes, String limitName) {
             throw invalid("The body is not valid JSON in UTF-8"
                     + (at == null ? "." : ", at line " + at.getLineNr() + ", column " + at.getColumnNr() + "."));
         } catch (IOException e) {
-            throw invalid("The body could not be read as JSON to its end.");
+            throw unreadable();
+        }
+    }
+
+    private static RequestException unreadable() {
+        return invalid("The body could not be read as JSON to its end.");
+    }
+
+    /** A WebSocket's message. One that is refused is still read to its end, since the next one comes after it. */
+    byte[] bytesOfMessage(InputStream message, RequestMemory memory) throws IOException {
+        try {
+            return inPieces(message, memory);
+        } catch (RequestException refusal) {
+            memory.releaseBody();
+            message.transferTo(OutputStream.nullOutputStream());
+            throw refusal;
+        }
+    }
+
+    private byte[] inPieces(InputStream in, RequestMemory memory) throws IOException {
+        var pieces = new ByteArrayOutputStream();
+        for (int wanted = PIECE / 8; ; wanted = PIECE) {
+            memory.chargeUpload(wanted);
+            byte[] piece = in.readNBytes(wanted);
+            pieces.writeBytes(piece);
+            if (pieces.size() > maxBytes) throw tooLarge();
+            if (piece.length < wanted) return pieces.toByteArray();
         }
     }
 
@@ -74,16 +114,11 @@ record Bodies(int maxBytes, String limitName) {
         boolean sending = request.getHeader("Expect") == null;
         try {
             if (declared > maxBytes) throw tooLarge();
-            var pieces = new ByteArrayOutputStream();
-            for (int wanted = declared < 0 ? PIECE / 8 : (int) declared; ; wanted = PIECE) {
-                memory.chargeUpload(wanted);
-                sending = true;
-                byte[] piece = request.getInputStream().readNBytes(wanted);
-                if (declared >= 0) return piece;
-                pieces.writeBytes(piece);
-                if (pieces.size() > maxBytes) throw tooLarge();
-                if (piece.length < wanted) return pieces.toByteArray();
-            }
+            if (declared >= 0) memory.chargeUpload(declared);
+            sending = true;
+            return declared < 0
+                    ? inPieces(request.getInputStream(), memory)
+                    : request.getInputStream().readNBytes((int) declared);
         } catch (RequestException refusal) {
             // Many clients read no reply until they have sent everything, and would see a reset in place of the
             // error. One that waits for "100 Continue" is spared the upload.

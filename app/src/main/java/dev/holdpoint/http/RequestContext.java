@@ -27,12 +27,14 @@ import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.time.format.DateTimeParseException;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
@@ -50,8 +52,14 @@ public final class RequestContext implements TurnFollower.Client {
     private final Map<String, String> sources = new HashMap<>();
     private @Nullable JsonNode body;
     private @Nullable Caller caller;
+    private @Nullable Function<Function<String, Optional<String>>, Caller> identify;
+    private @Nullable Upgrader upgrader;
     private boolean fromSoleUser;
     private Runnable beforeReplyEnds = () -> {};
+
+    interface Upgrader {
+        void upgrade(SocketHandler handler) throws IOException;
+    }
 
     RequestContext(Context context, HttpSettings settings, RequestMemory memory) {
         this.memory = memory;
@@ -63,14 +71,40 @@ public final class RequestContext implements TurnFollower.Client {
         var trace = new Trace(requestId(), RequestIds.traceparent(context).orElse(null));
         if (audience == Route.Audience.VISITORS && signIn.isVisit(this::header)) {
             String secret = header(Visitors.HEADER).orElseGet(Visitors::newSecret);
-            caller = signIn.visitorOf(secret, Addresses.of(context), trace);
+            Caller visitor = signIn.visitorOf(secret, Addresses.of(context), trace);
+            identify = _ -> visitor;
+            caller = visitor;
             setHeader(Visitors.HEADER, secret);
         } else {
-            caller = signIn.callerOf(this::header, trace);
+            identify = headers -> signIn.callerOf(headers, trace);
+            caller = identify.apply(this::header);
             fromSoleUser = signIn.isOpen()
                     && settings.host().isLoopbackAddress()
                     && caller.owner().equals(Owner.ANONYMOUS);
         }
+    }
+
+    /** The headers are copied, because a socket outlives its request. */
+    SocketConnection.Handshake handshake(Route route, ErrorFormat errors) {
+        var headers = new TreeMap<String, String>(String.CASE_INSENSITIVE_ORDER);
+        for (String name : Collections.list(context.req().getHeaderNames()))
+            header(name).ifPresent(value -> headers.put(name, value));
+        var again = requireNonNull(identify);
+        return new SocketConnection.Handshake(
+                route,
+                errors,
+                caller().owner().principal(),
+                () -> again.apply(name -> Optional.ofNullable(headers.get(name))),
+                bodies());
+    }
+
+    void onUpgrade(Upgrader action) {
+        upgrader = action;
+    }
+
+    /** Not available on a route that is open to all. */
+    void upgrade(SocketHandler handler) throws IOException {
+        requireNonNull(upgrader).upgrade(handler);
     }
 
     void beforeReplyEnds(Runnable action) {
@@ -106,12 +140,14 @@ public final class RequestContext implements TurnFollower.Client {
     }
 
     private JsonNode json() {
-        if (body == null)
-            body = (caller != null && caller.visitor() != null
-                            ? Bodies.OF_VISITORS
-                            : new Bodies(settings.maxBody(), "HOLDPOINT_MAX_BODY"))
-                    .read(context.req(), memory);
+        if (body == null) body = bodies().read(context.req(), memory);
         return body;
+    }
+
+    private Bodies bodies() {
+        return caller != null && caller.visitor() != null
+                ? Bodies.OF_VISITORS
+                : new Bodies(settings.maxBody(), "HOLDPOINT_MAX_BODY");
     }
 
     /** The body's exact bytes, for a caller who signs them in place of signing in. */

@@ -2,6 +2,7 @@ package dev.holdpoint.http;
 
 import io.javalin.http.HandlerType;
 import java.io.IOException;
+import java.util.function.Function;
 
 /**
  * One row of the route table. A path has its parameters in braces.
@@ -30,6 +31,11 @@ public record Route(HandlerType method, String path, Action action, Audience aud
 
     public static Route delete(String path, Action action) {
         return new Route(HandlerType.DELETE, path, action, Audience.SIGNED_IN);
+    }
+
+    /** A WebSocket. The function makes the handler of one connection, once its request has been signed in. */
+    public static Route socket(String path, Function<RequestContext, SocketHandler> handler) {
+        return get(path, request -> request.upgrade(handler.apply(request)));
     }
 
     public Route openToAll() {

@@ -5,30 +5,23 @@ import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.json.Json;
-import dev.holdpoint.report.StackTraces;
-import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.RequestException;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.JavalinConfig;
 import io.javalin.http.Context;
 import io.javalin.http.HttpResponseException;
-import java.io.IOException;
+import jakarta.servlet.DispatcherType;
 import java.time.Duration;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.ServerConnector;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Serves the protocols' routes, each request on a virtual thread. */
 public final class WebServer {
-    private static final Logger LOG = LoggerFactory.getLogger(WebServer.class);
     private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(75);
-    private static final Duration SHUTDOWN_GRACE = Duration.ofSeconds(1);
     private static final int OUTPUT_BUFFER = 4_096;
     private static final int ACCEPT_QUEUE_SIZE = 8_192;
 
@@ -40,7 +33,8 @@ public final class WebServer {
     private final RequestMemory memory;
     private final Runnable beforeReplyEnds;
     private final String platform;
-    private final Set<Thread> serving = ConcurrentHashMap.newKeySet();
+    private final ActiveRequests active = new ActiveRequests();
+    private final Sockets sockets;
     private final Javalin javalin;
 
     public WebServer(
@@ -60,6 +54,7 @@ public final class WebServer {
         this.protocols = protocols;
         this.settings = settings;
         this.origins = new Origins(settings.origins(), settings.publicUrl());
+        this.sockets = new Sockets(active, memory, settings.heartbeat(), IDLE_TIMEOUT, beforeReplyEnds);
         this.javalin = Javalin.create(config -> {
             listen(config, settings);
             route(config);
@@ -73,6 +68,8 @@ public final class WebServer {
         config.startup.startupWatcherEnabled = false;
         config.http.compressionStrategy = CompressionStrategy.NONE;
         config.http.prefer405over404 = true;
+        config.jetty.modifyServletContextHandler(
+                handler -> handler.addFilter(new PlainUpgrades(), "/*", EnumSet.of(DispatcherType.REQUEST)));
         config.jetty.addConnector((server, http) -> {
             // By default, each of these buffers takes tens of kilobytes for as long as a connection or a stream is
             // open.
@@ -102,10 +99,10 @@ public final class WebServer {
                         route.method(), route.path(), context -> serve(context, route, protocol.errors()));
             }
         }
-        config.routes.exception(
-                RequestException.class,
-                (error, context) ->
-                        reject(context, new RequestContext(context, settings, memory), errorsFor(context), error));
+        config.routes.exception(RequestException.class, (error, context) -> {
+            ErrorFormat errors = errorsFor(context);
+            sendError(context, new RequestContext(context, settings, memory), errors, errors.statusOf(error), error);
+        });
         config.routes.exception(HttpResponseException.class, (unrouted, context) -> {
             var error = new RequestException(
                     RequestException.Kind.NOT_FOUND,
@@ -124,42 +121,24 @@ public final class WebServer {
 
     private void serve(Context context, Route route, ErrorFormat errors) {
         var request = new RequestContext(context, settings, memory);
-        serving.add(Thread.currentThread());
-        try {
-            String caller = "";
-            if (route.audience() != Route.Audience.ANYONE) {
-                request.signIn(signIn, route.audience());
-                request.beforeReplyEnds(beforeReplyEnds);
-                caller = request.caller().owner().principal();
-            }
-            var _ = memory.scope(caller, () -> {
-                route.action().serve(request);
-                return true;
-            });
-        } catch (RequestException error) {
-            reject(context, request, errors, error);
-        } catch (InterruptedException e) {
-            reject(context, request, errors, RequestException.leftRunning());
-        } catch (IOException clientHasGone) {
-            // The client has disconnected, so no error can be sent.
-        } catch (DamagedThreadException damage) {
-            sendError(
-                    context,
-                    request,
-                    errors,
-                    500,
-                    RequestException.unavailable("thread_damaged", damage.getMessage() + " It can be deleted."));
-        } catch (Exception e) {
-            LOG.error("{} {} failed: {}", route.method(), route.path(), StackTraces.withoutMessages(e));
-            sendError(
-                    context,
-                    request,
-                    errors,
-                    500,
-                    RequestException.unavailable("server_error", "The server failed. Its log has the cause."));
-        } finally {
-            serving.remove(Thread.currentThread());
-        }
+        active.serve(
+                route,
+                errors,
+                () -> {
+                    String caller = "";
+                    if (route.audience() != Route.Audience.ANYONE) {
+                        request.signIn(signIn, route.audience());
+                        request.beforeReplyEnds(beforeReplyEnds);
+                        request.onUpgrade(
+                                handler -> sockets.upgrade(context, request.handshake(route, errors), handler));
+                        caller = request.caller().owner().principal();
+                    }
+                    var _ = memory.scope(caller, () -> {
+                        route.action().serve(request);
+                        return true;
+                    });
+                },
+                (status, error) -> sendError(context, request, errors, status, error));
     }
 
     /** For a request that matched no route: the error format of the protocol with the same first path segment. */
@@ -178,30 +157,13 @@ public final class WebServer {
         return end < 0 ? path : path.substring(0, end);
     }
 
-    private static void reject(Context context, RequestContext request, ErrorFormat errors, RequestException error) {
-        int status = switch (error.kind()) {
-            case INVALID -> errors.invalidStatus();
-            case UNSUPPORTED -> 400;
-            case UNAUTHENTICATED -> 401;
-            case FORBIDDEN -> 403;
-            case NOT_FOUND -> 404;
-            case CONFLICT -> 409;
-            case TOO_LARGE -> 413;
-            case TOO_OFTEN -> 429;
-            case RUN_FAILED -> 502;
-            case UNAVAILABLE -> 503;
-        };
-        // OpenAI's SDKs retry these statuses, and the repeated message could then answer a later question.
-        if (status == 409 || status == 502) request.setHeader("x-should-retry", "false");
-        if (status == 429 || status == 503)
-            request.setHeader("Retry-After", Long.toString(error.retryAfter().toSeconds() + 1));
-        if (status == 401) request.setHeader("WWW-Authenticate", errors.challenge(request));
-        sendError(context, request, errors, status, error);
-    }
-
     private static void sendError(
             Context context, RequestContext request, ErrorFormat errors, int status, RequestException error) {
         if (context.res().isCommitted()) return;
+        // OpenAI's SDKs retry these statuses, and the repeated message could then answer a later question.
+        if (status == 409 || status == 502) request.setHeader("x-should-retry", "false");
+        if (status == 429 || status == 503) request.setHeader("Retry-After", ErrorFormat.retryAfter(error));
+        if (status == 401) request.setHeader("WWW-Authenticate", errors.challenge(request));
         context.status(status).contentType("application/json").result(Json.bytes(errors.body(request, status, error)));
     }
 
@@ -212,16 +174,9 @@ public final class WebServer {
 
     /** Gives requests a moment to finish, then interrupts those that are still waiting for a run. */
     public void stop() throws InterruptedException {
-        awaitIdle();
-        serving.forEach(Thread::interrupt);
-        awaitIdle();
+        sockets.beginToStop();
+        active.stop();
+        sockets.closeAll();
         javalin.stop();
-    }
-
-    private void awaitIdle() throws InterruptedException {
-        long deadline = System.nanoTime() + SHUTDOWN_GRACE.toNanos();
-        do {
-            Thread.sleep(20);
-        } while (!serving.isEmpty() && System.nanoTime() - deadline < 0);
     }
 }

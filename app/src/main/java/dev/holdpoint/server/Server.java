@@ -177,6 +177,7 @@ public final class Server implements AutoCloseable {
                                 services,
                                 settings,
                                 mirror,
+                                repository.memory(),
                                 () -> telemetry.scrape(
                                         services.questions(), engine.inFlight(), repository.damagedThreads())),
                         AgentLoader.librariesOf(agents).<Protocol>map(ReindexProtocol::new).stream()
@@ -258,7 +259,11 @@ public final class Server implements AutoCloseable {
     }
 
     private static List<Protocol> protocols(
-            EngineApi services, Settings settings, Optional<Mirror> mirror, Supplier<byte[]> metrics) {
+            EngineApi services,
+            Settings settings,
+            Optional<Mirror> mirror,
+            RequestMemory memory,
+            Supplier<byte[]> metrics) {
         String store = switch (settings.store()) {
             case StoreSetting.Redis _ -> "redis";
             case StoreSetting.Embedded _ -> "sqlite";
@@ -284,7 +289,7 @@ public final class Server implements AutoCloseable {
                 new RunsProtocol(services),
                 new QuestionsProtocol(services),
                 new SchedulesProtocol(services),
-                new ResponsesProtocol(services, choice, settings.responses(), mirror),
+                new ResponsesProtocol(services, choice, settings.responses(), mirror, memory),
                 new ConversationsProtocol(services),
                 new ChatCompletionsProtocol(services, choice),
                 new A2aProtocol(services, choice.fallback(), settings.signIn().isRequired()),

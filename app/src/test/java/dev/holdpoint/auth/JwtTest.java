@@ -19,6 +19,7 @@ import com.sun.net.httpserver.HttpExchange;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.Loopback;
+import dev.holdpoint.rig.ResponseSocketClient;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.RsaKeys;
 import dev.holdpoint.rig.StoreKind;
@@ -112,6 +113,19 @@ class JwtTest {
 
     private static int status(Api caller) {
         return caller.send("GET", "/runs", null).status();
+    }
+
+    @Test
+    void aSocketIsClosedByItsFirstMessageAfterItsTokenHasExpired() throws JOSEException {
+        signed(v2("ada")).socket().close();
+        // A token is accepted for 30 seconds past its time, so this one has a few left.
+        Api ada = signed(v2("ada").expirationTime(in(Duration.ofSeconds(-26))));
+        ResponseSocketClient socket = rig.own(ada.socket());
+        Wait.until(() -> status(ada) == 401);
+
+        socket.create("{'model': 'assistant', 'input': 'Hello'}").error(401);
+        assertThat(socket.closeCode()).isEqualTo(1008);
+        assertThat(signed(v2("ada")).get("/runs").get("data")).isEmpty();
     }
 
     @Test

@@ -70,6 +70,11 @@ public record Api(String url, Map<String, String> headers) {
         return new Frames(this, "POST", path, body);
     }
 
+    /** A WebSocket to {@code /responses}, opened with this client's headers. */
+    public ResponseSocketClient socket() {
+        return new ResponseSocketClient(this);
+    }
+
     /** Sends the requests as close together as threads allow. */
     public static <T> List<T> together(int count, IntFunction<T> request) {
         var barrier = new CyclicBarrier(count);

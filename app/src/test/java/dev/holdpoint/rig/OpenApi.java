@@ -56,6 +56,14 @@ public final class OpenApi {
                 data);
     }
 
+    static void checkSocketFrame(JsonNode frame) {
+        if (frame.has("status")) {
+            validate(DOCUMENT.at("/components/schemas/SocketError"), frame);
+        } else {
+            checkFrame("POST", "/responses", frame.<ObjectNode>deepCopy().without("stream_id"));
+        }
+    }
+
     private static Optional<JsonNode> operation(String method, String path) {
         String plain = path.replaceFirst("\\?.*", "").replaceFirst("^(/openai)?/v1(?=/)", "");
         return DOCUMENT.get("paths")

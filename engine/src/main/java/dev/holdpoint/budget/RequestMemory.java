@@ -14,6 +14,7 @@ public final class RequestMemory {
     private static final Duration MAX_WAIT = Duration.ofSeconds(2);
 
     private final Pool pool;
+    private final Pool betweenRequests;
     /** Counts each caller's bodies that are still arriving. It has no limit of its own. */
     private final Pool uploads = new Pool(Long.MAX_VALUE / 8);
 
@@ -35,6 +36,12 @@ public final class RequestMemory {
 
     public RequestMemory(Pool pool) {
         this.pool = pool;
+        this.betweenRequests = new Pool(pool.capacity() / 4);
+    }
+
+    /** For what connections keep from one request to the next. It is a pool apart, so that idle ones never keep a request out. */
+    public Pool betweenRequests() {
+        return betweenRequests;
     }
 
     public static RequestMemory unlimited() {

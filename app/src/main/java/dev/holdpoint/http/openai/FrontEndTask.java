@@ -73,20 +73,27 @@ public final class FrontEndTask {
                                 .filter(last -> last instanceof Message.User || last instanceof Message.Instruction))
                 .flatMap(candidates -> candidates)
                 .anyMatch(message -> isPrompt(message, linked));
-        if (!isTask) return Optional.empty();
+        return isTask ? Optional.of(forPlainAgent(input, agents)) : Optional.empty();
+    }
+
+    /** The same request for an agent with no tools or questions. */
+    public static ChatInput forPlainAgent(ChatInput input, AgentRegistry agents) {
+        List<Message> messages = input.messages();
+        String instructions = input.options().instructions();
         if (!agents.canonicalName(PLAIN_AGENT).equals(PLAIN_AGENT))
             throw RequestException.invalid(
-                    "input", "A front end's own prompt is for the agent assistant, which an alias hides here.");
+                    "input",
+                    "A summary, or a front end's own prompt, is for the agent assistant, which an alias hides here.");
         // The quoted chat has whatever secrets its own agent would have removed.
         Agent named = agents.requireDefinition(
                 input.start().agent().orElse(input.start().fallback()));
-        return Optional.of(new ChatInput(
+        return new ChatInput(
                 messages.stream().map(message -> message.mapText(named::clean)).toList(),
                 List.of(),
                 new ChatInput.Start(Optional.of(PLAIN_AGENT), PLAIN_AGENT, Json.object(), Json.object()),
                 input.options().withInstructions(instructions == null ? null : named.clean(instructions)),
                 input.threadKind(),
-                input.attachment()));
+                input.attachment());
     }
 
     /** A plain request for a title counts only where a person would not put it: in instructions, or above a quoted chat. */

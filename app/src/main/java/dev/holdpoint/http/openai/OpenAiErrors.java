@@ -10,7 +10,7 @@ import dev.holdpoint.thread.RequestException;
 import java.util.Set;
 
 /** {@code {"error": {...}}}, with the fields and headers that Foundry adds. */
-final class OpenAiErrors implements ErrorFormat {
+public final class OpenAiErrors implements ErrorFormat {
     private static final String INVALID_REQUEST = "invalid_request_error";
     private static final Set<String> PLAIN_CODES =
             Set.of("not_found", "no_route", "invalid_value", "missing", "json_invalid");
@@ -21,8 +21,8 @@ final class OpenAiErrors implements ErrorFormat {
         return 400;
     }
 
-    @Override
-    public JsonNode body(RequestContext request, int status, RequestException error) {
+    /** The error object, without what only an HTTP reply has. */
+    public static ObjectNode detail(int status, RequestException error) {
         ObjectNode json = Json.object()
                 .put("message", error.getMessage())
                 .put("type", status < 500 ? INVALID_REQUEST : "server_error")
@@ -35,6 +35,12 @@ final class OpenAiErrors implements ErrorFormat {
                     .put("param", "$." + error.field())
                     .put("message", error.getMessage());
         }
+        return json;
+    }
+
+    @Override
+    public JsonNode body(RequestContext request, int status, RequestException error) {
+        ObjectNode json = detail(status, error);
         json.putObject("additionalInfo").put("request_id", request.requestId());
         boolean platform = status >= 500 && error.kind() != RequestException.Kind.RUN_FAILED;
         request.setHeader("x-platform-error-source", platform ? "platform" : status < 500 ? "user" : "upstream");

@@ -8,6 +8,7 @@ import dev.holdpoint.thread.ThreadId;
 import java.math.BigInteger;
 import java.util.HexFormat;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -92,6 +93,12 @@ final class Ids {
     static Optional<ThreadId> threadIn(String conversationId) {
         Matcher matcher = OUR_CONVERSATION.matcher(conversationId);
         return matcher.matches() ? Optional.of(new ThreadId(matcher.group(1))) : ThreadId.parse(conversationId);
+    }
+
+    /** An id that names no stored record. */
+    static String unstored(String prefix, String partition) {
+        return prefix + "_" + partition + "X"
+                + UUID.randomUUID().toString().replace("-", "").substring(1);
     }
 
     static String newPartition() {

@@ -46,7 +46,8 @@ final class InputItems {
 
     static MessageParser read(EngineApi services, Caller caller, JsonField input) {
         var reader = new InputItems(services, caller);
-        (input.json().isTextual() || input.json().isObject() ? List.of(input) : input.items()).forEach(reader::add);
+        CompactionItem.expand(input.json().isTextual() || input.json().isObject() ? List.of(input) : input.items())
+                .forEach(reader::add);
         return reader.parser;
     }
 

@@ -117,9 +117,12 @@ final class Items {
                         items.subList(from, to),
                         request.limit(),
                         item -> new Item(item.id(), item.whole(reader, request.caller()), item.positions()),
-                        item -> Sizes.of(item.message())
-                                + (item.message() instanceof Message.User user ? Sizes.of(user.images()) : 0)),
+                        item -> sizeOf(item.message())),
                 partition);
+    }
+
+    static long sizeOf(Message message) {
+        return Sizes.of(message) + (message instanceof Message.User user ? Sizes.of(user.images()) : 0);
     }
 
     static ObjectNode list(Page<Item> page, String partition) {

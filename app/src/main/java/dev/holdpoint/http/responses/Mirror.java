@@ -49,6 +49,13 @@ public final class Mirror implements AutoCloseable {
         return new PlatformHistory(services, storage);
     }
 
+    /** Only a response that is stored is copied. */
+    static Copy copyOf(Optional<Mirror> mirror, Caller caller, StoredResponse response, int maxInput) {
+        return mirror.filter(_ -> response.record().stored())
+                .map(target -> target.begin(caller, response, maxInput))
+                .orElse(Copy.NONE);
+    }
+
     /** A background response can be read while it runs, so it is copied at its start too. */
     Copy begin(Caller caller, StoredResponse response, int maxInput) {
         var copy = new ResponseCopy(caller, response, maxInput);

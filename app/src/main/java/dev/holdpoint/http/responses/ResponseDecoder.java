@@ -31,13 +31,14 @@ import dev.holdpoint.wire.ResponseRecord;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Decodes a request to create a response into a command. */
 record ResponseDecoder(
         EngineApi services, AgentChoice choice, ResponsesSettings settings, Optional<PlatformHistory> history) {
-    private static final String PREVIOUS = "previous_response_id";
+    static final String PREVIOUS = "previous_response_id";
     static final String ID_HEADER = "x-agent-response-id";
     private static final int SESSION_ID_LENGTH = 63;
 
@@ -62,17 +63,31 @@ record ResponseDecoder(
     }
 
     /** {@code maxInput} is how many of the turn's input messages, counted from the last, came in the request itself. */
-    record Decoded(ChatCommand command, int maxInput) {}
+    record Decoded(ChatCommand command, ResponseRecord record, int maxInput) {}
 
-    /** The input's target, and the earlier messages that only Foundry's storage holds. */
+    /** The input's target, and the earlier messages that only Foundry's storage or a socket holds. */
     private record Context(ChatTarget target, List<Message> earlier) {}
 
-    /** {@code responseId} is an id for the response that was chosen outside the body. */
-    Decoded decode(JsonField body, Caller caller, Optional<String> responseId, IdempotencyKey key) {
+    /**
+     * @param responseId an id for the response that was chosen outside the body
+     * @param unstored finds a response that only the connection remembers
+     */
+    Decoded decode(
+            JsonField body,
+            Caller caller,
+            Optional<String> responseId,
+            IdempotencyKey key,
+            Function<String, Optional<SocketHistory.Remembered>> unstored) {
         Links links = Links.of(body, responseId);
         ObjectNode metadata = Options.metadata(body.get("metadata"));
         ModelOptions options = Options.of(body);
-        ChatInput.Start start = choice.start(body, metadata);
+        Optional<SocketHistory.Remembered> remembered = links.previous().flatMap(unstored);
+        ChatInput.Start named = choice.start(body, metadata);
+        var start = new ChatInput.Start(
+                named.agent().or(() -> remembered.flatMap(SocketHistory.Remembered::agent)),
+                named.fallback(),
+                metadata,
+                named.inputs());
         ResponseRecord record = recordOf(body, links, Echo.of(body, options, metadata));
         MessageParser parser = InputItems.read(services, caller, body.get("input"));
         Origin.Kind kind = record.stored() ? Origin.Kind.IMPLIED : Origin.Kind.UNKEPT;
@@ -85,9 +100,12 @@ record ResponseDecoder(
             record.echo().remove(List.of("conversation", PREVIOUS));
             return new Decoded(
                     new ChatCommand(new ChatTarget.Fresh(), task.get(), idempotency(body, key, links)),
+                    record,
                     Integer.MAX_VALUE);
         }
-        Context context = context(caller, links, parser, record.stored());
+        Context context = remembered
+                .map(found -> afterRemembered(caller, found, links, parser))
+                .orElseGet(() -> context(caller, links, parser, record.stored()));
         if (context.target() instanceof ChatTarget.Fresh
                 && links.previous().isEmpty()
                 && !body.get("input").isGiven()
@@ -108,6 +126,7 @@ record ResponseDecoder(
                 record);
         return new Decoded(
                 new ChatCommand(context.target(), input, idempotency(body, key, links)),
+                record,
                 context.earlier().isEmpty()
                         ? Integer.MAX_VALUE
                         : parser.messagesWithPastCalls().size());
@@ -147,6 +166,18 @@ record ResponseDecoder(
                 conversation.get(),
                 history.map(source -> source.missingFrom(caller, conversation.get(), parser, stored))
                         .orElse(List.of()));
+    }
+
+    private Context afterRemembered(
+            Caller caller, SocketHistory.Remembered previous, Links links, MessageParser parser) {
+        if (links.conversation().isPresent()
+                && !(previous.target() instanceof ChatTarget.Conversation own
+                        && links.conversation().get().equals(own.name())))
+            throw RequestException.invalid(
+                    PREVIOUS, PREVIOUS + " follows a response that is not of this conversation.");
+        return parser.findPause(services, caller)
+                .map(pause -> new Context(pause, previous.target().equals(pause) ? previous.messages() : List.of()))
+                .orElseGet(() -> new Context(previous.target(), previous.messages()));
     }
 
     /** Continues from a response that another Foundry sandbox made, unless the input answers a question, which only that sandbox holds. */

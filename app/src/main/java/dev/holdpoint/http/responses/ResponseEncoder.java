@@ -8,6 +8,7 @@ import dev.holdpoint.api.Card;
 import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.api.Usage;
 import dev.holdpoint.history.Transcript;
 import dev.holdpoint.http.openai.References;
 import dev.holdpoint.json.Json;
@@ -18,6 +19,7 @@ import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.wire.ResponseRecord;
 import dev.holdpoint.wire.WireJson;
+import java.time.Instant;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -157,6 +159,27 @@ final class ResponseEncoder {
         output.add(item);
     }
 
+    /** The whole stream of a response that has no turn, and so no output. */
+    static void sendEmpty(String id, String agent, ResponseRecord record, Instant now, Consumer<ObjectNode> frames) {
+        ObjectNode begun = Json.object()
+                .put("id", id)
+                .put("object", "response")
+                .put("created_at", now.getEpochSecond())
+                .put("status", ItemJson.IN_PROGRESS)
+                .put("model", agent)
+                .put("store", false)
+                .put("background", false);
+        List.of("output", "pending_questions", "cards").forEach(begun::putArray);
+        begun.<ObjectNode>setAll(Echo.defaults()).setAll(record.echo());
+        ObjectNode done = begun.deepCopy().put("status", ItemJson.COMPLETED).put("completed_at", now.getEpochSecond());
+        frames.accept(frame("response.created").put("sequence_number", 0).set("response", begun));
+        frames.accept(frame("response.completed").put("sequence_number", 1).set("response", done));
+    }
+
+    boolean hasQuestions() {
+        return ended != null && !ended.questions().isEmpty();
+    }
+
     boolean hasEnded() {
         return ended != null;
     }
@@ -191,14 +214,17 @@ final class ResponseEncoder {
         return json;
     }
 
-    private static void addEnding(ObjectNode json, Event.Ended ended) {
-        ObjectNode usage = WireJson.usage(ended.usage());
+    static ObjectNode usage(Usage used) {
+        ObjectNode usage = WireJson.usage(used);
         usage.putObject("input_tokens_details")
-                .put("cached_tokens", ended.usage().cachedTokens())
+                .put("cached_tokens", used.cachedTokens())
                 .put("cache_write_tokens", 0);
-        usage.putObject("output_tokens_details")
-                .put("reasoning_tokens", ended.usage().reasoningTokens());
-        json.set("usage", usage);
+        usage.putObject("output_tokens_details").put("reasoning_tokens", used.reasoningTokens());
+        return usage;
+    }
+
+    private static void addEnding(ObjectNode json, Event.Ended ended) {
+        json.set("usage", usage(ended.usage()));
         Failure failure = ended.ending().failure();
         if (status(ended.ending()).equals(ItemJson.COMPLETED))
             json.put("completed_at", WireJson.seconds(ended.ending().at()));

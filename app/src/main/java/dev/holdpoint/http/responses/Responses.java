@@ -1,6 +1,7 @@
 package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.service.EventCursor;
 import dev.holdpoint.service.ThreadReader;
@@ -22,6 +23,12 @@ record Responses(ThreadReader reader) {
             throw new RequestException(
                     RequestException.Kind.UNSUPPORTED, "invalid_parameters", field, "Malformed identifier.");
         return response;
+    }
+
+    StoredResponse of(Caller caller, TurnAdmission.Accepted accepted) {
+        return reader.attached(caller, accepted.turn())
+                .map(StoredResponse::of)
+                .orElseThrow(() -> RequestException.notFound("response"));
     }
 
     ObjectNode currentJson(StoredResponse response) {

@@ -2,6 +2,8 @@ package dev.holdpoint.http.responses;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.admission.TurnAdmission;
+import dev.holdpoint.budget.Pool;
+import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.config.ResponsesSettings;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.EventStream;
@@ -24,8 +26,10 @@ import java.util.Optional;
 public final class ResponsesProtocol extends OpenAiProtocol {
     private final EngineApi services;
     private final ResponseDecoder decoder;
+    private final Compactor compactor;
     private final Responses responses;
     private final Optional<Mirror> mirror;
+    private final Pool socketHistories;
 
     private enum Flag {
         TRUE,
@@ -33,9 +37,15 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     }
 
     public ResponsesProtocol(
-            EngineApi services, AgentChoice choice, ResponsesSettings settings, Optional<Mirror> mirror) {
+            EngineApi services,
+            AgentChoice choice,
+            ResponsesSettings settings,
+            Optional<Mirror> mirror,
+            RequestMemory memory) {
+        this.socketHistories = memory.betweenRequests();
         this.services = services;
         this.decoder = new ResponseDecoder(services, choice, settings, mirror.map(Mirror::history));
+        this.compactor = new Compactor(services, choice);
         this.mirror = mirror;
         this.responses = new Responses(services.threadReader());
     }
@@ -44,6 +54,9 @@ public final class ResponsesProtocol extends OpenAiProtocol {
     protected List<Route> unprefixedRoutes() {
         return List.of(
                 Route.post("/responses", this::create).openToVisitors(),
+                Route.socket("/responses", this::connect).openToVisitors(),
+                Route.post("/responses/compact", request -> request.reply(compactor.compact(request.body(), request)))
+                        .openToVisitors(),
                 Route.get("/responses/{id}", this::retrieve).openToVisitors(),
                 Route.delete("/responses/{id}", this::delete),
                 Route.post("/responses/{id}/cancel", this::cancel),
@@ -52,13 +65,14 @@ public final class ResponsesProtocol extends OpenAiProtocol {
 
     private void create(RequestContext request) throws IOException, InterruptedException {
         IdempotencyKey key = request.idempotencyKey();
-        ResponseDecoder.Decoded decoded =
-                decoder.decode(request.body(), request.caller(), request.header(ResponseDecoder.ID_HEADER), key);
+        ResponseDecoder.Decoded decoded = decoder.decode(
+                request.body(),
+                request.caller(),
+                request.header(ResponseDecoder.ID_HEADER),
+                key,
+                _ -> Optional.empty());
         TurnAdmission.Accepted accepted = services.chats().send(request.caller(), decoded.command());
-        StoredResponse response = services.threadReader()
-                .attached(request.caller(), accepted.turn())
-                .map(StoredResponse::of)
-                .orElseThrow(() -> RequestException.notFound("response"));
+        StoredResponse response = responses.of(request.caller(), accepted);
         setSessionHeader(request, response);
         ResponseRecord.Delivery delivery = response.record().delivery();
         TurnFollower follower = TurnFollower.of(
@@ -66,9 +80,7 @@ public final class ResponsesProtocol extends OpenAiProtocol {
                 request,
                 accepted,
                 delivery.background() || key.value().isPresent());
-        try (Mirror.Copy copy = mirror.filter(_ -> response.record().stored())
-                .map(target -> target.begin(request.caller(), response, decoded.maxInput()))
-                .orElse(Mirror.Copy.NONE)) {
+        try (Mirror.Copy copy = Mirror.copyOf(mirror, request.caller(), response, decoded.maxInput())) {
             if (delivery.streamed()) {
                 stream(request.stream(), follower, response, -1, copy);
                 return;
@@ -82,6 +94,17 @@ public final class ResponsesProtocol extends OpenAiProtocol {
                             ? responses.currentJson(response)
                             : encoder.snapshot());
         }
+    }
+
+    private ResponseSocket connect(RequestContext request) {
+        return new ResponseSocket(
+                services,
+                decoder,
+                mirror,
+                new SocketHistory(
+                        services.threadReader(),
+                        socketHistories,
+                        request.caller().owner().principal()));
     }
 
     private void retrieve(RequestContext request) throws IOException {

@@ -709,6 +709,16 @@ paths:
         default: {$ref: "#/components/responses/Refused"}
 
   /responses:
+    get:
+      tags: [responses]
+      operationId: open_response_socket
+      summary: Open a WebSocket that creates responses
+      description: >-
+        Send `{"type": "response.create", ...}` with the fields of the POST. Each gets the events of a streamed response,
+        one in each frame, or one `SocketError`.
+      responses:
+        "101": {description: The socket is open.}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
     post:
       tags: [responses]
       operationId: create_response
@@ -739,6 +749,39 @@ paths:
             example: {model: support_agent, input: Checkout is down for everyone}
       responses:
         "200": {$ref: "#/components/responses/ResponseOrEvents"}
+        default: {$ref: "#/components/responses/OpenAiRefused"}
+  /responses/compact:
+    post:
+      tags: [responses]
+      operationId: compact_responses
+      summary: Shorten a history, to send back as `input`
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [model]
+              properties:
+                model: {type: string}
+                input: {type: [string, array]}
+                previous_response_id: {type: string}
+                instructions: {type: string, description: For the model that writes the summary.}
+            example: {model: assistant, input: The launch is on Tuesday.}
+      responses:
+        "200":
+          description: The user's messages, and then one `compaction` item.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [id, object, created_at, output, usage]
+                properties:
+                  id: {type: string}
+                  object: {const: response.compaction}
+                  created_at: {type: integer}
+                  output: {type: array, items: {type: object, required: [type, id]}}
+                  usage: {$ref: "#/components/schemas/Response/properties/usage"}
         default: {$ref: "#/components/responses/OpenAiRefused"}
   /responses/{id}:
     get:
@@ -1567,14 +1610,31 @@ components:
             code: {type: string}
             details: {type: array}
             additionalInfo: {type: object, properties: {request_id: {type: string}}}
+    SocketError:
+      type: object
+      required: [type, status, error]
+      properties:
+        type: {const: error}
+        status: {type: integer, description: The status that the POST would have had.}
+        stream_id: {type: string}
+        error:
+          type: object
+          required: [type, code, message, param]
+          properties:
+            type: {type: string}
+            code: {type: string}
+            message: {type: string}
+            param: {type: [string, "null"]}
+            details: {type: array}
+            headers: {type: object, additionalProperties: {type: string}}
     Response:
       type: object
-      description: An Open Responses `ResponseResource`. The fields from `run_id` on are Foundry's and ours.
+      description: An Open Responses `ResponseResource`. The fields from `run_id` on are Foundry's and ours. Only `generate:false` has no run.
       required: [id, object, created_at, completed_at, status, incomplete_details, model, previous_response_id,
                  instructions, output, error, tools, tool_choice, truncation, parallel_tool_calls, text, top_p,
                  presence_penalty, frequency_penalty, top_logprobs, temperature, reasoning, usage, max_output_tokens,
                  max_tool_calls, store, background, service_tier, metadata, safety_identifier, prompt_cache_key,
-                 run_id, pending_questions, agent_session_id]
+                 pending_questions, agent_session_id]
       properties:
         id: {type: string}
         object: {const: response}

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import com.openai.client.OpenAIClient;
 import com.openai.core.JsonValue;
+import com.openai.core.http.ResponseConnection;
 import com.openai.core.http.StreamResponse;
 import com.openai.errors.BadRequestException;
 import com.openai.errors.NotFoundException;
@@ -19,11 +20,13 @@ import com.openai.models.conversations.items.ItemRetrieveParams;
 import com.openai.models.responses.EasyInputMessage;
 import com.openai.models.responses.FunctionTool;
 import com.openai.models.responses.Response;
+import com.openai.models.responses.ResponseCompactParams;
 import com.openai.models.responses.ResponseCreateParams;
 import com.openai.models.responses.ResponseInputItem;
 import com.openai.models.responses.ResponseRetrieveParams;
 import com.openai.models.responses.ResponseStatus;
 import com.openai.models.responses.ResponseStreamEvent;
+import com.openai.models.responses.ResponsesClientEvent;
 import com.openai.models.responses.WebSearchTool;
 import com.openai.models.responses.inputitems.InputItemListParams;
 import dev.holdpoint.rig.Act;
@@ -103,6 +106,32 @@ class OfficialClientTest extends OnBothStores {
         prefixed.responses().delete(response.id());
         assertThatThrownBy(() -> prefixed.responses().retrieve(response.id())).isInstanceOf(NotFoundException.class);
         prefixed.close();
+    }
+
+    @Test
+    void theSocketTakesAnEscalationToItsTicketAndTheHistoryIsThenCompacted() {
+        try (ResponseConnection socket = client.responses().connect()) {
+            var create = ResponsesClientEvent.ResponseCreate.builder().model("support_agent");
+            socket.send(ResponsesClientEvent.ofResponseCreate(
+                    create.input("An outage").build()));
+            socket.send(ResponsesClientEvent.ofResponseCreate(
+                    create.previousResponseId(socket.finalResponse().id())
+                            .input("yes")
+                            .build()));
+            Response done = socket.finalResponse();
+            assertThat(done.output().toString()).contains("TKT-");
+
+            var compact = ResponseCompactParams.builder().model("support_agent").previousResponseId(done.id());
+            // The client types a compaction's messages as the assistant's, so its validation refuses a user's
+            // input_text.
+            OpenAIClient lenient = client.withOptions(options -> options.responseValidation(false));
+            assertThat(lenient.responses()
+                            .compact(compact.build())
+                            .output()
+                            .getLast()
+                            .isCompaction())
+                    .isTrue();
+        }
     }
 
     @Test
