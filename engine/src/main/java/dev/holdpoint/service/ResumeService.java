@@ -21,6 +21,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
@@ -37,10 +38,10 @@ public final class ResumeService {
     /**
      * What a request came to.
      *
-     * @param taken false if it changed nothing, as with a repeat
+     * @param turn the turn that it began or joined. Empty if it changed nothing, as with a repeat
      * @param refusals by question, why an answer was not taken although its question is open
      */
-    public record Resumed(boolean taken, Map<Id, RequestException> refusals) {}
+    public record Resumed(Optional<Id> turn, Map<Id, RequestException> refusals) {}
 
     public ResumeService(ThreadRepository repository, AgentRegistry agents, TurnAdmission admission) {
         this.repository = repository;
@@ -74,15 +75,15 @@ public final class ResumeService {
         });
         var refusals = new HashMap<Id, RequestException>();
         try {
-            var _ = admission.admit(
+            TurnAdmission.Accepted accepted = admission.admit(
                     TurnRequest.onThread(caller, null, first.thread(), Doc.question(first.number()), thread -> {
                         refusals.clear();
                         apply(thread, answers, givenUp, refusals);
                     }));
-            return new Resumed(true, Map.copyOf(refusals));
+            return new Resumed(Optional.of(accepted.turn()), Map.copyOf(refusals));
         } catch (RequestException refusal) {
             if (!refusal.code().equals(NOTHING_TO_TAKE)) throw refusal;
-            return new Resumed(false, Map.copyOf(refusals));
+            return new Resumed(Optional.empty(), Map.copyOf(refusals));
         }
     }
 

@@ -71,7 +71,7 @@ public final class AgUiProtocol implements Protocol {
         return new RunStream.Plan(
                 outcome,
                 outcome.turns(),
-                resumed.taken(),
+                resumed.turn(),
                 TurnFollower.OnDisconnect.FINISH_TURN,
                 resumed.refusals(),
                 unheard && input.hasUnheardMessage(outcome.run().thread()));
@@ -96,7 +96,7 @@ public final class AgUiProtocol implements Protocol {
         return Optional.of(new RunStream.Plan(
                 outcome,
                 outcome.turns(),
-                true,
+                Optional.of(accepted.turn()),
                 TurnFollower.of(services, request, accepted, detached).onDisconnect(),
                 Map.of(),
                 false));
@@ -113,7 +113,7 @@ public final class AgUiProtocol implements Protocol {
             return new RunStream.Plan(
                     outcome,
                     turns.subList(first, turns.size()),
-                    false,
+                    Optional.empty(),
                     TurnFollower.OnDisconnect.IGNORE,
                     Map.of(),
                     input.hasUnheardMessage(input.thread()));

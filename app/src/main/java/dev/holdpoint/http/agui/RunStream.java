@@ -21,13 +21,13 @@ record RunStream(EngineApi services, RequestContext request, RunInputDecoder inp
      * What to show.
      *
      * @param turns the first turns to follow. Any that the run gains meanwhile are followed too
-     * @param acted whether the request began or joined the first of the turns
+     * @param own the turn that the request began or joined, if any
      * @param ignoredMessage whether the request had a new message from the user that was not acted on
      */
     record Plan(
             OutcomeReader.Outcome outcome,
             List<Id> turns,
-            boolean acted,
+            Optional<Id> own,
             TurnFollower.OnDisconnect onDisconnect,
             Map<Id, RequestException> refusals,
             boolean ignoredMessage) {}
@@ -57,16 +57,15 @@ record RunStream(EngineApi services, RequestContext request, RunInputDecoder inp
 
     private OutcomeReader.Outcome follow(RunEventEncoder encoder, Plan plan, EventStream out) throws IOException {
         OutcomeReader.Outcome outcome = plan.outcome();
-        boolean own = plan.acted();
         encoder.willFollow(plan.turns());
         for (List<Id> turns = plan.turns(); !turns.isEmpty(); ) {
             for (Id turn : turns) {
+                boolean own = plan.own().equals(Optional.of(turn));
                 var onDisconnect = own ? plan.onDisconnect() : TurnFollower.OnDisconnect.IGNORE;
                 Optional<RequestException> stopped = new TurnFollower(
                                 services, request, outcome.run(), turn, onDisconnect)
                         .stream(encoder.turn(turn, own), out, true);
                 if (stopped.isPresent()) throw stopped.get();
-                own = false;
             }
             outcome = services.outcomes().fromTurn(request.caller(), turns.getLast());
             turns = outcome.turns().subList(1, outcome.turns().size());
@@ -82,7 +81,7 @@ record RunStream(EngineApi services, RequestContext request, RunInputDecoder inp
                         .map(question -> question.asSeenBy(request.caller())));
         Optional<Failure> failure =
                 outcome.latest().failure().filter(_ -> outcome.latest().statusInChat() == RunStatus.ERROR);
-        if (failure.isPresent() && plan.acted()) {
+        if (failure.isPresent() && plan.own().isPresent()) {
             encoder.fail(failure.get());
             return;
         }

@@ -11,11 +11,13 @@ import dev.holdpoint.rig.AgUiClient;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.Frames;
+import dev.holdpoint.rig.Ledger;
 import dev.holdpoint.rig.ModelCall;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import java.util.List;
 import java.util.Map;
+import org.bsc.langgraph4j.GraphStateException;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
@@ -26,7 +28,11 @@ import org.junit.jupiter.params.provider.CsvSource;
 class AgUiTest {
     private final Rig rig = new Rig(StoreKind.SQLITE);
     private final FakeModel model = rig.model();
-    private final Api api = rig.serve().api();
+    private final Api api;
+
+    AgUiTest() throws GraphStateException {
+        api = rig.serve(Ledger.agent()).api();
+    }
 
     @AfterAll
     void close() throws Exception {
@@ -104,6 +110,16 @@ class AgUiTest {
         assertThat(refused.state().toString()).doesNotContain("TKT-");
         assertThat(refused.state())
                 .isEqualTo(((ObjectNode) api.state(asked.id()).get("state_values")).without("messages"));
+    }
+
+    @Test
+    void aPlainGraphIsUpdatedOnlyByAnApprovalThatSaysSo() {
+        var client = new AgUiClient(api, "ledger");
+        String question = client.say("Post it").question();
+
+        assertThat(client.answer(question, Map.of("memo", "x")).question()).isEqualTo(question);
+        AgUiClient.Run run = client.answer(question, json("{'approved': true, 'update': {'memo': 'Rent'}}"));
+        assertThat(run.state().get("posted").asText()).isEqualTo("-19.90 4");
     }
 
     @Test

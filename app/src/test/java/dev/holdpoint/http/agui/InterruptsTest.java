@@ -35,6 +35,9 @@ class InterruptsTest extends OnBothStores {
             .within(Duration.ofDays(1))
             .orElse(false)
             .needingApprover();
+    private static final Question<Asked, Boolean> BRIEF = Question.<Asked>yesNo("brief", _ -> "Go on?")
+            .within(Duration.ofMillis(1))
+            .orElse(false);
     private static final Question<Asked, Address> FORM = Question.form("address", _ -> "Where?", Address.class);
     private static final JsonNode YES = json("{'approved': true, 'comment': 'Go'}");
 
@@ -76,6 +79,7 @@ class InterruptsTest extends OnBothStores {
             case "plain" -> run.ask(PLAIN, new Asked());
             case "lenient" -> run.ask(LENIENT, new Asked());
             case "reserved" -> run.ask(RESERVED, new Asked());
+            case "brief" -> run.ask(BRIEF, new Asked());
             case "form" -> run.ask(FORM, new Asked()).city();
             case "three" ->
                 run.together(
@@ -214,6 +218,20 @@ class InterruptsTest extends OnBothStores {
         assertThat(run.outcome()).isEqualTo("cancelled");
         assertThat(run.text()).isEmpty();
         assertThat(alice.get("/questions/" + question).get("answer").isNull()).isTrue();
+    }
+
+    @Test
+    void anAnswerAfterTheDeadlineGetsWhatTheDefaultLedTo() {
+        String run = alice.start("custom", Map.of("message", "brief"));
+        String question = Wait.until(() -> alice.get("/questions?type=brief").get("data"), data -> !data.isEmpty())
+                .at("/0/id")
+                .asText();
+
+        AgUiClient.Run late = custom().answer(question, YES);
+
+        assertThat(late.id()).isEqualTo(run);
+        assertThat(late.text()).isEqualTo("Got false.");
+        assertThat(statusOf(question)).isEqualTo("expired");
     }
 
     @Test
