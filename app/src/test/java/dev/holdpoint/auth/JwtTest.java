@@ -129,6 +129,16 @@ class JwtTest {
     }
 
     @Test
+    void anMcpClientIsLedFromItsRefusalToTheIssuer() {
+        String path = "/.well-known/oauth-protected-resource/mcp";
+
+        assertThat(api.send("POST", "/mcp", Map.of()).header("WWW-Authenticate"))
+                .isEqualTo("Bearer resource_metadata=\"" + api.url() + path + "\"");
+        assertThat(api.get(path).get("resource").asText()).isEqualTo(api.url() + "/mcp");
+        assertThat(api.get(path).at("/authorization_servers/0").asText()).isEqualTo(issuer.url() + "/v2.0");
+    }
+
+    @Test
     void onePersonIsOneOwnerInEitherVersionAndCannotApproveThemselves() throws JOSEException {
         String run = signed(v2("ada")).report("An outage");
         String answer = "/questions/"
