@@ -72,8 +72,7 @@ final class CallFollower {
                     ? ResultEncoder.leftRunning(run, error.getMessage())
                     : ResultEncoder.error(error.getMessage());
         } catch (InterruptedException stopping) {
-            result = ResultEncoder.leftRunning(
-                    run, RequestException.leftRunning().getMessage());
+            result = resultOf(services.outcomes().fromTurn(caller, run), "This server is shutting down.");
         }
         out.end(results.response(out.position().request(), result));
     }

@@ -42,10 +42,13 @@ record ResultEncoder(Revision revision, String server, ObjectNode serverInfo) {
         return text(message, true);
     }
 
-    /** For a run that goes on although its call must end. */
+    /** For a call that must end because the server is stopping or its store is down. The run goes on. */
     static ObjectNode leftRunning(Id run, String reason) {
         String note = reason + " " + fetchLater(run);
-        return text(note, false).set("structuredContent", summary(run, RunStatus.RUNNING, "", note));
+        return text(note, false)
+                .set(
+                        "structuredContent",
+                        Json.object().put(Tools.RUN_ID, run.toString()).put("note", note));
     }
 
     /**
@@ -59,7 +62,11 @@ record ResultEncoder(Revision revision, String server, ObjectNode serverInfo) {
         var _ = said.listSources();
         RunStatus status = outcome.latest().status();
         String note = paragraphs(Stream.of(status == RunStatus.INTERRUPTED ? reason : "", note(outcome)));
-        ObjectNode json = summary(outcome.run(), status, said.text(), note);
+        ObjectNode json = Json.object()
+                .put(Tools.RUN_ID, outcome.run().toString())
+                .put("status", status.label())
+                .put("output", said.text());
+        if (!note.isEmpty()) json.put("note", note);
         ArrayNode questions = json.putArray("questions");
         outcome.open()
                 .forEach(open -> questions
@@ -115,14 +122,6 @@ record ResultEncoder(Revision revision, String server, ObjectNode serverInfo) {
 
     private static String fetchLater(Id run) {
         return "For the outcome, call " + Tools.OUTCOME + " later with the " + Tools.RUN_ID + " " + run + ".";
-    }
-
-    private static ObjectNode summary(Id run, RunStatus status, String output, String note) {
-        ObjectNode json = Json.object()
-                .put(Tools.RUN_ID, run.toString())
-                .put("status", status.label())
-                .put("output", output);
-        return note.isEmpty() ? json : json.put("note", note);
     }
 
     private static ObjectNode text(String text, boolean isError) {

@@ -51,16 +51,20 @@ final class ToolCalls {
                 return;
             }
             Agent agent = services.agents().definition(name).orElseThrow(() -> unknownTool(name));
-            Call call = params.get("requestState").isGiven()
-                            || !params.get("inputResponses").json().isEmpty()
-                    ? retry(request.caller(), agent, params)
-                    : start(request, peer, agent, arguments);
+            Call call =
+                    isRetry(params) ? retry(request.caller(), agent, params) : start(request, peer, agent, arguments);
             JsonNode progressToken = params.get("_meta").get("progressToken").json();
             stream(request, peer, results, Position.start(call.run(), id, progressToken), call.opening());
         } catch (RequestException error) {
             if (!isForTheModel(error)) throw error;
             request.reply(results.response(id, ResultEncoder.error(error.getMessage())));
         }
+    }
+
+    private static boolean isRetry(JsonField params) {
+        JsonField responses = params.get("inputResponses");
+        return params.get("requestState").isGiven()
+                || (responses.isGiven() && !responses.object().isEmpty());
     }
 
     /** A model can mend its arguments. Other refusals keep their HTTP status, which clients and proxies act on. */

@@ -351,9 +351,12 @@ class McpQuestionsTest {
         McpHost host = asked.host();
         ObjectNode stateless = host.retry("custom", asked.run(), asked.question(), YES);
         stateless.withObject("/params").remove("requestState");
+        ObjectNode garbled = stateless.deepCopy();
+        garbled.withObject("/params").put("inputResponses", "yes");
 
         assertThat(List.of(
                         stateless,
+                        garbled,
                         host.retry("custom", "made up", asked.question(), YES),
                         host.retry("assistant", asked.run(), asked.question(), YES),
                         host.retry("custom", asked.run(), asked.question(), json("{'action': 'approve'}"))))

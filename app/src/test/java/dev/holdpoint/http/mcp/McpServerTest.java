@@ -257,6 +257,26 @@ class McpServerTest {
         assertThat(textOf(host.outcome(run))).contains("TKT-");
     }
 
+    @Test
+    void aServerThatStopsEndsTheCallWithTheLinkAndTheSessionOutlivesIt() throws Exception {
+        try (var own = new Rig(StoreKind.SQLITE)) {
+            Rig.Local before = own.serve();
+            McpHost host = McpHost.connect(before.api(), OLD, ELICITS);
+            Frames stream = host.open(host.toolCall("support_agent", Map.of("message", "An outage")));
+            String question = nextElicitation(stream).data().get("id").asText();
+
+            before.server().close();
+
+            JsonNode result = resultOf(stream);
+            assertThat(textOf(result)).contains("shutting down", "/?question=" + question);
+            McpHost after = host.at(own.serve().api());
+            after.respond(question, accept("{'approved': true}")).expect(202);
+            assertThat(textOf(
+                            after.outcome(result.at("/structuredContent/run_id").asText())))
+                    .contains("TKT-");
+        }
+    }
+
     private static JsonNode cancelOf(JsonNode call) {
         return json(
                 "{'jsonrpc': '2.0', 'method': 'notifications/cancelled', 'params': {'requestId': %s}}", call.get("id"));
