@@ -142,6 +142,16 @@ class SocketTest extends OnBothStores {
     }
 
     @Test
+    void aRequestWithAResponseIdIsReplayedOnAnotherSocket() {
+        FakeModel.Script script = model.script(Act.say("Once"), Act.say("Twice"));
+        String request = "{'model': 'assistant', 'response_id': 'r-" + UUID.randomUUID() + "', 'input': '%s'}";
+        JsonNode first = socket().respond(request, script.tag());
+
+        assertThat(socket().respond(request, script.tag())).isEqualTo(first);
+        assertThat(script.calls()).hasSize(1);
+    }
+
+    @Test
     void aMessageSentBeforeAQuestionDoesNotAnswerIt() {
         for (boolean stored : List.of(true, false)) {
             FakeModel.Script script = model.script(Act.hold("Looks", " fine"));
