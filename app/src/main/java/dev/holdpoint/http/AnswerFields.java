@@ -30,7 +30,7 @@ public final class AnswerFields {
                 body.get("arguments").optional().map(JsonField::object).orElse(null));
     }
 
-    public static @Nullable String comment(JsonField body) {
+    private static @Nullable String comment(JsonField body) {
         return body.get("comment")
                 .optional()
                 .map(given -> given.text(MAX_COMMENT_LENGTH))

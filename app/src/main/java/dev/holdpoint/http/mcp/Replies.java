@@ -3,6 +3,7 @@ package dev.holdpoint.http.mcp;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.BooleanNode;
 import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdpoint.api.AnswerForm;
 import dev.holdpoint.engine.EngineApi;
@@ -47,13 +48,20 @@ record Replies(List<Answer> answers, List<Id> givenUp, List<Id> dismissed) {
 
     /** {@code accept} only means that the form was sent. Its content is the answer. */
     private static Answer answer(Id question, AnswerForm form, JsonField content) {
-        JsonNode value = switch (form) {
-            case AnswerForm.YesNo _, AnswerForm.YesNoOrUpdate _ -> scalar(content.get(ElicitationEncoder.APPROVED));
-            case AnswerForm.Choice _, AnswerForm.FreeText _ -> scalar(content.get(ElicitationEncoder.ANSWER));
-            case AnswerForm.AnyMessage _ -> TextNode.valueOf("Go on.");
-            case AnswerForm.Form _ -> content.isGiven() ? content.object() : Json.object();
+        return switch (form) {
+            case AnswerForm.YesNo _, AnswerForm.YesNoOrUpdate _ -> approval(question, content);
+            case AnswerForm.Choice _, AnswerForm.FreeText _ ->
+                new Answer(question, scalar(content.get(ElicitationEncoder.ANSWER)));
+            case AnswerForm.AnyMessage _ -> new Answer(question, TextNode.valueOf("Go on."));
+            case AnswerForm.Form _ -> new Answer(question, content.isGiven() ? content.object() : Json.object());
         };
-        return new Answer(question, value, isYesOrNo(form) ? AnswerFields.comment(content) : null);
+    }
+
+    /** Read as on every other route, so that a yes which comes with an edit cannot approve the unedited call. */
+    private static Answer approval(Id question, JsonField content) {
+        ObjectNode fields = content.isGiven() ? content.object().deepCopy() : Json.object();
+        fields.set(ElicitationEncoder.APPROVED, scalar(content.get(ElicitationEncoder.APPROVED)));
+        return AnswerFields.read(new JsonField(content.path(), fields), ElicitationEncoder.APPROVED, question);
     }
 
     /** An object would be read as an update of a plain graph's state, which also approves. */
