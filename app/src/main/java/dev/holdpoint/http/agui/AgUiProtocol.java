@@ -54,7 +54,7 @@ public final class AgUiProtocol implements Protocol {
 
     /** Such a request has the whole history, and to ignore its answer would be to start the run again. */
     private boolean isOfDeletedThread(Caller caller, RunInputDecoder input, ResumeDecoder.Resume resume) {
-        return resume.unknown().stream().anyMatch(id -> id.thread().equals(input.thread()))
+        return resume.unknown().stream().anyMatch(id -> input.names(id.thread()))
                 && services.outcomes().ofLatestRun(caller, input.thread()).isEmpty();
     }
 

@@ -72,6 +72,11 @@ final class RunInputDecoder {
         return thread;
     }
 
+    /** Whether {@code threadId} is the name or the id of that thread. Once a thread is deleted, its id is read as a new name. */
+    boolean names(ThreadId other) {
+        return thread.equals(other) || ThreadId.parse(threadId).equals(Optional.of(other));
+    }
+
     /** About the parts of the input that have been skipped so far. */
     List<String> warnings() {
         return warnings.stream().limit(MAX_WARNINGS).toList();
