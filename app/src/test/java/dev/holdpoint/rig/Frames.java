@@ -41,6 +41,16 @@ public final class Frames implements AutoCloseable {
         }
     }
 
+    /** The server opened no stream. */
+    public static final class Refused extends AssertionError {
+        public final int status;
+
+        Refused(int status, String body) {
+            super(status + " " + body);
+            this.status = status;
+        }
+    }
+
     Frames(Api api, String method, String path, Object body) {
         this.method = method;
         this.path = path;
@@ -54,9 +64,8 @@ public final class Frames implements AutoCloseable {
         response = client.sendAsync(request.build(), HttpResponse.BodyHandlers.ofInputStream())
                 .join();
         lines = new BufferedReader(new InputStreamReader(response.body(), UTF_8));
-        assertThat(response.statusCode())
-                .as(() -> lines.lines().toList().toString())
-                .isEqualTo(200);
+        if (response.statusCode() != 200)
+            throw new Refused(response.statusCode(), lines.lines().toList().toString());
         assertThat(headers().firstValue("Content-Type").orElseThrow()).startsWith("text/event-stream");
     }
 
