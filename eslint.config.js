@@ -10,4 +10,5 @@ export default [
     },
     rules: { "no-unused-vars": ["error", { ignoreRestSiblings: true }] },
   },
+  { files: ["app/src/test/node/**"], languageOptions: { globals: globals.node } },
 ];

@@ -167,7 +167,10 @@ public final class Rig implements AutoCloseable {
     }
 
     public Forked fork() {
-        int port = Loopback.freePort();
+        return fork(Loopback.freePort());
+    }
+
+    public Forked fork(int port) {
         var environment = new HashMap<>(settings);
         environment.put("PORT", "" + port);
         Child process = jar(environment, folder(), "serve").awaitOutput("is listening");
