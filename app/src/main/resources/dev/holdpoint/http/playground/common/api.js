@@ -2,18 +2,31 @@
 import { keepDigits, tryParseJson } from "./format.js";
 
 const MAX_POST_ATTEMPTS = 20;
+/** A request on a dead connection never fails by itself. */
+const REQUEST_TIMEOUT_MS = 20_000;
+/** Three of the server's default keep-alive intervals. */
+const STREAM_SILENCE_MS = 45_000;
 
 /** A failed request. `status` is 0 if the server could not be reached. */
 export class ApiError extends Error {
+  #isFromServer;
+
   constructor(status, body) {
     const detail = Array.isArray(body?.detail) ? body.detail[0].msg : body?.detail;
     super(detail ?? (status ? `The server answered ${status}.` : "The server cannot be reached."));
     this.status = status;
     this.code = body?.code;
+    this.#isFromServer = detail !== undefined;
   }
 
+  /** Whether the same request may succeed later. A proxy with nothing behind it may answer 404 with a page of its own. */
   get isTransient() {
-    return this.status === 0 || this.status > 501;
+    return [0, 408].includes(this.status) || this.status > 501 || (this.status === 404 && !this.isGone);
+  }
+
+  /** Whether the server itself said that there is no such thing, which an outage never does. */
+  get isGone() {
+    return this.status === 404 && this.#isFromServer;
   }
 }
 
@@ -23,6 +36,30 @@ export const randomId = () =>
 export const query = (values) => new URLSearchParams(Object.entries(values).filter(([, value]) => value));
 
 export const sleep = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
+
+/** Settles as `promise` does, or with `fallback` if that takes longer than `millis`. */
+export function within(millis, promise, fallback) {
+  let timer;
+  const late = new Promise((resolve) => (timer = setTimeout(resolve, millis, fallback)));
+  return Promise.race([promise, late]).finally(() => clearTimeout(timer));
+}
+
+/**
+ * Runs `task` until it succeeds, fails for good or the signal aborts. `waiting` gets each transient error, so that the
+ * page can say why it waits.
+ */
+export async function untilReachable(signal, task, waiting = () => {}) {
+  for (let delay = 500; ; delay = Math.min(delay * 2, 5000)) {
+    try {
+      return await task();
+    } catch (error) {
+      if (!error.isTransient || signal.aborted) throw error;
+      waiting(error);
+    }
+    await sleep(delay);
+    signal.throwIfAborted();
+  }
+}
 
 /** Runs `task` now, and then every `millis` while the page is visible, until the signal aborts. */
 export async function poll(signal, millis, task) {
@@ -47,30 +84,41 @@ export function replyOrder() {
 export class Api {
   #signIn;
 
-  /** `signIn.headers()` gives the authentication headers. After a 401, `signIn.retry()` says whether to try again. */
+  /**
+   * `signIn.headers()` gives the authentication headers. After a 401, `signIn.retry(sent, refusals)` says whether to
+   * try again. Either may throw a transient ApiError, which callers then treat like any outage.
+   */
   constructor(signIn) {
     this.#signIn = signIn;
   }
 
-  async #send(path, options = {}) {
-    for (;;) {
+  /** Returns what `read` makes of a successful response. The time-out covers `read`, but not a sign-in. */
+  async #send(path, { signal, headers, ...options }, read) {
+    for (let refusals = 1; ; refusals++) {
       const signedIn = await this.#signIn.headers();
-      const response = await fetch(path, {
-        ...options,
-        cache: "no-store",
-        headers: { ...signedIn, ...options.headers },
-      }).catch(() => {
-        throw new ApiError(0);
-      });
-      if (response.ok) return response;
-      const error = new ApiError(response.status, tryParseJson(await response.text()));
-      if (error.status !== 401 || !(await this.#signIn.retry(signedIn))) throw error;
+      const timeout = new AbortController();
+      const timer = setTimeout(() => timeout.abort(), REQUEST_TIMEOUT_MS);
+      let error;
+      try {
+        const response = await fetch(path, {
+          ...options,
+          cache: "no-store",
+          headers: { ...signedIn, ...headers },
+          signal: AbortSignal.any([timeout.signal, signal ?? timeout.signal]),
+        });
+        if (response.ok) return await read(response);
+        error = new ApiError(response.status, tryParseJson(await response.text()));
+      } catch {
+        error = new ApiError(0);
+      } finally {
+        clearTimeout(timer);
+      }
+      if (error.status !== 401 || !(await this.#signIn.retry(signedIn, refusals))) throw error;
     }
   }
 
-  async #json(path, options) {
-    const response = await this.#send(path, options);
-    const body = tryParseJson(await response.text().catch(() => ""), keepDigits);
+  async #json(path, options = {}) {
+    const body = tryParseJson(await this.#send(path, options, (response) => response.text()), keepDigits);
     if (body === undefined) throw new ApiError(0);
     return body;
   }
@@ -110,16 +158,19 @@ export class Api {
     }
   }
 
-  /** Streams the server-sent events of a run's latest turn, from the start of that turn. */
+  /**
+   * Streams the server-sent events of a run's latest turn, from the start of that turn. It also ends if the connection
+   * goes silent, so the caller must look at the run again afterwards.
+   */
   async *events(run, signal) {
-    const reader = (await this.#send(`runs/${run}/stream`, { signal })).body
+    const reader = (await this.#send(`runs/${run}/stream`, { signal }, (response) => response.body))
       .pipeThrough(new TextDecoderStream())
       .getReader();
     for (let rest = ""; ;) {
-      const { value, done } = await reader.read().catch(() => {
+      const { value, done } = await within(STREAM_SILENCE_MS, reader.read(), { done: true }).catch(() => {
         throw new ApiError(0);
       });
-      if (done) return;
+      if (done) return reader.cancel();
       const lines = (rest + value).split("\n");
       rest = lines.pop();
       for (const line of lines) if (line.startsWith("data:")) yield JSON.parse(line.slice("data:".length));
