@@ -1,6 +1,11 @@
 package dev.holdpoint.rig;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -21,6 +26,24 @@ import org.openqa.selenium.logging.LogEntry;
 
 /** Headless Chromium, used as a person uses it: by what things say. Every look waits for the page to catch up. */
 public final class Browser implements AutoCloseable {
+    private static final Path AXE = Path.of("../node_modules/axe-core/axe.min.js");
+
+    /** A theme changes only colours, so the second one is checked only for contrast. */
+    private static final String FIND_VIOLATIONS = """
+            const [done, root, found] = [arguments[0], document.documentElement, []];
+            const original = root.dataset.theme ?? "";
+            (async () => {
+              for (const [theme, options] of [["light", {}], ["dark", {runOnly: ["color-contrast"]}]]) {
+                root.dataset.theme = theme;
+                const {violations} = await axe.run({...options, iframes: false, preload: false, resultTypes: ["violations"]});
+                for (const {id, nodes} of violations)
+                  found.push(`${theme}, ${id}: ${nodes[0].html.slice(0, 200)} ${nodes[0].failureSummary}`);
+              }
+              root.dataset.theme = original;
+              return found;
+            })().then(done, (error) => done([String(error)]));
+            """;
+
     public final ChromeDriver driver;
 
     public Browser() {
@@ -153,6 +176,19 @@ public final class Browser implements AutoCloseable {
                 .map(LogEntry::getMessage)
                 .filter(line -> !line.contains("Failed to load resource"))
                 .toList();
+    }
+
+    /** Fails if axe-core finds a violation in the current page or frame, in the light theme or in the dark one. */
+    public Browser checkAccessibility() {
+        try {
+            driver.executeScript(Files.readString(AXE));
+        } catch (IOException e) {
+            throw new AssertionError(AXE + " cannot be read. npm ci installs it.", e);
+        }
+        assertThat((List<?>) driver.executeAsyncScript(FIND_VIOLATIONS))
+                .as("accessibility violations")
+                .isEmpty();
+        return this;
     }
 
     @Override
