@@ -169,6 +169,11 @@ public final class RequestContext implements TurnFollower.Client {
         return context.pathParam(name);
     }
 
+    /** Routes match with or without a final slash, but a relative address depends on it. */
+    public boolean endsWithSlash() {
+        return context.path().endsWith("/");
+    }
+
     public Id pathId(String name, String what) {
         return Id.parse(path(name)).orElseThrow(() -> RequestException.notFound(what));
     }

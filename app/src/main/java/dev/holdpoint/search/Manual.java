@@ -4,11 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.URI;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jsoup.Jsoup;
+import org.jsoup.nodes.Element;
 
 /** Holdpoint's own manual, from the jar: the README and the pages that it links to. */
 public final class Manual {
@@ -19,11 +22,30 @@ public final class Manual {
 
     /** Renders a page of the manual, given its path in the project, such as {@code docs/api.md}. */
     public static Optional<String> html(String path) throws IOException {
-        return read(path).map(bytes -> Markdown.html(new String(bytes, UTF_8)));
+        return read(path).map(bytes -> withoutSourceLinks(path, Markdown.html(new String(bytes, UTF_8))));
+    }
+
+    /** The jar does not hold the project's other files, so a link to one becomes its path in the source. */
+    private static String withoutSourceLinks(String page, String html) {
+        Element body = Jsoup.parseBodyFragment(html).body();
+        for (Element link : body.select("a[href]")) {
+            URI target = URI.create(page).resolve(link.attr("href"));
+            if (target.isAbsolute() || isPage(target.getPath())) continue;
+            if (!link.text().equals(target.getPath()))
+                link.appendText(" (")
+                        .appendChild(new Element("code").text(target.getPath()))
+                        .appendText(" in the source)");
+            link.unwrap();
+        }
+        return body.html();
+    }
+
+    private static boolean isPage(String path) {
+        return path.equals(README) || PAGE.matcher(path).matches();
     }
 
     private static Optional<byte[]> read(String path) throws IOException {
-        if (!path.equals(README) && !PAGE.matcher(path).matches()) return Optional.empty();
+        if (!isPage(path)) return Optional.empty();
         try (InputStream in = Manual.class.getResourceAsStream("manual/" + path)) {
             return in == null ? Optional.empty() : Optional.of(in.readAllBytes());
         }

@@ -45,6 +45,7 @@ class OwnershipTest extends OnBothStores {
                         "/widget.js",
                         "/assets/{file}",
                         "/assets/{folder}/{file}",
+                        "/manual",
                         "/manual/{page}",
                         "/manual/docs/{page}",
                         "/health",
@@ -106,7 +107,7 @@ class OwnershipTest extends OnBothStores {
 
         List<Route> routes = local.server().routes().stream()
                 .filter(route -> route.path().contains("{")
-                        && !route.path().matches(".*/(agents|models|docs|a2a|assets|manual|owners)/.*"))
+                        && !route.path().matches(".*/(agents|models|docs|a2a|agui|assets|manual|owners)/.*"))
                 .toList();
         assertThat(routes).hasSizeGreaterThan(40).allSatisfy(route -> {
             String path = fill(route, ids);

@@ -31,10 +31,17 @@ public record ManualProtocol(Pages pages) implements Protocol {
     @Override
     public List<Route> routes() {
         return List.of(
+                Route.get("/manual", ManualProtocol::toFirstPage).openToAll(),
                 Route.get("/manual/{page}", call -> show(call, call.path("page"), "../"))
                         .openToAll(),
                 Route.get("/manual/docs/{page}", call -> show(call, "docs/" + call.path("page"), "../../"))
                         .openToAll());
+    }
+
+    /** The address is relative, so that it works behind a proxy that adds a prefix. */
+    private static void toFirstPage(RequestContext call) throws IOException {
+        call.setHeader("Location", call.endsWithSlash() ? "README.md" : "manual/README.md");
+        call.reply(302, "text/plain", new byte[0]);
     }
 
     private void show(RequestContext call, String path, String root) throws IOException {
