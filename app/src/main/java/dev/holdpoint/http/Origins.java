@@ -26,7 +26,7 @@ record Origins(Set<String> allowed, Optional<URI> publicUrl) {
                     RequestException.Kind.FORBIDDEN,
                     "origin_not_allowed",
                     "",
-                    "This origin is not in HOLDPOINT_CORS_ORIGINS.");
+                    "This origin is not allowed (HOLDPOINT_CORS_ORIGINS).");
         }
         context.header("Access-Control-Allow-Origin", given)
                 .header("Vary", "Origin")

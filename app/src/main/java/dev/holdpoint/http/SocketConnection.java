@@ -4,7 +4,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Owner;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.VisitorView;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -122,7 +124,8 @@ final class SocketConnection implements SocketChannel.Listener {
                         }),
                         (status, error) -> {
                             earlier.join();
-                            send(handler.error(json.get(), status, error));
+                            boolean isVisitor = handshake.principal().equals(Owner.VISITOR);
+                            send(handler.error(json.get(), status, isVisitor ? VisitorView.error(error) : error));
                             // A socket's credentials cannot be renewed, so no later message could succeed.
                             if (status == 401 && !isSignedIn()) close(CloseStatus.POLICY_VIOLATION, error.code());
                         });

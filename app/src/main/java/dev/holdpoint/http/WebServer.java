@@ -6,6 +6,7 @@ import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.VisitorView;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.JavalinConfig;
@@ -157,14 +158,15 @@ public final class WebServer {
         return end < 0 ? path : path.substring(0, end);
     }
 
-    private static void sendError(
+    private void sendError(
             Context context, RequestContext request, ErrorFormat errors, int status, RequestException error) {
         if (context.res().isCommitted()) return;
         // OpenAI's SDKs retry these statuses, and the repeated message could then answer a later question.
         if (status == 409 || status == 502) request.setHeader("x-should-retry", "false");
         if (status == 429 || status == 503) request.setHeader("Retry-After", ErrorFormat.retryAfter(error));
         if (status == 401) request.setHeader("WWW-Authenticate", errors.challenge(request));
-        context.status(status).contentType("application/json").result(Json.bytes(errors.body(request, status, error)));
+        RequestException told = signIn.isVisit(request::header) ? VisitorView.error(error) : error;
+        context.status(status).contentType("application/json").result(Json.bytes(errors.body(request, status, told)));
     }
 
     /** Returns the port. */

@@ -16,10 +16,14 @@ public record RateLimits(Optional<RateLimit> signedIn, RateLimit visitors) {
     void chargeTurn(ThreadRepository repository, Caller caller, Permits permits) {
         chargeWrite(repository, caller, permits);
         if (caller.visitor() != null)
-            permits.add(visitors.charge(repository, caller.owner(), "HOLDPOINT_PUBLIC_RATE_LIMIT"));
+            permits.add(visitors.charge(repository, caller.owner(), "You have sent too many messages."));
         else if (signedIn.isPresent())
             permits.add(signedIn.get()
-                    .charge(repository, new Owner(caller.owner().principal(), ""), "HOLDPOINT_RATE_LIMIT"));
+                    .charge(
+                            repository,
+                            new Owner(caller.owner().principal(), ""),
+                            "You are over the limit of " + signedIn.get().turns() + " turns in "
+                                    + signedIn.get().period().toSeconds() + " s (HOLDPOINT_RATE_LIMIT)."));
     }
 
     /** Charges for any request that takes up room in the store. Only visitors are limited in those. */
@@ -29,6 +33,6 @@ public record RateLimits(Optional<RateLimit> signedIn, RateLimit visitors) {
                 .charge(
                         repository,
                         new Owner("address", caller.visitor().address()),
-                        "HOLDPOINT_PUBLIC_RATE_LIMIT, for your address"));
+                        "Too many requests have come from your address."));
     }
 }

@@ -167,7 +167,7 @@ public final class ChatReader {
         var _ = reply.listSources();
         return new TurnText(
                 thread.id().id(turn.number()),
-                turn,
+                turn.asSeenBy(caller),
                 heard.text(),
                 said.text(),
                 reply.text(),

@@ -105,7 +105,7 @@ public final class ChatText {
                     .flatMap(entry -> (waitIsOver ? entry.agentsOwn() : entry.messages()).stream())
                     .forEach(message -> parts.add(message.text()));
         }
-        if (latest.status() != RunStatus.COMPLETE) parts.add(ending(latest));
+        if (latest.status() != RunStatus.COMPLETE) parts.add(ending(latest.asSeenBy(owner)));
         parts.add(NOT_ACTED_ON);
         return parts.stream().filter(part -> !part.isEmpty()).collect(Collectors.joining("\n\n"));
     }

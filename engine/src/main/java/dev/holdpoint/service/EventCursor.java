@@ -7,6 +7,7 @@ import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.thread.VisitorView;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,6 +32,8 @@ public final class EventCursor implements AutoCloseable {
     private int nextPage;
     private long pollAt = System.nanoTime() + POLL.toNanos();
     private boolean ended;
+    /** Every protocol's stream comes through here, so this one place keeps from a visitor what they may not read. */
+    private boolean ofVisitor;
 
     public record Entry(int number, Event event) {}
 
@@ -89,7 +92,7 @@ public final class EventCursor implements AutoCloseable {
         for (LogPage page : pages) {
             int number = page.first();
             for (Event event : page.events()) {
-                if (number > after) entries.add(new Entry(number, event));
+                if (number > after) entries.add(new Entry(number, ofVisitor ? VisitorView.event(event) : event));
                 ended = event instanceof Event.Ended;
                 number++;
             }
@@ -108,6 +111,7 @@ public final class EventCursor implements AutoCloseable {
                 Turn found = (view.exists() ? view.findTurn(turn) : Optional.<Turn>empty())
                         .orElseThrow(() -> new RequestException(
                                 RequestException.Kind.NOT_FOUND, "deleted", "", "The run was deleted."));
+                ofVisitor = view.origin().owner().isVisitor();
                 return view.all(docs.subList(0, Math.clamp(found.log().pages() - nextPage, 0, PAGES_PER_READ)));
             });
         } catch (RequestException refusal) {

@@ -14,6 +14,7 @@ import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.thread.VisitorView;
 import java.util.List;
 import java.util.Optional;
 
@@ -97,13 +98,15 @@ public final class OutcomeReader {
                 thread.id().id(run.number()),
                 run.agent(),
                 turns.stream().map(turn -> thread.id().id(turn.number())).toList(),
-                latest,
+                latest.asSeenBy(caller),
                 said.text(),
                 said.grounds(),
                 thread.questionsOf(latest).stream()
                         .map(question -> open(validator, question))
                         .toList(),
-                run.checkpoint().values());
+                caller.owner().isVisitor()
+                        ? VisitorView.state(run.checkpoint().values())
+                        : run.checkpoint().values());
     }
 
     private static Open open(AnswerValidator validator, QuestionRecord stored) {

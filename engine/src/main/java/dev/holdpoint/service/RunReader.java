@@ -30,6 +30,7 @@ import dev.holdpoint.thread.Search;
 import dev.holdpoint.thread.Sizes;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
+import dev.holdpoint.thread.VisitorView;
 import dev.holdpoint.transition.Approvals;
 import dev.holdpoint.transition.RuleSelection;
 import dev.holdpoint.wait.SignalInbox;
@@ -67,11 +68,8 @@ public final class RunReader {
             List<Message> messages,
             String output,
             Grounds grounds,
-            SignalInbox signals) {
-        public ObjectNode stateValues() {
-            return summary.run().checkpoint().values();
-        }
-    }
+            SignalInbox signals,
+            ObjectNode stateValues) {}
 
     /** One finished visit to a node, numbered from 1, with the results of its effects by key. */
     public record NodeRecord(int number, Event.NodeDone done, Map<String, JsonNode> effects) {}
@@ -104,17 +102,20 @@ public final class RunReader {
                     .forPeople()
                     .forEach(entry -> entry.agentsOwn().forEach(said::addWhole));
             said.addWhole(Transcript.cutOff(thread, turn));
+            boolean isVisitor = caller.owner().isVisitor();
+            ObjectNode state = run.checkpoint().values();
             return new Detail(
-                    summary(thread, run),
+                    summary(thread, run, turn.asSeenBy(caller)),
                     thread.questionsOf(turn).stream()
                             .filter(question -> thread.isVisibleTo(caller)
                                     || Approvals.maySee(thread, adopted(thread, question), caller))
                             .map(question -> question.asSeenBy(caller))
                             .toList(),
-                    conversation,
+                    isVisitor ? VisitorView.messages(conversation) : conversation,
                     said.text(),
                     said.grounds(),
-                    thread.signalsOf(run));
+                    thread.signalsOf(run),
+                    isVisitor ? VisitorView.state(state) : state);
         });
     }
 
@@ -288,12 +289,12 @@ public final class RunReader {
     }
 
     private static Summary summary(ThreadView thread, Run run) {
+        return summary(thread, run, thread.turn(run.lastTurn()));
+    }
+
+    private static Summary summary(ThreadView thread, Run run, Turn latest) {
         return new Summary(
-                thread.id().id(run.number()),
-                thread.origin().owner(),
-                run,
-                thread.turn(run.lastTurn()),
-                thread.metadataOf(run.labels()));
+                thread.id().id(run.number()), thread.origin().owner(), run, latest, thread.metadataOf(run.labels()));
     }
 
     private <T> T readShared(Caller caller, Id id, BiFunction<ThreadView, Run, T> reader) {

@@ -41,7 +41,7 @@ public record Caller(
                     RequestException.Kind.UNAUTHENTICATED,
                     "invalid_api_key",
                     "",
-                    "Sign in to use " + agent + ". It is not in HOLDPOINT_PUBLIC_AGENTS.");
+                    "Sign in to use " + agent + ". It is not open to visitors.");
     }
 
     public Actor actor() {

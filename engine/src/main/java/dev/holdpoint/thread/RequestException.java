@@ -72,6 +72,10 @@ public final class RequestException extends RuntimeException {
         return new RequestException(kind, code, protocolField, getMessage(), retryAfter);
     }
 
+    RequestException withMessage(String message) {
+        return new RequestException(kind, code, field, message, retryAfter);
+    }
+
     public Duration retryAfter() {
         return retryAfter;
     }

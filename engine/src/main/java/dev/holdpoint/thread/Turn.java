@@ -114,6 +114,10 @@ public record Turn(
         return Optional.ofNullable(ending).map(Ending::failure);
     }
 
+    public Turn asSeenBy(Caller reader) {
+        return ending != null && reader.owner().isVisitor() ? ended(VisitorView.ending(ending)) : this;
+    }
+
     public Turn with(Log changed) {
         return new Turn(number, run, startedAt, firstMessage, source, changed, usage, lease, ending);
     }
