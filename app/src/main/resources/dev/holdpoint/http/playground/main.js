@@ -5,7 +5,7 @@ import { announce, empty, h, show } from "./common/dom.js";
 import { inboxView } from "./inbox/view.js";
 import { runsView, runView } from "./runs/view.js";
 import { signIn } from "./signin.js";
-import { setItem, getItem } from "./common/storage.js";
+import { clearTab, setItem, getItem } from "./common/storage.js";
 
 const BADGE_LIMIT = 20;
 const byId = (id) => document.getElementById(id);
@@ -102,6 +102,7 @@ byId("sign-out").addEventListener("click", () => {
   controller.abort();
   show(main);
   signIn.forget();
+  clearTab();
   location.replace("./");
 });
 byId("theme").addEventListener("click", () => {

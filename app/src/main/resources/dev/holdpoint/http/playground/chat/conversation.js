@@ -1,6 +1,6 @@
-// One session's turns, synchronised with the server. All state is on the server, so a reload or a restart loses
-// nothing.
+// One session's turns, synchronised with the server.
 import { sleep } from "../common/api.js";
+import { Outbox } from "./outbox.js";
 
 const POLL_INTERVAL_MS = 2000;
 const RECONNECT_DELAY_MS = 700;
@@ -17,8 +17,8 @@ export class Conversation extends EventTarget {
   turns = [];
   /** The running turn's text so far, and what each of its finished nodes wrote. */
   live = { text: "", written: {} };
-  /** The message being sent, until its turn appears in `turns`. */
-  sending = null;
+  /** The message that the server has accepted, until its turn appears in `turns`. */
+  #accepted = null;
   /** The error from the last refresh or stream, if it failed. The turns may then be out of date. */
   syncError = null;
   loaded;
@@ -27,6 +27,11 @@ export class Conversation extends EventTarget {
   constructor(api, agent, id, signal) {
     super();
     Object.assign(this, { api, agent, id, signal, loaded: !id });
+    this.outbox = new Outbox(this.#name, { post: (message) => this.#post(message) }, signal);
+    this.outbox.addEventListener("change", () => {
+      this.#emit("change");
+      if (!this.outbox.message) this.wake();
+    });
     // Another tab may have continued the conversation.
     addEventListener("focus", () => this.wake(), { signal });
     this.#watch();
@@ -36,8 +41,20 @@ export class Conversation extends EventTarget {
     return this.turns.at(-1);
   }
 
+  get #name() {
+    return `${this.agent}.${this.id ?? "new"}`;
+  }
+
+  /** The message being sent, until its turn appears in `turns`. That can be before the server's reply does. */
+  get sending() {
+    const { message } = this.outbox;
+    if (!message) return this.#accepted;
+    const next = this.turns[this.turns.findIndex(({ id }) => id === message.after) + 1];
+    return message.body && next?.input[0]?.content === message.text ? null : message;
+  }
+
   get busy() {
-    return this.sending !== null || this.latest?.status === "in_progress";
+    return Boolean(this.outbox.message ?? this.#accepted) || this.latest?.status === "in_progress";
   }
 
   #emit(kind) {
@@ -58,11 +75,17 @@ export class Conversation extends EventTarget {
         else await (isPaused(this.latest) ? Promise.race([woken, sleep(POLL_INTERVAL_MS)]) : woken);
       } catch (error) {
         this.syncError = error;
-        if (error.status === 404) Object.assign(this, { id: null, turns: [], loaded: true });
+        if (error.isGone) this.#forgetSession();
         this.#emit("change");
         await (error.isTransient ? sleep(RECONNECT_DELAY_MS) : woken);
       }
     }
+  }
+
+  #forgetSession() {
+    Object.assign(this, { id: null, turns: [], loaded: true });
+    this.#accepted = null;
+    this.outbox.rename(this.#name);
   }
 
   /** A turn can change until it has ended and its questions are settled, so this refetches from the first such turn. */
@@ -72,7 +95,7 @@ export class Conversation extends EventTarget {
     const before = this.latest;
     this.turns = [...kept, ...(await this.api.all(`sessions/${this.id}`, "turns", kept.at(-1)?.id))];
     if (this.latest?.id !== before?.id) this.live = { text: "", written: {} };
-    if (this.turns.some((turn) => turn.id === this.sending?.turn)) this.sending = null;
+    if (this.turns.some((turn) => turn.id === this.#accepted?.turn)) this.#accepted = null;
     Object.assign(this, { syncError: null, loaded: true });
     this.#emit("change");
     if (this.latest?.id !== before?.id || this.latest?.status !== before?.status) this.#emit("step");
@@ -94,30 +117,27 @@ export class Conversation extends EventTarget {
    * `shown` is the last turn that was on the screen when the person sent the text, which may no longer be the latest.
    * `metadata` gives further inputs for the agent.
    */
-  async send(text, shown, metadata) {
+  send(text, shown, metadata) {
     const open = openQuestions(shown);
-    this.sending = { text };
-    this.#emit("change");
-    try {
-      const body = {
-        input: text,
-        metadata: await metadata(),
-        after: shown?.id,
-        question_id: open.length === 1 ? open[0].id : undefined,
-      };
-      if (!this.id) {
-        this.id = (await this.api.post("sessions", { graph_id: this.agent })).id;
-        this.#emit("open");
-      } else if (!body.question_id) await this.#refuseUnseenQuestion(shown);
-      const turn = (await this.api.post(`sessions/${this.id}/turns`, body)).id;
-      this.sending = this.turns.some(({ id }) => id === turn) ? null : { text, turn };
-    } catch (error) {
-      this.sending = null;
-      throw error;
-    } finally {
-      this.#emit("change");
-      this.wake();
-    }
+    const question = open.length === 1 ? open[0].id : undefined;
+    return this.outbox.send(text, shown?.id, async () => {
+      const body = { input: text, metadata: await metadata(), after: shown?.id, question_id: question };
+      if (!this.id) await this.#openSession();
+      else if (!question) await this.#refuseUnseenQuestion(shown);
+      return body;
+    });
+  }
+
+  async #openSession() {
+    const { id } = await this.api.postOnce("sessions", { graph_id: this.agent });
+    this.id ??= id;
+    this.outbox.rename(this.#name);
+    this.#emit("open");
+  }
+
+  async #post({ text, body, key }) {
+    const turn = (await this.api.postOnce(`sessions/${this.id}/turns`, body, key)).id;
+    if (!this.turns.some(({ id }) => id === turn)) this.#accepted = { text, turn };
   }
 
   /**

@@ -1,7 +1,8 @@
 // The chat pane: a transcript and a message box. The playground and the widget both use it.
 import { announce, h, problem, show, showEach, singleClick } from "../common/dom.js";
 import { questionCards } from "../common/question.js";
-import { userMessage, liveReply, turnView } from "./turn.js";
+import { pendingMessage } from "./message.js";
+import { liveReply, turnView } from "./turn.js";
 
 const SCROLL_MARGIN = 120;
 const EXAMPLE_LENGTH = 90;
@@ -18,6 +19,11 @@ function entries(turns) {
     questions: turn.questions.filter(({ id }) => lastToAsk.get(id) === turn),
     showsInput: !turns[i - 1]?.questions.some(({ id }) => lastToAsk.get(id) === turns[i - 1]),
   }));
+}
+
+function syncProblem(error) {
+  if (error?.isTransient) return "Reconnecting. What you see here may be out of date.";
+  return error?.isGone ? "That conversation is gone. A new message starts another." : (error?.message ?? "");
 }
 
 function welcome(agent, heading, send) {
@@ -42,15 +48,23 @@ function welcome(agent, heading, send) {
 
 /** `metadata` supplies extra agent inputs for each message, and `extras` supplies extra buttons for a turn. */
 export function chatPane(conversation, agent, { heading, metadata = async () => ({}), extras = () => [] }) {
-  const [intro, turns, live, notice] = [h("div"), h("div"), h("div.turn"), h("div")];
+  const [intro, turns, live, pending, notice] = [h("div"), h("div"), h("div.turn"), h("div"), h("div")];
   const scroller = h(
     "div.transcript",
     { role: "log", "aria-label": "Conversation", "aria-live": "off", tabindex: 0 },
     intro,
     turns,
     live,
+    pending,
   );
-  const box = h("textarea", { "aria-label": "Message", placeholder: "Message", rows: 1, onkeydown: sendOnEnter });
+  const { outbox } = conversation;
+  const box = h("textarea", {
+    "aria-label": "Message",
+    placeholder: "Message",
+    rows: 1,
+    onkeydown: sendOnEnter,
+    oninput: () => (outbox.draft = box.value),
+  });
   const stop = h(
     "button",
     { type: "button", hidden: true, onclick: singleClick(attempt(() => conversation.stop(shown))) },
@@ -90,11 +104,10 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
 
   async function send(text) {
     if (!text.trim() || conversation.busy || !conversation.loaded) return;
-    if (text === box.value) box.value = "";
+    if (text === box.value) outbox.draft = box.value = "";
     box.focus();
     scroller.scrollTop = scrollTarget();
     await attempt(() => conversation.send(text, shown, metadata))();
-    if (failure && !box.value) box.value = text;
   }
 
   function announceReply(turn) {
@@ -110,6 +123,7 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
    */
   function scrollTarget() {
     const end = scroller.scrollHeight - scroller.clientHeight;
+    if (pending.firstChild) return end;
     const reply = (live.firstChild ? live : turns.lastChild)?.querySelector(".reply");
     const asks = !live.firstChild && turns.lastChild?.querySelector(".question[data-status=open]");
     return reply && !asks ? Math.min(end, reply.offsetTop - SCROLL_MARGIN / 2) : end;
@@ -128,16 +142,17 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
       ({ turn }) => turn.id,
       (entry) => turnView(conversation, entry, view),
     );
-    show(live, running ? h("div.reply", {}, liveReply(conversation)) : sending && userMessage(sending.text));
+    show(live, running && h("div.reply", {}, liveReply(conversation)));
+    showEach(
+      pending,
+      sending ? [{ ...sending, problem: outbox.error?.message }] : [],
+      () => "pending",
+      (message) => pendingMessage(message, outbox),
+    );
     stop.hidden = !running;
     submit.hidden = running;
     submit.disabled = busy;
-    const words = syncError?.isTransient
-      ? "Reconnecting. Nothing is lost: the run is stored on the server."
-      : syncError?.status === 404
-        ? "That conversation is gone. A new message starts another."
-        : syncError?.message;
-    const message = failure?.message ?? words ?? "";
+    const message = failure?.message ?? (outbox.notice || syncProblem(syncError));
     if (notice.textContent !== message) show(notice, message && problem({ message }));
     if (hadFocus && (document.activeElement === document.body || (document.activeElement === stop && stop.hidden)))
       box.focus();
@@ -149,6 +164,8 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
     cancelAnimationFrame(frame);
     frame = requestAnimationFrame(draw);
   });
+  outbox.addEventListener("draft", () => (box.value = outbox.draft));
+  box.value = outbox.draft;
   show(intro, welcome(agent, heading, send));
   draw();
   return { element: h("section.chat-pane", {}, scroller, notice, form), focus: () => box.focus() };

@@ -4,16 +4,9 @@ import { markdown } from "../common/markdown.js";
 import { panelsOf, panelsSoFar } from "../common/triage.js";
 import { setItem, getItem } from "../common/storage.js";
 import { fieldList, waitLine } from "../common/format.js";
+import { userMessage } from "./message.js";
 
 const hasPanels = (conversation) => conversation.agent === "oncall_copilot";
-
-export const userMessage = (text) =>
-  h(
-    "div.user-message",
-    {},
-    h("span.unseen", {}, "You said: "),
-    /^```[^]*```$/.test(text) ? markdown(text) : h("span.plain", {}, text),
-  );
 
 function feedback(conversation, turn, attempt) {
   const buttons = [

@@ -145,6 +145,12 @@ export class Api {
     return this.postText(path, JSON.stringify(body));
   }
 
+  /** Makes one attempt. The server applies all attempts with the same `key` only once. */
+  postOnce(path, body, key = randomId()) {
+    const headers = { "Content-Type": "application/json", "Idempotency-Key": key };
+    return this.#json(path, { method: "POST", headers, body: JSON.stringify(body) });
+  }
+
   /** Retries transient failures under one idempotency key, so that a turn or an answer is applied only once. */
   async postText(path, body) {
     const headers = { "Content-Type": "application/json", "Idempotency-Key": randomId() };
