@@ -62,7 +62,8 @@ final class AgentFile extends ToolAgent implements OwnProvider, DeclaredSchedule
     private final List<DeclaredSchedule> schedules;
 
     /** {@code others} looks up another agent by name. It may find none until every file has been read. */
-    AgentFile(Entry root, ToolEntries entries, Memory memory, Function<String, Optional<Agent>> others) {
+    AgentFile(
+            Entry root, String version, ToolEntries entries, Memory memory, Function<String, Optional<Agent>> others) {
         int longestResult = longestResult(root);
         super(
                 nameIn(root),
@@ -71,7 +72,7 @@ final class AgentFile extends ToolAgent implements OwnProvider, DeclaredSchedule
                 toolboxes(root, entries, longestResult, others),
                 tuning(root, memory, longestResult));
         root.find("kind").ifPresent(kind -> kind.choice("kind", List.of("prompt")));
-        this.version = root.find("version").map(Entry::text).orElse("1");
+        this.version = version;
         this.examples = root.find("examples").map(Entry::items).orElse(List.of()).stream()
                 .map(Entry::text)
                 .toList();

@@ -64,7 +64,7 @@ final class FolderFiles {
     }
 
     /** Empty if the file cannot be read, which whoever parses it then reports. */
-    private static String textOf(Path file) {
+    static String textOf(Path file) {
         try {
             return TextFiles.read(file);
         } catch (IOException unreadable) {

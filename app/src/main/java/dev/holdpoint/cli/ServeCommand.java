@@ -2,12 +2,13 @@ package dev.holdpoint.cli;
 
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.Settings;
-import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.server.Access;
+import dev.holdpoint.server.AgentLoader;
 import dev.holdpoint.server.Server;
 import dev.holdpoint.server.Version;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import picocli.CommandLine;
 
 /** Serves until the process is told to stop, or its store proves unusable. */
@@ -18,6 +19,9 @@ import picocli.CommandLine;
                 + " docs/settings.md lists them.")
 final class ServeCommand implements Runnable {
     private final Terminal terminal;
+
+    @CommandLine.Option(names = "--watch", description = "Serve agent and rules files again whenever they are edited.")
+    boolean watch;
 
     ServeCommand(Terminal terminal) {
         this.terminal = terminal;
@@ -32,7 +36,10 @@ final class ServeCommand implements Runnable {
         Settings settings = Settings.read(environment);
         terminal.logs().accept(settings.telemetry().logFormat());
         Access access = Access.of(environment);
-        Server server = startAndStopOnSignal(settings, terminal.loadAgents(environment, access), access);
+        Server server = startAndStopOnSignal(() -> watch
+                ? Server.startWatching(
+                        settings, new AgentLoader(environment, access.tokens(), terminal.agents()), access)
+                : Server.start(settings, terminal.loadAgents(environment, access), access));
         terminal.out()
                 .printf(
                         """
@@ -54,12 +61,12 @@ final class ServeCommand implements Runnable {
     }
 
     /** Registers the shutdown hook first, so that a signal right after the first response still drains the server. */
-    private static Server startAndStopOnSignal(Settings settings, AgentRegistry agents, Access access) {
+    private static Server startAndStopOnSignal(Supplier<Server> start) {
         var started = new CompletableFuture<Optional<Server>>();
         Runtime.getRuntime()
                 .addShutdownHook(new Thread(() -> started.join().ifPresent(ServeCommand::stop), "shutdown"));
         try {
-            Server server = Server.start(settings, agents, access);
+            Server server = start.get();
             started.complete(Optional.of(server));
             return server;
         } finally {

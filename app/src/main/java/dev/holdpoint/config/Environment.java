@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Settings as text, and their conversion to values. A blank setting is an unset one. */
 public final class Environment {
@@ -26,6 +27,12 @@ public final class Environment {
             "", 1L, "b", 1L, "kb", 1L << 10, "kib", 1L << 10, "mb", 1L << 20, "mib", 1L << 20, "gb", 1L << 30, "gib",
             1L << 30);
     private static final Duration MAX_DURATION = Duration.ofDays(36_500);
+
+    private static final Pattern SECRET_NAME =
+            Pattern.compile("(?i)(.*_)?(KEY|TOKEN|SECRET|PASSWORD|CONNECTION_STRING|WEBHOOK(_URL)?)");
+    private static final Pattern URL_PASSWORD = Pattern.compile("://[^/:@]*:([^/@]+)@");
+    /** A shorter value is likely a placeholder, such as the key "ollama", which ordinary text has too. */
+    private static final int MIN_SECRET_LENGTH = 8;
 
     private final Map<String, String> values;
 
@@ -189,6 +196,16 @@ public final class Environment {
 
     Path dataFolder() {
         return path(Setting.HOLDPOINT_DATA_DIR).orElseGet(() -> home().resolve(".holdpoint"));
+    }
+
+    /** Hides the values of the variables that are named like secrets, and the passwords in URLs. */
+    public Scrubber secrets() {
+        return Scrubber.NONE.andPossible(values.entrySet().stream()
+                .flatMap(variable -> SECRET_NAME.matcher(variable.getKey()).matches()
+                        ? Stream.of(variable.getValue())
+                        : URL_PASSWORD.matcher(variable.getValue()).results().map(url -> url.group(1)))
+                .filter(secret -> secret.length() >= MIN_SECRET_LENGTH)
+                .toList());
     }
 
     public Environment with(Setting setting, String value) {

@@ -17,7 +17,9 @@ public record Settings(
         ChatSettings chats,
         Limits limits,
         TelemetrySettings telemetry,
-        Optional<Boolean> exceptionMessages) {
+        Optional<Boolean> exceptionMessages,
+        Optional<Boolean> wholePrompts,
+        Scrubber secrets) {
     public record Times(Duration modelTimeout, Duration lease, Duration drain, Duration retention) {
         static Times read(Environment env) {
             return new Times(
@@ -45,14 +47,25 @@ public record Settings(
                 ChatSettings.read(env),
                 Limits.read(env),
                 TelemetrySettings.read(env),
-                env.flag(Setting.HOLDPOINT_LOG_EXCEPTION_MESSAGES));
+                env.flag(Setting.HOLDPOINT_LOG_EXCEPTION_MESSAGES),
+                env.flag(Setting.HOLDPOINT_WHOLE_PROMPTS),
+                env.secrets());
         settings.requireSafe();
         return settings;
     }
 
     /** An agent's exception may quote a secret, so by default its message is logged only on a loopback server with no sign-in. */
     public boolean logsExceptionMessages() {
-        return exceptionMessages.orElse(http.host().isLoopbackAddress() && !signIn.isRequired() && !signIn.hosted());
+        return exceptionMessages.orElse(isPrivate());
+    }
+
+    /** A prompt may hold what its run's caller should not read, so the default is the same as for exceptions' messages. */
+    public boolean keepsWholePrompts() {
+        return wholePrompts.orElse(isPrivate());
+    }
+
+    private boolean isPrivate() {
+        return http.host().isLoopbackAddress() && !signIn.isRequired() && !signIn.hosted();
     }
 
     private void requireSafe() {

@@ -50,6 +50,8 @@ final class IndexedLibrary implements Library {
     private final CountDownLatch firstIndexing = new CountDownLatch(1);
     private volatile @Nullable PassageIndex index;
     private volatile boolean stopped;
+    /** How many agents have started it and not stopped it. The last one closes it. */
+    private int users;
     /** The newest scan. Each waits for the one before it, so only one runs at a time. */
     private volatile @Nullable Thread scan;
 
@@ -69,8 +71,13 @@ final class IndexedLibrary implements Library {
     }
 
     @Override
-    public void start() {
+    public synchronized void start() {
+        users++;
         if (timing.eager()) refreshIfStale();
+    }
+
+    boolean isStopped() {
+        return stopped;
     }
 
     @Override
@@ -214,6 +221,7 @@ final class IndexedLibrary implements Library {
     /** Indexing stops at its next document. Interrupting its thread would close Lucene's files. */
     @Override
     public synchronized void stop() {
+        if (--users > 0) return;
         stopped = true;
         PassageIndex open = index;
         try {

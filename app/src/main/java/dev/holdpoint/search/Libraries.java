@@ -65,19 +65,18 @@ public final class Libraries {
     /** Reads every library's sources again. Empty if that takes longer than {@code maxWait}, in which case it goes on. */
     public Optional<List<Reading>> reread(Duration maxWait) throws InterruptedException {
         long deadline = System.nanoTime() + maxWait.toNanos();
-        byKey.values().forEach(IndexedLibrary::reread);
-        for (IndexedLibrary library : byKey.values()) {
+        inUse().forEach(IndexedLibrary::reread);
+        for (IndexedLibrary library : inUse()) {
             if (!library.awaitScan(Duration.ofNanos(deadline - System.nanoTime()))) return Optional.empty();
         }
-        return Optional.of(byKey.values().stream()
-                .flatMap(library -> library.readings().stream())
-                .toList());
+        return Optional.of(
+                inUse().stream().flatMap(library -> library.readings().stream()).toList());
     }
 
     /** Names the files that indexing would skip, with the reasons. It crawls no site, calls no model and writes no index. */
     public List<String> skippedFiles() throws InterruptedException {
         var skipped = new LinkedHashSet<String>();
-        for (IndexedLibrary library : byKey.values()) {
+        for (IndexedLibrary library : inUse()) {
             for (DocumentSource source : library.sources()) {
                 if (source instanceof Folder) skipped.addAll(SkippedDocuments.in(source));
             }
@@ -85,8 +84,12 @@ public final class Libraries {
         return List.copyOf(skipped);
     }
 
+    private synchronized List<IndexedLibrary> inUse() {
+        return byKey.values().stream().filter(library -> !library.isStopped()).toList();
+    }
+
     /** With no sources, returns the manual, which is indexed lazily because most servers never search it. */
-    public Library of(List<URI> sources, Optional<String> baseUrl) {
+    public synchronized Library of(List<URI> sources, Optional<String> baseUrl) {
         List<DocumentSource> documentSources = sources.isEmpty()
                 ? List.of(new Manual.Pages(settings.server()))
                 : sources.stream()
@@ -101,6 +104,7 @@ public final class Libraries {
                         baseUrl.orElse(""),
                         settings.embedding().map(ModelSetting::description).orElse(""))
                 .substring(0, 16);
+        byKey.values().removeIf(IndexedLibrary::isStopped);
         return byKey.computeIfAbsent(
                 key,
                 _ -> new IndexedLibrary(

@@ -32,18 +32,21 @@ public final class AgentLoader {
     private static final List<String> MANUAL_EXAMPLES =
             List.of("How do I embed the widget?", "When does a question expire?");
 
-    private AgentLoader() {}
+    private final Environment environment;
+    private final AgentSettings settings;
+    private final AgentFolder folder;
 
     public static AgentRegistry of(Environment environment, Tokens tokens, List<Agent> own) {
-        return of(
-                environment,
-                tokens,
-                own,
-                AgentSettings.read(environment).folder().stream().toList());
+        return new AgentLoader(environment, tokens, own).load();
     }
 
     public static AgentRegistry of(Environment environment, Tokens tokens, List<Agent> own, List<Path> places) {
-        AgentSettings settings = AgentSettings.read(environment);
+        return new AgentLoader(environment, tokens, own).load(places);
+    }
+
+    public AgentLoader(Environment environment, Tokens tokens, List<Agent> own) {
+        this.environment = environment;
+        this.settings = AgentSettings.read(environment);
         TicketDesk desk =
                 settings.ticketWebhook().<TicketDesk>map(TicketWebhook::new).orElse(TicketDesk.NONE);
         DocsSettings docs = DocsSettings.read(environment);
@@ -59,12 +62,38 @@ public final class AgentLoader {
                         own.stream())
                 .toList();
         Pool toolReplies = MemoryBudget.of(Limits.heapBytes(environment)).toolReplies();
+        this.folder = new AgentFolder(inJava, environment, tokens, libraries, settings.memory(), toolReplies);
+    }
+
+    /** Throws a {@link SettingException} with a line for each file that has a mistake. */
+    public AgentRegistry load() {
+        return load(places());
+    }
+
+    private AgentRegistry load(List<Path> places) {
+        AgentFolder.Contents contents = read(places);
+        if (!contents.mistakes().isEmpty()) throw new SettingException(String.join("\n", contents.mistakes()));
+        AgentRegistry agents = register(contents, places);
+        contents.serve();
+        return agents;
+    }
+
+    /** Looked up at each call, because the default folder may be created while the server runs. */
+    List<Path> places() {
+        return AgentSettings.read(environment).folder().stream().toList();
+    }
+
+    AgentFolder.Contents read(List<Path> places) {
+        return folder.read(places);
+    }
+
+    /** Checks the agents against each other and against the settings. */
+    AgentRegistry register(AgentFolder.Contents contents, List<Path> places) {
+        contents.requireDelegates();
         AgentRegistry agents;
         try {
             agents = new AgentRegistry(
-                    AgentFolder.load(inJava, places, environment, tokens, libraries, settings.memory(), toolReplies),
-                    settings.aliases(),
-                    agent -> InstructionFiles.of(agent, places));
+                    contents.agents(), settings.aliases(), agent -> InstructionFiles.of(agent, places));
         } catch (IllegalArgumentException e) {
             throw new SettingException(String.valueOf(e.getMessage()));
         }

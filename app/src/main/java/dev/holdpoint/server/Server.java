@@ -1,5 +1,6 @@
 package dev.holdpoint.server;
 
+import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.auth.SignIn;
 import dev.holdpoint.auth.Visitors;
@@ -8,6 +9,7 @@ import dev.holdpoint.budget.MemoryBudget;
 import dev.holdpoint.budget.RequestMemory;
 import dev.holdpoint.config.HttpSettings;
 import dev.holdpoint.config.QuestionSettings;
+import dev.holdpoint.config.Scrubber;
 import dev.holdpoint.config.Setting;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.config.Settings;
@@ -28,6 +30,7 @@ import dev.holdpoint.http.about.HealthProtocol;
 import dev.holdpoint.http.about.ManualProtocol;
 import dev.holdpoint.http.about.MetricsProtocol;
 import dev.holdpoint.http.about.ReindexProtocol;
+import dev.holdpoint.http.about.WatchProtocol;
 import dev.holdpoint.http.agui.AgUiProtocol;
 import dev.holdpoint.http.chat.ChatCompletionsProtocol;
 import dev.holdpoint.http.mcp.McpProtocol;
@@ -39,6 +42,7 @@ import dev.holdpoint.http.questions.QuestionsProtocol;
 import dev.holdpoint.http.responses.ConversationsProtocol;
 import dev.holdpoint.http.responses.Mirror;
 import dev.holdpoint.http.responses.ResponsesProtocol;
+import dev.holdpoint.http.runs.ActivityProtocol;
 import dev.holdpoint.http.runs.RunsProtocol;
 import dev.holdpoint.http.schedules.SchedulesProtocol;
 import dev.holdpoint.http.sessions.SessionsProtocol;
@@ -74,7 +78,9 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -97,6 +103,7 @@ public final class Server implements AutoCloseable {
     private final WebServer web;
     private final int port;
     private final EngineLoop loop;
+    private final Optional<Reloader> reloader;
     private final Telemetry telemetry;
     private final CompletableFuture<RuntimeException> failure;
     private final AtomicBoolean closed = new AtomicBoolean();
@@ -108,6 +115,7 @@ public final class Server implements AutoCloseable {
             Store store,
             Tokens tokens,
             ThreadRepository.CacheMode cacheMode,
+            Optional<AgentLoader> watched,
             CompletableFuture<RuntimeException> failure) {
         this.failure = failure;
         this.settings = settings;
@@ -157,7 +165,8 @@ public final class Server implements AutoCloseable {
                         audit.sink()),
                 telemetry,
                 ChatText::ofPause,
-                settings.logsExceptionMessages() ? StackTraces.WITH_MESSAGES : StackTraces.WITHOUT_MESSAGES);
+                settings.logsExceptionMessages() ? StackTraces.WITH_MESSAGES : StackTraces.WITHOUT_MESSAGES,
+                promptRedaction(settings));
         var engine = new Engine(
                 repository,
                 agents,
@@ -168,6 +177,7 @@ public final class Server implements AutoCloseable {
                 settings.limits().rateLimits());
         EngineApi services =
                 EngineApi.of(repository, agents, engine, settings.limits().rateLimits());
+        this.reloader = watched.map(loader -> new Reloader(settings, loader, agents, engine));
         this.mirror = settings.responses()
                 .project()
                 .map(project ->
@@ -182,6 +192,7 @@ public final class Server implements AutoCloseable {
                                         services.questions(), engine.inFlight(), repository.damagedThreads())),
                         AgentLoader.librariesOf(agents).<Protocol>map(ReindexProtocol::new).stream()
                                 .toList(),
+                        List.<Protocol>of(new WatchProtocol(agents, reloader.map(watching -> watching::mistakes))),
                         audit.protocols(services),
                         List.<Protocol>of(new OwnersProtocol(
                                 new OwnerErasure(repository, audit.log(), usageTotals, services.schedules()))),
@@ -212,10 +223,21 @@ public final class Server implements AutoCloseable {
                 undo.push(compiled.agent()::stop);
             }
             this.loop = new EngineLoop(engine, repository, usageTotals);
+            reloader.ifPresent(Reloader::start);
             undo.clear();
         } finally {
             undo.forEach(Runnable::run);
         }
+    }
+
+    private static Optional<Function<Credentials, UnaryOperator<String>>> promptRedaction(Settings settings) {
+        if (!settings.keepsWholePrompts()) return Optional.empty();
+        Scrubber servers = settings.secrets()
+                .andPossible(settings.signIn().keys().stream()
+                        .map(key -> key.secret().reveal())
+                        .toList());
+        return Optional.of(
+                caller -> servers.andPossible(caller.userToken().stream().toList())::scrub);
     }
 
     private void stopListening() {
@@ -232,12 +254,26 @@ public final class Server implements AutoCloseable {
 
     public static Server start(
             Settings settings, AgentRegistry agents, Access access, ThreadRepository.CacheMode cacheMode) {
+        return start(settings, agents, access, cacheMode, Optional.empty());
+    }
+
+    /** Serves the loader's agents, and keeps serving their files and the rules as they are edited. */
+    public static Server startWatching(Settings settings, AgentLoader loader, Access access) {
+        return start(settings, loader.load(), access, ThreadRepository.CacheMode.ON, Optional.of(loader));
+    }
+
+    private static Server start(
+            Settings settings,
+            AgentRegistry agents,
+            Access access,
+            ThreadRepository.CacheMode cacheMode,
+            Optional<AgentLoader> watched) {
         warnOfUnknownTypes(agents, settings);
         Rules rules = RulesLoader.load(settings, agents);
         var failure = new CompletableFuture<RuntimeException>();
         Store store = PendingStore.open("Redis", () -> access.openWhole(settings.store()), failure::complete);
         try {
-            return new Server(settings, agents, rules, store, access.tokens(), cacheMode, failure);
+            return new Server(settings, agents, rules, store, access.tokens(), cacheMode, watched, failure);
         } catch (RuntimeException e) {
             store.close();
             throw e;
@@ -287,6 +323,7 @@ public final class Server implements AutoCloseable {
                         settings.http().origins()),
                 new MetricsProtocol(metrics),
                 new RunsProtocol(services),
+                new ActivityProtocol(services.runReader(), settings.keepsWholePrompts()),
                 new QuestionsProtocol(services),
                 new SchedulesProtocol(services),
                 new ResponsesProtocol(services, choice, settings.responses(), mirror, memory),
@@ -363,6 +400,7 @@ public final class Server implements AutoCloseable {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         } finally {
+            reloader.ifPresent(Reloader::close);
             mirror.ifPresent(Mirror::close);
             chats.close();
             audit.close();

@@ -61,9 +61,10 @@ class BroughtFilesTest {
         assertThat(List.of("temperature", "reasoning_effort"))
                 .map(field -> script.call(0).body().path(field).asText())
                 .containsExactly("0.5", "low");
-        assertThat(List.of("parking_permits", "latest", "hinted"))
+        assertThat(List.of("parking_permits", "latest"))
                 .map(agent -> api.get("/agents/" + agent).get("version").asText())
-                .containsExactly("3", "7", "1");
+                .containsExactly("3", "7");
+        assertThat(api.get("/agents/hinted").get("version").asText()).matches("[0-9a-f]{12}");
     }
 
     @ParameterizedTest

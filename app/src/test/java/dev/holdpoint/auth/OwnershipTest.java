@@ -23,7 +23,7 @@ class OwnershipTest extends OnBothStores {
 
     @Override
     protected Api serve() {
-        local = rig.withTeam().serve();
+        local = rig.withTeam().set("HOLDPOINT_WHOLE_PROMPTS", "true").serve();
         return local.api();
     }
 
@@ -90,6 +90,8 @@ class OwnershipTest extends OnBothStores {
                 alice.post("/schedules", json("{'graph_id': 'assistant', 'input': {'message': 'hi'}, 'every': '1h'}"))
                         .get("id")
                         .asText(),
+                "/model_calls/{number}",
+                "1",
                 "/signals/{name}",
                 "go",
                 "/turns/{turn_id}",

@@ -143,13 +143,15 @@ public final class Rig implements AutoCloseable {
 
     /** With the built-in agents and these. */
     public Local serve(Agent... more) {
-        return serve(
-                new Tokens(
-                        () -> {
-                            throw new AssertionError("This test has no Entra.");
-                        },
-                        InstantSource.system()),
-                more);
+        return serve(noEntra(), more);
+    }
+
+    private static Tokens noEntra() {
+        return new Tokens(
+                () -> {
+                    throw new AssertionError("This test has no Entra.");
+                },
+                InstantSource.system());
     }
 
     public Local serve(Tokens tokens, Agent... more) {
@@ -159,6 +161,17 @@ public final class Rig implements AutoCloseable {
                 AgentLoader.of(environment, tokens, List.of(more)),
                 new Access(tokens, Optional.empty()),
                 cacheMode));
+        return new Local(server, new Api(server.url()));
+    }
+
+    /** As {@code serve --watch}. */
+    public Local watch() {
+        var environment = new Environment(settings);
+        Tokens tokens = noEntra();
+        Server server = own(Server.startWatching(
+                Settings.read(environment),
+                new AgentLoader(environment, tokens, List.of()),
+                new Access(tokens, Optional.empty())));
         return new Local(server, new Api(server.url()));
     }
 

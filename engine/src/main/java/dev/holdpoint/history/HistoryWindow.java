@@ -34,6 +34,11 @@ public final class HistoryWindow {
         return new MessageHistory(messages);
     }
 
+    /** The position from which {@link #load} reads every message. */
+    static int start(ThreadView thread) {
+        return windowOf(thread).from();
+    }
+
     /** How many messages {@link #load} shows to models. */
     public static int size(ThreadView thread) {
         Extent.Window window = windowOf(thread);

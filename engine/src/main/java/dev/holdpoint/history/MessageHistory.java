@@ -62,6 +62,18 @@ public record MessageHistory(List<StoredMessage> stored) {
         return shownTo(Audience.BLOCKED);
     }
 
+    /** What models may have been sent, even if a content filter has blocked it since. */
+    List<Message> everForModel() {
+        return stored.stream()
+                .filter(message -> isForModel(message) || message.audience() == Audience.BLOCKED)
+                .map(StoredMessage::message)
+                .toList();
+    }
+
+    static boolean isForModel(StoredMessage message) {
+        return isShownTo(Audience.MODELS, message);
+    }
+
     private List<Message> shownTo(Audience besidesAll) {
         return stored.stream()
                 .filter(message -> isShownTo(besidesAll, message))

@@ -23,9 +23,9 @@ import java.util.stream.Stream;
 
 /** The agents that this server runs. */
 public final class AgentRegistry {
-    private final Map<String, CompiledAgent> byName = new LinkedHashMap<>();
+    private volatile Map<String, CompiledAgent> byName = new LinkedHashMap<>();
     private final Map<String, String> aliases = new HashMap<>();
-    private final Map<ThreadId, DeclaredSchedule> schedules = new LinkedHashMap<>();
+    private volatile Map<ThreadId, DeclaredSchedule> schedules = new LinkedHashMap<>();
 
     /** {@code aliases} maps each alias to an agent's name. */
     public AgentRegistry(List<? extends Agent> agents, Map<String, String> aliases) {
@@ -54,6 +54,12 @@ public final class AgentRegistry {
         copy.byName.putAll(byName);
         copy.aliases.putAll(aliases);
         return copy;
+    }
+
+    /** Serves the other registry's agents from now on. A running turn keeps the agent that it began with. */
+    public void replaceWith(AgentRegistry other) {
+        byName = other.byName;
+        schedules = other.schedules;
     }
 
     public Map<ThreadId, DeclaredSchedule> declaredSchedules() {

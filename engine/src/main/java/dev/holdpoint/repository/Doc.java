@@ -2,6 +2,8 @@ package dev.holdpoint.repository;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.report.SharedText;
+import dev.holdpoint.thread.CallCount;
 import dev.holdpoint.thread.ChatReceipt;
 import dev.holdpoint.thread.Dismissal;
 import dev.holdpoint.thread.Feedback;
@@ -15,6 +17,7 @@ import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.Schedule;
 import dev.holdpoint.thread.ScheduleState;
 import dev.holdpoint.thread.StepPage;
+import dev.holdpoint.thread.StoredCall;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.Turn;
@@ -80,6 +83,19 @@ public record Doc<T>(String name, Class<T> type) {
 
     public static Doc<StepPage> steps(int run, int index) {
         return new Doc<>("s" + run + "." + index, StepPage.class);
+    }
+
+    public static Doc<CallCount> callCount(int run) {
+        return new Doc<>("p" + run, CallCount.class);
+    }
+
+    /** Numbered from 1. */
+    public static Doc<StoredCall> call(int run, int number) {
+        return new Doc<>("p" + run + "." + number, StoredCall.class);
+    }
+
+    public static Doc<SharedText> sharedText(String digest) {
+        return new Doc<>("x" + digest, SharedText.class);
     }
 
     public static Doc<SignalInbox> signals(int run) {

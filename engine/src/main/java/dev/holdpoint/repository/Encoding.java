@@ -9,9 +9,11 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.report.SharedText;
 import dev.holdpoint.store.Format;
 import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.StoredCall;
 import dev.holdpoint.thread.ThreadHeader;
 import java.io.ByteArrayOutputStream;
 import java.io.EOFException;
@@ -24,7 +26,7 @@ import java.util.zip.Deflater;
 import java.util.zip.Inflater;
 
 /**
- * Encodes documents as JSON without nulls, zeros or empty lists. Long log pages and questions are also deflated,
+ * Encodes documents as JSON without nulls, zeros or empty lists. Long log pages, questions and prompts are also deflated,
  * because they repeat the content of messages and state and are seldom written.
  */
 final class Encoding {
@@ -83,8 +85,11 @@ final class Encoding {
             throw new IllegalArgumentException("A " + value.getClass().getSimpleName() + " cannot be stored.", e);
         }
         byte[] json = out.toByteArray();
-        boolean deflated =
-                (value instanceof LogPage || value instanceof QuestionRecord) && json.length >= MIN_DEFLATED_LENGTH;
+        boolean deflated = (value instanceof LogPage
+                        || value instanceof QuestionRecord
+                        || value instanceof StoredCall
+                        || value instanceof SharedText)
+                && json.length >= MIN_DEFLATED_LENGTH;
         return new Encoded(
                 blobs.prefix(deflated ? deflate(json) : json),
                 Math.max(tracker.format(), blobs.found().isEmpty() ? Format.FIRST : Blobs.FORMAT),

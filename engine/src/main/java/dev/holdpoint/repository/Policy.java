@@ -29,6 +29,10 @@ public record Policy(
         this(retention, questionDeadline, needsApprover, notices, Rules.NONE, Set.of(), "");
     }
 
+    public Policy with(Rules changed) {
+        return new Policy(retention, questionDeadline, needsApprover, notices, changed, chats, address);
+    }
+
     public static Policy keeping(Duration retention) {
         return new Policy(retention, Optional.empty(), Set.of(), false);
     }

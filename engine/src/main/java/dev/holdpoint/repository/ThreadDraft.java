@@ -349,6 +349,10 @@ public final class ThreadDraft extends ThreadView {
         events.add(event);
     }
 
+    public int nextEventNumber() {
+        return turn().log().nextEvent() + events.size();
+    }
+
     /** Records which node is in the middle of streaming a reply, or null if none is. */
     public void streaming(@Nullable String node) {
         Turn.Log log = turn().log();

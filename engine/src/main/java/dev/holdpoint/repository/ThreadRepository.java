@@ -11,6 +11,7 @@ import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.FinishedTurn;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Rules;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.ThreadId;
@@ -33,7 +34,7 @@ public final class ThreadRepository {
     private final Store store;
     private final Documents.Source source;
     private final StoreProblems problems = new StoreProblems(this::now);
-    private final Policy policy;
+    private volatile Policy policy;
     private final List<DueHandler> dueHandlers;
     private final Consumer<FinishedTurn> finished;
     private final InstantSource clock;
@@ -96,6 +97,10 @@ public final class ThreadRepository {
 
     public long now() {
         return clock.millis();
+    }
+
+    public void useRules(Rules rules) {
+        policy = policy.with(rules);
     }
 
     public Policy policy() {

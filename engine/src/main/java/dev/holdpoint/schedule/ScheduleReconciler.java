@@ -13,6 +13,7 @@ import dev.holdpoint.thread.Schedule;
 import dev.holdpoint.thread.ThreadId;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -29,22 +30,25 @@ public final class ScheduleReconciler {
     private final ThreadRepository repository;
     private final AgentRegistry agents;
     private volatile long nextPassAt = Long.MIN_VALUE;
+    private volatile Map<ThreadId, DeclaredSchedule> reconciled = Map.of();
 
     public ScheduleReconciler(ThreadRepository repository, AgentRegistry agents) {
         this.repository = repository;
         this.agents = agents;
     }
 
-    /** Makes a pass at the first call, and then at intervals. A pass that the store cuts short is repeated at the next call. */
+    /** Makes a pass at the first call, when the files change, and at intervals. A pass that the store cuts short is repeated at the next call. */
     public void reconcileIfDue() {
-        if (repository.now() < nextPassAt) return;
+        if (repository.now() < nextPassAt && agents.declaredSchedules().equals(reconciled)) return;
+        Map<ThreadId, DeclaredSchedule> wanted = agents.declaredSchedules();
         try {
             var declared = new Index.Query(
                     Optional.empty(), List.of(Optional.of(Index.DECLARED)), null, false, Integer.MAX_VALUE);
             for (Id id : repository.search(index -> index.list(Index.Kind.SCHEDULES, declared))) {
-                if (!agents.declaredSchedules().containsKey(id.thread())) change(id.thread(), this::removeIfOurs);
+                if (!wanted.containsKey(id.thread())) change(id.thread(), this::removeIfOurs);
             }
-            agents.declaredSchedules().forEach((id, declaration) -> change(id, stored -> declare(stored, declaration)));
+            wanted.forEach((id, declaration) -> change(id, stored -> declare(stored, declaration)));
+            reconciled = wanted;
             nextPassAt = repository.now() + INTERVAL.toMillis();
         } catch (RequestException unavailable) {
             // The poll reports that the store is down.

@@ -6,6 +6,7 @@ import dev.holdpoint.api.Grounds;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
+import dev.holdpoint.history.WholeCall;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.report.NodeReport;
 import dev.holdpoint.repository.Doc;
@@ -208,6 +209,21 @@ public final class RunReader {
                     },
                     RunReader::sizeOf);
         });
+    }
+
+    /** Without {@code calls}, model and tool calls are left out. */
+    public Page<Activity> activity(Caller caller, Id id, boolean calls, int after, int limit) {
+        return read(caller, id, (thread, run) -> Activity.page(thread, run, calls, after, limit));
+    }
+
+    public WholeCall modelCall(Caller caller, Id id, int number) {
+        return read(
+                caller,
+                id,
+                (thread, run) -> WholeCall.read(
+                        thread,
+                        thread.find(Doc.call(run.number(), number))
+                                .orElseThrow(() -> RequestException.notFound("model call"))));
     }
 
     public Page<Numbered<Feedback>> feedback(Caller caller, Id id, int after, int limit) {

@@ -80,8 +80,11 @@ public final class WorkerTransitions {
     public static boolean record(ThreadDraft thread, Claim claim, Batch batch, Duration leaseTime) {
         if (!claim.isHeldIn(thread)) return false;
         Lease lease = requireNonNull(thread.turn().lease());
-        if (batch.number() > lease.batches())
-            batch.entries().forEach(entry -> apply(thread, entry, batch.agentVersion()));
+        if (batch.number() > lease.batches()) {
+            var calls = new CallTransitions(thread);
+            batch.entries().forEach(entry -> apply(thread, entry, batch.agentVersion(), calls));
+            calls.store();
+        }
         if (batch.entries().stream().anyMatch(WorkerTransitions::isProgress)) RunPositions.pageSteps(thread);
         int takeovers = batch.entries().stream().anyMatch(WorkerTransitions::isProgress) ? 0 : lease.takeovers();
         Lease renewed = batch.next() instanceof NextAction.Release
@@ -142,12 +145,13 @@ public final class WorkerTransitions {
             case JournalEntry.TextStreamed _,
                     JournalEntry.StreamRestarted _,
                     JournalEntry.ModelCalled _,
+                    JournalEntry.CallRecorded _,
                     JournalEntry.ActionEnded _,
                     JournalEntry.StateShown _ -> false;
         };
     }
 
-    private static void apply(ThreadDraft thread, JournalEntry entry, String agentVersion) {
+    private static void apply(ThreadDraft thread, JournalEntry entry, String agentVersion, CallTransitions calls) {
         switch (entry) {
             case JournalEntry.TextStreamed(String node, String text) -> {
                 thread.emit(new Event.Token(node, text, thread.turn().log().streaming() == null));
@@ -159,6 +163,7 @@ public final class WorkerTransitions {
             case JournalEntry.EffectCompleted completed -> thread.put(Doc.effect(completed.key()), completed.result());
             case JournalEntry.ModelCalled(CallReport call) ->
                 thread.update(thread.turn().spending(call.usage()));
+            case JournalEntry.CallRecorded recorded -> calls.add(recorded);
             case JournalEntry.BranchFinished branch -> report(thread, branch.report(), branch.next());
             case JournalEntry.NodeFinished finished -> {
                 if (finished.report() != null)

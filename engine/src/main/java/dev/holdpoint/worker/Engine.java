@@ -18,6 +18,7 @@ import dev.holdpoint.schedule.ScheduleRunner;
 import dev.holdpoint.service.RunService;
 import dev.holdpoint.thread.Lease;
 import dev.holdpoint.thread.RequestException;
+import dev.holdpoint.thread.Rules;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
@@ -28,6 +29,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
 
 /**
  * Runs one replica's workers and handles due threads. It has no timers: its owner calls {@link #tick} and {@link
@@ -48,13 +51,29 @@ public final class Engine implements Workers {
     private final ScheduleReconciler declarations;
     private final Set<ThreadId> handling = ConcurrentHashMap.newKeySet();
 
-    /** The engine's outside dependencies. {@code models} gives an agent's model for a caller. */
+    /**
+     * The engine's outside dependencies.
+     *
+     * @param models gives an agent's model for a caller
+     * @param promptRedaction removes the server's and a caller's secrets from a text. Without it, no whole prompt is kept
+     */
     public record Ports(
             BiFunction<Agent, String, Model> models,
             Consumers consumers,
             Observer observer,
             PauseWording wording,
-            StackTraces traces) {}
+            StackTraces traces,
+            Optional<Function<Credentials, UnaryOperator<String>>> promptRedaction) {
+        /** Keeps no whole prompts. */
+        public Ports(
+                BiFunction<Agent, String, Model> models,
+                Consumers consumers,
+                Observer observer,
+                PauseWording wording,
+                StackTraces traces) {
+            this(models, consumers, observer, wording, traces, Optional.empty());
+        }
+    }
 
     public Engine(
             ThreadRepository repository,
@@ -66,12 +85,15 @@ public final class Engine implements Workers {
             RateLimits rateLimits) {
         this.repository = repository;
         this.outbox = new Outbox(repository, ports.consumers());
-        this.adoption = new RuleAdoption(repository, agents.names(), tasks);
+        this.adoption = new RuleAdoption(repository, agents, tasks);
         this.tasks = tasks;
         this.capacity = capacity;
         this.skipped = new SkippedThreads(repository::now, leaseTime.dividedBy(10));
         this.running = new RunningTurns(
-                repository, new JobFactory(agents, ports, repository.policy().rules()), tasks, leaseTime);
+                repository,
+                new JobFactory(agents, ports, () -> repository.policy().rules()),
+                tasks,
+                leaseTime);
         this.waiting = new WaitingTurns(repository, agents, ports.observer(), tasks, capacity, running, skipped);
         this.schedules = new ScheduleRunner(
                 repository,
@@ -149,6 +171,12 @@ public final class Engine implements Workers {
         repository
                 .search(index -> index.list(Index.Kind.RUNS, unfinished))
                 .forEach(run -> handleDueAsync(run.thread()));
+    }
+
+    /** Applies these rules from now on, as a restart with them would. */
+    public void useRules(Rules rules) {
+        repository.useRules(rules);
+        adoption.repeat();
     }
 
     /** Stores the schedules that agent files declare, and removes those that they no longer do. */

@@ -2,6 +2,7 @@ package dev.holdpoint.worker;
 
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Requester;
+import dev.holdpoint.history.CallEncoder;
 import dev.holdpoint.history.HistoryWindow;
 import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.registry.AgentRegistry;
@@ -15,9 +16,10 @@ import dev.holdpoint.thread.Rules;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.Sizes;
 import java.util.List;
+import java.util.function.Supplier;
 
 /** Loads what a turn's worker needs from its thread. */
-record JobFactory(AgentRegistry agents, Engine.Ports ports, Rules rules) {
+record JobFactory(AgentRegistry agents, Engine.Ports ports, Supplier<Rules> rules) {
     Worker.Job of(ThreadView thread, CompiledAgent agent, Credentials credentials, Slot slot) {
         Run run = thread.runOf(thread.latestTurn().orElseThrow());
         Checkpoint checkpoint = thread.position(run).checkpoint();
@@ -33,7 +35,7 @@ record JobFactory(AgentRegistry agents, Engine.Ports ports, Rules rules) {
                 credentials,
                 new Requester(starter, starter.equals(owner.principal()) ? owner.user() : ""),
                 ports.traces(),
-                rules.screening(owner),
+                rules.get().screening(owner),
                 List.of());
         return new Worker.Job(
                 agent,
@@ -46,7 +48,11 @@ record JobFactory(AgentRegistry agents, Engine.Ports ports, Rules rules) {
                         history.reasoning(),
                         run.callerOptions(),
                         dependencies.models().apply(agent.agent()),
-                        dependencies));
+                        dependencies),
+                ports.promptRedaction()
+                        .map(redaction -> redaction.apply(credentials))
+                        .map(redact -> new CallEncoder(
+                                thread, text -> redact.apply(agent.agent().clean(text)))));
     }
 
     private static long sizeOf(Checkpoint checkpoint, MessageHistory history) {

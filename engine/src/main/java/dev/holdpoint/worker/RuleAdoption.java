@@ -1,5 +1,6 @@
 package dev.holdpoint.worker;
 
+import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.Index;
 import dev.holdpoint.repository.ThreadRepository;
@@ -14,18 +15,18 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Once after start-up, puts the open questions that were asked before there were rules under them. An answer is checked
+ * After start-up and after a change of rules, puts the open questions that were asked before there were rules under them. An answer is checked
  * against the rules in any case; this only brings those questions to the right inboxes.
  */
 final class RuleAdoption {
     private static final int PAGE_SIZE = 500;
 
     private final ThreadRepository repository;
-    private final List<String> agents;
+    private final AgentRegistry agents;
     private final Tasks tasks;
     private final AtomicBoolean begun = new AtomicBoolean();
 
-    RuleAdoption(ThreadRepository repository, List<String> agents, Tasks tasks) {
+    RuleAdoption(ThreadRepository repository, AgentRegistry agents, Tasks tasks) {
         this.agents = agents;
         this.repository = repository;
         this.tasks = tasks;
@@ -44,6 +45,10 @@ final class RuleAdoption {
         });
     }
 
+    void repeat() {
+        begun.set(false);
+    }
+
     private List<String> openAfter(@Nullable String position) {
         var query = new Index.Query(
                 Optional.empty(), List.of(Optional.of(QuestionRecord.Status.OPEN.label())), position, false, PAGE_SIZE);
@@ -57,12 +62,13 @@ final class RuleAdoption {
                         question.thread(),
                         docs,
                         thread -> thread.find(docs.getFirst())
-                                .filter(stored -> !RuleSelection.adopted(thread, repository.policy(), agents, stored)
+                                .filter(stored -> !RuleSelection.adopted(
+                                                thread, repository.policy(), agents.names(), stored)
                                         .equals(stored)))
                 .isPresent();
         if (!unscreened) return;
         var _ = repository.change(question.thread(), docs, thread -> {
-            QuestionTransitions.adopt(thread, agents, question.number());
+            QuestionTransitions.adopt(thread, agents.names(), question.number());
             return true;
         });
     }

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.holdpoint.api.CutShortException;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.RunFailure;
+import dev.holdpoint.history.CallEncoder;
+import dev.holdpoint.report.ModelExchange;
 import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
@@ -20,6 +22,7 @@ import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Sizes;
+import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.transition.PauseWording;
 import dev.holdpoint.transition.WorkerTransitions;
 import java.util.List;
@@ -50,6 +53,7 @@ final class Worker implements Journal {
     private final AtomicInteger pendingCommits = new AtomicInteger();
     private final List<Message> said = new CopyOnWriteArrayList<>();
     private volatile Observer.TurnObserver observer = Observer.TurnObserver.NONE;
+    private volatile Optional<CallEncoder> calls = Optional.empty();
     private volatile Runnable interrupt = () -> {};
 
     Worker(ThreadRepository repository, Tasks tasks, Id turn, JournalWriter writer, Slot slot) {
@@ -60,7 +64,12 @@ final class Worker implements Journal {
         this.writer = writer;
     }
 
-    record Job(CompiledAgent agent, PauseWording wording, Observer.TurnObserver observer, ExecutionInput input) {}
+    record Job(
+            CompiledAgent agent,
+            PauseWording wording,
+            Observer.TurnObserver observer,
+            ExecutionInput input,
+            Optional<CallEncoder> calls) {}
 
     /** {@code job} is empty if the claim is lost. */
     void start(Function<ThreadView, Optional<Job>> job, Runnable whenDone) {
@@ -91,6 +100,7 @@ final class Worker implements Journal {
 
     private void run(Job job) {
         observer = job.observer();
+        calls = job.calls();
         Outcome outcome = job.agent().run(job.input(), this);
         // End the trace before the last commit, so that it is complete when a caller sees the turn end.
         observer.end(stopped ? new Outcome.Abandoned() : outcome, List.copyOf(said));
@@ -136,7 +146,7 @@ final class Worker implements Journal {
     @Override
     public void add(JournalEntry entry) {
         if (stopped) return;
-        writer.add(entry);
+        write(entry);
         slot.add(
                 switch (entry) {
                     case JournalEntry.MessageAdded added
@@ -156,6 +166,21 @@ final class Worker implements Journal {
     @Override
     public void addAll(List<JournalEntry> entries) {
         writer.together(() -> entries.forEach(this::add));
+    }
+
+    @Override
+    public void observe(ModelExchange exchange) {
+        calls.ifPresent(encoder -> writer.together(() -> add(encoder.encode(exchange))));
+    }
+
+    /** One lock gives messages the same order in the encoder as in the thread. */
+    private void write(JournalEntry entry) {
+        writer.together(() -> {
+            writer.add(entry);
+            if (entry instanceof JournalEntry.MessageAdded added)
+                calls.ifPresent(
+                        encoder -> encoder.add(new StoredMessage(added.message(), turn.number(), added.audience())));
+        });
     }
 
     @Override

@@ -61,6 +61,7 @@ public record Checkpoint(ObjectNode values, String next, int visit, int messages
             case JournalEntry.TextStreamed _,
                     JournalEntry.StreamRestarted _,
                     JournalEntry.ModelCalled _,
+                    JournalEntry.CallRecorded _,
                     JournalEntry.ActionEnded _ -> this;
         };
     }

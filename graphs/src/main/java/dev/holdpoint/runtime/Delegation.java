@@ -12,6 +12,7 @@ import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.CallReport;
+import dev.holdpoint.report.ModelExchange;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -152,6 +153,7 @@ final class Delegation implements Journal {
                         ended.result()));
             case JournalEntry.ModelCalled(CallReport call) ->
                 List.of(new JournalEntry.ModelCalled(call.in(caller.node())));
+            case JournalEntry.CallRecorded recorded -> List.of(recorded);
             // Several delegates may run at once, so their messages are not streamed.
             case JournalEntry.TextStreamed _, JournalEntry.StreamRestarted _, JournalEntry.StateShown _ -> List.of();
         };
@@ -190,6 +192,11 @@ final class Delegation implements Journal {
                 .addAll(entries.stream()
                         .flatMap(entry -> toCallerEntries(entry).stream())
                         .toList());
+    }
+
+    @Override
+    public void observe(ModelExchange exchange) {
+        scope.journal().observe(exchange.in(caller.node()));
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.holdpoint.runtime;
 
+import dev.holdpoint.report.ModelExchange;
 import java.util.List;
 
 /** Receives an execution's journal entries in order, from any thread. */
@@ -34,6 +35,9 @@ public interface Journal {
     default void commitBeforeEffect() {
         commit();
     }
+
+    /** Told of every model call, including one that failed, so that it can be kept whole. */
+    default void observe(ModelExchange exchange) {}
 
     default Spans spans() {
         return Spans.NONE;

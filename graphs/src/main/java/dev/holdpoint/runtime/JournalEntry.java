@@ -4,8 +4,11 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Message;
 import dev.holdpoint.api.ToolRun;
+import dev.holdpoint.report.CallRecord;
 import dev.holdpoint.report.CallReport;
 import dev.holdpoint.report.NodeReport;
+import dev.holdpoint.report.SharedText;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Something that happened during a graph execution. */
@@ -45,6 +48,9 @@ public sealed interface JournalEntry {
             implements JournalEntry {}
 
     record ModelCalled(CallReport call) implements JournalEntry {}
+
+    /** A whole model call, with the texts that it is the first to refer to, by digest. A replay does not read it. */
+    record CallRecorded(CallRecord call, Map<String, SharedText> texts) implements JournalEntry {}
 
     /** The view of a plain langgraph4j graph's state has changed in mid-node, as in a subgraph or after an answer's update. */
     record StateShown(ObjectNode values) implements JournalEntry {}

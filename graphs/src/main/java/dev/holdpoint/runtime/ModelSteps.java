@@ -11,6 +11,7 @@ import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.api.Usage;
 import dev.holdpoint.report.CallReport;
+import dev.holdpoint.report.ModelExchange;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -107,13 +108,30 @@ final class ModelSteps {
             reply = relay.grounded(context.execution().input().model().call(name, prompt, relay));
         } catch (CutShortException refusal) {
             report(name, prompt, refusal.usage(), began);
+            observe(name, prompt, null, refusal, refusal.usage(), began);
             throw refusal;
+        } catch (RunFailure failure) {
+            observe(name, prompt, null, failure, Usage.NONE, began);
+            throw failure;
         } catch (InterruptedException e) {
             throw new Suspension(new Outcome.Abandoned());
         }
         report(name, prompt, reply.usage(), began);
-        if (reply.finish() != Model.Finish.WHOLE) throw new CutShortException(reply);
+        CutShortException cutShort = reply.finish() == Model.Finish.WHOLE ? null : new CutShortException(reply);
+        observe(name, prompt, reply.message(), cutShort, reply.usage(), began);
+        if (cutShort != null) throw cutShort;
         return new Generated(reply.message(), relay.reasoning);
+    }
+
+    private void observe(
+            String name,
+            Prompt prompt,
+            Message.@Nullable Assistant reply,
+            @Nullable RunFailure failure,
+            Usage usage,
+            long began) {
+        long millis = Duration.ofNanos(System.nanoTime() - began).toMillis();
+        journal().observe(new ModelExchange(context.execution().node(), name, prompt, reply, failure, usage, millis));
     }
 
     private void report(String name, Prompt prompt, Usage usage, long began) {

@@ -102,7 +102,9 @@ public final class RunsProtocol implements Protocol {
     /** The run's state once it has paused or ended, or as it stands when the time is up. */
     private ObjectNode awaitState(RequestContext request, Id run, Duration wait) throws InterruptedException {
         if (wait.isPositive()) services.runReader().awaitTurn(request.caller(), run, wait);
-        return RunJson.state(services.runReader().detail(request.caller(), run), services.agents());
+        RunReader.Detail detail = services.runReader().detail(request.caller(), run);
+        return RunJson.state(detail, services.agents())
+                .put("may_manage", request.caller().sees(detail.summary().owner()));
     }
 
     private void stream(RequestContext request) throws IOException, InterruptedException {

@@ -106,6 +106,24 @@ paths:
                         skipped: {type: integer, description: The log names them.}
                         error: {type: [string, "null"], description: Why the source or the embedding model failed.}
         default: {$ref: "#/components/responses/Refused"}
+  /watch:
+    get:
+      tags: [server]
+      operationId: get_watch
+      summary: What `serve --watch` has found in the agent and rules files, as an admin
+      responses:
+        "200":
+          description: The mistakes in the files as they are now, and the version that is served of each agent.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [watching, mistakes, versions]
+                properties:
+                  watching: {type: boolean}
+                  mistakes: {type: array, items: {type: string}}
+                  versions: {type: object, additionalProperties: {type: string}}
+        default: {$ref: "#/components/responses/Refused"}
   /agents:
     get:
       tags: [server]
@@ -318,6 +336,38 @@ paths:
                 allOf: [{$ref: "#/components/schemas/Page"}]
                 required: [data]
                 properties: {data: {type: array, items: {$ref: "#/components/schemas/Step"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /runs/{id}/activity:
+    get:
+      tags: [runs]
+      operationId: get_run_activity
+      summary: A run's failures and waits, oldest first, and with HOLDPOINT_WHOLE_PROMPTS its model and tool calls
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/limit"}
+        - {$ref: "#/components/parameters/after"}
+      responses:
+        "200":
+          description: A page of activity.
+          content:
+            application/json:
+              schema:
+                allOf: [{$ref: "#/components/schemas/Page"}]
+                required: [data]
+                properties: {data: {type: array, items: {$ref: "#/components/schemas/Activity"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /runs/{id}/model_calls/{number}:
+    get:
+      tags: [runs]
+      operationId: get_model_call
+      summary: A model call's whole prompt and reply, with HOLDPOINT_WHOLE_PROMPTS
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {name: number, in: path, required: true, schema: {type: integer, minimum: 1}}
+      responses:
+        "200":
+          description: The call.
+          content: {application/json: {schema: {$ref: "#/components/schemas/ModelCall"}}}
         default: {$ref: "#/components/responses/Refused"}
   /runs/{id}/feedback:
     post:
@@ -1338,6 +1388,7 @@ components:
         interrupt_payload: {type: [object, "null"], additionalProperties: true, description: Null unless paused.}
         question_id: {type: [string, "null"], description: The first open question.}
         questions: {type: array, items: {$ref: "#/components/schemas/Question"}}
+        may_manage: {type: boolean, description: Whether the caller may cancel or retry the run.}
         kept_signals:
           type: array
           description: The signals that the run has received and no wait has taken.
@@ -1350,6 +1401,48 @@ components:
         output: {type: string, description: What the run has said.}
         sources: {$ref: "#/components/schemas/Sources"}
         cards: {$ref: "#/components/schemas/Cards"}
+    CallSummary:
+      type: object
+      properties:
+        node: {type: string}
+        step: {type: string}
+        at: {$ref: "#/components/schemas/Time"}
+        duration_ms: {type: integer}
+        usage: {$ref: "#/components/schemas/Usage"}
+        error: {type: [object, "null"], properties: {code: {type: string}, message: {type: string}}}
+    Activity:
+      allOf: [{$ref: "#/components/schemas/CallSummary"}]
+      required: [id, type, after_step]
+      properties:
+        id: {type: string}
+        type: {enum: [model_call, tool_call, error, wait]}
+        after_step: {type: integer, description: How many steps had finished before it.}
+        number: {type: integer, description: A model call's number.}
+        server_label: {type: string}
+        name: {type: string}
+        arguments: {type: string}
+        result: {type: string}
+        failed: {type: boolean}
+        waits: {$ref: "#/components/schemas/Waits"}
+    ModelCall:
+      allOf: [{$ref: "#/components/schemas/CallSummary"}]
+      required: [prompt, options, reply, images, changed]
+      properties:
+        prompt: {type: array, items: {$ref: "#/components/schemas/CallMessage"}}
+        options: {type: [object, "null"], additionalProperties: true, description: "The tools, format and sampling that the agent asked for."}
+        reply: {anyOf: [{$ref: "#/components/schemas/CallMessage"}, {type: "null"}]}
+        images: {type: integer, description: How many images the prompt had. They are not kept.}
+        changed: {type: boolean, description: Whether one of its messages has been deleted or edited since.}
+    CallMessage:
+      type: object
+      required: [role, content, tool_calls]
+      properties:
+        role: {enum: [system, user, assistant, tool, summary]}
+        content: {type: string}
+        tool_call_id: {type: string}
+        tool_calls:
+          type: array
+          items: {type: object, properties: {id: {type: string}, name: {type: string}, arguments: {type: string}}}
     Waits:
       type: array
       description: The timers and signals that a paused run waits for.
