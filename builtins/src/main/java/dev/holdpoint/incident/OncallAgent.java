@@ -23,8 +23,11 @@ import dev.holdpoint.api.State;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.api.Update;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.bsc.langgraph4j.GraphStateException;
 import org.bsc.langgraph4j.StateGraph;
@@ -117,23 +120,26 @@ public final class OncallAgent implements Agent {
         StateGraph<State> graph =
                 State.graph().addNode("merge", node(OncallAgent::merge)).addEdge("merge", END);
         for (Specialist specialist : Specialist.values()) {
-            graph.addNode(specialist.label(), node((state, run) -> consult(specialist, state, run)))
+            graph.addNode(
+                            specialist.label(),
+                            node((state, run) -> Update.of(specialist.key(), consult(specialist, state, run))))
                     .addEdge(START, specialist.label())
                     .addEdge(specialist.label(), "merge");
         }
         return graph;
     }
 
-    private static Update consult(Specialist specialist, State state, RunContext run) {
+    /** The specialist's result, or its failure under {@link #ERROR}. */
+    private static JsonNode consult(Specialist specialist, State state, RunContext run) {
         try {
-            return Update.of(specialist.key(), JsonValues.of(ask(specialist, state, lastTriage(state), run)));
+            return JsonValues.of(ask(specialist, state, lastTriage(state), run));
         } catch (RunFailure failure) {
             ObjectNode failed = JsonNodeFactory.instance.objectNode();
             failed.putObject(ERROR)
                     .put("specialist", specialist.label())
                     .put("code", failure.code())
                     .put("message", failure.getMessage());
-            return Update.of(specialist.key(), failed);
+            return failed;
         }
     }
 
@@ -168,7 +174,36 @@ public final class OncallAgent implements Agent {
                 .toList();
     }
 
+    /**
+     * Fails the run while all four results are failures. A retry runs only this node again, so it is here that the specialists
+     * are consulted anew. Each round fails the run once, as its step is first recorded, and a retry goes past that step.
+     */
+    private static List<JsonNode> untilOneSucceeds(List<JsonNode> first, State state, RunContext run) {
+        List<JsonNode> results = first;
+        for (int round = 1; results.stream().allMatch(result -> result.has(ERROR)); round++) {
+            var isNew = new AtomicBoolean();
+            var _ = run.step("all failed " + round, Boolean.class, () -> isNew.compareAndSet(false, true));
+            JsonNode error = results.getFirst().get(ERROR);
+            if (isNew.get())
+                throw new RunFailure(
+                        error.path("code").asText(),
+                        "All four specialists failed. " + error.path("message").asText()
+                                + " Retry the run, or send the incident again.");
+            results = run.together(
+                    "retry " + round,
+                    specialists()
+                            .<Function<RunContext, JsonNode>>map(
+                                    specialist -> branch -> consult(specialist, state, branch))
+                            .toList());
+        }
+        return results;
+    }
+
     private static Update merge(State state, RunContext run) {
+        List<JsonNode> first =
+                specialists().map(specialist -> state.get(specialist.key())).toList();
+        List<JsonNode> results = untilOneSucceeds(first, state, run);
+        Update update = Update.none();
         Incident incident = state.get(INCIDENT);
         ObjectNode reply = JsonNodeFactory.instance
                 .objectNode()
@@ -176,22 +211,18 @@ public final class OncallAgent implements Agent {
                 .put("title", incident.title())
                 .put("severity", incident.severity());
         ArrayNode failures = reply.arrayNode();
+        Iterator<JsonNode> inOrder = results.iterator();
         for (Specialist specialist : Specialist.values()) {
-            JsonNode result = state.get(specialist.key());
+            JsonNode result = inOrder.next();
+            if (!results.equals(first)) update = update.and(specialist.key(), result);
             if (result.has(ERROR)) failures.add(result.get(ERROR));
             else if (specialist == Specialist.TRIAGE) reply.setAll((ObjectNode) result);
             else reply.set(specialist.label(), result);
         }
-        if (failures.size() == Specialist.values().length) {
-            JsonNode first = failures.get(0);
-            throw new RunFailure(
-                    first.path("code").asText(),
-                    "All four specialists failed. " + first.path("message").asText() + " Send the incident again.");
-        }
         reply.set("failures", failures);
         reply.set("notes", JsonValues.of(incident.notes()));
         run.say(reply.toPrettyString());
-        return Update.none();
+        return update;
     }
 
     private static Stream<Specialist> specialists() {

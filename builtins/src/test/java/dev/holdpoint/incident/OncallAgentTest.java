@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.api.Model;
+import dev.holdpoint.api.RunFailure;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.testing.ScriptedModel;
 import dev.holdpoint.testing.TestRun;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -124,5 +126,27 @@ class OncallAgentTest {
                 .asString()
                 .contains("summary", "invalid_model_reply", "current_status");
         assertThat(TestRun.chat(AGENT, new ScriptedModel(), "Down").failure()).hasMessageContaining("All four");
+    }
+
+    @Test
+    void eachRetryAfterFourFailuresConsultsAllFourOnceMore() {
+        var calls = new AtomicInteger();
+        Model offline = TestRun.offline(AGENT);
+        TestRun run = TestRun.chat(
+                AGENT,
+                (step, prompt, listener) -> {
+                    if (calls.incrementAndGet() <= 8) throw new RunFailure("model_unavailable", "No model.");
+                    return offline.call(step, prompt, listener);
+                },
+                "Down");
+        assertThat(run.failure()).hasMessageContaining("All four");
+        assertThat(calls).hasValue(4);
+
+        assertThat(run.retry().failure()).hasMessageContaining("All four");
+        assertThat(calls).hasValue(8);
+
+        assertThat(reply(run.retry()).get("failures")).isEmpty();
+        assertThat(calls).hasValue(12);
+        assertThat(run.state().get("summary").has("what_happened")).isTrue();
     }
 }

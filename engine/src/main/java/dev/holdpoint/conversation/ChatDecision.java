@@ -13,7 +13,7 @@ sealed interface ChatDecision {
 
     record AnswerQuestions(List<CallerTransitions.ValidAnswer> answers) implements ChatDecision {}
 
-    /** The message fits no open question, or the caller may not answer it. {@code problem} names a form's wrong field, or is empty. */
+    /** The message fits no open question, or the caller may not answer it. {@code problem} says why, or is empty. */
     record AskAgain(String problem) implements ChatDecision {}
 
     /** The run waits for a time or a signal. The caller is told so, and the message is not acted on. */

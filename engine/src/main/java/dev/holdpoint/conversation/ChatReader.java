@@ -6,7 +6,6 @@ import dev.holdpoint.history.MessageHistory;
 import dev.holdpoint.history.Transcript;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.repository.Doc;
-import dev.holdpoint.repository.Index;
 import dev.holdpoint.repository.Listing;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
@@ -47,10 +46,9 @@ public final class ChatReader {
             Grounds grounds,
             List<QuestionRecord> asked) {}
 
-    public record ThreadTurns(ThreadHeader header, ObjectNode metadata, Page<TurnText> turns) {}
+    public record SessionTurn(TurnText text, Optional<TurnActions> actions) {}
 
-    /** A session in a list. {@code opening} is the text of its first message, or empty. */
-    public record Listed(ThreadId id, ThreadHeader header, String opening) {}
+    public record ThreadTurns(ThreadHeader header, ObjectNode metadata, Page<SessionTurn> turns) {}
 
     /** One run's turns. {@code conversation} is its thread, by the name that its caller knows. */
     public record RunTurns(Id run, String conversation, List<TurnText> turns) {}
@@ -98,29 +96,8 @@ public final class ChatReader {
                         .toList());
     }
 
-    /** The caller's own sessions, newest first. */
-    public Page<Listed> sessions(Caller caller, Optional<String> agent, @Nullable Id after, int limit) {
-        String position = after == null
-                ? null
-                : repository
-                        .read(after.thread(), List.of(), thread -> listed(caller, thread))
-                        .map(last -> Index.position(last.header().origin().createdAt(), after))
-                        .orElseThrow(() -> RequestException.invalid(
-                                "after", "after must be the id of a session that still exists."));
-        var query = new Index.Query(Optional.of(caller.owner()), List.of(agent), position, true, limit);
-        return Listing.page(
-                repository, Index.Kind.SESSIONS, query, _ -> Doc.message(0), (thread, _) -> listed(caller, thread));
-    }
-
-    private static Optional<Listed> listed(Caller caller, ThreadView thread) {
-        if (!thread.isVisibleTo(caller)) return Optional.empty();
-        String opening =
-                thread.find(Doc.message(0)).map(first -> first.message().text()).orElse("");
-        return Optional.of(new Listed(thread.id(), thread.header(), opening));
-    }
-
-    /** A session with one page of its turns, oldest first. */
-    public ThreadTurns ofThread(Caller caller, ThreadId id, @Nullable Id after, int limit) {
+    /** A session with one page of its turns, oldest first. {@code withActions} also reads each turn's log. */
+    public ThreadTurns ofThread(Caller caller, ThreadId id, @Nullable Id after, int limit, boolean withActions) {
         return repository.read(id, List.of(Doc.METADATA), thread -> {
             thread.requireVisible(caller, "session");
             if (after != null
@@ -140,7 +117,14 @@ public final class ChatReader {
                         .map(Doc::question)
                         .toList());
             }
-            Page<TurnText> loaded = Page.load(turns, limit, turn -> textOf(caller, thread, turn), ChatReader::sizeOf);
+            Page<SessionTurn> loaded = Page.load(
+                    turns,
+                    limit,
+                    turn -> new SessionTurn(
+                            textOf(caller, thread, turn),
+                            withActions ? Optional.of(TurnActions.of(thread, turn)) : Optional.empty()),
+                    turn -> sizeOf(turn.text())
+                            + turn.actions().map(TurnActions::size).orElse(0L));
             var page = new Page<>(loaded.items(), loaded.hasMore() || first + limit <= latest);
             return new ThreadTurns(thread.header(), thread.find(Doc.METADATA).orElseGet(Json::object), page);
         });

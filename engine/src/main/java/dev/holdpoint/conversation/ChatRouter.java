@@ -200,6 +200,9 @@ final class ChatRouter {
                         .anyMatch(answer -> AttachedFile.isIn(answer.value().asText())))
             return new ChatDecision.AskAgain(ChatText.fileIsNoAnswer());
         List<Answer> answers = input.answers().isEmpty() ? answersIn(text) : input.answers();
+        if (answers.isEmpty() && thread.openQuestions().size() > 1)
+            return new ChatDecision.AskAgain(
+                    ChatText.namesNoQuestion(thread.openQuestions().size()));
         List<CallerTransitions.ValidAnswer> valid = answers.stream()
                 .flatMap(answer -> validator.validate(validator.questionFor(answer.question()), answer).stream())
                 .filter(answer -> validator.mayAnswer(answer.question()))

@@ -74,6 +74,10 @@ public final class ChatText {
         return "Your vote is counted. The question stays open until enough people agree.";
     }
 
+    static String namesNoQuestion(int open) {
+        return "It does not say which of the " + open + " open questions it is for, so none was answered.";
+    }
+
     static String fileIsNoAnswer() {
         return "A file cannot answer a question, and was not read. Answer in words, and send the file again afterwards.";
     }

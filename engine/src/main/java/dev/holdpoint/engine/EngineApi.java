@@ -5,6 +5,7 @@ import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.admission.Workers;
 import dev.holdpoint.conversation.ChatReader;
 import dev.holdpoint.conversation.ChatService;
+import dev.holdpoint.conversation.SessionFinder;
 import dev.holdpoint.registry.AgentRegistry;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.schedule.ScheduleService;
@@ -28,6 +29,7 @@ public record EngineApi(
         RunReader runReader,
         ChatService chats,
         ChatReader chatReader,
+        SessionFinder sessions,
         ThreadService threads,
         ThreadReader threadReader,
         QuestionService questions,
@@ -46,6 +48,7 @@ public record EngineApi(
                 new RunReader(repository, agents),
                 new ChatService(repository, agents, admission),
                 new ChatReader(repository),
+                new SessionFinder(repository),
                 new ThreadService(repository, agents, admission),
                 new ThreadReader(repository),
                 new QuestionService(repository, agents, admission),

@@ -9,6 +9,8 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Text;
 import dev.holdpoint.conversation.ChatCommand;
 import dev.holdpoint.conversation.ChatReader;
+import dev.holdpoint.conversation.SessionFinder;
+import dev.holdpoint.conversation.TurnActions;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.http.JsonField;
 import dev.holdpoint.http.Protocol;
@@ -24,12 +26,15 @@ import dev.holdpoint.thread.Turn;
 import dev.holdpoint.wire.WireJson;
 import java.io.IOException;
 import java.util.List;
-import java.util.Optional;
 
 /** The routes under {@code /sessions}. */
 public final class SessionsProtocol implements Protocol {
 
     private static final int MAX_TITLE_LENGTH = 100;
+
+    private enum Include {
+        ACTIONS
+    }
 
     private final EngineApi services;
     private final String defaultAgent;
@@ -66,10 +71,16 @@ public final class SessionsProtocol implements Protocol {
     }
 
     private void list(RequestContext request) throws IOException {
-        Optional<String> agent = request.query("graph_id").map(services.agents()::canonicalName);
+        var query = new SessionFinder.Query(
+                request.query("graph_id").map(services.agents()::canonicalName),
+                request.queryOnce("q").orElse(""),
+                request.queryChoice("order_by", SessionFinder.Order.class).orElse(SessionFinder.Order.CREATED_AT),
+                request.afterId(),
+                request.limit());
         request.replyWithPage(
-                services.chatReader().sessions(request.caller(), agent, request.afterId(), request.limit()),
+                services.sessions().find(request.caller(), query),
                 listed -> summary(listed.id(), listed.header())
+                        .put("last_used_at", WireJson.time(listed.lastUsedAt()))
                         .put("title", Text.shorten(listed.opening(), MAX_TITLE_LENGTH)));
     }
 
@@ -87,12 +98,13 @@ public final class SessionsProtocol implements Protocol {
 
     private void session(RequestContext request) throws IOException {
         ThreadId id = id(request);
+        boolean withActions = request.queryChoice("include", Include.class).isPresent();
         ChatReader.ThreadTurns chat =
-                services.chatReader().ofThread(request.caller(), id, request.afterId(), request.limit());
+                services.chatReader().ofThread(request.caller(), id, request.afterId(), request.limit(), withActions);
 
         ObjectNode json = summary(id, chat.header());
         json.set("metadata", chat.metadata());
-        ObjectNode page = RequestContext.pageOf(chat.turns(), text -> turnJson(text.id(), text));
+        ObjectNode page = RequestContext.pageOf(chat.turns(), SessionsProtocol::turnJson);
         json.set("turns", page.remove("data"));
         request.reply(json.setAll(page));
     }
@@ -121,6 +133,19 @@ public final class SessionsProtocol implements Protocol {
                 .put("session_id", turn.thread().toString())
                 .put("run_id", run.toString())
                 .put("status", status);
+    }
+
+    private static ObjectNode turnJson(ChatReader.SessionTurn turn) {
+        ObjectNode json = turnJson(turn.text().id(), turn.text());
+        turn.actions().ifPresent(actions -> json.set("actions", actionsJson(actions)));
+        return json;
+    }
+
+    private static ObjectNode actionsJson(TurnActions actions) {
+        ObjectNode json = Json.object().put("effects", actions.effects()).put("unconfirmed", actions.unconfirmed());
+        json.putArray("tool_runs")
+                .addAll(actions.toolRuns().stream().map(WireJson::toolRun).toList());
+        return json;
     }
 
     private static ObjectNode turnJson(Id id, ChatReader.TurnText text) {

@@ -526,6 +526,8 @@ paths:
       summary: List the caller's sessions, newest first
       parameters:
         - {name: graph_id, in: query, schema: {type: string}}
+        - {name: q, in: query, schema: {type: string}, description: "Words that must all occur in its messages, in any letter case."}
+        - {name: order_by, in: query, schema: {enum: [created_at, last_used_at], default: created_at}}
         - {$ref: "#/components/parameters/limit"}
         - {$ref: "#/components/parameters/after"}
       responses:
@@ -541,8 +543,9 @@ paths:
                     type: array
                     items:
                       allOf: [{$ref: "#/components/schemas/Session"}]
-                      required: [created_at, title]
+                      required: [created_at, last_used_at, title]
                       properties:
+                        last_used_at: {$ref: "#/components/schemas/Time"}
                         created_at: {$ref: "#/components/schemas/Time"}
                         title: {type: string, description: The start of its first message.}
         default: {$ref: "#/components/responses/Refused"}
@@ -553,6 +556,7 @@ paths:
       summary: A session and its turns, oldest first
       parameters:
         - {$ref: "#/components/parameters/id"}
+        - {name: include, in: query, schema: {enum: [actions]}, description: Adds `actions` to each turn.}
         - {$ref: "#/components/parameters/limit"}
         - {$ref: "#/components/parameters/after"}
       responses:
@@ -1686,6 +1690,23 @@ components:
         run_status: {$ref: "#/components/schemas/RunStatus"}
         waits: {$ref: "#/components/schemas/Waits"}
         text: {type: string, description: "The agent's own words, with no wording of a pause and no list of sources."}
+        actions:
+          type: object
+          required: [tool_runs, effects, unconfirmed]
+          properties:
+            tool_runs:
+              type: array
+              items:
+                type: object
+                required: [server_label, name, arguments, result, failed]
+                properties:
+                  server_label: {type: string}
+                  name: {type: string}
+                  arguments: {type: string, description: JSON text.}
+                  result: {type: string}
+                  failed: {type: boolean}
+            effects: {type: integer, description: How many effects the nodes that finished in this turn had performed.}
+            unconfirmed: {type: boolean, description: Whether it was cancelled while an effect was under way.}
         questions: {type: array, items: {$ref: "#/components/schemas/Question"}}
         interrupt_type: {type: string}
         question_id: {$ref: "#/components/schemas/Id"}

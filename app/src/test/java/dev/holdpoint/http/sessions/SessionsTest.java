@@ -11,6 +11,7 @@ import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.OnBothStores;
 import dev.holdpoint.rig.Reply;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class SessionsTest extends OnBothStores {
@@ -37,6 +38,33 @@ class SessionsTest extends OnBothStores {
 
         JsonNode turns = api.get("/sessions/" + session).get("turns");
         assertThat(turns.valueStream().map(Api::textOf)).containsExactly(textOf(asked), textOf(done));
+    }
+
+    private List<String> listed(String query) {
+        return each(api.get("/sessions?" + query).get("data"), "id");
+    }
+
+    @Test
+    void sessionsAreOrderedByLastUseAndFoundByTheirWords() {
+        String oslo = api.session("support_agent");
+        api.turn(oslo, "An outage in the Oslo depot");
+        String street = api.session("support_agent");
+        api.turn(street, "An outage in the Hauptstraße depot");
+        String empty = api.session("support_agent");
+        api.turn(oslo, "yes");
+
+        assertThat(listed("order_by=last_used_at&limit=3")).containsExactly(oslo, empty, street);
+        assertThat(listed("order_by=last_used_at&limit=1&after=" + oslo)).containsExactly(empty);
+        assertThat(listed("order_by=last_used_at&q=DEPOT")).containsExactly(oslo, street);
+        assertThat(listed("q=depot")).containsExactly(street, oslo);
+        assertThat(listed("limit=1&q=tkt-+depot")).containsExactly(oslo);
+        assertThat(listed("q=hauptstrasse")).containsExactly(street);
+        assertThat(listed("q=oslo+hauptstrasse")).isEmpty();
+        assertThat(api.send("GET", "/sessions?order_by=title", null).status()).isEqualTo(422);
+
+        JsonNode turns = api.get("/sessions/" + oslo + "?include=actions").get("turns");
+        assertThat(turns.valueStream().map(turn -> turn.at("/actions/effects").asInt(-1)))
+                .containsExactly(0, 1);
     }
 
     @Test

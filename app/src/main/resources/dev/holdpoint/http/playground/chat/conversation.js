@@ -5,6 +5,7 @@ import { Outbox } from "./outbox.js";
 const POLL_INTERVAL_MS = 2000;
 const RECONNECT_DELAY_MS = 700;
 
+const nothingYet = () => ({ text: "", written: {}, tools: [] });
 const openQuestions = (turn) => turn?.questions.filter((question) => question.status === "open") ?? [];
 /** A paused run can go on with no message from this page. */
 const isPaused = (turn) => openQuestions(turn).length > 0 || turn?.run_status === "waiting";
@@ -15,8 +16,8 @@ const isPaused = (turn) => openQuestions(turn).length > 0 || turn?.run_status ==
  */
 export class Conversation extends EventTarget {
   turns = [];
-  /** The running turn's text so far, and what each of its finished nodes wrote. */
-  live = { text: "", written: {} };
+  /** The running turn's text and tool calls so far, and what each of its finished nodes wrote. */
+  live = nothingYet();
   /** The message that the server has accepted, until its turn appears in `turns`. */
   #accepted = null;
   /** The error from the last refresh or stream, if it failed. The turns may then be out of date. */
@@ -30,7 +31,7 @@ export class Conversation extends EventTarget {
     this.outbox = new Outbox(this.#name, { post: (message) => this.#post(message) }, signal);
     this.outbox.addEventListener("change", () => {
       this.#emit("change");
-      if (!this.outbox.message) this.wake();
+      if (!this.outbox.message || this.outbox.error) this.wake();
     });
     // Another tab may have continued the conversation.
     addEventListener("focus", () => this.wake(), { signal });
@@ -49,8 +50,12 @@ export class Conversation extends EventTarget {
   get sending() {
     const { message } = this.outbox;
     if (!message) return this.#accepted;
-    const next = this.turns[this.turns.findIndex(({ id }) => id === message.after) + 1];
-    return message.body && next?.input[0]?.content === message.text ? null : message;
+    return this.#shows(message) ? null : message;
+  }
+
+  #shows({ body, after, text }) {
+    const next = this.turns[this.turns.findIndex(({ id }) => id === after) + 1];
+    return Boolean(body) && next?.input[0]?.content === text;
   }
 
   get busy() {
@@ -93,21 +98,23 @@ export class Conversation extends EventTarget {
     const unsettled = this.turns.findIndex((turn) => turn.status === "in_progress" || openQuestions(turn).length);
     const kept = unsettled < 0 ? this.turns : this.turns.slice(0, unsettled);
     const before = this.latest;
-    this.turns = [...kept, ...(await this.api.all(`sessions/${this.id}`, "turns", kept.at(-1)?.id))];
-    if (this.latest?.id !== before?.id) this.live = { text: "", written: {} };
+    this.turns = [...kept, ...(await this.api.all(`sessions/${this.id}?include=actions`, "turns", kept.at(-1)?.id))];
+    if (this.latest?.id !== before?.id) this.live = nothingYet();
     if (this.turns.some((turn) => turn.id === this.#accepted?.turn)) this.#accepted = null;
+    this.outbox.confirm((message) => this.#shows(message));
     Object.assign(this, { syncError: null, loaded: true });
     this.#emit("change");
     if (this.latest?.id !== before?.id || this.latest?.status !== before?.status) this.#emit("step");
   }
 
   async #follow() {
-    const [messages, written] = [[], {}];
+    const [messages, written, tools] = [[], {}, []];
     for await (const { event, data } of this.api.events(this.latest.id, this.signal)) {
       if (event === "token") messages.push((data.opens ? "" : (messages.pop() ?? "")) + data.content);
       if (event === "restarted") messages.pop();
+      if (event === "tool_result") tools.push(data);
       if (event === "node_update") written[data.node] = data.delta;
-      this.live = { text: messages.join("\n\n"), written };
+      this.live = { text: messages.join("\n\n"), written, tools };
       this.#emit("change");
       if (event === "node_update") this.#emit("step");
     }
@@ -155,6 +162,11 @@ export class Conversation extends EventTarget {
     // A 409 means that the run has just ended by itself.
     await this.api.post(`runs/${turn.run_id}/cancel`).catch((error) => error.status === 409 || Promise.reject(error));
     this.wake();
+  }
+
+  /** The turns of this turn's run. */
+  turnsOf(turn) {
+    return this.turns.filter(({ run_id }) => run_id === turn.run_id);
   }
 
   /** The message that began the turn's run. */

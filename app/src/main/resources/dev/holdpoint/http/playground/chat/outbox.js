@@ -6,6 +6,7 @@ import { getItem, setItem } from "../common/storage.js";
 
 const NOT_SENT = "Your last message was not sent. It is back in the message box.";
 const MAY_HAVE_ARRIVED = "That message may have reached the server already. If so, it will appear here.";
+const DID_ARRIVE = "That message had reached the server, and is shown above. There is no need to send it again.";
 
 /** Refusals that the server gives only after it has looked for an earlier request with the same idempotency key. */
 const provesUnsent = (error) => [404, 409, 413, 422].includes(error.status);
@@ -99,6 +100,15 @@ export class Outbox extends EventTarget {
     if (!this.message) return;
     this.#withdrawn = this.message.body && this.message;
     this.#returnToDraft(this.#withdrawn ? MAY_HAVE_ARRIVED : "");
+  }
+
+  /** Ends the doubt about a message whose reply was lost, once the conversation shows it. */
+  confirm(hasArrived) {
+    if (this.error && this.message && hasArrived(this.message)) {
+      this.#store(null);
+      this.error = null;
+    }
+    if (this.#withdrawn && hasArrived(this.#withdrawn)) [this.#withdrawn, this.notice] = [null, DID_ARRIVE];
   }
 
   #returnToDraft(notice) {

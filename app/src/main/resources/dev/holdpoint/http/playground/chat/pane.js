@@ -1,11 +1,16 @@
 // The chat pane: a transcript and a message box. The playground and the widget both use it.
 import { announce, h, problem, show, showEach, singleClick } from "../common/dom.js";
 import { questionCards } from "../common/question.js";
+import { getItem, setItem } from "../common/storage.js";
 import { pendingMessage } from "./message.js";
-import { liveReply, turnView } from "./turn.js";
+import { livePart, liveParts } from "./reply.js";
+import { mayHaveActed } from "./tools.js";
+import { turnView } from "./turn.js";
 
 const SCROLL_MARGIN = 120;
 const EXAMPLE_LENGTH = 90;
+const REPEAT_WARNING =
+  "This starts a new run with the same message. What the agent has already done is not undone, and may be done a second time. Send it again?";
 
 /**
  * Decides what each turn shows. A repeated question appears only in the last turn that asked it. An accepted answer
@@ -51,8 +56,9 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
   const [intro, turns, live, pending, notice] = [h("div"), h("div"), h("div.turn"), h("div"), h("div")];
   const scroller = h(
     "div.transcript",
-    { role: "log", "aria-label": "Conversation", "aria-live": "off", tabindex: 0 },
+    { role: "log", "aria-label": "Conversation", "aria-live": "off", tabindex: 0, onscroll: rememberPlace },
     intro,
+    h("h2.unseen", {}, "Messages"),
     turns,
     live,
     pending,
@@ -82,7 +88,7 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
     attempt,
     extras,
     card: questionCards(conversation.api, { answered: () => conversation.wake() }),
-    retry: async (turn) => !conversation.busy && conversation.retry(turn, metadata),
+    retry,
   };
   let [failure, announced, frame] = [null, conversation.id ? undefined : null, 0];
   /** The last turn drawn. Actions refer to this turn, because the conversation may be ahead of the screen. */
@@ -94,6 +100,12 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
       await action(event).catch((error) => (failure = error));
       draw();
     };
+  }
+
+  async function retry(turn) {
+    if (conversation.busy) return;
+    const repeats = turn.run_status !== "error" && mayHaveActed(conversation.turnsOf(turn));
+    if (!repeats || confirm(REPEAT_WARNING)) await conversation.retry(turn, metadata);
   }
 
   function sendOnEnter(event) {
@@ -118,21 +130,33 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
   }
 
   /**
-   * The position to scroll to: the bottom, unless that would hide the start of the reply. With an open question it is
+   * The position to scroll to: the bottom, unless that would hide the start of the reply. With one open question it is
    * always the bottom.
    */
   function scrollTarget() {
     const end = scroller.scrollHeight - scroller.clientHeight;
     if (pending.firstChild) return end;
     const reply = (live.firstChild ? live : turns.lastChild)?.querySelector(".reply");
-    const asks = !live.firstChild && turns.lastChild?.querySelector(".question[data-status=open]");
-    return reply && !asks ? Math.min(end, reply.offsetTop - SCROLL_MARGIN / 2) : end;
+    const open = live.firstChild ? [] : (turns.lastChild?.querySelectorAll(".question[data-status=open]") ?? []);
+    const start = open.length === 1 ? null : (reply ?? open[0]);
+    return start ? Math.min(end, start.offsetTop - SCROLL_MARGIN / 2) : end;
+  }
+
+  function rememberPlace() {
+    if (shown && scroller.isConnected) setItem(`place.${conversation.id}`, `${shown.id} ${scroller.scrollTop}`, false);
+  }
+
+  /** Where the person was reading, unless the conversation has gone on since. */
+  function restorePlace() {
+    const [turn, top] = getItem(`place.${conversation.id}`)?.split(" ") ?? [];
+    if (turn === shown.id) scroller.scrollTop = Number(top);
   }
 
   function draw() {
     const follows = Math.abs(scroller.scrollTop - scrollTarget()) < SCROLL_MARGIN;
     const hadFocus = scroller.contains(document.activeElement) || document.activeElement === stop;
     const { latest, sending, syncError, busy } = conversation;
+    const isFirst = !shown && latest;
     shown = latest;
     const running = latest?.status === "in_progress";
     intro.hidden = !conversation.loaded || Boolean(latest || sending);
@@ -142,7 +166,7 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
       ({ turn }) => turn.id,
       (entry) => turnView(conversation, entry, view),
     );
-    show(live, running && h("div.reply", {}, liveReply(conversation)));
+    showEach(live, running ? liveParts(conversation) : [], ({ key }) => key, livePart);
     showEach(
       pending,
       sending ? [{ ...sending, problem: outbox.error?.message }] : [],
@@ -157,6 +181,7 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
     if (hadFocus && (document.activeElement === document.body || (document.activeElement === stop && stop.hidden)))
       box.focus();
     if (follows && intro.hidden) scroller.scrollTop = scrollTarget();
+    if (isFirst) restorePlace();
     announceReply(latest);
   }
 

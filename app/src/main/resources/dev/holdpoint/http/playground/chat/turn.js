@@ -1,12 +1,10 @@
 // One turn: what the person said, and what the agent replied or asked.
 import { announce, h, link, singleClick } from "../common/dom.js";
-import { markdown } from "../common/markdown.js";
-import { panelsOf, panelsSoFar } from "../common/triage.js";
 import { setItem, getItem } from "../common/storage.js";
 import { fieldList, waitLine } from "../common/format.js";
 import { userMessage } from "./message.js";
-
-const hasPanels = (conversation) => conversation.agent === "oncall_copilot";
+import { replyView, withoutQuestions } from "./reply.js";
+import { stopNotice, toolRun } from "./tools.js";
 
 function feedback(conversation, turn, attempt) {
   const buttons = [
@@ -28,10 +26,16 @@ function feedback(conversation, turn, attempt) {
   return buttons;
 }
 
-export function liveReply(conversation) {
-  const { text, written } = conversation.live;
-  if (hasPanels(conversation)) return panelsSoFar(written);
-  return text ? markdown(text) : h("p.muted.working", {}, "Working");
+/** Only a failed run goes on where it stopped. A run that succeeded has nothing to retry. */
+const RETRY = {
+  error: ["Retry", "Continues from the last good step"],
+  cancelled: ["Retry", "Starts again from your first message"],
+  complete: ["Send again", "Starts a new run with the same message"],
+};
+
+function retryButton(turn, action) {
+  const [label, title] = RETRY[turn.run_status];
+  return h("button.quiet", { title, onclick: singleClick(action) }, label);
 }
 
 /**
@@ -40,18 +44,14 @@ export function liveReply(conversation) {
  */
 export function turnView(conversation, { turn, showsInput, questions, isLast }, { attempt, retry, extras, card }) {
   const ended = !["running", "interrupted", "waiting"].includes(turn.run_status);
-  // When a question is repeated, the reply's text includes its prompt. Cut that off, since the card shows it.
-  const again =
-    turn.id !== turn.run_id &&
-    questions.find(({ prompt }) => turn.text.includes(prompt) && !turn.text.endsWith(prompt));
-  const text = again ? turn.text.slice(0, turn.text.lastIndexOf(again.prompt)) : turn.text;
+  const text = withoutQuestions(turn);
+  const running = turn.status === "in_progress";
   return h(
     "article.turn",
     {},
     showsInput && turn.input.map(({ content }) => userMessage(content)),
-    turn.text &&
-      turn.status !== "in_progress" &&
-      h("div.reply", {}, (hasPanels(conversation) && panelsOf(turn.text)) || markdown(text, turn.sources)),
+    !running && turn.actions.tool_runs.map(toolRun),
+    !running && text && h("div.reply", {}, replyView(conversation, turn, text)),
     turn.sources?.length > 0 &&
       h(
         "ol.sources",
@@ -62,13 +62,18 @@ export function turnView(conversation, { turn, showsInput, questions, isLast }, 
     questions.map((question) => card(question, text)),
     isLast && turn.waits?.map(waitLine),
     turn.status === "failed" &&
-      (turn.run_status === "cancelled" ? h("p.muted", {}, "Stopped.") : h("p.problem", {}, turn.error)),
-    (ended || (isLast && turn.status !== "in_progress")) &&
+      (turn.run_status === "cancelled" ? stopNotice(conversation.turnsOf(turn)) : h("p.problem", {}, turn.error)),
+    (ended || (isLast && !running)) &&
       h(
         "div.actions",
         {},
         turn.run_status === "complete" && feedback(conversation, turn, attempt),
-        isLast && ended && h("button.quiet", { onclick: singleClick(attempt(() => retry(turn))) }, "Retry"),
+        isLast &&
+          ended &&
+          retryButton(
+            turn,
+            attempt(() => retry(turn)),
+          ),
         extras(turn),
       ),
   );

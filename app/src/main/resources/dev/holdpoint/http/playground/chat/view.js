@@ -1,10 +1,10 @@
 // The chat view: past conversations, the conversation, and the graph beside it.
-import { query, replyOrder } from "../common/api.js";
 import { Conversation } from "./conversation.js";
-import { copyButton, h, problem, select, show, showEach } from "../common/dom.js";
+import { copyButton, h, select } from "../common/dom.js";
+import { history } from "./history.js";
 import { inspector } from "../runs/inspector.js";
 import { chatPane } from "./pane.js";
-import { title, relativeTime } from "../common/format.js";
+import { title } from "../common/format.js";
 
 const quoted = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 
@@ -20,61 +20,6 @@ function curl(agent, input, signedIn) {
     .join(" \\\n  ");
 }
 
-function history({ api, navigate }, conversation) {
-  const [list, more] = [h("ul.list"), h("div")];
-  const request = replyOrder();
-  let sessions = [];
-
-  async function deleteSession({ id }) {
-    if (!confirm("Delete this conversation, with its runs and questions?")) return;
-    await api.delete(`sessions/${id}`);
-    if (conversation.signal.aborted) return;
-    return id === conversation.id ? navigate({ agent: conversation.agent }) : load();
-  }
-
-  const row = (session) =>
-    h(
-      "li",
-      {},
-      h(
-        "a",
-        {
-          href: `?${query({ agent: session.graph_id, session: session.id })}`,
-          "aria-current": session.current && "page",
-        },
-        h("span.clip", {}, session.title || "Empty conversation"),
-        h("small.muted", {}, relativeTime(session.created_at), session.status === "interrupted" && " · waiting"),
-      ),
-      h(
-        "button.quiet",
-        { "aria-label": "Delete this conversation", onclick: () => deleteSession(session).catch(fail) },
-        "✕",
-      ),
-    );
-
-  const fail = (error) => show(more, problem(error));
-
-  async function load(after) {
-    const [isNewest, before] = [request(), after ? sessions : []];
-    const page = await api.get(`sessions?${query({ graph_id: conversation.agent, after })}`);
-    if (!isNewest()) return;
-    sessions = [...before, ...page.data];
-    showEach(
-      list,
-      sessions.map((session) => ({ ...session, current: session.id === conversation.id })),
-      ({ id }) => id,
-      row,
-    );
-    show(
-      more,
-      !sessions.length && h("p.muted", {}, "None yet."),
-      page.has_more && h("button.quiet", { onclick: () => load(page.last_id).catch(fail) }, "Show older"),
-    );
-  }
-
-  return { element: [list, more], refresh: () => load().catch(fail) };
-}
-
 export async function chatView(app, params, signal) {
   const { api, agents, navigate } = app;
   // Any failure but a 404 leaves the session's agent unknown, and its turns must not be shown under another's name.
@@ -82,7 +27,7 @@ export async function chatView(app, params, signal) {
     params.session &&
     (await api
       .get(`sessions/${encodeURIComponent(params.session)}?limit=1`)
-      .catch((error) => (error.status === 404 ? null : Promise.reject(error))));
+      .catch((error) => (error.isGone ? null : Promise.reject(error))));
   const agent = await api.get(`agents/${encodeURIComponent(session?.graph_id ?? params.agent ?? agents[0].id)}`);
   const conversation = new Conversation(api, agent.id, params.session && encodeURIComponent(params.session), signal);
   const past = history(app, conversation);
@@ -90,7 +35,7 @@ export async function chatView(app, params, signal) {
   const wide = matchMedia("(min-width: 60rem)").matches;
   const { element, focus } = chatPane(conversation, agent, {
     heading: [
-      h("h1", {}, title(agent.id)),
+      h("h2", {}, title(agent.id)),
       h(
         "p.pitch",
         {},
@@ -120,6 +65,8 @@ export async function chatView(app, params, signal) {
     element: h(
       "div.chat",
       {},
+      h("h1.unseen", {}, `Chat with ${agent.id}`),
+      h("button.skip", { onclick: focus }, "Skip to the message box"),
       h(
         "aside.side",
         { "aria-label": "Agents and conversations" },

@@ -131,7 +131,9 @@ export class Api {
   async all(path, member = "data", after = null) {
     const items = [];
     for (let page; !page || page.has_more;) {
-      page = await this.get(`${path}?${query({ limit: 100, after: page?.last_id ?? after })}`);
+      page = await this.get(
+        `${path}${path.includes("?") ? "&" : "?"}${query({ limit: 100, after: page?.last_id ?? after })}`,
+      );
       items.push(...page[member]);
     }
     return items;

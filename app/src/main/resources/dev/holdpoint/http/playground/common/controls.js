@@ -37,7 +37,8 @@ export function answerControls(question, takesComment, send) {
   const [element, buttons, editing] = [h("fieldset"), h("div.choices"), h("div")];
   const comment = h("input", { autocomplete: "off", maxlength: 10000 });
   const commentField = takesComment && h("label.field", {}, h("span", {}, "Comment (optional)"), comment);
-  const submit = (members, refusal) => send(`{${members},"comment":${JSON.stringify(comment.value)}}`, refusal);
+  /** The text that went with this card's last answer, unless that was refused. */
+  let submitted = "";
 
   const fields = question.kind === "form" ? schemaFields(question.answer_schema) : null;
   const answers = fields
@@ -50,6 +51,21 @@ export function answerControls(question, takesComment, send) {
   let allowed = { answer: false, edit: false };
 
   const showButtons = () => show(buttons, allowed.answer && answers, allowed.edit && editButtons);
+
+  const typed = () => [answers.elements?.[0].value, comment.value].filter((text) => text?.trim()).join("\n");
+
+  async function submit(members, refusal) {
+    submitted = typed();
+    if ((await send(`{${members},"comment":${JSON.stringify(comment.value)}}`, refusal)) !== false) return;
+    submitted = "";
+    if (!allowed.answer && !allowed.edit) showTyped();
+  }
+
+  /** Someone else can settle the question while this person writes. */
+  function showTyped() {
+    const text = typed();
+    show(element, text && text !== submitted && h("p.plain.muted.unsent", {}, "You had typed: ", text));
+  }
 
   /** Takes away the plain answers, so that nobody approves the original while looking at their edit. */
   function openEditor(edit) {
@@ -76,12 +92,12 @@ export function answerControls(question, takesComment, send) {
 
   function allow(answer, edit) {
     if (answer === allowed.answer && edit === allowed.edit) return;
-    if (!answer) comment.value = "";
+    if (!answer && edit && typed() === submitted) comment.value = "";
     allowed = { answer, edit };
     // Someone who has voted may still edit, and has nothing to comment on until they do.
     element.classList.toggle("voted", !answer);
-    if (!answer && !edit) show(element);
-    else if (!element.firstChild) show(element, body);
+    if (!answer && !edit) showTyped();
+    else if (!element.contains(buttons)) show(element, body);
     if (!editing.firstChild) showButtons();
   }
 

@@ -82,10 +82,10 @@ export function questionCard(api, question, { answered, full = false, links = fa
   const [header, about, rule, standing, notice] = [h("header"), h("div"), h("div"), h("div"), h("div")];
   const votes = h("ul.votes", { "aria-label": "Votes" });
   const controls = answerControls(question, full || question.type === "tool_approval", send);
-  const card = h("section.question", { "aria-label": title(question.type), tabindex: -1 });
+  const card = h("section.question", { role: "group", "aria-label": title(question.type), tabindex: -1 });
   let [textAbove, voted] = ["", false];
 
-  /** Posts `body`, which is JSON text. A refusal is shown in `refusal`. */
+  /** Posts `body`, which is JSON text. A refusal is shown in `refusal`, and the result is then false. */
   async function send(body, refusal = notice) {
     const sender = document.activeElement;
     card.focus({ preventScroll: true });
@@ -104,6 +104,7 @@ export function questionCard(api, question, { answered, full = false, links = fa
       if (error.code === "question_settled") answered(null);
       controls.element.disabled = false;
       if (error.status === 422 && document.activeElement === card) sender.focus({ preventScroll: true });
+      return false;
     }
   }
 

@@ -52,6 +52,15 @@ const PANELS = {
   ],
 };
 
+/** A drawn panel as text to paste into a ticket, with the same headings and lists. */
+const asText = (panel) =>
+  [...panel.querySelectorAll("h3, h4, p, li")]
+    .map(({ tagName, innerText }) => {
+      if (tagName === "LI") return `- ${innerText.replace(/\n+/g, "\n  ")}`;
+      return tagName === "H4" ? `\n${innerText}` : innerText;
+    })
+    .join("\n");
+
 function draw(resultOf, notes = []) {
   const panels = Object.entries(PANELS).map(([specialist, [heading, body]]) => {
     const result = resultOf(specialist);
@@ -60,7 +69,15 @@ function draw(resultOf, notes = []) {
       : result.error
         ? h("p.problem", {}, `This specialist failed. ${result.error.message}`)
         : body(result);
-    return h("section.panel", { "aria-label": heading, "aria-busy": String(!result) }, h("h3", {}, heading), content);
+    const copy = result && !result.error && copyButton("Copy", () => asText(panel));
+    if (copy) copy.ariaLabel = `Copy the ${heading} panel`;
+    const panel = h(
+      "section.panel",
+      { role: "group", "aria-label": heading, "aria-busy": String(!result), "data-failed": Boolean(result?.error) },
+      h("header", {}, h("h3", {}, heading), copy),
+      content,
+    );
+    return panel;
   });
   return [h("div.panels", {}, panels), notes.map((note) => h("p.muted", {}, note))];
 }

@@ -113,8 +113,11 @@ export function graph(agent, choose) {
     const reached = new Set([...done, ...current, run && START, run?.status === "complete" && END]);
     taken(agent.edges, steps, reached).forEach((isTaken, i) => edges[i].classList.toggle("taken", isTaken));
     [START, END].forEach((name, i) => dots[i].classList.toggle("taken", reached.has(name)));
+    // A node that lets the run go on without its result, as an on-call specialist does, writes an error under its name.
+    const written = Object.assign({}, ...steps.map((step) => step.delta));
     agent.nodes.forEach((name, i) => {
-      const state = current.includes(name) ? run.status : done.has(name) ? "done" : "idle";
+      const ending = written[name]?.error ? "error" : "done";
+      const state = current.includes(name) ? run.status : done.has(name) ? ending : "idle";
       nodes[i].dataset.state = state;
       nodes[i].setAttribute("aria-label", `${name}: ${STATE_LABELS[state]}`);
       nodes[i].setAttribute("tabindex", done.has(name) ? 0 : -1);
