@@ -1,11 +1,17 @@
 // Browser storage. A browser may deny it to an iframe, or find it full, and values are then kept in memory until the
 // page closes.
 const fallback = new Map();
+let prefix = "holdpoint.";
+
+/** Keeps all that this page stores from now on apart from what pages with another scope, or none, store. */
+export function scopeStorage(scope) {
+  prefix = `holdpoint.${scope}.`;
+}
 
 export function getItem(name) {
   if (fallback.has(name)) return fallback.get(name);
   try {
-    return sessionStorage.getItem(`holdpoint.${name}`) ?? localStorage.getItem(`holdpoint.${name}`);
+    return sessionStorage.getItem(prefix + name) ?? localStorage.getItem(prefix + name);
   } catch {
     return null;
   }
@@ -15,8 +21,8 @@ export function getItem(name) {
 export function setItem(name, value, persistent = true) {
   fallback.delete(name);
   try {
-    for (const storage of [sessionStorage, localStorage]) storage.removeItem(`holdpoint.${name}`);
-    if (value != null) (persistent ? localStorage : sessionStorage).setItem(`holdpoint.${name}`, value);
+    for (const storage of [sessionStorage, localStorage]) storage.removeItem(prefix + name);
+    if (value != null) (persistent ? localStorage : sessionStorage).setItem(prefix + name, value);
   } catch {
     fallback.set(name, value);
   }
