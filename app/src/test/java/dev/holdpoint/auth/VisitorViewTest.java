@@ -30,7 +30,8 @@ class VisitorViewTest {
     @AutoClose
     private final Rig rig = new Rig(StoreKind.SQLITE)
             .withTeam()
-            .set("HOLDPOINT_PUBLIC_AGENTS", "shop")
+            .set("HOLDPOINT_PUBLIC_AGENTS", "shop, oncall_copilot")
+            .set("HOLDPOINT_WHOLE_PROMPTS", "true")
             .file("shop.yaml", "name: shop\ninstructions: " + SECRET);
 
     /** The provider's refusal quotes the prompt, as a validation error may. */
@@ -83,7 +84,9 @@ class VisitorViewTest {
                 .filter(route -> route.method().name().equals("GET"))
                 .map(route -> route.path())
                 .filter(path -> path.matches("/(runs|sessions|agents|responses)/.*") && !path.endsWith("/stream"))
-                .map(path -> path.replace("{turn_id}", run).replaceAll("\\{\\w+}", ids.get(path.split("/", -1)[1])))
+                .map(path -> path.replace("{turn_id}", run)
+                        .replace("{number}", "1")
+                        .replaceAll("\\{\\w+}", ids.get(path.split("/", -1)[1])))
                 .forEach(path -> read.add(visitor.send("GET", path, null).text()));
 
         assertThat(read).allSatisfy(reply -> assertThat(reply.toString()).doesNotContain("PELICAN", "HOLDPOINT_"));
@@ -92,6 +95,26 @@ class VisitorViewTest {
         assertThat(forAdmin.at(modelRefuses ? "/error/message" : "/state_values/instructions")
                         .asText())
                 .contains(SECRET);
+    }
+
+    @Test
+    void aFailedSpecialistTellsAVisitorNothingOfItsCause() {
+        Act act = call -> (call.body()
+                                .at("/response_format/json_schema/name")
+                                .asText()
+                                .equals("Summary")
+                        ? Act.say("{\"what_happened\": \"It broke\", \"current_status\": \"ONGOING\"}")
+                        : Act.refuse(400, "invalid_prompt", SECRET))
+                .perform(call);
+        Api visitor = rig.serve().api().with(Visitors.HEADER, Visitors.newSecret());
+
+        JsonNode turn = visitor.turn(
+                visitor.session("oncall_copilot"),
+                rig.model().script(act, act, act, act).tag());
+
+        assertThat(turn.toString() + visitor.state(turn.get("run_id").asText()))
+                .contains("It broke", "model_rejected_request")
+                .doesNotContain("PELICAN");
     }
 
     @Test

@@ -134,11 +134,13 @@ public final class OncallAgent implements Agent {
         try {
             return JsonValues.of(ask(specialist, state, lastTriage(state), run));
         } catch (RunFailure failure) {
+            // The cause may quote the model's provider or name a setting, and it becomes part of the reply.
+            boolean isForVisitor = run.caller().principal().equals("visitor");
             ObjectNode failed = JsonNodeFactory.instance.objectNode();
             failed.putObject(ERROR)
                     .put("specialist", specialist.label())
                     .put("code", failure.code())
-                    .put("message", failure.getMessage());
+                    .put("message", isForVisitor ? "The model could not answer." : failure.getMessage());
             return failed;
         }
     }
