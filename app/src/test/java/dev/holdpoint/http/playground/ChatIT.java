@@ -200,6 +200,13 @@ class ChatIT {
         page.driver.switchTo().alert().accept();
         page.see(".question[data-status=open]", 1);
 
+        String transcript = "document.querySelector('.transcript')";
+        page.driver.executeAsyncScript(
+                transcript + ".onscroll = () => arguments[0](); " + transcript + ".scrollTop = 7");
+        page.click("Runs").see(".composer", 0).click("Chat").see(".question[data-status=open]", 1);
+        assertThat(page.driver.executeScript("return " + transcript + ".scrollTop"))
+                .isEqualTo(7L);
+
         page.driver.executeScript("document.querySelector('main').focus()");
         page.press(Keys.TAB, Keys.ENTER).see(".composer textarea:focus", 1);
     }

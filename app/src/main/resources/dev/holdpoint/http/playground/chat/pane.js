@@ -186,6 +186,8 @@ export function chatPane(conversation, agent, { heading, metadata = async () => 
   }
 
   conversation.addEventListener("change", () => {
+    // From here on the conversation itself says whether the server can be reached.
+    if (failure?.isTransient) failure = null;
     cancelAnimationFrame(frame);
     frame = requestAnimationFrame(draw);
   });
