@@ -84,7 +84,9 @@ class DeadlinesTest {
             assertThatThrownBy(() -> after.answer(run, "yes")).hasMessageContaining("deadline");
             after.await(run, RunStatus.COMPLETE);
             assertThat(status(after, run, question)).isEqualTo(QuestionRecord.Status.EXPIRED);
-            assertThat(nextReply(after, run)).contains("expire", "no ticket");
+            assertThat(nextReply(after, run))
+                    .contains("expire", "Nobody answered", "no ticket")
+                    .doesNotContain("declined");
         }
     }
 

@@ -25,6 +25,7 @@ import org.bsc.langgraph4j.StateGraph;
 public final class SupportAgent implements Agent {
     static final int MAX_CLARIFICATIONS = 3;
     private static final int ISSUE_EXCERPT = 120;
+    private static final String UNNAMED = "User";
 
     static final Key<String> USER_NAME = Key.of("user_name", String.class);
     static final Key<String> ISSUE = Key.of("issue_description", String.class);
@@ -34,6 +35,9 @@ public final class SupportAgent implements Agent {
     static final Key<Integer> ATTEMPTS = Key.of("clarification_attempts", Integer.class);
     static final Key<Boolean> UNCLEAR = Key.of("needs_clarification", Boolean.class);
     static final Key<Boolean> APPROVED = Key.of("escalation_approved", Boolean.class);
+    /** Set only if the request to escalate closed with no answer, and so took its default. */
+    static final Key<Boolean> UNANSWERED = Key.of("escalation_unanswered", Boolean.class);
+
     static final Key<String> TICKET_ID = Key.of("ticket_id", String.class);
 
     private static final Input USER_NAME_INPUT = Input.text("user_name", "Who reports the issue.");
@@ -66,7 +70,7 @@ public final class SupportAgent implements Agent {
 
     @Override
     public List<Key<?>> keys() {
-        return List.of(USER_NAME, ISSUE, SEVERITY, ATTEMPTS, UNCLEAR, APPROVED, TICKET_ID);
+        return List.of(USER_NAME, ISSUE, SEVERITY, ATTEMPTS, UNCLEAR, APPROVED, UNANSWERED, TICKET_ID);
     }
 
     @Override
@@ -89,7 +93,7 @@ public final class SupportAgent implements Agent {
     public Update initialState(Inputs inputs) {
         return Update.of(
                         USER_NAME,
-                        inputs.text(USER_NAME_INPUT).map(String::strip).orElse("User"))
+                        inputs.text(USER_NAME_INPUT).map(String::strip).orElse(UNNAMED))
                 .and(ISSUE, inputs.conversation().getLast().text());
     }
 
@@ -132,7 +136,11 @@ public final class SupportAgent implements Agent {
 
     private static Update greetAndCollect(State state, RunContext run) {
         run.reply("greet", Triage.prompt(run, "greet", "From: " + state.get(USER_NAME) + "\n\n" + state.get(ISSUE)));
-        return Update.of(ISSUE, state.get(ISSUE)).and(SEVERITY, "unknown").and(ATTEMPTS, 0);
+        Update update =
+                Update.of(ISSUE, state.get(ISSUE)).and(SEVERITY, "unknown").and(ATTEMPTS, 0);
+        // The name from the sign-in is added after the greeting, so that it does not reach the model.
+        String signedIn = run.caller().name();
+        return state.get(USER_NAME).equals(UNNAMED) && !signedIn.isEmpty() ? update.and(USER_NAME, signedIn) : update;
     }
 
     private static Update analyzeIssue(State state, RunContext run) {
@@ -159,7 +167,9 @@ public final class SupportAgent implements Agent {
         if (!severity.needsEscalation()) return Update.of(APPROVED, false);
         String summary = "%s reports a %s issue:\n\n%s\n\nDo you approve escalating it?"
                 .formatted(state.get(USER_NAME), severity, state.get(ISSUE));
-        return Update.of(APPROVED, run.ask(ESCALATION, new Escalation(severity, state.get(USER_NAME), summary)));
+        boolean approved = run.ask(ESCALATION, new Escalation(severity, state.get(USER_NAME), summary));
+        Update update = Update.of(APPROVED, approved);
+        return !approved && run.votes().isEmpty() ? update.and(UNANSWERED, true) : update;
     }
 
     private Update createTicket(State state, RunContext run) {
@@ -179,9 +189,12 @@ public final class SupportAgent implements Agent {
 
     private static Update notifyNoEscalation(State state, RunContext run) {
         Severity severity = Severity.of(state.get(SEVERITY));
+        String outcome = state.find(UNANSWERED).orElse(false)
+                ? "Nobody answered the request to escalate, so no ticket was opened. Write again to ask once more."
+                : "The escalation was declined, so no ticket was opened. Write again if things get worse.";
         run.say(
                 severity.needsEscalation()
-                        ? "The escalation was declined, so no ticket was opened. Write again if things get worse."
+                        ? outcome
                         : "I rated this as " + severity.label()
                                 + " severity, which needs no escalation. It is noted for an ordinary follow-up.");
         return Update.none();

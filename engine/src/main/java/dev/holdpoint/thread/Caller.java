@@ -1,6 +1,7 @@
 package dev.holdpoint.thread;
 
 import dev.holdpoint.api.Credentials;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +43,13 @@ public record Caller(
                     "invalid_api_key",
                     "",
                     "Sign in to use " + agent + ". It is not open to visitors.");
+    }
+
+    /** The name of someone who signed in, unless their principal already spells it, as a key's does. */
+    public Optional<String> nameBesidePrincipal() {
+        return owner.principal().isEmpty() || owner.isVisitor() || name.equalsIgnoreCase(owner.plainName())
+                ? Optional.empty()
+                : Optional.of(name);
     }
 
     public Actor actor() {

@@ -12,6 +12,11 @@ public record Owner(String principal, String user) {
     /** The principal that all visitors share. */
     public static final String VISITOR = "visitor";
 
+    /** The principal without its scheme. That is a key's name, and only an id for a token. */
+    public String plainName() {
+        return principal.substring(principal.indexOf(':') + 1);
+    }
+
     public boolean isVisitor() {
         return principal.equals(VISITOR);
     }

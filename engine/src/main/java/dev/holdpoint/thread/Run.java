@@ -12,13 +12,19 @@ import org.jspecify.annotations.Nullable;
 
 /** One execution of a graph from input to its end, across pauses. Its status is that of its latest turn. */
 public record Run(Start start, int lastTurn, ModelOptions callerOptions, Position position, int feedback) {
-    /** {@code labels} is null in place of {@link Labels#NONE}, which then takes no space. */
+    /**
+     * What is fixed when a run starts.
+     *
+     * @param labels null in place of {@link Labels#NONE}, which then takes no space
+     * @param ownerName the name that the owner signed in with, if they started the run and their principal does not hold it
+     */
     public record Start(
             int number,
             String agent,
             long at,
             int firstMessage,
-            @SinceFormat(2) @Nullable Labels labels) {
+            @SinceFormat(2) @Nullable Labels labels,
+            @SinceFormat(2) @Nullable String ownerName) {
         public Start {
             if (Labels.NONE.equals(labels)) labels = null;
         }

@@ -24,6 +24,7 @@ import dev.holdpoint.runtime.CompiledAgent;
 import dev.holdpoint.runtime.Step;
 import dev.holdpoint.thread.Actor;
 import dev.holdpoint.thread.Ballot;
+import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Labels;
 import dev.holdpoint.thread.Lease;
@@ -110,7 +111,11 @@ public final class CallerTransitions {
             Doc<Metadata> shared = Doc.runMetadata(labels.metadata());
             if (thread.find(shared).isEmpty()) thread.put(shared, newRun.metadata());
         }
-        var start = new Run.Start(number, newRun.agent().name(), thread.now(), firstMessage, labels);
+        String ownerName = thread.caller()
+                .filter(caller -> caller.owner().equals(thread.origin().owner()))
+                .flatMap(Caller::nameBesidePrincipal)
+                .orElse(null);
+        var start = new Run.Start(number, newRun.agent().name(), thread.now(), firstMessage, labels, ownerName);
         var position = new Run.Position(newRun.agent().agent().version(), checkpoint, Usage.NONE, List.of(), 0);
         thread.beginTurn(new Run(start, number, newRun.options(), position, 0), lease);
         newRun.messages().forEach(message -> thread.append(new StoredMessage(message, 0, Audience.ALL)));

@@ -1,5 +1,7 @@
 package dev.holdpoint.worker;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.api.Requester;
 import dev.holdpoint.history.CallEncoder;
@@ -28,12 +30,11 @@ record JobFactory(AgentRegistry agents, Engine.Ports ports, Supplier<Rules> rule
 
         Observer.TurnObserver observed = ports.observer().begin(thread, agent.agent());
         Owner owner = thread.origin().owner();
-        String starter = thread.turn(run.number()).source().principal();
         var dependencies = new ExecutionInput.Dependencies(
                 agents::find,
                 calling -> observed.around(slot.pacing(ports.models().apply(calling, owner.principal()))),
                 credentials,
-                new Requester(starter, starter.equals(owner.principal()) ? owner.user() : ""),
+                requester(thread, run),
                 ports.traces(),
                 rules.get().screening(owner),
                 List.of());
@@ -58,5 +59,15 @@ record JobFactory(AgentRegistry agents, Engine.Ports ports, Supplier<Rules> rule
     private static long sizeOf(Checkpoint checkpoint, MessageHistory history) {
         Extent messages = Extent.of(history.stored());
         return messages.text() + messages.images() + Sizes.of(checkpoint.values()) + Sizes.ofSteps(checkpoint);
+    }
+
+    private static Requester requester(ThreadView thread, Run run) {
+        Owner owner = thread.origin().owner();
+        String principal = thread.turn(run.number()).source().principal();
+        Owner starter = principal.equals(owner.principal()) ? owner : new Owner(principal, "");
+        String name = starter.user().isEmpty()
+                ? requireNonNullElse(run.start().ownerName(), starter.plainName())
+                : starter.user();
+        return new Requester(principal, starter.user(), starter.isVisitor() ? "" : name);
     }
 }

@@ -9,8 +9,14 @@ public final class Requester {
 
     private final String principal;
     private final String user;
+    private final String name;
 
     public Requester(String principal, String user) {
+        this(principal, user, user);
+    }
+
+    public Requester(String principal, String user, String name) {
+        this.name = name;
         this.principal = principal;
         this.user = user;
     }
@@ -23,6 +29,14 @@ public final class Requester {
     /** The end user that the principal claims to act for, or an empty string. The server does not verify it. */
     public String user() {
         return user;
+    }
+
+    /**
+     * What to call them: the end user if there is one, and otherwise the name that they signed in with. Empty for an anonymous
+     * caller or a visitor. It is for people to read, and plays no part in equality.
+     */
+    public String name() {
+        return name;
     }
 
     @Override
