@@ -139,6 +139,17 @@ class JwtTest {
     }
 
     @Test
+    void aRequesterIsShownAndFoundByTheNameInTheirToken() throws JOSEException {
+        Api ada = signed(v2("ada"));
+        ada.settled(ada.start("support_agent", Map.of("message", "An outage")));
+
+        JsonNode question = ada.get("/questions?requester=ADA@example").at("/data/0");
+
+        assertThat(question.path("requester").asText()).isEqualTo("ada@example.com");
+        assertThat(question.path("prompt").asText()).startsWith("ada@example.com reports");
+    }
+
+    @Test
     void onePersonIsOneOwnerInEitherVersionAndCannotApproveThemselves() throws JOSEException {
         String run = signed(v2("ada")).report("An outage");
         String answer = "/questions/"

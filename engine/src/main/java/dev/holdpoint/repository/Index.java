@@ -81,6 +81,10 @@ public final class Index {
             this(owner, Membership.NONE, facets, Search.ALL, after, newestFirst, limit);
         }
 
+        private Query batchAfter(@Nullable String position) {
+            return new Query(owner, member, facets, search, position, newestFirst, SCAN_SIZE);
+        }
+
         /** Every record of these owners. */
         public static Query allOf(OwnerSelector owners) {
             var search = new Search(List.of(), Optional.of(owners), Search.ALL.since(), Search.ALL.until());
@@ -212,6 +216,31 @@ public final class Index {
         return Stream.of(scopeOf(new Owner(principal, "")), endUsersOf(principal))
                 .mapToLong(scope -> store.count(Kind.SCHEDULES.prefix + scope + "/"))
                 .sum();
+    }
+
+    /** How many records match, whatever the query's limit. */
+    public long count(Kind kind, Query query) {
+        // Everyone's scope and the anonymous one share no record, so their groups need not be merged.
+        if (query.owner().isEmpty() && query.search().equals(Search.ALL))
+            return groups(kind.prefix, List.of(EVERYONE, ANONYMOUS), query.facets()).stream()
+                    .mapToLong(store::count)
+                    .sum();
+        long count = 0;
+        for (List<String> batch = positions(kind, query.batchAfter(null));
+                !batch.isEmpty();
+                batch = positions(kind, query.batchAfter(batch.getLast()))) count += batch.size();
+        return count;
+    }
+
+    /** The types of the questions with this status that the reader may list. An empty reader lists everyone's. */
+    public List<String> questionTypes(Optional<Owner> reader, Membership member, Optional<String> status) {
+        String kind = Kind.QUESTIONS.prefix;
+        var query = new Query(reader, member, List.of(status), Search.ALL, null, false, 1);
+        return groups(kind, scopeTerms(kind, query).getFirst(), query.facets()).stream()
+                .map(group -> group.split("/", -1)[4])
+                .distinct()
+                .sorted()
+                .toList();
     }
 
     public long openQuestions() {

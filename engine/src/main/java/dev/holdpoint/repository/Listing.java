@@ -26,7 +26,12 @@ public final class Listing {
             Index.Query query,
             Function<Id, Doc<?>> prefetch,
             BiFunction<ThreadView, Id, Optional<T>> reader) {
-        Stream<Id> ids = Stream.iterate(
+        return page(repository, ids(repository, kind, query).iterator(), query.limit(), prefetch, reader);
+    }
+
+    /** Every id that matches, fetched in batches of about the query's limit. */
+    public static Stream<Id> ids(ThreadRepository repository, Index.Kind kind, Index.Query query) {
+        return Stream.iterate(
                         positions(repository, kind, query, query.after()),
                         batch -> !batch.isEmpty(),
                         batch -> batch.size() > query.limit()
@@ -34,7 +39,6 @@ public final class Listing {
                                 : List.of())
                 .flatMap(List::stream)
                 .map(Index::idOf);
-        return page(repository, ids.iterator(), query.limit(), prefetch, reader);
     }
 
     /** Reads one page of records whose ids are known. */

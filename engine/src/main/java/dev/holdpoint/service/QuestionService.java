@@ -35,12 +35,18 @@ import org.jspecify.annotations.Nullable;
 /** Lists, reads and answers questions by their own ids, as the inbox does. */
 public final class QuestionService {
     private static final Duration REPLACEMENT_WAIT = Duration.ofSeconds(5);
+    private static final int MAX_SEARCHED = 20_000;
+    private static final int COUNT_BATCH = 500;
 
     private final ThreadRepository repository;
     private final AgentRegistry agents;
     private final TurnAdmission admission;
 
-    /** {@code mayAnswer} and {@code mayEdit} are what the caller who looked it up may do now. */
+    /**
+     * {@code mayAnswer}, {@code mayEdit} and {@code mayReadRun} are what the caller who looked it up may do now.
+     *
+     * @param requester the owner's name for people to read; null if they are anonymous
+     */
     public record Found(
             Id id,
             Owner owner,
@@ -48,14 +54,29 @@ public final class QuestionService {
             Metadata metadata,
             boolean needsApprover,
             boolean mayAnswer,
-            boolean mayEdit) {}
+            boolean mayEdit,
+            boolean mayReadRun,
+            @Nullable String requester) {}
 
     public record Filter(
             Optional<QuestionRecord.Status> status,
             Optional<String> agent,
             Optional<String> type,
             boolean newestFirst,
-            Search search) {}
+            Search search,
+            QuestionMatch match) {
+        public Filter(
+                Optional<QuestionRecord.Status> status,
+                Optional<String> agent,
+                Optional<String> type,
+                boolean newestFirst,
+                Search search) {
+            this(status, agent, type, newestFirst, search, QuestionMatch.ALL);
+        }
+    }
+
+    /** {@code types} are those of all the questions with the filter's status, so that a reader can choose another. */
+    public record Count(long count, List<String> types) {}
 
     public record Backlog(long open, Duration oldest) {}
 
@@ -92,7 +113,39 @@ public final class QuestionService {
                         .map(last -> Index.position(last.question().askedAt(), last.id()))
                         .orElseThrow(() -> RequestException.invalid(
                                 "after", "after must be the id of a question that still exists."));
-        var query = new Index.Query(
+        requireSearchable(caller, filter);
+        return Listing.page(
+                repository,
+                Index.Kind.QUESTIONS,
+                query(caller, filter, position, limit),
+                id -> Doc.question(id.number()),
+                (thread, id) -> matching(thread, caller, id, filter.match()));
+    }
+
+    public Count count(Caller caller, Filter filter) {
+        Index.Query query = query(caller, filter, null, COUNT_BATCH);
+        List<String> types = repository.search(index -> index.questionTypes(
+                query.owner(), query.member(), filter.status().map(QuestionRecord.Status::label)));
+        if (filter.match().equals(QuestionMatch.ALL))
+            return new Count(repository.search(index -> index.count(Index.Kind.QUESTIONS, query)), types);
+        requireSearchable(caller, filter);
+        long count = Listing.ids(repository, Index.Kind.QUESTIONS, query)
+                .filter(id -> {
+                    boolean matches = repository
+                            .readOrSkip(
+                                    id.thread(),
+                                    List.of(Doc.question(id.number())),
+                                    thread -> in(thread, caller, id).filter(filter.match()::test))
+                            .isPresent();
+                    repository.memory().releaseReads();
+                    return matches;
+                })
+                .count();
+        return new Count(count, types);
+    }
+
+    private static Index.Query query(Caller caller, Filter filter, @Nullable String position, int limit) {
+        return new Index.Query(
                 caller.isApprover() ? Optional.empty() : Optional.of(caller.owner()),
                 caller.membership(),
                 List.of(
@@ -103,12 +156,23 @@ public final class QuestionService {
                 position,
                 filter.newestFirst(),
                 limit);
-        return Listing.page(
-                repository,
-                Index.Kind.QUESTIONS,
-                query,
-                id -> Doc.question(id.number()),
-                (thread, id) -> in(thread, caller, id));
+    }
+
+    /** A search that stopped early would miss questions in silence, so one that is too wide is refused. */
+    private void requireSearchable(Caller caller, Filter filter) {
+        if (filter.match().equals(QuestionMatch.ALL)) return;
+        long candidates = repository.search(index -> index.count(Index.Kind.QUESTIONS, query(caller, filter, null, 1)));
+        if (candidates > MAX_SEARCHED)
+            throw RequestException.invalid(
+                    "q",
+                    "A search reads at most " + MAX_SEARCHED + " questions, and this one has " + candidates
+                            + ". Narrow it by status, agent, type or time.");
+    }
+
+    private Optional<Found> matching(ThreadView thread, Caller caller, Id id, QuestionMatch match) {
+        Optional<Found> found = in(thread, caller, id).filter(match::test);
+        if (found.isEmpty()) repository.memory().refund(thread.loadedBytes());
+        return found;
     }
 
     /** The answer must name its question. */
@@ -193,7 +257,20 @@ public final class QuestionService {
                                             .hasVoted(caller.owner().principal()),
                             eligible
                                     && (question.argumentsSchema() != null
-                                            || question.posed().form() instanceof AnswerForm.YesNoOrUpdate));
+                                            || question.posed().form() instanceof AnswerForm.YesNoOrUpdate),
+                            eligible || thread.isVisibleTo(caller),
+                            requester(thread, question));
                 });
+    }
+
+    /** The server does not verify an end user, so the principal that vouches for one is named too. */
+    private static @Nullable String requester(ThreadView thread, QuestionRecord question) {
+        Owner owner = thread.origin().owner();
+        if (owner.isVisitor()) return "A visitor";
+        String name = thread.findRunOutline(question.run())
+                .map(run -> run.start().ownerName())
+                .orElseGet(owner::plainName);
+        if (owner.user().isEmpty()) return name.isEmpty() ? null : name;
+        return name.isEmpty() ? owner.user() : owner.user() + " via " + name;
     }
 }

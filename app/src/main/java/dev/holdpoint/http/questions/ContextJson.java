@@ -21,6 +21,7 @@ final class ContextJson {
                 .put("run_id", thread.id(found.question().run()).toString())
                 .put("agent", found.question().agent())
                 .put("owner", WireJson.owner(found.owner()))
+                .put("requester", found.requester())
                 .put("end_user", WireJson.endUser(found.owner()))
                 .put("started_by", context.startedBy().isEmpty() ? null : context.startedBy())
                 .set("metadata", found.metadata().values());

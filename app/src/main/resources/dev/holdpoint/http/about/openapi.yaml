@@ -705,6 +705,9 @@ paths:
         - {$ref: "#/components/parameters/createdBefore"}
         - {$ref: "#/components/parameters/createdSince"}
         - {$ref: "#/components/parameters/createdUntil"}
+        - {name: q, in: query, description: "Words that must all occur in the question, in any letter case.", schema: {type: string, maxLength: 500}}
+        - {name: requester, in: query, description: Part of the requester's name or principal., schema: {type: string, maxLength: 500}}
+        - {name: may_answer, in: query, schema: {type: boolean}}
         - {name: order, in: query, schema: {enum: [asc, desc], default: asc}}
         - {$ref: "#/components/parameters/limit"}
         - {$ref: "#/components/parameters/after"}
@@ -717,6 +720,38 @@ paths:
                 allOf: [{$ref: "#/components/schemas/Page"}]
                 required: [data]
                 properties: {data: {type: array, items: {$ref: "#/components/schemas/Question"}}}
+        default: {$ref: "#/components/responses/Refused"}
+  /questions/count:
+    get:
+      tags: [questions]
+      operationId: count_questions
+      summary: Count the questions that the list has under the same filters
+      parameters:
+        - {name: status, in: query, schema: {enum: [open, answered, expired, cancelled, superseded]}}
+        - {name: agent, in: query, schema: {type: string}}
+        - {name: type, in: query, schema: {type: string}}
+        - {$ref: "#/components/parameters/metadata"}
+        - {$ref: "#/components/parameters/owner"}
+        - {$ref: "#/components/parameters/endUser"}
+        - {$ref: "#/components/parameters/scheduleId"}
+        - {$ref: "#/components/parameters/createdAfter"}
+        - {$ref: "#/components/parameters/createdBefore"}
+        - {$ref: "#/components/parameters/createdSince"}
+        - {$ref: "#/components/parameters/createdUntil"}
+        - {name: q, in: query, description: "Words that must all occur in the question, in any letter case.", schema: {type: string, maxLength: 500}}
+        - {name: requester, in: query, description: Part of the requester's name or principal., schema: {type: string, maxLength: 500}}
+        - {name: may_answer, in: query, schema: {type: boolean}}
+      responses:
+        "200":
+          description: The count.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [count, types]
+                properties:
+                  count: {type: integer}
+                  types: {type: array, items: {type: string}, description: "The types of the caller's questions with this status, whatever the other filters."}
         default: {$ref: "#/components/responses/Refused"}
   /questions/{id}:
     get:
@@ -1517,6 +1552,9 @@ components:
         kind: {enum: [text, yes_no, choice, any_message, form]}
         may_answer: {type: boolean, description: "False if it is no longer open, is reserved for someone else, or has the caller's vote. Only under /questions."}
         may_edit: {type: boolean, description: "Whether the caller may edit its arguments or update its state, even after voting. Only under /questions."}
+        may_read_run: {type: boolean, description: "Whether the caller may read its run now. Only under /questions."}
+        requester: {type: [string, "null"], description: "The owner's name, for people to read. Only under /questions."}
+        settled_by: {type: [string, "null"], description: "Who answered, edited or cancelled it. Only under /questions."}
         link: {type: string, description: "Its place in the inbox. Only under /questions."}
         options: {type: array, items: {type: string}, description: Empty for free text.}
         payload: {type: object, additionalProperties: true}
@@ -1565,6 +1603,7 @@ components:
         agent: {type: string}
         owner: {type: [string, "null"]}
         end_user: {type: [string, "null"]}
+        requester: {type: [string, "null"], description: "The owner's name, for people to read."}
         started_by: {type: [string, "null"], description: "The principal that started the run, which can be an admin."}
         metadata: {type: object, additionalProperties: true}
         messages:

@@ -6,6 +6,7 @@ import static dev.holdpoint.rig.Api.textOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
@@ -83,7 +84,9 @@ class QuestionsTest extends OnBothStores {
                         json("{'status': 'answered', 'answer': true, 'answered_by': 'carol', 'comment': 'Go on', 'owner': 'key:alice'}")
                                 .properties());
         assertThat(answered.get("may_answer").asBoolean()).isFalse();
-        assertThat(alice.get("/questions/" + question.asText())).isEqualTo(answered);
+        assertThat(answered.get("may_read_run").asBoolean()).isFalse();
+        assertThat(alice.get("/questions/" + question.asText()))
+                .isEqualTo(answered.<ObjectNode>deepCopy().put("may_read_run", true));
         assertThat(api.as("root")
                         .send("POST", answerPath(question), YES)
                         .expect(409)
