@@ -1,16 +1,21 @@
 // The playground's entry point and router. The query string selects the view, so every view can be linked to.
-import { Api, poll, query } from "./common/api.js";
+import { Api, poll, query, replyOrder } from "./common/api.js";
 import { chatView } from "./chat/view.js";
 import { announce, empty, h, show } from "./common/dom.js";
+import { auditView } from "./inbox/audit.js";
+import { discardCards } from "./inbox/detail.js";
 import { inboxView } from "./inbox/view.js";
 import { runsView, runView } from "./runs/view.js";
 import { signIn } from "./signin.js";
 import { clearTab, setItem, getItem } from "./common/storage.js";
 
-const BADGE_LIMIT = 20;
+const RETRY_MS = 3000;
 const byId = (id) => document.getElementById(id);
 const main = document.querySelector("main");
 const api = new Api(signIn);
+/** Signing out in one tab signs out the others. */
+const signOuts = new BroadcastChannel("holdpoint.sign-out");
+const countRequest = replyOrder();
 let controller = new AbortController();
 
 const app = {
@@ -30,15 +35,17 @@ const app = {
   },
 
   async countWaiting() {
-    const page = await api.get(`questions?status=open&limit=${BADGE_LIMIT}`).catch(() => null);
-    if (!page) return;
-    byId("waiting").hidden = !page.data.length;
-    byId("waiting").textContent = page.data.length + (page.has_more ? "+" : "");
+    const isNewest = countRequest();
+    const counts = await api.get("questions/count?status=open").catch(() => null);
+    if (!isNewest()) return;
+    byId("waiting").hidden = !counts?.count;
+    byId("waiting").textContent = counts?.count.toLocaleString("en") ?? "";
   },
 };
 
 function viewFor(params) {
   if (params.run) return ["runs", runView];
+  if (params.view === "audit") return ["inbox", auditView];
   if (params.question || params.view === "inbox") return ["inbox", inboxView];
   return params.view === "runs" ? ["runs", runsView] : ["chat", chatView];
 }
@@ -77,6 +84,7 @@ async function route(focus) {
     poll(signal, 5000, app.countWaiting);
   } catch (error) {
     if (signal.aborted) return;
+    if (error.isTransient) setTimeout(() => signal.aborted || route(focus), RETRY_MS);
     const again = h("button", { onclick: () => route() }, error.status === 401 ? "Sign in" : "Try again");
     show(
       main,
@@ -90,6 +98,16 @@ async function route(focus) {
   }
 }
 
+function signOut() {
+  controller.abort();
+  show(main);
+  byId("waiting").hidden = true;
+  discardCards();
+  signIn.forget();
+  clearTab();
+  location.replace("./");
+}
+
 document.addEventListener("click", (event) => {
   const anchor = event.target.closest("a[href^='?'], a[href='./']");
   if (!anchor || event.defaultPrevented || event.ctrlKey || event.metaKey || event.shiftKey) return;
@@ -99,12 +117,15 @@ document.addEventListener("click", (event) => {
 addEventListener("popstate", () => route());
 byId("skip").addEventListener("click", () => main.focus());
 byId("sign-out").addEventListener("click", () => {
-  controller.abort();
-  show(main);
-  signIn.forget();
-  clearTab();
-  location.replace("./");
+  signOuts.postMessage(null);
+  signOut();
 });
+signOuts.addEventListener("message", signOut);
+// The Back button can restore a page as it was, with what its user could see before they signed out.
+addEventListener(
+  "pageshow",
+  ({ persisted }) => persisted && !byId("sign-out").hidden && !signIn.has() && location.reload(),
+);
 byId("theme").addEventListener("click", () => {
   const dark = (getItem("theme") ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light")) === "dark";
   setItem("theme", (document.documentElement.dataset.theme = dark ? "light" : "dark"));

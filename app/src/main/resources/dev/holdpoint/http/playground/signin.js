@@ -12,7 +12,7 @@ function ask(refused) {
     });
     const persistent = h("input", { type: "checkbox" });
     const dialog = h(
-      "dialog",
+      "dialog.sign-in",
       { "aria-labelledby": "sign-in", onclose: () => (dialog.remove(), resolve()) },
       h(
         "form",

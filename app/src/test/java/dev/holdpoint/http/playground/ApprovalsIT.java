@@ -171,13 +171,11 @@ class ApprovalsIT {
     }
 
     @Test
-    void anApproverOpensWhatLedToAQuestionAndThenItsRun() throws IOException {
+    void anApproverSeesWhatLedToAQuestionAndOpensItsRun() throws IOException {
         serveWithRules();
         openAs("fay", questionOf(api.as("ada"), "custom", "<b>A lamp</b> for my aunt"));
 
-        page.click(By.cssSelector(".context summary"))
-                .see(".context", "key:ada")
-                .see(".context", "User: <b>A lamp</b> for my aunt")
+        page.see(".context", "ada: <b>A lamp</b> for my aunt")
                 .click("Open its run")
                 .see(".run-status", "waiting");
     }
@@ -259,7 +257,7 @@ class ApprovalsIT {
         page.see(".votes", "finn").press(Keys.ARROW_DOWN, "\"account\": 9007199254740993}}");
         page.click("Approve with this edit")
                 .see(".detail .banner", "Your edit was sent")
-                .see(".question pre", "2000.123456789012345670")
+                .see(".arguments", "2000.123456789012345670")
                 .see(".rule", "1 of 2");
         assertThat(page.textOf(".votes")).contains("fay approved").doesNotContain("finn");
         String replacement =
@@ -277,8 +275,15 @@ class ApprovalsIT {
         serveWithRules();
         openAs("fay", refundOf(5000));
         page.click("Edit the arguments");
-        type(EDITOR, "{\"body\": {\"amount\": 500000}}");
+        type("Body › Amount", "500000 euros");
+        page.click("Approve with this edit").see(".editor input:focus:invalid", 1);
+        type("Body › Amount", "500000.10");
+        assertThat(field(EDITOR).getDomProperty("value")).contains("\"amount\": 500000.10");
         page.click("Approve with this edit").see(".detail", "It is now with other people");
+        page.click("Superseded")
+                .click(By.cssSelector(".list a"))
+                .see(".question", "The edited request is with other people")
+                .see(".detail a:not([hidden])", 0);
 
         String question = refundOf(5000);
         page.open(api.url() + "/?question=" + question).click("Edit the arguments");

@@ -177,7 +177,8 @@ class PlaygroundIT {
         page.open(api.url() + "/?agent=clerk")
                 .enter("Message", script.tag())
                 .see(".question code", "refund")
-                .see(".question pre", "\"id\": \"A-1\"");
+                .see(".arguments dt", "Id")
+                .see(".arguments dd", "A-1");
         page.enter("Comment (optional)", "Too late").click("Decline").see(".reply", "Not refunded.");
         assertThat(script.call(1).toolResults()).singleElement().asString().contains("Too late");
     }

@@ -337,8 +337,10 @@ class ShownChoiceIT {
             var _ = run.ask(approval, new ToolCall("shop", "refund", arguments, "POST https://shop.example/refunds"));
             return Update.none();
         });
-        page.open(proxy.url() + "/?run=" + start()).see(".question pre", "amount");
+        page.open(proxy.url() + "/?run=" + start()).see(".arguments", "Amount");
 
+        assertThat(page.textOf(".arguments")).contains("20.50", "1.123456789012345678", "9007199254740993");
+        page.click(By.cssSelector(".arguments summary"));
         assertThat(page.textOf(".question")).contains("POST https://shop.example/refunds");
         assertThat(page.textOf(".question pre"))
                 .contains("\"amount\": 20.50", "\"rate\": 1.123456789012345678", "\"account\": 9007199254740993");
@@ -356,7 +358,7 @@ class ShownChoiceIT {
                             List.of(new BigDecimal("1.123456789012345678"))));
             return Update.none();
         });
-        page.open(proxy.url() + "/?question=" + questionOf(start())).see(".facts", "account");
+        page.open(proxy.url() + "/?question=" + questionOf(start())).see(".facts", "Account");
 
         assertThat(page.textOf(".facts")).contains("9007199254740993", "20.50", "1.123456789012345678");
     }

@@ -127,6 +127,14 @@ export class Api {
     return this.#json(path);
   }
 
+  /** Fetches a file, however long its body takes. One that breaks off is an error, and never a shorter file. */
+  async download(path) {
+    const response = await this.#send(path, {}, (begun) => begun);
+    return response.blob().catch(() => {
+      throw new ApiError(0);
+    });
+  }
+
   /** Fetches every page of a list, and returns the items. */
   async all(path, member = "data", after = null) {
     const items = [];

@@ -1,7 +1,8 @@
-// A text editor for a tool call's arguments, or for an update of a graph's state.
+// An editor for a tool call's arguments, or for an update of a graph's state.
 import { randomId } from "./api.js";
 import { h, problem, show } from "./dom.js";
-import { fieldList, indentJson } from "./format.js";
+import { argumentsOf, fieldList, indentJson } from "./format.js";
+import { leafFields } from "./leaves.js";
 
 export const argumentsText = ({ arguments: given }) =>
   typeof given === "string" ? indentJson(given) : JSON.stringify(given, null, 2);
@@ -12,6 +13,7 @@ const argumentsEdit = ({ payload, arguments_schema: schema }) => ({
   hint: "An edit is a new request. The rules apply to it afresh, and earlier votes do not carry over.",
   text: argumentsText(payload) || "{}",
   reference: ["The tool’s schema", h("pre", { tabindex: 0 }, JSON.stringify(schema, null, 2))],
+  hasFields: true,
   members: (text) => `"value":true,"arguments":${text}`,
 });
 
@@ -45,25 +47,35 @@ function problemWith(text, refusesEmpty) {
  * `read()` gives the members of the answer's body, or shows a problem in `refusal` and gives null. The text is parsed only
  * to check it. It is sent as it was typed, since parsing would round its numbers.
  */
-export function editor({ label, hint, text, reference, refusesEmpty, members }) {
+export function editor({ label, hint, text, reference, refusesEmpty, hasFields, members }) {
   const [help, refusal] = [h("small.muted", { id: randomId() }, hint), h("div", { id: randomId() })];
   const box = h(
     "textarea.json",
     { rows: 8, spellcheck: "false", autocapitalize: "off", "aria-describedby": `${help.id} ${refusal.id}` },
     text,
   );
+  // The text is what is sent. The fields write into it, and are built again when it is edited by hand.
+  const fields = h("div");
+  function showFields() {
+    const value = hasFields && argumentsOf({ arguments: box.value });
+    show(fields, value && leafFields(value, () => (box.value = JSON.stringify(value, null, 2))));
+  }
+  box.addEventListener("input", showFields);
+  showFields();
   return {
     element: h(
       "div.editor",
       {},
+      fields,
       h("label.field", {}, h("span", {}, label), box),
       refusal,
       help,
       reference && h("details", {}, h("summary.muted", {}, reference[0]), reference[1]),
     ),
     refusal,
-    focus: () => box.focus(),
+    focus: () => (fields.querySelector("input, select, textarea") ?? box).focus(),
     read() {
+      if (fields.querySelector(":invalid")?.reportValidity() === false) return null;
       const message = problemWith(box.value, refusesEmpty);
       if (!message) return members(box.value);
       show(refusal, problem({ message }));

@@ -2,12 +2,12 @@
 // A field has an `element`, `fill(value)`, `validate(needed)`, and `read(needed)`, which is undefined for a blank one.
 import { randomId } from "./api.js";
 import { h } from "./dom.js";
-import { optionLabel, title, tryParseJson } from "./format.js";
+import { fieldLabel, optionLabel, tryParseJson } from "./format.js";
 
 const INTEGER = "-?(0|[1-9][0-9]*)";
-const DECIMAL = `${INTEGER}(\\.[0-9]+)?([eE][+\\-]?[0-9]+)?`;
+export const DECIMAL = `${INTEGER}(\\.[0-9]+)?([eE][+\\-]?[0-9]+)?`;
 
-const labelOf = (name, required) => title(name) + (required ? "" : " (optional)");
+const labelOf = (name, required) => fieldLabel(name) + (required ? "" : " (optional)");
 
 /** Has no default, so that nobody gives an answer by overlooking a field. */
 const choice = (values, label) => ({

@@ -1,8 +1,9 @@
 // Formats names, times and JSON values for display.
 import { h } from "./dom.js";
 
+/** A name, its seconds, and the least number of it to show. "In 1 day" would be far out for 47 hours. */
 const UNITS = [
-  ["day", 86400],
+  ["day", 86400, 2],
   ["hour", 3600],
   ["minute", 60],
   ["second", 1],
@@ -13,6 +14,20 @@ export const title = (name) => name.replaceAll("_", " ").replace(/^./, (first) =
 
 export const optionLabel = (option) => title(option).replace(/^Re /, "Re-");
 
+/** Turns `re_review_count` or `orderId` into words. */
+export const fieldLabel = (name) =>
+  optionLabel(name.replace(/(?<=[a-z])[A-Z](?=[a-z])/g, (capital) => ` ${capital.toLowerCase()}`));
+
+/** A principal, such as `key:ada`, as a name. Null stays null. */
+export const personName = (principal) =>
+  principal === "visitor" ? "A visitor" : (principal?.replace(/^(key|jwt|foundry):/, "") ?? null);
+
+/** Who a question is asked for, or null if they did not sign in. */
+export const requesterOf = ({ requester, owner }) => requester ?? personName(owner);
+
+export const isObject = (value) =>
+  value !== null && typeof value === "object" && !Array.isArray(value) && !JSON.isRawJSON?.(value);
+
 export const duration = (millis) => (millis < 1000 ? `${millis} ms` : `${(millis / 1000).toFixed(1)} s`);
 
 export const tokens = (usage) => `${usage.input_tokens} tokens in, ${usage.output_tokens} out`;
@@ -20,7 +35,7 @@ export const tokens = (usage) => `${usage.input_tokens} tokens in, ${usage.outpu
 function since(time) {
   const seconds = (Date.parse(time) - Date.now()) / 1000;
   if (seconds <= 0 && seconds > -10) return "just now";
-  const [unit, size] = UNITS.find(([, size]) => Math.abs(seconds) >= size) ?? UNITS.at(-1);
+  const [unit, size] = UNITS.find(([, size, least = 1]) => Math.abs(seconds) >= size * least) ?? UNITS.at(-1);
   return relative.format(Math.trunc(seconds / size), unit);
 }
 
@@ -49,6 +64,12 @@ export const keepDigits = (_, value, { source } = {}) =>
 export function indentJson(text) {
   const value = JSON.rawJSON && tryParseJson(text, keepDigits);
   return value === undefined ? text : JSON.stringify(value, null, 2);
+}
+
+/** A tool call's arguments as an object. Null if they are not one, or if this browser would round their numbers. */
+export function argumentsOf({ arguments: given }) {
+  const value = typeof given === "string" ? JSON.rawJSON && tryParseJson(given, keepDigits) : given;
+  return isObject(value) ? value : null;
 }
 
 /** Shows an object's fields as a definition list. */

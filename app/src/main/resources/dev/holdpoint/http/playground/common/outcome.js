@@ -1,6 +1,7 @@
 // How a question was settled, and by whom.
 import { h } from "./dom.js";
-import { fieldList, optionLabel, relativeTime } from "./format.js";
+import { readableFields } from "./fields.js";
+import { optionLabel, relativeTime } from "./format.js";
 import { votesFor } from "./votes.js";
 
 const allOf = new Intl.ListFormat("en");
@@ -17,7 +18,8 @@ function byWhom({ answer, answered_by: by, rule, votes }) {
 /** In one line. */
 export function outcome(question) {
   const { status, kind, answer } = question;
-  if (status === "cancelled") return "Cancelled with its run";
+  if (status === "cancelled")
+    return question.settled_by ? `Cancelled by ${question.settled_by}` : "Cancelled with its run";
   if (status === "superseded") return "Replaced by an edit";
   if (status === "expired") {
     if (answer === null) return "Expired";
@@ -43,6 +45,6 @@ export function outcomeView(question) {
       relativeTime(settled_at),
       !isListed && comment && `\n“${comment}”`,
     ),
-    !isListed && isObject(answer) && fieldList(answer),
+    !isListed && isObject(answer) && readableFields(answer),
   ];
 }

@@ -2,12 +2,26 @@
 import { answerControls } from "./controls.js";
 import { announce, h, link, pill, problem, show, showEach } from "./dom.js";
 import { argumentsText } from "./editor.js";
-import { fieldList, title, relativeTime } from "./format.js";
+import { readableFields } from "./fields.js";
+import { argumentsOf, title, relativeTime } from "./format.js";
 import { outcome, outcomeView } from "./outcome.js";
 import { ruleFacts, voteItem, waitsFor } from "./votes.js";
 
 const MAY_ROUND = "This browser may round the numbers above. Update it to see every digit.";
 const EDIT_NOT_SENT = "Your edit was not applied: this question was settled without it.";
+
+/** The fields do not tell the text "5" from the number, so the exact JSON is one click away. */
+function argumentsView(payload) {
+  const [given, exact] = [argumentsOf(payload), h("pre", { tabindex: 0 }, argumentsText(payload))];
+  const fields = given && readableFields(given);
+  return h("div.arguments", {}, fields ? [fields, h("details", {}, h("summary.muted", {}, "As JSON"), exact)] : exact);
+}
+
+/** What has been typed into the controls, which go when the question is settled. */
+const typedIn = (controls) =>
+  [...controls.querySelectorAll("input, textarea")]
+    .filter(({ value, defaultValue }) => value && value !== defaultValue)
+    .map(({ value }) => value);
 
 function subject({ type, prompt, payload }, precedingText) {
   if (type === "tool_approval") {
@@ -22,8 +36,8 @@ function subject({ type, prompt, payload }, precedingText) {
         " with these arguments?",
       ),
       payload.operation && h("p.plain.operation", {}, h("code", {}, payload.operation)),
-      h("pre", { tabindex: 0 }, argumentsText(payload)),
-      payload.metadata && fieldList(payload.metadata),
+      argumentsView(payload),
+      payload.metadata && readableFields(payload.metadata),
     ];
   }
   return [
@@ -37,7 +51,7 @@ function payloadView({ type, kind, prompt, payload }) {
   const more = Object.entries(payload).filter(
     ([name, value]) => name !== "type" && value !== prompt && !(name === "options" && kind === "choice"),
   );
-  return [fieldList(Object.fromEntries(more)), !JSON.rawJSON && h("p.problem", {}, MAY_ROUND)];
+  return [readableFields(Object.fromEntries(more)), !JSON.rawJSON && h("p.problem", {}, MAY_ROUND)];
 }
 
 function heading({ type, status, needs_approver, expires_at }) {
@@ -49,13 +63,28 @@ function heading({ type, status, needs_approver, expires_at }) {
   ];
 }
 
-function related({ id, status, needs_approver, replaces, replaced_by }, full) {
-  const to = (other, words) => h("p", {}, h("a", { href: `?question=${other}` }, words));
+/** Rules can give an edit and its original to different people, so the link appears only if the reader can follow it. */
+function linkIfVisible(api, id, words, otherwise) {
+  const line = h("p");
+  const anchor = h("a", { href: `?question=${id}` }, words);
+  api.get(`questions/${id}`).then(
+    () => show(line, anchor),
+    (error) => show(line, error.isGone ? h("span.muted", {}, otherwise) : anchor),
+  );
+  return line;
+}
+
+function related(api, { id, status, needs_approver, replaces, replaced_by }, full) {
   return [
-    replaced_by && to(replaced_by, "Open the edited request"),
+    replaced_by &&
+      linkIfVisible(api, replaced_by, "Open the edited request", "The edited request is with other people."),
     status === "superseded" && !replaced_by && h("p.muted", {}, "The run has not asked about the edited request yet."),
-    replaces && to(replaces, "See the request before the edit"),
-    !full && status === "open" && needs_approver && to(id, "Open it in the inbox"),
+    replaces &&
+      linkIfVisible(api, replaces, "See the request before the edit", "This is an edit of an earlier request."),
+    !full &&
+      status === "open" &&
+      needs_approver &&
+      h("p", {}, h("a", { href: `?question=${id}` }, "Open it in the inbox")),
   ];
 }
 
@@ -84,6 +113,8 @@ export function questionCard(api, question, { answered, full = false, links = fa
   const controls = answerControls(question, full || question.type === "tool_approval", send);
   const card = h("section.question", { role: "group", "aria-label": title(question.type), tabindex: -1 });
   let [textAbove, voted] = ["", false];
+
+  const isSending = () => controls.element.disabled;
 
   /** Posts `body`, which is JSON text. A refusal is shown in `refusal`, and the result is then false. */
   async function send(body, refusal = notice) {
@@ -131,16 +162,23 @@ export function questionCard(api, question, { answered, full = false, links = fa
     redraw(standing, [question, voted], () => [
       open && !mayAnswer && h("p.waiting", {}, voted && h("strong", {}, "Your vote is recorded. "), waitsFor(question)),
       !open && outcomeView(question),
-      links && related(question, full),
+      links && related(api, question, full),
     ]);
-    if (!open && controls.closeEditor()) show(notice, problem({ message: EDIT_NOT_SENT }));
+    const unsent = open || isSending() ? [] : typedIn(controls.element);
+    const hadEdit = !open && controls.closeEditor();
+    if (hadEdit || (unsent.length && !voted))
+      show(
+        notice,
+        hadEdit && problem({ message: EDIT_NOT_SENT }),
+        unsent.length > 0 && h("p.plain.unsent", {}, h("strong", {}, "You had typed: "), unsent.join("\n")),
+      );
     controls.allow(mayAnswer, open && Boolean(question.may_edit));
     if (hadFocus && !card.contains(document.activeElement)) card.focus({ preventScroll: true });
   }
 
   show(card, header, about, rule, votes, standing, controls.element, notice);
   update(question);
-  return { element: card, update };
+  return { element: card, update, isSending, hasVoted: () => voted };
 }
 
 /** For a view that rebuilds what surrounds its cards. Each question keeps one card, so a half-filled form survives. */

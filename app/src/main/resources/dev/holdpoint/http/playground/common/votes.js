@@ -1,6 +1,7 @@
 // Who may answer a question under its rule, and how they have voted.
 import { h, singleClick } from "./dom.js";
-import { fieldList, optionLabel, relativeTime } from "./format.js";
+import { readableFields } from "./fields.js";
+import { optionLabel, relativeTime } from "./format.js";
 
 const anyOf = new Intl.ListFormat("en", { type: "disjunction" });
 
@@ -59,6 +60,6 @@ export const voteItem = (kind, { by, value, comment, at }, copy) =>
     {},
     h("p.plain", {}, h("strong", {}, by), verdict(kind, value), h("span.muted", {}, " · ", relativeTime(at))),
     comment && h("p.plain.muted", {}, `“${comment}”`),
-    kind === "form" && fieldList(value),
+    kind === "form" && readableFields(value),
     copy && h("button", { type: "button", onclick: singleClick(() => copy(value)) }, `Start from ${by}’s answer`),
   );

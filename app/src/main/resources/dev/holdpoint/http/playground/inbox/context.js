@@ -1,48 +1,69 @@
 // What led to a question: who asked, the conversation, and what the agent had done.
 import { h, problem, show } from "../common/dom.js";
-import { fieldList, title } from "../common/format.js";
+import { readableFields } from "../common/fields.js";
+import { argumentsOf, personName, title } from "../common/format.js";
 
 const section = (heading, items, view) => items.length > 0 && [h("h3", {}, heading), items.map(view)];
 
-const message = ({ role, content, images = [] }) =>
-  h(
-    "p.plain",
-    {},
-    h("strong", {}, `${title(role)}: `),
-    content,
-    images.length > 0 && h("span.muted", {}, ` (images, not shown here: ${images.length})`),
-  );
+const message =
+  (requester) =>
+  ({ role, content, images = [] }) =>
+    h(
+      "p.plain.said",
+      { "data-role": role },
+      h("strong", {}, `${{ user: requester ?? "User", assistant: "Agent" }[role] ?? title(role)}: `),
+      content,
+      images.length > 0 && h("span.muted", {}, ` (images, not shown here: ${images.length})`),
+    );
 
 const step = ({ node, effects }) => [
-  h("p", {}, h("code", {}, node)),
-  effects.map(({ result }) => fieldList({ effect: result })),
+  h("p", {}, title(node)),
+  effects.map(({ result }) => readableFields({ effect: result })),
 ];
 
-const toolCall = ({ name, arguments: given, result, failed }) =>
-  fieldList({ tool: name, arguments: given, [failed ? "failure" : "result"]: result });
+const toolCall = (call) =>
+  readableFields({
+    tool: call.name,
+    arguments: argumentsOf(call) ?? call.arguments,
+    [call.failed ? "failure" : "result"]: call.result,
+  });
 
 const earlierQuestion = ({ prompt, status, answer, answered_by }) =>
-  fieldList({ question: prompt, ...(status === "answered" ? { answer, answered_by } : { status }) });
+  readableFields({ question: prompt, ...(status === "answered" ? { answer, answered_by } : { status }) });
 
-function contents({ owner, end_user, started_by, metadata, messages, steps, tool_calls, earlier_questions }) {
-  const facts = Object.entries({ owner, end_user, started_by: started_by !== owner && started_by });
+function contents(context) {
+  const { owner, requester, end_user, started_by, metadata, messages, steps, tool_calls, earlier_questions } = context;
+  const facts = {
+    requester,
+    account: personName(owner) !== requester && personName(owner),
+    end_user: end_user !== requester && end_user,
+    started_by: started_by !== owner && personName(started_by),
+  };
+  // What tools were given and returned is under "Tool calls".
+  const spoken = messages.filter(({ role, content, images }) => role !== "tool" && (content || images));
   return [
-    fieldList(Object.fromEntries(facts.filter(([, value]) => value))),
-    Object.keys(metadata).length > 0 && [h("h3", {}, "Metadata"), fieldList(metadata)],
-    section("Conversation", messages, message),
+    readableFields(Object.fromEntries(Object.entries(facts).filter(([, value]) => value))),
+    Object.keys(metadata).length > 0 && [h("h3", {}, "Metadata"), readableFields(metadata)],
+    section("Conversation", spoken, message(requester)),
     section("Tool calls", tool_calls, toolCall),
     section("Finished steps", steps, step),
     section("Earlier questions", earlier_questions, earlierQuestion),
   ];
 }
 
-/** It is fetched each time that it is opened, since a conversation can be long and can go on while the question waits. */
+/** `load()` does nothing once it has succeeded, so it can be called on every poll. */
 export function questionContext(api, id) {
-  const body = h("div");
-  async function load({ target }) {
-    if (!target.open) return;
-    show(body, h("p.muted.working", {}, "Loading"));
-    show(body, await api.get(`questions/${id}/context`).then(contents, problem));
+  const body = h("div", {}, h("p.muted.working", {}, "Loading"));
+  let isWanted = true;
+  async function load() {
+    if (!isWanted) return;
+    isWanted = false;
+    try {
+      show(body, contents(await api.get(`questions/${id}/context`)));
+    } catch (error) {
+      isWanted = error.status !== 403;
+      if (body.textContent !== error.message) show(body, isWanted ? problem(error) : h("p.muted", {}, error.message));
+    }
   }
-  return h("details.context", { ontoggle: load }, h("summary", {}, "What led to this"), body);
+  return { element: h("div.context", {}, h("h2", {}, "What led to this"), body), load };
 }

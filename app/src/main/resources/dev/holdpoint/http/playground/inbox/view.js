@@ -1,60 +1,91 @@
-// The inbox: open questions across all agents, oldest first, and the audit trail of those that are settled.
+// The inbox: the questions of one status across all agents, with filters, beside the chosen one.
 import { poll, query, replyOrder } from "../common/api.js";
-import { copyButton, empty, h, problem, select, show, showEach } from "../common/dom.js";
+import { empty, h } from "../common/dom.js";
+import { title } from "../common/format.js";
 import { pager } from "../common/pager.js";
-import { outcome } from "../common/outcome.js";
-import { questionCard } from "../common/question.js";
-import { tally } from "../common/votes.js";
-import { title, relativeTime } from "../common/format.js";
-import { questionContext } from "./context.js";
+import { questionDetail } from "./detail.js";
+import { addOptions, dropdown, filterBar, searchBox } from "./filters.js";
+import { inboxHeader, STATUSES } from "./header.js";
+import { rowContents } from "./row.js";
 
-const TABS = [
-  ["open", "Open"],
-  ["answered", "Answered"],
-  ["superseded", "Superseded"],
-  ["expired", "Expired"],
-  ["cancelled", "Cancelled"],
-];
+const COUNT_INTERVAL_MS = 8000;
+const hasRoomForBoth = () => matchMedia("(min-width: 60rem)").matches;
 
-export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, params, signal) {
-  const status = TABS.some(([id]) => id === params.status) ? params.status : "open";
-  const here = { view: "inbox", status: status !== "open" && status, agent: params.agent };
-  const [list, card, notice] = [h("ul.list"), h("div"), h("div")];
-  const detail = h("section.detail", { "aria-label": "The chosen question" }, notice, card);
-  const answeredHere = new Set();
-  const request = replyOrder();
-  let [chosen, couldAnswer, updateCard] = [params.question, false, null];
-  /** The question that was edited here, until the page has gone on to its replacement, and then that replacement. */
-  let [edited, replacement] = [null, null];
+export function inboxView({ api, agents, replaceUrl, countWaiting }, params, signal) {
+  const status = STATUSES.includes(params.status) ? params.status : "open";
+  const header = inboxHeader(api, status);
+  const [list, total] = [h("ul.list"), h("p.muted.total", { role: "status" })];
+  const [search, types] = [searchBox("Any words or an id"), dropdown("All types")];
+  const countRequest = replyOrder();
+  let [chosen, after, counted] = [params.question ?? null, params.after, null];
 
+  const bar = filterBar(
+    {
+      q: ["Search", search],
+      requester: ["Requester", searchBox("Anyone")],
+      type: ["Type", types],
+      agent: [
+        "Agent",
+        dropdown(
+          "All agents",
+          agents.map(({ id }) => [id, id]),
+        ),
+      ],
+      ...(status === "open" && { may_answer: ["Mine to answer", h("input", { type: "checkbox" })] }),
+    },
+    params,
+    signal,
+    () => {
+      total.textContent = "";
+      header.keep(bar.values());
+      questions.filter(filters());
+      count();
+    },
+  );
+  const filters = () => ({ status, ...bar.values(), order: status === "open" ? "asc" : "desc" });
+  const address = (question) => ({
+    view: "inbox",
+    status: status !== "open" && status,
+    ...bar.values(),
+    after,
+    question,
+  });
   const rows = () => [...list.querySelectorAll("a")];
   const chosenRow = () => list.querySelector("[aria-current]");
 
-  function move(event) {
-    if (event.key === "Escape") chosenRow()?.focus();
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (!step || event.target.matches("input, select, textarea, pre")) return;
-    event.preventDefault();
-    const at = rows().indexOf(event.target.closest(".list a") ?? chosenRow());
-    rows()[Math.max(0, at + step)]?.focus();
+  async function count() {
+    const [asked, isNewest] = [String(query({ status, ...bar.values() })), countRequest()];
+    const counts = await api.get(`questions/count?${asked}`).catch(() => null);
+    if (!isNewest() || asked !== String(query({ status, ...bar.values() }))) return;
+    addOptions(types, counts?.types.map((type) => [type, title(type)]) ?? []);
+    const noun = `${status} question${counts?.count === 1 ? "" : "s"}`;
+    const words = counts?.count ? `${counts.count.toLocaleString("en")} ${noun}${bar.isSet() ? " found" : ""}` : "";
+    if (total.textContent !== words) total.textContent = words;
+  }
+
+  /** The list is polled more often than the count, so a change in it brings the count forward. */
+  function recount({ data }) {
+    const ids = data.map(({ id }) => id).join();
+    if (counted !== null && ids !== counted) Promise.all([count(), countWaiting()]);
+    counted = ids;
+  }
+
+  function placeholder() {
+    if (bar.isSet()) return empty(`No ${status} question matches`, bar.clearButton());
+    if (status !== "open")
+      return empty(`No ${status} questions`, "Settled questions stay here for as long as their threads are kept.");
+    return empty(
+      "Nothing is waiting",
+      "When an agent stops to ask, its question appears here. ",
+      h("a", { href: "?agent=support_agent" }, "Report an outage"),
+      " to see one.",
+    );
   }
 
   function follow(event, id) {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    [edited, replacement] = [null, null];
     choose(id);
-  }
-
-  async function choose(id) {
-    // Remove the old card before fetching the new one, so that the user cannot answer the wrong question.
-    if (id !== chosen) show(card, h("p.muted.working", {}, "Loading"));
-    [chosen, couldAnswer] = [id, false];
-    replaceUrl({ ...here, question: id });
-    questions.draw();
-    show(notice, id === replacement && h("p.banner", { role: "status" }, "Your edit was sent as a new request."));
-    await refreshCard();
-    if (id === chosen && !card.contains(document.activeElement)) card.querySelector(".question")?.focus();
   }
 
   const row = (question) =>
@@ -64,158 +95,98 @@ export function inboxView({ api, agents, navigate, replaceUrl, countWaiting }, p
       h(
         "a",
         {
-          href: `?${query({ ...here, question: question.id })}`,
+          href: question.href,
           "aria-current": question.chosen && "true",
           onclick: (event) => follow(event, question.id),
         },
-        h(
-          "span.line",
-          {},
-          h("strong", {}, title(question.type)),
-          h("small.muted", {}, relativeTime(question.created_at)),
-        ),
-        h("span.clip", {}, question.prompt.slice(0, 200)),
-        h(
-          "small.muted.clip",
-          {},
-          question.agent,
-          " · ",
-          question.status === "open" && tally(question) && `${tally(question)} · `,
-          question.status === "open"
-            ? question.expires_at
-              ? ["expires ", relativeTime(question.expires_at)]
-              : "no deadline"
-            : outcome(question),
-        ),
+        rowContents(question),
       ),
     );
 
-  const questions = pager(
-    api,
-    "questions",
-    { status, agent: params.agent, order: status === "open" ? "asc" : "desc" },
-    signal,
-    {
-      list,
-      row,
-      view: (question) => ({ ...question, chosen: question.id === chosen }),
-      placeholder:
-        status === "open"
-          ? empty(
-              "Nothing is waiting",
-              "When an agent stops to ask, its question appears here. ",
-              h("a", { href: "?agent=support_agent" }, "Report an outage"),
-              " to see one.",
-            )
-          : empty(
-              `No ${status} questions`,
-              "Settled questions stay here, with who answered and why, for as long as their threads are kept.",
-            ),
+  const questions = pager(api, "questions", filters(), signal, {
+    list,
+    row,
+    placeholder,
+    after,
+    view: (question) => ({ ...question, chosen: question.id === chosen, href: `?${query(address(question.id))}` }),
+    isSlow: () => Boolean(filters().q || filters().requester || filters().may_answer),
+    loaded: recount,
+    turned(cursor) {
+      after = cursor;
+      replaceUrl(address(chosen));
     },
-  );
+  });
 
-  function fullView(question) {
-    const answered = async (reply) => {
-      if (reply) answeredHere.add(question.id);
-      if (reply?.status === "superseded") edited = question.id;
-      const at = Math.max(0, rows().indexOf(chosenRow()));
-      await Promise.all([refreshCard(), questions.refresh(), countWaiting()]);
-      if (reply?.status !== "answered" || question.id !== chosen) return;
-      if (matchMedia("(min-width: 60rem)").matches) (rows()[at] ?? rows().at(-1))?.focus();
-    };
-    const { element, update } = questionCard(api, question, { full: true, links: true, answered });
-    updateCard = update;
-    return h(
-      "div",
-      {},
-      h(
-        "p.muted",
-        {},
-        h("code", {}, question.agent),
-        " asked ",
-        relativeTime(question.created_at),
-        question.owner && `, for ${question.owner}`,
-      ),
-      element,
-      questionContext(api, question.id),
-      h(
-        "div.actions",
-        {},
-        copyButton("Copy link", () => question.link),
-        h("a.quiet", { href: `?run=${question.run_id}` }, "Open its run"),
-      ),
-    );
+  /** The place in the list of the question that was chosen last, which its successor takes once it is answered. */
+  let place = 0;
+  const nextRow = () => (chosenRow() ? rows()[rows().indexOf(chosenRow()) + 1] : (rows()[place] ?? rows().at(-1)));
+
+  async function answered(id, reply) {
+    if (chosenRow()) place = rows().indexOf(chosenRow());
+    await Promise.all([questions.refresh(), count(), countWaiting()]);
+    // Someone who has already moved on keeps their focus.
+    const hasStayed = id === chosen && document.activeElement.matches("body, .question");
+    if (reply?.status === "answered" && hasStayed && hasRoomForBoth()) nextRow()?.focus();
   }
 
-  async function refreshCard() {
-    const id = chosen;
-    if (!id) return;
-    const isNewest = request();
-    const isStale = () => id !== chosen || !isNewest();
-    try {
-      const question = await api.get(`questions/${encodeURIComponent(id)}`);
-      if (isStale()) return;
-      if (card.querySelector("fieldset:disabled")) return;
-      if (id === edited && question.replaced_by) {
-        [edited, replacement] = [null, question.replaced_by];
-        return await choose(replacement);
-      }
-      if (couldAnswer && question.status === "answered" && !answeredHere.has(id)) {
-        const who = question.answered_by === "anonymous" ? "Someone else" : question.answered_by;
-        show(notice, h("p.banner", { role: "alert" }, `${who} answered first.`));
-      } else if (notice.querySelector(".problem")) show(notice);
-      couldAnswer = question.may_answer;
-      showEach(
-        card,
-        [id],
-        () => id,
-        () => fullView(question),
-      );
-      updateCard(question);
-    } catch (error) {
-      if (isStale()) return;
-      if (error.status === 404)
-        show(
-          card,
-          id === replacement
-            ? empty("It is now with other people", "The rules give the edited request to others, so you cannot see it.")
-            : empty("There is no such question", "It was deleted, or it is someone else's and not yours to answer."),
-        );
-      else show(notice, problem(error));
+  const detail = questionDetail(api, signal, { moved: choose, answered });
+
+  async function choose(id) {
+    chosen = id;
+    replaceUrl(address(id));
+    questions.draw();
+    if (chosenRow()) place = rows().indexOf(chosenRow());
+    const focused = document.activeElement;
+    await detail.choose(id);
+    if (id === chosen && [focused, document.body].includes(document.activeElement)) detail.focus();
+    if (id === chosen && !hasRoomForBoth()) document.querySelector("main").scrollTo(0, 0);
+  }
+
+  function backToList() {
+    const target = Math.min(place, rows().length - 1);
+    if (!hasRoomForBoth()) choose(null);
+    (chosenRow() ?? rows()[target] ?? search).focus();
+  }
+
+  function move(event) {
+    const isTyping = event.target.matches("input, select, textarea");
+    if (event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog")) return;
+    if (event.key === "Escape" && !bar.element.contains(event.target)) backToList();
+    if (event.key === "/" && !isTyping) {
+      event.preventDefault();
+      search.focus();
     }
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (!step || (isTyping && event.target !== search) || event.target.matches("pre, .context *")) return;
+    event.preventDefault();
+    const from = event.target === search ? null : (event.target.closest(".list a") ?? chosenRow());
+    const at = from ? rows().indexOf(from) + step : chosen && event.target !== search ? place : 0;
+    rows()[Math.max(0, Math.min(at, rows().length - 1))]?.focus();
   }
 
-  show(
-    card,
-    h(
-      "p.muted.hint",
-      {},
-      "Choose a question. By keyboard: arrows move through the list, Enter opens one, Tab reaches its answers, and Escape goes back.",
-    ),
-  );
+  header.keep(bar.values());
+  detail.choose(chosen);
   addEventListener("keydown", move, { signal });
-  poll(signal, 2000, refreshCard);
+  poll(signal, COUNT_INTERVAL_MS, count);
+  const phoneButtons = h(
+    "div.line.on-phone",
+    {},
+    h("button", { onclick: backToList }, "Back to the list"),
+    h("button", { onclick: () => (nextRow() ? nextRow().click() : backToList()) }, "Next question"),
+  );
   return {
     title: "Inbox",
     element: h(
-      "div.page",
+      "div.page.desk",
       {},
+      header.element,
+      bar.element,
       h(
-        "header",
+        "div.inbox",
         {},
-        h("h1", {}, "Inbox"),
-        h(
-          "nav.tabs",
-          { "aria-label": "Status" },
-          TABS.map(([id, words]) =>
-            h("a", { href: `?${query({ ...here, status: id })}`, "aria-current": id === status && "page" }, words),
-          ),
-        ),
-        select("Agent", [["", "All agents"], ...agents.map(({ id }) => [id, id])], params.agent ?? "", (agent) =>
-          navigate({ ...here, agent }, "select"),
-        ),
+        h("div.queue", {}, total, questions.notice, list, questions.buttons),
+        h("section.detail", { "aria-label": "The chosen question" }, phoneButtons, detail.parts),
       ),
-      h("div.inbox", {}, h("div", {}, list, questions.footer), detail),
     ),
   };
 }
