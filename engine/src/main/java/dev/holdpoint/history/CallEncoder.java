@@ -77,7 +77,7 @@ public final class CallEncoder {
                 parts(messages, texts),
                 options.equals(ModelOptions.NONE)
                         ? null
-                        : share(options, () -> new SharedText(redacted(options), null), texts),
+                        : share(options, () -> new SharedText(Json.mapText(Json.tree(options), redact), null), texts),
                 exchange.prompt().messages().stream()
                         .mapToInt(message -> message instanceof Message.User user
                                 ? user.images().size()
@@ -147,15 +147,18 @@ public final class CallEncoder {
                 new SharedText.Quote(before.length(), quoted.get().position(), quote.hashCode()));
     }
 
-    private Message.Assistant redactedReply(Message.Assistant reply) {
-        return Json.convert(redacted(reply), Message.Assistant.class);
+    private JsonNode redacted(Message message) {
+        return Json.tree(message instanceof Message.Assistant reply ? redactedReply(reply) : message.mapText(redact));
     }
 
-    /** The role is left alone, since the message could not be read without it. */
-    private JsonNode redacted(Object value) {
-        JsonNode tree = Json.tree(value);
-        var redacted = (ObjectNode) Json.mapText(tree, redact);
-        return tree.has("role") ? redacted.set("role", tree.get("role")) : redacted;
+    /** A reply with no secret stays equal to the message that it becomes, and is then not stored twice. */
+    private Message.Assistant redactedReply(Message.Assistant reply) {
+        var redacted = new Message.Assistant(
+                redact.apply(reply.text()),
+                reply.toolCalls().stream()
+                        .map(call -> new Message.ToolCall(call.id(), call.name(), redact.apply(call.arguments())))
+                        .toList());
+        return redacted.equals(plain(reply)) ? reply : redacted;
     }
 
     /** Without images and citations. */

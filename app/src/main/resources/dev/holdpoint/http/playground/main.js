@@ -6,6 +6,7 @@ import { auditView } from "./inbox/audit.js";
 import { discardCards } from "./inbox/detail.js";
 import { inboxView } from "./inbox/view.js";
 import { runsView, runView } from "./runs/view.js";
+import { watchFiles } from "./runs/watch.js";
 import { signIn } from "./signin.js";
 import { clearTab, setItem, getItem } from "./common/storage.js";
 
@@ -17,6 +18,7 @@ const api = new Api(signIn);
 const signOuts = new BroadcastChannel("holdpoint.sign-out");
 const countRequest = replyOrder();
 let controller = new AbortController();
+let watching;
 
 const app = {
   api,
@@ -68,6 +70,7 @@ async function route(focus) {
   main.inert = true;
   try {
     app.agents ??= await api.all("agents");
+    watching ??= watchFiles(api, async () => (app.agents = await api.all("agents").catch(() => app.agents)));
     api.get("health").then(
       ({ model }) => (byId("offline").hidden = model !== "offline"),
       () => {},

@@ -246,7 +246,7 @@ class PlaygroundIT {
                 .see("tbody tr", 50)
                 .click("failed")
                 .see("tbody tr", 1)
-                .click(By.cssSelector("td a"));
+                .click(By.cssSelector("td:first-child a"));
         page.see(".problem", "generate_review: model_auth")
                 .see(".steps", "collect_context")
                 .click("Retry")

@@ -179,7 +179,7 @@ class ShownChoiceIT {
         page.open(proxy.url() + "/?agent=custom")
                 .see(".composer", 1)
                 .click("Runs")
-                .click(By.cssSelector("td a"))
+                .click(By.cssSelector("td:first-child a"))
                 .see(".question", "Oslo");
         Point approve = page.placeOf("Approve");
         Point cancel = page.placeOf("Cancel the run");

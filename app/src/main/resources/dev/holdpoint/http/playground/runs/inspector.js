@@ -1,89 +1,80 @@
 // The run inspector: the agent's graph, and the run's steps with what each did. The chat view shows it too.
-import { h, pill, problem, show, showEach } from "../common/dom.js";
+import { sleep } from "../common/api.js";
+import { h, pill, problem, show } from "../common/dom.js";
+import { tokens } from "../common/format.js";
 import { graph } from "./graph.js";
-import { duration, fieldList, tokens } from "../common/format.js";
+import { STATUSES } from "./parts.js";
+import { stepList } from "./steps.js";
 
-export const STATUSES = {
-  running: "running",
-  interrupted: "waiting",
-  waiting: "waiting for a time or a signal",
-  complete: "complete",
-  error: "failed",
-  cancelled: "cancelled",
-};
+const RETRY_DELAY_MS = 1500;
 
-function modelCall(call) {
-  return [
-    h("h4", {}, `Model call: ${call.step}`),
-    h(
-      "p.muted",
-      {},
-      `${duration(call.duration_ms)} · ${tokens(call.usage)} · the last of its ${call.messages} prompt messages began:`,
-    ),
-    h("pre.plain", {}, call.prompt),
-  ];
-}
+/**
+ * `agent` is null if the server no longer has the run's agent. `onState` is awaited with each run state loaded, and
+ * `onError` is told of each load that fails, in place of the status line.
+ */
+export function inspector(api, agent, { onState, onError } = {}) {
+  const [status, panel] = [h("div.run-status"), h("div")];
+  const drawing = agent && graph(agent, (node) => shown?.list.choose(node));
+  const element = h("div.inspector", {}, h("div", {}, status, drawing?.element), panel);
+  let [shown, wanted, loading] = [null, null, false];
 
-function stepView(step) {
-  const changed = Object.keys(step.delta).length > 0;
-  return h(
-    "li",
-    {},
-    h(
-      "details",
-      { name: "step", "data-node": step.node },
-      h(
-        "summary",
-        {},
-        h("code", {}, step.node),
-        h("span.muted", {}, `${duration(step.duration_ms)} · ${step.usage.total_tokens} tokens`),
-      ),
-      h("h4", {}, "Changed in the state"),
-      changed ? fieldList(step.delta) : h("p.muted", {}, "Nothing."),
-      step.model_calls.map(modelCall),
-      step.effects.map((effect) => [h("h4", {}, "Effect"), fieldList(effect)]),
-    ),
-  );
-}
-
-/** `agent` is null if the server no longer has the run's agent. `onState` is called with each run state loaded. */
-export function inspector(api, agent, onState = () => {}) {
-  const [status, list] = [h("div.run-status"), h("ol.steps", { "aria-label": "Steps" })];
-  const drawing = agent && graph(agent, choose);
-  let [shown, wanted, steps, loading] = [null, null, [], false];
-
-  function choose(node) {
-    const details = [...list.querySelectorAll("details")].findLast((step) => step.dataset.node === node);
-    if (!details) return;
-    details.open = true;
-    details.firstChild.focus();
-    details.scrollIntoView({ block: "nearest" });
+  async function loadCall(path, waiting) {
+    for (; ; await sleep(RETRY_DELAY_MS)) {
+      try {
+        return await api.get(path);
+      } catch (error) {
+        if (!error.isTransient || !element.isConnected) throw error;
+        waiting(error);
+      }
+    }
   }
+
+  function begin(id) {
+    return {
+      id,
+      steps: [],
+      activity: [],
+      list: stepList((number, waiting) => loadCall(`runs/${id}/model_calls/${number}`, waiting)),
+    };
+  }
+
+  const extended = async (items, path) => [...items, ...(await api.all(path, "data", items.at(-1)?.id))];
 
   async function load(id) {
     const run = await api.get(`runs/${id}/state`);
-    const known = id === shown ? steps : [];
-    steps = [...known, ...(await api.all(`runs/${id}/history`, "data", known.at(-1)?.id))];
-    shown = id;
+    const known = id === shown?.id ? shown : begin(id);
+    // The steps are read last, so that every entry's finished step is among them.
+    const activity = run.may_manage ? await extended(known.activity, `runs/${id}/activity`) : [];
+    const steps = await extended(known.steps, `runs/${id}/history`);
+    await onState?.(run);
+    if (known !== shown) show(panel, h("h2.unseen", {}, "Steps"), known.list.element);
+    shown = { ...known, steps, activity };
     drawing?.update(run, steps);
     const where = run.next_nodes.length > 0 && ["at ", h("code", {}, run.next_nodes.join(", "))];
     show(status, pill(run.status, STATUSES[run.status]), h("span.muted", {}, where || tokens(run.usage)));
-    showEach(list, steps, (step) => `${id}/${step.id}`, stepView);
-    onState(run);
+    shown.list.update(run, steps, activity);
   }
 
-  /** Loads and shows a run. Calls made during a load are coalesced into one further load. */
+  /** Loads and shows a run, and tries again through an outage. Calls made during a load are coalesced into one further load. */
   async function showRun(id) {
     wanted = id;
     if (loading) return;
     for (loading = true; wanted;) {
       const next = wanted;
       wanted = null;
-      await load(next).catch((error) => show(status, problem(error)));
+      try {
+        await load(next);
+      } catch (error) {
+        show(status, !onError && problem(error));
+        onError?.(error);
+        if (!error.isTransient) continue;
+        await sleep(RETRY_DELAY_MS);
+        if (element.isConnected) wanted ??= next;
+      }
     }
     loading = false;
   }
 
   show(status, h("span.muted", {}, "The path of a run lights up here."));
-  return { element: h("div.inspector", {}, h("div", {}, status, drawing?.element), list), showRun };
+  return { element, showRun };
 }

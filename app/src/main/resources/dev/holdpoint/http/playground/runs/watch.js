@@ -1,0 +1,26 @@
+// Shows the mistakes that `serve --watch` finds in the agent and rules files, above every view.
+import { sleep } from "../common/api.js";
+import { h, show } from "../common/dom.js";
+
+const POLL_INTERVAL_MS = 1000;
+
+/** Polls for as long as the page is open, unless this caller may not see mistakes. `agentsChanged` is told of each reload. */
+export async function watchFiles(api, agentsChanged) {
+  const banner = h("div.problem.mistakes", { role: "alert", hidden: true });
+  document.querySelector("main").before(banner);
+  for (let before; ; await sleep(POLL_INTERVAL_MS)) {
+    if (document.hidden) continue;
+    const now = await api.get("watch").catch((error) => error);
+    if (now.isTransient) continue;
+    if (!now.watching) return banner.remove();
+    const changed = (name) => JSON.stringify(now[name]) !== JSON.stringify(before?.[name]);
+    if (before && changed("versions")) agentsChanged();
+    if (changed("mistakes"))
+      show(
+        banner,
+        h("strong", {}, "An edit is not served. The last good version goes on."),
+        now.mistakes.map((mistake) => h("p.plain", {}, mistake)),
+      ).hidden = !now.mistakes.length;
+    before = now;
+  }
+}
