@@ -5,6 +5,7 @@ import static dev.holdpoint.rig.Api.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.ToolRun;
 import dev.holdpoint.api.Update;
@@ -126,11 +127,14 @@ class ContextTest extends OnBothStores {
                 .isNotEmpty()
                 .isEqualTo(each(ada.get("/runs/" + run + "/history").get("data"), "node"));
         assertThat(context.toString()).doesNotContain(BANK_KEY, "own prompt");
-        assertThat(VIEWS)
-                .allSatisfy(view -> assertThat(api.as("fay").get("/runs/" + run + view))
-                        .isEqualTo(ada.get("/runs/" + run + view))
-                        .asString()
-                        .doesNotContain(BANK_KEY));
+        for (String view : VIEWS) {
+            var expected = (ObjectNode) ada.get("/runs/" + run + view);
+            if (expected.path("may_manage").asBoolean()) expected.put("may_manage", false);
+            assertThat(api.as("fay").get("/runs/" + run + view))
+                    .isEqualTo(expected)
+                    .asString()
+                    .doesNotContain(BANK_KEY);
+        }
 
         assertRunIs(404, "fay", earlierRun);
         assertRunIs(404, "fay", otherRun);
