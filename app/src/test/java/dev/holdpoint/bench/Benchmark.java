@@ -13,6 +13,7 @@ public final class Benchmark {
 
     public static void main(String[] names) throws Exception {
         var parts = new LinkedHashMap<String, Part>();
+        parts.put("paced", Paced::run);
         parts.put("cpu", Throughput::cpu);
         parts.put("first-token", Throughput::firstToken);
         parts.put("burst", Crowds::burst);

@@ -45,13 +45,18 @@ enum Exchange {
     }
 
     static String start(Connection server) throws IOException {
+        return start(server, CODE);
+    }
+
+    /** {@code code} is a JSON string. */
+    static String start(Connection server, String code) throws IOException {
         return "/runs/"
                 + valueOf(
                         "run_id",
                         server.post(
                                 "/runs",
                                 "{\"graph_id\": \"code_review\", \"input\": {\"language\": \"python\", \"code_snippet\": "
-                                        + CODE + "}}"));
+                                        + code + "}}"));
     }
 
     static void follow(Connection server, String run, Consumer<String> listener) throws IOException {

@@ -24,6 +24,7 @@ final class StandInModel implements AutoCloseable {
     static final String FIRST_TOKEN = "reply-";
 
     private static final int TOKENS = 64;
+    private static final int PACED_TOKENS = 300;
     private static final String CHUNK =
             "data: {\"id\":\"chatcmpl-1\",\"object\":\"chat.completion.chunk\",\"created\":1,\"model\":\"stand-in\",\"choices\":%s}\n\n";
     private static final byte[] FIRST = text(FIRST_TOKEN).getBytes(UTF_8);
@@ -41,6 +42,8 @@ final class StandInModel implements AutoCloseable {
             HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 8_192, "/", this::serve);
     /** Before the first token. */
     volatile Duration delay = Duration.ZERO;
+    /** Between tokens. A reply with a pace has 300 of them. */
+    volatile Duration pace = Duration.ZERO;
     /** Replies stop after their first token until this is complete. */
     volatile CompletableFuture<Void> gate = CompletableFuture.completedFuture(null);
 
@@ -85,6 +88,12 @@ final class StandInModel implements AutoCloseable {
                 gate.join();
                 out.write(CHUNK.formatted("[{\"index\":0,\"delta\":{\"tool_calls\":" + Json.text(toolCalls) + "}}]")
                         .getBytes(UTF_8));
+            } else if (pace.isPositive()) {
+                for (int i = 0; i < PACED_TOKENS; i++) {
+                    out.write(i == 0 ? FIRST : text(" w" + i).getBytes(UTF_8));
+                    out.flush();
+                    Thread.sleep(pace);
+                }
             } else {
                 out.write(FIRST);
                 if (!gate.isDone()) out.flush();
