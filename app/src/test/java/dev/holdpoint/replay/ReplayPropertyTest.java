@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.repository.StoredText;
 import dev.holdpoint.store.Commit;
 import dev.holdpoint.store.ForwardingStore;
 import dev.holdpoint.store.Store;
@@ -136,7 +137,7 @@ class ReplayPropertyTest {
         }
 
         private byte[] withoutSteps(byte[] bytes) {
-            JsonNode run = Json.parse(new String(bytes, UTF_8)).orElseThrow();
+            JsonNode run = StoredText.document(bytes);
             var steps = (ObjectNode) run.at("/position/checkpoint/steps");
             steps.properties().removeIf(step -> step.getKey().endsWith(suffix));
             return Json.text(run).getBytes(UTF_8);

@@ -2,8 +2,10 @@ package dev.holdpoint.repository;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.audit.AuditEntries;
 import dev.holdpoint.audit.LogCopy;
+import dev.holdpoint.json.Json;
 import dev.holdpoint.store.IndexRange;
 import dev.holdpoint.store.Store;
 import java.io.IOException;
@@ -24,6 +26,11 @@ public record StoredText(Map<String, String> parts) {
         store.list(new IndexRange("", null, false, Integer.MAX_VALUE)).forEach(entry -> parts.put(entry, ""));
         store.due(Long.MAX_VALUE, Integer.MAX_VALUE).forEach(key -> parts.put("due/" + key, ""));
         return new StoredText(parts);
+    }
+
+    /** One of a thread's documents, deflated or not. */
+    public static JsonNode document(byte[] bytes) {
+        return Json.parse(inflated("", bytes)).orElseThrow();
     }
 
     private static String inflated(String key, byte[] bytes) {

@@ -1,7 +1,9 @@
 package dev.holdpoint.simulation;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.LookupKey;
+import dev.holdpoint.repository.StoredText;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.store.Commit;
@@ -73,6 +75,19 @@ final class Referee {
         return lease.map(Lease::holder).filter(holders.get(task.host)::equals).isPresent();
     }
 
+    /** A page may be written again only with its own events first, under the same numbers. */
+    private static boolean onlyAdds(byte[] earlierPage, byte[] laterPage) {
+        JsonNode earlier = StoredText.document(earlierPage);
+        JsonNode later = StoredText.document(laterPage);
+        List<JsonNode> events = earlier.get("events").valueStream().toList();
+        return earlier.get("first").equals(later.get("first"))
+                && later.get("events")
+                        .valueStream()
+                        .limit(events.size())
+                        .toList()
+                        .equals(events);
+    }
+
     boolean commit(Scheduler.Task by, Commit commit) {
         var thread = new ThreadId(commit.thread());
         Optional<Turn> turnBefore = turnOf(thread);
@@ -80,9 +95,10 @@ final class Referee {
         List<String> pages = commit.documents().put().keySet().stream()
                 .filter(name -> name.startsWith("l"))
                 .toList();
-        boolean rewrites = !store.read(commit.thread(), pages).documents().isEmpty();
+        Map<String, byte[]> earlierPages = store.read(commit.thread(), pages).documents();
         if (!store.commit(commit)) return false;
-        require(!rewrites, "2: a stored event was overwritten");
+        earlierPages.forEach((name, earlier) ->
+                require(onlyAdds(earlier, commit.documents().put().get(name)), "2: a stored event was overwritten"));
         require(by.role != Scheduler.Role.READ, "6: a read changed a thread");
         if (by.role == Scheduler.Role.ENGINE && !holds(by, before)) {
             boolean claims = before.isPresent()

@@ -16,6 +16,7 @@ import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.SignedJWT;
 import com.sun.net.httpserver.HttpExchange;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.repository.StoredText;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeEntra;
@@ -26,6 +27,7 @@ import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.RsaKeys;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
+import dev.holdpoint.store.Store;
 import java.io.IOException;
 import java.net.URLDecoder;
 import java.nio.file.Files;
@@ -250,6 +252,11 @@ class OpenApiToolsTest {
             for (Path file : files.filter(Files::isRegularFile).toList())
                 stored.append(new String(Files.readAllBytes(file), UTF_8));
             assertThat(stored).contains("Refunded.").doesNotContain(ownersToken, "exchanged-token");
+        }
+        try (Store store = rig.readStore()) {
+            StoredText inflated = StoredText.of(store);
+            assertThat(inflated.find(ownersToken)).isEmpty();
+            assertThat(inflated.find("exchanged-token")).isEmpty();
         }
     }
 

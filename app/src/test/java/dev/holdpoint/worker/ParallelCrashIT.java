@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.repository.StoredText;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.FakeModel;
@@ -13,6 +14,7 @@ import dev.holdpoint.rig.ModelCall;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
+import dev.holdpoint.store.Store;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -90,6 +92,9 @@ class ParallelCrashIT {
                 for (Path file : files.filter(Files::isRegularFile).toList())
                     stored.append(Files.readString(file, StandardCharsets.ISO_8859_1));
                 assertThat(stored.toString()).contains("app:[REDACTED]@db").doesNotContain(SECRET);
+            }
+            try (Store opened = rig.readStore()) {
+                assertThat(StoredText.of(opened).find(SECRET)).isEmpty();
             }
         }
     }

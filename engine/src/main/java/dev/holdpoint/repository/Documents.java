@@ -29,7 +29,7 @@ import java.util.stream.Stream;
 final class Documents {
 
     private static final int MAX_CACHED_DOCUMENTS = 24;
-    private static final int MAX_CACHED_BYTES = 2_048;
+    private static final int MAX_CACHED_BYTES = 4_096;
     /** A request is charged after each read, so one read must not be able to take much. */
     private static final int MAX_DOCUMENTS_PER_READ = 256;
 
@@ -249,6 +249,7 @@ final class Documents {
             Encoding.Encoded encoded = Encoding.encode(value.get());
             put.put(name, encoded.bytes());
             format = Math.max(format, encoded.format());
+            if (encoded.jsonLength() > MAX_CACHED_BYTES || !encoded.blobs().isEmpty()) large.add(name);
             if (encoded.blobs().isEmpty()) continue;
             blobs.putAll(encoded.blobs());
             blobsOf.put(name, Set.copyOf(encoded.blobs().keySet()));
@@ -275,9 +276,6 @@ final class Documents {
                 put.put(Doc.HEADER.name(), Encoding.encode(raised).bytes());
             }
         }
-        put.forEach((name, bytes) -> {
-            if (bytes.length > MAX_CACHED_BYTES || blobsOf.containsKey(name)) large.add(name);
-        });
         return new Commit.Changes<>(put, removed);
     }
 

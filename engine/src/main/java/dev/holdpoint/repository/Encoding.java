@@ -14,6 +14,7 @@ import dev.holdpoint.store.Format;
 import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.StoredCall;
+import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import java.io.ByteArrayOutputStream;
 import java.io.EOFException;
@@ -26,12 +27,14 @@ import java.util.zip.Deflater;
 import java.util.zip.Inflater;
 
 /**
- * Encodes documents as JSON without nulls, zeros or empty lists. Long log pages, questions and prompts are also deflated,
- * because they repeat the content of messages and state and are seldom written.
+ * Encodes documents as JSON without nulls, zeros or empty lists. Long ones are also deflated.
  */
 final class Encoding {
     private static final ObjectMapper MAPPER = mapper();
+    /** For log pages, questions, messages and prompts, which are seldom written again. */
     private static final int MIN_DEFLATED_LENGTH = 400;
+    /** For the other documents, where a smaller saving would not repay the CPU. */
+    private static final int MIN_DEFLATED_LENGTH_OF_OTHERS = 1_500;
     /** The first byte of a zlib stream, with which no JSON begins. */
     private static final byte DEFLATED = 0x78;
     /** Part of the stored format: data deflated with this dictionary can be inflated only with the same bytes. */
@@ -46,11 +49,12 @@ final class Encoding {
     /**
      * A document's bytes.
      *
+     * @param jsonLength the length before deflating, without the blobs
      * @param format the oldest thread format that may hold them
      * @param blobs the long strings that were taken out of them, by name
      */
     @SuppressWarnings("ArrayRecordComponent") // Never compared, and copying the array would be wasteful.
-    record Encoded(byte[] bytes, int format, Map<String, byte[]> blobs) {}
+    record Encoded(byte[] bytes, int jsonLength, int format, Map<String, byte[]> blobs) {}
 
     private Encoding() {}
 
@@ -85,15 +89,20 @@ final class Encoding {
             throw new IllegalArgumentException("A " + value.getClass().getSimpleName() + " cannot be stored.", e);
         }
         byte[] json = out.toByteArray();
-        boolean deflated = (value instanceof LogPage
-                        || value instanceof QuestionRecord
-                        || value instanceof StoredCall
-                        || value instanceof SharedText)
-                && json.length >= MIN_DEFLATED_LENGTH;
         return new Encoded(
-                blobs.prefix(deflated ? deflate(json) : json),
+                blobs.prefix(isWorthDeflating(value, json.length) ? deflate(json) : json),
+                json.length,
                 Math.max(tracker.format(), blobs.found().isEmpty() ? Format.FIRST : Blobs.FORMAT),
                 blobs.found());
+    }
+
+    private static boolean isWorthDeflating(Object value, int length) {
+        return switch (value) {
+            case ThreadHeader _ -> false;
+            case LogPage page -> length >= MIN_DEFLATED_LENGTH && !page.hasRoom();
+            case QuestionRecord _, StoredMessage _, StoredCall _, SharedText _ -> length >= MIN_DEFLATED_LENGTH;
+            default -> length >= MIN_DEFLATED_LENGTH_OF_OTHERS;
+        };
     }
 
     /** Decodes a document with an empty string in place of each blob. */

@@ -44,6 +44,9 @@ import org.jspecify.annotations.Nullable;
  * records, and does not check which changes are allowed.
  */
 public final class ThreadDraft extends ThreadView {
+    /** A quick reply fills no more pages than these, gains nothing from sharing one, and so stays in the first format. */
+    private static final int FIRST_GROWING_PAGE = 3;
+
     private final Policy policy;
     private final List<DueHandler> dueHandlers;
     private final long now;
@@ -237,7 +240,8 @@ public final class ThreadDraft extends ThreadView {
                 firstEvent,
                 firstEvent,
                 0,
-                sameRun.map(turn -> turn.log().streaming()).orElse(null));
+                sameRun.map(turn -> turn.log().streaming()).orElse(null),
+                false);
         update(run);
         var source = caller.map(by ->
                         new Turn.Source(by.owner().principal(), !by.owner().equals(origin().owner()), by.trace()))
@@ -356,7 +360,7 @@ public final class ThreadDraft extends ThreadView {
     /** Records which node is in the middle of streaming a reply, or null if none is. */
     public void streaming(@Nullable String node) {
         Turn.Log log = turn().log();
-        update(turn().with(new Turn.Log(log.firstEvent(), log.nextEvent(), log.pages(), node)));
+        update(turn().with(new Turn.Log(log.firstEvent(), log.nextEvent(), log.pages(), node, log.growing())));
     }
 
     public void index(List<String> entries) {
@@ -374,9 +378,13 @@ public final class ThreadDraft extends ThreadView {
     private void sealEvents() {
         if (events.isEmpty()) return;
         Turn.Log log = turn().log();
-        put(Doc.page(turn().number(), log.pages()), new LogPage(log.nextEvent(), List.copyOf(events)));
+        int index = log.closedPages();
+        Doc<LogPage> doc = Doc.page(turn().number(), index);
+        LogPage page = (log.growing() ? get(doc) : new LogPage(log.nextEvent(), List.of())).plus(events);
+        put(doc, page);
+        boolean growing = index >= FIRST_GROWING_PAGE && page.hasRoom();
         update(turn().with(new Turn.Log(
-                log.firstEvent(), log.nextEvent() + events.size(), log.pages() + 1, log.streaming())));
+                log.firstEvent(), log.nextEvent() + events.size(), index + 1, log.streaming(), growing)));
         events.clear();
     }
 

@@ -9,6 +9,7 @@ import dev.holdpoint.store.StoreException;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.FinishedTurn;
+import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.RequestException;
 import dev.holdpoint.thread.Rules;
@@ -203,13 +204,14 @@ public final class ThreadRepository {
 
     /** Like {@link #change}, but assumes that {@code known} is current. The transition must change something. */
     public <T> Changed<T> changeFrom(ThreadView known, Function<ThreadDraft, T> transition) {
-        // Drop messages and log pages, so that they do not accumulate in memory during a long turn.
+        // Drop messages and full log pages, so that they do not accumulate in memory during a long turn.
         Documents documents = known.documents.after(
                 known.documents.version(),
                 doc -> doc instanceof ThreadHeader
                         || doc instanceof Run
                         || doc instanceof Turn
-                        || doc instanceof QuestionRecord);
+                        || doc instanceof QuestionRecord
+                        || (doc instanceof LogPage page && page.hasRoom()));
         return mapStoreErrors(() -> change(known.id(), documents, List.of(), transition));
     }
 

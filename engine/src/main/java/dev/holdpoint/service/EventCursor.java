@@ -27,8 +27,10 @@ public final class EventCursor implements AutoCloseable {
     private final ThreadRepository repository;
     private final Id run;
     private final int turn;
-    private final int after;
     private final CommitWatcher watcher;
+    /** The number of the last event that was returned or is to be skipped. A growing page is read more than once. */
+    private int after;
+
     private int nextPage;
     private long pollAt = System.nanoTime() + POLL.toNanos();
     private boolean ended;
@@ -36,6 +38,9 @@ public final class EventCursor implements AutoCloseable {
     private boolean ofVisitor;
 
     public record Entry(int number, Event event) {}
+
+    /** Pages from {@code nextPage} on, of which the first {@code closed} will not change. */
+    private record Pages(List<LogPage> pages, int closed) {}
 
     /** Skips the events up to the number {@code after}. The watcher must already hold a version, so that the first read does not wait. */
     EventCursor(ThreadRepository repository, Id run, int turn, int after, CommitWatcher watcher) {
@@ -88,8 +93,8 @@ public final class EventCursor implements AutoCloseable {
         pollAt = System.nanoTime()
                 + (version == CommitWatcher.UNKNOWN || nextPage == 0 ? POLL : POLL_WHILE_LOCAL).toNanos();
         var entries = new ArrayList<Entry>();
-        List<LogPage> pages = readPages(version, patient);
-        for (LogPage page : pages) {
+        Pages read = readPages(version, patient);
+        for (LogPage page : read.pages()) {
             int number = page.first();
             for (Event event : page.events()) {
                 if (number > after) entries.add(new Entry(number, ofVisitor ? VisitorView.event(event) : event));
@@ -97,12 +102,13 @@ public final class EventCursor implements AutoCloseable {
                 number++;
             }
         }
-        nextPage += pages.size();
-        if (pages.size() == PAGES_PER_READ) watcher.add(CommitWatcher.UNKNOWN);
+        if (!entries.isEmpty()) after = entries.getLast().number();
+        nextPage += read.closed();
+        if (read.closed() == PAGES_PER_READ) watcher.add(CommitWatcher.UNKNOWN);
         return entries;
     }
 
-    private List<LogPage> readPages(long version, boolean patient) {
+    private Pages readPages(long version, boolean patient) {
         List<Doc<LogPage>> docs = IntStream.range(nextPage, nextPage + PAGES_PER_READ)
                 .mapToObj(page -> Doc.page(turn, page))
                 .toList();
@@ -112,12 +118,14 @@ public final class EventCursor implements AutoCloseable {
                         .orElseThrow(() -> new RequestException(
                                 RequestException.Kind.NOT_FOUND, "deleted", "", "The run was deleted."));
                 ofVisitor = view.origin().owner().isVisitor();
-                return view.all(docs.subList(0, Math.clamp(found.log().pages() - nextPage, 0, PAGES_PER_READ)));
+                return new Pages(
+                        view.all(docs.subList(0, Math.clamp(found.log().pages() - nextPage, 0, PAGES_PER_READ))),
+                        Math.clamp(found.log().closedPages() - nextPage, 0, PAGES_PER_READ));
             });
         } catch (RequestException refusal) {
             if (refusal.kind() == RequestException.Kind.UNAVAILABLE && patient) {
                 repository.memory().releaseReads();
-                return List.of();
+                return new Pages(List.of(), 0);
             }
             throw refusal;
         }

@@ -33,15 +33,22 @@ public record Turn(
     public record Source(String principal, boolean unseen, Trace trace) {}
 
     /**
-     * The extent of the turn's events. Events are numbered from 1 across the run, and stored one page per commit.
+     * The extent of the turn's events. Events are numbered from 1 across the run, and stored in pages.
      *
      * @param streaming the node that is in the middle of streaming a reply, if any
+     * @param growing true if the next events will join the last page. No other page ever changes
      */
     public record Log(
             int firstEvent,
             int nextEvent,
             int pages,
-            @Nullable String streaming) {}
+            @Nullable String streaming,
+            @SinceFormat(2) boolean growing) {
+        /** How many pages are final, counted from the first. */
+        public int closedPages() {
+            return growing ? pages - 1 : pages;
+        }
+    }
 
     /**
      * How the turn ended.

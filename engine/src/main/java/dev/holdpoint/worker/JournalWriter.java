@@ -15,6 +15,11 @@ import org.jspecify.annotations.Nullable;
  * unknown is resent under the same number before any later batch.
  */
 final class JournalWriter {
+    /** With the engine's tick, this keeps an entry from waiting more than 50 ms. */
+    private static final long MIN_BATCH_MILLIS = 25;
+    /** Tokens wait longer as a reply goes on, since each batch is a commit. Their reader still gets five batches a second. */
+    private static final long MAX_BATCH_MILLIS = 180;
+
     private final ThreadRepository repository;
     private final WorkerTransitions.Claim claim;
     private final String agentVersion;
@@ -27,7 +32,8 @@ final class JournalWriter {
     private WorkerTransitions.@Nullable Batch unconfirmed;
     private volatile long ownVersion;
     private volatile long storedAt;
-    private long pendingSince;
+    private long flushAt = Long.MAX_VALUE;
+    private long batchMillis = MIN_BATCH_MILLIS;
 
     JournalWriter(
             ThreadRepository repository, ThreadView thread, String agentVersion, Duration leaseTime, Lock sending) {
@@ -50,7 +56,14 @@ final class JournalWriter {
     }
 
     synchronized void add(JournalEntry entry) {
-        if (pending.isEmpty()) pendingSince = repository.now();
+        if (!(entry instanceof JournalEntry.TextStreamed)) {
+            batchMillis = MIN_BATCH_MILLIS;
+            flushAt = Math.min(flushAt, repository.now() + batchMillis);
+        } else if (pending.isEmpty()) {
+            // Batches of one width end together, so that many runs share a sync or a round trip.
+            flushAt = (repository.now() / batchMillis + 1) * batchMillis;
+            batchMillis = Math.min(2 * batchMillis, MAX_BATCH_MILLIS);
+        }
         pending.add(entry);
     }
 
@@ -59,8 +72,8 @@ final class JournalWriter {
         adding.run();
     }
 
-    synchronized boolean hasEntriesFromBefore(long time) {
-        return !pending.isEmpty() && pendingSince <= time;
+    synchronized boolean needsFlush(long now) {
+        return flushAt <= now;
     }
 
     boolean needsRenewal(long now) {
@@ -127,6 +140,7 @@ final class JournalWriter {
             }
         }
         pending.clear();
+        flushAt = Long.MAX_VALUE;
         return entries;
     }
 }

@@ -38,8 +38,6 @@ import org.slf4j.LoggerFactory;
 /** Runs one turn under one claim, and serves as the journal of its graph execution. */
 final class Worker implements Journal {
     private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
-    /** With the engine's tick, this keeps a token from waiting more than 50 ms. */
-    private static final long BATCH_MILLIS = 25;
 
     private final ThreadRepository repository;
     private final Tasks tasks;
@@ -226,8 +224,7 @@ final class Worker implements Journal {
 
     /** Flushes buffered entries, renews the lease, and detects a cancel or a takeover. */
     void tick(long now) {
-        if (changedByOthers || writer.hasEntriesFromBefore(now - BATCH_MILLIS) || writer.needsRenewal(now))
-            flushAsync();
+        if (changedByOthers || writer.needsFlush(now) || writer.needsRenewal(now)) flushAsync();
     }
 
     private void flushAsync() {

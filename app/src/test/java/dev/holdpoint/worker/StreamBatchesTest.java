@@ -1,0 +1,147 @@
+package dev.holdpoint.worker;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdpoint.api.Update;
+import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.rig.Engines;
+import dev.holdpoint.rig.OneNode;
+import dev.holdpoint.rig.Rig;
+import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.runtime.JournalEntry;
+import dev.holdpoint.service.EventCursor;
+import dev.holdpoint.thread.Caller;
+import dev.holdpoint.thread.Event;
+import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.Turn;
+import dev.holdpoint.transition.WorkerTransitions.NextAction;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** A reply at a real model's pace. The run's node stays blocked, and the test writes its journal under a moved clock. */
+@ParameterizedClass
+@EnumSource(
+        value = StoreKind.class,
+        names = {"SQLITE", "REDIS"})
+class StreamBatchesTest {
+    private static final Duration PACE = Duration.ofMillis(20);
+
+    @AutoClose
+    private final Rig rig;
+
+    private final Engines engines;
+    private final Engines.Replica replica;
+    private final ThreadRepository repository;
+    private final Id run;
+    private final JournalWriter writer;
+    private final List<Long> commitTimes = new ArrayList<>();
+
+    StreamBatchesTest(StoreKind store) {
+        rig = new Rig(store);
+        engines = new Engines(rig);
+        if (store == StoreKind.REDIS) engines.cacheMode = ThreadRepository.CacheMode.OFF;
+        replica = engines.replica(new OneNode((_, _) -> {
+            new CountDownLatch(1).await();
+            return Update.none();
+        }));
+        repository = engines.repository();
+        run = replica.start("custom", "Go");
+        writer = new JournalWriter(
+                repository,
+                repository.read(run.thread(), List.of(), thread -> thread),
+                "1",
+                Engines.LEASE,
+                new ReentrantLock());
+    }
+
+    private void speak(int tokens, Runnable afterCommit) {
+        for (int i = 0; i < tokens; i++) {
+            writer.add(new JournalEntry.TextStreamed("only", " w" + i));
+            engines.clock().advance(PACE);
+            if (!writer.needsFlush(repository.now())) continue;
+            assertThat(writer.send(new NextAction.Continue(), false)).isTrue();
+            commitTimes.add(repository.now());
+            afterCommit.run();
+        }
+    }
+
+    private List<EventCursor.Entry> eventsAfter(int number) {
+        try (EventCursor cursor =
+                replica.services().runReader().follow(Caller.ANONYMOUS, run, OptionalInt.of(number))) {
+            return cursor.soFar();
+        }
+    }
+
+    private Turn.Log log() {
+        return replica.detail(run).summary().latestTurn().log();
+    }
+
+    private static String textOf(List<EventCursor.Entry> entries) {
+        return entries.stream()
+                .map(entry -> entry.event() instanceof Event.Token token ? token.text() : "")
+                .collect(Collectors.joining());
+    }
+
+    @Test
+    void batchesWidenAndSharePagesAndEveryReaderGetsEachEventOnce() {
+        var live = new ArrayList<EventCursor.Entry>();
+        try (EventCursor follower = replica.services().threadReader().follow(run, run)) {
+            speak(300, () -> {
+                List<EventCursor.Entry> fresh = follower.soFar();
+                assertThat(fresh).hasSize(1);
+                assertThat(eventsAfter(live.size())).isEqualTo(fresh);
+                live.addAll(fresh);
+            });
+            assertThat(writer.send(new NextAction.Complete(), false)).isTrue();
+            live.addAll(follower.soFar());
+            assertThat(follower.hasEnded()).isTrue();
+        }
+
+        assertThat(textOf(live))
+                .isEqualTo(IntStream.range(0, 300).mapToObj(i -> " w" + i).collect(Collectors.joining()));
+        for (int seen = 0; seen < live.size(); seen++)
+            assertThat(eventsAfter(seen)).isEqualTo(live.subList(seen, live.size()));
+        assertThat(commitTimes).hasSizeBetween(25, 40);
+        for (int i = 1; i < commitTimes.size(); i++)
+            assertThat(commitTimes.get(i) - commitTimes.get(i - 1)).isLessThanOrEqualTo(200);
+        assertThat(log().pages()).isLessThanOrEqualTo(6);
+    }
+
+    @Test
+    void anEntryThatIsNoTokenDoesNotWaitForAWideBatch() {
+        speak(100, () -> {});
+        int commits = commitTimes.size();
+        while (commitTimes.size() == commits) speak(1, () -> {});
+        writer.add(new JournalEntry.TextStreamed("only", "last"));
+        assertThat(writer.needsFlush(repository.now() + 100)).isFalse();
+
+        writer.add(new JournalEntry.StreamRestarted());
+
+        assertThat(writer.needsFlush(repository.now() + 25)).isTrue();
+    }
+
+    @Test
+    void aCancelJoinsAGrowingPageAndLosesNothingOfIt() {
+        speak(100, () -> {});
+        assertThat(log().growing()).isTrue();
+        List<EventCursor.Entry> before = eventsAfter(0);
+
+        replica.services().runs().cancel(Caller.ANONYMOUS, run);
+
+        List<EventCursor.Entry> after = eventsAfter(0);
+        assertThat(after.subList(0, after.size() - 1)).isEqualTo(before);
+        assertThat(((Event.Ended) after.getLast().event()).ending().status()).isEqualTo(RunStatus.CANCELLED);
+        assertThat(log().growing()).isFalse();
+    }
+}
