@@ -50,7 +50,7 @@ final class PrivateServer implements AutoCloseable {
                         Setting.HOLDPOINT_API_KEYS,
                         given.text(Setting.HOLDPOINT_API_KEYS)
                                         .map(keys -> keys + ",")
-                                        .orElse("") + "you:" + key + ":approver")
+                                        .orElse("") + "user:" + key + ":approver")
                 .with(Setting.HOLDPOINT_HOST, "127.0.0.1")
                 .with(Setting.PORT, "0")
                 .with(Setting.HOLDPOINT_DRAIN, "0")

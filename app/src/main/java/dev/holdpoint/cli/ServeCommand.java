@@ -49,7 +49,7 @@ final class ServeCommand implements Runnable {
                   agents  %s
                   access  %s
                   API     %2$s/docs
-                          try it  %2$s/
+                  try it  %2$s/
                 """,
                         Version.number(),
                         server.url(),

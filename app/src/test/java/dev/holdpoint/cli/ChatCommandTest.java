@@ -27,7 +27,8 @@ class ChatCommandTest {
         Api api = rig.serve().api();
         assertThat(chat("Support-Agent", "\uFEFFAn outage, déjà\r\n\r\nhm\r\nYes\r\n")
                         .expect(0))
-                .containsSubsequence("Looks good to me.", "déjà", "Reply yes or no", "could not take that", "TKT-")
+                .containsSubsequence(
+                        "Looks good to me.", "user reports", "déjà", "Reply yes or no", "could not take that", "TKT-")
                 .containsOnlyOnce("Looks good");
         assertThat(api.get("/runs").get("data")).isEmpty();
     }
