@@ -278,6 +278,8 @@ class ApprovalsIT {
         type("Body › Amount", "500000 euros");
         page.click("Approve with this edit").see(".editor input:focus:invalid", 1);
         type("Body › Amount", "500000.10");
+        page.driver.navigate().refresh();
+        page.see(".question button", "Approve with this edit").see(".question button", 2);
         assertThat(field(EDITOR).getDomProperty("value")).contains("\"amount\": 500000.10");
         page.click("Approve with this edit").see(".detail", "It is now with other people");
         page.click("Superseded")
@@ -305,11 +307,15 @@ class ApprovalsIT {
         type(EDITOR, "{\"body\": {\"amount\": 1500}}");
         page.click("Discard the edit").see(".editor", 0).press(Keys.ENTER);
         assertThat(field(EDITOR).getDomProperty("value")).contains("5000");
+        page.driver.navigate().refresh();
+        page.see(".question button", "Decline").click("Edit the arguments");
+        type(EDITOR, "{\"body\": {\"amount\": 1600}}");
 
         vote("finn", question, true, "Yes");
         vote("grace", question, true, "Yes");
 
         page.see(".outcome", "Approved by finn and grace").see(".problem", "Your edit was not applied");
+        assertThat(page.textOf(".unsent")).isEqualTo("{\"body\": {\"amount\": 1600}}");
     }
 
     @Test

@@ -145,6 +145,7 @@ class InboxIT {
         page.enter("API key or token", "secret-of-carol");
         api.as("root").post("/questions/" + ben + "/answer", Map.of("value", false));
         page.see(".detail .banner", "root answered first").see(".unsent", "Half a thought!");
+        assertThat(page.count(".unsent")).isOne();
     }
 
     @Test

@@ -1,5 +1,6 @@
 // What a person answers a question with: buttons, a text box, a form or an editor.
 import { h, show, singleClick } from "./dom.js";
+import { keepTyped, storedEdit } from "./drafts.js";
 import { editor, editsOf } from "./editor.js";
 import { schemaFields } from "./form.js";
 import { optionLabel } from "./format.js";
@@ -47,16 +48,23 @@ export function answerControls(question, takesComment, send) {
   const body = fields
     ? form(() => submit(`"value":${fields.read()}`), fields.element, commentField, buttons)
     : [editing, commentField, buttons];
-  const editButtons = editsOf(question).map((edit) => button("button", edit.action, () => openEditor(edit)));
-  let allowed = { answer: false, edit: false };
+  const edits = editsOf(question);
+  const editButtons = edits.map((edit) => button("button", edit.action, () => openEditor(edit).focus()));
+  const inputs = [...((fields?.element ?? answers).querySelectorAll?.("input, select, textarea") ?? []), comment];
+  const [dropTyped, editDraft] = [keepTyped(question.id, inputs), storedEdit(question.id)];
+  let [allowed, opened] = [{ answer: false, edit: false }, null];
 
   const showButtons = () => show(buttons, allowed.answer && answers, allowed.edit && editButtons);
 
-  const typed = () => [answers.elements?.[0].value, comment.value].filter((text) => text?.trim()).join("\n");
+  const typed = () =>
+    inputs
+      .filter((input) => !input.options && input.value.trim())
+      .map(({ value }) => value)
+      .join("\n");
 
   async function submit(members, refusal) {
     submitted = typed();
-    if ((await send(`{${members},"comment":${JSON.stringify(comment.value)}}`, refusal)) !== false) return;
+    if ((await send(`{${members},"comment":${JSON.stringify(comment.value)}}`, refusal)) !== false) return dropTyped();
     submitted = "";
     if (!allowed.answer && !allowed.edit) showTyped();
   }
@@ -68,8 +76,9 @@ export function answerControls(question, takesComment, send) {
   }
 
   /** Takes away the plain answers, so that nobody approves the original while looking at their edit. */
-  function openEditor(edit) {
-    const { element, refusal, focus, read } = editor(edit);
+  function openEditor(edit, begun) {
+    const { element, refusal, read, text } = (opened = editor(edit, begun));
+    element.addEventListener("input", () => editDraft.set({ action: edit.action, text: text() }));
     show(editing, element);
     show(
       buttons,
@@ -79,15 +88,18 @@ export function answerControls(question, takesComment, send) {
       }),
       button("button", "Discard the edit", () => (closeEditor(), editButtons[0].focus())),
     );
-    focus();
+    return opened;
   }
 
-  /** Returns whether one was open. */
+  /** Returns the text of the editor, or null if none was open. */
   function closeEditor() {
-    if (!editing.firstChild) return false;
+    if (!opened) return null;
+    const text = opened.text();
+    opened = null;
+    editDraft.set(null);
     show(editing);
     showButtons();
-    return true;
+    return text;
   }
 
   function allow(answer, edit) {
@@ -98,8 +110,12 @@ export function answerControls(question, takesComment, send) {
     element.classList.toggle("voted", !answer);
     if (!answer && !edit) showTyped();
     else if (!element.contains(buttons)) show(element, body);
-    if (!editing.firstChild) showButtons();
+    if (!opened) showButtons();
   }
+
+  const begun = editDraft.get();
+  const resumed = question.may_edit && edits.find(({ action }) => action === begun?.action);
+  if (resumed) openEditor(resumed, begun.text);
 
   return { element, allow, closeEditor, fill: fields?.fill };
 }

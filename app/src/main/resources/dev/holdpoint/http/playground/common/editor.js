@@ -45,14 +45,14 @@ function problemWith(text, refusesEmpty) {
 
 /**
  * `read()` gives the members of the answer's body, or shows a problem in `refusal` and gives null. The text is parsed only
- * to check it. It is sent as it was typed, since parsing would round its numbers.
+ * to check it. It is sent as it was typed, since parsing would round its numbers. `begun` is the text to start with.
  */
-export function editor({ label, hint, text, reference, refusesEmpty, hasFields, members }) {
+export function editor({ label, hint, text, reference, refusesEmpty, hasFields, members }, begun = text) {
   const [help, refusal] = [h("small.muted", { id: randomId() }, hint), h("div", { id: randomId() })];
   const box = h(
     "textarea.json",
     { rows: 8, spellcheck: "false", autocapitalize: "off", "aria-describedby": `${help.id} ${refusal.id}` },
-    text,
+    begun,
   );
   // The text is what is sent. The fields write into it, and are built again when it is edited by hand.
   const fields = h("div");
@@ -73,6 +73,7 @@ export function editor({ label, hint, text, reference, refusesEmpty, hasFields, 
       reference && h("details", {}, h("summary.muted", {}, reference[0]), reference[1]),
     ),
     refusal,
+    text: () => box.value,
     focus: () => (fields.querySelector("input, select, textarea") ?? box).focus(),
     read() {
       if (fields.querySelector(":invalid")?.reportValidity() === false) return null;

@@ -17,12 +17,6 @@ function argumentsView(payload) {
   return h("div.arguments", {}, fields ? [fields, h("details", {}, h("summary.muted", {}, "As JSON"), exact)] : exact);
 }
 
-/** What has been typed into the controls, which go when the question is settled. */
-const typedIn = (controls) =>
-  [...controls.querySelectorAll("input, textarea")]
-    .filter(({ value, defaultValue }) => value && value !== defaultValue)
-    .map(({ value }) => value);
-
 function subject({ type, prompt, payload }, precedingText) {
   if (type === "tool_approval") {
     return [
@@ -164,14 +158,8 @@ export function questionCard(api, question, { answered, full = false, links = fa
       !open && outcomeView(question),
       links && related(api, question, full),
     ]);
-    const unsent = open || isSending() ? [] : typedIn(controls.element);
-    const hadEdit = !open && controls.closeEditor();
-    if (hadEdit || (unsent.length && !voted))
-      show(
-        notice,
-        hadEdit && problem({ message: EDIT_NOT_SENT }),
-        unsent.length > 0 && h("p.plain.unsent", {}, h("strong", {}, "You had typed: "), unsent.join("\n")),
-      );
+    const lostEdit = open ? null : controls.closeEditor();
+    if (lostEdit !== null) show(notice, problem({ message: EDIT_NOT_SENT }), h("pre.plain.unsent", {}, lostEdit));
     controls.allow(mayAnswer, open && Boolean(question.may_edit));
     if (hadFocus && !card.contains(document.activeElement)) card.focus({ preventScroll: true });
   }

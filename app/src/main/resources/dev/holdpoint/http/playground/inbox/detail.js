@@ -4,7 +4,6 @@ import { copyButton, empty, h, problem, show } from "../common/dom.js";
 import { relativeTime, requesterOf } from "../common/format.js";
 import { questionCard } from "../common/question.js";
 import { questionContext } from "./context.js";
-import { dropDraft, keepDraft } from "./drafts.js";
 
 const HINT =
   "Choose a question. By keyboard: / searches, arrows move through the list, Enter opens one, Tab reaches its " +
@@ -15,11 +14,6 @@ const kept = new Map();
 /** The current view's handler, since a kept card may have been built by an earlier view. */
 let onAnswer;
 
-// An open edit is not stored, so the browser asks before it is lost.
-addEventListener("beforeunload", (event) => {
-  if ([...kept.values()].some(({ element }) => element.querySelector(".editor"))) event.preventDefault();
-});
-
 export const discardCards = () => kept.clear();
 
 function cardOf(api, question) {
@@ -29,12 +23,10 @@ function cardOf(api, question) {
     full: true,
     links: true,
     answered(reply) {
-      if (reply) dropDraft(id);
       if (reply && reply.status !== "open") kept.delete(id);
       onAnswer(id, reply);
     },
   });
-  keepDraft(card.element, id);
   for (const type of ["input", "click"]) card.element.addEventListener(type, () => kept.set(id, card), true);
   return card;
 }
