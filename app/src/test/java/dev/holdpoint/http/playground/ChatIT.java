@@ -59,6 +59,7 @@ class ChatIT {
     @AfterEach
     void nothingWentWrongOnThePage() {
         setOffline(false);
+        block();
         page.open("about:blank");
         assertThat(page.errors()).isEmpty();
     }
@@ -77,6 +78,11 @@ class ChatIT {
         page.driver.executeCdpCommand(
                 "Network.emulateNetworkConditions",
                 Map.of("offline", offline, "latency", 0, "downloadThroughput", -1, "uploadThroughput", -1));
+    }
+
+    private void block(String... urls) {
+        page.driver.executeCdpCommand("Network.enable", Map.of());
+        page.driver.executeCdpCommand("Network.setBlockedURLs", Map.of("urls", List.of(urls)));
     }
 
     private int turnsIn(String session) {
@@ -134,6 +140,18 @@ class ChatIT {
     }
 
     @Test
+    void aFirstMessageThatIsSentAgainNeverAnswersALaterQuestion() {
+        String session = api.session("support_agent");
+        page.open(proxy.url() + "/?session=" + session).see(".examples", 1);
+        block("*/turns");
+        page.enter("Message", "yes").see(".delivery", "Not confirmed yet");
+        api.turn(session, "An outage, reported in another tab");
+        page.see(".problem", "has asked a new question").see(".question[data-status=open]", 1);
+        assertDraft("yes");
+        assertThat(turnsIn(session)).isOne();
+    }
+
+    @Test
     void twoApprovalsAreAnsweredWhileAToolRunsAndAStopAdmitsWhatWasSent() {
         FakeModel.Script script = rig.model()
                 .script(
@@ -160,11 +178,15 @@ class ChatIT {
         page.see(".tool", 2).see(".working", 0).press("already");
         page.click(By.cssSelector(".tool:not([open]) summary")).see(".tool", "Refunded A-1");
         assertThat(page.count(".problem")).isZero();
-        String third = api.get("/questions?status=open&graph_id=clerk")
+        page.driver.navigate().refresh();
+        page.see(".question[data-status=open]", 1);
+        String third = api.get("/questions?status=open&agent=clerk")
                 .at("/data/0/id")
                 .asText();
         api.post("/questions/" + third + "/answer", Map.of("value", false));
-        page.see(".unsent", "Paid already").see(".question[data-status=open]", "B-1");
+        page.see(".unsent", "Paid already")
+                .see(".question[data-status=open]", "B-1")
+                .see(".unsent", 1);
 
         page.click("Approve");
         Wait.until(() -> refunds.contains("B-1"));

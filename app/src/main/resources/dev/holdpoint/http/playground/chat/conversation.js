@@ -1,9 +1,10 @@
 // One session's turns, synchronised with the server.
-import { sleep } from "../common/api.js";
+import { ApiError, sleep } from "../common/api.js";
 import { Outbox } from "./outbox.js";
 
 const POLL_INTERVAL_MS = 2000;
 const RECONNECT_DELAY_MS = 700;
+const UNSEEN_QUESTION = "The agent has asked a new question, so your message was not sent.";
 
 const nothingYet = () => ({ text: "", written: {}, tools: [] });
 const openQuestions = (turn) => turn?.questions.filter((question) => question.status === "open") ?? [];
@@ -28,7 +29,7 @@ export class Conversation extends EventTarget {
   constructor(api, agent, id, signal) {
     super();
     Object.assign(this, { api, agent, id, signal, loaded: !id });
-    this.outbox = new Outbox(this.#name, { post: (message) => this.#post(message) }, signal);
+    this.outbox = new Outbox(this.#name, { post: (...attempt) => this.#post(...attempt) }, signal);
     this.outbox.addEventListener("change", () => {
       this.#emit("change");
       if (!this.outbox.message || this.outbox.error) this.wake();
@@ -142,9 +143,21 @@ export class Conversation extends EventTarget {
     this.#emit("open");
   }
 
-  async #post({ text, body, key }) {
-    const turn = (await this.api.postOnce(`sessions/${this.id}/turns`, body, key)).id;
+  async #post({ text, body, key }, isResend) {
+    const arrived = isResend && !body.after ? await this.#findFirstMessage(text) : null;
+    const turn = (arrived ?? (await this.api.postOnce(`sessions/${this.id}/turns`, body, key))).id;
     if (!this.turns.some(({ id }) => id === turn)) this.#accepted = { text, turn };
+  }
+
+  /**
+   * The turn that a session's first message began, if it has arrived. It follows no turn, so the
+   * server would take it as the answer to any question that has been asked since, such as in another tab.
+   */
+  async #findFirstMessage(text) {
+    const turns = await this.api.all(`sessions/${this.id}`, "turns");
+    const arrived = turns.find(({ input }) => input[0]?.content === text);
+    if (!arrived && turns.flatMap(openQuestions).length) throw new ApiError(409, { detail: UNSEEN_QUESTION });
+    return arrived;
   }
 
   /**
@@ -154,8 +167,7 @@ export class Conversation extends EventTarget {
   async #refuseUnseenQuestion(shown) {
     const seen = openQuestions(shown).map(({ id }) => id);
     const since = await this.api.all(`sessions/${this.id}`, "turns", shown?.id);
-    if (since.flatMap(openQuestions).some(({ id }) => !seen.includes(id)))
-      throw new Error("The agent has asked a new question, so your message was not sent.");
+    if (since.flatMap(openQuestions).some(({ id }) => !seen.includes(id))) throw new Error(UNSEEN_QUESTION);
   }
 
   async stop(turn) {

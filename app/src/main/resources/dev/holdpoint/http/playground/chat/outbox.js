@@ -33,7 +33,7 @@ export class Outbox extends EventTarget {
   /** Sending a withdrawn message again unchanged reuses its key, since it may have arrived. */
   #withdrawn = null;
 
-  /** `courier.post(message)` makes one attempt to deliver a message that has a body. */
+  /** `courier.post(message, isResend)` makes one attempt to deliver a message that has a body. */
   constructor(name, courier, signal) {
     super();
     [this.#name, this.#courier, this.#signal] = [name, courier, signal];
@@ -77,7 +77,7 @@ export class Outbox extends EventTarget {
       const body = this.#isWanted(message) && (message.body ?? (await prepare()));
       if (!this.#isWanted(message)) return;
       this.#store(Object.assign(message, { body }));
-      await this.#courier.post(message);
+      await this.#courier.post(message, mayHaveArrived);
     };
     this.notice = "";
     this.#report(message, null);
