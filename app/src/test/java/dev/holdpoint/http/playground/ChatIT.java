@@ -180,9 +180,8 @@ class ChatIT {
         assertThat(page.count(".problem")).isZero();
         page.driver.navigate().refresh();
         page.see(".question[data-status=open]", 1);
-        String third = api.get("/questions?status=open&agent=clerk")
-                .at("/data/0/id")
-                .asText();
+        String third =
+                api.get("/questions?status=open&agent=clerk").at("/data/0/id").asText();
         api.post("/questions/" + third + "/answer", Map.of("value", false));
         page.see(".unsent", "Paid already")
                 .see(".question[data-status=open]", "B-1")

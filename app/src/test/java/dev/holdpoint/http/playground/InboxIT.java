@@ -146,6 +146,16 @@ class InboxIT {
         api.as("root").post("/questions/" + ben + "/answer", Map.of("value", false));
         page.see(".detail .banner", "root answered first").see(".unsent", "Half a thought!");
         assertThat(page.count(".unsent")).isOne();
+
+        choose(cy);
+        Hold lost = proxy.hold("POST /questions/" + cy);
+        page.see(".question", "Cy").click("Approve");
+        lost.awaitReply();
+        Hold resent = proxy.hold("POST /questions/" + cy);
+        lost.fail(503);
+        page.see(".question .problem", "not confirmed");
+        resent.release();
+        page.see(".outcome", "Approved by carol").see(".question .problem", 0);
     }
 
     @Test

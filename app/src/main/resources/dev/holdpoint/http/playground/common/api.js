@@ -161,14 +161,18 @@ export class Api {
     return this.#json(path, { method: "POST", headers, body: JSON.stringify(body) });
   }
 
-  /** Retries transient failures under one idempotency key, so that a turn or an answer is applied only once. */
-  async postText(path, body) {
+  /**
+   * Retries transient failures under one idempotency key, so that a turn or an answer is applied only once. `waiting` gets
+   * each error that is retried.
+   */
+  async postText(path, body, waiting = () => {}) {
     const headers = { "Content-Type": "application/json", "Idempotency-Key": randomId() };
     for (let attempt = 1; ; attempt++) {
       try {
         return await this.#json(path, { method: "POST", headers, body });
       } catch (error) {
         if (!error.isTransient || attempt === MAX_POST_ATTEMPTS) throw error;
+        waiting(error);
         await sleep(1000);
       }
     }

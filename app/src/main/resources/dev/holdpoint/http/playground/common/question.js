@@ -116,8 +116,16 @@ export function questionCard(api, question, { answered, full = false, links = fa
     card.focus({ preventScroll: true });
     controls.element.disabled = true;
     [notice, refusal].forEach((part) => show(part));
+    const doubt = h("p.problem.unconfirmed", { role: "alert" });
+    const sayUnconfirmed = (error, advice) =>
+      show(refusal, show(doubt, `Your answer is not confirmed. ${error.message} ${advice}`));
     try {
-      const reply = await api.postText(`questions/${question.id}/answer`, body);
+      const reply = await api.postText(
+        `questions/${question.id}/answer`,
+        body,
+        (error) => doubt.isConnected || sayUnconfirmed(error, "This page keeps trying."),
+      );
+      doubt.remove();
       voted = true;
       controls.element.disabled = false;
       controls.closeEditor();
@@ -125,7 +133,9 @@ export function questionCard(api, question, { answered, full = false, links = fa
       announce(reply.status === "open" ? standing.textContent : outcome(reply));
       answered(reply);
     } catch (error) {
-      show(refusal, problem(error)).scrollIntoView({ block: "nearest" });
+      if (error.isTransient) sayUnconfirmed(error, "If the question is still open later, answer again.");
+      else show(refusal, problem(error));
+      refusal.scrollIntoView({ block: "nearest" });
       if (error.code === "question_settled") answered(null);
       controls.element.disabled = false;
       if (error.status === 422 && document.activeElement === card) sender.focus({ preventScroll: true });
@@ -158,6 +168,7 @@ export function questionCard(api, question, { answered, full = false, links = fa
       !open && outcomeView(question),
       links && related(api, question, full),
     ]);
+    if (!open) notice.querySelector(".unconfirmed")?.remove();
     const lostEdit = open ? null : controls.closeEditor();
     if (lostEdit !== null) show(notice, problem({ message: EDIT_NOT_SENT }), h("pre.plain.unsent", {}, lostEdit));
     controls.allow(mayAnswer, open && Boolean(question.may_edit));
