@@ -7,6 +7,7 @@ import dev.holdpoint.budget.Pool;
 import dev.holdpoint.json.Json;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -59,7 +60,11 @@ final class StreamingClient {
     private boolean read(InputStream body, Handler handler) throws IOException {
         try (Pool.Account memory = largeEvents.open("")) {
             var events = new EventReader(body, memory, silence, InstantSource.system());
-            for (EventReader.Event event = events.next(); event != null; event = events.next()) {
+            var pacing = new ReadPacing(InstantSource.system());
+            while (true) {
+                pacing.beforeRead();
+                EventReader.Event event = events.next();
+                if (event == null) break;
                 if (event.data().isEmpty() || event.data().equals("[DONE]")) continue;
                 JsonNode data = Json.parse(event.data()).orElse(Json.tree(event.data()));
                 if ("error".equals(event.name()) || isError(data)) throw faults.ofEvent(data);
@@ -67,9 +72,15 @@ final class StreamingClient {
                 if (!data.isObject()) throw Faults.brokenStream();
                 long before = handler.progress();
                 if (!handler.accept(data)) break;
-                if (handler.progress() > before) events.progressed();
+                if (handler.progress() == before) continue;
+                events.progressed();
+                Duration pause = pacing.afterProgress();
+                if (pause.isPositive()) Thread.sleep(pause);
             }
             return true;
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException();
         } catch (IOException e) {
             if (e instanceof SocketTimeoutException || Thread.currentThread().isInterrupted()) throw e;
             throw Faults.brokenStream();
