@@ -16,6 +16,7 @@ import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.StoredCall;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
+import dev.holdpoint.thread.Turn;
 import java.io.ByteArrayOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
@@ -31,8 +32,10 @@ import java.util.zip.Inflater;
  */
 final class Encoding {
     private static final ObjectMapper MAPPER = mapper();
-    /** For log pages, questions, messages and prompts, which are seldom written again. */
-    private static final int MIN_DEFLATED_LENGTH = 400;
+    /** Even a short log page shrinks, since the dictionary has its field names. */
+    private static final int MIN_DEFLATED_PAGE_LENGTH = 120;
+    /** For questions, messages, prompts and ended turns, which are seldom written again. */
+    private static final int MIN_DEFLATED_LENGTH = 200;
     /** For the other documents, where a smaller saving would not repay the CPU. */
     private static final int MIN_DEFLATED_LENGTH_OF_OTHERS = 1_500;
     /** The first byte of a zlib stream, with which no JSON begins. */
@@ -99,8 +102,8 @@ final class Encoding {
     private static boolean isWorthDeflating(Object value, int length) {
         return switch (value) {
             case ThreadHeader _ -> false;
-            case LogPage page -> length >= MIN_DEFLATED_LENGTH && !page.hasRoom();
-            case QuestionRecord _, StoredMessage _, StoredCall _, SharedText _ -> length >= MIN_DEFLATED_LENGTH;
+            case LogPage page -> length >= MIN_DEFLATED_PAGE_LENGTH && !page.hasRoom();
+            case QuestionRecord _, StoredMessage _, StoredCall _, SharedText _, Turn _ -> length >= MIN_DEFLATED_LENGTH;
             default -> length >= MIN_DEFLATED_LENGTH_OF_OTHERS;
         };
     }
@@ -123,7 +126,7 @@ final class Encoding {
     }
 
     private static byte[] deflate(byte[] json) {
-        try (var deflater = new Deflater(Deflater.BEST_SPEED)) {
+        try (var deflater = new Deflater()) {
             deflater.setDictionary(DICTIONARY);
             deflater.setInput(json);
             deflater.finish();

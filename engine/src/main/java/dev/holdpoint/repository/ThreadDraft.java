@@ -45,7 +45,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ThreadDraft extends ThreadView {
     /** A quick reply fills no more pages than these, gains nothing from sharing one, and so stays in the first format. */
-    private static final int FIRST_GROWING_PAGE = 3;
+    private static final int FIRST_GROWING_PAGE = 2;
 
     private final Policy policy;
     private final List<DueHandler> dueHandlers;
