@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
  * than parsing a token, and tokens are stored in batches anyway.
  */
 final class ReadPacing {
-    /** Shorter than a batch of tokens, so that no batch is empty. */
-    private static final Duration MAX_PAUSE = Duration.ofMillis(130);
+    /** Half a batch of tokens, so that no batch is empty even when a wake-up is late. */
+    private static final Duration MAX_PAUSE = Duration.ofMillis(80);
     /** A shorter pause would save no wake-up. */
     private static final Duration MIN_PAUSE = Duration.ofMillis(25);
     /** A pause can delay the reply's end, so it is at most this share of the time that the reply has taken. */

@@ -26,7 +26,7 @@ class ReadPacingTest {
     void aPauseGrowsWithTheReplyUpToItsLimit() {
         pauseAfterWaiting(5);
         assertThat(pauseAfterWaiting(500)).isEqualTo(50);
-        assertThat(pauseAfterWaiting(60_000)).isEqualTo(130);
+        assertThat(pauseAfterWaiting(60_000)).isEqualTo(80);
     }
 
     @Test

@@ -112,7 +112,7 @@ class StreamBatchesTest {
                 .isEqualTo(IntStream.range(0, 300).mapToObj(i -> " w" + i).collect(Collectors.joining()));
         for (int seen = 0; seen < live.size(); seen++)
             assertThat(eventsAfter(seen)).isEqualTo(live.subList(seen, live.size()));
-        assertThat(commitTimes).hasSizeBetween(25, 40);
+        assertThat(commitTimes).hasSizeBetween(30, 45);
         for (int i = 1; i < commitTimes.size(); i++)
             assertThat(commitTimes.get(i) - commitTimes.get(i - 1)).isLessThanOrEqualTo(200);
         assertThat(log().pages()).isLessThanOrEqualTo(6);
