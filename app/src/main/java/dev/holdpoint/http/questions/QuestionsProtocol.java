@@ -54,7 +54,7 @@ public final class QuestionsProtocol implements Protocol {
     private QuestionService.Filter filter(RequestContext request) {
         return new QuestionService.Filter(
                 request.queryChoice("status", QuestionRecord.Status.class),
-                request.query("agent").map(services.agents()::canonicalName),
+                request.query("agent").or(() -> request.query("graph_id")).map(services.agents()::canonicalName),
                 request.query("type"),
                 request.descending(false),
                 SearchQuery.read(request),

@@ -696,6 +696,7 @@ paths:
       parameters:
         - {name: status, in: query, schema: {enum: [open, answered, expired, cancelled, superseded]}}
         - {name: agent, in: query, schema: {type: string}}
+        - {name: graph_id, in: query, description: Another name for `agent`., schema: {type: string}}
         - {name: type, in: query, schema: {type: string}}
         - {$ref: "#/components/parameters/metadata"}
         - {$ref: "#/components/parameters/owner"}
@@ -729,6 +730,7 @@ paths:
       parameters:
         - {name: status, in: query, schema: {enum: [open, answered, expired, cancelled, superseded]}}
         - {name: agent, in: query, schema: {type: string}}
+        - {name: graph_id, in: query, description: Another name for `agent`., schema: {type: string}}
         - {name: type, in: query, schema: {type: string}}
         - {$ref: "#/components/parameters/metadata"}
         - {$ref: "#/components/parameters/owner"}

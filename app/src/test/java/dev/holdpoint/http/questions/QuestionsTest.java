@@ -59,6 +59,9 @@ class QuestionsTest extends OnBothStores {
         approve(Json.tree(asked.get(2)));
 
         assertThat(ids(bob, "agent=Support-Agent")).isEqualTo(asked);
+        assertThat(ids(bob, "graph_id=Code-Review")).containsExactly(review);
+        assertThat(bob.get("/questions/count?graph_id=code_review").get("count").asInt())
+                .isOne();
         assertThat(ids(bob, "status=open&type=Escalation_Approval")).containsExactly(asked.get(1), asked.get(3));
         assertThat(ids(bob, "status=ANSWERED")).containsExactly(asked.get(2));
         assertThat(ids(bob, "status=open&limit=2&after=" + asked.get(2))).containsExactly(asked.get(3), review);
