@@ -137,6 +137,17 @@ class ChatIT {
         reads.release();
         page.see(".actions", 3).see(".pending", 0).see(".composer button.primary:enabled", 1);
         assertThat(turnsIn(session)).isEqualTo(3);
+
+        // A message that waits is not sent as the next person to sign in, even after a reload, until they ask for that.
+        block("*/turns");
+        page.enter("Message", "Fourth").see(".delivery", "Not confirmed yet");
+        page.driver.executeScript("sessionStorage['holdpoint.key'] = 'another'");
+        block();
+        page.driver.navigate().refresh();
+        page.see(".delivery", "sign-in has changed").see(".pending", "Fourth");
+        assertThat(turnsIn(session)).isEqualTo(3);
+        page.click("Try again").see(".actions", 4);
+        page.driver.executeScript("sessionStorage.removeItem('holdpoint.key')");
     }
 
     @Test

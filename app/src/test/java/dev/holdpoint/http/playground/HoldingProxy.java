@@ -53,6 +53,12 @@ final class HoldingProxy implements AutoCloseable {
             released.countDown();
         }
 
+        /** This status replaces the held replies, and later ones until {@link #release}. */
+        void keepFailing(int status) {
+            failure = status;
+            released.countDown();
+        }
+
         /** The held replies are replaced by this status. */
         void fail(int status) {
             failure = status;

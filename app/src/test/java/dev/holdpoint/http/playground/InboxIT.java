@@ -29,7 +29,7 @@ import org.openqa.selenium.WindowType;
 /** An approver's day in the inbox, on a bad network. Each test has a requester of its own, and filters by them. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class InboxIT {
-    record Payment(String to, int reReviewCount) {}
+    record Payment(String to, int reReviewCount, Map<String, Integer> orders) {}
 
     private static final Question<Payment, Boolean> PAY = Question.yesNo("pay", payment -> "Pay " + payment.to() + "?");
 
@@ -37,7 +37,8 @@ class InboxIT {
     private final Rig rig = new Rig(StoreKind.SQLITE).withTeam();
 
     private final Api api = rig.serve(new OneNode((state, run) -> {
-                var _ = run.ask(PAY, new Payment(state.messages().getLast().text(), 0));
+                var _ = run.ask(
+                        PAY, new Payment(state.messages().getLast().text(), 0, Map.of("orderId", 1, "order_id", 2)));
                 return Update.none();
             }))
             .api();
@@ -89,6 +90,7 @@ class InboxIT {
         page.press(Keys.ARROW_DOWN, Keys.ENTER).see(".question", "Payee-50x").see(".list li", 1);
         page.driver.navigate().refresh();
         page.see(".list li", 1).see(".question", "Re-review count").see(".context", "bob: Payee-50x");
+        assertThat(page.textOf(".question dt").lines()).contains("orderId", "order_id");
         page.checkAccessibility();
 
         page.open(proxy.url() + "/?view=inbox&requester=bob").click("Next").see(".list li", 1);
@@ -148,14 +150,27 @@ class InboxIT {
         assertThat(page.count(".unsent")).isOne();
 
         choose(cy);
+        page.see(".question", "Cy");
+        field("Comment (optional)").sendKeys("Mine");
+        page.driver.executeScript(
+                "sessionStorage['holdpoint.key'] = 'expired'; document.querySelector('.question .primary').click()");
+        page.enter("API key or token", "secret-of-root").see(".question .problem", "sign-in has changed");
+        assertThat(api.as("root").get("/questions/" + cy).get("status").asText())
+                .isEqualTo("open");
+        assertThat(field("Comment (optional)").getDomProperty("value")).isEqualTo("Mine");
+
+        // The pause between attempts is skipped. They outlast a long outage, and a new sign-in by the same person.
+        page.driver.executeScript(
+                "const wait = setTimeout; window.setTimeout = (f, ms, ...rest) => wait(f, ms === 1000 ? 0 : ms, ...rest)");
         Hold lost = proxy.hold("POST /questions/" + cy);
-        page.see(".question", "Cy").click("Approve");
-        lost.awaitReply();
-        Hold resent = proxy.hold("POST /questions/" + cy);
-        lost.fail(503);
-        page.see(".question .problem", "not confirmed");
-        resent.release();
-        page.see(".outcome", "Approved by carol").see(".question .problem", 0);
+        lost.keepFailing(503);
+        page.click("Approve").see(".question .problem", "not confirmed");
+        Wait.until(() -> proxy.requests("POST /questions/" + cy).size() > 25);
+        lost.keepFailing(401);
+        page.see("dialog", 1);
+        lost.release();
+        page.enter("API key or token", "secret-of-root");
+        page.see(".outcome", "Approved by root").see(".question .problem", 0);
     }
 
     @Test

@@ -152,11 +152,23 @@ class RunsPageIT {
         Wait.until(() -> alice.state(run).get("status").asText().equals("cancelled"));
         stale.release();
         page.see(".run-status", "cancelled").see(".question", 0);
+
+        String asks = alice.report("A vague thing");
+        String question = alice.settled(asks).get("question_id").asText();
+        page.open(proxy.url() + "/?run=" + asks)
+                .click(By.cssSelector(".question input"))
+                .press("Half a thought");
+        alice.post("/questions/" + question + "/answer", Map.of("value", "Ann"));
+        page.see(".unsent", "Half a thought").see(".outcome", "alice");
     }
 
     @Test
     void aMistakeInAWatchedFileIsShownUntilItIsMended() {
-        page.open(proxy.url() + "/?view=runs");
+        page.open(proxy.url() + "/?view=runs").see("h1", "Runs");
+        proxy.hold("GET /watch").awaitReply().fail(401);
+        page.see("dialog[open]", 1).press(Keys.ESCAPE).see(".mistakes", 0);
+        page.driver.executeScript("document.querySelector('[data-view=runs]').click()");
+        page.enter("API key or token", "secret-of-root");
         rig.file("new.yaml", "name: fresh\ninstuctions: Hi.");
         page.see(".mistakes", "new.yaml:2").checkAccessibility();
         rig.file("new.yaml", "name: fresh\ninstructions: Hi.");

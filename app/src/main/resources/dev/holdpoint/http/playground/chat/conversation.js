@@ -29,7 +29,8 @@ export class Conversation extends EventTarget {
   constructor(api, agent, id, signal) {
     super();
     Object.assign(this, { api, agent, id, signal, loaded: !id });
-    this.outbox = new Outbox(this.#name, { post: (...attempt) => this.#post(...attempt) }, signal);
+    const courier = { post: (...attempt) => this.#post(...attempt), user: () => api.user };
+    this.outbox = new Outbox(this.#name, courier, signal);
     this.outbox.addEventListener("change", () => {
       this.#emit("change");
       if (!this.outbox.message || this.outbox.error) this.wake();
@@ -128,24 +129,24 @@ export class Conversation extends EventTarget {
   send(text, shown, metadata) {
     const open = openQuestions(shown);
     const question = open.length === 1 ? open[0].id : undefined;
-    return this.outbox.send(text, shown?.id, async () => {
+    return this.outbox.send(text, shown?.id, async (sender) => {
       const body = { input: text, metadata: await metadata(), after: shown?.id, question_id: question };
-      if (!this.id) await this.#openSession();
+      if (!this.id) await this.#openSession(sender);
       else if (!question) await this.#refuseUnseenQuestion(shown);
       return body;
     });
   }
 
-  async #openSession() {
-    const { id } = await this.api.postOnce("sessions", { graph_id: this.agent });
+  async #openSession(sender) {
+    const { id } = await this.api.postOnce("sessions", { graph_id: this.agent }, sender);
     this.id ??= id;
     this.outbox.rename(this.#name);
     this.#emit("open");
   }
 
-  async #post({ text, body, key }, isResend) {
+  async #post({ text, body, key, sender = null }, isResend) {
     const arrived = isResend && !body.after ? await this.#findFirstMessage(text) : null;
-    const turn = (arrived ?? (await this.api.postOnce(`sessions/${this.id}/turns`, body, key))).id;
+    const turn = (arrived ?? (await this.api.postOnce(`sessions/${this.id}/turns`, body, sender, key))).id;
     if (!this.turns.some(({ id }) => id === turn)) this.#accepted = { text, turn };
   }
 

@@ -15,6 +15,7 @@ const provesUnsent = (error) => [404, 409, 413, 422].includes(error.status);
  * @typedef {object} Message
  * @property {string} text
  * @property {string} key its idempotency key
+ * @property {string} [sender] who last pressed a button to send it; it is never sent as anyone else
  * @property {string} [after] the turn that it follows
  * @property {object} [body] the request, once it has been posted and so may have arrived
  */
@@ -33,12 +34,15 @@ export class Outbox extends EventTarget {
   /** Sending a withdrawn message again unchanged reuses its key, since it may have arrived. */
   #withdrawn = null;
 
-  /** `courier.post(message, isResend)` makes one attempt to deliver a message that has a body. */
+  /**
+   * `courier.post(message, isResend)` makes one attempt to deliver a message that has a body, and `courier.user()` says who
+   * is signed in.
+   */
   constructor(name, courier, signal) {
     super();
     [this.#name, this.#courier, this.#signal] = [name, courier, signal];
     this.message = this.#stored();
-    if (this.message?.body) this.resume();
+    if (this.message?.body) this.#deliver();
     else if (this.message) this.#returnToDraft(NOT_SENT);
   }
 
@@ -60,7 +64,7 @@ export class Outbox extends EventTarget {
     if (message) this.#store(message);
   }
 
-  /** `prepare` gives the request's body. It is called again after an outage, until it has succeeded. */
+  /** `prepare(sender)` gives the request's body. It is called again after an outage, until it has succeeded. */
   send(text, after, prepare) {
     const again = this.#withdrawn?.text === text && this.#withdrawn.after === after && this.#withdrawn;
     this.#withdrawn = null;
@@ -68,13 +72,19 @@ export class Outbox extends EventTarget {
     return this.resume(prepare);
   }
 
+  /** Sends the message as whoever is signed in now, so only a person's action may call it. */
+  resume(prepare) {
+    this.message.sender = this.#courier.user();
+    return this.#deliver(prepare);
+  }
+
   /** Goes on after the view has been left, for as long as the page is open and nobody withdraws the message. */
-  async resume(prepare) {
+  async #deliver(prepare) {
     const { message } = this;
     let mayHaveArrived = false;
     const attempt = async () => {
       mayHaveArrived = Boolean(message.body);
-      const body = this.#isWanted(message) && (message.body ?? (await prepare()));
+      const body = this.#isWanted(message) && (message.body ?? (await prepare(message.sender)));
       if (!this.#isWanted(message)) return;
       this.#store(Object.assign(message, { body }));
       await this.#courier.post(message, mayHaveArrived);

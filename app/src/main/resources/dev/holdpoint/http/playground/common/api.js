@@ -85,17 +85,23 @@ export class Api {
   #signIn;
 
   /**
-   * `signIn.headers()` gives the authentication headers. After a 401, `signIn.retry(sent, refusals)` says whether to
-   * try again. Either may throw a transient ApiError, which callers then treat like any outage.
+   * `signIn.headers(sender)` gives the authentication headers. A write passes the `signIn.id` of whoever made it, and must
+   * never get another person's headers. After a 401, `signIn.retry(sent, refusals)` says whether to try again. Either may
+   * throw a transient ApiError, which callers then treat like any outage.
    */
   constructor(signIn) {
     this.#signIn = signIn;
   }
 
+  /** Identifies who is signed in now. */
+  get user() {
+    return this.#signIn.id;
+  }
+
   /** Returns what `read` makes of a successful response. The time-out covers `read`, but not a sign-in. */
-  async #send(path, { signal, headers, ...options }, read) {
+  async #send(path, { signal, headers, sender, ...options }, read) {
     for (let refusals = 1; ; refusals++) {
-      const signedIn = await this.#signIn.headers();
+      const signedIn = await this.#signIn.headers(sender);
       const timeout = new AbortController();
       const timer = setTimeout(() => timeout.abort(), REQUEST_TIMEOUT_MS);
       let error;
@@ -148,30 +154,31 @@ export class Api {
   }
 
   delete(path) {
-    return this.#json(path, { method: "DELETE" });
+    return this.#json(path, { method: "DELETE", sender: this.user });
   }
 
   post(path, body = {}) {
     return this.postText(path, JSON.stringify(body));
   }
 
-  /** Makes one attempt. The server applies all attempts with the same `key` only once. */
-  postOnce(path, body, key = randomId()) {
+  /** Makes one attempt, as the `user` that `sender` names. The server applies all attempts with the same `key` only once. */
+  postOnce(path, body, sender, key = randomId()) {
     const headers = { "Content-Type": "application/json", "Idempotency-Key": key };
-    return this.#json(path, { method: "POST", headers, body: JSON.stringify(body) });
+    return this.#json(path, { method: "POST", headers, sender, body: JSON.stringify(body) });
   }
 
   /**
    * Retries transient failures under one idempotency key, so that a turn or an answer is applied only once. `waiting` gets
-   * each error that is retried.
+   * each error that is retried. The attempts are limited, except for as long as `persists` returns true.
    */
-  async postText(path, body, waiting = () => {}) {
+  async postText(path, body, waiting = () => {}, persists = () => false) {
+    const sender = this.user;
     const headers = { "Content-Type": "application/json", "Idempotency-Key": randomId() };
     for (let attempt = 1; ; attempt++) {
       try {
-        return await this.#json(path, { method: "POST", headers, body });
+        return await this.#json(path, { method: "POST", headers, sender, body });
       } catch (error) {
-        if (!error.isTransient || attempt === MAX_POST_ATTEMPTS) throw error;
+        if (!error.isTransient || (attempt >= MAX_POST_ATTEMPTS && !persists())) throw error;
         waiting(error);
         await sleep(1000);
       }

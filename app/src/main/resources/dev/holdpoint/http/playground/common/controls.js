@@ -117,5 +117,7 @@ export function answerControls(question, takesComment, send) {
   const resumed = question.may_edit && edits.find(({ action }) => action === begun?.action);
   if (resumed) openEditor(resumed, begun.text);
 
-  return { element, allow, closeEditor, fill: fields?.fill };
+  const hasUnsent = () => Boolean(opened) || !["", submitted].includes(typed());
+
+  return { element, allow, closeEditor, hasUnsent, fill: fields?.fill };
 }

@@ -1,6 +1,6 @@
 // Shows a JSON object to someone who does not read JSON: names as words, and nested values as nested lists.
 import { h } from "./dom.js";
-import { fieldLabel, isObject } from "./format.js";
+import { isObject, labelledEntries } from "./format.js";
 
 /** Below this depth the indentation would leave no room for the values. */
 const MAX_DEPTH = 4;
@@ -24,8 +24,8 @@ export const readableFields = (object, depth = 0) =>
   h(
     "dl.facts.readable",
     {},
-    Object.entries(object).map(([name, value]) => [
-      h("dt", { title: name }, fieldLabel(name)),
+    labelledEntries(object).map(([name, value, label]) => [
+      h("dt", { title: name }, label),
       h("dd", {}, valueView(value, depth)),
     ]),
   );

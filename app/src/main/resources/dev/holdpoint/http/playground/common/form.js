@@ -2,12 +2,12 @@
 // A field has an `element`, `fill(value)`, `validate(needed)`, and `read(needed)`, which is undefined for a blank one.
 import { randomId } from "./api.js";
 import { h } from "./dom.js";
-import { fieldLabel, optionLabel, tryParseJson } from "./format.js";
+import { labelledEntries, optionLabel, tryParseJson } from "./format.js";
 
 const INTEGER = "-?(0|[1-9][0-9]*)";
 export const DECIMAL = `${INTEGER}(\\.[0-9]+)?([eE][+\\-]?[0-9]+)?`;
 
-const labelOf = (name, required) => fieldLabel(name) + (required ? "" : " (optional)");
+const labelOf = (words, required) => words + (required ? "" : " (optional)");
 
 /** Has no default, so that nobody gives an answer by overlooking a field. */
 const choice = (values, label) => ({
@@ -85,9 +85,9 @@ function singleField(schema, label) {
 
 /** What `else` requires is needed unless the fields have the constants under `if`, as when a form is declined. */
 function objectField({ properties, required = [], description, if: condition, else: otherwise }, label) {
-  const members = Object.entries(properties).map(([name, schema]) => {
+  const members = labelledEntries(properties).map(([name, schema, words]) => {
     const [always, usually] = [required.includes(name), otherwise?.required?.includes(name) ?? false];
-    const field = (schema.properties ? objectField : singleField)(schema, labelOf(name, always || usually));
+    const field = (schema.properties ? objectField : singleField)(schema, labelOf(words, always || usually));
     return { name, field, isNeeded: () => always || (usually && !conditionHolds()) };
   });
   const conditionHolds = () =>

@@ -15,8 +15,16 @@ export const title = (name) => name.replaceAll("_", " ").replace(/^./, (first) =
 export const optionLabel = (option) => title(option).replace(/^Re /, "Re-");
 
 /** Turns `re_review_count` or `orderId` into words. */
-export const fieldLabel = (name) =>
+const inWords = (name) =>
   optionLabel(name.replace(/(?<=[a-z])[A-Z](?=[a-z])/g, (capital) => ` ${capital.toLowerCase()}`));
+
+/** Like `Object.entries`, with each field's label third. Fields whose words would read alike keep their exact names. */
+export function labelledEntries(object) {
+  const reading = (name) => inWords(name).toLowerCase().replace(/\s+/g, " ").trim();
+  const alike = Map.groupBy(Object.keys(object), reading);
+  const label = (name) => (alike.get(reading(name)).length > 1 ? name : inWords(name));
+  return Object.entries(object).map(([name, value]) => [name, value, label(name)]);
+}
 
 /** A principal, such as `key:ada`, as a name. Null stays null. */
 export const personName = (principal) =>

@@ -1,7 +1,7 @@
 // A labelled control for each text, number and yes-or-no in a JSON object.
 import { h } from "./dom.js";
 import { DECIMAL } from "./form.js";
-import { fieldLabel, isObject } from "./format.js";
+import { isObject, labelledEntries } from "./format.js";
 
 function controlFor(value, set) {
   if (typeof value === "string") return h("textarea", { rows: 1, oninput: ({ target }) => set(target.value) }, value);
@@ -24,8 +24,8 @@ function controlFor(value, set) {
 
 /** Each control writes into `holder` and then calls `changed`. A number that is half typed is left out, and is `:invalid`. */
 export const leafFields = (holder, changed, path = []) =>
-  Object.entries(holder).flatMap(([name, value]) => {
-    const here = [...path, Array.isArray(holder) ? Number(name) + 1 : fieldLabel(name)];
+  labelledEntries(holder).flatMap(([name, value, label]) => {
+    const here = [...path, Array.isArray(holder) ? Number(name) + 1 : label];
     if (value === null) return [];
     if (isObject(value) || Array.isArray(value)) return leafFields(value, changed, here);
     const control = controlFor(value, (typed) => {

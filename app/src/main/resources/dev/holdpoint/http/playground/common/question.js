@@ -124,6 +124,7 @@ export function questionCard(api, question, { answered, full = false, links = fa
         `questions/${question.id}/answer`,
         body,
         (error) => doubt.isConnected || sayUnconfirmed(error, "This page keeps trying."),
+        () => card.isConnected,
       );
       doubt.remove();
       voted = true;
@@ -133,7 +134,9 @@ export function questionCard(api, question, { answered, full = false, links = fa
       announce(reply.status === "open" ? standing.textContent : outcome(reply));
       answered(reply);
     } catch (error) {
-      if (error.isTransient) sayUnconfirmed(error, "If the question is still open later, answer again.");
+      // A refused sign-in says nothing about the attempts before it.
+      if (error.isTransient || (error.status === 401 && doubt.hasChildNodes()))
+        sayUnconfirmed(error, "If the question is still open later, answer again.");
       else show(refusal, problem(error));
       refusal.scrollIntoView({ block: "nearest" });
       if (error.code === "question_settled") answered(null);
@@ -177,16 +180,22 @@ export function questionCard(api, question, { answered, full = false, links = fa
 
   show(card, header, about, rule, votes, standing, controls.element, notice);
   update(question);
-  return { element: card, update, isSending, hasVoted: () => voted };
+  const holdsText = () => controls.hasUnsent() || Boolean(notice.querySelector(".unsent"));
+  return { element: card, update, isSending, holdsText, hasVoted: () => voted, question: () => question };
 }
 
-/** For a view that rebuilds what surrounds its cards. Each question keeps one card, so a half-filled form survives. */
+/**
+ * For a view that rebuilds what surrounds its cards. Each question keeps one card, so a half-filled form survives. The
+ * returned function's `withUnsentText()` gives the questions whose cards hold text that was typed and not sent.
+ */
 export function questionCards(api, options) {
   const cards = new Map();
-  return (question, precedingText) => {
+  function cardOf(question, precedingText) {
     if (!cards.has(question.id)) cards.set(question.id, questionCard(api, question, options));
     const { element, update } = cards.get(question.id);
     update(question, precedingText);
     return element;
-  };
+  }
+  const withUnsentText = () => [...cards.values()].filter((card) => card.holdsText()).map((card) => card.question());
+  return Object.assign(cardOf, { withUnsentText });
 }

@@ -1,16 +1,14 @@
 // A question's row in the inbox: who asks, and what for.
 import { h } from "../common/dom.js";
-import { argumentsOf, fieldLabel, isObject, relativeTime, requesterOf, title } from "../common/format.js";
+import { argumentsOf, isObject, labelledEntries, relativeTime, requesterOf, title } from "../common/format.js";
 import { outcome } from "../common/outcome.js";
 import { tally } from "../common/votes.js";
 
 const MAX_LENGTH = 240;
 
 const pairs = (object) =>
-  Object.entries(object).flatMap(([name, value]) =>
-    isObject(value)
-      ? pairs(value)
-      : `${fieldLabel(name)}: ${typeof value === "string" ? value : JSON.stringify(value)}`,
+  labelledEntries(object).flatMap(([, value, label]) =>
+    isObject(value) ? pairs(value) : `${label}: ${typeof value === "string" ? value : JSON.stringify(value)}`,
   );
 
 /** A tool's calls all have much the same prompt, and differ in their arguments. */

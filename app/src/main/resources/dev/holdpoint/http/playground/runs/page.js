@@ -66,8 +66,21 @@ export async function runView({ api }, params, signal) {
       ? api.get(`questions/${question.id}`).catch((error) => (error.isGone ? question : Promise.reject(error)))
       : question;
 
+  /** A run's state lists only open questions. Any other stays on the page while its card holds unsent text. */
+  function settledWithText(open) {
+    const latest = (question) =>
+      api
+        .get(`questions/${question.id}`)
+        .catch((error) => (error.isGone ? { ...question, may_answer: false, may_edit: false } : Promise.reject(error)));
+    return card
+      .withUnsentText()
+      .filter(({ id }) => !open.some((question) => question.id === id))
+      .map((question) => (question.status === "open" ? latest(question) : question));
+  }
+
   async function onState(state) {
-    run = { ...state, questions: await Promise.all(state.questions.map(withRights)) };
+    const questions = await Promise.all([...settledWithText(state.questions), ...state.questions.map(withRights)]);
+    run = { ...state, questions };
     behind = false;
     show(notice);
     showEach(about, [run], ({ id }) => id, facts);
@@ -83,7 +96,14 @@ export async function runView({ api }, params, signal) {
   function onError(error) {
     [gone, behind] = [Boolean(error.isGone), true];
     summary.disabled = gone;
-    if (gone) actions.update(null);
+    if (gone) {
+      actions.update(null);
+      // An approver's access to the run ends with the question. If it cannot be read either, the text stays in its box.
+      Promise.all(settledWithText([])).then(
+        (questions) => questions.forEach((question) => card(question)),
+        () => {},
+      );
+    }
     const message = gone ? GONE : `${error.message} This page may be out of date, and keeps trying.`;
     if (notice.textContent !== message) show(notice, problem({ message }));
   }

@@ -4,15 +4,20 @@ import { h, show } from "../common/dom.js";
 
 const POLL_INTERVAL_MS = 1000;
 
-/** Polls for as long as the page is open, unless this caller may not see mistakes. `agentsChanged` is told of each reload. */
+/**
+ * Polls for as long as the page is open, if the server watches its files. After a refusal it waits for another sign-in, so
+ * that it does not reopen a dialog that was dismissed. `agentsChanged` is told of each reload.
+ */
 export async function watchFiles(api, agentsChanged) {
   const banner = h("div.problem.mistakes", { role: "alert", hidden: true });
-  document.querySelector("main").before(banner);
-  for (let before; ; await sleep(POLL_INTERVAL_MS)) {
-    if (document.hidden) continue;
+  for (let before, refusedUser; ; await sleep(POLL_INTERVAL_MS)) {
+    if (document.hidden || api.user === refusedUser) continue;
     const now = await api.get("watch").catch((error) => error);
-    if (now.isTransient) continue;
+    refusedUser = [401, 403].includes(now.status) ? api.user : undefined;
+    if (refusedUser) banner.remove();
+    if (now instanceof Error) continue;
     if (!now.watching) return banner.remove();
+    if (!banner.isConnected) document.querySelector("main").before(banner);
     const changed = (name) => JSON.stringify(now[name]) !== JSON.stringify(before?.[name]);
     if (before && changed("versions")) agentsChanged();
     if (changed("mistakes"))

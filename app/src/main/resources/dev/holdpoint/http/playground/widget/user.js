@@ -1,5 +1,6 @@
 // The person at the widget: whoever the host page's token names, or a visitor if it gives none.
 import { ApiError, randomId, replyOrder, sleep, within } from "../common/api.js";
+import { claimsOf, shortHash } from "../common/identity.js";
 import { getItem, setItem } from "../common/storage.js";
 import { askHost } from "./host.js";
 
@@ -8,22 +9,14 @@ const MAX_REFUSALS = 3;
 
 /** What stays the same when a token is renewed. An API key is never renewed, so it stands for itself. */
 function subjectOf(token) {
-  try {
-    const { iss, sub, tid, oid } = JSON.parse(atob(token.split(".")[1].replaceAll("-", "+").replaceAll("_", "/")));
-    // Entra's `sub` differs between a user's applications, and its `oid` does not.
-    if (oid) return `${tid} ${oid}`;
-    return sub ? `${iss} ${sub}` : token;
-  } catch {
-    return token;
-  }
+  const { iss, sub, tid, oid } = claimsOf(token);
+  // Entra's `sub` differs between a user's applications, and its `oid` does not.
+  if (oid) return `${tid} ${oid}`;
+  return sub ? `${iss} ${sub}` : token;
 }
 
-/** A name for a user's entries in storage. It is a short hash (FNV-1a), since a key must not be stored. */
-function idOf(token) {
-  if (!token) return "visitor";
-  const mix = (hash, character) => Math.imul(hash ^ character.codePointAt(0), 0x01000193);
-  return ([...subjectOf(token)].reduce(mix, 0x811c9dc5) >>> 0).toString(36);
-}
+/** A name for a user's entries in storage. */
+const idOf = (token) => (token ? shortHash(subjectOf(token)) : "visitor");
 
 /**
  * The sign-in for an `Api`. A frame serves only the first user that the host names. If the host names another, this
