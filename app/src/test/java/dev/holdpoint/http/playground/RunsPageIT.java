@@ -160,6 +160,16 @@ class RunsPageIT {
                 .press("Half a thought");
         alice.post("/questions/" + question + "/answer", Map.of("value", "Ann"));
         page.see(".unsent", "Half a thought").see(".outcome", "alice");
+
+        String reviewed = alice.review("x");
+        String approval = alice.settled(reviewed).get("question_id").asText();
+        page.open(proxy.url() + "/?question=" + approval)
+                .click(By.cssSelector(".question input[maxlength]"))
+                .press("Unseen words");
+        page.open(proxy.url() + "/?run=" + reviewed).see(".question[data-status=open]", 1);
+        assertThat(page.count(".question input[maxlength]")).isZero();
+        page.click("Accept").see(".run-status", "complete");
+        assertThat(alice.get("/questions/" + approval).toString()).doesNotContain("Unseen words");
     }
 
     @Test

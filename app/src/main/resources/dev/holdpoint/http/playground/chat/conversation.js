@@ -144,8 +144,9 @@ export class Conversation extends EventTarget {
     this.#emit("open");
   }
 
-  async #post({ text, body, key, sender = null }, isResend) {
+  async #post({ text, body, key, sender = null }, isResend, isWanted) {
     const arrived = isResend && !body.after ? await this.#findFirstMessage(text) : null;
+    if (!isWanted()) return;
     const turn = (arrived ?? (await this.api.postOnce(`sessions/${this.id}/turns`, body, sender, key))).id;
     if (!this.turns.some(({ id }) => id === turn)) this.#accepted = { text, turn };
   }

@@ -87,7 +87,7 @@ export class Outbox extends EventTarget {
       const body = this.#isWanted(message) && (message.body ?? (await prepare(message.sender)));
       if (!this.#isWanted(message)) return;
       this.#store(Object.assign(message, { body }));
-      await this.#courier.post(message, mayHaveArrived);
+      await this.#courier.post(message, mayHaveArrived, () => this.#isWanted(message));
     };
     this.notice = "";
     this.#report(message, null);

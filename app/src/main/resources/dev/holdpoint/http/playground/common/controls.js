@@ -64,7 +64,9 @@ export function answerControls(question, takesComment, send) {
 
   async function submit(members, refusal) {
     submitted = typed();
-    if ((await send(`{${members},"comment":${JSON.stringify(comment.value)}}`, refusal)) !== false) return dropTyped();
+    // A card with no comment box may still hold a comment from another view's draft, which must not be sent unseen.
+    const said = JSON.stringify(takesComment ? comment.value : "");
+    if ((await send(`{${members},"comment":${said}}`, refusal)) !== false) return dropTyped();
     submitted = "";
     if (!allowed.answer && !allowed.edit) showTyped();
   }

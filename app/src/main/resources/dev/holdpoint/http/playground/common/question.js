@@ -124,7 +124,7 @@ export function questionCard(api, question, { answered, full = false, links = fa
         `questions/${question.id}/answer`,
         body,
         (error) => doubt.isConnected || sayUnconfirmed(error, "This page keeps trying."),
-        () => card.isConnected,
+        () => card.isConnected && !card.closest("[hidden]") && question.status === "open",
       );
       doubt.remove();
       voted = true;
