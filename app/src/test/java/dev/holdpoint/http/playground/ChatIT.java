@@ -160,6 +160,9 @@ class ChatIT {
         page.see(".problem", "has asked a new question").see(".question[data-status=open]", 1);
         assertDraft("yes");
         assertThat(turnsIn(session)).isOne();
+        // Another test counts this agent's conversations.
+        page.open("about:blank");
+        api.send("DELETE", "/sessions/" + session, null).expect(200);
     }
 
     @Test
