@@ -54,12 +54,10 @@ public final class ResumeService {
         return resume(caller, List.of(answer), List.of());
     }
 
-    /** Does now what the question's deadline would, in the caller's name. See {@link CallerTransitions#mayTakeDefault}. */
-    public Resumed giveUp(Caller caller, Id question) {
-        return resume(caller, List.of(), List.of(question));
-    }
-
-    /** Takes, in one commit, whatever can be taken. The questions must be distinct, and of one thread. */
+    /**
+     * Takes, in one commit, whatever can be taken. The questions must be distinct, and of one thread. Giving one up does now
+     * what its deadline would, in the caller's name: see {@link CallerTransitions#mayTakeDefault}.
+     */
     public Resumed resume(Caller caller, List<Answer> answers, List<Id> givenUp) {
         List<Id> named = Stream.concat(
                         answers.stream().map(answer -> requireNonNull(answer.question())), givenUp.stream())
