@@ -1,7 +1,5 @@
 package dev.holdpoint.repository;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonSetter;
 import com.fasterxml.jackson.annotation.Nulls;
@@ -10,6 +8,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.report.SharedText;
+import dev.holdpoint.store.Deflation;
 import dev.holdpoint.store.Format;
 import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.QuestionRecord;
@@ -18,14 +17,11 @@ import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
 import dev.holdpoint.thread.Turn;
 import java.io.ByteArrayOutputStream;
-import java.io.EOFException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
-import java.util.zip.DataFormatException;
 import java.util.zip.Deflater;
-import java.util.zip.Inflater;
 
 /**
  * Encodes documents as JSON without nulls, zeros or empty lists. Long ones are also deflated.
@@ -40,14 +36,14 @@ final class Encoding {
     private static final int MIN_DEFLATED_LENGTH_OF_OTHERS = 1_500;
     /** The first byte of a zlib stream, with which no JSON begins. */
     private static final byte DEFLATED = 0x78;
-    /** Part of the stored format: data deflated with this dictionary can be inflated only with the same bytes. */
-    private static final byte[] DICTIONARY = """
+    /** The dictionary is part of the stored format, and must not change. */
+    private static final Deflation DEFLATION = new Deflation(Deflater.DEFAULT_COMPRESSION, """
             "questions":[{"number":,"run":,"agent":"","step":"","reference":"","posed":{"type":"","prompt":"",\
             "form":{"kind":"choice","options":["yes_no"]},"payload":{},"terms":{"fallback":null}},"asked_at":,"conditions":{}}],\
             "wording":" Reply with one of: {"event":"ended","ending":{"status":"interrupted","complete","at":,"messages":},\
             "calls":[{"node":"","step":"","messages":,"prompt":"","usage":{"input_tokens":,"output_tokens":},"millis":}],\
             {"event":"node_done","report":{"node":"","written":{},"messages":[{"role":"assistant","text":""}]},"next":"__END__",\
-            {"first":1,"events":[{"event":"token","node":"","text":"","opens":true},""".getBytes(UTF_8);
+            {"first":1,"events":[{"event":"token","node":"","text":"","opens":true},""");
 
     /**
      * A document's bytes.
@@ -93,7 +89,7 @@ final class Encoding {
         }
         byte[] json = out.toByteArray();
         return new Encoded(
-                blobs.prefix(isWorthDeflating(value, json.length) ? deflate(json) : json),
+                blobs.prefix(isWorthDeflating(value, json.length) ? DEFLATION.deflate(json) : json),
                 json.length,
                 Math.max(tracker.format(), blobs.found().isEmpty() ? Format.FIRST : Blobs.FORMAT),
                 blobs.found());
@@ -122,35 +118,6 @@ final class Encoding {
 
     static byte[] json(byte[] stored) throws IOException {
         byte[] bytes = Blobs.withoutPrefix(stored);
-        return bytes[0] == DEFLATED ? inflate(bytes) : bytes;
-    }
-
-    private static byte[] deflate(byte[] json) {
-        try (var deflater = new Deflater()) {
-            deflater.setDictionary(DICTIONARY);
-            deflater.setInput(json);
-            deflater.finish();
-            var packed = new ByteArrayOutputStream();
-            var piece = new byte[1_024];
-            while (!deflater.finished()) packed.write(piece, 0, deflater.deflate(piece));
-            return packed.toByteArray();
-        }
-    }
-
-    private static byte[] inflate(byte[] packed) throws IOException {
-        try (var inflater = new Inflater()) {
-            inflater.setInput(packed);
-            var json = new ByteArrayOutputStream();
-            var piece = new byte[4_096];
-            while (!inflater.finished()) {
-                if (inflater.needsDictionary()) inflater.setDictionary(DICTIONARY);
-                int count = inflater.inflate(piece);
-                if (count == 0 && !inflater.finished() && inflater.needsInput()) throw new EOFException();
-                json.write(piece, 0, count);
-            }
-            return json.toByteArray();
-        } catch (DataFormatException e) {
-            throw new IOException(e);
-        }
+        return bytes[0] == DEFLATED ? DEFLATION.inflate(bytes) : bytes;
     }
 }
