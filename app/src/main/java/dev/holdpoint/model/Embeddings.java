@@ -58,8 +58,8 @@ public final class Embeddings {
             case ModelSetting.Compatible compatible -> Endpoint.of(compatible);
             case ModelSetting.Offline _ -> throw new IllegalArgumentException("The offline model makes no vectors.");
         };
-        this.forPassages = new Connections(Duration.ofSeconds(60), new Faults(endpoint.key()));
-        this.forQueries = new Connections(Duration.ofSeconds(5), new Faults(endpoint.key()));
+        this.forPassages = new Connections(Duration.ofSeconds(60), new Faults(endpoint.key()), PacedSocket.Pause.NONE);
+        this.forQueries = new Connections(Duration.ofSeconds(5), new Faults(endpoint.key()), PacedSocket.Pause.NONE);
     }
 
     /** Returns a vector for every text, or throws a ModelException. Retries transient errors, as a chat call does. */

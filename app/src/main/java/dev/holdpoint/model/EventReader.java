@@ -59,6 +59,10 @@ final class EventReader {
         timeAtProgress = clock.millis();
     }
 
+    long bytesRead() {
+        return bytesRead;
+    }
+
     /** Null at the end of the stream. */
     @Nullable
     Event next() throws IOException {

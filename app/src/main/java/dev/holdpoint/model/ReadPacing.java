@@ -1,46 +1,51 @@
 package dev.holdpoint.model;
 
-import java.time.Duration;
-import java.time.Instant;
-import java.time.InstantSource;
-import java.util.Collections;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.OptionalLong;
+import java.util.function.LongSupplier;
 
 /**
- * Says how long to leave a model's stream unread, so that one wake-up reads several tokens. Waking a thread costs more
- * than parsing a token, and tokens are stored in batches anyway.
+ * Says how long to leave one reply's stream unread, so that one wake-up reads several tokens. Waking a thread costs more
+ * than parsing a token, and tokens are stored in batches anyway. Pauses of one length end at the same instants for every
+ * reply, so that replies share their wake-ups, and their commits share a sync or a round trip.
  */
 final class ReadPacing {
-    /** Half a batch of tokens, so that no batch is empty even when a wake-up is late. */
-    private static final Duration MAX_PAUSE = Duration.ofMillis(80);
+    /** Longer than the journal's widest batch, so that the tokens of each wake-up are committed at once. */
+    private static final long MAX_PAUSE_MILLIS = 192;
+
     /** A shorter pause would save no wake-up. */
-    private static final Duration MIN_PAUSE = Duration.ofMillis(25);
+    private static final long MIN_PAUSE_MILLIS = MAX_PAUSE_MILLIS / 4;
+
     /** A pause can delay the reply's end, so it is at most this share of the time that the reply has taken. */
-    private static final int SHARE = 10;
-    /** An event that took longer than this was waited for, so the reader has caught up. */
-    private static final Duration WAITED = Duration.ofMillis(1);
+    private static final int SHARE = 4;
 
-    private final InstantSource clock;
-    private @Nullable Instant firstAt;
-    private Instant readFrom;
+    /** No more than this should arrive during a pause, or the socket's buffer would fill and hold the model up. */
+    private static final int MAX_BYTES_PER_PAUSE = 32 << 10;
 
-    ReadPacing(InstantSource clock) {
-        this.clock = clock;
-        this.readFrom = clock.instant();
+    private final LongSupplier millis;
+    private OptionalLong firstAt = OptionalLong.empty();
+    private boolean progressed;
+    private long bytesRead;
+
+    ReadPacing(LongSupplier millis) {
+        this.millis = millis;
     }
 
-    void beforeRead() {
-        readFrom = clock.instant();
+    /** Notes an event that added to the reply, and how many bytes the stream has had. */
+    void progressed(long bytes) {
+        if (firstAt.isEmpty()) firstAt = OptionalLong.of(millis.getAsLong());
+        progressed = true;
+        bytesRead = bytes;
     }
 
-    /** The pause after an event that added to the reply. It is zero for the first, and while events are queued. */
-    Duration afterProgress() {
-        Instant now = clock.instant();
-        if (firstAt == null) firstAt = now;
-        if (Duration.between(readFrom, now).compareTo(WAITED) <= 0) return Duration.ZERO;
-        Duration pause = Collections.min(
-                List.of(MAX_PAUSE, Duration.between(firstAt, now).dividedBy(SHARE)));
-        return pause.compareTo(MIN_PAUSE) < 0 ? Duration.ZERO : pause;
+    /** When to read on, now that all that had arrived is read. Empty for at once, as when the model has said nothing since the last pause. */
+    OptionalLong resumeAt() {
+        if (!progressed) return OptionalLong.empty();
+        progressed = false;
+        long now = millis.getAsLong();
+        long limit = (now - firstAt.orElseThrow()) / Math.max(SHARE, bytesRead / MAX_BYTES_PER_PAUSE);
+        for (long pause = MAX_PAUSE_MILLIS; pause >= MIN_PAUSE_MILLIS; pause /= 2) {
+            if (pause <= limit) return OptionalLong.of((Math.floorDiv(now, pause) + 1) * pause);
+        }
+        return OptionalLong.empty();
     }
 }

@@ -7,12 +7,12 @@ import dev.holdpoint.budget.Pool;
 import dev.holdpoint.json.Json;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.OptionalLong;
 
 /**
  * Posts a request to a provider, and reads its stream of JSON events on the caller's virtual thread. langchain4j's own
@@ -24,6 +24,11 @@ final class StreamingClient {
     private static final int HEAP_SHARE = 32;
 
     private final Pool largeEvents = new Pool(Runtime.getRuntime().maxMemory() / HEAP_SHARE);
+    private final SharedTimer timer = new SharedTimer();
+
+    /** Bound while a thread reads a reply. A pooled socket serves many replies, and finds its current one here. */
+    private final ScopedValue<ReadPacing> pacing = ScopedValue.newInstance();
+
     private final Duration silence;
     private final Endpoint endpoint;
     private final Faults faults;
@@ -41,7 +46,7 @@ final class StreamingClient {
         this.endpoint = endpoint;
         this.silence = silence;
         this.faults = new Faults(endpoint.key());
-        this.connections = new Connections(silence, faults);
+        this.connections = new Connections(silence, faults, this::pause);
     }
 
     void post(String path, JsonNode request, Handler handler) throws InterruptedException {
@@ -54,17 +59,22 @@ final class StreamingClient {
         headers.putAll(moreHeaders);
         // Encoding from a String replaces half a surrogate pair, which would make a strict JSON parser refuse the
         // request.
-        var _ = connections.post(url, headers, json.getBytes(UTF_8), body -> read(body, handler));
+        var _ = connections.post(
+                url,
+                headers,
+                json.getBytes(UTF_8),
+                body -> ScopedValue.where(pacing, new ReadPacing(timer::now)).call(() -> read(body, handler)));
+    }
+
+    private void pause() throws InterruptedException {
+        OptionalLong until = pacing.isBound() ? pacing.get().resumeAt() : OptionalLong.empty();
+        if (until.isPresent()) timer.sleepUntil(until.getAsLong());
     }
 
     private boolean read(InputStream body, Handler handler) throws IOException {
         try (Pool.Account memory = largeEvents.open("")) {
             var events = new EventReader(body, memory, silence, InstantSource.system());
-            var pacing = new ReadPacing(InstantSource.system());
-            while (true) {
-                pacing.beforeRead();
-                EventReader.Event event = events.next();
-                if (event == null) break;
+            for (EventReader.Event event = events.next(); event != null; event = events.next()) {
                 if (event.data().isEmpty() || event.data().equals("[DONE]")) continue;
                 JsonNode data = Json.parse(event.data()).orElse(Json.tree(event.data()));
                 if ("error".equals(event.name()) || isError(data)) throw faults.ofEvent(data);
@@ -74,13 +84,9 @@ final class StreamingClient {
                 if (!handler.accept(data)) break;
                 if (handler.progress() == before) continue;
                 events.progressed();
-                Duration pause = pacing.afterProgress();
-                if (pause.isPositive()) Thread.sleep(pause);
+                pacing.get().progressed(events.bytesRead());
             }
             return true;
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new InterruptedIOException();
         } catch (IOException e) {
             if (e instanceof SocketTimeoutException || Thread.currentThread().isInterrupted()) throw e;
             throw Faults.brokenStream();

@@ -2,37 +2,62 @@ package dev.holdpoint.model;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdpoint.rig.MovedClock;
-import java.time.Duration;
+import java.util.OptionalLong;
 import org.junit.jupiter.api.Test;
 
 class ReadPacingTest {
-    private final MovedClock clock = new MovedClock();
-    private final ReadPacing pacing = new ReadPacing(clock);
+    private long now;
+    private final ReadPacing pacing = new ReadPacing(() -> now);
 
-    private long pauseAfterWaiting(long millis) {
-        pacing.beforeRead();
-        clock.advance(Duration.ofMillis(millis));
-        return pacing.afterProgress().toMillis();
+    private OptionalLong afterTokenAt(long millis) {
+        now = millis;
+        pacing.progressed(1_000);
+        return pacing.resumeAt();
     }
 
     @Test
     void theStartOfAReplyIsReadAtOnceHoweverLongItTookToBegin() {
-        assertThat(pauseAfterWaiting(30_000)).isZero();
-        assertThat(pauseAfterWaiting(200)).isZero();
+        now = 29_000;
+        assertThat(pacing.resumeAt()).isEmpty();
+        assertThat(afterTokenAt(30_000)).isEmpty();
+        assertThat(afterTokenAt(30_150)).isEmpty();
     }
 
     @Test
     void aPauseGrowsWithTheReplyUpToItsLimit() {
-        pauseAfterWaiting(5);
-        assertThat(pauseAfterWaiting(500)).isEqualTo(50);
-        assertThat(pauseAfterWaiting(60_000)).isEqualTo(80);
+        afterTokenAt(0);
+
+        assertThat(afterTokenAt(192)).hasValue(192 + 48);
+        assertThat(afterTokenAt(384)).hasValue(384 + 96);
+        assertThat(afterTokenAt(192_000)).hasValue(192_000 + 192);
     }
 
     @Test
-    void queuedEventsAreReadWithoutAPause() {
-        pauseAfterWaiting(5);
-        pauseAfterWaiting(5_000);
-        assertThat(pauseAfterWaiting(0)).isZero();
+    void repliesThatBeganAtDifferentTimesWakeTogether() {
+        var other = new ReadPacing(() -> now);
+        afterTokenAt(-7_000);
+        now = -5_011;
+        other.progressed(10);
+
+        assertThat(afterTokenAt(-150)).hasValue(0);
+        now = -20;
+        assertThat(other.resumeAt()).hasValue(0);
+    }
+
+    @Test
+    void aModelThatFellSilentIsHeardAtOnce() {
+        afterTokenAt(0);
+        assertThat(afterTokenAt(5_000)).isPresent();
+
+        assertThat(pacing.resumeAt()).isEmpty();
+    }
+
+    @Test
+    void aFastStreamIsNotHeldUp() {
+        afterTokenAt(0);
+        now = 1_000;
+        pacing.progressed(2 << 20);
+
+        assertThat(pacing.resumeAt()).isEmpty();
     }
 }

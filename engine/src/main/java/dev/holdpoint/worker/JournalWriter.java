@@ -18,7 +18,7 @@ final class JournalWriter {
     /** With the engine's tick, this keeps an entry from waiting more than 50 ms. */
     private static final long MIN_BATCH_MILLIS = 25;
     /** Tokens wait longer as a reply goes on, since each batch is a commit. Their reader still gets six batches a second. */
-    private static final long MAX_BATCH_MILLIS = 160;
+    private static final long MAX_BATCH_MILLIS = 150;
 
     private final ThreadRepository repository;
     private final WorkerTransitions.Claim claim;
@@ -33,6 +33,7 @@ final class JournalWriter {
     private volatile long ownVersion;
     private volatile long storedAt;
     private long flushAt = Long.MAX_VALUE;
+    private long drainedAt;
     private long batchMillis = MIN_BATCH_MILLIS;
 
     JournalWriter(
@@ -60,8 +61,8 @@ final class JournalWriter {
             batchMillis = MIN_BATCH_MILLIS;
             flushAt = Math.min(flushAt, repository.now() + batchMillis);
         } else if (pending.isEmpty()) {
-            // Batches of one width end together, so that many runs share a sync or a round trip.
-            flushAt = (repository.now() / batchMillis + 1) * batchMillis;
+            // Counted from the last batch, so that tokens which were read after a pause do not wait again.
+            flushAt = drainedAt + batchMillis;
             batchMillis = Math.min(2 * batchMillis, MAX_BATCH_MILLIS);
         }
         pending.add(entry);
@@ -141,6 +142,7 @@ final class JournalWriter {
         }
         pending.clear();
         flushAt = Long.MAX_VALUE;
+        drainedAt = repository.now();
         return entries;
     }
 }
