@@ -28,8 +28,6 @@ import java.util.stream.Stream;
  */
 final class Documents {
 
-    private static final int MAX_CACHED_DOCUMENTS = 24;
-    private static final int MAX_CACHED_BYTES = 4_096;
     /** A request is charged after each read, so one read must not be able to take much. */
     private static final int MAX_DOCUMENTS_PER_READ = 256;
 
@@ -40,10 +38,11 @@ final class Documents {
     private final Map<String, Optional<Object>> known;
 
     private final Set<String> changed = new LinkedHashSet<>();
-    private final Set<String> large = new HashSet<>();
+    private final Map<String, CachedDocuments.Value> written = new HashMap<>();
     /** The blobs that each stored document refers to, for the documents that were fetched or written and have any. */
     private final Map<String, Set<String>> blobsOf = new HashMap<>();
 
+    private CachedDocuments cached;
     private boolean cleared;
     private long loadedBytes;
 
@@ -60,7 +59,9 @@ final class Documents {
     /** The one header field that every format keeps. The rest of a newer header may not decode. */
     private record HeaderFormat(int format) {}
 
-    private Documents(Source source, String thread, long version, Map<String, Optional<Object>> known) {
+    private Documents(
+            Source source, String thread, long version, Map<String, Optional<Object>> known, CachedDocuments cached) {
+        this.cached = cached;
         this.source = source;
         this.thread = thread;
         this.version = version;
@@ -73,7 +74,12 @@ final class Documents {
                 .map(Doc::name)
                 .toList();
         Snapshot snapshot = source.store().read(thread, names);
-        var documents = new Documents(source, thread, snapshot.version(), new HashMap<>());
+        var documents = new Documents(
+                source,
+                thread,
+                snapshot.version(),
+                new HashMap<>(),
+                snapshot.version() == Snapshot.ABSENT ? CachedDocuments.EMPTY : CachedDocuments.UNKNOWN);
         byte[] headerBytes = snapshot.documents().get(Doc.HEADER.name());
         if (headerBytes != null) {
             Format.requireReadableThread(documents
@@ -85,46 +91,47 @@ final class Documents {
     }
 
     static Documents of(Source source, String thread, ThreadCache.Entry known) {
-        return new Documents(source, thread, known.version(), new HashMap<>(known.documents()));
+        return new Documents(source, thread, known.version(), new HashMap<>(), known.documents());
     }
 
     static Documents absent(Source source, String thread) {
-        return new Documents(source, thread, Snapshot.ABSENT, new HashMap<>());
+        return new Documents(source, thread, Snapshot.ABSENT, new HashMap<>(), CachedDocuments.EMPTY);
     }
 
     long version() {
         return version;
     }
 
-    /** The documents as of version {@code next}, once committed. Only values that match the predicate stay loaded. */
-    Documents after(long next, Predicate<Object> worthKeeping) {
-        var kept = new HashMap<String, Optional<Object>>();
-        known.forEach((name, value) -> {
-            if (value.isPresent() && worthKeeping.test(value.get())) kept.put(name, value);
-        });
-        var documents = new Documents(source, thread, next, kept);
+    /** The same version, for another read or change. Only values that match the predicate stay loaded. */
+    Documents again(Predicate<Object> worthKeeping) {
+        return copy(version, cached, worthKeeping);
+    }
+
+    /** The documents as of version {@code next}, once committed. */
+    Documents after(long next, CachedDocuments cachedNext) {
+        return copy(next, cachedNext, _ -> true);
+    }
+
+    private Documents copy(long at, CachedDocuments cachedAt, Predicate<Object> worthKeeping) {
+        var kept = new HashMap<>(known);
+        kept.values().removeIf(value -> value.isEmpty() || !worthKeeping.test(value.get()));
+        var documents = new Documents(source, thread, at, kept, cachedAt);
         documents.blobsOf.putAll(blobsOf);
         return documents;
     }
 
-    /** The cache entry for version {@code next}: the small changed documents, plus those of the earlier entry. */
-    ThreadCache.Entry toCacheEntry(long next, Optional<ThreadCache.Entry> earlier, long now) {
-        var kept = new HashMap<String, Optional<Object>>();
-        earlier.map(ThreadCache.Entry::documents)
-                .filter(documents -> !cleared && documents.size() < MAX_CACHED_DOCUMENTS)
-                .ifPresent(kept::putAll);
-        for (String name : changed) {
-            if (large.contains(name)) kept.remove(name);
-            else kept.put(name, requireNonNull(known.get(name)));
-        }
-        return new ThreadCache.Entry(next, kept, now);
+    /** What may be cached once the {@link #changes} are committed. */
+    CachedDocuments toCache() {
+        return cached.with(written);
     }
 
     /** Fetches, in one read, the documents that are not loaded yet. */
     void fetch(List<? extends Doc<?>> docs) {
         var names = new ArrayList<String>();
         for (Doc<?> doc : docs) {
-            if (!known.containsKey(doc.name())) names.add(doc.name());
+            if (known.containsKey(doc.name())) continue;
+            cached.find(doc.name())
+                    .ifPresentOrElse(value -> known.put(doc.name(), value.document()), () -> names.add(doc.name()));
         }
         for (int from = 0; from < names.size(); from += MAX_DOCUMENTS_PER_READ) {
             List<String> batch = names.subList(from, Math.min(names.size(), from + MAX_DOCUMENTS_PER_READ));
@@ -133,7 +140,6 @@ final class Documents {
     }
 
     private Snapshot snapshot(List<String> names) {
-        if (cleared || version == Snapshot.ABSENT) return new Snapshot(version, Map.of());
         Snapshot snapshot = source.store().read(thread, names);
         if (snapshot.version() != version) throw stale();
         return snapshot;
@@ -220,6 +226,7 @@ final class Documents {
         known.clear();
         changed.clear();
         blobsOf.clear();
+        cached = CachedDocuments.EMPTY;
         cleared = true;
     }
 
@@ -244,12 +251,18 @@ final class Documents {
             Optional<Object> value = requireNonNull(known.get(name));
             if (value.isEmpty()) {
                 removed.add(name);
+                written.put(name, CachedDocuments.Value.ABSENT);
                 continue;
             }
             Encoding.Encoded encoded = Encoding.encode(value.get());
             put.put(name, encoded.bytes());
             format = Math.max(format, encoded.format());
-            if (encoded.jsonLength() > MAX_CACHED_BYTES || !encoded.blobs().isEmpty()) large.add(name);
+            // Blobs and their counts are never cached, and only the stored document says which it refers to.
+            written.put(
+                    name,
+                    encoded.blobs().isEmpty()
+                            ? new CachedDocuments.Value(value, encoded.jsonLength())
+                            : CachedDocuments.Value.UNCACHEABLE);
             if (encoded.blobs().isEmpty()) continue;
             blobs.putAll(encoded.blobs());
             blobsOf.put(name, Set.copyOf(encoded.blobs().keySet()));
@@ -273,7 +286,9 @@ final class Documents {
             if (header.format() < format) {
                 ThreadHeader raised = header.withFormat(format);
                 put(Doc.HEADER, raised);
-                put.put(Doc.HEADER.name(), Encoding.encode(raised).bytes());
+                byte[] bytes = Encoding.encode(raised).bytes();
+                put.put(Doc.HEADER.name(), bytes);
+                written.put(Doc.HEADER.name(), new CachedDocuments.Value(Optional.of(raised), bytes.length));
             }
         }
         return new Commit.Changes<>(put, removed);

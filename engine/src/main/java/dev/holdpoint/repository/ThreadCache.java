@@ -2,7 +2,6 @@ package dev.holdpoint.repository;
 
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.SequencedMap;
 
@@ -17,8 +16,7 @@ final class ThreadCache {
     /** For each thread, the entry of the latest attempted commit and the entry before it. */
     private final SequencedMap<String, List<Entry>> byThread = new LinkedHashMap<>();
 
-    /** The map must not be modified. */
-    record Entry(long version, Map<String, Optional<Object>> documents, long at) {}
+    record Entry(long version, CachedDocuments documents, long at) {}
 
     synchronized boolean has(String thread) {
         return byThread.containsKey(thread);

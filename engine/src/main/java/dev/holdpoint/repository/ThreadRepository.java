@@ -182,8 +182,7 @@ public final class ThreadRepository {
     /** Like {@link #read}, but starts from the documents that {@code known} has already loaded. */
     public <T> T readFrom(ThreadView known, Function<ThreadView, T> reader) {
         try {
-            return mapStoreErrors(() -> reader.apply(
-                    new ThreadView(known.id(), known.documents.after(known.documents.version(), _ -> true))));
+            return mapStoreErrors(() -> reader.apply(new ThreadView(known.id(), known.documents.again(_ -> true))));
         } catch (Documents.Stale _) {
             return read(known.id(), List.of(), reader);
         }
@@ -205,13 +204,11 @@ public final class ThreadRepository {
     /** Like {@link #change}, but assumes that {@code known} is current. The transition must change something. */
     public <T> Changed<T> changeFrom(ThreadView known, Function<ThreadDraft, T> transition) {
         // Drop messages and full log pages, so that they do not accumulate in memory during a long turn.
-        Documents documents = known.documents.after(
-                known.documents.version(),
-                doc -> doc instanceof ThreadHeader
-                        || doc instanceof Run
-                        || doc instanceof Turn
-                        || doc instanceof QuestionRecord
-                        || (doc instanceof LogPage page && page.hasRoom()));
+        Documents documents = known.documents.again(doc -> doc instanceof ThreadHeader
+                || doc instanceof Run
+                || doc instanceof Turn
+                || doc instanceof QuestionRecord
+                || (doc instanceof LogPage page && page.hasRoom()));
         return mapStoreErrors(() -> change(known.id(), documents, List.of(), transition));
     }
 
@@ -245,11 +242,9 @@ public final class ThreadRepository {
         }
         Optional<Commit> commit = draft.toCommit();
         if (commit.isEmpty()) return new Changed<>(result, draft);
-        if (cacheMode == CacheMode.ON) {
-            cache.add(
-                    id.key(),
-                    documents.toCacheEntry(draft.nextVersion(), cache.at(id.key(), documents.version()), draft.now()));
-        }
+        CachedDocuments cached = cacheMode == CacheMode.ON ? documents.toCache() : CachedDocuments.UNKNOWN;
+        if (cacheMode == CacheMode.ON)
+            cache.add(id.key(), new ThreadCache.Entry(draft.nextVersion(), cached, draft.now()));
         try {
             if (!store.commit(commit.get())) throw documents.stale();
         } catch (StoreException refused) {
@@ -261,7 +256,7 @@ public final class ThreadRepository {
         draft.endedTurn()
                 .ifPresent(turn -> finished.accept(new FinishedTurn(
                         id, draft.origin().owner(), draft.runOf(turn).agent(), turn)));
-        return new Changed<>(result, new ThreadView(id, documents.after(draft.nextVersion(), _ -> true)));
+        return new Changed<>(result, new ThreadView(id, documents.after(draft.nextVersion(), cached)));
     }
 
     public <T> T search(Function<Index, T> search) {

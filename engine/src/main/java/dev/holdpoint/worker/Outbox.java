@@ -39,17 +39,18 @@ final class Outbox {
     /** Returns when nothing in the thread's outbox is due. */
     void deliver(ThreadView thread) throws InterruptedException {
         Notice.Outbox outbox = repository.readFrom(thread, ThreadView::outbox);
-        if (!outbox.audit().isEmpty()) audit(thread.id(), outbox.audit());
+        if (!outbox.audit().isEmpty()) audit(thread, outbox.audit());
         if (!outbox.notices().isEmpty()) deliverNotices(thread.id());
     }
 
     /** The log stores an entry once however often it is offered, so no claim is needed. */
-    private void audit(ThreadId id, List<AuditEntry> entries) throws InterruptedException {
+    private void audit(ThreadView known, List<AuditEntry> entries) throws InterruptedException {
+        ThreadId id = known.id();
         if (!auditing.add(id)) return;
         try {
             consumers.audit().append(entries);
             repository.memory().releaseReads();
-            var _ = repository.change(id, List.of(Doc.OUTBOX), thread -> {
+            var _ = repository.changeFrom(known, thread -> {
                 OutboxTransitions.audited(thread, entries);
                 return true;
             });
