@@ -171,12 +171,15 @@ public final class ThreadRepository {
         return Documents.read(source, id.key(), prefetch);
     }
 
-    /** Like {@link #read}, but may use the cached copy of {@code version} instead of the latest version. */
-    public <T> T readSince(ThreadId id, long version, List<? extends Doc<?>> prefetch, Function<ThreadView, T> reader) {
-        Optional<ThreadCache.Entry> known = cache.at(id.key(), version);
-        return known.isPresent()
-                ? readFrom(new ThreadView(id, Documents.of(source, id.key(), known.get())), reader)
-                : read(id, prefetch, reader);
+    /**
+     * Like {@link #read}, but first tries the cached copy of {@code version}. Notifications can come out of order, so that
+     * copy may be older than one that the caller has seen. The latest version is read if {@code reader} finds nothing in it.
+     */
+    public <T> Optional<T> readSince(
+            ThreadId id, long version, List<? extends Doc<?>> prefetch, Function<ThreadView, Optional<T>> reader) {
+        return cache.at(id.key(), version)
+                .flatMap(known -> readFrom(new ThreadView(id, Documents.of(source, id.key(), known)), reader))
+                .or(() -> read(id, prefetch, reader));
     }
 
     /** Like {@link #read}, but starts from the documents that {@code known} has already loaded. */

@@ -2,6 +2,7 @@ package dev.holdpoint.service;
 
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.LogPage;
@@ -113,15 +114,10 @@ public final class EventCursor implements AutoCloseable {
                 .mapToObj(page -> Doc.page(turn, page))
                 .toList();
         try {
-            return repository.readSince(run.thread(), version, docs, view -> {
-                Turn found = (view.exists() ? view.findTurn(turn) : Optional.<Turn>empty())
-                        .orElseThrow(() -> new RequestException(
-                                RequestException.Kind.NOT_FOUND, "deleted", "", "The run was deleted."));
-                ofVisitor = view.origin().owner().isVisitor();
-                return new Pages(
-                        view.all(docs.subList(0, Math.clamp(found.log().pages() - nextPage, 0, PAGES_PER_READ))),
-                        Math.clamp(found.log().closedPages() - nextPage, 0, PAGES_PER_READ));
-            });
+            return repository
+                    .readSince(run.thread(), version, docs, view -> pagesIn(view, docs))
+                    .orElseThrow(() -> new RequestException(
+                            RequestException.Kind.NOT_FOUND, "deleted", "", "The run was deleted."));
         } catch (RequestException refusal) {
             if (refusal.kind() == RequestException.Kind.UNAVAILABLE && patient) {
                 repository.memory().releaseReads();
@@ -129,6 +125,16 @@ public final class EventCursor implements AutoCloseable {
             }
             throw refusal;
         }
+    }
+
+    private Optional<Pages> pagesIn(ThreadView view, List<Doc<LogPage>> docs) {
+        if (!view.exists()) return Optional.empty();
+        ofVisitor = view.origin().owner().isVisitor();
+        return view.findTurn(turn)
+                .map(Turn::log)
+                .map(log -> new Pages(
+                        view.all(docs.subList(0, Math.clamp(log.pages() - nextPage, 0, PAGES_PER_READ))),
+                        Math.clamp(log.closedPages() - nextPage, 0, PAGES_PER_READ)));
     }
 
     @Override
