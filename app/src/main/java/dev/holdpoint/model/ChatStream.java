@@ -10,6 +10,7 @@ import dev.holdpoint.json.Json;
 import dev.holdpoint.model.ReplySize.Part;
 import java.time.Duration;
 import java.util.Locale;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Builds a reply from the chunks of a streamed chat completion. */
@@ -56,6 +57,13 @@ final class ChatStream implements StreamingClient.Handler {
         }
         fromOllama |= chunk.path("system_fingerprint").asText().equals("fp_ollama");
         return true;
+    }
+
+    @Override
+    public boolean acceptUnparsed(String chunk) {
+        Optional<String> piece = TextChunk.textOf(chunk);
+        piece.ifPresent(text::add);
+        return piece.isPresent();
     }
 
     @Override

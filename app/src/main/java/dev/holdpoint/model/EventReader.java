@@ -69,19 +69,23 @@ final class EventReader {
         dataSize = 0;
         release();
         String name = null;
-        StringBuilder data = null;
+        CharSequence data = null;
         for (String line = line(); line != null && !(line.isEmpty() && data != null); line = line()) {
             if (line.startsWith("data:")) {
-                String value = line.substring("data:".length()).strip();
-                data = data == null
-                        ? new StringBuilder(value)
-                        : data.append('\n').append(value);
+                String value = line.substring(line.startsWith("data: ") ? "data: ".length() : "data:".length())
+                        .strip();
+                data = data == null ? value : builderOf(data).append('\n').append(value);
                 dataSize = data.length();
             } else if (line.startsWith("event:"))
                 name = line.substring("event:".length()).strip();
             else if (line.isEmpty()) name = null;
         }
         return data == null ? null : new Event(name, data.toString());
+    }
+
+    /** Most events have one line, which then needs no copy. */
+    private static StringBuilder builderOf(CharSequence data) {
+        return data instanceof StringBuilder builder ? builder : new StringBuilder(data);
     }
 
     private void release() {

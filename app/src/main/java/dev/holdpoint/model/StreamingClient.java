@@ -38,6 +38,11 @@ final class StreamingClient {
         /** Returns false if the reply has ended, so that the rest of the stream need not be read. */
         boolean accept(JsonNode event);
 
+        /** Takes an event that needs no tree. Returns false if it must go to {@link #accept} instead. */
+        default boolean acceptUnparsed(String event) {
+            return false;
+        }
+
         /** A number that grows whenever an event adds to the reply. */
         long progress();
     }
@@ -76,12 +81,8 @@ final class StreamingClient {
             var events = new EventReader(body, memory, silence, InstantSource.system());
             for (EventReader.Event event = events.next(); event != null; event = events.next()) {
                 if (event.data().isEmpty() || event.data().equals("[DONE]")) continue;
-                JsonNode data = Json.parse(event.data()).orElse(Json.tree(event.data()));
-                if ("error".equals(event.name()) || isError(data)) throw faults.ofEvent(data);
-                // Skipping an event that cannot be read would drop part of the reply.
-                if (!data.isObject()) throw Faults.brokenStream();
                 long before = handler.progress();
-                if (!handler.accept(data)) break;
+                if (!pass(event, handler)) break;
                 if (handler.progress() == before) continue;
                 events.progressed();
                 pacing.get().progressed(events.bytesRead());
@@ -91,6 +92,17 @@ final class StreamingClient {
             if (e instanceof SocketTimeoutException || Thread.currentThread().isInterrupted()) throw e;
             throw Faults.brokenStream();
         }
+    }
+
+    /** Returns false if the reply has ended. */
+    private boolean pass(EventReader.Event event, Handler handler) {
+        boolean namedError = "error".equals(event.name());
+        if (!namedError && handler.acceptUnparsed(event.data())) return true;
+        JsonNode data = Json.parse(event.data()).orElse(Json.tree(event.data()));
+        if (namedError || isError(data)) throw faults.ofEvent(data);
+        // Skipping an event that cannot be read would drop part of the reply.
+        if (!data.isObject()) throw Faults.brokenStream();
+        return handler.accept(data);
     }
 
     private static boolean isError(JsonNode event) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.annotation.JsonFormat;
 import com.fasterxml.jackson.core.JsonFactoryBuilder;
+import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.util.JsonRecyclerPools;
@@ -19,6 +20,8 @@ import com.fasterxml.jackson.databind.cfg.MutableConfigOverride;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.module.SimpleModule;
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
+import com.fasterxml.jackson.databind.node.IntNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
@@ -95,6 +98,8 @@ public final class Json {
         return switch (value) {
             case null -> NullNode.getInstance();
             case String text -> TextNode.valueOf(text);
+            case Integer number -> IntNode.valueOf(number);
+            case Boolean flag -> BooleanNode.valueOf(flag);
             case JsonNode node -> node;
             default -> asStored(value);
         };
@@ -177,6 +182,10 @@ public final class Json {
         } catch (JsonProcessingException | NumberFormatException e) {
             return Optional.empty();
         }
+    }
+
+    public static JsonParser parser(String text) throws IOException {
+        return MAPPER.getFactory().createParser(text);
     }
 
     /** A copy with every text value passed through {@code change}. */
