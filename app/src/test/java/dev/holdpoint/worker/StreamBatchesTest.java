@@ -116,6 +116,39 @@ class StreamBatchesTest {
         for (int i = 1; i < commitTimes.size(); i++)
             assertThat(commitTimes.get(i) - commitTimes.get(i - 1)).isLessThanOrEqualTo(200);
         assertThat(log().pages()).isLessThanOrEqualTo(6);
+        assertThat(storedPages()).isEqualTo(1);
+    }
+
+    private long storedPages() {
+        return engines.store().readWhole(run.thread().key()).orElseThrow().documents().keySet().stream()
+                .filter(name -> name.startsWith("l"))
+                .count();
+    }
+
+    @Test
+    void aReaderThatFellBehindLosesNothingWhenThePagesAreMerged() {
+        try (EventCursor slow = replica.services().threadReader().follow(run, run)) {
+            speak(4, () -> {});
+            var seen = new ArrayList<>(slow.soFar());
+            speak(200, () -> {});
+            assertThat(writer.send(new NextAction.Continue(), false)).isTrue();
+            List<EventCursor.Entry> beforeTheEnd = eventsAfter(0);
+            assertThat(writer.send(new NextAction.Complete(), false)).isTrue();
+            seen.addAll(slow.soFar());
+
+            assertThat(storedPages()).isEqualTo(1);
+            assertThat(seen.subList(0, seen.size() - 1)).isEqualTo(beforeTheEnd);
+            assertThat(slow.hasEnded()).isTrue();
+        }
+    }
+
+    @Test
+    void aLongReplyKeepsItsPagesAndIsReadToItsEnd() {
+        speak(1_500, () -> {});
+        assertThat(writer.send(new NextAction.Complete(), false)).isTrue();
+
+        assertThat(storedPages()).isGreaterThan(8);
+        assertThat(textOf(eventsAfter(0))).startsWith(" w0 w1 ").endsWith(" w1499");
     }
 
     @Test

@@ -11,7 +11,7 @@ import java.util.SequencedMap;
  */
 final class ThreadCache {
     private static final int MAX_THREADS = 1_500;
-    private static final long KEPT_MILLIS = 10_000;
+    private static final long KEPT_MILLIS = 2_000;
 
     /** For each thread, the entry of the latest attempted commit and the entry before it. */
     private final SequencedMap<String, List<Entry>> byThread = new LinkedHashMap<>();

@@ -13,7 +13,6 @@ import dev.holdpoint.thread.Failure;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.Images;
 import dev.holdpoint.thread.Lease;
-import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.Origin;
 import dev.holdpoint.thread.Owner;
@@ -44,9 +43,6 @@ import org.jspecify.annotations.Nullable;
  * records, and does not check which changes are allowed.
  */
 public final class ThreadDraft extends ThreadView {
-    /** A quick reply fills no more pages than these, gains nothing from sharing one, and so stays in the first format. */
-    private static final int FIRST_GROWING_PAGE = 2;
-
     private final Policy policy;
     private final List<DueHandler> dueHandlers;
     private final long now;
@@ -236,12 +232,8 @@ public final class ThreadDraft extends ThreadView {
         sameRun.ifPresent(turn -> unindex(Index.entries(this, run, turn.status())));
         index(Index.entries(this, run, RunStatus.RUNNING));
         int firstEvent = sameRun.map(turn -> turn.log().nextEvent()).orElse(1);
-        var log = new Turn.Log(
-                firstEvent,
-                firstEvent,
-                0,
-                sameRun.map(turn -> turn.log().streaming()).orElse(null),
-                false);
+        var log = Turn.Log.startingAt(
+                firstEvent, sameRun.map(turn -> turn.log().streaming()).orElse(null));
         update(run);
         var source = caller.map(by ->
                         new Turn.Source(by.owner().principal(), !by.owner().equals(origin().owner()), by.trace()))
@@ -359,8 +351,7 @@ public final class ThreadDraft extends ThreadView {
 
     /** Records which node is in the middle of streaming a reply, or null if none is. */
     public void streaming(@Nullable String node) {
-        Turn.Log log = turn().log();
-        update(turn().with(new Turn.Log(log.firstEvent(), log.nextEvent(), log.pages(), node, log.growing())));
+        update(turn().with(turn().log().withStreaming(node)));
     }
 
     public void index(List<String> entries) {
@@ -377,14 +368,7 @@ public final class ThreadDraft extends ThreadView {
 
     private void sealEvents() {
         if (events.isEmpty()) return;
-        Turn.Log log = turn().log();
-        int index = log.closedPages();
-        Doc<LogPage> doc = Doc.page(turn().number(), index);
-        LogPage page = (log.growing() ? get(doc) : new LogPage(log.nextEvent(), List.of())).plus(events);
-        put(doc, page);
-        boolean growing = index >= FIRST_GROWING_PAGE && page.hasRoom();
-        update(turn().with(new Turn.Log(
-                log.firstEvent(), log.nextEvent() + events.size(), index + 1, log.streaming(), growing)));
+        new LogPages(this).append(events);
         events.clear();
     }
 

@@ -252,7 +252,8 @@ public class ThreadView {
 
     /** The pages of the turn's log, which are fetched in one read. */
     public List<Doc<LogPage>> logOf(Turn turn) {
-        List<Doc<LogPage>> pages = IntStream.range(0, turn.log().pages())
+        List<Doc<LogPage>> pages = IntStream.range(
+                        turn.log().firstPage(), turn.log().pages())
                 .mapToObj(page -> Doc.page(turn.number(), page))
                 .toList();
         fetch(pages);

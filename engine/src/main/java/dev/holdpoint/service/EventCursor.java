@@ -40,8 +40,13 @@ public final class EventCursor implements AutoCloseable {
 
     public record Entry(int number, Event event) {}
 
-    /** Pages from {@code nextPage} on, of which the first {@code closed} will not change. */
-    private record Pages(List<LogPage> pages, int closed) {}
+    /**
+     * What one read found.
+     *
+     * @param next the first page that may still have events which these lack
+     * @param more whether the read stopped short of the log's end
+     */
+    private record Pages(List<LogPage> pages, int next, boolean more) {}
 
     /** Skips the events up to the number {@code after}. The watcher must already hold a version, so that the first read does not wait. */
     EventCursor(ThreadRepository repository, Id run, int turn, int after, CommitWatcher watcher) {
@@ -104,37 +109,42 @@ public final class EventCursor implements AutoCloseable {
             }
         }
         if (!entries.isEmpty()) after = entries.getLast().number();
-        nextPage += read.closed();
-        if (read.closed() == PAGES_PER_READ) watcher.add(CommitWatcher.UNKNOWN);
+        nextPage = read.next();
+        if (read.more()) watcher.add(CommitWatcher.UNKNOWN);
         return entries;
     }
 
     private Pages readPages(long version, boolean patient) {
-        List<Doc<LogPage>> docs = IntStream.range(nextPage, nextPage + PAGES_PER_READ)
-                .mapToObj(page -> Doc.page(turn, page))
-                .toList();
+        // A notification of this replica's own commit is served from the cache, and needs nothing fetched.
+        List<Doc<LogPage>> docs =
+                version == CommitWatcher.UNKNOWN ? pages(nextPage, nextPage + PAGES_PER_READ) : List.of();
         try {
             return repository
-                    .readSince(run.thread(), version, docs, view -> pagesIn(view, docs))
+                    .readSince(run.thread(), version, docs, this::pagesIn)
                     .orElseThrow(() -> new RequestException(
                             RequestException.Kind.NOT_FOUND, "deleted", "", "The run was deleted."));
         } catch (RequestException refusal) {
             if (refusal.kind() == RequestException.Kind.UNAVAILABLE && patient) {
                 repository.memory().releaseReads();
-                return new Pages(List.of(), 0);
+                return new Pages(List.of(), nextPage, false);
             }
             throw refusal;
         }
     }
 
-    private Optional<Pages> pagesIn(ThreadView view, List<Doc<LogPage>> docs) {
+    private Optional<Pages> pagesIn(ThreadView view) {
         if (!view.exists()) return Optional.empty();
         ofVisitor = view.origin().owner().isVisitor();
-        return view.findTurn(turn)
-                .map(Turn::log)
-                .map(log -> new Pages(
-                        view.all(docs.subList(0, Math.clamp(log.pages() - nextPage, 0, PAGES_PER_READ))),
-                        Math.clamp(log.closedPages() - nextPage, 0, PAGES_PER_READ)));
+        return view.findTurn(turn).map(Turn::log).map(log -> {
+            int from = Math.max(nextPage, log.firstPage());
+            int to = Math.min(log.pages(), from + PAGES_PER_READ);
+            return new Pages(
+                    view.all(pages(from, to)), Math.max(from, Math.min(to, log.closedPages())), to < log.pages());
+        });
+    }
+
+    private List<Doc<LogPage>> pages(int from, int to) {
+        return IntStream.range(from, to).mapToObj(page -> Doc.page(turn, page)).toList();
     }
 
     @Override

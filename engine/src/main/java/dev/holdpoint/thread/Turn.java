@@ -37,13 +37,23 @@ public record Turn(
      *
      * @param streaming the node that is in the middle of streaming a reply, if any
      * @param growing true if the next events will join the last page. No other page ever changes
+     * @param firstPage the pages before this one were merged into it when the turn ended, and are gone
      */
     public record Log(
             int firstEvent,
             int nextEvent,
             int pages,
             @Nullable String streaming,
-            @SinceFormat(2) boolean growing) {
+            @SinceFormat(2) boolean growing,
+            @SinceFormat(2) int firstPage) {
+        public static Log startingAt(int event, @Nullable String streaming) {
+            return new Log(event, event, 0, streaming, false, 0);
+        }
+
+        public Log withStreaming(@Nullable String node) {
+            return new Log(firstEvent, nextEvent, pages, node, growing, firstPage);
+        }
+
         /** How many pages are final, counted from the first. */
         public int closedPages() {
             return growing ? pages - 1 : pages;
