@@ -56,7 +56,7 @@ final class ChatCommand implements Callable<Integer> {
         if (url.isPresent()) return converse(signIn.at(url.get()), name);
         terminal.logs().accept(Optional.of(TelemetrySettings.LogFormat.WARNINGS));
         try (var own = new PrivateServer(terminal, environment)) {
-            return converse(own.remote(), name);
+            return converse(new Remote(own.url(), Optional.of(own.key())), name);
         }
     }
 

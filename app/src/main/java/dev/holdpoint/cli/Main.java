@@ -76,6 +76,18 @@ public final class Main implements Runnable {
 
     static int execute(Terminal terminal, String... arguments) {
         var serve = new ServeCommand(terminal);
+        // picocli's classes are too old for the AOT cache, and would add 0.15 s to a server's start.
+        if (arguments.length > 0 && !List.of(arguments).equals(List.of("serve")))
+            return parseAndRun(serve, terminal, arguments);
+        try {
+            serve.run();
+            return 0;
+        } catch (RuntimeException failure) {
+            return explain(failure, terminal);
+        }
+    }
+
+    private static int parseAndRun(ServeCommand serve, Terminal terminal, String[] arguments) {
         return new CommandLine(new Main(serve))
                 .addSubcommand(serve)
                 .addSubcommand(new ChatCommand(terminal))
@@ -92,7 +104,7 @@ public final class Main implements Runnable {
                 .setInterpolateVariables(false)
                 .setOut(terminal.out())
                 .setErr(terminal.err())
-                .setExecutionExceptionHandler(Main::explain)
+                .setExecutionExceptionHandler((failure, _, _) -> explain(failure, terminal))
                 .execute(arguments);
     }
 
@@ -103,14 +115,13 @@ public final class Main implements Runnable {
     }
 
     /** Prints only the message, with no stack trace, for an error that the user can fix. */
-    private static int explain(Exception failure, CommandLine command, CommandLine.ParseResult parsed)
-            throws Exception {
+    private static <X extends Exception> int explain(X failure, Terminal terminal) throws X {
         if (!(failure instanceof SettingException
                 || failure instanceof StoreException
                 || failure instanceof BackupException
                 || failure instanceof Tokens.SignInException
                 || failure instanceof FoundryException)) throw failure;
-        command.getErr().println(Terminal.harmless("holdpoint: " + failure.getMessage()));
+        terminal.err().println(Terminal.harmless("holdpoint: " + failure.getMessage()));
         return 1;
     }
 }

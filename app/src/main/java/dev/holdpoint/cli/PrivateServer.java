@@ -13,7 +13,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import java.util.UUID;
 
 /** A temporary server for one command, on a free loopback port, with a random key and a store deleted on close. */
@@ -60,8 +59,12 @@ final class PrivateServer implements AutoCloseable {
         this.server = Server.start(Settings.read(own), agents.withoutSchedules(), access);
     }
 
-    Remote remote() {
-        return new Remote(server.url(), Optional.of(key));
+    String url() {
+        return server.url();
+    }
+
+    String key() {
+        return key;
     }
 
     private void deleteStore() {
