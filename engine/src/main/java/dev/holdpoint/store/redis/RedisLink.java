@@ -14,7 +14,6 @@ import io.lettuce.core.cluster.RedisClusterClient;
 import io.lettuce.core.cluster.SlotHash;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
-import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.codec.RedisCodec;
 import io.lettuce.core.codec.StringCodec;
 import io.lettuce.core.metrics.CommandLatencyRecorder;
@@ -39,7 +38,7 @@ final class RedisLink implements AutoCloseable {
     /** Covers connecting and the handshake, which is slow with TLS on a cold JVM. Requests time out separately. */
     static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(8);
 
-    private static final RedisCodec<String, byte[]> CODEC = RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE);
+    private static final RedisCodec<String, byte[]> CODEC = new DirectCodec();
 
     private final ClientResources resources;
     private final Sockets sockets;
@@ -96,7 +95,11 @@ final class RedisLink implements AutoCloseable {
         address.trust().ifPresent(tls::trustManager);
         return ClientOptions.builder()
                 .sslOptions(tls.build())
-                .timeoutOptions(TimeoutOptions.enabled(TIMEOUT))
+                .timeoutOptions(TimeoutOptions.builder()
+                        .timeoutCommands()
+                        .fixedTimeout(TIMEOUT)
+                        .relaxedTimeoutsDuringMaintenance(Duration.ZERO)
+                        .build())
                 .reauthenticateBehavior(ClientOptions.ReauthenticateBehavior.ON_NEW_CREDENTIALS)
                 .socketOptions(SocketOptions.builder()
                         .connectTimeout(CONNECT_TIMEOUT)

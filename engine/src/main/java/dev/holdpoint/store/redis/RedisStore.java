@@ -143,7 +143,7 @@ public final class RedisStore implements Store {
         String[] fields =
                 Stream.concat(Stream.of(Script.VERSIONS_FIELD), names.stream()).toArray(String[]::new);
         var documents = new HashMap<String, byte[]>();
-        for (KeyValue<String, byte[]> field : await(redis.hmget(Keys.thread(thread), fields))) {
+        for (KeyValue<String, byte[]> field : awaitCommand(redis.hmget(Keys.thread(thread), fields))) {
             if (field.hasValue()) documents.put(field.getKey(), field.getValue());
         }
         byte[] versions = documents.remove(Script.VERSIONS_FIELD);
@@ -204,7 +204,7 @@ public final class RedisStore implements Store {
     }
 
     private boolean run(RedisLink.Channel on, Script script, String thread, List<byte[]> arguments) {
-        return await(this.<Boolean>send(on, script, ScriptOutputType.BOOLEAN, thread, arguments));
+        return awaitCommand(this.<Boolean>send(on, script, ScriptOutputType.BOOLEAN, thread, arguments));
     }
 
     private <T> CompletionStage<T> send(
@@ -339,14 +339,22 @@ public final class RedisStore implements Store {
         return (link.isCluster() ? "Redis cluster, " : "Redis, ") + address;
     }
 
+    /** Also bounds the steps that the client does not time out, such as connecting to a node. */
     private <T> T await(CompletionStage<T> reply) {
+        return awaitCommand(reply.toCompletableFuture()
+                .copy()
+                .orTimeout(RedisLink.TIMEOUT.toMillis() + 500, TimeUnit.MILLISECONDS));
+    }
+
+    /** Relies on the client's time-out, since a timed wait would wake the JDK's timer thread twice for each command. */
+    private <T> T awaitCommand(CompletionStage<T> reply) {
         try {
-            // The client's own time-out normally fires first. This one bounds a command sent in two steps.
-            return reply.toCompletableFuture().get(RedisLink.TIMEOUT.toMillis() + 500, TimeUnit.MILLISECONDS);
+            return reply.toCompletableFuture().get();
         } catch (ExecutionException e) {
+            if (e.getCause() instanceof TimeoutException) throw new StoreException("Redis did not answer in time.", e);
             if (rootOf(e) instanceof RedisReadOnlyException) link.redial();
             throw new StoreException("Redis is not available: " + rootOf(e).getMessage(), rootOf(e));
-        } catch (TimeoutException | CancellationException e) {
+        } catch (CancellationException e) {
             throw new StoreException("Redis did not answer in time.", e);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
