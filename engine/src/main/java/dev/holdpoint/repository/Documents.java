@@ -239,7 +239,7 @@ final class Documents {
     }
 
     /** Encodes the changes. If they need a newer format than the thread has, also raises the header's format. */
-    Commit.Changes<Map<String, byte[]>> changes() {
+    Commit.Changes<Map<String, byte[]>> changes(boolean midTurn) {
         var put = new HashMap<String, byte[]>();
         var removed = new HashSet<String>();
         var blobs = new HashMap<String, byte[]>();
@@ -254,7 +254,7 @@ final class Documents {
                 written.put(name, CachedDocuments.Value.ABSENT);
                 continue;
             }
-            Encoding.Encoded encoded = Encoding.encode(value.get());
+            Encoding.Encoded encoded = Encoding.encode(value.get(), midTurn);
             put.put(name, encoded.bytes());
             format = Math.max(format, encoded.format());
             // Blobs and their counts are never cached, and only the stored document says which it refers to.

@@ -12,6 +12,7 @@ import dev.holdpoint.store.Deflation;
 import dev.holdpoint.store.Format;
 import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.QuestionRecord;
+import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.StoredCall;
 import dev.holdpoint.thread.StoredMessage;
 import dev.holdpoint.thread.ThreadHeader;
@@ -76,6 +77,11 @@ final class Encoding {
     }
 
     static Encoded encode(Object value) {
+        return encode(value, false);
+    }
+
+    /** {@code midTurn} says that a small thread has a running turn, whose end will write its run again. */
+    static Encoded encode(Object value, boolean midTurn) {
         var tracker = new FormatTracker();
         var out = new ByteArrayOutputStream();
         var blobs = new Blobs.Extractor();
@@ -89,15 +95,16 @@ final class Encoding {
         }
         byte[] json = out.toByteArray();
         return new Encoded(
-                blobs.prefix(isWorthDeflating(value, json.length) ? DEFLATION.deflate(json) : json),
+                blobs.prefix(isWorthDeflating(value, json.length, midTurn) ? DEFLATION.deflate(json) : json),
                 json.length,
                 Math.max(tracker.format(), blobs.found().isEmpty() ? Format.FIRST : Blobs.FORMAT),
                 blobs.found());
     }
 
-    private static boolean isWorthDeflating(Object value, int length) {
+    private static boolean isWorthDeflating(Object value, int length, boolean midTurn) {
         return switch (value) {
             case ThreadHeader _ -> false;
+            case Run _ when midTurn -> false;
             case LogPage page -> length >= MIN_DEFLATED_PAGE_LENGTH && !page.hasRoom();
             case QuestionRecord _, StoredMessage _, StoredCall _, SharedText _, Turn _ -> length >= MIN_DEFLATED_LENGTH;
             default -> length >= MIN_DEFLATED_LENGTH_OF_OTHERS;

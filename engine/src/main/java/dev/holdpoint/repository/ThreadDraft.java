@@ -293,6 +293,8 @@ public final class ThreadDraft extends ThreadView {
                 waiting);
         update(turn().ended(ending));
         ended = turn();
+        // A small thread's run is deflated only now.
+        if (header().extent() == null) update(run());
         // Every reader of a stream gets the same events, so they hold only what the owner may see.
         emit(new Event.Ended(
                 ending,
@@ -388,7 +390,7 @@ public final class ThreadDraft extends ThreadView {
                 id.key(),
                 documents.version(),
                 nextVersion,
-                documents.changes(),
+                documents.changes(exists() && status() == RunStatus.RUNNING && header().extent() == null),
                 new Commit.Changes<>(entriesPut, entriesRemoved),
                 dueHandlers.stream()
                         .flatMapToLong(handler -> handler.dueAt(this, policy))
