@@ -5,14 +5,14 @@ import java.util.function.LongSupplier;
 
 /**
  * Says how long to leave one reply's stream unread, so that one wake-up reads several tokens. Waking a thread costs more
- * than parsing a token, and tokens are stored in batches anyway. Pauses of one length end at the same instants for every
- * reply, so that replies share their wake-ups, and their commits share a sync or a round trip.
+ * than parsing a token, and tokens are stored in batches anyway. Pauses end on a grid, so that replies share their
+ * wake-ups, and their commits share a sync or a round trip.
  */
 final class ReadPacing {
     /** Longer than the journal's widest batch, so that the tokens of each wake-up are committed at once. */
-    private static final long MAX_PAUSE_MILLIS = 192;
+    private static final long MAX_PAUSE_MILLIS = 180;
 
-    /** A shorter pause would save no wake-up. */
+    /** Also the grid's step. On a coarser grid, so many replies would end at once that the others had to wait. */
     private static final long MIN_PAUSE_MILLIS = MAX_PAUSE_MILLIS / 4;
 
     /** A pause can delay the reply's end, so it is at most this share of the time that the reply has taken. */
@@ -43,9 +43,8 @@ final class ReadPacing {
         progressed = false;
         long now = millis.getAsLong();
         long limit = (now - firstAt.orElseThrow()) / Math.max(SHARE, bytesRead / MAX_BYTES_PER_PAUSE);
-        for (long pause = MAX_PAUSE_MILLIS; pause >= MIN_PAUSE_MILLIS; pause /= 2) {
-            if (pause <= limit) return OptionalLong.of((Math.floorDiv(now, pause) + 1) * pause);
-        }
-        return OptionalLong.empty();
+        if (limit < MIN_PAUSE_MILLIS) return OptionalLong.empty();
+        return OptionalLong.of(
+                Math.floorDiv(now + Math.min(limit, MAX_PAUSE_MILLIS), MIN_PAUSE_MILLIS) * MIN_PAUSE_MILLIS);
     }
 }

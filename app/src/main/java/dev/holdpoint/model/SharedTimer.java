@@ -1,14 +1,19 @@
 package dev.holdpoint.model;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 
 /** Gives the threads that sleep until the same instant one timer. Each {@code Thread.sleep} would wake the JDK's timer thread. */
 final class SharedTimer {
-    private final ConcurrentMap<Long, CountDownLatch> byInstant = new ConcurrentHashMap<>();
+    /** A latch for each sleeper. A shared latch wakes its threads one from another, so each would wait for the one before to be scheduled. */
+    private final Map<Long, List<CountDownLatch>> byInstant = new HashMap<>();
 
     /** A monotonic time in milliseconds. */
     long now() {
@@ -16,16 +21,20 @@ final class SharedTimer {
     }
 
     void sleepUntil(long instant) throws InterruptedException {
-        byInstant.computeIfAbsent(instant, this::start).await();
+        var reached = new CountDownLatch(1);
+        synchronized (this) {
+            byInstant.computeIfAbsent(instant, this::start).add(reached);
+        }
+        reached.await();
     }
 
-    private CountDownLatch start(long instant) {
-        var reached = new CountDownLatch(1);
-        CompletableFuture.delayedExecutor(instant - now(), TimeUnit.MILLISECONDS, Thread::startVirtualThread)
-                .execute(() -> {
-                    byInstant.remove(instant);
-                    reached.countDown();
-                });
-        return reached;
+    private List<CountDownLatch> start(long instant) {
+        CompletableFuture.delayedExecutor(instant - now(), TimeUnit.MILLISECONDS, Runnable::run)
+                .execute(() -> take(instant).forEach(CountDownLatch::countDown));
+        return new ArrayList<>();
+    }
+
+    private synchronized List<CountDownLatch> take(long instant) {
+        return requireNonNull(byInstant.remove(instant));
     }
 }

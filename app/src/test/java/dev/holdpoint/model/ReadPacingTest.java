@@ -27,9 +27,9 @@ class ReadPacingTest {
     void aPauseGrowsWithTheReplyUpToItsLimit() {
         afterTokenAt(0);
 
-        assertThat(afterTokenAt(192)).hasValue(192 + 48);
-        assertThat(afterTokenAt(384)).hasValue(384 + 96);
-        assertThat(afterTokenAt(192_000)).hasValue(192_000 + 192);
+        assertThat(afterTokenAt(180)).hasValue(180 + 45);
+        assertThat(afterTokenAt(360)).hasValue(360 + 90);
+        assertThat(afterTokenAt(180_000)).hasValue(180_000 + 180);
     }
 
     @Test
@@ -39,8 +39,8 @@ class ReadPacingTest {
         now = -5_011;
         other.progressed(10);
 
-        assertThat(afterTokenAt(-150)).hasValue(0);
-        now = -20;
+        assertThat(afterTokenAt(-175)).hasValue(0);
+        now = -140;
         assertThat(other.resumeAt()).hasValue(0);
     }
 

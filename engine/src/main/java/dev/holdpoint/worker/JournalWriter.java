@@ -18,7 +18,7 @@ final class JournalWriter {
     /** With the engine's tick, this keeps an entry from waiting more than 50 ms. */
     private static final long MIN_BATCH_MILLIS = 25;
     /** Tokens wait longer as a reply goes on, since each batch is a commit. Their reader still gets six batches a second. */
-    private static final long MAX_BATCH_MILLIS = 150;
+    private static final long MAX_BATCH_MILLIS = 140;
 
     private final ThreadRepository repository;
     private final WorkerTransitions.Claim claim;
