@@ -8,13 +8,15 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.Socket;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.function.Consumer;
 
 /** One kept-alive HTTP/1.1 connection, cheap enough to share two cores with the server that it loads. */
 final class Connection implements AutoCloseable {
     private final Socket socket;
     private final InputStream in;
-    private String headers = "";
+    private final Map<String, String> headers = new HashMap<>();
 
     /** A reply with another status than 200. */
     static final class Refused extends IOException {
@@ -33,9 +35,9 @@ final class Connection implements AutoCloseable {
         in = new BufferedInputStream(socket.getInputStream());
     }
 
-    /** Adds a header to every later request. */
+    /** Sets a header of every later request. */
     Connection with(String name, String value) {
-        headers += name + ": " + value + "\r\n";
+        headers.put(name, name + ": " + value + "\r\n");
         return this;
     }
 
@@ -51,7 +53,7 @@ final class Connection implements AutoCloseable {
     String send(String method, String path, String body, Consumer<String> listener) throws IOException {
         socket.getOutputStream()
                 .write((method + " " + path
-                                + " HTTP/1.1\r\nHost: localhost\r\n" + headers
+                                + " HTTP/1.1\r\nHost: localhost\r\n" + String.join("", headers.values())
                                 + "Content-Type: application/json\r\nContent-Length: "
                                 + body.getBytes(UTF_8).length + "\r\n\r\n" + body)
                         .getBytes(UTF_8));
