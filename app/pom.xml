@@ -38,6 +38,13 @@
       <groupId>io.javalin</groupId>
       <artifactId>javalin</artifactId>
       <version>7.3.0</version>
+      <exclusions>
+        <!-- Jetty's deployment of WAR files, with JNDI, CDI and ASM. Javalin sets up its servlet and WebSockets in code. -->
+        <exclusion>
+          <groupId>org.eclipse.jetty.ee10</groupId>
+          <artifactId>jetty-ee10-annotations</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <!-- The server does not call it. Agents in jars find it on the server's class path, and may rely on that. -->
     <dependency>
