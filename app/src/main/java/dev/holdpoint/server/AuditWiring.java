@@ -3,16 +3,12 @@ package dev.holdpoint.server;
 import dev.holdpoint.audit.AuditLog;
 import dev.holdpoint.audit.Retention;
 import dev.holdpoint.audit.Sweeper;
-import dev.holdpoint.engine.EngineApi;
-import dev.holdpoint.http.Protocol;
-import dev.holdpoint.http.audit.AuditProtocol;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.store.Store;
 import dev.holdpoint.worker.AuditSink;
 import java.time.Duration;
-import java.util.List;
 
-/** Connects the audit log to its store and its routes. */
+/** Connects the audit log to its store, and sweeps it. */
 final class AuditWiring implements AutoCloseable {
     private final AuditLog log;
     private final Sweeper sweeper;
@@ -28,10 +24,6 @@ final class AuditWiring implements AutoCloseable {
 
     AuditSink sink() {
         return log::append;
-    }
-
-    List<Protocol> protocols(EngineApi services) {
-        return List.of(new AuditProtocol(log.reader(), services.agents()));
     }
 
     @Override
