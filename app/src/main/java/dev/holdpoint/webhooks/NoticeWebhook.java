@@ -1,10 +1,10 @@
 package dev.holdpoint.webhooks;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.config.QuestionSettings;
+import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.Owner;
@@ -12,30 +12,25 @@ import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.wire.WireJson;
 import dev.holdpoint.worker.NoticeSender;
-import java.security.GeneralSecurityException;
 import java.time.Instant;
 import java.util.Base64;
 import java.util.Map;
-import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Posts notices in the Standard Webhooks format. */
 public final class NoticeWebhook implements NoticeSender {
     private static final Logger LOG = LoggerFactory.getLogger(NoticeWebhook.class);
-    private static final String HMAC = "HmacSHA256";
 
     private final Poster poster;
     private final String server;
-    private final SecretKeySpec key;
+    private final byte[] key;
 
     /** {@code server} is the base URL of the links to questions. */
     public NoticeWebhook(QuestionSettings.Webhook settings, String server) {
         this.server = server;
         this.poster = new Poster(settings.url());
-        this.key =
-                new SecretKeySpec(Base64.getDecoder().decode(settings.secret().reveal()), HMAC);
+        this.key = Base64.getDecoder().decode(settings.secret().reveal());
     }
 
     @Override
@@ -78,13 +73,6 @@ public final class NoticeWebhook implements NoticeSender {
     }
 
     private String sign(String prefix, byte[] body) {
-        try {
-            Mac mac = Mac.getInstance(HMAC);
-            mac.init(key);
-            mac.update(prefix.getBytes(UTF_8));
-            return Base64.getEncoder().encodeToString(mac.doFinal(body));
-        } catch (GeneralSecurityException e) {
-            throw new IllegalStateException("Every JDK has " + HMAC, e);
-        }
+        return Base64.getEncoder().encodeToString(Digests.hmac(key, prefix, body));
     }
 }

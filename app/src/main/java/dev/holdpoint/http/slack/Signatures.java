@@ -3,18 +3,15 @@ package dev.holdpoint.http.slack;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdpoint.config.Secret;
+import dev.holdpoint.json.Digests;
 import dev.holdpoint.thread.RequestException;
-import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.HexFormat;
-import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 
 /** Checks that a request is Slack's, and recent. */
 record Signatures(Secret secret, InstantSource clock) {
-    private static final String HMAC = "HmacSHA256";
     private static final Duration MAX_SKEW = Duration.ofMinutes(5);
 
     void verify(String timestamp, String signature, byte[] body) {
@@ -26,14 +23,8 @@ record Signatures(Secret secret, InstantSource clock) {
     }
 
     private String sign(String timestamp, byte[] body) {
-        try {
-            Mac mac = Mac.getInstance(HMAC);
-            mac.init(new SecretKeySpec(secret.reveal().getBytes(UTF_8), HMAC));
-            mac.update(("v0:" + timestamp + ":").getBytes(UTF_8));
-            return "v0=" + HexFormat.of().formatHex(mac.doFinal(body));
-        } catch (GeneralSecurityException e) {
-            throw new IllegalStateException("Every JDK has " + HMAC, e);
-        }
+        byte[] key = secret.reveal().getBytes(UTF_8);
+        return "v0=" + HexFormat.of().formatHex(Digests.hmac(key, "v0:" + timestamp + ":", body));
     }
 
     private static RequestException refused(String message) {
