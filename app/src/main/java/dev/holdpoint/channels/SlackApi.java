@@ -6,6 +6,7 @@ import dev.holdpoint.config.ChatSettings;
 import dev.holdpoint.config.Secret;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.proxy.BoundedReplies;
+import dev.holdpoint.proxy.HttpClients;
 import dev.holdpoint.proxy.Proxies;
 import java.io.IOException;
 import java.net.URI;
@@ -19,8 +20,7 @@ public final class SlackApi implements AutoCloseable {
 
     private final String base;
     private final Secret token;
-    private final HttpClient client =
-            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private final HttpClient client = HttpClients.builder().build();
 
     public SlackApi(ChatSettings.Slack settings) {
         this.base = settings.api().toString().replaceFirst("/*$", "/");

@@ -8,6 +8,7 @@ import dev.holdpoint.auth.Visitors;
 import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.SettingException;
 import dev.holdpoint.json.Json;
+import dev.holdpoint.proxy.HttpClients;
 import dev.holdpoint.proxy.Proxies;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -32,10 +33,8 @@ final class Remote {
     private final boolean local;
     private final Optional<String> key;
     private final String visitor = Visitors.newSecret();
-    private final HttpClient client = HttpClient.newBuilder()
-            .version(HttpClient.Version.HTTP_1_1)
-            .connectTimeout(Duration.ofSeconds(5))
-            .build();
+    private final HttpClient client =
+            HttpClients.builder().connectTimeout(Duration.ofSeconds(5)).build();
 
     /** A failed request. The status is 0 if there was no reply. */
     static final class Failed extends SettingException {

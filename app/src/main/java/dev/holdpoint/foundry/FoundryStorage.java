@@ -9,6 +9,7 @@ import dev.holdpoint.azure.Tokens;
 import dev.holdpoint.config.ResponsesSettings;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.proxy.BoundedReplies;
+import dev.holdpoint.proxy.HttpClients;
 import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.wire.PlatformStorage;
@@ -54,8 +55,7 @@ public final class FoundryStorage implements PlatformStorage {
 
     private final ResponsesSettings.Project project;
     private final Supplier<String> token;
-    private final HttpClient client =
-            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private final HttpClient client = HttpClients.builder().build();
 
     private record Reply(int status, JsonNode body) {
         /** Throws unless the call succeeded. Omits the error's message, which can quote a user's text. */

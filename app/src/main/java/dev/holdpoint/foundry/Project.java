@@ -7,6 +7,7 @@ import dev.holdpoint.config.Scrubber;
 import dev.holdpoint.config.Secret;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.proxy.BoundedReplies;
+import dev.holdpoint.proxy.HttpClients;
 import dev.holdpoint.proxy.Proxies;
 import java.io.IOException;
 import java.net.URI;
@@ -24,10 +25,8 @@ public final class Project {
 
     private final String endpoint;
     private final Supplier<String> token;
-    private final HttpClient client = HttpClient.newBuilder()
-            .version(HttpClient.Version.HTTP_1_1)
-            .connectTimeout(Duration.ofSeconds(10))
-            .build();
+    private final HttpClient client =
+            HttpClients.builder().connectTimeout(Duration.ofSeconds(10)).build();
 
     /** {@code path} follows {@code /agents/}. */
     record Request(

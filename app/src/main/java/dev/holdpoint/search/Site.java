@@ -1,5 +1,6 @@
 package dev.holdpoint.search;
 
+import dev.holdpoint.proxy.HttpClients;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -14,8 +15,7 @@ record Site(URI start, int maxPages, Duration freshFor) implements DocumentSourc
 
     @Override
     public void visit(Visitor visitor) throws IOException, InterruptedException {
-        try (HttpClient client =
-                HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build()) {
+        try (HttpClient client = HttpClients.builder().build()) {
             new Crawl(this, client, visitor).run();
         }
     }

@@ -6,6 +6,7 @@ import dev.holdpoint.config.Environment;
 import dev.holdpoint.config.TelemetrySettings;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.proxy.BoundedReplies;
+import dev.holdpoint.proxy.HttpClients;
 import dev.holdpoint.proxy.Proxies;
 import java.io.IOException;
 import java.net.URI;
@@ -43,10 +44,8 @@ final class Ingestion implements AutoCloseable {
     private final TelemetrySettings.Insights target;
     private final Tokens tokens;
     private final Sleeper sleeper;
-    private final HttpClient client = HttpClient.newBuilder()
-            .version(HttpClient.Version.HTTP_1_1)
-            .connectTimeout(TIMEOUT)
-            .build();
+    private final HttpClient client =
+            HttpClients.builder().connectTimeout(TIMEOUT).build();
     private volatile URI url;
 
     interface Sleeper {

@@ -1,5 +1,6 @@
 package dev.holdpoint.tools;
 
+import dev.holdpoint.proxy.HttpClients;
 import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.toolagent.ToolTarget;
 import io.modelcontextprotocol.modern.client.transport.HttpClientMcpTransport;
@@ -27,10 +28,7 @@ final class McpOverHttp implements McpTransport {
 
     private synchronized HttpClient client() {
         if (client == null)
-            client = HttpClient.newBuilder()
-                    .version(HttpClient.Version.HTTP_1_1)
-                    .connectTimeout(CONNECT)
-                    .build();
+            client = HttpClients.builder().connectTimeout(CONNECT).build();
         return client;
     }
 

@@ -9,6 +9,7 @@ import dev.holdpoint.config.Secret;
 import dev.holdpoint.json.Digests;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.proxy.BoundedReplies;
+import dev.holdpoint.proxy.HttpClients;
 import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.toolagent.ToolException;
 import java.io.IOException;
@@ -29,8 +30,7 @@ final class OnBehalfOfTokens {
     private static final Duration TIMEOUT = Duration.ofSeconds(20);
     private static final int MAX_REPLY_MB = 1;
 
-    private final HttpClient client =
-            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private final HttpClient client = HttpClients.builder().build();
     private final URI tokenUrl;
     private final String formPrefix;
     private final Scrubber secrets;

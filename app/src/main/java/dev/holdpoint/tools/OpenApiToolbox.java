@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdpoint.api.Credentials;
 import dev.holdpoint.config.Scrubber;
+import dev.holdpoint.proxy.HttpClients;
 import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.toolagent.ServerTool;
 import dev.holdpoint.toolagent.ToolException;
@@ -36,8 +37,7 @@ public final class OpenApiToolbox implements Toolbox {
     private final ToolAuth auth;
     private final Duration timeout;
     private final List<ServerTool> tools;
-    private final HttpClient client =
-            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private final HttpClient client = HttpClients.builder().build();
 
     /** Offers every one of {@code operations}. {@code shownUrl} stands for the base URL in approvals, and holds no secret. */
     public OpenApiToolbox(

@@ -1,5 +1,6 @@
 package dev.holdpoint.webhooks;
 
+import dev.holdpoint.proxy.HttpClients;
 import dev.holdpoint.proxy.Proxies;
 import java.io.IOException;
 import java.io.InputStream;
@@ -17,10 +18,8 @@ public final class Poster {
     private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
     private final URI url;
-    private final HttpClient client = HttpClient.newBuilder()
-            .version(HttpClient.Version.HTTP_1_1)
-            .connectTimeout(TIMEOUT)
-            .build();
+    private final HttpClient client =
+            HttpClients.builder().connectTimeout(TIMEOUT).build();
 
     public Poster(URI url) {
         this.url = url;

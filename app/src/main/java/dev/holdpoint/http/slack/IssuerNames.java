@@ -2,6 +2,7 @@ package dev.holdpoint.http.slack;
 
 import dev.holdpoint.json.Json;
 import dev.holdpoint.proxy.BoundedReplies;
+import dev.holdpoint.proxy.HttpClients;
 import dev.holdpoint.proxy.Proxies;
 import dev.holdpoint.thread.RequestException;
 import java.io.IOException;
@@ -33,8 +34,7 @@ final class IssuerNames {
     }
 
     private static Optional<String> discover(String address) {
-        try (HttpClient client = HttpClient.newBuilder()
-                .version(HttpClient.Version.HTTP_1_1)
+        try (HttpClient client = HttpClients.builder()
                 .followRedirects(HttpClient.Redirect.NORMAL)
                 .build()) {
             var request = Proxies.request(URI.create(address + "/.well-known/openid-configuration"))
