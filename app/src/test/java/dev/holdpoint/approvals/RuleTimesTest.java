@@ -17,6 +17,7 @@ import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
+import dev.holdpoint.service.QuestionMatch;
 import dev.holdpoint.service.QuestionService;
 import dev.holdpoint.support.SupportAgent;
 import dev.holdpoint.support.TicketDesk;
@@ -124,7 +125,12 @@ class RuleTimesTest {
 
     private List<Id> inboxOf(Caller caller) {
         var open = new QuestionService.Filter(
-                Optional.of(QuestionRecord.Status.OPEN), Optional.empty(), Optional.empty(), false, Search.ALL);
+                Optional.of(QuestionRecord.Status.OPEN),
+                Optional.empty(),
+                Optional.empty(),
+                false,
+                Search.ALL,
+                QuestionMatch.ALL);
         return replica.services().questions().list(caller, open, null, 10).items().stream()
                 .map(QuestionService.Found::id)
                 .toList();

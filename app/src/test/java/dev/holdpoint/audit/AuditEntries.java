@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 
 /** Entries for tests to append, and ways to read them back. */
@@ -40,7 +41,18 @@ public final class AuditEntries {
                 "shop",
                 "key:ada",
                 new AuditEntry.Asked(run(run).replaceFirst("1$", "2"), "tool_approval", "large", "Refund?", payload),
-                new AuditEntry.Detail(null, Json.tree(true), comment, null, null));
+                new AuditEntry.Detail(null, Json.tree(true), comment, null, null),
+                null);
+    }
+
+    public static AuditFilter ofRun(String runId) {
+        return new AuditFilter(
+                Optional.of(runId),
+                Optional.empty(),
+                Optional.empty(),
+                Optional.empty(),
+                Optional.empty(),
+                Optional.empty());
     }
 
     public static AuditEntry awkward(String id, int run, long at) {

@@ -215,7 +215,7 @@ class AuditLogTest {
         Map.of(
                         AuditFilter.ALL,
                         all,
-                        AuditFilter.ofRun(run(1)),
+                        AuditEntries.ofRun(run(1)),
                         all.stream()
                                 .filter(entry -> entry.runId().equals(run(1)))
                                 .toList(),
@@ -300,10 +300,10 @@ class AuditLogTest {
         Verdict.Intact after = intact(export(log, AuditFilter.ALL));
         assertThat(after.erased()).isEqualTo(4);
         assertThat(after.lastHash()).isEqualTo(lastHash);
-        assertThat(AuditEntries.jsonl(export(log, AuditFilter.ofRun(run(1)))))
+        assertThat(AuditEntries.jsonl(export(log, AuditEntries.ofRun(run(1)))))
                 .contains("key:bo")
                 .doesNotContain("Bo", "Refund?", "amount");
-        assertThat(comments(export(log, AuditFilter.ofRun(run(0))))).containsExactly("v0", "v3", "v6");
+        assertThat(comments(export(log, AuditEntries.ofRun(run(0))))).containsExactly("v0", "v3", "v6");
         assertThat(store.read("audit-6", List.of("w9")).documents()).isEmpty();
     }
 

@@ -98,7 +98,7 @@ class ExportVerifierTest {
 
     @Test
     void anyLineThatIsRemovedRepeatedOrMovedIsFoundEvenInAFilteredExport() throws IOException {
-        for (AuditFilter filter : List.of(AuditFilter.ALL, AuditFilter.ofRun(run(0)))) {
+        for (AuditFilter filter : List.of(AuditFilter.ALL, AuditEntries.ofRun(run(0)))) {
             int size = (int) intact(export(log, filter)).entries();
             for (int index = 0; index < size; index++) {
                 int at = index;

@@ -67,7 +67,8 @@ class StoredAuditTest {
                         "",
                         vote.asked(),
                         new AuditEntry.Detail(
-                                QuestionRecord.Status.ANSWERED, Json.tree(null), null, "refund", "Timed out")));
+                                QuestionRecord.Status.ANSWERED, Json.tree(null), null, "refund", "Timed out"),
+                        null));
     }
 
     private static Dump golden() throws IOException {

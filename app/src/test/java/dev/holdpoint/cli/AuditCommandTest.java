@@ -44,7 +44,7 @@ class AuditCommandTest {
                 .containsExactly(
                         "Intact: 3 entries, seq 1 to 3, 1 erased.",
                         "Last hash: " + all.getLast().get("hash").asText());
-        assertThat(verify(AuditEntries.export(log, AuditFilter.ofRun(AuditEntries.run(0))))
+        assertThat(verify(AuditEntries.export(log, AuditEntries.ofRun(AuditEntries.run(0))))
                         .expect(0))
                 .contains("partial: 2 entries", AuditEntries.run(0));
         assertThat(verify(all.subList(0, 2)).expect(1)).contains("line 2", "end is missing");

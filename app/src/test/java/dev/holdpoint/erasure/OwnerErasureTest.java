@@ -96,7 +96,8 @@ class OwnerErasureTest {
     }
 
     private Id pausedRun(Caller owner) {
-        Id run = replica.services().runs().start(owner, "custom", input(), null).run();
+        Id run = Engines.startRun(replica.services(), owner, "custom", input(), null)
+                .run();
         Wait.until(() ->
                 engines.repository().read(run.thread(), List.of(), thread -> thread.status() == RunStatus.INTERRUPTED));
         return run;
@@ -162,7 +163,7 @@ class OwnerErasureTest {
             StoredText left = StoredText.of(store);
             assertThat(left.find(WORD)).as("after %d writes", writes).isEmpty();
             assertThat(left.namesOutsideTheLog()).isEmpty();
-            assertThat(AuditEntries.export(log, AuditFilter.ofRun(run.toString())))
+            assertThat(AuditEntries.export(log, AuditEntries.ofRun(run.toString())))
                     .extracting(entry -> entry.get("type").asText())
                     .containsExactly("question.opened", "question.closed", "run.cancelled", "thread.deleted");
         }

@@ -4,13 +4,12 @@ import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.RunContext;
 import dev.holdpoint.budget.Pool;
-import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
-import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.MovedClock;
 import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.service.RunReader;
@@ -27,10 +26,10 @@ import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.transition.DueHandlers;
 import dev.holdpoint.worker.Capacity;
+import dev.holdpoint.worker.ChatSender;
 import dev.holdpoint.worker.Consumers;
 import dev.holdpoint.worker.Engine;
 import dev.holdpoint.worker.NoticeSender;
-import dev.holdpoint.worker.Observer;
 import dev.holdpoint.worker.Tasks;
 import java.time.Duration;
 import java.util.List;
@@ -100,8 +99,8 @@ final class Play {
 
     Play play() {
         boot();
-        Id run = services.runs()
-                .start(Caller.ANONYMOUS, main.name(), Json.object().put("message", "/=0"), null)
+        Id run = Engines.startRun(
+                        services, Caller.ANONYMOUS, main.name(), Json.object().put("message", "/=0"), null)
                 .run();
         for (int turn = 0; world.breaches().isEmpty() && act(run); turn++) {
             if (turn == MAX_TURNS) world.breach("the run does not end");
@@ -187,12 +186,7 @@ final class Play {
         engine = new Engine(
                 repository,
                 agents,
-                new Engine.Ports(
-                        (_, _) -> world,
-                        Consumers.of(NoticeSender.NONE),
-                        Observer.NONE,
-                        ChatText::ofPause,
-                        StackTraces.WITHOUT_MESSAGES),
+                Engines.ports((_, _) -> world, new Consumers(NoticeSender.NONE, ChatSender.NONE, _ -> {})),
                 new InlineTasks(),
                 LEASE,
                 new Capacity(100, 0, new Pool(Long.MAX_VALUE / 8)),

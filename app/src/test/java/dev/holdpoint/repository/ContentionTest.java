@@ -8,10 +8,8 @@ import dev.holdpoint.api.Agent;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.budget.Pool;
 import dev.holdpoint.budget.RequestMemory;
-import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.registry.AgentRegistry;
-import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.MovedClock;
 import dev.holdpoint.rig.OneNode;
@@ -25,10 +23,10 @@ import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.ThreadId;
 import dev.holdpoint.transition.DueHandlers;
 import dev.holdpoint.worker.Capacity;
+import dev.holdpoint.worker.ChatSender;
 import dev.holdpoint.worker.Consumers;
 import dev.holdpoint.worker.Engine;
 import dev.holdpoint.worker.NoticeSender;
-import dev.holdpoint.worker.Observer;
 import dev.holdpoint.worker.Tasks;
 import java.time.Duration;
 import java.util.List;
@@ -116,12 +114,9 @@ class ContentionTest {
         var engine = new Engine(
                 repository,
                 agents,
-                new Engine.Ports(
+                Engines.ports(
                         (asking, _) -> TestRun.offline(asking),
-                        Consumers.of(NoticeSender.NONE),
-                        Observer.NONE,
-                        ChatText::ofPause,
-                        StackTraces.WITHOUT_MESSAGES),
+                        new Consumers(NoticeSender.NONE, ChatSender.NONE, _ -> {})),
                 new Tasks.OnVirtualThreads(),
                 Engines.LEASE,
                 new Capacity(1, 0, new Pool(Long.MAX_VALUE / 8)),

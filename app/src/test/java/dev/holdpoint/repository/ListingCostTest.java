@@ -14,6 +14,7 @@ import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
 import dev.holdpoint.service.EventCursor;
+import dev.holdpoint.service.QuestionMatch;
 import dev.holdpoint.service.QuestionService;
 import dev.holdpoint.service.RunReader;
 import dev.holdpoint.store.ForwardingStore;
@@ -221,7 +222,8 @@ class ListingCostTest {
                     agent,
                     Optional.empty(),
                     listed == Listed.NEWEST_QUESTIONS,
-                    search);
+                    search,
+                    QuestionMatch.ALL);
             return services.questions().list(ADMIN, filter, after, LIMIT).items().stream()
                     .map(QuestionService.Found::id)
                     .toList();

@@ -1,8 +1,12 @@
 package dev.holdpoint.rig;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.admission.RateLimit;
 import dev.holdpoint.admission.RateLimits;
+import dev.holdpoint.admission.TurnAdmission;
 import dev.holdpoint.api.Agent;
+import dev.holdpoint.api.Model;
 import dev.holdpoint.budget.Pool;
 import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
@@ -37,6 +41,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
@@ -60,10 +65,21 @@ public final class Engines {
     public AuditSink audit = _ -> {};
     public Optional<RateLimit> rate = Optional.empty();
 
+    /** Ports that observe nothing and keep no whole prompts. */
+    public static Engine.Ports ports(BiFunction<Agent, String, Model> models, Consumers consumers) {
+        return new Engine.Ports(
+                models, consumers, Observer.NONE, ChatText::ofPause, StackTraces.WITHOUT_MESSAGES, Optional.empty());
+    }
+
+    /** Starts a run without metadata, on a thread of its own. */
+    public static TurnAdmission.Accepted startRun(
+            EngineApi services, Caller caller, String agent, ObjectNode input, Idempotency idempotency) {
+        return services.runs().start(caller, services.runs().newRun(agent, input, Json.object()), idempotency);
+    }
+
     public record Replica(Engine engine, EngineApi services) {
         public Id start(String agent, String message) {
-            return services.runs()
-                    .start(Caller.ANONYMOUS, agent, Json.object().put("message", message), null)
+            return startRun(services, Caller.ANONYMOUS, agent, Json.object().put("message", message), null)
                     .run();
         }
 
@@ -132,12 +148,7 @@ public final class Engines {
         var engine = new Engine(
                 repository,
                 known,
-                new Engine.Ports(
-                        (agent, _) -> TestRun.offline(agent),
-                        new Consumers(sender, chats, audit),
-                        Observer.NONE,
-                        ChatText::ofPause,
-                        StackTraces.WITHOUT_MESSAGES),
+                ports((agent, _) -> TestRun.offline(agent), new Consumers(sender, chats, audit)),
                 new Tasks.OnVirtualThreads(),
                 LEASE,
                 capacity.get(),

@@ -274,7 +274,7 @@ class TicksTest {
         Engines.Replica replica = engines.replica(QUICK);
         ThreadId id = create(replica, ALICE, HOURLY);
         engines.clock().advance(HOUR);
-        replica.services().runs().start(ALICE, "custom", Json.object().put("message", "go"), null);
+        Engines.startRun(replica.services(), ALICE, "custom", Json.object().put("message", "go"), null);
 
         Wait.until(() -> !replica.engine().poll() && state(replica, id).problem() != null);
         assertThat(state(replica, id).problem())

@@ -4,14 +4,13 @@ import dev.holdpoint.admission.Idempotency;
 import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.budget.Pool;
 import dev.holdpoint.budget.RequestMemory;
-import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
-import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.repository.Backoff;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.MovedClock;
 import dev.holdpoint.service.EventCursor;
 import dev.holdpoint.store.Commit;
@@ -29,7 +28,6 @@ import dev.holdpoint.worker.ChatSender;
 import dev.holdpoint.worker.Consumers;
 import dev.holdpoint.worker.Engine;
 import dev.holdpoint.worker.NoticeSender;
-import dev.holdpoint.worker.Observer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -152,8 +150,8 @@ final class World {
 
     private void start(EngineApi services) {
         String name = RUNS.get(random.nextInt(RUNS.size()));
-        Id run = services.runs()
-                .start(
+        Id run = Engines.startRun(
+                        services,
                         Caller.ANONYMOUS,
                         workload.agent().name(),
                         Json.object().put("message", name),
@@ -218,12 +216,9 @@ final class World {
         var engine = new Engine(
                 repository,
                 agents,
-                new Engine.Ports(
+                Engines.ports(
                         (_, _) -> workload.model(),
-                        new Consumers(NoticeSender.NONE, ChatSender.NONE, workload.audit()),
-                        Observer.NONE,
-                        ChatText::ofPause,
-                        StackTraces.WITHOUT_MESSAGES),
+                        new Consumers(NoticeSender.NONE, ChatSender.NONE, workload.audit())),
                 scheduler.tasksOn(host),
                 LEASE,
                 new Capacity(100, 0, new Pool(Long.MAX_VALUE / 8)),

@@ -46,9 +46,8 @@ class RetentionTest {
                     && engines.outbox(waiting.thread()).audit().isEmpty());
             int ofTheWaiting = traces(rig);
 
-            Id ended = replica.services()
-                    .runs()
-                    .start(
+            Id ended = Engines.startRun(
+                            replica.services(),
                             Caller.ANONYMOUS,
                             "support_agent",
                             Json.object().put("message", "A typo"),

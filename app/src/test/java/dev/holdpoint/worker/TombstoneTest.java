@@ -7,11 +7,9 @@ import dev.holdpoint.admission.RateLimits;
 import dev.holdpoint.api.Question;
 import dev.holdpoint.api.Update;
 import dev.holdpoint.budget.Pool;
-import dev.holdpoint.conversation.ChatText;
 import dev.holdpoint.engine.EngineApi;
 import dev.holdpoint.json.Json;
 import dev.holdpoint.registry.AgentRegistry;
-import dev.holdpoint.report.StackTraces;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.Policy;
 import dev.holdpoint.repository.ThreadRepository;
@@ -108,12 +106,7 @@ class TombstoneTest {
         var engine = new Engine(
                 repository,
                 agents,
-                new Engine.Ports(
-                        (agent, _) -> TestRun.offline(agent),
-                        Consumers.of(sender),
-                        Observer.NONE,
-                        ChatText::ofPause,
-                        StackTraces.WITHOUT_MESSAGES),
+                Engines.ports((agent, _) -> TestRun.offline(agent), new Consumers(sender, ChatSender.NONE, _ -> {})),
                 new Tasks.OnVirtualThreads(),
                 Engines.LEASE,
                 new Capacity(1, 0, new Pool(Long.MAX_VALUE / 8)),

@@ -27,16 +27,6 @@ public record AuditFilter(
 
     private static final String KEY = "key:";
 
-    public static AuditFilter ofRun(String runId) {
-        return new AuditFilter(
-                Optional.of(runId),
-                Optional.empty(),
-                Optional.empty(),
-                Optional.empty(),
-                Optional.empty(),
-                Optional.empty());
-    }
-
     boolean matches(StoredEntry entry) {
         Facts facts = entry.facts();
         return runId.map(facts.runId()::equals).orElse(true)

@@ -84,6 +84,7 @@ public final class OwnerErasure {
                 "",
                 owners.principal(),
                 new AuditEntry.Asked("", "", null, "", scope),
-                AuditEntry.Detail.NONE);
+                AuditEntry.Detail.NONE,
+                null);
     }
 }

@@ -64,16 +64,7 @@ public final class QuestionService {
             Optional<String> type,
             boolean newestFirst,
             Search search,
-            QuestionMatch match) {
-        public Filter(
-                Optional<QuestionRecord.Status> status,
-                Optional<String> agent,
-                Optional<String> type,
-                boolean newestFirst,
-                Search search) {
-            this(status, agent, type, newestFirst, search, QuestionMatch.ALL);
-        }
-    }
+            QuestionMatch match) {}
 
     /** {@code types} are those of all the questions with the filter's status, so that a reader can choose another. */
     public record Count(long count, List<String> types) {}

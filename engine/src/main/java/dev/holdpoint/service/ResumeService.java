@@ -49,11 +49,6 @@ public final class ResumeService {
         this.admission = admission;
     }
 
-    /** The answer must name its question. */
-    public Resumed answer(Caller caller, Answer answer) {
-        return resume(caller, List.of(answer), List.of());
-    }
-
     /**
      * Takes, in one commit, whatever can be taken. The questions must be distinct, and of one thread. Giving one up does now
      * what its deadline would, in the caller's name: see {@link CallerTransitions#mayTakeDefault}.

@@ -60,12 +60,6 @@ public final class RunService {
         });
     }
 
-    /** Starts a run without metadata, on a thread of its own. */
-    public TurnAdmission.Accepted start(
-            Caller caller, String agentName, ObjectNode input, @Nullable Idempotency idempotency) {
-        return start(caller, newRun(agentName, input, Json.object()), idempotency);
-    }
-
     /** Starts a run on a thread of its own. */
     public TurnAdmission.Accepted start(
             Caller caller, CallerTransitions.NewRun newRun, @Nullable Idempotency idempotency) {

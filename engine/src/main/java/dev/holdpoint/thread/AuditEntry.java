@@ -32,19 +32,6 @@ public record AuditEntry(
     /** The one type of entry that is about no run, and whose run, agent and question are empty. */
     public static final String OWNER_ERASED = "owner.erased";
 
-    public AuditEntry(
-            String id,
-            String type,
-            long at,
-            QuestionRecord.@Nullable Person actor,
-            String runId,
-            String agent,
-            String owner,
-            Asked asked,
-            Detail detail) {
-        this(id, type, at, actor, runId, agent, owner, asked, detail, null);
-    }
-
     /** A digest, or null if the owner is no end user. */
     public static @Nullable String endUserOf(Owner owner) {
         return owner.user().isEmpty()

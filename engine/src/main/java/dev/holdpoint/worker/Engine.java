@@ -63,17 +63,7 @@ public final class Engine implements Workers {
             Observer observer,
             PauseWording wording,
             StackTraces traces,
-            Optional<Function<Credentials, UnaryOperator<String>>> promptRedaction) {
-        /** Keeps no whole prompts. */
-        public Ports(
-                BiFunction<Agent, String, Model> models,
-                Consumers consumers,
-                Observer observer,
-                PauseWording wording,
-                StackTraces traces) {
-            this(models, consumers, observer, wording, traces, Optional.empty());
-        }
-    }
+            Optional<Function<Credentials, UnaryOperator<String>>> promptRedaction) {}
 
     public Engine(
             ThreadRepository repository,
@@ -95,6 +85,7 @@ public final class Engine implements Workers {
                 tasks,
                 leaseTime);
         this.waiting = new WaitingTurns(repository, agents, ports.observer(), tasks, capacity, running, skipped);
+        // Ticks have an admission queue of their own, so that a burst of requests neither delays nor sheds them.
         this.schedules = new ScheduleRunner(
                 repository,
                 agents,
