@@ -25,6 +25,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Watches one history, and notes each breach of the six guarantees. It sees the store as it truly is. */
 final class Referee {
@@ -75,30 +76,34 @@ final class Referee {
         return lease.map(Lease::holder).filter(holders.get(task.host)::equals).isPresent();
     }
 
-    /** A page may be written again only with its own events first, under the same numbers. */
-    private static boolean onlyAdds(byte[] earlierPage, byte[] laterPage) {
-        JsonNode earlier = StoredText.document(earlierPage);
-        JsonNode later = StoredText.document(laterPage);
-        List<JsonNode> events = earlier.get("events").valueStream().toList();
-        return earlier.get("first").equals(later.get("first"))
-                && later.get("events")
-                        .valueStream()
-                        .limit(events.size())
-                        .toList()
-                        .equals(events);
+    /** The events in those documents that are log pages, by their turn and number. */
+    private static Map<String, JsonNode> eventsIn(Map<String, byte[]> documents) {
+        var events = new HashMap<String, JsonNode>();
+        documents.forEach((name, bytes) -> {
+            if (!name.startsWith("l")) return;
+            JsonNode page = StoredText.document(bytes);
+            int number = page.get("first").asInt();
+            for (JsonNode event : page.get("events"))
+                events.put(name.substring(0, name.indexOf('.') + 1) + number++, event);
+        });
+        return events;
     }
 
     boolean commit(Scheduler.Task by, Commit commit) {
         var thread = new ThreadId(commit.thread());
         Optional<Turn> turnBefore = turnOf(thread);
         Optional<Lease> before = turnBefore.map(Turn::lease);
-        List<String> pages = commit.documents().put().keySet().stream()
+        List<String> pages = Stream.concat(
+                        commit.documents().put().keySet().stream(), commit.documents().removed().stream())
                 .filter(name -> name.startsWith("l"))
                 .toList();
-        Map<String, byte[]> earlierPages = store.read(commit.thread(), pages).documents();
+        Map<String, JsonNode> replaced =
+                eventsIn(store.read(commit.thread(), pages).documents());
         if (!store.commit(commit)) return false;
-        earlierPages.forEach((name, earlier) ->
-                require(onlyAdds(earlier, commit.documents().put().get(name)), "2: a stored event was overwritten"));
+        // A page may be written again or removed only if the commit keeps its events, under the same numbers.
+        require(
+                eventsIn(commit.documents().put()).entrySet().containsAll(replaced.entrySet()),
+                "2: a stored event was overwritten");
         require(by.role != Scheduler.Role.READ, "6: a read changed a thread");
         if (by.role == Scheduler.Role.ENGINE && !holds(by, before)) {
             boolean claims = before.isPresent()
