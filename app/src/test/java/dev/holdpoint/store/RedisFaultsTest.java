@@ -2,6 +2,7 @@ package dev.holdpoint.store;
 
 import static dev.holdpoint.rig.Api.json;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.holdpoint.api.Update;
 import dev.holdpoint.rig.Act;
@@ -16,10 +17,13 @@ import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
 import dev.holdpoint.rig.Wait;
 import dev.holdpoint.rig.Wire;
+import dev.holdpoint.store.redis.RedisOptions;
+import dev.holdpoint.store.redis.RedisStore;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
@@ -131,6 +135,49 @@ class RedisFaultsTest {
                 .allSatisfy(run -> assertThat(
                                 api.answer(run, "accept").get("status").asText())
                         .isEqualTo("complete"));
+    }
+
+    /** A store connects to a shard when it first needs it, and a connection may take longer than a command. */
+    @Test
+    void aSilentShardThatIsNotConnectedYetGetsOnlyACommandsTime() {
+        RedisCluster cluster = rig.own(new RedisCluster(rig.folder()));
+        try (Store store = RedisStore.open(RedisOptions.of(cluster.url()))) {
+            for (int shard = 0; shard < 3; shard++)
+                cluster.shard(shard).process().signal("STOP");
+
+            assertThat(Api.together(32, i -> catchThrowable(() -> readOrCommit(store, i))))
+                    .allSatisfy(failure -> assertThat(failure)
+                            .isInstanceOf(StoreException.class)
+                            .hasMessageFindingMatch("did not answer in time|Command timed out"));
+        }
+    }
+
+    private static void readOrCommit(Store store, int number) {
+        if (number % 2 == 0) store.read("thread" + number, List.of());
+        else store.commit(StoreContract.writing("thread" + number, 0, 1, Map.of()));
+    }
+
+    /** Closing also stops the timer that would have ended these waits. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void closingTheStoreEndsEveryWaitForASilentRedis(boolean clustered) {
+        RedisCluster cluster = clustered ? rig.own(new RedisCluster(rig.folder())) : null;
+        List<RedisServer> nodes =
+                clustered ? IntStream.range(0, 3).mapToObj(cluster::shard).toList() : List.of(rig.redis());
+        var failures = new ConcurrentLinkedQueue<Throwable>();
+        try (Store store = RedisStore.open(
+                RedisOptions.of(clustered ? cluster.url() : rig.redis().url()))) {
+            nodes.forEach(node -> node.process().signal("STOP"));
+            List<Thread> callers = IntStream.range(0, 32)
+                    .mapToObj(i ->
+                            Thread.startVirtualThread(() -> failures.add(catchThrowable(() -> readOrCommit(store, i)))))
+                    .toList();
+            Wait.until(() -> callers.stream()
+                    .allMatch(caller -> caller.getState() == Thread.State.WAITING || !caller.isAlive()));
+        }
+
+        Wait.until(() -> failures.size() == 32);
+        assertThat(failures).hasOnlyElementsOfType(StoreException.class);
     }
 
     @Test

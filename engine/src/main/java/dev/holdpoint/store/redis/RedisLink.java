@@ -23,11 +23,13 @@ import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
 import io.lettuce.core.resource.ClientResources;
 import io.lettuce.core.resource.Delay;
 import io.lettuce.core.resource.SocketAddressResolver;
+import io.netty.util.Timeout;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 
 /** Opens connections to a standalone Redis or a cluster through one interface. They reconnect automatically. */
@@ -114,6 +116,20 @@ final class RedisLink implements AutoCloseable {
             List<Object> hello = connection.sync().dispatch(CommandType.HELLO, new ArrayOutput<>(StringCodec.UTF8));
             return "cluster".equals(hello.get(hello.indexOf("mode") + 1));
         }
+    }
+
+    /** Uses the client's timer, which ticks anyway. A timed wait would wake the JDK's timer thread twice for each command. */
+    <T> CompletionStage<T> withTimeout(CompletionStage<T> reply) {
+        CompletableFuture<T> bounded = reply.toCompletableFuture().copy();
+        if (bounded.isDone()) return bounded;
+        // The client's own time-out should fire first, since its message names the command.
+        Timeout timeout = resources
+                .timer()
+                .newTimeout(
+                        _ -> bounded.completeExceptionally(new TimeoutException()),
+                        TIMEOUT.toMillis() + 500,
+                        TimeUnit.MILLISECONDS);
+        return bounded.whenComplete((_, _) -> timeout.cancel());
     }
 
     void redial() {

@@ -40,7 +40,6 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
@@ -341,13 +340,15 @@ public final class RedisStore implements Store {
 
     /** Also bounds the steps that the client does not time out, such as connecting to a node. */
     private <T> T await(CompletionStage<T> reply) {
-        return awaitCommand(reply.toCompletableFuture()
-                .copy()
-                .orTimeout(RedisLink.TIMEOUT.toMillis() + 500, TimeUnit.MILLISECONDS));
+        return resultOf(link.withTimeout(reply));
     }
 
-    /** Relies on the client's time-out, since a timed wait would wake the JDK's timer thread twice for each command. */
+    /** The client times a command out itself, but in a cluster only once it has a connection to the command's node. */
     private <T> T awaitCommand(CompletionStage<T> reply) {
+        return link.isCluster() ? await(reply) : resultOf(reply);
+    }
+
+    private <T> T resultOf(CompletionStage<T> reply) {
         try {
             return reply.toCompletableFuture().get();
         } catch (ExecutionException e) {
