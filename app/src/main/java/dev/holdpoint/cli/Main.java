@@ -114,14 +114,15 @@ public final class Main implements Runnable {
         serve.run();
     }
 
-    /** Prints only the message, with no stack trace, for an error that the user can fix. */
-    private static <X extends Exception> int explain(X failure, Terminal terminal) throws X {
-        if (!(failure instanceof SettingException
+    /** Prints only the message, with no stack trace, for an error that the user can fix. Returns the exit code. */
+    private static int explain(Exception failure, Terminal terminal) {
+        if (failure instanceof SettingException
                 || failure instanceof StoreException
                 || failure instanceof BackupException
                 || failure instanceof Tokens.SignInException
-                || failure instanceof FoundryException)) throw failure;
-        terminal.err().println(Terminal.harmless("holdpoint: " + failure.getMessage()));
+                || failure instanceof FoundryException)
+            terminal.err().println(Terminal.harmless("holdpoint: " + failure.getMessage()));
+        else failure.printStackTrace(terminal.err());
         return 1;
     }
 }
