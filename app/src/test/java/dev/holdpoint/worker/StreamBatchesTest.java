@@ -3,7 +3,9 @@ package dev.holdpoint.worker;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdpoint.api.Update;
+import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.ThreadRepository;
+import dev.holdpoint.repository.ThreadView;
 import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Rig;
@@ -140,6 +142,19 @@ class StreamBatchesTest {
             assertThat(seen.subList(0, seen.size() - 1)).isEqualTo(beforeTheEnd);
             assertThat(slow.hasEnded()).isTrue();
         }
+    }
+
+    @Test
+    void aDamagedPageDoesNotKeepItsTurnFromEnding() {
+        speak(200, () -> {});
+        repository.change(run.thread(), List.of(), thread -> {
+            thread.remove(Doc.page(run.number(), 0));
+            return true;
+        });
+
+        assertThat(writer.send(new NextAction.Complete(), false)).isTrue();
+
+        assertThat(repository.read(run.thread(), List.of(), ThreadView::status)).isEqualTo(RunStatus.COMPLETE);
     }
 
     @Test

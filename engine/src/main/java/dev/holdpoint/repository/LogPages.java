@@ -1,6 +1,7 @@
 package dev.holdpoint.repository;
 
 import dev.holdpoint.store.Format;
+import dev.holdpoint.thread.DamagedThreadException;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.RunStatus;
@@ -20,7 +21,7 @@ record LogPages(ThreadDraft thread) {
         Turn.Log log = turn.log();
         int index = log.closedPages();
         Doc<LogPage> doc = Doc.page(turn.number(), index);
-        boolean merges = isWorthMerging(turn);
+        boolean merges = isWorthMerging(turn) && isReadable(turn);
         LogPage start;
         if (merges) {
             start = new LogPage(log.firstEvent(), thread.events(turn));
@@ -42,7 +43,7 @@ record LogPages(ThreadDraft thread) {
 
     /**
      * One page deflates to half the size of several, since a turn's last events repeat its text. A cancel or a failure
-     * merges nothing, because it must succeed even if a page is damaged. A large thread's pages could be large too.
+     * merges nothing, so that it has no more to read than it must. A large thread's pages could be large too.
      */
     private boolean isWorthMerging(Turn turn) {
         return (turn.status() == RunStatus.COMPLETE || turn.status().isPaused())
@@ -50,5 +51,15 @@ record LogPages(ThreadDraft thread) {
                 && turn.log().pages() <= MAX_MERGED_PAGES
                 && thread.header().format() > Format.FIRST
                 && thread.header().extent() == null;
+    }
+
+    /** Merging only saves space, so a damaged page must not cost the turn its end. */
+    private boolean isReadable(Turn turn) {
+        try {
+            var _ = thread.all(thread.logOf(turn));
+            return true;
+        } catch (DamagedThreadException _) {
+            return false;
+        }
     }
 }
