@@ -15,6 +15,7 @@ import dev.holdpoint.service.EventCursor;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Id;
+import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.transition.WorkerTransitions.NextAction;
@@ -155,6 +156,21 @@ class StreamBatchesTest {
         assertThat(writer.send(new NextAction.Complete(), false)).isTrue();
 
         assertThat(repository.read(run.thread(), List.of(), ThreadView::status)).isEqualTo(RunStatus.COMPLETE);
+    }
+
+    @Test
+    void aRunWhoseGrowingPageIsDamagedCanBeCancelled() {
+        speak(50, () -> {});
+        assertThat(log().growing()).isTrue();
+        Doc<LogPage> growing = Doc.page(run.number(), log().closedPages());
+        repository.change(run.thread(), List.of(), thread -> {
+            thread.remove(growing);
+            return true;
+        });
+
+        replica.services().runs().cancel(Caller.ANONYMOUS, run);
+
+        assertThat(repository.read(run.thread(), List.of(), ThreadView::status)).isEqualTo(RunStatus.CANCELLED);
     }
 
     @Test

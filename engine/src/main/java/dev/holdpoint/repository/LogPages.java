@@ -7,6 +7,7 @@ import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.RunStatus;
 import dev.holdpoint.thread.Turn;
 import java.util.List;
+import java.util.function.Supplier;
 
 /** Puts a commit's events in the pages of the latest turn's log. An event keeps its number, whichever page holds it. */
 record LogPages(ThreadDraft thread) {
@@ -19,15 +20,16 @@ record LogPages(ThreadDraft thread) {
     void append(List<Event> events) {
         Turn turn = thread.turn();
         Turn.Log log = turn.log();
-        int index = log.closedPages();
+        boolean grows = log.growing() && isReadable(() -> thread.get(Doc.page(turn.number(), log.closedPages())));
+        int index = grows ? log.closedPages() : log.pages();
         Doc<LogPage> doc = Doc.page(turn.number(), index);
-        boolean merges = isWorthMerging(turn) && isReadable(turn);
+        boolean merges = isWorthMerging(turn) && isReadable(() -> thread.all(thread.logOf(turn)));
         LogPage start;
         if (merges) {
             start = new LogPage(log.firstEvent(), thread.events(turn));
             thread.logOf(turn).forEach(thread::remove);
         } else {
-            start = log.growing() ? thread.get(doc) : new LogPage(log.nextEvent(), List.of());
+            start = grows ? thread.get(doc) : new LogPage(log.nextEvent(), List.of());
         }
         LogPage page = start.plus(events);
         thread.put(doc, page);
@@ -53,10 +55,10 @@ record LogPages(ThreadDraft thread) {
                 && thread.header().extent() == null;
     }
 
-    /** Merging only saves space, so a damaged page must not cost the turn its end. */
-    private boolean isReadable(Turn turn) {
+    /** Sharing a page only saves space, so a damaged page is left as it is, and the turn can still end or be cancelled. */
+    private static boolean isReadable(Supplier<?> pages) {
         try {
-            var _ = thread.all(thread.logOf(turn));
+            var _ = pages.get();
             return true;
         } catch (DamagedThreadException _) {
             return false;
