@@ -16,6 +16,9 @@
     <!-- Tests spend about half their time waiting, so it takes four JVMs to fill two cores. Loopback has ports for four. -->
     <forkCount>4</forkCount>
     <surefire.runOrder>alphabetical</surefire.runOrder>
+    <!-- Failsafe reads only skipITs, so `mvn install -DskipTests` would run the *IT classes. -->
+    <skipTests>false</skipTests>
+    <skipITs>${skipTests}</skipITs>
   </properties>
 
   <dependencies>

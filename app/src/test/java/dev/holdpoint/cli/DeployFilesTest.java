@@ -64,6 +64,11 @@ class DeployFilesTest {
     }
 
     @Test
+    void skipTestsAlsoSkipsTheTestsThatFailsafeRuns() throws IOException {
+        assertThat(Files.readString(ROOT.resolve("app/pom.xml"))).contains("<skipITs>${skipTests}</skipITs>");
+    }
+
+    @Test
     void theImageStartsAsRootThroughTheEntryPoint() throws IOException {
         assertThat(Files.readAllLines(ROOT.resolve("Dockerfile")))
                 .contains("COPY scripts/entrypoint /opt/holdpoint/")
