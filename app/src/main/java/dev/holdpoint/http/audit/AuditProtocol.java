@@ -86,7 +86,7 @@ public final class AuditProtocol implements Protocol {
         return new AuditFilter(
                 request.query("run_id").map(AuditProtocol::runId),
                 request.query("actor"),
-                request.query("agent").map(agents::canonicalName),
+                request.query("agent").or(() -> request.query("graph_id")).map(agents::canonicalName),
                 request.query("type").map(AuditProtocol::type),
                 since,
                 until);

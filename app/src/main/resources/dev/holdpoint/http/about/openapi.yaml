@@ -666,6 +666,7 @@ paths:
         - {name: run_id, in: query, schema: {$ref: "#/components/schemas/Id"}}
         - {name: actor, in: query, description: "A name or a principal, in any letter case.", schema: {type: string}}
         - {name: agent, in: query, schema: {type: string}}
+        - {name: graph_id, in: query, description: Another name for `agent`., schema: {type: string}}
         - {name: type, in: query, schema: {$ref: "#/components/schemas/AuditType"}}
         - {name: since, in: query, description: "Inclusive. Also named `from`.", schema: {$ref: "#/components/schemas/Time"}}
         - {name: until, in: query, description: "Exclusive. Also named `to`.", schema: {$ref: "#/components/schemas/Time"}}

@@ -117,6 +117,8 @@ class AuditRouteTest {
                         "ac",
                         "actor=BO&agent=shop&type=question.voted",
                         "abc",
+                        "graph_id=retired",
+                        "",
                         "agent=retired",
                         "",
                         "type=question.closed",
