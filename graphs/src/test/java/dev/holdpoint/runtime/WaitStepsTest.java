@@ -189,6 +189,23 @@ class WaitStepsTest {
     }
 
     @Test
+    void theTestKitSaysWhenTheEarliestWaitEnds() {
+        TestRun run = start(context -> context.<Object>together(
+                "both",
+                List.of(
+                        branch -> {
+                            branch.sleep("nap", ofDays(2));
+                            return "rested";
+                        },
+                        branch -> branch.awaitSignal("next", String.class, ofHours(3)))));
+        Instant began = run.now();
+
+        assertThat(run.advance(ofHours(1)).waitsUntil()).isEqualTo(began.plus(ofHours(3)));
+        assertThat(run.signal("next", "A").waitsUntil()).isEqualTo(began.plus(ofDays(2)));
+        assertThatThrownBy(run.advance(ofDays(2))::waitsUntil).hasMessageContaining("waits for no timer or signal");
+    }
+
+    @Test
     void theTestClockGivesAnOverdueQuestionItsDefault() {
         TestRun run = start(context -> context.<Object>together(
                 "both", List.of(branch -> branch.ask(GO.within(ofDays(2)).orElse(false), new Asked()), branch -> {
