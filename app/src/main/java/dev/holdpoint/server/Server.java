@@ -29,6 +29,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -119,17 +120,28 @@ public final class Server implements AutoCloseable {
     }
 
     public static Server start(Settings settings, AgentRegistry agents, Access access) {
-        return start(settings, agents, access, ThreadRepository.CacheMode.ON);
+        return start(settings, agents, access, ThreadRepository.CacheMode.ON, UnaryOperator.identity());
     }
 
+    /** {@code decorator} wraps the store once it is open, and so can replace the clock. */
     public static Server start(
-            Settings settings, AgentRegistry agents, Access access, ThreadRepository.CacheMode cacheMode) {
-        return start(settings, agents, access, cacheMode, Optional.empty());
+            Settings settings,
+            AgentRegistry agents,
+            Access access,
+            ThreadRepository.CacheMode cacheMode,
+            UnaryOperator<Store> decorator) {
+        return start(settings, agents, access, cacheMode, decorator, Optional.empty());
     }
 
     /** Serves the loader's agents, and keeps serving their files and the rules as they are edited. */
     public static Server startWatching(Settings settings, AgentLoader loader, Access access) {
-        return start(settings, loader.load(), access, ThreadRepository.CacheMode.ON, Optional.of(loader));
+        return start(
+                settings,
+                loader.load(),
+                access,
+                ThreadRepository.CacheMode.ON,
+                UnaryOperator.identity(),
+                Optional.of(loader));
     }
 
     private static Server start(
@@ -137,11 +149,13 @@ public final class Server implements AutoCloseable {
             AgentRegistry agents,
             Access access,
             ThreadRepository.CacheMode cacheMode,
+            UnaryOperator<Store> decorator,
             Optional<AgentLoader> watched) {
         warnOfUnknownTypes(agents, settings);
         Rules rules = RulesLoader.load(settings, agents);
         var failure = new CompletableFuture<RuntimeException>();
-        Store store = PendingStore.open("Redis", () -> access.openWhole(settings.store()), failure::complete);
+        Store store = PendingStore.open(
+                "Redis", () -> decorator.apply(access.openWhole(settings.store())), failure::complete);
         try {
             return new Server(settings, agents, rules, store, access.tokens(), cacheMode, watched, failure);
         } catch (RuntimeException e) {

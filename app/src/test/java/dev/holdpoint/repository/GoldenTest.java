@@ -146,7 +146,7 @@ class GoldenTest {
     }
 
     /** By stored name. A factory's int parameters are 1, 2 and so on, an enum is its first constant, and any other is "KEY". */
-    private static Map<String, Class<?>> documentTypes() throws ReflectiveOperationException {
+    static Map<String, Class<?>> documentTypes() throws ReflectiveOperationException {
         var docs = new ArrayList<Doc<?>>();
         for (Field field : Doc.class.getDeclaredFields()) {
             if (field.getType() == Doc.class) docs.add((Doc<?>) field.get(null));

@@ -26,6 +26,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** A store, a fake model, and the servers that a test starts on them. Closing it ends them all. */
@@ -38,6 +39,7 @@ public final class Rig implements AutoCloseable {
     private final Map<String, String> settings = new HashMap<>();
     private RedisServer redis;
     private ThreadRepository.CacheMode cacheMode = ThreadRepository.CacheMode.ON;
+    private UnaryOperator<Store> decorator = UnaryOperator.identity();
 
     /** A server in this JVM. */
     public record Local(Server server, Api api) {}
@@ -93,6 +95,12 @@ public final class Rig implements AutoCloseable {
     /** For the servers that start in this JVM from now on. */
     public Rig cache(ThreadRepository.CacheMode chosen) {
         cacheMode = chosen;
+        return this;
+    }
+
+    /** Wraps the store of the servers that start in this JVM from now on. */
+    public Rig decorateStore(UnaryOperator<Store> chosen) {
+        decorator = chosen;
         return this;
     }
 
@@ -160,7 +168,8 @@ public final class Rig implements AutoCloseable {
                 Settings.read(environment),
                 AgentLoader.of(environment, tokens, List.of(more)),
                 new Access(tokens, Optional.empty()),
-                cacheMode));
+                cacheMode,
+                decorator));
         return new Local(server, new Api(server.url()));
     }
 

@@ -11,10 +11,6 @@ import dev.holdpoint.rig.FakeModel;
 import dev.holdpoint.rig.Ledger;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -22,20 +18,19 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /**
- * Writes samples of the current format for {@link StoredDataTest}. Run it by name, once, when the format's version rises.
- * The samples of a released format are never written again.
+ * Writes samples of the current format for {@link StoredDataTest} and {@link StoredTeamTest}. Run it by name, once,
+ * before the format is released. The samples of a released format are never written again.
  */
 class StoredDataSample {
-    private static final Path TARGET = StoredDataTest.SAMPLES.resolve("format-" + Format.CURRENT);
-
     @ParameterizedTest
     @EnumSource(names = {"SQLITE", "REDIS"})
     void write(StoreKind store) throws Exception {
-        try (var rig = new Rig(store).set("HOLDPOINT_RETENTION", "36500d")) {
+        var sample = new StoredSample(Format.CURRENT, StoredSample.RUNS, store);
+        try (var rig = StoredSample.keepingEverything(new Rig(store))) {
             Rig.Local local = rig.serve(Ledger.agent());
-            writeManifest(TARGET, store, fill(local.api(), rig.model()));
+            sample.writeManifest(fill(local.api(), rig.model()));
             local.server().close();
-            copyStore(TARGET, store, rig);
+            sample.copyFrom(rig);
         }
     }
 
@@ -43,8 +38,8 @@ class StoredDataSample {
     @ParameterizedTest
     @EnumSource(names = {"SQLITE", "REDIS"})
     void writePausedAgents(StoreKind store) throws Exception {
-        Path target = TARGET.resolve(StoredDataTest.PAUSED_AGENTS);
-        try (var rig = new Rig(store).set("HOLDPOINT_RETENTION", "36500d")) {
+        var sample = new StoredSample(Format.CURRENT, StoredSample.PAUSED_AGENTS, store);
+        try (var rig = StoredSample.keepingEverything(new Rig(store))) {
             var agents = new PausedAgents(rig);
             Rig.Local local = rig.serve();
             ObjectNode manifest = agents.pause(local.api());
@@ -53,27 +48,20 @@ class StoredDataSample {
                 manifest.withObjectProperty("reads").set(path, local.api().get(path));
             }
             local.server().close();
-            copyStore(target, store, rig);
-            writeManifest(
-                    target,
-                    store,
+            sample.copyFrom(rig);
+            sample.writeManifest(
                     manifest.set("calls", agents.approve(rig.serve().api(), manifest)));
         }
     }
 
-    private static void writeManifest(Path target, StoreKind store, JsonNode manifest) throws IOException {
-        Files.writeString(
-                Files.createDirectories(target).resolve(StoredDataTest.manifest(store)),
-                manifest.toPrettyString() + "\n",
-                StandardOpenOption.CREATE_NEW);
-    }
-
-    private static void copyStore(Path target, StoreKind store, Rig rig) throws IOException {
-        String name = StoredDataTest.storeFile(store);
-        Path folder = rig.dataFolder();
-        if (store == StoreKind.REDIS)
-            rig.redis().cli("--rdb", folder.resolve(name).toString());
-        Files.copy(folder.resolve(name), Files.createDirectories(target).resolve(name));
+    @ParameterizedTest
+    @EnumSource(names = {"SQLITE", "REDIS"})
+    void writeTeam(StoreKind store) throws Exception {
+        var sample = new StoredSample(Format.CURRENT, StoredSample.TEAM, store);
+        try (var rig = StoredSample.keepingEverything(new Rig(store))) {
+            sample.writeManifest(TeamHistory.play(rig));
+            sample.copyFrom(rig);
+        }
     }
 
     private static ObjectNode fill(Api api, FakeModel model) {

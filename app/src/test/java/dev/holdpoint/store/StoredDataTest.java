@@ -1,24 +1,21 @@
 package dev.holdpoint.store;
 
 import static dev.holdpoint.rig.Api.textOf;
+import static dev.holdpoint.store.StoredSample.assertReadsAsItDid;
+import static dev.holdpoint.store.StoredSample.assertStillHolds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdpoint.backup.Backup;
 import dev.holdpoint.backup.Restore;
-import dev.holdpoint.json.Json;
 import dev.holdpoint.rig.Act;
 import dev.holdpoint.rig.Api;
 import dev.holdpoint.rig.Ledger;
-import dev.holdpoint.rig.RedisServer;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -29,17 +26,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** What each released format stored must open whole, and its runs go on. */
 class StoredDataTest {
-    static final Path SAMPLES = Path.of("src/test/stored");
-    static final String PAUSED_AGENTS = "paused-agents";
     static final String REQUEST = "{'model': 'support_agent', 'conversation': 'sample', 'input': 'An outage'}";
-
-    static String manifest(StoreKind store) {
-        return store.name().toLowerCase(Locale.ROOT) + ".json";
-    }
-
-    static String storeFile(StoreKind store) {
-        return store == StoreKind.SQLITE ? "holdpoint.db" : "dump.rdb";
-    }
 
     static Stream<Arguments> samples() {
         return IntStream.rangeClosed(Format.FIRST, Format.CURRENT)
@@ -61,10 +48,10 @@ class StoredDataTest {
     }
 
     private static void assertGoesOn(int format, StoreKind store, boolean moved) throws Exception {
-        Path sample = SAMPLES.resolve("format-" + format);
-        JsonNode manifest = readManifest(sample, store);
+        var sample = new StoredSample(format, StoredSample.RUNS, store);
+        JsonNode manifest = sample.manifest();
         try (var rig = new Rig(StoreKind.SQLITE)) {
-            install(rig, sample, store);
+            sample.install(rig);
             if (moved) moveToTheOtherKind(rig, store);
             Api api = rig.serve(Ledger.agent()).api();
 
@@ -102,24 +89,16 @@ class StoredDataTest {
     @ParameterizedTest
     @MethodSource("samples")
     void pausedToolsAndDelegatesMakeEachCallOnceUnderTheSameKey(int format, StoreKind store) throws Exception {
-        Path sample = SAMPLES.resolve("format-" + format).resolve(PAUSED_AGENTS);
-        JsonNode manifest = readManifest(sample, store);
+        var sample = new StoredSample(format, StoredSample.PAUSED_AGENTS, store);
+        JsonNode manifest = sample.manifest();
         try (var rig = new Rig(StoreKind.SQLITE)) {
             var agents = new PausedAgents(rig);
-            Api api = serve(rig, sample, store);
+            sample.install(rig);
+            Api api = rig.serve().api();
 
             assertReadsAsItDid(api, manifest);
             assertThat(agents.approve(api, manifest)).isEqualTo(manifest.get("calls"));
         }
-    }
-
-    private static JsonNode readManifest(Path sample, StoreKind store) throws IOException {
-        return Json.parse(Files.readString(sample.resolve(manifest(store)))).orElseThrow();
-    }
-
-    private static Api serve(Rig rig, Path sample, StoreKind store) throws Exception {
-        install(rig, sample, store);
-        return rig.serve(Ledger.agent()).api();
     }
 
     private static void moveToTheOtherKind(Rig rig, StoreKind from) {
@@ -131,20 +110,6 @@ class StoredDataTest {
         try (Store target = rig.openStore()) {
             Restore.of(file).into(target);
         }
-    }
-
-    private static void install(Rig rig, Path sample, StoreKind store) throws Exception {
-        Files.copy(sample.resolve(storeFile(store)), rig.dataFolder().resolve(storeFile(store)));
-        if (store == StoreKind.REDIS)
-            rig.set(
-                    "REDIS_URL",
-                    rig.own(new RedisServer(rig.dataFolder(), "--appendonly", "no"))
-                            .url());
-    }
-
-    private static void assertReadsAsItDid(Api api, JsonNode manifest) {
-        assertThat(manifest.get("reads")).isNotEmpty();
-        manifest.get("reads").forEachEntry((path, then) -> assertStillHolds(api.get(path), then, path));
     }
 
     private static void assertFoundByOwnerAndTime(Api api, String run) {
@@ -169,17 +134,5 @@ class StoredDataTest {
                             .as(list + "?" + query)
                             .isEqualTo(found));
         });
-    }
-
-    /** A later release may add fields. */
-    private static void assertStillHolds(JsonNode now, JsonNode then, String where) {
-        if (then.isObject()) {
-            then.forEachEntry((name, value) -> assertStillHolds(now.path(name), value, where + "." + name));
-        } else if (then.isArray()) {
-            assertThat(now).as(where).hasSameSizeAs(then);
-            for (int i = 0; i < then.size(); i++) assertStillHolds(now.get(i), then.get(i), where + "." + i);
-        } else {
-            assertThat(now).as(where).isEqualTo(then);
-        }
     }
 }
