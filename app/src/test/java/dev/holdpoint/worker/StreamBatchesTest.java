@@ -2,7 +2,10 @@ package dev.holdpoint.worker;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdpoint.api.Message;
 import dev.holdpoint.api.Update;
+import dev.holdpoint.api.Usage;
+import dev.holdpoint.report.CallRecord;
 import dev.holdpoint.repository.Doc;
 import dev.holdpoint.repository.ThreadRepository;
 import dev.holdpoint.repository.ThreadView;
@@ -10,18 +13,22 @@ import dev.holdpoint.rig.Engines;
 import dev.holdpoint.rig.OneNode;
 import dev.holdpoint.rig.Rig;
 import dev.holdpoint.rig.StoreKind;
+import dev.holdpoint.runtime.Audience;
 import dev.holdpoint.runtime.JournalEntry;
+import dev.holdpoint.runtime.Step;
 import dev.holdpoint.service.EventCursor;
 import dev.holdpoint.thread.Caller;
 import dev.holdpoint.thread.Event;
 import dev.holdpoint.thread.Id;
 import dev.holdpoint.thread.LogPage;
 import dev.holdpoint.thread.RunStatus;
+import dev.holdpoint.thread.StoredCall;
 import dev.holdpoint.thread.Turn;
 import dev.holdpoint.transition.WorkerTransitions.NextAction;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalInt;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.locks.ReentrantLock;
@@ -193,6 +200,27 @@ class StreamBatchesTest {
         writer.add(new JournalEntry.StreamRestarted());
 
         assertThat(writer.needsFlush(repository.now() + 25)).isTrue();
+    }
+
+    @Test
+    void aBatchBetweenACallsRecordAndItsMessageDoesNotStoreTheReplyTwice() {
+        var reply = new Message.Assistant("A reply");
+        var call = new CallRecord("only", "reply", List.of(), null, 0, reply, null, null, Usage.NONE, 1);
+        writer.add(new JournalEntry.CallRecorded(call, Map.of()));
+        assertThat(writer.send(new NextAction.Continue(), false)).isTrue();
+        writer.add(new JournalEntry.MessageAdded("only", reply, Audience.ALL, "reply", new Step.Marked(), null));
+        writer.add(new JournalEntry.CallRecorded(call, Map.of()));
+        assertThat(writer.send(new NextAction.Complete(), false)).isTrue();
+
+        List<StoredCall> stored = repository.read(
+                run.thread(),
+                List.of(),
+                thread -> thread.all(List.of(Doc.call(run.number(), 1), Doc.call(run.number(), 2))));
+        assertThat(stored.getFirst().call().reply()).isNull();
+        assertThat(stored.getFirst().reply()).isEqualTo(1);
+        assertThat(stored.getLast().call().step())
+                .as("a record that the turn ends with")
+                .isEqualTo("reply");
     }
 
     @Test

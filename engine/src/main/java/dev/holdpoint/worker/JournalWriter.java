@@ -7,6 +7,7 @@ import dev.holdpoint.transition.WorkerTransitions;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.locks.Lock;
 import org.jspecify.annotations.Nullable;
 
@@ -60,7 +61,7 @@ final class JournalWriter {
         if (!(entry instanceof JournalEntry.TextStreamed)) {
             batchMillis = MIN_BATCH_MILLIS;
             flushAt = Math.min(flushAt, repository.now() + batchMillis);
-        } else if (pending.isEmpty()) {
+        } else if (flushAt == Long.MAX_VALUE) {
             // Counted from the last batch, so that tokens which were read after a pause do not wait again.
             flushAt = drainedAt + batchMillis;
             batchMillis = Math.min(2 * batchMillis, MAX_BATCH_MILLIS);
@@ -98,7 +99,7 @@ final class JournalWriter {
                 if (!store(earlier, replicated)) return false;
                 if (!(earlier.next() instanceof WorkerTransitions.NextAction.Continue)) return true;
             }
-            List<JournalEntry> entries = drain();
+            List<JournalEntry> entries = drain(next instanceof WorkerTransitions.NextAction.Continue);
             boolean due = !entries.isEmpty()
                     || !(next instanceof WorkerTransitions.NextAction.Continue)
                     || replicated
@@ -123,8 +124,12 @@ final class JournalWriter {
         return changed.result();
     }
 
-    /** Takes the buffered entries, merging a node's consecutive tokens into one entry. */
-    private synchronized List<JournalEntry> drain() {
+    /**
+     * Takes the buffered entries, merging a node's consecutive tokens into one entry. While the turn goes on, a call's record
+     * waits for the entry after it, since its reply is stored only once if that message is in the same batch.
+     */
+    private synchronized List<JournalEntry> drain(boolean goesOn) {
+        Optional<JournalEntry> kept = goesOn && endsWithAReply() ? Optional.of(pending.removeLast()) : Optional.empty();
         var entries = new ArrayList<JournalEntry>();
         for (int i = 0; i < pending.size(); i++) {
             if (pending.get(i) instanceof JournalEntry.TextStreamed(String node, String first)) {
@@ -141,8 +146,15 @@ final class JournalWriter {
             }
         }
         pending.clear();
+        kept.ifPresent(pending::add);
         flushAt = Long.MAX_VALUE;
         drainedAt = repository.now();
         return entries;
+    }
+
+    private synchronized boolean endsWithAReply() {
+        return !pending.isEmpty()
+                && pending.getLast() instanceof JournalEntry.CallRecorded recorded
+                && recorded.call().reply() != null;
     }
 }
