@@ -96,11 +96,13 @@ abstract class StoreContract {
         var documents = writing(thread, 0, 0, Map.of("b", "3")).documents();
         var entries = new Commit.Changes<Set<String>>(Set.of(thread + "/new"), Set.of());
 
-        assertThat(store.commit(new Commit(thread, 4, 9, documents, entries, OptionalLong.of(1), false, true)))
+        assertThat(store.commit(
+                        new Commit(thread, 4, 9, documents, entries, OptionalLong.of(1), false, true, Set.of())))
                 .isFalse();
         assertThat(read("a", "b")).isEqualTo(Map.of("a", "1", "b", "2"));
 
-        assertThat(store.commit(new Commit(thread, 6, 9, documents, entries, OptionalLong.of(1), false, true)))
+        assertThat(store.commit(
+                        new Commit(thread, 6, 9, documents, entries, OptionalLong.of(1), false, true, Set.of())))
                 .isTrue();
         assertThat(store.read(thread, List.of()).version()).isEqualTo(9);
         assertThat(read("a", "b")).isEqualTo(Map.of("b", "3"));

@@ -238,6 +238,17 @@ final class Documents {
         return !changed.isEmpty();
     }
 
+    /** The names of the changed documents that will soon be written again or removed. */
+    Set<String> shortLived(boolean midTurn) {
+        var names = new HashSet<String>();
+        for (String name : changed) {
+            if (requireNonNull(known.get(name))
+                    .filter(value -> Encoding.isShortLived(value, midTurn))
+                    .isPresent()) names.add(name);
+        }
+        return names;
+    }
+
     /** Encodes the changes. If they need a newer format than the thread has, also raises the header's format. */
     Commit.Changes<Map<String, byte[]>> changes(boolean midTurn) {
         var put = new HashMap<String, byte[]>();

@@ -11,6 +11,7 @@ import dev.holdpoint.report.SharedText;
 import dev.holdpoint.store.Deflation;
 import dev.holdpoint.store.Format;
 import dev.holdpoint.thread.LogPage;
+import dev.holdpoint.thread.Notice;
 import dev.holdpoint.thread.QuestionRecord;
 import dev.holdpoint.thread.Run;
 import dev.holdpoint.thread.StoredCall;
@@ -99,6 +100,15 @@ final class Encoding {
                 json.length,
                 Math.max(tracker.format(), blobs.found().isEmpty() ? Format.FIRST : Blobs.FORMAT),
                 blobs.found());
+    }
+
+    static boolean isShortLived(Object value, boolean midTurn) {
+        return switch (value) {
+            case ThreadHeader _, Run _ -> midTurn;
+            case LogPage page -> midTurn && page.hasRoom();
+            case Notice.Outbox _ -> true;
+            default -> false;
+        };
     }
 
     private static boolean isWorthDeflating(Object value, int length, boolean midTurn) {

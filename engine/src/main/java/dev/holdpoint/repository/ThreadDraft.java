@@ -386,16 +386,18 @@ public final class ThreadDraft extends ThreadView {
     Optional<Commit> toCommit() {
         sealEvents();
         if (!documents.hasChanges()) return Optional.empty();
+        boolean midTurn = exists() && status() == RunStatus.RUNNING;
         return Optional.of(new Commit(
                 id.key(),
                 documents.version(),
                 nextVersion,
-                documents.changes(exists() && status() == RunStatus.RUNNING && header().extent() == null),
+                documents.changes(midTurn && header().extent() == null),
                 new Commit.Changes<>(entriesPut, entriesRemoved),
                 dueHandlers.stream()
                         .flatMapToLong(handler -> handler.dueAt(this, policy))
                         .min(),
                 replicated,
-                documents.isCleared()));
+                documents.isCleared(),
+                documents.shortLived(midTurn)));
     }
 }

@@ -12,6 +12,7 @@ import java.util.Set;
  * @param entries index entries, in printable ASCII and unique among all threads
  * @param replicated whether to wait for the store's replicas, if the store is configured to
  * @param clears whether all of the thread's documents and index entries are removed before the changes are applied
+ * @param shortLived the documents that will soon be written again or removed. A store may use this hint to place them
  */
 public record Commit(
         String thread,
@@ -21,7 +22,8 @@ public record Commit(
         Changes<Set<String>> entries,
         OptionalLong due,
         boolean replicated,
-        boolean clears) {
+        boolean clears,
+        Set<String> shortLived) {
 
     public Commit(
             String thread,
@@ -31,7 +33,7 @@ public record Commit(
             Changes<Set<String>> entries,
             OptionalLong due,
             boolean replicated) {
-        this(thread, expected, version, documents, entries, due, replicated, false);
+        this(thread, expected, version, documents, entries, due, replicated, false, Set.of());
     }
 
     /** What to write and what to remove. No name is in both sets. */

@@ -55,9 +55,10 @@ final class Database implements AutoCloseable {
         }
     }
 
-    void update(String sql, @Nullable Object... values) throws SQLException {
+    /** Returns how many rows changed. */
+    int update(String sql, @Nullable Object... values) throws SQLException {
         try {
-            bound(sql, values).executeUpdate();
+            return bound(sql, values).executeUpdate();
         } catch (SQLException e) {
             throw evictStatement(sql, e);
         }

@@ -38,6 +38,27 @@ final class Tables {
     @SuppressWarnings("ArrayRecordComponent") // As for Found.
     private record Part(String kind, String name, byte[] body, OptionalLong due) {}
 
+    /**
+     * Short-lived documents have negative row ids, and so pages of their own. SQLite does not fill the gap that a row leaves
+     * in an old page, and among lasting rows such gaps would double the file.
+     */
+    private enum Region {
+        LASTING("(SELECT max(ifnull(max(rowid), 0), 0) + 1 FROM documents)", "rowid > 0"),
+        SHORT_LIVED("(SELECT min(ifnull(min(rowid), 0), 0) - 1 FROM documents)", "rowid < 0");
+
+        /** Changes nothing if the document is in the other region. */
+        final String write;
+
+        final String move;
+
+        Region(String newRowId, String contains) {
+            String row = "INTO documents (rowid, thread, name, body) VALUES (" + newRowId + ", ?, ?, ?)";
+            this.write = "INSERT " + row + " ON CONFLICT (thread, name) DO UPDATE SET body = excluded.body WHERE "
+                    + contains;
+            this.move = "REPLACE " + row;
+        }
+    }
+
     private Tables() {}
 
     static void prepare(Database db, Path file) throws SQLException {
@@ -129,11 +150,9 @@ final class Tables {
         long thread = matched.getFirst();
         if (commit.clears()) clear(db, thread);
         for (var document : commit.documents().put().entrySet()) {
-            db.update(
-                    "INSERT INTO documents VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET body = excluded.body",
-                    thread,
-                    document.getKey(),
-                    document.getValue());
+            Region region = commit.shortLived().contains(document.getKey()) ? Region.SHORT_LIVED : Region.LASTING;
+            if (db.update(region.write, thread, document.getKey(), document.getValue()) == 0)
+                db.update(region.move, thread, document.getKey(), document.getValue());
         }
         for (String name : commit.documents().removed()) {
             db.update("DELETE FROM documents WHERE thread = ? AND name = ?", thread, name);
