@@ -32,7 +32,7 @@ class CommandIT {
         Files.writeString(home.resolve(".env"), "PORT=" + port);
         Path link = Files.createSymbolicLink(
                 home.resolve("hp"), Path.of("../holdpoint").toAbsolutePath());
-        // The first start makes the AOT cache, and JAVA_OPTS does not reach the JVM that does that.
+        // The first start makes the AOT cache, which must not be shaped by the options of that one start.
         var environment = Map.of(
                 "HOME",
                 home.toString(),
@@ -47,6 +47,7 @@ class CommandIT {
                 .contains("http://127.0.0.1:" + port, "SQLite, " + home.resolve(".holdpoint"), "offline");
         assertThat(server.handle().info().command().orElseThrow()).endsWith("/java");
         assertThat(server.handle().info().commandLine().orElseThrow()).contains("-XX:AOTCache=");
+        assertThat(Files.readString(Path.of("target/holdpoint.aot.log"))).doesNotContain("TieredStopAtLevel");
         var api = new Api("http://127.0.0.1:" + port);
         String session = api.session("support_agent");
         api.turn(session, "Checkout is down for everyone");
