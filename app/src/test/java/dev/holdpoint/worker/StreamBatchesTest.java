@@ -224,6 +224,19 @@ class StreamBatchesTest {
     }
 
     @Test
+    void aCallsRecordThatNoMessageFollowsWaitsForOneBatchOnly() {
+        var call = new CallRecord(
+                "only", "reply", List.of(), null, 0, new Message.Assistant("Unfit"), null, null, Usage.NONE, 1);
+        writer.add(new JournalEntry.CallRecorded(call, Map.of()));
+        assertThat(writer.send(new NextAction.Continue(), false)).isTrue();
+        assertThat(writer.needsFlush(repository.now() + 25)).isTrue();
+        assertThat(writer.send(new NextAction.Continue(), false)).isTrue();
+
+        StoredCall stored = repository.read(run.thread(), List.of(), thread -> thread.get(Doc.call(run.number(), 1)));
+        assertThat(stored.call()).isEqualTo(call);
+    }
+
+    @Test
     void aCancelJoinsAGrowingPageAndLosesNothingOfIt() {
         speak(100, () -> {});
         assertThat(log().growing()).isTrue();

@@ -35,6 +35,7 @@ final class JournalWriter {
     private volatile long storedAt;
     private long flushAt = Long.MAX_VALUE;
     private long drainedAt;
+    private boolean replyExpected;
     private long batchMillis = MIN_BATCH_MILLIS;
 
     JournalWriter(
@@ -61,12 +62,14 @@ final class JournalWriter {
         if (!(entry instanceof JournalEntry.TextStreamed)) {
             batchMillis = MIN_BATCH_MILLIS;
             flushAt = Math.min(flushAt, repository.now() + batchMillis);
-        } else if (flushAt == Long.MAX_VALUE) {
+        } else if (pending.isEmpty()) {
             // Counted from the last batch, so that tokens which were read after a pause do not wait again.
             flushAt = drainedAt + batchMillis;
             batchMillis = Math.min(2 * batchMillis, MAX_BATCH_MILLIS);
         }
         pending.add(entry);
+        replyExpected = entry instanceof JournalEntry.CallRecorded recorded
+                && recorded.call().reply() != null;
     }
 
     /** Keeps all the entries that {@code adding} adds in the same batch. */
@@ -126,10 +129,11 @@ final class JournalWriter {
 
     /**
      * Takes the buffered entries, merging a node's consecutive tokens into one entry. While the turn goes on, a call's record
-     * waits for the entry after it, since its reply is stored only once if that message is in the same batch.
+     * that is last waits for one more batch, since its reply is stored only once if that message is in the same batch.
      */
     private synchronized List<JournalEntry> drain(boolean goesOn) {
-        Optional<JournalEntry> kept = goesOn && endsWithAReply() ? Optional.of(pending.removeLast()) : Optional.empty();
+        Optional<JournalEntry> kept = goesOn && replyExpected ? Optional.of(pending.removeLast()) : Optional.empty();
+        replyExpected = false;
         var entries = new ArrayList<JournalEntry>();
         for (int i = 0; i < pending.size(); i++) {
             if (pending.get(i) instanceof JournalEntry.TextStreamed(String node, String first)) {
@@ -147,14 +151,8 @@ final class JournalWriter {
         }
         pending.clear();
         kept.ifPresent(pending::add);
-        flushAt = Long.MAX_VALUE;
         drainedAt = repository.now();
+        flushAt = kept.isPresent() ? drainedAt + MIN_BATCH_MILLIS : Long.MAX_VALUE;
         return entries;
-    }
-
-    private synchronized boolean endsWithAReply() {
-        return !pending.isEmpty()
-                && pending.getLast() instanceof JournalEntry.CallRecorded recorded
-                && recorded.call().reply() != null;
     }
 }
